@@ -1,0 +1,44 @@
+import { propertyKey, quote, type Context, type DeriveInput, type Quotable, type Tokens } from "../macro/api.js";
+
+/** One of the runtime's helpers for generated code. */
+export function helper(cx: Context, name: string): Tokens {
+  return cx.import("qderive/generated", name);
+}
+
+/** The entries of an object literal. One whose value is `undefined` is left out. */
+export type Entries = Readonly<Record<string, Quotable>>;
+
+function entryList(entries: Entries): Tokens[] {
+  return Object.entries(entries).flatMap(([key, value]) =>
+    value === undefined ? [] : [quote`${propertyKey(key)}: ${value}`],
+  );
+}
+
+/** An object literal on one line. */
+export function inlineObject(entries: Entries): Tokens {
+  return quote`{ #(${entryList(entries)}),* }`;
+}
+
+/** An object literal as the last argument of a call, or `undefined` where it would be empty. */
+export function optionsArgument(entries: Entries): Tokens | undefined {
+  return entryList(entries).length > 0 ? inlineObject(entries) : undefined;
+}
+
+/** An object literal with one entry, and then one method, on each line. */
+export function blockObject(entries: Entries, methods: readonly Tokens[] = []): Tokens {
+  return quote`{
+    #(${[...entryList(entries), ...methods]},)*
+  }`;
+}
+
+/** An array literal with one item on each line. */
+export function blockArray(items: readonly Quotable[]): Tokens {
+  return quote`[
+    #(${items},)*
+  ]`;
+}
+
+/** The type of a class's instances, where its type parameters are not in scope. */
+export function instanceType(input: DeriveInput): Tokens {
+  return input.generics.names.length > 0 ? quote`typeof ${input.ident}.prototype` : input.ident;
+}

@@ -1,0 +1,19 @@
+import type { Attribute, Derive } from "../macro/api.js";
+import { Device } from "./device.js";
+import { migrationState, vmstate } from "./migration/attributes.js";
+import { ToMigrationState } from "./migration/index.js";
+import { ObjectDerive, objectType } from "./object.js";
+import { property } from "./properties/attribute.js";
+import { DeviceProperties } from "./properties/index.js";
+
+/** The derives and attributes of `qderive`, by the names that it exports. `Object` is the global. */
+export const BUILTIN_MACROS: Readonly<Record<string, Derive | Attribute>> = {
+  Object: ObjectDerive,
+  objectType,
+  DeviceProperties,
+  property,
+  ToMigrationState,
+  migrationState,
+  vmstate,
+  Device,
+};

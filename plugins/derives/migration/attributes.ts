@@ -1,0 +1,60 @@
+import { defineAttribute, type AttributeUse } from "../../macro/api.js";
+
+export const migrationState = defineAttribute("migrationState", {
+  on: ["type", "field"],
+  options: {
+    rename: "string",
+    omit: ["flag", "strings"],
+    clone: "flag",
+    into: ["scalar", "expression"],
+    tryInto: ["scalar", "expression"],
+    factory: "expression",
+  },
+  optionsOn: { type: ["rename", "omit"], field: ["omit", "clone", "into", "tryInto", "factory"] },
+});
+
+const SECTION = {
+  name: "string",
+  version: "integer",
+  minimumVersion: "integer",
+  dropped: { list: { name: "string", since: "integer", until: "integer", type: "scalar", before: "string" } },
+} as const;
+
+export const vmstate = defineAttribute("vmstate", {
+  on: ["type", "field"],
+  options: {
+    ...SECTION,
+    subsections: { list: { ...SECTION, needed: "expression" } },
+    since: "integer",
+    length: "integer",
+    lengthField: "string",
+    unusedBefore: "integer",
+    unusedAfter: "integer",
+    subsection: "string",
+    when: "expression",
+    default: "expression",
+    keep: "flag",
+    was: { list: { until: "integer", name: "string", type: "scalar", upgrade: "expression" } },
+  },
+  optionsOn: {
+    type: ["name", "version", "minimumVersion", "subsections", "dropped"],
+    field: [
+      "name",
+      "since",
+      "length",
+      "lengthField",
+      "unusedBefore",
+      "unusedAfter",
+      "subsection",
+      "when",
+      "default",
+      "keep",
+      "was",
+    ],
+  },
+});
+
+export type StateUse = AttributeUse<typeof migrationState.options>;
+export type WireUse = AttributeUse<typeof vmstate.options>;
+export type SectionUse = AttributeUse<typeof SECTION>;
+export type FormerUse = NonNullable<WireUse["options"]["was"]>[number];

@@ -1,0 +1,146 @@
+import { classChain, describeType, type Context, type DeriveInput, type Field } from "../../macro/api.js";
+import { migrationState, vmstate } from "./attributes.js";
+import { ancestryOf, isOmitted, isSkipped } from "./saved-class.js";
+
+/** A field that a class's description has to hold. */
+export interface StateField {
+  readonly field: Field;
+  /** Its key in a snapshot. */
+  readonly key: string;
+  /** The class that declares it: the derived one, or a base that derives nothing. */
+  readonly owner: DeriveInput;
+}
+
+/** What becomes of each field. None is in neither list. */
+export interface Collected {
+  readonly saved: readonly StateField[];
+  /** `*` stands for all those of a base that cannot be seen into. */
+  readonly omitted: readonly string[];
+}
+
+/** Sorts the fields of a class, and of its bases that derive nothing, into those that are saved and those that are not. */
+export function collectFields(input: DeriveInput, cx: Context): Collected {
+  const { undescribed, described, opaque } = ancestryOf(input.base?.type);
+  const omitList = readOmitList(input, cx);
+  const above = classChain(described).flatMap(({ declaration, fields }) =>
+    declaration.builtin ? [] : fields.filter((field) => !field.abstract),
+  );
+  const inherited = new Map(above.map((field) => [field.name, field]));
+  const saved = new Map<string, StateField>();
+  const omitted = new Set<string>();
+  const omittable = new Set<string>();
+
+  if (opaque) {
+    const name = describeType(opaque);
+    omittable.add(name);
+    if (omitList.includes(name)) omitted.add("*");
+    else reportOpaqueBase(input, name, opaque.kind === "unknown" ? opaque.reason : "it is built in", cx);
+  }
+
+  for (const { declaration: owner, fields } of [
+    ...undescribed.toReversed(),
+    { declaration: input, fields: input.fields },
+  ]) {
+    const isOwn = owner === input;
+    const isAllOmitted = !isOwn && omitList.includes(owner.name);
+    if (!isOwn) omittable.add(owner.name);
+    for (const field of fields) {
+      const { name } = field;
+      const isPrivate = field.accessibility === "#private";
+      const earlier = inherited.get(name);
+      omittable.add(name);
+      if (isOwn) checkOmitStandsAlone(field, input, cx);
+      if (earlier && !isPrivate) {
+        checkNoOptions(field, earlier, cx);
+      } else if (isAllOmitted || isOmitted(field, input) || isSkipped(field)) {
+        if (!isPrivate) saved.delete(name);
+        if (!isPrivate && !field.abstract) omitted.add(name);
+      } else if (isReachable(field, owner, input, cx)) {
+        const key = earlier ? `${name}@${input.name}` : name;
+        saved.set(key, { field, key, owner });
+        omitted.delete(name);
+      }
+    }
+    // A `.d.ts` file says only that there are private fields.
+    if (owner.ambient && !isAllOmitted && fields.some(({ name }) => name === "#private")) omittable.add("#private");
+  }
+
+  for (const name of omitList.filter((each) => !omittable.has(each))) {
+    cx.error(
+      input.attributes(migrationState)[0]!.spanOf("omit"),
+      `\`omit\` names \`${name}\`, which is no field or base class to omit.`,
+      {
+        code: "QD2205",
+        help:
+          omittable.size > 0 ? `it can name ${[...omittable].map((each) => `\`${each}\``).join(", ")}.` : "remove it.",
+      },
+    );
+  }
+  return { saved: [...saved.values()], omitted: [...omitted] };
+}
+
+function readOmitList(input: DeriveInput, cx: Context): readonly string[] {
+  const use = input.attributes(migrationState)[0];
+  const omit = use?.options.omit;
+  if (typeof omit !== "boolean") return omit ?? [];
+  cx.error(use!.spanOf("omit"), "On a class, `omit` takes the names of fields.", {
+    code: "QD2205",
+    help: 'write `omit: ["name"]`.',
+  });
+  return [];
+}
+
+function reportOpaqueBase(input: DeriveInput, name: string, reason: string, cx: Context): void {
+  cx.error(input.base!.span, `The fields of the base class \`${name}\` cannot be saved: ${reason}.`, {
+    code: "QD2206",
+    help: `if it holds no state, say so on \`${input.name}\`: \`@migrationState({ omit: [${JSON.stringify(name)}] })\`.`,
+  });
+}
+
+function checkOmitStandsAlone(field: Field, input: DeriveInput, cx: Context): void {
+  const [state] = field.attributes(migrationState);
+  const [wire] = field.attributes(vmstate);
+  if (typeof state?.options.omit === "object") {
+    cx.error(state.spanOf("omit"), "On a field, `omit` takes `true`.", { code: "QD2205", help: "write `omit: true`." });
+  }
+  if (!isOmitted(field, input)) return;
+  const omit = state?.options.omit ? state.spanOf("omit") : input.attributes(migrationState)[0]!.spanOf("omit");
+  const others = (["clone", "into", "tryInto", "factory"] as const).filter((option) => state?.options[option]);
+  for (const [name, span] of [
+    ...others.map((option) => [option, state!.spanOf(option)] as const),
+    ...(wire ? [["@vmstate", wire.span] as const] : []),
+  ]) {
+    cx.clash(omit, span, `\`omit\` cannot be used with \`${name}\`.`, {
+      code: "QD2202",
+      help: "a field that is omitted is not saved at all: remove one of the two.",
+    });
+  }
+}
+
+function checkNoOptions(field: Field, earlier: Field, cx: Context): void {
+  const use = field.attributes(migrationState)[0] ?? field.attributes(vmstate)[0];
+  if (!use) return;
+  cx.error(use.span, `\`${field.name}\` belongs to a base class, which decides how it is saved.`, {
+    code: "QD2202",
+    help: "move the attribute to the field of the base class.",
+    related: { at: earlier, message: "It is declared here." },
+  });
+}
+
+function isReachable(field: Field, owner: DeriveInput, input: DeriveInput, cx: Context): boolean {
+  const isHidden = owner !== input && field.accessibility === "#private";
+  if (!isHidden && !field.computed) return true;
+  const omit = `\`@migrationState({ omit: [${JSON.stringify(field.name)}] })\``;
+  cx.error(
+    owner === input ? field : input.base!.span,
+    `\`${field.name}\` cannot be saved: ${isHidden ? `it is private to \`${owner.name}\`` : "its name is computed"}.`,
+    {
+      code: "QD2206",
+      help: isHidden
+        ? `derive \`ToMigrationState\` on \`${owner.name}\`, or add ${omit} to \`${input.name}\`.`
+        : `give it a plain name, or add ${omit} to \`${input.name}\`.`,
+      related: owner === input ? undefined : { at: field, message: "It is declared here." },
+    },
+  );
+  return false;
+}

@@ -1,0 +1,225 @@
+import { describeType, quote, splitNullish } from "../../macro/api.js";
+import type { Context, Field, Spanned, Tokens, TypeShape } from "../../macro/api.js";
+import { helper } from "../code.js";
+import { migrationState, vmstate, type FormerUse, type StateUse, type WireUse } from "./attributes.js";
+import type { StateField } from "./collect-fields.js";
+import { planCast, planConversion, staticTypeOf, type Planned } from "./conversions.js";
+import { initialValueOf } from "./initial-value.js";
+import { withUndefined, type Usage, type WirePlanner } from "./wire-planner.js";
+import { scalarWire } from "./wire-primitives.js";
+import { Unsaveable, type Wire } from "./wire.js";
+
+/** What a field was up to some version. */
+export interface Former {
+  readonly use: FormerUse;
+  /** Its type then, where that is not today's. */
+  readonly wire: Wire | undefined;
+  readonly upgrade: Tokens | undefined;
+}
+
+/** A field, and all that is to be written for it. */
+export interface PlannedField extends StateField, Planned {
+  readonly use: WireUse | undefined;
+  readonly options: WireUse["options"];
+  /** The function that gives its value where a save does not have it. */
+  readonly initial: Tokens | undefined;
+  readonly was: readonly Former[];
+  /** It is a `readonly` typed array of a fixed length, whose elements straight-line code can reach. */
+  readonly elements: (TypeShape & { kind: "typedArray" }) | undefined;
+}
+
+/** Plans a field. One that cannot be saved is reported and left out. */
+export function planField(stateField: StateField, planner: WirePlanner): PlannedField | undefined {
+  const { field } = stateField;
+  const { cx } = planner;
+  const [state] = field.attributes(migrationState);
+  const [use] = field.attributes(vmstate);
+  const options = use?.options ?? {};
+  checkConflicts(state, use, cx);
+  try {
+    const planned = planType(stateField, state, use, planner);
+    if (!planned) return undefined;
+    const isConverted = state?.options.into ?? state?.options.tryInto;
+    const { type } = field;
+    const isInline =
+      type.kind === "typedArray" &&
+      field.readonly &&
+      field.initializer &&
+      !field.optional &&
+      !isConverted &&
+      !options.lengthField;
+    return {
+      ...stateField,
+      ...planned,
+      use,
+      options,
+      initial: planInitial(field, use, planner),
+      was: (options.was ?? []).map((former) => planFormer(field, former, planner)),
+      elements: isInline && options.length !== undefined ? type : undefined,
+    };
+  } catch (error) {
+    if (!(error instanceof Unsaveable)) throw error;
+    reportUnsaveable(stateField, error, planner);
+    return undefined;
+  }
+}
+
+function reportUnsaveable(
+  { field, owner }: StateField,
+  { reason, remedy, declaration }: Unsaveable,
+  { input, cx }: WirePlanner,
+): void {
+  const isOwn = owner === input;
+  const omit =
+    isOwn && !field.parameter
+      ? "`@migrationState({ omit: true })` here"
+      : `\`@migrationState({ omit: [${JSON.stringify(field.name)}] })\` to \`${input.name}\``;
+  const [at, related]: [Spanned, Spanned | undefined] = isOwn ? [field, declaration] : [input.base!.span, field];
+  cx.error(at, `\`${field.name}\`${isOwn ? "" : `, of \`${owner.name}\`,`} cannot be saved: ${reason}.`, {
+    code: "QD2201",
+    help: `${remedy ? `${remedy}, or ` : ""}add ${omit}.`,
+    related: related && { at: related, message: "It is declared here." },
+  });
+}
+
+function checkConflicts(state: StateUse | undefined, use: WireUse | undefined, cx: Context): void {
+  const conflict = (one: string, other: string, spans: readonly [Spanned, Spanned]): void =>
+    cx.clash(...spans, `\`${one}\` cannot be used with \`${other}\`.`, {
+      code: "QD2202",
+      help: "keep one of the two.",
+    });
+  const given = (["clone", "into", "tryInto", "factory"] as const).filter((option) => state?.options[option]);
+  for (const other of given.slice(1)) conflict(given[0]!, other, [state!.spanOf(given[0]!), state!.spanOf(other)]);
+  if (use?.options.default && use.options.keep)
+    conflict("default", "keep", [use.spanOf("default"), use.spanOf("keep")]);
+}
+
+function planType(
+  { field, owner }: StateField,
+  state: StateUse | undefined,
+  use: WireUse | undefined,
+  planner: WirePlanner,
+): Planned | undefined {
+  const { cx } = planner;
+  const { clone = false, into, tryInto, factory } = state?.options ?? {};
+  const { length, lengthField } = use?.options ?? {};
+  const type = withUndefined(field.type, field.optional);
+  const isLate =
+    !field.initializer && !field.parameter && !splitNullish(type).undefined && !isAssignedInConstructor(field, owner);
+  const usage: Usage = {
+    length: lengthField === undefined ? length : quote`length`,
+    pinned: field.readonly,
+    replaceable: !field.readonly || isLate,
+    factory,
+    clone,
+  };
+
+  planner.usedFactory = false;
+  const target = into ?? tryInto;
+  const planned = target
+    ? planConversion(field, type, target, usage, planner, into && state!.spanOf("into"))
+    : { wire: planner.plan(type, usage), saved: type };
+  if (!planned) return undefined;
+  if (factory && !planner.usedFactory && !clone && !target) {
+    cx.error(state!.spanOf("factory"), `\`${field.name}\` holds no instance of a class for \`factory\` to make.`, {
+      code: "QD2202",
+      help: "remove `factory`.",
+    });
+  }
+
+  let { wire } = planned;
+  if (use && usage.length !== undefined) {
+    if (!checkHasLength(field, planned.saved, use, cx)) return undefined;
+    const isPartial = length !== undefined || (field.readonly && type.kind === "typedArray");
+    if (lengthField !== undefined)
+      wire = {
+        code: quote`${helper(cx, "counted")}((length) => ${wire.code}#(, ${isPartial || undefined})?)`,
+        shape: wire.shape,
+      };
+  }
+  if (isLate)
+    wire = { code: quote`${helper(cx, "lateAssigned")}(${wire.code})`, shape: ["union", ["undefined", wire.shape]] };
+  return { wire, saved: planned.saved };
+}
+
+function isAssignedInConstructor(field: Field, owner: StateField["owner"]): boolean {
+  if (owner.ambient) return true;
+  const { node } = field;
+  if ("definite" in node && node.definite) return false;
+  const assignment = `${String(field.access(quote`this`))}=`;
+  return owner.members.some(
+    ({ kind, node: each }) =>
+      kind === "constructor" &&
+      String(quote`${each}`)
+        .replace(/\s+/g, "")
+        .includes(assignment),
+  );
+}
+
+function checkHasLength(field: Field, type: TypeShape, use: WireUse, cx: Context): boolean {
+  const { length = 0, lengthField } = use.options;
+  const option = lengthField === undefined ? "length" : "lengthField";
+  const { kind } = option === "length" ? splitNullish(type).present : type;
+  if (kind !== "array" && kind !== "typedArray" && (kind !== "buffer" || lengthField !== undefined)) {
+    cx.error(
+      use.spanOf(option),
+      `\`${option}\` needs an array or a typed array, and \`${field.name}\` is a \`${describeType(type)}\`.`,
+      {
+        code: "QD2207",
+        help: `remove \`${option}\`.`,
+      },
+    );
+    return false;
+  }
+  if (length >= 0 && length < 2 ** 32) return true;
+  cx.error(use.spanOf("length"), `${length} is not a length.`, {
+    code: "QD2207",
+    help: "give one from 0 to 2^32 - 1.",
+  });
+  return false;
+}
+
+function planInitial(field: Field, use: WireUse | undefined, planner: WirePlanner): Tokens | undefined {
+  if (!use) return undefined;
+  const { cx } = planner;
+  const { since, subsection, when, keep, default: given } = use.options;
+  const cause =
+    since !== undefined && since > 1 ? "since" : subsection !== undefined ? "subsection" : when ? "when" : undefined;
+  if (!cause && since === undefined && (keep ?? given)) {
+    cx.error(
+      use.spanOf(keep ? "keep" : "default"),
+      `Every save has \`${field.name}\`, so this option would never be used.`,
+      {
+        code: "QD2202",
+        help: "it goes with `since`, `subsection` or `when`.",
+      },
+    );
+  }
+  if (given) return quote`${given} #(satisfies () => ${staticTypeOf(field, planner)})?`;
+  if (keep) return undefined;
+  const value = initialValueOf(field, cx);
+  if (value) return (cause ?? since) === undefined ? undefined : quote`() => ${value}`;
+  if (!cause) return undefined;
+  cx.error(use.spanOf(cause), `A save may lack \`${field.name}\`, and its initial value is not a constant.`, {
+    code: "QD2208",
+    help: "give it a constant initializer, make it optional, add `default: () => …`, or add `keep: true` to keep the live value.",
+  });
+  return undefined;
+}
+
+function planFormer(field: Field, use: FormerUse, planner: WirePlanner): Former {
+  const { cx } = planner;
+  const { type: scalar, upgrade } = use.options;
+  const current = withUndefined(field.type, field.optional);
+  const { length } = field.options(vmstate) ?? {};
+  if (!upgrade) return { use, wire: scalar && planCast(current, scalar, { length }, planner).wire, upgrade: undefined };
+
+  const signature = cx.typeOf(upgrade);
+  const annotated = signature.kind === "function" ? signature.parameters[0] : undefined;
+  const old: TypeShape = scalar ? { kind: "scalar", name: scalar } : (annotated ?? current);
+  const noState = "`upgrade` has to take plain data, not an instance of a class";
+  const isSized = old.kind === "array" || old.kind === "typedArray";
+  const wire = scalar ? scalarWire(scalar, cx) : planner.plan(old, { noState, length: isSized ? length : undefined });
+  const result = staticTypeOf(field, planner) ?? quote`unknown`;
+  return { use, wire, upgrade: quote`${upgrade} satisfies (old: ${cx.nameType(old)}) => ${result}` };
+}

@@ -1,0 +1,43 @@
+import type { Context, DeriveInput } from "../../macro/api.js";
+import { checkState } from "./check.js";
+import { collectFields } from "./collect-fields.js";
+import { planField, type PlannedField } from "./plan-field.js";
+import { ancestryOf } from "./saved-class.js";
+import { readSections, type Section } from "./sections.js";
+import { WirePlanner, type NamedWire } from "./wire-planner.js";
+import { Unsaveable, type Wire } from "./wire.js";
+
+/** How a class is saved. */
+export interface StatePlan {
+  /** In the order of the source. */
+  readonly fields: readonly PlannedField[];
+  readonly main: Section;
+  readonly omitted: readonly string[];
+  readonly named: readonly NamedWire[];
+  readonly baseArguments: readonly Wire[];
+}
+
+/** Reads a class and checks it. */
+export function planState(input: DeriveInput, cx: Context): StatePlan {
+  const { saved, omitted } = collectFields(input, cx);
+  const planner = new WirePlanner(input, cx);
+  const fields = saved.flatMap((field) => planField(field, planner) ?? []);
+  const main = readSections(input, fields, cx);
+  checkState(input, main, cx);
+  return { fields, main, omitted, named: planner.named, baseArguments: planBaseArguments(planner) };
+}
+
+function planBaseArguments(planner: WirePlanner): Wire[] {
+  const { base } = planner.input;
+  const { described } = ancestryOf(base?.type);
+  try {
+    return described ? planner.typeArgumentsOf(described) : [];
+  } catch (error) {
+    if (!(error instanceof Unsaveable)) throw error;
+    planner.cx.error(base!.span, `A type argument of the base class cannot be saved: ${error.reason}.`, {
+      code: "QD2201",
+      help: `${error.remedy ?? "give it a type that can be saved"}.`,
+    });
+    return [];
+  }
+}

@@ -1,0 +1,325 @@
+import { classChain, describeType, quote, splitNullish } from "../../macro/api.js";
+import type {
+  ClassShape,
+  Context,
+  DeriveInput,
+  Field,
+  ObjectShape,
+  Quotable,
+  Tokens,
+  TypeShape,
+} from "../../macro/api.js";
+import { blockArray, helper, instanceType, optionsArgument, type Entries } from "../code.js";
+import { migrationState } from "./attributes.js";
+import { ancestryOf, isFunctionField, isOmitted, isSkipped, stateNameOf } from "./saved-class.js";
+import { primitiveTag } from "./wire-primitives.js";
+import { unionWire } from "./wire-unions.js";
+import { Unsaveable, type Shape, type Wire } from "./wire.js";
+
+/** What a field says about how the values inside it are saved. */
+export interface Usage {
+  /** Its fixed length, or the code for one that is known at run time. It holds for the outermost array alone. */
+  readonly length?: number | Tokens | undefined;
+  /** The field is `readonly`, so a buffer in it is never replaced. */
+  readonly pinned?: boolean;
+  /** The live state may lack a value here, or hold another. */
+  readonly replaceable?: boolean;
+  readonly factory?: Quotable;
+  /** The type of the index or the key that leads here, for the factory. */
+  readonly key?: Tokens;
+  /** Classes are copied as plain data. */
+  readonly clone?: boolean;
+  /** Why no class that is loaded in place can stand here. */
+  readonly noState?: string;
+  /** Replaces the wire of each primitive. */
+  readonly leaf?: (wire: Wire, type: TypeShape) => Wire;
+}
+
+/** A type that has a name of its own in the generated code, because it may be recursive or be used often. */
+export interface NamedWire {
+  readonly name: Tokens;
+  wire: Wire | undefined;
+}
+
+/** Types inside types. One that goes deeper is most likely a generic that grows with each step. */
+const MAX_DEPTH = 64;
+/** Named types in one class. */
+const MAX_NAMED = 2000;
+
+/** Decides how each type is saved. This is the one place that knows every kind of type. */
+export class WirePlanner {
+  readonly named: NamedWire[] = [];
+  /** Whether any class was given the factory. */
+  usedFactory = false;
+  readonly #known = new Map<unknown, Map<TypeShape, NamedWire>>();
+  #depth = 0;
+
+  constructor(
+    readonly input: DeriveInput,
+    readonly cx: Context,
+  ) {}
+
+  /** Throws `Unsaveable` where there is no way. */
+  plan(type: TypeShape, usage: Usage, tagged = false): Wire {
+    if (++this.#depth > MAX_DEPTH || this.named.length > MAX_NAMED) {
+      this.#depth--;
+      throw new Unsaveable(`its type is nested more than ${MAX_DEPTH} deep, or never ends`);
+    }
+    try {
+      return isWorthAName(type, usage) ? this.#byName(type, usage) : this.#spellOut(type, usage, tagged);
+    } finally {
+      this.#depth--;
+    }
+  }
+
+  #call(name: string, parameters: readonly Quotable[], options: Entries = {}): Tokens {
+    return quote`${helper(this.cx, name)}(#(${[...parameters, optionsArgument(options)]}),*)`;
+  }
+
+  #byName(type: TypeShape, usage: Usage): Wire {
+    const variant = usage.factory ?? `${usage.clone} ${usage.noState} ${type.kind !== "object" && usage.pinned}`;
+    const known = this.#known.get(variant) ?? new Map<TypeShape, NamedWire>();
+    this.#known.set(variant, known);
+    let entry = known.get(type);
+    if (!entry) {
+      const base = describeType(type);
+      entry = { name: this.cx.fresh(`${base[0]!.toLowerCase()}${base.slice(1)}Type`), wire: undefined };
+      known.set(type, entry);
+      const count = this.named.push(entry);
+      try {
+        entry.wire = this.#spellOut(type, usage, false);
+      } catch (error) {
+        // Those that were planned on the way may refer to this one.
+        const lost = new Set(this.named.splice(count - 1));
+        for (const each of this.#known.values()) for (const [key, value] of each) if (lost.has(value)) each.delete(key);
+        throw error;
+      }
+    }
+    return { code: entry.name, shape: { named: String(entry.name) } };
+  }
+
+  #spellOut(type: TypeShape, usage: Usage, tagged: boolean): Wire {
+    const { length, ...inner } = usage;
+    const sized = (shape: Shape): Shape => (typeof length === "number" ? { length, of: shape } : shape);
+    const immutable = ("readonly" in type && type.readonly) || undefined;
+    const element = (part: TypeShape, key: Tokens): Wire => this.plan(part, { ...inner, key, replaceable: true });
+
+    switch (type.kind) {
+      case "typedArray":
+      case "buffer":
+        if (usage.leaf)
+          throw new Unsaveable(`a \`${type.name}\` has its own width, and cannot be converted to a scalar`);
+        return {
+          code: this.#call("binary", [type.name], { length, pinned: usage.pinned || undefined }),
+          shape: sized(type.name),
+        };
+      case "array": {
+        const { code, shape } = element(type.element, quote`number`);
+        return { code: this.#call("array", [code], { length, immutable }), shape: sized(["array", shape]) };
+      }
+      case "tuple": {
+        const wires = type.elements.map((each) => element(each, quote`number`));
+        const codes = quote`[#(${wires.map(({ code }) => code)}),*]`;
+        return { code: this.#call("tuple", [codes], { immutable }), shape: ["tuple", wires.map(({ shape }) => shape)] };
+      }
+      case "set": {
+        const { code, shape } = element(type.element, quote`unknown`);
+        return { code: this.#call("set", [code], { immutable }), shape: ["set", shape] };
+      }
+      case "map": {
+        const [key, value] = [element(type.key, quote`unknown`), element(type.value, this.cx.nameType(type.key))];
+        return {
+          code: this.#call("map", [key.code, value.code], { immutable }),
+          shape: ["map", key.shape, value.shape],
+        };
+      }
+      case "record": {
+        const { code, shape } = element(type.value, quote`string`);
+        return { code: this.#call("record", [code], { immutable }), shape: ["record", shape] };
+      }
+      case "date":
+        return { code: helper(this.cx, "date"), shape: "date" };
+      case "object":
+        return isStateInterface(type) ? this.#state(undefined, usage, tagged) : this.#object(type, type.fields, inner);
+      case "class":
+        return usage.clone ? this.#object(type, clonedFields(type), inner) : this.#state(type, usage, tagged);
+      case "parameter": {
+        const index = this.input.generics.names.indexOf(type.name);
+        return index < 0 ? this.#anyData() : { code: quote`typeArgument(${index})`, shape: { parameter: index } };
+      }
+      case "function":
+        throw new Unsaveable(
+          "it holds a function, and code cannot be saved",
+          "save a name or a number that tells which function it is",
+        );
+      case "unknown":
+        throw new Unsaveable(
+          type.reason,
+          type.global ? "convert it with `tryInto`" : "annotate the field with a type that can be saved",
+        );
+      default:
+        return this.#choice(type, usage);
+    }
+  }
+
+  /** A union, or a primitive, which is a union of one. */
+  #choice(type: TypeShape, usage: Usage): Wire {
+    const { leaf } = usage;
+    const { present } = splitNullish(type);
+    const members = type.kind === "union" ? type.members : [type];
+    const planMember = (member: TypeShape, tagged: boolean): Wire =>
+      this.plan(member, { ...usage, replaceable: true }, tagged);
+    const isPrimitive = (present.kind === "union" ? present.members : [present]).every((member) =>
+      primitiveTag(member),
+    );
+    if (!leaf || !isPrimitive) return unionWire(members, planMember, usage.clone === true, this.cx);
+
+    const converted = leaf(
+      unionWire(present.kind === "union" ? present.members : [present], planMember, false, this.cx),
+      present,
+    );
+    // The converted primitive takes the place of a member that needs no test.
+    const standIn: TypeShape = { kind: "parameter", name: "" };
+    return unionWire(
+      [...members.filter(({ kind }) => kind === "null" || kind === "undefined"), standIn],
+      () => converted,
+      false,
+      this.cx,
+    );
+  }
+
+  #object(type: ObjectShape | ClassShape, fields: readonly Field[], usage: Usage): Wire {
+    const name = describeType(type);
+    const properties = fields.map((field) => {
+      if (field.computed) throw new Unsaveable(`\`${name}\` has the computed key \`${field.name}\``);
+      if (isFunctionField(field)) {
+        const remedy =
+          "give the field the type of a class that derives `ToMigrationState`, or of an interface that extends it";
+        throw new Unsaveable(
+          `\`${name}\` is not plain data: it has the function \`${field.name}\``,
+          remedy,
+          type.declaration,
+        );
+      }
+      const wire = this.plan(withUndefined(field.type, field.optional), {
+        ...usage,
+        key: quote`string`,
+        pinned: field.readonly,
+        replaceable: true,
+      });
+      return { field, wire };
+    });
+    const list = properties.map(
+      ({ field, wire }) => quote`[${field.name}, ${wire.code}#(, ${field.optional ? "optional" : undefined})?]`,
+    );
+    const options = {
+      immutable: (type.kind === "object" && fields.length > 0 && fields.every(({ readonly }) => readonly)) || undefined,
+      instanceOf:
+        type.kind === "class" ? quote`() => ${this.cx.nameValue(type.declaration) ?? quote`undefined`}` : undefined,
+    };
+    return {
+      code: this.#call("object", [blockArray(list)], options),
+      shape: ["object", properties.map(({ field, wire }) => [field.name, wire.shape])],
+    };
+  }
+
+  #state(type: ClassShape | undefined, usage: Usage, tagged: boolean): Wire {
+    const described = type && describedClassOf(type);
+    if (usage.noState) throw new Unsaveable(usage.noState);
+    const name = described && stateNameOf(described.declaration);
+    const value = type && usage.replaceable && this.cx.nameValue(type.declaration);
+    const typeArguments = described ? this.typeArgumentsOf(described) : [];
+    const options = optionsArgument({
+      name,
+      class: value ? quote`() => ${value}` : undefined,
+      factory: usage.factory,
+      typeArguments: typeArguments.length > 0 ? quote`[#(${typeArguments.map(({ code }) => code)}),*]` : undefined,
+      tagged: tagged || undefined,
+    });
+    this.usedFactory ||= usage.factory !== undefined;
+    const factoryTypes =
+      usage.factory === undefined ? undefined : quote`<${instanceType(this.input)}, ${usage.key ?? quote`string`}>`;
+    return {
+      code: quote`${helper(this.cx, "state")}${factoryTypes}(${options})`,
+      shape: {
+        state: name ?? null,
+        ...(typeArguments.length > 0 && { arguments: typeArguments.map(({ shape }) => shape) }),
+      },
+    };
+  }
+
+  /** An argument has to be a type that can be saved only where the class saves a value of it. */
+  typeArgumentsOf({ declaration, typeArguments }: ClassShape): Wire[] {
+    return typeArguments.map((argument, index) => {
+      try {
+        return this.plan(argument, { replaceable: true });
+      } catch (error) {
+        if (error instanceof Unsaveable && !savesParameter(declaration, declaration.generics.names[index]!))
+          return this.#anyData();
+        throw error;
+      }
+    });
+  }
+
+  #anyData(): Wire {
+    return { code: helper(this.cx, "anyData"), shape: "any" };
+  }
+}
+
+/** A field's type with the `undefined` that `?` adds. */
+export function withUndefined(type: TypeShape, isOptional: boolean): TypeShape {
+  if (!isOptional || splitNullish(type).undefined) return type;
+  return { kind: "union", members: [...(type.kind === "union" ? type.members : [type]), { kind: "undefined" }] };
+}
+
+function isWorthAName(type: TypeShape, usage: Usage): boolean {
+  if (usage.length !== undefined || usage.leaf) return false;
+  if (type.kind === "class") return usage.clone === true;
+  if (type.kind === "object") return (type.alias ?? type.declaration) !== undefined && !isStateInterface(type);
+  const parts = type.kind === "union" ? type.members : [type];
+  return (
+    type.alias !== undefined &&
+    parts.some(({ kind }) => ["object", "array", "tuple", "set", "map", "record"].includes(kind))
+  );
+}
+
+function isStateInterface({ fields }: ObjectShape): boolean {
+  return fields.some(({ name }) => name === "toMigrationState");
+}
+
+function describedClassOf(type: ClassShape): ClassShape {
+  const { described, undescribed } = ancestryOf(type);
+  const lacking = described ? undescribed.find(({ fields }) => fields.some((field) => !isSkipped(field))) : type;
+  if (!lacking) return described!;
+  const { name, builtin } = lacking.declaration;
+  if (builtin) throw new Unsaveable(`\`${name}\` is wiring, not state`);
+  throw new Unsaveable(`\`${name}\` does not derive ToMigrationState`, `derive it on \`${name}\``, lacking.declaration);
+}
+
+function clonedFields(type: ClassShape): Field[] {
+  const chain = classChain(type);
+  const fields = chain.toReversed().flatMap((each) => each.fields.filter((field) => !field.abstract));
+  const hidden = fields.find(({ accessibility }) => accessibility === "#private");
+  if (hidden ?? chain.at(-1)?.base ?? chain.some(({ declaration }) => declaration.builtin)) {
+    const what = hidden ? `its private field \`${hidden.name}\`` : "all of its fields";
+    throw new Unsaveable(
+      `\`clone\` cannot reach ${what} in \`${describeType(type)}\``,
+      "derive `ToMigrationState` on it and remove `clone`",
+      type.declaration,
+    );
+  }
+  return [...new Map(fields.map((field) => [field.name, field])).values()];
+}
+
+/** Whether a generic class has a saved field whose type is written with this parameter. */
+function savesParameter(declaration: DeriveInput, name: string): boolean {
+  if (declaration.ambient) return false;
+  const mention = new RegExp(`(?<![\\w$.])${name.replaceAll("$", "\\$")}(?![\\w$])`);
+  return declaration.fields.some((field) => {
+    const { into, tryInto } = field.options(migrationState) ?? {};
+    const isSaved = !isOmitted(field, declaration) && !isSkipped(field) && !into && !tryInto;
+    return (
+      isSaved && field.type.kind !== "class" && mention.test(String(quote`${field.annotation ?? field.initializer}`))
+    );
+  });
+}

@@ -1,0 +1,94 @@
+import { quote, SCALARS, type Constant, type Context, type ScalarName, type TypeShape } from "../../macro/api.js";
+import { helper } from "../code.js";
+import type { Wire } from "./wire.js";
+
+/** What `Object.prototype.toString` calls the values of a primitive. */
+export type PrimitiveTag = "Number" | "BigInt" | "String" | "Boolean";
+
+const TAGS: Readonly<Record<string, PrimitiveTag>> = {
+  number: "Number",
+  bigint: "BigInt",
+  string: "String",
+  boolean: "Boolean",
+};
+
+/** The kind of primitive that a type is, if it is one. An enum with members of both kinds has to be split first. */
+export function primitiveTag(type: TypeShape): PrimitiveTag | undefined {
+  if (type.kind === "scalar") return TAGS[SCALARS[type.name].primitive];
+  if (type.kind === "literal") return TAGS[typeof type.value];
+  return type.kind === "enum" ? TAGS[typeof (type.variants[0]?.value ?? 0)] : TAGS[type.kind];
+}
+
+export function scalarWire(name: ScalarName, cx: Context): Wire {
+  const plain = name === "size" ? "u64" : name;
+  const { qemu, range } = SCALARS[plain];
+  return { code: helper(cx, qemu), shape: plain, inline: plain, numeric: { range, name: plain } };
+}
+
+function wholeType(tag: PrimitiveTag, cx: Context): Wire {
+  switch (tag) {
+    case "Number":
+      return scalarWire("f64", cx);
+    case "BigInt":
+      return { code: helper(cx, "bigInt"), shape: "bigint", numeric: { range: undefined, name: "bigint" } };
+    case "String":
+      return { code: helper(cx, "text"), shape: "string" };
+    case "Boolean":
+      return { code: helper(cx, "bool"), shape: "bool", inline: "bool", numeric: { range: [0n, 1n], name: "bool" } };
+  }
+}
+
+/** The members of a union that are all one kind of primitive, saved as one type. */
+export function primitiveWire(tag: PrimitiveTag, members: readonly TypeShape[], cx: Context): Wire {
+  const [first] = members;
+  if (members.length === 1 && first?.kind === "scalar") return scalarWire(first.name, cx);
+  const named = members.flatMap((member): (readonly [string, Constant | undefined])[] => {
+    if (member.kind === "enum") return member.variants.map(({ name, value }) => [name, value]);
+    return [member.kind === "literal" ? [String(member.value), member.value] : ["", undefined]];
+  });
+  const values = [...new Set(named.map(([, value]) => value))];
+  if (!values.every((value) => value !== undefined)) return wholeType(tag, cx);
+
+  const integers = values.every((value) => Number.isSafeInteger(value) || typeof value === "bigint")
+    ? values.map((value) => BigInt(value!))
+    : [];
+  const isFlags = first?.kind === "enum" && members.length === 1 && looksLikeFlags(first, integers);
+  const mask = integers.reduce((all, each) => all | each, 0n);
+  const range = integers.length === 0 ? undefined : bounds(isFlags ? [0n, mask, ...integers] : integers);
+  const width = tag === "Number" && range && (["i32", "u32"] as const).find((name) => fitsIn(range, name));
+  const base = width ? scalarWire(width, cx) : wholeType(tag, cx);
+  return {
+    code:
+      isFlags && width
+        ? quote`${helper(cx, "flagsOf")}(${base.code}, ${Number(BigInt.asUintN(32, mask))})`
+        : quote`${helper(cx, "oneOf")}(${base.code}, [#(${values}),*])`,
+    shape: {
+      values: Object.fromEntries(named.map(([name, value]) => [name, typeof value === "bigint" ? name : value!])),
+      of: base.shape,
+    },
+    numeric: base.numeric && { range: range ?? base.numeric.range, name: base.numeric.name },
+  };
+}
+
+/** Whether all of a range of integers are values of a scalar. */
+export function fitsIn([least, greatest]: readonly [bigint, bigint], name: ScalarName): boolean {
+  const exact = 1n << (name === "f32" ? 24n : 53n);
+  const [min, max] = SCALARS[name].range ?? [-exact, exact];
+  return least >= min && greatest <= max;
+}
+
+function bounds(values: readonly bigint[]): [bigint, bigint] {
+  return [values.reduce((a, b) => (a < b ? a : b)), values.reduce((a, b) => (a > b ? a : b))];
+}
+
+/** TypeScript lets a field of such an enum hold any combination of its members. */
+function looksLikeFlags({ variants }: TypeShape & { kind: "enum" }, values: readonly bigint[]): boolean {
+  const usesBitOperator = variants.some(({ node }) => {
+    const value = node.type === "TSEnumMember" ? node.initializer : undefined;
+    return value?.type === "BinaryExpression" && (value.operator === "<<" || value.operator === "|");
+  });
+  const bits = values.filter((value) => value !== 0n);
+  return (
+    values.length > 0 && (usesBitOperator || (bits.length >= 3 && bits.every((value) => (value & (value - 1n)) === 0n)))
+  );
+}

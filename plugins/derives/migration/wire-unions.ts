@@ -1,0 +1,151 @@
+import {
+  classChain,
+  describeType,
+  quote,
+  type Constant,
+  type Context,
+  type Field,
+  type TypeShape,
+} from "../../macro/api.js";
+import { blockArray, helper, inlineObject, type Entries } from "../code.js";
+import { ancestryOf, stateNameOf } from "./saved-class.js";
+import { primitiveTag, primitiveWire, type PrimitiveTag } from "./wire-primitives.js";
+import { Unsaveable, type Wire } from "./wire.js";
+
+interface Member {
+  /** The entries of its `UnionMember`, other than its type. */
+  readonly test: Entries;
+  readonly wire: Wire;
+}
+
+/** Plans a member. `tagged` asks that a class's snapshots name it. */
+type Plan = (type: TypeShape, tagged: boolean) => Wire;
+
+/** What `Object.prototype.toString` calls the values of a type that is no primitive. */
+function tagOf(type: TypeShape): string {
+  if (type.kind === "typedArray" || type.kind === "buffer") return type.name;
+  const tags: Readonly<Record<string, string>> = {
+    array: "Array",
+    tuple: "Array",
+    map: "Map",
+    set: "Set",
+    date: "Date",
+    parameter: "",
+  };
+  return tags[type.kind] ?? "Object";
+}
+
+/** A union, or any type that may be one primitive or another. A value has to tell its member at run time. */
+export function unionWire(types: readonly TypeShape[], plan: Plan, isCloned: boolean, cx: Context): Wire {
+  const parts = types.flatMap((type): TypeShape[] =>
+    type.kind === "enum" && type.variants.length > 1 && isMixed(type)
+      ? type.variants.map((each) => ({ ...type, variants: [each] }))
+      : [type],
+  );
+  const members: Member[] = [];
+  for (const [kind, is] of [
+    ["null", "Null"],
+    ["undefined", "Undefined"],
+  ] as const) {
+    if (parts.some((part) => part.kind === kind))
+      members.push({ test: { is }, wire: { code: helper(cx, `${kind}Value`), shape: kind } });
+  }
+  const nullish = members.length;
+  for (const tag of ["Boolean", "Number", "BigInt", "String"] satisfies PrimitiveTag[]) {
+    const group = parts.filter((part) => primitiveTag(part) === tag);
+    if (group.length > 0) members.push({ test: { is: tag }, wire: primitiveWire(tag, group, cx) });
+  }
+
+  const rest = parts.filter((part) => !primitiveTag(part) && part.kind !== "null" && part.kind !== "undefined");
+  const objects = rest.filter((part) => tagOf(part) === "Object");
+  for (const part of rest.filter((each) => tagOf(each) !== "Object" && each.kind !== "parameter")) {
+    const twin = rest.find((other) => other !== part && tagOf(other) === tagOf(part));
+    if (twin) throw indistinct(part, twin);
+    members.push({ test: { is: tagOf(part) }, wire: plan(part, false) });
+  }
+  const parameters = rest.filter(({ kind }) => kind === "parameter");
+  const rival = parameters[1] ?? objects[0];
+  if (parameters[0] && rival) throw indistinct(parameters[0], rival);
+  members.push(
+    ...objectMembers(objects, plan, isCloned),
+    ...parameters.map((part) => ({ test: {}, wire: plan(part, false) })),
+  );
+
+  const [first, second] = members;
+  if (!first) throw new Unsaveable("its type has no value");
+  if (!second) return first.wire;
+  const shape = ["union", members.map(({ wire }) => wire.shape)] as const;
+  if (members.length === 2 && nullish === 1) {
+    return {
+      code: quote`${helper(cx, first.wire.shape === "null" ? "nullable" : "optional")}(${second.wire.code})`,
+      shape,
+    };
+  }
+  const entries = members.map(({ test, wire }, index) =>
+    inlineObject({ ...(index === members.length - 1 && index === nullish ? {} : test), type: wire.code }),
+  );
+  return { code: quote`${helper(cx, "union")}(${blockArray(entries)})`, shape };
+}
+
+function isMixed({ variants }: TypeShape & { kind: "enum" }): boolean {
+  return new Set(variants.map(({ value }) => typeof (value ?? 0))).size > 1;
+}
+
+function indistinct(one: TypeShape, other: TypeShape): Unsaveable {
+  return new Unsaveable(
+    `nothing in a value tells \`${describeType(one)}\` from \`${describeType(other)}\``,
+    "make the members objects with a `kind` of a different literal type each",
+  );
+}
+
+function objectMembers(types: readonly TypeShape[], plan: Plan, isCloned: boolean): Member[] {
+  if (types.length <= 1) return types.map((type) => ({ test: {}, wire: plan(type, false) }));
+  // A subclass has to be tried before its base.
+  const classes = types
+    .filter((type) => type.kind === "class" && !isCloned)
+    .sort((a, b) => classChain(b).length - classChain(a).length);
+  const plain = types.filter((type) => !classes.includes(type));
+  const instances = classes.map((type) => {
+    const wire = plan(type, true);
+    const state = stateNameOf(ancestryOf(type).described!.declaration);
+    if (state === undefined)
+      throw indistinct(
+        type,
+        types.find((other) => other !== type)!,
+      );
+    return { test: { state }, wire };
+  });
+  const wires = plain.map((type) => plan(type, false));
+  const tests = plain.length > 1 ? discriminate(plain) : [{}];
+  return [...instances, ...wires.map((wire, index) => ({ test: { is: "Object", ...tests[index] }, wire }))];
+}
+
+function literalsOf(field: Field | undefined): Constant[] | undefined {
+  if (!field || field.optional) return undefined;
+  const values = (field.type.kind === "union" ? field.type.members : [field.type]).flatMap((type) =>
+    type.kind === "enum"
+      ? type.variants.map(({ value }) => value)
+      : [type.kind === "literal" ? type.value : type.kind === "null" ? null : undefined],
+  );
+  return values.every((value) => value !== undefined) ? values : undefined;
+}
+
+/** By a key whose literal types differ, or else by a key that each one alone has. */
+function discriminate(types: readonly TypeShape[]): Entries[] {
+  const fieldsOf = (type: TypeShape): readonly Field[] => ("fields" in type ? type.fields : []);
+  const named = (type: TypeShape, name: string): Field | undefined =>
+    fieldsOf(type).find((field) => field.name === name);
+  for (const { name } of fieldsOf(types[0]!)) {
+    const lists = types.map((type) => literalsOf(named(type, name)));
+    if (!lists.every((list) => list !== undefined) || new Set(lists.flat()).size !== lists.flat().length) continue;
+    return lists.map((values) => ({ key: name, values: quote`[#(${values}),*]` }));
+  }
+  return types.map((type, index) => {
+    const later = types.slice(index + 1);
+    const key = fieldsOf(type).find(
+      ({ name, optional }) => !optional && later.every((other) => other.kind !== "record" && !named(other, name)),
+    )?.name;
+    if (key === undefined && later[0]) throw indistinct(type, later[0]);
+    return { key: later.length > 0 ? key : undefined };
+  });
+}

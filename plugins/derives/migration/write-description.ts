@@ -1,0 +1,87 @@
+import { quote, quoteSpanned, type Context, type DeriveInput, type Tokens } from "../../macro/api.js";
+import { blockArray, blockObject, helper, inlineObject, type Entries } from "../code.js";
+import type { StatePlan } from "./plan.js";
+import type { PlannedField } from "./plan-field.js";
+import { allSections, type Section } from "./sections.js";
+import { scalarWire } from "./wire-primitives.js";
+import { accessOf, targetOf, writeCodec } from "./write-codec.js";
+
+/** The expression that makes a class's `VMStateDescription`. */
+export function writeDescription(
+  { main, omitted, named, baseArguments }: StatePlan,
+  input: DeriveInput,
+  cx: Context,
+): Tokens {
+  // These depend on values that are read earlier, which straight-line code does not hold until it writes.
+  const needsSource = allSections(main).some(({ fields }) =>
+    fields.some(({ options }) => options.when ?? options.lengthField !== undefined),
+  );
+  const spec = blockObject(
+    {
+      ...sectionEntries(main, input, cx),
+      omitted: omitted.length > 0 ? quote`[#(${omitted}),*]` : undefined,
+      constructible: input.constructible || undefined,
+      baseArguments: baseArguments.length > 0 ? quote`[#(${baseArguments.map(({ code }) => code)}),*]` : undefined,
+    },
+    needsSource ? [] : writeCodec(main.fields, input, cx),
+  );
+
+  const types = named.map(({ name, wire }) => {
+    return quote`const ${name}: ${cx.importType("qderive/generated", "WireType")} = ${helper(cx, "lazy")}(() => ${wire!.code});`;
+  });
+  const isGeneric = input.generics.names.length > 0 && /\btypeArgument\(/.test([spec, ...types].join());
+  if (!isGeneric && types.length === 0) return quote`${helper(cx, "stateOf")}(${input.ident}, ${spec})`;
+  return quote`${helper(cx, isGeneric ? "genericStateOf" : "stateOf")}(${input.ident}, (${isGeneric ? quote`typeArgument` : undefined}) => {
+    #(${types})*
+    return ${spec};
+  })`;
+}
+
+function sectionEntries(section: Section, input: DeriveInput, cx: Context): Entries {
+  const { name, version, minimumVersion, needed, fields, subsections, use } = section;
+  const dropped = use?.options.dropped?.map(({ options }) =>
+    inlineObject({ ...options, type: options.type && scalarWire(options.type, cx).code }),
+  );
+  return {
+    name,
+    version,
+    minimumVersion,
+    needed,
+    fields: blockArray(fields.map((field) => fieldEntry(field, fields, input))),
+    dropped: dropped && blockArray(dropped),
+    subsections:
+      subsections.length > 0
+        ? blockArray(subsections.map((each) => blockObject(sectionEntries(each, input, cx))))
+        : undefined,
+  };
+}
+
+function fieldEntry(planned: PlannedField, siblings: readonly PlannedField[], input: DeriveInput): Tokens {
+  const { field, key, wire, options, initial, was } = planned;
+  const isPrivate = field.accessibility === "#private";
+  const formers = was.map(({ use, wire: old, upgrade }) =>
+    inlineObject({ until: use.options.until, name: use.options.name, type: old?.code, upgrade }),
+  );
+  const entries = {
+    name: key,
+    wireName: options.name,
+    type: wire.code,
+    get: isPrivate ? quote`(self) => ${accessOf(planned, input)}` : undefined,
+    set: isPrivate ? quote`(self, value) => (${targetOf(planned, input)} = value)` : undefined,
+    since: options.since,
+    when: options.when,
+    default: initial,
+    keep: options.keep,
+    optional: field.optional || undefined,
+    lengthField: siblings.find((each) => each.field.name === options.lengthField)?.key ?? options.lengthField,
+    unusedBefore: options.unusedBefore,
+    unusedAfter: options.unusedAfter,
+    was: formers.length > 0 ? quote`[#(${formers}),*]` : undefined,
+  };
+  const isShort =
+    Object.values(entries).filter((value) => value !== undefined).length <= 4 &&
+    !isPrivate &&
+    !options.when &&
+    !options.was;
+  return quoteSpanned(field)`${isShort ? inlineObject(entries) : blockObject(entries)}`;
+}

@@ -1,0 +1,91 @@
+import type * as t from "@babel/types";
+import type { Span } from "../quote/token.js";
+import type { Analysis } from "./analysis.js";
+import type { AttributedNode } from "./input/attributed.js";
+import { checkAttributes, checkStrayDecorator } from "./input/check-annotations.js";
+import type { Declaration } from "./input/declaration.js";
+import { startAfterDecorators } from "./input/field.js";
+import { survey } from "./input/survey.js";
+import { ClashChecker } from "./output/check-clashes.js";
+import { Edits } from "./output/edits.js";
+import { eraseAnnotations } from "./output/erase-annotations.js";
+import { FileNames } from "./output/file-names.js";
+import { layoutOf } from "./output/layout.js";
+import { lowerQuote } from "./output/lower-quote.js";
+import { OutputPlacer } from "./output/place-output.js";
+import { addPreamble, usesRequire } from "./output/preamble.js";
+import { DeriveRunner } from "./output/run-derives.js";
+import { ImportTidier } from "./output/tidy-imports.js";
+
+/** Runs all the macros of a parsed file, and gives the edits that they make. */
+export function expandFile(analysis: Analysis): Edits {
+  const module = analysis.project.main;
+  const found = survey(module);
+  const edits = new Edits(module.source);
+  const layout = layoutOf(module.source.text);
+  const names = new FileNames(found.identifiers, usesRequire(module));
+  const declarations = found.declarations.map((binding) => analysis.declarationOf(binding));
+
+  const visited = new Set<t.Node>();
+  for (const declaration of declarations) {
+    for (const node of annotatedNodes(declaration)) {
+      checkAttributes(analysis, node, declaration);
+      eraseAnnotations(node.annotations, edits);
+      for (const decorator of ("decorators" in node.node ? node.node.decorators : undefined) ?? [])
+        visited.add(decorator);
+    }
+  }
+  for (const decorator of found.decorators) {
+    if (!visited.has(decorator.node)) eraseAnnotations(checkStrayDecorator(analysis, decorator), edits);
+  }
+
+  const derived = declarations.filter(
+    (declaration) => declaration.deriveUses.length > 0 && hasBody(analysis, declaration),
+  );
+  for (const declaration of derived) if (!declaration.node.id) giveName(declaration, names, edits);
+  const runner = new DeriveRunner(analysis, names, found.uses);
+  const clashes = new ClashChecker(analysis.diagnostics);
+  for (const declaration of derived) {
+    new OutputPlacer(declaration, runner, edits, layout).place(
+      clashes.check(declaration, runner.outputsOf(declaration)),
+    );
+  }
+
+  const templates = found.templates.toSorted((a, b) => a.node.start! - b.node.start!);
+  const lexedForms = templates.flatMap((template) => lowerQuote(analysis, template, names, edits) ?? []);
+  if (edits.isEmpty) return edits;
+
+  const removed = new ImportTidier(analysis, found.uses, edits, layout).tidy();
+  const cause: Span = derived[0]?.deriveUses[0]?.span ?? { source: module.source, start: 0, end: 0 };
+  addPreamble(module, [...names.importStatements(edits.words), ...lexedForms], removed, edits, layout, cause);
+  return edits;
+}
+
+/** The nodes whose annotations count. Doc comments inside a type count only where something is derived on it. */
+function annotatedNodes(declaration: Declaration): AttributedNode<t.Node>[] {
+  const isDerived = declaration.annotations.some(({ macro }) => macro.macro === "marker");
+  const hasDecorator = ({ node }: AttributedNode<t.Node>): boolean =>
+    "decorators" in node && Boolean(node.decorators?.length);
+  if (isDerived) return [declaration, ...declaration.fields, ...declaration.variants];
+  return declaration.kind === "class" ? [declaration, ...declaration.fields].filter(hasDecorator) : [];
+}
+
+function hasBody(analysis: Analysis, declaration: Declaration): boolean {
+  if (!declaration.ambient) return true;
+  analysis.diagnostics.report(
+    declaration.deriveUses[0]!.span,
+    `\`${declaration.name}\` is only declared, so no code can be added to it.`,
+    {
+      code: "QD1104",
+      help: "remove `declare`, or derive where the type is defined.",
+    },
+  );
+  return false;
+}
+
+/** Generated code has to be able to refer to `export default class {}`. */
+function giveName(declaration: Declaration, names: FileNames, edits: Edits): void {
+  const { node, span } = declaration;
+  declaration.name = names.fresh(declaration.name);
+  edits.insert(span.source.text.indexOf("class", startAfterDecorators(node)) + "class".length, ` ${declaration.name}`);
+}

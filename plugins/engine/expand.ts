@@ -1,0 +1,120 @@
+import { normalize, resolve } from "pathe";
+import type { Attribute } from "../macro/attribute.js";
+import type { Derive } from "../macro/derive.js";
+import type { Source } from "../quote/token.js";
+import { Analysis } from "./analysis.js";
+import { Diagnostics, type Diagnostic } from "./diagnostics.js";
+import { expandFile } from "./expand-file.js";
+import type { Mapping } from "./output/edits.js";
+import { sourceMapOf, type SourceMap } from "./output/source-map.js";
+import { Project, type ResolveImport } from "./resolve/project.js";
+import { disk, type FileAccess } from "./source/files.js";
+import { isDeclarationFile, type ParseFailure } from "./source/parse.js";
+
+/** What a host can tell the engine. */
+export interface ExpandOptions {
+  /** How to read other files. The default is the disk in Node, and no files elsewhere. */
+  readonly files?: FileAccess | undefined;
+  /** Asked first for each import that the engine follows. For a bundler's aliases. */
+  readonly resolveImport?: ResolveImport | undefined;
+  /** Derives and attributes that the file can use by name, with no import. A derive brings its attributes. */
+  readonly macros?: readonly (Derive | Attribute)[] | undefined;
+}
+
+/** An expanded file. */
+export interface ExpandResult {
+  /** TypeScript with no macro left. Where there are diagnostics, it is as much as could be expanded. */
+  readonly code: string;
+  readonly map: SourceMap;
+  /** What `map` says, by offsets, and with generated text marked. */
+  readonly mappings: readonly Mapping[];
+  readonly diagnostics: readonly Diagnostic[];
+  /** The other files that the result depends on. */
+  readonly dependencies: readonly string[];
+}
+
+/** Each use of a macro needs one of these in the text. */
+const MACRO_SIGNS = /@(?:[\w$]+\.)*derive\b|\bderive\s+as\b|qderive\/macro["']/;
+const DECORATOR = /^[ \t]*@\w|[{;] @\w/m;
+
+function mayUseMacros(code: string): boolean {
+  return code.includes("derive") && (MACRO_SIGNS.test(code) || (code.includes("qderive") && DECORATOR.test(code)));
+}
+
+/** Expands the macros in one TypeScript file. It never throws: whatever goes wrong is a diagnostic. */
+export function expand(code: string, fileName: string, options: ExpandOptions = {}): ExpandResult {
+  if (!mayUseMacros(code) || isDeclarationFile(fileName)) return resultOf({ fileName, text: code }, undefined, [], []);
+
+  const project = new Project(normalize(resolve(fileName)), code, options.files ?? disk, options.resolveImport);
+  const source = { fileName: project.fileName, text: code };
+  const diagnostics = new Diagnostics(source);
+  let edited: Edited | undefined;
+  try {
+    const { failure } = project.main;
+    if (failure) reportSyntaxError(source, failure, diagnostics);
+    else edited = expandFile(new Analysis(project, diagnostics, { given: byName(options.macros ?? []) })).apply();
+  } catch (error) {
+    reportCrash(source, error, diagnostics);
+  }
+  return resultOf({ fileName, text: code }, edited, diagnostics.list, project.dependencies);
+}
+
+function byName(macros: readonly (Derive | Attribute)[]): Map<string, Derive | Attribute> {
+  const withParts = (macro: Derive | Attribute): (Derive | Attribute)[] =>
+    macro.macro === "derive" ? [...macro.includes.flatMap(withParts), ...macro.attributes, macro] : [macro];
+  return new Map(macros.flatMap(withParts).map((macro) => [macro.name, macro]));
+}
+
+function reportSyntaxError(source: Source, { at, message, reason }: ParseFailure, diagnostics: Diagnostics): void {
+  const isDecorated = /LeadingDecorator|DecoratorExportClass/.test(reason ?? "") || source.text[at] === "@";
+  diagnostics.report(
+    { source, start: at, end: Math.min(at + 1, source.text.length) },
+    `This file does not parse: ${message}.`,
+    {
+      code: "QD1001",
+      help: isDecorated
+        ? "only a class and its members can have decorators. Anywhere else, write it in a doc comment: `/** @derive(…) */`."
+        : "mend the syntax here. No macro in the file runs until then.",
+    },
+  );
+}
+
+function reportCrash(source: Source, error: unknown, diagnostics: Diagnostics): void {
+  const isOverflow = error instanceof RangeError && /call stack/.test(error.message);
+  const cause = isOverflow ? "its code or its types are nested too deeply" : String(error);
+  diagnostics.report({ source, start: 0, end: 0 }, `This file could not be expanded: ${cause}.`, {
+    code: "QD1000",
+    help: isOverflow
+      ? "split the deepest expression or type."
+      : "if the cause is not in your set-up, this is a fault in qderive: please report it.",
+  });
+}
+
+interface Edited {
+  readonly code: string;
+  readonly mappings: readonly Mapping[];
+}
+
+function resultOf(
+  source: Source,
+  edited: Edited | undefined,
+  diagnostics: Diagnostic[],
+  dependencies: string[],
+): ExpandResult {
+  const end = source.text.length;
+  const { code, mappings }: Edited = edited ?? {
+    code: source.text,
+    mappings: [{ kind: "source", start: 0, end, sourceStart: 0, sourceEnd: end }],
+  };
+  let map: SourceMap | undefined;
+  return {
+    code,
+    mappings,
+    diagnostics,
+    dependencies,
+    // Built when it is first read, since hosts that work by offsets never need it.
+    get map() {
+      return (map ??= sourceMapOf(source, code, mappings));
+    },
+  };
+}

@@ -1,0 +1,59 @@
+import type * as t from "@babel/types";
+import { spanOfNode } from "../../quote/syntax-node.js";
+import type { Span } from "../../quote/token.js";
+import type { Analysis } from "../analysis.js";
+import { pathOf } from "../resolve/resolve-name.js";
+import { isFailure, parseRange } from "../source/parse.js";
+import type { Scope } from "../source/scope.js";
+import { docTags, withoutMargin, type DocTag } from "./doc-comment.js";
+import type { Macro } from "./find-macro.js";
+
+/** One use of `derive` or of an attribute, as a decorator or as a tag in a doc comment. */
+export interface Annotation {
+  readonly macro: Macro;
+  readonly arguments: readonly t.Node[];
+  readonly span: Span;
+  /** The doc comment that holds it, if it is a tag. */
+  readonly comment: t.Comment | undefined;
+}
+
+/** The annotations among a node's decorators and in its doc comment. Other decorators and tags are not ours. */
+export function readAnnotations(
+  analysis: Analysis,
+  node: t.Node | { readonly decorators: readonly t.Decorator[] },
+  comment: t.Comment | undefined,
+  scope: Scope,
+): Annotation[] {
+  // What a `.d.ts` file's comments still say of macros was either done long ago or never will be.
+  if (scope.module.ambient) return [];
+  const annotations = docTags(comment).flatMap((tag) => readTag(analysis, tag, scope) ?? []);
+  for (const decorator of ("decorators" in node ? node.decorators : undefined) ?? []) {
+    const { expression } = decorator;
+    const call = expression.type === "CallExpression" ? expression : undefined;
+    const path = pathOf(call?.callee ?? expression);
+    const macro = path && analysis.macros.find(path, scope, false);
+    if (macro)
+      annotations.push({ macro, arguments: call?.arguments ?? [], span: spanOfNode(decorator)!, comment: undefined });
+  }
+  return annotations;
+}
+
+function readTag(analysis: Analysis, { name, start, end, comment }: DocTag, scope: Scope): Annotation | undefined {
+  const macro = analysis.macros.find(name.split("."), scope, true);
+  if (!macro) return undefined;
+  const { source } = scope.module;
+  const span = { source, start, end: end ?? start + name.length + 2 };
+  const spansLines = source.text.slice(start, span.end).includes("\n");
+  const text = spansLines ? source.text.slice(0, comment.start! + 2) + withoutMargin(comment) : source.text;
+  const call = parseRange(spansLines ? { ...source, text } : source, start + 1, span.end);
+  if (!isFailure(call) && call.type === "CallExpression") return { macro, arguments: call.arguments, span, comment };
+  analysis.diagnostics.report(
+    span,
+    `This \`@${name}\` does not parse: ${isFailure(call) ? call.message : "it is no call"}.`,
+    {
+      code: "QD1001",
+      help: "write it as you would a decorator, with its closing parenthesis inside the comment.",
+    },
+  );
+  return undefined;
+}

@@ -1,0 +1,53 @@
+import type * as t from "@babel/types";
+import type { Attribute, AttributeTarget, AttributeUse, OptionSpecs, Options } from "../../macro/attribute.js";
+import type { Attributed } from "../../macro/input.js";
+import type { Span } from "../../quote/token.js";
+import type { Analysis } from "../analysis.js";
+import type { Scope } from "../source/scope.js";
+import { readAnnotations, type Annotation } from "./annotations.js";
+import { docCommentOf, docText } from "./doc-comment.js";
+import { readOptions } from "./read-options.js";
+
+/** What declarations, fields and enum members share: a doc comment, and annotations that are read on demand. */
+export abstract class AttributedNode<Node extends t.Node> implements Attributed {
+  abstract readonly name: string;
+  abstract readonly span: Span;
+  abstract readonly target: AttributeTarget;
+  #annotations: readonly Annotation[] | undefined;
+  #uses: Map<Attribute, AttributeUse<OptionSpecs>[]> | undefined;
+
+  constructor(
+    protected readonly analysis: Analysis,
+    readonly node: Node,
+    readonly scope: Scope,
+    /** The nodes that its doc comment may be attached to. */
+    private readonly holders: readonly t.Node[],
+  ) {}
+
+  get comment(): t.Comment | undefined {
+    return docCommentOf(this.holders);
+  }
+
+  get doc(): string | undefined {
+    return docText(this.comment);
+  }
+
+  get annotations(): readonly Annotation[] {
+    return (this.#annotations ??= readAnnotations(this.analysis, this.node, this.comment, this.scope));
+  }
+
+  options<Specs extends OptionSpecs>(attribute: Attribute<Specs>): Options<Specs> | undefined {
+    return this.attributes(attribute)[0]?.options;
+  }
+
+  attributes<Specs extends OptionSpecs>(attribute: Attribute<Specs>): readonly AttributeUse<Specs>[] {
+    if (this.annotations.length === 0 || !attribute.on.includes(this.target)) return [];
+    let uses = (this.#uses ??= new Map<Attribute, AttributeUse<OptionSpecs>[]>()).get(attribute);
+    if (!uses) {
+      const own = this.annotations.filter(({ macro }) => macro === attribute);
+      uses = own.map((annotation) => readOptions(this.analysis, attribute, annotation, this.target, this.scope));
+      this.#uses.set(attribute, uses);
+    }
+    return uses;
+  }
+}

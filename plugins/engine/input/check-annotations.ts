@@ -1,0 +1,59 @@
+import type * as t from "@babel/types";
+import { BUILTIN_MACROS } from "../../derives/index.js";
+import type { Attribute } from "../../macro/attribute.js";
+import type { Derive } from "../../macro/derive.js";
+import type { Analysis } from "../analysis.js";
+import type { Scoped } from "../resolve/evaluate.js";
+import { readAnnotations, type Annotation } from "./annotations.js";
+import type { AttributedNode } from "./attributed.js";
+import type { Declaration } from "./declaration.js";
+
+const PLACES = { type: "a declaration", field: "an instance field", variant: "a member of an enum" };
+
+/** Checks that each attribute of a node may stand there, once, with good options, and that a derive will read it. */
+export function checkAttributes(analysis: Analysis, node: AttributedNode<t.Node>, owner: Declaration): void {
+  const seen = new Map<Attribute, Annotation>();
+  for (const annotation of node.annotations) {
+    const { macro, span } = annotation;
+    if (macro.macro !== "attribute" || !macro.on.includes(node.target)) {
+      if (macro.macro !== "marker" || node.target !== "type") reportMisplaced(analysis, annotation);
+      continue;
+    }
+    const earlier = seen.get(macro);
+    seen.set(macro, annotation);
+    node.attributes(macro);
+    if (earlier && !macro.repeatable) {
+      const details = { code: "QD1206", help: "put all of its options into one." };
+      analysis.diagnostics.clash(earlier.span, span, `\`@${macro.name}\` is given twice.`, details);
+    } else if (!owner.deriveUses.some(({ derive }) => derive.attributes.includes(macro))) {
+      const reader = Object.values(BUILTIN_MACROS).find(
+        (each): each is Derive => each.macro === "derive" && each.attributes.includes(macro),
+      );
+      analysis.diagnostics.report(span, `No derive of \`${owner.name}\` reads \`@${macro.name}\`.`, {
+        code: "QD1207",
+        help: `add ${reader ? `\`@derive(${reader.name})\`` : "the derive that reads it"} to \`${owner.name}\`, or remove the attribute.`,
+      });
+    }
+  }
+}
+
+/** Reports a decorator that is a macro, and that stands where no derive will look. Gives it back, to be erased. */
+export function checkStrayDecorator(analysis: Analysis, { node, scope }: Scoped<t.Decorator>): Annotation[] {
+  const annotations = readAnnotations(analysis, { decorators: [node] }, undefined, scope);
+  for (const annotation of annotations) reportMisplaced(analysis, annotation);
+  return annotations;
+}
+
+function reportMisplaced(analysis: Analysis, { macro, span }: Annotation): void {
+  const report = (message: string, help: string): void =>
+    analysis.diagnostics.report(span, message, { code: "QD1205", help });
+  if (macro.macro === "derive")
+    report(`\`${macro.name}\` is a derive, not a decorator.`, `write \`@derive(${macro.name})\` on the class.`);
+  else if (macro.macro === "marker")
+    report("`@derive` cannot stand here.", "put it on the declaration of a class, as in `@derive(…) class Name {}`.");
+  else
+    report(
+      `\`@${macro.name}\` cannot stand here.`,
+      `put it on ${macro.on.map((target) => PLACES[target]).join(" or ")}.`,
+    );
+}

@@ -1,0 +1,71 @@
+import type * as t from "@babel/types";
+import { BUILTIN_MACROS } from "../../derives/index.js";
+import type { Derive } from "../../macro/derive.js";
+import { spanOfNode } from "../../quote/syntax-node.js";
+import type { Span } from "../../quote/token.js";
+import type { Analysis } from "../analysis.js";
+import { pathOf } from "../resolve/resolve-name.js";
+import { textOf } from "../resolve/shapes.js";
+import type { Scope } from "../source/scope.js";
+import type { Annotation } from "./annotations.js";
+import { nearest } from "./nearest.js";
+
+/** A derive, and the name in `@derive(…)` that asked for it. */
+export interface DeriveUse {
+  readonly derive: Derive;
+  /** The derive that was written: this one, or one that includes it. */
+  readonly named: Derive;
+  readonly span: Span;
+}
+
+/** The derives that a declaration's annotations ask for. */
+export function readDerives(analysis: Analysis, annotations: readonly Annotation[], scope: Scope): DeriveUse[] {
+  const uses = new Map<Derive, DeriveUse>();
+
+  function add(derive: Derive, named: Derive, span: Span): void {
+    const earlier = uses.get(derive);
+    if (earlier?.span === span) return;
+    if (earlier) {
+      const whole = [earlier.named, named].find((each) => each !== derive);
+      const help = whole ? `\`${whole.name}\` includes it, so name that alone.` : "name it once.";
+      return analysis.diagnostics.clash(earlier.span, span, `\`${derive.name}\` is derived twice.`, {
+        code: "QD1102",
+        help,
+      });
+    }
+    for (const included of derive.includes) add(included, named, span);
+    uses.set(derive, { derive, named, span });
+  }
+
+  for (const { macro, arguments: names, span, comment } of annotations) {
+    if (macro.macro !== "marker") continue;
+    if (names.length === 0) {
+      analysis.diagnostics.report(span, "`@derive` names no derive.", {
+        code: "QD1101",
+        help: "list them, as in `@derive(ToMigrationState)`.",
+      });
+    }
+    for (const name of names) {
+      const path = pathOf(name);
+      const found = path && analysis.macros.find(path, scope, comment !== undefined);
+      if (found?.macro === "derive") add(found, found, spanOfNode(name)!);
+      else reportUnknown(analysis, name, scope);
+    }
+  }
+  return [...uses.values()];
+}
+
+function reportUnknown(analysis: Analysis, node: t.Node, scope: Scope): void {
+  const path = pathOf(node);
+  const entity = path && analysis.names.resolve(path, scope, "value");
+  const name = textOf(node);
+  const builtins = Object.keys(BUILTIN_MACROS).filter((each) => BUILTIN_MACROS[each]!.macro === "derive");
+  const suggestion = nearest(name, builtins);
+  let help = `name one that is imported from "qderive" (${builtins.join(", ")}), or from a module that defines it with \`defineDerive\`.`;
+  if (suggestion === name && entity?.kind === "global") help = `import it: \`import { ${name} } from "qderive"\`.`;
+  else if (suggestion === name && name === "Object")
+    help = "this file has an `Object` of its own: write `globalThis.Object`.";
+  else if (suggestion && suggestion !== name) help = `did you mean \`${suggestion}\`?`;
+  const cause = entity?.kind === "missing" ? `: ${entity.reason}` : "";
+  analysis.diagnostics.report(node, `\`${name}\` is not a derive${cause}.`, { code: "QD1101", help });
+}

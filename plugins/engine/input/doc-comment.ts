@@ -1,0 +1,62 @@
+import type * as t from "@babel/types";
+
+/** A tag that is written as a call, such as `@derive(Debug)`. Offsets are in the file. */
+export interface DocTag {
+  readonly name: string;
+  /** The offset of its `@`. */
+  readonly start: number;
+  /** Just past its closing parenthesis, or `undefined` where there is none. */
+  readonly end: number | undefined;
+  readonly comment: t.Comment;
+}
+
+/** The doc comment of a node: the last one before any of `holders`, which are its statement, itself and its key. */
+export function docCommentOf(holders: readonly t.Node[]): t.Comment | undefined {
+  return holders
+    .flatMap((node) => node.leadingComments ?? [])
+    .findLast(({ type, value }) => type === "CommentBlock" && value[0] === "*");
+}
+
+/** The text of a doc comment up to its first tag, without the margin. */
+export function docText(comment: t.Comment | undefined): string | undefined {
+  const lines =
+    comment?.value
+      .slice(1)
+      .split(/\r?\n/)
+      .map((line) => line.replace(/^\s*\*? ?/, "").trimEnd()) ?? [];
+  const firstTag = lines.findIndex((line) => /^\s*@\w/.test(line));
+  return (firstTag < 0 ? lines : lines.slice(0, firstTag)).join("\n").trim() || undefined;
+}
+
+/** A comment's text with its `*` margin blanked, so that offsets stay the same and a tag can span lines. */
+export function withoutMargin(comment: t.Comment): string {
+  return comment.value.replace(/^\*|\n[ \t]*\*/g, (margin) => `${margin.slice(0, -1)} `);
+}
+
+/** The tags that start a line of the comment or follow another such tag. Prose, examples and code blocks have none. */
+export function docTags(comment: t.Comment | undefined): DocTag[] {
+  if (!comment?.value.includes("@")) return [];
+  const text = withoutMargin(comment).replace(/```[^]*?(?:```|$)|@example\b[^]*?(?=\n\s*\n|$)/g, (code) =>
+    code.replace(/[^\n]/g, "x"),
+  );
+  const base = comment.start! + 2;
+  const tags: DocTag[] = [];
+  let lastEnd = 0;
+  for (const match of text.matchAll(/@([\p{ID_Continue}$.]+)\(/gu)) {
+    const lineStart = text.lastIndexOf("\n", match.index) + 1;
+    if (match.index < lastEnd || text.slice(Math.max(lineStart, lastEnd), match.index).trim() !== "") continue;
+    const end = closingParenthesis(text, match.index + match[0].length);
+    tags.push({ name: match[1]!, start: base + match.index, end: end && base + end, comment });
+    lastEnd = end ?? text.length;
+  }
+  return tags;
+}
+
+function closingParenthesis(text: string, from: number): number | undefined {
+  let depth = 1;
+  for (const match of text.slice(from).matchAll(/[()]|(["'`])(?:\\.|(?!\1)[^\\])*\1/g)) {
+    if (match[0] === "(") depth++;
+    else if (match[0] === ")" && --depth === 0) return from + match.index + 1;
+  }
+  return undefined;
+}

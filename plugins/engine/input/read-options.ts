@@ -1,0 +1,147 @@
+import type * as t from "@babel/types";
+import type { Attribute, AttributeTarget, AttributeUse, OptionSpec, OptionSpecs } from "../../macro/attribute.js";
+import { SCALARS } from "../../macro/scalars.js";
+import { spanOfNode } from "../../quote/syntax-node.js";
+import type { Span } from "../../quote/token.js";
+import type { Analysis } from "../analysis.js";
+import { plainKey, unwrap } from "../resolve/evaluate.js";
+import { builtinName, pathOf } from "../resolve/resolve-name.js";
+import type { Scope } from "../source/scope.js";
+import type { Annotation } from "./annotations.js";
+import { nearest } from "./nearest.js";
+
+const EXPECTED = {
+  flag: "`true` or `false`",
+  string: "a string",
+  strings: "an array of strings",
+  number: "a number",
+  integer: "an integer",
+  constant: "a constant",
+  scalar: `one of qderive's scalars (${Object.keys(SCALARS).join(", ")})`,
+  expression: "an expression",
+};
+
+const CONSTANT_HELP = "its value has to be known at compile time: write a literal, a `const`, or arithmetic on those.";
+
+/** Checks the options of one use of an attribute. A faulty option is reported and left out. */
+export function readOptions(
+  analysis: Analysis,
+  attribute: Attribute,
+  annotation: Annotation,
+  target: AttributeTarget,
+  scope: Scope,
+): AttributeUse<OptionSpecs> {
+  const [object, extra] = annotation.arguments;
+  const reader = new OptionReader(analysis, attribute.name, scope, annotation.comment !== undefined);
+  if (extra) reader.reportShape(extra);
+  const allowed = attribute.optionsOn[target];
+  const specs = Object.fromEntries(
+    Object.entries(attribute.options).filter(([name]) => allowed?.includes(name) ?? true),
+  );
+  return reader.readObject(object, specs, annotation.span, attribute.options);
+}
+
+class OptionReader {
+  constructor(
+    readonly analysis: Analysis,
+    readonly attribute: string,
+    readonly scope: Scope,
+    readonly inComment: boolean,
+  ) {}
+
+  reportShape(at: t.Node): void {
+    this.analysis.diagnostics.report(at, `\`@${this.attribute}\` takes one object literal, with plain keys.`, {
+      code: "QD1204",
+      help: `write each option out, as in \`@${this.attribute}({ name: value })\`.`,
+    });
+  }
+
+  /** `everywhere` has the options that the attribute takes on other targets too. */
+  readObject(node: t.Node | undefined, specs: OptionSpecs, span: Span, everywhere = specs): AttributeUse<OptionSpecs> {
+    const options: Record<string, unknown> = {};
+    const spans = new Map<string | number, Span>();
+    const object = node && unwrap(node);
+    if (object && object.type !== "ObjectExpression") this.reportShape(object);
+
+    for (const property of object?.type === "ObjectExpression" ? object.properties : []) {
+      const name = plainKey(property);
+      if (name === undefined || property.type !== "ObjectProperty") {
+        this.reportShape(property);
+      } else if (!Object.hasOwn(specs, name)) {
+        this.#reportUnknown(property.key, name, Object.keys(specs), Object.hasOwn(everywhere, name));
+      } else if (spans.has(name)) {
+        const details = { code: "QD1202", help: "keep one of the two." };
+        this.analysis.diagnostics.clash(spans.get(name)!, property, `The option \`${name}\` is given twice.`, details);
+      } else {
+        spans.set(name, spanOfNode(property)!);
+        const value = this.#readValue(property.value, specs[name]!, name);
+        if (value !== undefined) options[name] = value;
+      }
+    }
+    return {
+      options: options as AttributeUse<OptionSpecs>["options"],
+      span,
+      spanOf: (option) => spans.get(option) ?? span,
+    };
+  }
+
+  #reportUnknown(at: t.Node, name: string, valid: readonly string[], validElsewhere: boolean): void {
+    const suggestion = validElsewhere ? undefined : nearest(name, valid);
+    const list =
+      valid.length > 0
+        ? `the options here are ${valid.map((each) => `\`${each}\``).join(", ")}.`
+        : "it takes no options.";
+    this.analysis.diagnostics.report(
+      at,
+      `\`@${this.attribute}\` has no option \`${name}\`${validElsewhere ? " in this place" : ""}.`,
+      {
+        code: "QD1201",
+        help: suggestion ? `did you mean \`${suggestion}\`? T${list.slice(1)}` : list,
+      },
+    );
+  }
+
+  #readValue(node: t.Node, spec: OptionSpec, name: string): unknown {
+    const isList = typeof spec === "object" && "list" in spec;
+    const kinds = isList ? [] : [spec].flat();
+    const values = isList ? [this.#readList(node, spec.list)] : kinds.map((kind) => this.#readSimple(node, kind));
+    const value = values.find((each) => each !== undefined);
+    if (value !== undefined) return value;
+    const expected = isList ? "an array of objects" : kinds.map((kind) => EXPECTED[kind]).join(", or ");
+    const isConstant = this.analysis.constants.evaluate(node, this.scope) !== undefined;
+    this.analysis.diagnostics.report(node, `The option \`${name}\` has to be ${expected}.`, {
+      code: "QD1203",
+      help: isConstant || isList || kinds.includes("scalar") ? `give it ${expected}.` : CONSTANT_HELP,
+    });
+    return undefined;
+  }
+
+  #readList(node: t.Node, specs: OptionSpecs): unknown {
+    if (node.type !== "ArrayExpression") return undefined;
+    return node.elements.flatMap((element) => (element ? [this.readObject(element, specs, spanOfNode(element)!)] : []));
+  }
+
+  #readSimple(node: t.Node, kind: Exclude<OptionSpec, object>): unknown {
+    const { constants, names } = this.analysis;
+    if (kind === "expression") return node;
+    if (kind === "scalar") {
+      const path = pathOf(node);
+      const entity = path && names.resolve(path, this.scope, "value");
+      const name = entity?.kind === "global" && this.inComment ? entity.name : entity && builtinName(entity);
+      return name !== undefined && Object.hasOwn(SCALARS, name) ? name : undefined;
+    }
+    if (kind === "strings") {
+      const { node: array, scope } = constants.definitionOf(node, this.scope);
+      const values =
+        array.type === "ArrayExpression"
+          ? array.elements.map((each) => each && constants.evaluate(each, scope))
+          : [null];
+      return values.every((value) => typeof value === "string") ? values : undefined;
+    }
+    const value = constants.evaluate(node, this.scope);
+    if (kind === "constant") return value;
+    const fits =
+      kind === "integer" ? Number.isSafeInteger(value) : typeof value === (kind === "flag" ? "boolean" : kind);
+    return fits ? value : undefined;
+  }
+}

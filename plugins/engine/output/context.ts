@@ -1,0 +1,49 @@
+import type { Context } from "../../macro/derive.js";
+import { ident } from "../../quote/names.js";
+import { quote } from "../../quote/quote.js";
+import type { Span } from "../../quote/token.js";
+import type { Tokens } from "../../quote/tokens.js";
+import type { Diagnostics } from "../diagnostics.js";
+import type { Declaration } from "../input/declaration.js";
+import type { DeclarationNamer } from "./name-declaration.js";
+import { nameType } from "./name-type.js";
+
+/** What one run of one derive is given. */
+export interface Run {
+  readonly namer: DeclarationNamer;
+  /** Absent where the derive runs only to show what members a base class has. */
+  readonly diagnostics: Diagnostics | undefined;
+  /** The derive's name in `@derive(…)`. */
+  readonly cause: Span;
+  /** Receives the help for each name that the derive declares. */
+  readonly declared: Map<string, string>;
+}
+
+/** The `cx` of a derive. Its functions need no `this`, so they can be passed around. */
+export function contextFor({ namer, diagnostics, cause, declared }: Run): Context {
+  const { analysis, names, scope } = namer;
+
+  function global(name: string): Tokens {
+    const isShadowed = scope.lookUp(name, "value") ?? scope.lookUp(name, "type");
+    return isShadowed ? quote`globalThis.${ident(name)}` : ident(name);
+  }
+
+  return {
+    error: (at, message, details = {}) => diagnostics?.report(at, message, details, cause),
+    clash: (one, other, message, details = {}) => diagnostics?.clash(one, other, message, details, cause),
+    fresh: (name) => ident(names.fresh(name)),
+    import: (from, name) => names.import(from, name, false),
+    importType: (from, name) => names.import(from, name, true),
+    global,
+    declare(name, help) {
+      names.reserve(name);
+      declared.set(name, help);
+      return ident(name);
+    },
+    evaluate: (expression) => analysis.constants.evaluate(expression, scope),
+    typeOf: (expression) => analysis.inferred.infer(expression, { scope }),
+    nameType: (shape) =>
+      nameType(shape, { declared: (declaration) => namer.asType(declaration as Declaration), global }),
+    nameValue: (declaration) => namer.asValue(declaration as Declaration),
+  };
+}

@@ -1,0 +1,78 @@
+import type { DeriveInput } from "../../macro/input.js";
+import { SCALARS } from "../../macro/scalars.js";
+import type { Reference, TypeShape } from "../../macro/type-shape.js";
+import { ident, isPropertyName } from "../../quote/names.js";
+import { quote, raw } from "../../quote/quote.js";
+import type { Tokens } from "../../quote/tokens.js";
+
+/** What `nameType` needs from the place where the code will stand. */
+export interface TypeNames {
+  readonly declared: (declaration: DeriveInput) => Tokens | undefined;
+  readonly global: (name: string) => Tokens;
+}
+
+/** A recursive type with no name that can be used is spelled out this deep. */
+const MAX_DEPTH = 12;
+
+/** The code for a type. */
+export function nameType(shape: TypeShape, names: TypeNames, outer: readonly TypeShape[] = []): Tokens {
+  if (outer.includes(shape) || outer.length > MAX_DEPTH) return quote`unknown`;
+  const inner = (part: TypeShape): Tokens => nameType(part, names, [...outer, shape]);
+  const byName = ({ declaration, typeArguments = [] }: Partial<Reference> = {}): Tokens | undefined => {
+    const name = declaration && names.declared(declaration);
+    return name && typeArguments.length > 0 ? quote`${name}<#(${typeArguments.map(inner)}),*>` : name;
+  };
+  const alias = byName(shape.alias);
+  if (alias) return alias;
+  const readonly = "readonly" in shape && shape.readonly;
+
+  switch (shape.kind) {
+    case "scalar":
+      return raw(SCALARS[shape.name].primitive);
+    case "literal":
+      return quote`${shape.value}`;
+    case "parameter":
+      return ident(shape.name);
+    case "date":
+      return names.global("Date");
+    case "typedArray":
+    case "buffer":
+      return names.global(shape.name);
+    case "array":
+      return quote`${readonly ? quote`readonly` : undefined} ${inner(shape.element)}[]`;
+    case "tuple":
+      return quote`${readonly ? quote`readonly` : undefined} [#(${shape.elements.map(inner)}),*]`;
+    case "set":
+      return quote`${names.global(readonly ? "ReadonlySet" : "Set")}<${inner(shape.element)}>`;
+    case "map":
+      return quote`${names.global(readonly ? "ReadonlyMap" : "Map")}<${inner(shape.key)}, ${inner(shape.value)}>`;
+    case "record":
+      return quote`${names.global("Record")}<${inner(shape.key)}, ${inner(shape.value)}>`;
+    case "union":
+      return shape.members.length > 0 ? quote`#(${shape.members.map(inner)})|*` : quote`never`;
+    case "class":
+      return byName(shape) ?? quote`unknown`;
+    case "enum": {
+      const name = byName(shape);
+      if (!name) return typeof shape.variants[0]?.value === "string" ? quote`string` : quote`number`;
+      if (shape.variants.length === shape.declaration.variants.length) return name;
+      const members = shape.variants.map((each) =>
+        isPropertyName(each.name) ? quote`${name}.${each.key}` : quote`(typeof ${name})[${each.name}]`,
+      );
+      return quote`#(${members})|*`;
+    }
+    case "object": {
+      const members = (): Tokens[] =>
+        shape.fields
+          .filter(({ computed }) => !computed)
+          .map((field) => quote`${field.key}${field.optional ? quote`?` : undefined}: ${inner(field.type)}`);
+      return byName(shape) ?? quote`{ #(${members()});* }`;
+    }
+    case "function":
+      return quote`(...parameters: never[]) => ${inner(shape.returns)}`;
+    case "unknown":
+      return quote`unknown`;
+    default:
+      return raw(shape.kind);
+  }
+}

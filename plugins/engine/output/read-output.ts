@@ -1,0 +1,109 @@
+import type * as t from "@babel/types";
+import { print } from "../../quote/print.js";
+import type { Token } from "../../quote/token.js";
+import { isFieldNode, startAfterDecorators } from "../input/field.js";
+import { plainKey } from "../resolve/evaluate.js";
+import { textOf } from "../resolve/shapes.js";
+import { lastPassing } from "../source/lines.js";
+import { declaredNames } from "../source/module.js";
+import { isFailure, parseGenerated } from "../source/parse.js";
+import type { Meaning } from "../source/scope.js";
+
+/** Thrown for generated code that is not valid where it is to go. */
+export class InvalidOutput extends Error {}
+
+/** A member of a class or an interface that a derive wrote. Its numbers are indexes into `tokens`. */
+export interface GeneratedMember {
+  /** With the comments before it. */
+  readonly tokens: readonly Token[];
+  readonly name: string | undefined;
+  readonly static: boolean;
+  readonly override: boolean;
+  readonly kind: "field" | "method" | "accessor";
+  /** Its first modifier, or else its key. */
+  readonly start: number;
+  /** Just past its key. */
+  readonly keyEnd: number;
+  /** Where the parts of a field start. */
+  readonly annotation: number | undefined;
+  readonly initializer: number | undefined;
+}
+
+/** A name that a derive's items declare. */
+export interface GeneratedName {
+  readonly name: string;
+  readonly meaning: Meaning;
+  /** It is an interface or a namespace, which may be meant to merge with the derived type. */
+  readonly merges: boolean;
+}
+
+interface Parsed {
+  readonly program: t.Program;
+  /** The index of the first token that starts at or after an offset. */
+  readonly tokenAt: (offset: number) => number;
+}
+
+function parseTokens(tokens: readonly Token[], before: string, after: string, fileName: string): Parsed {
+  const ranges: number[] = [];
+  const text = `${before}${print(tokens, undefined, ranges)}\n${after}`;
+  const program = parseGenerated(text, fileName);
+  if (isFailure(program)) {
+    const line =
+      text.slice(before.length).split("\n")[text.slice(before.length, program.at).split("\n").length - 1] ?? "";
+    throw new InvalidOutput(`${program.message}, in \`${line.trim().slice(0, 100)}\``);
+  }
+  const starts = ranges.filter((_, index) => index % 2 === 0);
+  return { program, tokenAt: (offset) => lastPassing(starts, (start) => start < offset - before.length) + 1 };
+}
+
+/** Parses generated members, and splits them. */
+export function readMembers(
+  tokens: readonly Token[],
+  owner: "class" | "interface",
+  fileName: string,
+): GeneratedMember[] {
+  if (tokens.length === 0) return [];
+  const head = owner === "class" ? "abstract class A extends B {" : "interface A {";
+  const { program, tokenAt } = parseTokens(tokens, head, "}", fileName);
+  const nodes: readonly t.Node[] = (program.body[0] as t.ClassDeclaration | t.TSInterfaceDeclaration).body.body;
+  let first = 0;
+  return nodes.map((node, index) => {
+    const offset = first;
+    first = index === nodes.length - 1 ? tokens.length : tokenAt(node.end!);
+    const at = (position: number): number => tokenAt(position) - offset;
+    const { key, computed, value, typeAnnotation, ...modifiers } = node as Partial<t.ClassProperty>;
+    const kind = "kind" in node ? node.kind : undefined;
+    const valueStart = value?.extra?.["parenthesized"] ? (value.extra["parenStart"] as number) : value?.start;
+    return {
+      tokens: tokens.slice(offset, first),
+      name: key && (plainKey(node) ?? (key.type === "StringLiteral" ? key.value : `[${textOf(key)}]`)),
+      static: modifiers.static === true,
+      override: modifiers.override === true,
+      kind: kind === "get" || kind === "set" ? "accessor" : isFieldNode(node) && kind !== "method" ? "field" : "method",
+      start: at(startAfterDecorators(node)),
+      keyEnd: at(key?.end ?? node.end!) + (computed ? 1 : 0),
+      annotation: typeAnnotation ? at(typeAnnotation.start!) + 1 : undefined,
+      initializer: valueStart == null ? undefined : at(valueStart),
+    };
+  });
+}
+
+/** Parses generated statements, and tells what they declare. */
+export function readItems(tokens: readonly Token[], fileName: string): GeneratedName[] {
+  if (tokens.length === 0) return [];
+  return parseTokens(tokens, "", "", fileName).program.body.flatMap((statement) => {
+    const { type } = (statement.type === "ExportNamedDeclaration" && statement.declaration) || statement;
+    if (type === "TSDeclareFunction") return [];
+    const isType = type === "TSInterfaceDeclaration" || type === "TSTypeAliasDeclaration";
+    const isBoth = type === "ClassDeclaration" || type === "TSEnumDeclaration";
+    const meanings: Meaning[] = isBoth ? ["type", "value"] : [isType ? "type" : "value"];
+    const merges = type === "TSInterfaceDeclaration" || type === "TSModuleDeclaration";
+    return declaredNames(statement).flatMap((name) => meanings.map((meaning) => ({ name, meaning, merges })));
+  });
+}
+
+/** Checks that generated code is one expression. */
+export function checkExpression(tokens: readonly Token[], fileName: string): void {
+  parseTokens(tokens, "class A { a = [", "] }", fileName);
+  if (tokens.length === 0) throw new InvalidOutput("An initializer is empty");
+}

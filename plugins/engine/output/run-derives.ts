@@ -1,0 +1,148 @@
+import type { Expansion } from "../../macro/derive.js";
+import { classChain } from "../../macro/type-shape.js";
+import type { Token } from "../../quote/token.js";
+import type { Tokens } from "../../quote/tokens.js";
+import type { Analysis } from "../analysis.js";
+import type { Declaration } from "../input/declaration.js";
+import type { DeriveUse } from "../input/derive-list.js";
+import type { FieldNode } from "../input/field.js";
+import type { Survey } from "../input/survey.js";
+import { contextFor } from "./context.js";
+import { FileNames } from "./file-names.js";
+import { DeclarationNamer } from "./name-declaration.js";
+import { checkExpression, InvalidOutput, readItems, readMembers } from "./read-output.js";
+import type { GeneratedMember, GeneratedName } from "./read-output.js";
+
+/** What one derive wrote for one declaration, parsed. */
+export interface Output {
+  readonly use: DeriveUse;
+  readonly members: readonly GeneratedMember[];
+  readonly statics: readonly GeneratedMember[];
+  readonly items: readonly Token[];
+  readonly itemNames: readonly GeneratedName[];
+  /** The help for each item's name, should it be taken. */
+  readonly declared: ReadonlyMap<string, string>;
+  readonly replacements: readonly FieldReplacement[];
+}
+
+/** New code for a field. It is the whole member where there are `members`, and otherwise the initializer. */
+export interface FieldReplacement {
+  readonly field: FieldNode;
+  readonly tokens: readonly Token[];
+  readonly members: readonly GeneratedMember[] | undefined;
+}
+
+const ARTICLES = { class: "a class", interface: "an interface", enum: "an enum", alias: "a type alias" };
+const PARTS = ["members", "statics", "items", "replacements"];
+
+/** Runs derives, once for each declaration. Whatever goes wrong in one becomes a diagnostic at its name. */
+export class DeriveRunner {
+  readonly #outputs = new Map<Declaration, readonly Output[]>();
+
+  constructor(
+    readonly analysis: Analysis,
+    readonly names: FileNames,
+    readonly uses: Survey["uses"],
+  ) {}
+
+  outputsOf(declaration: Declaration): readonly Output[] {
+    let outputs = this.#outputs.get(declaration);
+    if (!outputs) {
+      outputs = declaration.deriveUses.flatMap((use) => this.#run(declaration, use) ?? []);
+      this.#outputs.set(declaration, outputs);
+    }
+    return outputs;
+  }
+
+  /** Whether a base class has a member, in its source or from a derive. */
+  isInherited(declaration: Declaration, name: string, isStatic: boolean): boolean {
+    const matches = (member: Pick<GeneratedMember, "name" | "static">): boolean =>
+      member.name === name && member.static === isStatic;
+    return classChain(declaration.base?.type).some(({ declaration: base }) => {
+      if (base.members.some(matches)) return true;
+      const outputs = this.outputsOf(base as Declaration);
+      return outputs.some(
+        ({ members, statics }) => members.some(matches) || (isStatic && statics.some((each) => each.name === name)),
+      );
+    });
+  }
+
+  #run(declaration: Declaration, use: DeriveUse): Output | undefined {
+    const { derive, named, span } = use;
+    const { analysis } = this;
+    const refusing = [named, derive].find(({ on }) => !on.includes(declaration.kind));
+    if (refusing) {
+      const kinds = refusing.on.map((kind) => ARTICLES[kind]).join(" or ");
+      const message = `\`${named.name}\` needs ${kinds}, and \`${declaration.name}\` is ${ARTICLES[declaration.kind]}.`;
+      analysis.diagnostics.report(span, message, { code: "QD1103", help: `derive it on ${kinds}.` });
+      return undefined;
+    }
+
+    const isLocal = declaration.scope.module === analysis.project.main;
+    const namer = new DeclarationNamer(
+      analysis,
+      isLocal ? this.names : new FileNames(new Set()),
+      this.uses,
+      declaration.scope,
+    );
+    const declared = new Map<string, string>();
+    const cx = contextFor({ namer, diagnostics: isLocal ? analysis.diagnostics : undefined, cause: span, declared });
+    try {
+      return { use, declared, ...readExpansion(declaration, derive.expand(declaration, cx) ?? {}) };
+    } catch (error) {
+      const cause = (error instanceof Error ? error.message : String(error)).replace(/\.$/, "");
+      const help = `this is a fault in the derive \`${derive.name}\`, for its author to mend.`;
+      const [code, what] =
+        error instanceof InvalidOutput ? ["QD1302", "wrote code that is not valid"] : ["QD1301", "threw"];
+      analysis.diagnostics.report(span, `\`${derive.name}\` ${what}: ${cause}.`, { code, help });
+      return undefined;
+    }
+  }
+}
+
+function listOf(tokens: Tokens | undefined, part: string): readonly Token[] {
+  if (tokens === undefined) return [];
+  const list: unknown = (tokens as Partial<Tokens> | null)?.toTokens?.().list;
+  if (!Array.isArray(list)) throw new InvalidOutput(`\`${part}\` is not the result of \`quote\``);
+  return list as Token[];
+}
+
+function readExpansion(declaration: Declaration, expansion: Expansion): Omit<Output, "use" | "declared"> {
+  const { kind, node, fields } = declaration;
+  const { fileName } = declaration.span.source;
+  if (
+    typeof expansion !== "object" ||
+    "then" in expansion ||
+    Object.keys(expansion).some((key) => !PARTS.includes(key))
+  ) {
+    throw new InvalidOutput(`\`expand\` has to return, at once, an object with some of ${PARTS.join(", ")}`);
+  }
+  const members = listOf(expansion.members, "members");
+  const items = listOf(expansion.items, "items");
+  const statics = readMembers(listOf(expansion.statics, "statics"), "class", fileName);
+  if (members.length > 0 && kind !== "class" && kind !== "interface")
+    throw new InvalidOutput(`${ARTICLES[kind]} can have no members`);
+  if (statics.length > 0 && declaration.const) throw new InvalidOutput("a `const enum` can have no statics");
+
+  const replacements = (expansion.replacements ?? []).map((replacement): FieldReplacement => {
+    const field = fields.find((each) => each === replacement.field);
+    if (!field || node.type !== "ClassDeclaration")
+      throw new InvalidOutput("only a class's own fields can be replaced");
+    if ("member" in replacement) {
+      if (field.parameter) throw new InvalidOutput("a parameter property cannot be replaced");
+      const tokens = listOf(replacement.member, "member");
+      return { field, tokens, members: readMembers(tokens, "class", fileName) };
+    }
+    const tokens = listOf(replacement.initializer, "initializer");
+    checkExpression(tokens, fileName);
+    return { field, tokens, members: undefined };
+  });
+  const owner = kind === "class" ? "class" : "interface";
+  return {
+    members: readMembers(members, owner, fileName),
+    statics,
+    items,
+    itemNames: readItems(items, fileName),
+    replacements,
+  };
+}

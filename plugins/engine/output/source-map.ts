@@ -1,0 +1,62 @@
+import { encode, type SourceMapSegment } from "@jridgewell/sourcemap-codec";
+import type { Source } from "../../quote/token.js";
+import { lastPassing, Lines } from "../source/lines.js";
+import type { Mapping } from "./edits.js";
+
+/** A version 3 source map. */
+export interface SourceMap {
+  version: 3;
+  sources: string[];
+  sourcesContent: string[];
+  names: string[];
+  mappings: string;
+}
+
+/** The offset in the source of an offset in the expanded text. The `end` of a range belongs to the text before it. */
+export function toSourceOffset(mappings: readonly Mapping[], offset: number, side: "start" | "end" = "start"): number {
+  const mapping =
+    mappings[
+      Math.max(
+        0,
+        lastPassing(mappings, ({ start }) => (side === "start" ? start <= offset : start < offset)),
+      )
+    ];
+  if (!mapping) return 0;
+  if (mapping.kind === "generated") return side === "start" ? mapping.sourceStart : mapping.sourceEnd;
+  return Math.min(mapping.sourceStart + offset - mapping.start, mapping.sourceEnd);
+}
+
+/** The range of the source that a range of the expanded text stands for. */
+export function toSourceRange(
+  mappings: readonly Mapping[],
+  start: number,
+  end: number,
+): { start: number; end: number } {
+  const first = mappings[lastPassing(mappings, (mapping) => mapping.start <= start)];
+  const from = toSourceOffset(mappings, start);
+  if (!first || end <= start) return { start: from, end: from };
+  const to = first.kind === "source" || end <= first.end ? toSourceOffset(mappings, end, "end") : first.sourceEnd;
+  return { start: from, end: to >= from ? to : first.sourceEnd };
+}
+
+/** A source map with a segment for each word and each punctuation mark. */
+export function sourceMapOf(source: Source, code: string, mappings: readonly Mapping[]): SourceMap {
+  const [sourceLines, codeLines] = [new Lines(source.text), new Lines(code)];
+  const segments: SourceMapSegment[][] = codeLines.starts.map(() => []);
+  let line = 0;
+  for (const { kind, start, end, sourceStart } of mappings) {
+    const steps = kind === "generated" ? /\S.*/g : /[\p{ID_Continue}$]+|\S/gu;
+    for (const { index } of code.slice(start, end).matchAll(steps)) {
+      while (start + index >= (codeLines.starts[line + 1] ?? Infinity)) line++;
+      const original = sourceLines.positionAt(kind === "generated" ? sourceStart : sourceStart + index);
+      segments[line]!.push([start + index - codeLines.starts[line]!, 0, original.line - 1, original.column]);
+    }
+  }
+  return {
+    version: 3,
+    sources: [source.fileName],
+    sourcesContent: [source.text],
+    names: [],
+    mappings: encode(segments),
+  };
+}

@@ -1,0 +1,47 @@
+import { BUILTIN_MACROS } from "../../derives/index.js";
+import { SCALARS } from "../../macro/scalars.js";
+import { Module } from "../source/module.js";
+
+const constants = (names: readonly string[]): string =>
+  `export const ${names.map((name) => `${name}: unknown`).join(", ")};`;
+
+// What the engine has to know of qderive's own entry points, so that it needs no file to know it. A class lists its
+// generated members alone. A test holds these to the real exports.
+const SUMMARIES: Readonly<Record<string, () => string>> = {
+  qderive: () => `
+    ${constants(["derive", ...Object.keys(BUILTIN_MACROS), ...Object.keys(SCALARS)])}
+    ${Object.keys(SCALARS)
+      .map((name) => `export type ${name} = unknown;`)
+      .join(" ")}
+    export interface ToMigrationState<State = unknown> { toMigrationState(): State }
+    export interface Conversion<Live, Saved> { into(value: Live): Saved; from(saved: Saved): Live }
+    export abstract class QomObject { /** @qomType "object" */ static typeInfo }
+    export abstract class DeviceState extends QomObject { /** @qomType "device" */ static typeInfo; static properties }
+    export class InvalidError {}`,
+  "qderive/hw": () => `
+    import { DeviceState, QomObject } from "qderive";
+    export abstract class SysBusDevice extends DeviceState { /** @qomType "sys-bus-device" */ static typeInfo }
+    export abstract class Chardev extends QomObject { /** @qomType "chardev" */ static typeInfo }
+    export class BufferChardev extends Chardev { /** @qomType "chardev-buffer" */ static typeInfo }
+    export class Clock extends QomObject {
+      /** @qomType "clock" */ static typeInfo; /** @stateName "clock" */ static vmstate;
+      toMigrationState(); snapshotMigrationState(); restoreMigratedState();
+    }
+    export class CharBackend {}
+    export class InterruptSource {}
+    export class MemoryRegion { constructor(name, size, ops) }`,
+  "qderive/macro": () => constants(["quote", "quoteSpanned", "defineDerive", "defineAttribute"]),
+};
+
+const modules = new Map<string, Module>();
+
+/** The summary of one of qderive's entry points, or `undefined` for any other specifier. */
+export function ownModule(specifier: string): Module | undefined {
+  if (!Object.hasOwn(SUMMARIES, specifier)) return undefined;
+  let module = modules.get(specifier);
+  if (!module) {
+    module = new Module({ fileName: `${specifier}.d.ts`, text: SUMMARIES[specifier]!() }, specifier);
+    modules.set(specifier, module);
+  }
+  return module;
+}

@@ -1,0 +1,136 @@
+import type * as t from "@babel/types";
+import type { Constant } from "../../macro/input.js";
+import type { TypeShape } from "../../macro/type-shape.js";
+import { spanOfNode } from "../../quote/syntax-node.js";
+
+export const NUMBER: TypeShape = { kind: "number" };
+export const BIGINT: TypeShape = { kind: "bigint" };
+export const BOOLEAN: TypeShape = { kind: "boolean" };
+export const STRING: TypeShape = { kind: "string" };
+export const NULL: TypeShape = { kind: "null" };
+export const UNDEFINED: TypeShape = { kind: "undefined" };
+
+/** A function that computes its result when it is first called. */
+export function lazy<Value>(compute: () => Value): () => Value {
+  let box: [Value] | undefined;
+  return () => (box ??= [compute()])[0];
+}
+
+/** A node's text on one line, cut to a length that suits a message. */
+export function textOf(node: t.Node): string {
+  const span = spanOfNode(node);
+  const text = span?.source.text.slice(span.start, Math.min(span.end, span.start + 200)).replace(/\s+/g, " ") ?? "";
+  return text.length > 60 ? `${text.slice(0, 59)}…` : text;
+}
+
+export function unknown(node: t.Node, reason: string): TypeShape {
+  return { kind: "unknown", text: textOf(node), reason };
+}
+
+export function arrayOf(element: () => TypeShape, readonly = false, kind: "array" | "set" = "array"): TypeShape {
+  const resolved = lazy(element);
+  return {
+    kind,
+    readonly,
+    get element() {
+      return resolved();
+    },
+  };
+}
+
+/** A parameter with no annotation has no shape. */
+export function functionOf(
+  returns: () => TypeShape,
+  parameters: () => (TypeShape | undefined)[] = () => [],
+): TypeShape {
+  const resolved = lazy(returns);
+  return {
+    kind: "function",
+    get parameters() {
+      return parameters();
+    },
+    get returns() {
+      return resolved();
+    },
+  };
+}
+
+/** A shape with some parts changed. Its lazy parts stay lazy. */
+export function withParts(shape: TypeShape, parts: object): TypeShape {
+  return Object.defineProperties(
+    {},
+    { ...Object.getOwnPropertyDescriptors(shape), ...Object.getOwnPropertyDescriptors(parts) },
+  ) as TypeShape;
+}
+
+/** The type that has one value. */
+export function literalOf(value: Constant): TypeShape {
+  return value === null ? NULL : { kind: "literal", value };
+}
+
+/** The type of a variable that starts with this value. */
+export function primitiveOf(value: Constant): TypeShape {
+  if (value === null) return NULL;
+  return { kind: typeof value as "number" | "bigint" | "boolean" | "string" };
+}
+
+/** Whether two shapes are known to be one type. */
+export function sameShape(a: TypeShape, b: TypeShape, depth = 0): boolean {
+  if (a === b) return true;
+  if (a.kind !== b.kind || depth > 8) return false;
+  const allSame = (left: readonly TypeShape[], right: readonly TypeShape[]): boolean =>
+    left.length === right.length && left.every((each, index) => sameShape(each, right[index]!, depth + 1));
+  if ("name" in a && "name" in b) return a.name === b.name;
+  if (a.kind === "literal" && b.kind === "literal") return a.value === b.value;
+  if (a.kind === "enum" && b.kind === "enum")
+    return (
+      a.declaration === b.declaration && a.variants.length === b.variants.length && a.variants[0] === b.variants[0]
+    );
+  if (a.kind === "class" && b.kind === "class")
+    return a.declaration === b.declaration && allSame(a.typeArguments, b.typeArguments);
+  if (a.kind === "array" && b.kind === "array") return sameShape(a.element, b.element, depth + 1);
+  if (a.kind === "object" && b.kind === "object" && !a.declaration && !b.declaration) {
+    const sameNames = a.fields.every((field, index) => field.name === b.fields[index]?.name);
+    return (
+      sameNames &&
+      allSame(
+        a.fields.map(({ type }) => type),
+        b.fields.map(({ type }) => type),
+      )
+    );
+  }
+  return ["number", "bigint", "boolean", "string", "null", "undefined", "date"].includes(a.kind);
+}
+
+/** The union of some types, flat and without repeats. */
+export function unionOf(shapes: readonly TypeShape[]): TypeShape {
+  const members: TypeShape[] = [];
+  const literals = new Set<Constant>();
+  for (const shape of shapes.flatMap((each) => (each.kind === "union" ? each.members : [each]))) {
+    const known = shape.kind === "literal" ? literals.has(shape.value) : members.some((each) => sameShape(each, shape));
+    if (!known) members.push(shape);
+    if (shape.kind === "literal") literals.add(shape.value);
+  }
+  if (literals.has(true) && literals.has(false) && !members.some(({ kind }) => kind === "boolean"))
+    members.push(BOOLEAN);
+  const kinds = new Set<string>(members.map(({ kind }) => kind));
+  // `number` takes in its literals and the scalars that are its aliases.
+  const widest = members.filter((shape) =>
+    shape.kind === "literal"
+      ? !kinds.has(typeof shape.value)
+      : shape.kind !== "scalar" || !kinds.has(primitiveKind(shape)!),
+  );
+  return widest.length === 1 ? widest[0]! : { kind: "union", members: widest };
+}
+
+/** What `typeof` says of a primitive type's values. */
+export function primitiveKind(shape: TypeShape): string | undefined {
+  if (shape.kind === "scalar") return /^[ui]64$|^size$/.test(shape.name) ? "bigint" : "number";
+  if (shape.kind === "literal") return typeof shape.value;
+  if (shape.kind === "enum") return typeof shape.variants[0]?.value === "string" ? "string" : "number";
+  if (shape.kind === "union") {
+    const kinds = new Set(shape.members.map(primitiveKind));
+    return kinds.size === 1 ? [...kinds][0] : undefined;
+  }
+  return ["number", "bigint", "boolean", "string"].includes(shape.kind) ? shape.kind : undefined;
+}

@@ -1,0 +1,31 @@
+import { normalize } from "pathe";
+import { builtinModule } from "../../platform.js";
+
+/** How the engine reads other files. Paths are absolute, with forward slashes. */
+export interface FileAccess {
+  /** A file's text, or `undefined` where there is no such file. */
+  readFile(path: string): string | undefined;
+  /** A path without its symbolic links. */
+  realPath?(path: string): string;
+}
+
+/** Decodes a file as TypeScript does: UTF-16 where a byte-order mark says so, and otherwise UTF-8. The mark is dropped. */
+export function decodeText(bytes: Uint8Array): string {
+  const mark = ((bytes[0] ?? 0) << 8) | (bytes[1] ?? 0);
+  return new TextDecoder(mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8").decode(bytes);
+}
+
+const fs = builtinModule?.("node:fs");
+
+/** The disk in Node, and no files anywhere else. */
+export const disk: FileAccess = {
+  readFile(path) {
+    try {
+      return fs?.statSync(path, { throwIfNoEntry: false })?.isFile() ? decodeText(fs.readFileSync(path)) : undefined;
+    } catch {
+      // A path through a file, or one that may not be read, names no module.
+      return undefined;
+    }
+  },
+  realPath: (path) => (fs?.existsSync(path) ? normalize(fs.realpathSync(path)) : path),
+};

@@ -1,0 +1,94 @@
+import type * as t from "@babel/types";
+import type { Source } from "../../quote/token.js";
+import { isDeclarationFile, isFailure, parseFile, type ParseFailure } from "./parse.js";
+import { nameOf, Scope, type LocalBinding } from "./scope.js";
+
+/** What a module exports under one name. */
+export type Export =
+  | { readonly kind: "local"; readonly name: string }
+  | { readonly kind: "anonymous"; readonly binding: LocalBinding }
+  | { readonly kind: "reexport"; readonly specifier: string; readonly imported: string };
+
+const EMPTY: t.Program = { type: "Program", body: [], directives: [], sourceType: "module" };
+
+/** One parsed file. It knows nothing of other files, so it stays right for as long as its text is the same. */
+export class Module {
+  readonly program: t.Program;
+  readonly failure: ParseFailure | undefined;
+  readonly scope: Scope;
+  readonly exports = new Map<string, Export>();
+  /** The specifiers of its `export *` statements. */
+  readonly starExports: string[] = [];
+  /** The names that `export type` keeps out of the JavaScript, and the specifiers of `export type *`. */
+  readonly typeOnlyExports = new Set<string>();
+  /** It is a `.d.ts` file. */
+  readonly ambient: boolean;
+
+  /** `builtin` marks the summary of one of qderive's own entry points, and is its specifier. */
+  constructor(
+    readonly source: Source,
+    readonly builtin?: string,
+  ) {
+    const parsed = parseFile(source);
+    this.failure = isFailure(parsed) ? parsed : undefined;
+    this.program = isFailure(parsed) ? EMPTY : parsed;
+    this.ambient = isDeclarationFile(source.fileName);
+    this.scope = new Scope(this, this.program);
+    for (const statement of this.program.body) this.#collectExports(statement);
+  }
+
+  /** The name under which a top-level declaration is exported, if it is. */
+  exportedNameOf({ name, node, scope }: LocalBinding): string | undefined {
+    if (scope !== this.scope) return undefined;
+    for (const [exported, entry] of this.exports) {
+      if (entry.kind === "local" ? entry.name === name : entry.kind === "anonymous" && entry.binding.node === node) {
+        return exported;
+      }
+    }
+    return undefined;
+  }
+
+  #collectExports(statement: t.Statement): void {
+    if (statement.type === "ExportAllDeclaration") {
+      this.starExports.push(statement.source.value);
+      if (statement.exportKind === "type") this.typeOnlyExports.add(statement.source.value);
+    } else if (statement.type === "ExportDefaultDeclaration") {
+      const node = statement.declaration;
+      const id =
+        node.type === "Identifier" ? node : node.type.endsWith("Declaration") && "id" in node ? node.id : undefined;
+      const binding: LocalBinding = { kind: "local", name: "default", node, statement, scope: this.scope };
+      this.exports.set("default", id ? { kind: "local", name: id.name } : { kind: "anonymous", binding });
+    } else if (statement.type === "ExportNamedDeclaration") {
+      for (const name of declaredNames(statement)) this.exports.set(name, { kind: "local", name });
+      for (const each of statement.specifiers) {
+        const name = each.type === "ExportSpecifier" ? nameOf(each.local) : "*";
+        const specifier = statement.source?.value;
+        const entry: Export = specifier ? { kind: "reexport", specifier, imported: name } : { kind: "local", name };
+        this.exports.set(nameOf(each.exported), entry);
+        const isType = statement.exportKind === "type" || ("exportKind" in each && each.exportKind === "type");
+        if (isType) this.typeOnlyExports.add(nameOf(each.exported));
+      }
+    }
+  }
+}
+
+/** The plain names that a statement declares. */
+export function declaredNames(statement: t.Node): string[] {
+  const node = statement.type === "ExportNamedDeclaration" ? statement.declaration : statement;
+  const declarations: readonly t.Node[] = node?.type === "VariableDeclaration" ? node.declarations : node ? [node] : [];
+  return declarations.flatMap((each) => ("id" in each && each.id?.type === "Identifier" ? [each.id.name] : []));
+}
+
+/** Enough for the files that many others import. Trees are large, so the rest are let go. */
+const MAX_CACHED = 256;
+const cache = new Map<string, Module>();
+
+/** Parses a file, unless it was parsed lately with the same text. */
+export function cachedModule(fileName: string, text: string): Module {
+  const cached = cache.get(fileName);
+  const module = cached?.source.text === text ? cached : new Module({ fileName, text });
+  cache.delete(fileName);
+  cache.set(fileName, module);
+  if (cache.size > MAX_CACHED) cache.delete(cache.keys().next().value!);
+  return module;
+}

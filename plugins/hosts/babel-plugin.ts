@@ -1,0 +1,1 @@
+export { babelPlugin as default } from "./babel/plugin.js";

@@ -1,0 +1,1 @@
+export { babelPreset as default } from "./babel/plugin.js";

@@ -1,0 +1,48 @@
+import { expand } from "../../engine/index.js";
+import { ExpansionError, isTypeScript } from "../report.js";
+import { restorePositions } from "./restore-positions.js";
+
+/** The part of Babel's plugin API that is used. */
+export interface BabelApi {
+  assertVersion(range: string): void;
+}
+
+/** A Babel plugin. */
+export interface BabelPlugin {
+  readonly name: string;
+  readonly visitor: object;
+  manipulateOptions(options: { filename?: string | null }, parserOptions: object): void;
+  parserOverride(
+    code: string,
+    parserOptions: object,
+    parse: (code: string, options: object) => object,
+  ): object | undefined;
+}
+
+/** Expands a file's text before Babel parses it, so every other plugin sees plain TypeScript, in whatever order. */
+export function babelPlugin(api: BabelApi): BabelPlugin {
+  api.assertVersion("^7.25.0 || ^8.0.0-0");
+  const fileNames = new WeakMap<object, string>();
+  return {
+    name: "qderive",
+    visitor: {},
+    manipulateOptions(options, parserOptions) {
+      fileNames.set(parserOptions, options.filename ?? "unknown.ts");
+    },
+    parserOverride(code, parserOptions, parse) {
+      const fileName = fileNames.get(parserOptions);
+      if (fileName === undefined || !isTypeScript(fileName)) return undefined;
+      const result = expand(code, fileName);
+      if (result.diagnostics.length > 0) throw new ExpansionError(result.diagnostics);
+      // Only one plugin may return a tree, so any other gets its turn wherever there is no macro.
+      return result.code === code
+        ? undefined
+        : restorePositions(parse(result.code, parserOptions), code, result.mappings);
+    },
+  };
+}
+
+/** The preset that holds the plugin. */
+export function babelPreset(): { plugins: [typeof babelPlugin] } {
+  return { plugins: [babelPlugin] };
+}

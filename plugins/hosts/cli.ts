@@ -1,0 +1,29 @@
+import { Command, CommanderError } from "commander";
+import { requireLazily } from "../platform.js";
+import { expandCommand } from "./cli/expand.js";
+import { InputError, reportError } from "./cli/terminal.js";
+
+const WRONG_CALL = 2;
+
+const program = new Command("qderive")
+  .description("Rust's derive macros for TypeScript")
+  .version((requireLazily("qderive/package.json") as { version: string }).version)
+  .showHelpAfterError("Add --help to see how to call it.")
+  .exitOverride();
+
+program
+  .command("expand")
+  .description("print the source of files with their macros expanded")
+  .argument("<files...>", "TypeScript files")
+  .action(expandCommand);
+
+// A reader that has seen enough, such as `head`, is no fault.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+
+program.parseAsync().catch((error: unknown) => {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : WRONG_CALL;
+  else if (error instanceof InputError) reportError(error.message);
+  else throw error;
+});

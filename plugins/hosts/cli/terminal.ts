@@ -1,0 +1,25 @@
+import type { Diagnostic } from "../../engine/index.js";
+import { formatAll } from "../report.js";
+
+/** A fault in what the command was given to read. It ends the command with status 1. */
+export class InputError extends Error {}
+
+/** Whether a stream is to have colours: a terminal's does, unless `NO_COLOR` or `FORCE_COLOR` says otherwise. */
+export function usesColor(stream: NodeJS.WriteStream): boolean {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  if (NO_COLOR) return false;
+  return FORCE_COLOR === undefined ? stream.isTTY && TERM !== "dumb" : !/^(?:0|false)$/.test(FORCE_COLOR);
+}
+
+/** Prints diagnostics to standard error, and makes the command fail if there are any. */
+export function reportDiagnostics(diagnostics: readonly Diagnostic[]): void {
+  if (diagnostics.length === 0) return;
+  process.stderr.write(`${formatAll(diagnostics, usesColor(process.stderr))}\n\n`);
+  process.exitCode = 1;
+}
+
+/** Prints an error that has no place in a source file, and makes the command fail. */
+export function reportError(message: string): void {
+  process.stderr.write(`error: ${message}\n`);
+  process.exitCode = 1;
+}

@@ -1,0 +1,22 @@
+import { formatDiagnostic, type Diagnostic } from "../engine/index.js";
+
+/** Whether the engine has anything to do with a file of this name. A bundler's id may end in a query. */
+export function isTypeScript(fileName: string): boolean {
+  return /\.[cm]?tsx?(?:$|\?)/.test(fileName);
+}
+
+/** Diagnostics as text, with paths from the working directory. */
+export function formatAll(diagnostics: readonly Diagnostic[], color = false): string {
+  return diagnostics.map((each) => formatDiagnostic(each, { directory: process.cwd(), color })).join("\n\n");
+}
+
+/** All the errors of one file, for a tool that takes errors as exceptions. */
+export class ExpansionError extends Error {
+  override readonly name = "ExpansionError";
+
+  constructor(readonly diagnostics: readonly Diagnostic[]) {
+    super(`\n${formatAll(diagnostics)}`);
+    // The place of the fault is in the message. Frames inside the plugin would only bury it.
+    this.stack = `${this.name}: ${this.message}`;
+  }
+}

@@ -1,0 +1,1 @@
+export { transformProgram as default } from "./typescript/transformer.js";

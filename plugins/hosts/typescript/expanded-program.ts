@@ -1,0 +1,118 @@
+import { basename } from "pathe";
+import type * as ts from "typescript";
+import { toCompilerDiagnostic, toSource } from "./diagnostics.js";
+import { expandedFile, expandProgram, type Compiler, type Expansion } from "./expansions.js";
+import { withSourcePositions } from "./source-maps.js";
+
+type Expansions = ReadonlyMap<string, Expansion>;
+type GetDiagnostics = (file?: ts.SourceFile, ...rest: unknown[]) => readonly ts.Diagnostic[];
+
+/** The same program with its macros expanded. Its errors and its source maps point at the user's text. */
+export function expandedProgram(
+  compiler: Compiler,
+  program: ts.Program,
+  givenHost: ts.CompilerHost | undefined,
+): ts.Program {
+  const expansions = expandProgram(program);
+  if (expansions.size === 0) return program;
+  const options = program.getCompilerOptions();
+  const host = givenHost ?? compiler.createCompilerHost(options);
+
+  // Parsing the unchanged files again would cost twenty times as much as all the rest.
+  const getSourceFile: ts.CompilerHost["getSourceFile"] = (fileName, fileOptions, ...rest) => {
+    const known = program.getSourceFile(fileName);
+    const expansion = expansions.get(known?.fileName ?? fileName);
+    if (expansion) return expandedFile(compiler, expansion, fileOptions);
+    return known && !("redirectInfo" in known) ? known : host.getSourceFile(fileName, fileOptions, ...rest);
+  };
+  const expandingHost = Object.assign(Object.create(host) as ts.CompilerHost, {
+    getSourceFile,
+    getSourceFileByPath: undefined,
+    // A watching compiler would stop watching each file that this program replaces.
+    onReleaseOldSourceFile: undefined,
+  });
+  const expanded = compiler.createProgram({
+    rootNames: program.getRootFileNames(),
+    options,
+    host: expandingHost,
+    oldProgram: program,
+    configFileParsingDiagnostics: program.getConfigFileParsingDiagnostics(),
+    projectReferences: program.getProjectReferences() ?? [],
+  });
+  restoreDiagnostics(expanded, expansions);
+  restoreSourceMaps(expanded, host, expansions);
+  forgetCachedErrors(expanded);
+  return expanded;
+}
+
+// An incremental build calls the last two, which are internal, and not `getSemanticDiagnostics`.
+const DIAGNOSTIC_METHODS = [
+  "getSyntacticDiagnostics",
+  "getDeclarationDiagnostics",
+  "getSemanticDiagnostics",
+  "getProgramDiagnostics",
+  "getBindAndCheckDiagnostics",
+];
+
+function restoreDiagnostics(program: ts.Program, expansions: Expansions): void {
+  const framed = Boolean(program.getCompilerOptions()["pretty"] ?? (process.stdout.isTTY && !process.env["NO_COLOR"]));
+  const fileNamed = (name: string): ts.SourceFile | undefined => {
+    const file = program.getSourceFile(name);
+    return file && (expansions.get(file.fileName)?.original ?? file);
+  };
+  const macroErrors = (file: ts.SourceFile | undefined): ts.Diagnostic[] =>
+    (file ? [expansions.get(file.fileName) ?? []].flat() : [...expansions.values()]).flatMap(({ original, result }) =>
+      result.diagnostics.map((each) => toCompilerDiagnostic(each, original, fileNamed, framed)),
+    );
+
+  const methods = program as unknown as Record<string, GetDiagnostics | undefined>;
+  for (const name of DIAGNOSTIC_METHODS) {
+    const original = methods[name];
+    if (!original) continue;
+    // Macro errors count as semantic ones, because a syntactic error would keep `tsc` from showing type errors beside them.
+    const isSemantic = name === "getSemanticDiagnostics" || name === "getBindAndCheckDiagnostics";
+    methods[name] = (file, ...rest) => [
+      ...(isSemantic ? macroErrors(file) : []),
+      ...original(file, ...rest).map((each) => toSource(each, expansions)),
+    ];
+  }
+}
+
+function restoreSourceMaps(program: ts.Program, host: ts.CompilerHost, expansions: Expansions): void {
+  const emit = program.emit.bind(program);
+  program.emit = (target, writeFile = host.writeFile.bind(host), ...rest) => {
+    const write: ts.WriteFileCallback = (fileName, text, byteOrderMark, onError, sourceFiles = [], data) => {
+      const mapped = withSourcePositions(fileName, text, (source) => {
+        const file =
+          sourceFiles.find((each) => each.fileName.endsWith(source.replace(/^(?:\.\.\/)+/, ""))) ??
+          sourceFiles.find((each) => basename(each.fileName) === basename(source));
+        const expansion = file && expansions.get(file.fileName);
+        return expansion && { text: expansion.original.text, result: expansion.result };
+      });
+      writeFile(fileName, mapped, byteOrderMark, onError, sourceFiles, data);
+    };
+    const result = emit(target, write, ...rest);
+    return { ...result, diagnostics: result.diagnostics.map((each) => toSource(each, expansions)) };
+  };
+}
+
+interface BuildInfo {
+  /** A bare file id in place of `[id, errors]` says that the file has to be checked again. */
+  semanticDiagnosticsPerFile?: (number | [number, unknown])[];
+}
+
+/** The next incremental run would replay cached errors against the expanded text, at the wrong places. */
+function forgetCachedErrors(program: ts.Program): void {
+  let getBuildInfo: (() => BuildInfo | undefined) | undefined;
+  function withoutErrors(): BuildInfo | undefined {
+    const info = getBuildInfo?.();
+    const perFile = info?.semanticDiagnosticsPerFile?.map((entry) => (Array.isArray(entry) ? entry[0] : entry));
+    return perFile ? { ...info, semanticDiagnosticsPerFile: perFile } : info;
+  }
+  // The builder sets this on the program later.
+  Object.defineProperty(program, "getBuildInfo", {
+    configurable: true,
+    get: () => getBuildInfo && withoutErrors,
+    set: (value: typeof getBuildInfo) => (getBuildInfo = value),
+  });
+}

@@ -1,0 +1,16 @@
+// All that a derive may use. The built-in derives import this file and nothing else of the compiler.
+
+export { docComment } from "../quote/comment.js";
+export { QuoteError } from "../quote/error.js";
+export { ident, isIdentifier, propertyKey } from "../quote/names.js";
+export { quote, quoteSpanned, raw, type Quotable, type QuoteTag, type Spanned } from "../quote/quote.js";
+export type { Span } from "../quote/token.js";
+export type { Tokens, ToTokens } from "../quote/tokens.js";
+export { defineAttribute } from "./attribute.js";
+export type { Attribute, AttributeUse, OptionSpec, OptionSpecs, Options } from "./attribute.js";
+export { defineDerive } from "./derive.js";
+export type { Context, Derive, ErrorDetails, Expansion, Replacement } from "./derive.js";
+export type { Attributed, Constant, DeclarationKind, DeriveInput, Field, Generics, Member, Variant } from "./input.js";
+export { SCALARS, type ScalarInfo } from "./scalars.js";
+export { classChain, describeType, splitNullish } from "./type-shape.js";
+export type { ClassShape, ObjectShape, Reference, ScalarName, TypeShape } from "./type-shape.js";

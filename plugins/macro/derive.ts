@@ -1,0 +1,89 @@
+import type { Expression } from "@babel/types";
+import type { Spanned } from "../quote/quote.js";
+import type { Tokens } from "../quote/tokens.js";
+import type { Attribute } from "./attribute.js";
+import type { Constant, DeclarationKind, DeriveInput, Field } from "./input.js";
+import type { TypeShape } from "./type-shape.js";
+
+/** What a derive writes. */
+export interface Expansion {
+  /** Goes into the body of the class or the interface. */
+  readonly members?: Tokens | undefined;
+  /**
+   * Methods and properties, written as in a class but without `static`. They go into the class, into one `const` named
+   * like the interface or the alias, or under a hidden key of the enum.
+   */
+  readonly statics?: Tokens | undefined;
+  /** Goes after the declaration. */
+  readonly items?: Tokens | undefined;
+  readonly replacements?: readonly Replacement[] | undefined;
+}
+
+/** New code for a field of a class: for the whole member, or for its initializer alone. */
+export type Replacement =
+  { readonly field: Field; readonly member: Tokens } | { readonly field: Field; readonly initializer: Tokens };
+
+/** What an error says beyond its message. */
+export interface ErrorDetails {
+  /** A stable code. The default is `QD3000`. */
+  readonly code?: string;
+  /** What to do about it. */
+  readonly help?: string;
+  /** A second place that explains it. */
+  readonly related?: { readonly at: Spanned; readonly message: string } | undefined;
+}
+
+/** What the engine does for a derive while it runs. */
+export interface Context {
+  /** Reports an error. The derive goes on, so that the user sees all of them at once. */
+  error(at: Spanned, message: string, details?: ErrorDetails): void;
+  /** Reports an error at the later of two places, and points at the other. */
+  clash(one: Spanned, other: Spanned, message: string, details?: Omit<ErrorDetails, "related">): void;
+  /** An identifier like `name` that nothing else in the file has. */
+  fresh(name: string): Tokens;
+  /** Imports a value, under a name that cannot collide. `name` may be `default`. */
+  import(from: string, name: string): Tokens;
+  /** Imports a type alone. */
+  importType(from: string, name: string): Tokens;
+  /** A global value or type, even where the file declares the same name. */
+  global(name: string): Tokens;
+  /** The identifier for an item whose name the user will use. `help` is shown if that name is taken. */
+  declare(name: string, help: string): Tokens;
+  /** The value of an option's expression, if it is known at compile time. */
+  evaluate(expression: Expression): Constant | undefined;
+  /** The type of an option's expression. */
+  typeOf(expression: Expression): TypeShape;
+  /** The code for a type, importing what it needs. A part that no code here can name becomes `unknown`. */
+  nameType(shape: TypeShape): Tokens;
+  /**
+   * The name of a class or an enum as a value, if using it here is safe: it never makes a real import out of an
+   * `import type`, or one that would close a cycle of imports.
+   */
+  nameValue(declaration: DeriveInput): Tokens | undefined;
+}
+
+/** What `defineDerive` takes. */
+export interface DeriveDefinition {
+  readonly name: string;
+  /** The kinds of declaration that it accepts. The default is all. */
+  readonly on?: readonly DeclarationKind[];
+  /** The attributes that it reads. An attribute that none of a type's derives lists is an error. */
+  readonly attributes?: readonly Attribute[];
+  /** Other derives that it stands for. They run first. */
+  readonly includes?: readonly Derive[];
+  readonly expand?: (input: DeriveInput, cx: Context) => Expansion | undefined;
+}
+
+/** A macro that `@derive` can name. */
+export interface Derive extends Required<DeriveDefinition> {
+  readonly macro: "derive";
+}
+
+/** Declares a derive. Export it from a module of its own, which is run at compile time. */
+export function defineDerive(definition: DeriveDefinition): Derive {
+  const { name, on = ["class", "interface", "enum", "alias"], attributes = [], includes = [], expand } = definition;
+  if (typeof name !== "string" || name === "") throw new TypeError("defineDerive needs a name.");
+  if (typeof expand !== "function" && includes.length === 0)
+    throw new TypeError(`Derive ${name} needs an expand function.`);
+  return { macro: "derive", name, on, attributes, includes, expand: expand?.bind(definition) ?? (() => undefined) };
+}

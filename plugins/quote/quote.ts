@@ -1,0 +1,54 @@
+import type { Node } from "@babel/types";
+import { fill } from "./fill.js";
+import { lexCode, lexTemplate, type Lexed } from "./lex.js";
+import type { Literal } from "./literal.js";
+import { isNode, spanOfNode } from "./syntax-node.js";
+import { compile, type Template } from "./template.js";
+import { withSpan, type Span } from "./token.js";
+import { Tokens, type ToTokens } from "./tokens.js";
+
+/** What a hole can hold. An iterable has to stand inside a repetition. */
+export type Quotable = Literal | undefined | ToTokens | Node | Iterable<Quotable>;
+
+/** Anything that has a place in the source: a span, a syntax node, a field, a declaration or tokens. */
+export type Spanned = Span | Node | { readonly span: Span } | ToTokens;
+
+/** A template tag that gives code. The transform calls it with the template's lexed form in place of its strings. */
+export type QuoteTag = (template: TemplateStringsArray | Lexed, ...values: Quotable[]) => Tokens;
+
+const templates = new WeakMap<object, Template>();
+
+function templateOf(site: TemplateStringsArray | Lexed): Template {
+  let template = templates.get(site);
+  if (!template) templates.set(site, (template = compile("raw" in site ? lexTemplate(site.raw) : site)));
+  return template;
+}
+
+/**
+ * Code from a template. Tokens and syntax nodes are spliced as code and other values as literals; `#( … ),*` repeats.
+ *
+ * ```ts
+ * const names = ["x", "y"];
+ * String(quote`[#(${names}),*]`); // ["x", "y"]
+ * ```
+ */
+export const quote: QuoteTag = (template, ...values) => new Tokens(fill(templateOf(template), values));
+
+/** Like `quote`, for code whose type errors and source map point at `origin`. Spliced code keeps its own position. */
+export function quoteSpanned(origin: Spanned): QuoteTag {
+  const span = spanOf(origin);
+  if (!span) return quote;
+  return (template, ...values) => new Tokens(fill(templateOf(template), values).map((each) => withSpan(each, span)));
+}
+
+/** Code from text, which has to be whole tokens with balanced brackets. Never give it text that a user wrote. */
+export function raw(code: string): Tokens {
+  return new Tokens(fill(compile(lexCode(code)), []));
+}
+
+/** The place of `origin`, if it has one. */
+export function spanOf(origin: Spanned): Span | undefined {
+  if ("span" in origin) return origin.span;
+  if ("toTokens" in origin) return origin.toTokens().list.find((each) => each.span)?.span;
+  return isNode(origin) ? spanOfNode(origin) : origin;
+}

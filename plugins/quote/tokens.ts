@@ -1,0 +1,31 @@
+import { print } from "./print.js";
+import type { Token } from "./token.js";
+
+/** A value that knows its own code, and so can stand in a template. */
+export interface ToTokens {
+  toTokens(): Tokens;
+}
+
+/** A piece of code. `String(tokens)` is its text. */
+export class Tokens implements ToTokens {
+  /** @internal */
+  readonly list: readonly Token[];
+
+  /** @internal */
+  constructor(list: readonly Token[]) {
+    this.list = list;
+  }
+
+  /** Whether there is no code at all. */
+  get isEmpty(): boolean {
+    return this.list.length === 0;
+  }
+
+  toTokens(): Tokens {
+    return this;
+  }
+
+  toString(): string {
+    return print(this.list);
+  }
+}

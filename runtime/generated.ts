@@ -1,0 +1,41 @@
+// What generated code imports, as "qderive/generated". It is not for people to import, but users' compiled code holds these
+// calls, so each has to keep working in every later version.
+
+export { chardevProperty } from "./hw/chardev.js";
+export { createDevice, type PropertiesOf } from "./qdev/create.js";
+export {
+  boolProperty,
+  enumProperty,
+  integerProperty,
+  linkProperty,
+  numberProperty,
+  stringProperty,
+} from "./qdev/property-types.js";
+export { propertiesOf } from "./qdev/property.js";
+export { registerType } from "./qom/type-info.js";
+
+export { stateOf } from "./migration/description.js";
+export { genericStateOf } from "./migration/generic.js";
+export { restoreSnapshot, takeSnapshot } from "./migration/snapshot.js";
+export type { WireType } from "./migration/wire-type.js";
+export { anyData } from "./migration/wire/any-data.js";
+export { array, tuple } from "./migration/wire/arrays.js";
+export { binary, checkBinary } from "./migration/wire/buffers.js";
+export {
+  flagsOf,
+  lateAssigned,
+  lazy,
+  nullable,
+  nullValue,
+  oneOf,
+  optional,
+  undefinedValue,
+  union,
+} from "./migration/wire/choices.js";
+export { cast, converted } from "./migration/wire/convert.js";
+export { counted } from "./migration/wire/counted.js";
+export { map, record, set } from "./migration/wire/keyed.js";
+export * from "./migration/wire/numbers.js";
+export { date, object } from "./migration/wire/objects.js";
+export { state } from "./migration/wire/state.js";
+export { bigInt, text } from "./migration/wire/text.js";

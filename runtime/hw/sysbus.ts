@@ -1,0 +1,58 @@
+import { DeviceState } from "../qdev/device.js";
+import { postInitialize } from "../qom/object.js";
+import { registerType, type TypeInfo } from "../qom/type-info.js";
+import { Clock } from "./clock.js";
+import { InterruptSource, type InterruptSink } from "./irq.js";
+import type { MemoryRegion } from "./memory-region.js";
+
+/** A device that a board maps into memory and wires up directly. Its regions and lines are numbered as it declares them. */
+export abstract class SysBusDevice extends DeviceState {
+  static override readonly typeInfo: TypeInfo = registerType(SysBusDevice, { name: "sys-bus-device", abstract: true });
+
+  readonly #regions: MemoryRegion[] = [];
+  readonly #lines: InterruptSource[] = [];
+
+  /** One of the device's register regions. */
+  mmio(index = 0): MemoryRegion {
+    return this.#declared(this.#regions, index, "memory region");
+  }
+
+  /** Sends one of the device's interrupt lines to `sink`. */
+  connectIrq(index: number, sink: InterruptSink): void {
+    this.#declared(this.#lines, index, "interrupt line").connect(sink);
+  }
+
+  /** Feeds the clock input of that name from `source`. */
+  connectClockIn(name: string, source: Clock): void {
+    postInitialize(this);
+    const input = this.children.get(name);
+    if (!(input instanceof Clock)) throw new Error(`A '${this.objectType.name}' has no clock input '${name}'.`);
+    input.connect(source);
+  }
+
+  /** Declares the next register region, and gives it back. */
+  protected initMmio(region: MemoryRegion): MemoryRegion {
+    this.#regions.push(region);
+    return region;
+  }
+
+  /** Declares the next interrupt line. */
+  protected initIrq(): InterruptSource {
+    const line = new InterruptSource();
+    this.#lines.push(line);
+    return line;
+  }
+
+  /** Declares a clock input, as a child of that name. */
+  protected initClockIn(name: string, onChange?: () => void): Clock {
+    return this.addChild(name, new Clock(onChange));
+  }
+
+  #declared<Item>(items: readonly Item[], index: number, what: string): Item {
+    // A device may declare them in `onPostInit`, which a plain `new` has not run.
+    if (!items[index]) postInitialize(this);
+    const item = items[index];
+    if (!item) throw new RangeError(`A '${this.objectType.name}' has no ${what} ${index}: it has ${items.length}.`);
+    return item;
+  }
+}

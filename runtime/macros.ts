@@ -1,0 +1,50 @@
+import type { ToMigrationState as Methods } from "./migration/snapshot.js";
+
+// The compiler erases every use of these. They exist so that imports resolve, and so that a build without the plugin fails
+// with a message.
+
+/** What `@derive` takes. */
+export interface DeriveName {
+  readonly macro: "derive";
+}
+
+/** A decorator that the compiler erases. Its options are checked when the file is compiled. */
+export type ErasedDecorator<Parameters extends unknown[] = [options?: { readonly [option: string]: unknown }]> = (
+  ...parameters: Parameters
+) => (...target: unknown[]) => void;
+
+function notCompiled(): never {
+  throw new Error(
+    "This file uses qderive's macros, and was compiled without its plugin. Build with tspc and " +
+      '{ "transform": "qderive/ts-patch", "transformProgram": true } in the plugins of tsconfig.json, ' +
+      'or add "qderive/babel" to Babel\'s presets, or "qderive/vite" to Vite\'s plugins.',
+  );
+}
+
+const DERIVE: DeriveName = { macro: "derive" };
+
+/** Has the compiler write members and types for a class: `@derive(Object, DeviceProperties)`. */
+export const derive: ErasedDecorator<(DeriveName | ObjectConstructor)[]> = notCompiled;
+
+/** Options for `derive(Object)`: the type's `name`, and the `interfaces` that it implements. */
+export const objectType: ErasedDecorator = notCompiled;
+
+/** Writes `static properties`, `static create` and the type `…Properties` from the fields that have `@property`. */
+export const DeviceProperties: DeriveName = DERIVE;
+
+/** Makes a field a device property. Its options are `rename`, `default`, `bit` and `info`. */
+export const property: ErasedDecorator = notCompiled;
+
+/** Writes the type `…Migration`, the methods that copy and restore the state, and `static vmstate`. */
+export const ToMigrationState: DeriveName = DERIVE;
+/** The methods that `@derive(ToMigrationState)` writes. */
+export type ToMigrationState<State = unknown> = Methods<State>;
+
+/** What is saved. On a field: `omit`, `clone`, `into`, `tryInto`, `factory`. On a class: `rename`, `omit`. */
+export const migrationState: ErasedDecorator = notCompiled;
+
+/** How it is saved: names, versions, lengths, unused bytes and subsections. */
+export const vmstate: ErasedDecorator = notCompiled;
+
+/** `Object`, `DeviceProperties` and `ToMigrationState` in one. */
+export const Device: DeriveName = DERIVE;

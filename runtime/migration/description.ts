@@ -1,0 +1,223 @@
+import type { Input } from "./input.js";
+import { mismatch, refuse } from "./invalid-error.js";
+import type { Output } from "./output.js";
+import { isObject, type Data } from "./values.js";
+import type { WireType } from "./wire-type.js";
+
+/** The methods that a saved class may have. Each is called once for each object. */
+export interface MigrationHooks<Source = never> {
+  /** Before a save reads this object. */
+  preSave?(): void;
+  /** After a save, also one that failed. */
+  postSave?(): void;
+  /** Before anything is written. It refuses a load by throwing, and must not keep `source`, which may borrow the input. */
+  validateMigratedState?(source: Source, versionId: number): void;
+  /** After every check, and before the first write. */
+  preLoad?(): void;
+  /** After the last write. Nested objects come before their owner. */
+  postLoad?(versionId: number): void;
+}
+
+/** What a field was up to some version. */
+export interface FormerField {
+  /** The last version in which it was so. */
+  readonly until: number;
+  readonly name?: string;
+  readonly type?: WireType;
+  /** Turns the old value into one of today's type. */
+  readonly upgrade?: (old: never) => unknown;
+}
+
+/** One field of a description. */
+export interface VMStateField<Self = never> {
+  /** The property that holds it, and its key in a snapshot. */
+  readonly name: string;
+  readonly type: WireType;
+  /** Its name in a save file. The default is `name`. */
+  readonly wireName?: string;
+  /** How to reach it where it is no public property. */
+  readonly get?: (self: Self) => unknown;
+  readonly set?: (self: Self, value: never) => void;
+  /** The first version that has it. */
+  readonly since?: number;
+  /** It is saved only when this holds. On a load, `self` shows the values that were read before it. */
+  readonly when?: (self: Self, versionId: number) => boolean;
+  /** Its value where a save does not have it. */
+  readonly default?: () => unknown;
+  /** It keeps its live value where a save does not have it. */
+  readonly keep?: boolean;
+  /** A snapshot has no key for it while it is `undefined`. */
+  readonly optional?: boolean;
+  /** The earlier field that holds its length. */
+  readonly lengthField?: string;
+  /** Zero bytes around it in a payload, which a load skips. */
+  readonly unusedBefore?: number;
+  readonly unusedAfter?: number;
+  /** Oldest first. */
+  readonly was?: readonly FormerField[];
+}
+
+/** A field that old saves have, and that a load throws away. */
+export interface DroppedField {
+  readonly name: string;
+  /** The last version that has it. */
+  readonly until: number;
+  readonly since?: number;
+  /** A bare payload needs its type, and the field that it stood before, if it was not the last. */
+  readonly type?: WireType;
+  readonly before?: string;
+}
+
+/** What a class and a subsection have in common. */
+export interface SectionSpec<Self> {
+  readonly name: string;
+  /** The default is 1. */
+  readonly version?: number;
+  /** The oldest version that loads. The default is 1. */
+  readonly minimumVersion?: number;
+  readonly fields: readonly VMStateField<Self>[];
+  readonly dropped?: readonly DroppedField[];
+  readonly subsections?: readonly SubsectionSpec<Self>[];
+}
+
+/** Fields that are saved only when they are needed. Its name is its owner's, a slash, and more. */
+export interface SubsectionSpec<Self> extends SectionSpec<Self> {
+  /** The default is always. */
+  readonly needed?: (self: Self) => boolean;
+}
+
+/** What `describeState` takes. */
+export interface StateSpec<Self> extends SectionSpec<Self> {
+  /** The fields that are left out on purpose. */
+  readonly omitted?: readonly string[];
+  /** `new` can make it with no arguments, so a load may. */
+  readonly constructible?: boolean;
+  /** The types that it gives to a generic base class. */
+  readonly baseArguments?: readonly WireType[];
+  /** Straight-line code for `fields` at the current version. `decode` checks, and returns the function that writes. */
+  readonly encode?: (self: Self, output: Output, fields: readonly VMStateField[]) => void;
+  readonly decode?: (self: Self, input: Input, fields: readonly VMStateField[]) => () => void;
+}
+
+/** A checked section. */
+export interface Section extends Required<Omit<SubsectionSpec<Data>, "subsections" | "needed">> {
+  readonly subsections: readonly Section[];
+  /** Its subsections at any depth. */
+  readonly optional: readonly Section[];
+  readonly needed?: (self: Data) => boolean;
+}
+
+/** A class's own section, and all that its instances need. */
+export interface Description extends Section, Omit<StateSpec<Data>, keyof SectionSpec<Data>> {
+  readonly type: { readonly prototype: object };
+  /** The descriptions of its base classes, outermost first, and then itself. */
+  readonly levels: readonly Description[];
+  /** All of its levels have straight-line code. */
+  readonly straight: boolean;
+  /** The keys that a snapshot of it may have. */
+  readonly keys: ReadonlySet<string>;
+  /** The classes that extend it directly, by their saved names. */
+  readonly subclasses: Map<string, Description>;
+  /** For a generic class, the description with its type arguments filled in. */
+  readonly instantiate?: (typeArguments: readonly WireType[]) => Description;
+  /** Hooks from outside the class. They are called with the object as `this`. */
+  readonly hooks?: MigrationHooks<Data>;
+  /** For a class that implements `ToMigrationState` by hand: the fields are those of the data that these exchange. */
+  readonly save?: (self: Data) => Data;
+  readonly restore?: (self: Data, state: Data, versionId: number) => void;
+}
+
+/** How the instances of a class are saved. `static vmstate` holds one. */
+export interface VMStateDescription {
+  readonly name: string;
+  readonly version: number;
+  readonly minimumVersion: number;
+  readonly fields: readonly { readonly name: string; readonly since?: number }[];
+  readonly subsections: readonly VMStateDescription[];
+}
+
+/** The key of a snapshot that names its class, where that is not the declared one. */
+export const TYPE_KEY = "@type";
+
+/** The key under which a wrapper holds the description of the object in its `value`. */
+export const WRAPPED = Symbol.for("qderive.wrapped");
+
+function sectionOf(spec: SubsectionSpec<Data>): Section {
+  const subsections = (spec.subsections ?? []).map(sectionOf);
+  const optional = subsections.flatMap((each) => [each, ...each.optional]);
+  return { version: 1, minimumVersion: 1, dropped: [], ...spec, subsections, optional };
+}
+
+/** Describes a class whose fields the compiler has checked. A function gives the spec where it needs names of its own. */
+export function stateOf<Self extends object>(
+  type: { readonly prototype: Self },
+  given: StateSpec<Self> | (() => StateSpec<Self>),
+): VMStateDescription {
+  const spec = typeof given === "function" ? given() : given;
+  const base = (Object.getPrototypeOf(type) as { vmstate?: Description }).vmstate;
+  const parent = spec.baseArguments ? (base?.instantiate?.(spec.baseArguments) ?? base) : base;
+  const section = sectionOf(spec as SectionSpec<Data>);
+  const levels = [...(parent?.levels ?? [])];
+  const keys = new Set(parent?.keys ?? [TYPE_KEY]);
+  for (const { name } of [section, ...section.optional].flatMap(({ fields }) => fields)) {
+    if (keys.has(name)) refuse(`${spec.name} and a base class both save a field named ${name}: rename one`);
+    keys.add(name);
+  }
+  const straight = spec.decode !== undefined && parent?.straight !== false;
+  const description: Description = { ...section, type, levels, keys, straight, subclasses: new Map() };
+  levels.push(description);
+  base?.subclasses.set(spec.name, description);
+  return description;
+}
+
+/** The object that holds the state: what a wrapper wraps, or else the object itself. */
+export function subjectOf(object: unknown): Data {
+  return (isObject(object) && WRAPPED in object ? object["value"] : object) as Data;
+}
+
+/** The description of an object's class. */
+export function descriptionOf(object: unknown): Description {
+  if (!isObject(object)) mismatch("an object that derives ToMigrationState", object);
+  const type = object.constructor as { vmstate?: Description } | undefined;
+  const description = (object as { [WRAPPED]?: Description })[WRAPPED] ?? type?.vmstate;
+  if (!description) mismatch("an object that derives ToMigrationState", object);
+  if (description.type !== type && !(WRAPPED in object)) checkAddsNoState(object, description);
+  return description;
+}
+
+/** A subclass that derives nothing is saved as its base, which is right only if it adds no field. */
+function checkAddsNoState(object: Data, description: Description): void {
+  const type = object.constructor as { name: string; properties?: readonly { field: string }[] };
+  const isKnown = (key: string): boolean =>
+    description.keys.has(key) ||
+    typeof object[key] === "function" ||
+    description.levels.some(({ omitted, save }) => save ?? omitted?.some((name) => name === key || name === "*")) ||
+    type.properties?.some(({ field }) => field === key) === true;
+  let added = Object.keys(object).filter((key) => !isKnown(key));
+  // Only a class's text shows its private fields.
+  for (let each: unknown = type; each && each !== description.type; each = Object.getPrototypeOf(each)) {
+    added = added.concat(
+      (Function.prototype.toString.call(each).match(/(?<=[{;}\s])#[\w$]+(?=\s*[=;}\n])/g) ?? []).filter(
+        (key) => !isKnown(key),
+      ),
+    );
+  }
+  if (added[0]) refuse(`${type.name} adds this field and does not derive ToMigrationState`, added[0]);
+}
+
+export function readField(self: Data, field: VMStateField<Data>): unknown {
+  return field.get ? field.get(self) : self[field.name];
+}
+
+/** What a field was in a version, or `undefined` where that version does not have it. */
+export function formAt(field: VMStateField<Data>, version: number): Omit<FormerField, "until"> | undefined {
+  return (field.since ?? 0) > version ? undefined : (field.was?.find(({ until }) => version <= until) ?? {});
+}
+
+/** Refuses a version that a section cannot load. */
+export function checkVersion({ name, version, minimumVersion }: Section, saved: number): void {
+  if (!Number.isInteger(saved)) mismatch("a version", saved);
+  if (saved > version) refuse(`version ${saved} of "${name}" is too new: the newest that loads is ${version}`);
+  if (saved < minimumVersion)
+    refuse(`version ${saved} of "${name}" is too old: the oldest that loads is ${minimumVersion}`);
+}

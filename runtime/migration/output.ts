@@ -1,0 +1,125 @@
+import { readField, type Description, type Section, type VMStateField } from "./description.js";
+import { refuse } from "./invalid-error.js";
+import { lengthFor, Saver } from "./saver.js";
+import type { Data } from "./values.js";
+import type { Key } from "./walk.js";
+import type { WireType } from "./wire-type.js";
+
+/** The byte that starts a subsection in QEMU's format. */
+export const SUBSECTION = 5;
+
+// Making a view costs more than filling a small payload, and callers reuse their buffers.
+const views = /* @__PURE__ */ new WeakMap<Uint8Array, DataView>();
+
+/** A `DataView` of some bytes. */
+export function viewOf(bytes: Uint8Array): DataView {
+  let view = views.get(bytes);
+  // A resizable buffer can change the length under one array.
+  if (!view || (bytes.buffer as { resizable?: boolean }).resizable) {
+    views.set(bytes, (view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength)));
+  }
+  return view;
+}
+
+/** Where generated code writes a payload. */
+export class Output extends Saver {
+  /** It changes when `reserve` has to grow the buffer, so read it after that call. */
+  view: DataView;
+  /** @internal */
+  bytes: Uint8Array;
+  /** @internal */
+  length = 0;
+  readonly #grows: boolean;
+
+  /** @internal */
+  constructor(root: object, bytes: Uint8Array, grows: boolean) {
+    super(root);
+    this.bytes = bytes;
+    this.view = viewOf(bytes);
+    this.#grows = grows;
+  }
+
+  /** Makes room for `size` more bytes, and gives their offset. */
+  reserve(size: number): number {
+    const at = this.length;
+    this.length += size;
+    if (this.length > this.bytes.length) this.#grow(at);
+    return at;
+  }
+
+  /** Writes zero bytes. */
+  unused(size: number): void {
+    const at = this.reserve(size);
+    this.bytes.fill(0, at, this.length);
+  }
+
+  /** Writes a field that has no fixed size. */
+  field(field: VMStateField, value: unknown): void {
+    this.value(field.name, field.type, value);
+  }
+
+  /** @internal */
+  value(key: Key, type: WireType, value: unknown): void {
+    this.enter(key, value);
+    type.encode(this, value);
+    this.leave();
+  }
+
+  /** @internal */
+  byte(value: number): void {
+    const at = this.reserve(1);
+    this.bytes[at] = value;
+  }
+
+  /** @internal */
+  uint32(value: number): void {
+    const at = this.reserve(4);
+    this.view.setUint32(at, value);
+  }
+
+  /** @internal */
+  append(bytes: Uint8Array): void {
+    const at = this.reserve(bytes.length);
+    this.bytes.set(bytes, at);
+  }
+
+  /** @internal Writes the state of an object. */
+  object(object: Data, description: Description): void {
+    const self = this.open(object, description);
+    for (const level of description.levels) {
+      if (level.encode) level.encode(self, this, level.fields);
+      else this.#fields(self, level, description);
+      if (level.subsections.length > 0) this.#subsections(self, level, description);
+    }
+  }
+
+  #fields(self: Data, { fields, version }: Section, description: Description): void {
+    for (const field of fields) {
+      if (field.when && !field.when(self, version)) continue;
+      this.count = lengthFor(field, self, description);
+      this.unused(field.unusedBefore ?? 0);
+      this.value(field.name, field.type, readField(self, field));
+      this.unused(field.unusedAfter ?? 0);
+    }
+  }
+
+  #subsections(self: Data, { subsections }: Section, description: Description): void {
+    for (const section of subsections) {
+      if (section.needed && !section.needed(self)) continue;
+      const name = new TextEncoder().encode(section.name);
+      this.append(Uint8Array.of(SUBSECTION, name.length, ...name));
+      this.uint32(section.version);
+      this.#fields(self, section, description);
+      this.#subsections(self, section, description);
+    }
+  }
+
+  #grow(used: number): void {
+    if (!this.#grows)
+      refuse(`the target has ${this.bytes.length} bytes, and the payload needs at least ${this.length}`);
+    const bytes = new Uint8Array(Math.max(2 * this.bytes.length, this.length + 1024));
+    bytes.set(this.bytes.subarray(0, used));
+    this.bytes = bytes;
+    this.view = new DataView(bytes.buffer);
+  }
+}

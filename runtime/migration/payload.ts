@@ -1,0 +1,57 @@
+import { descriptionOf, subjectOf, type Description } from "./description.js";
+import { Input } from "./input.js";
+import { InvalidError, mismatch, refuse } from "./invalid-error.js";
+import { Output } from "./output.js";
+import { tagOf } from "./values.js";
+
+/** The size of each class's last payload. The next is usually the same, and then needs one allocation and no copy. */
+const lastSizes = /* @__PURE__ */ new WeakMap<object, number>();
+
+/** Refuses anything but bytes, before a view of them is made. */
+export function checkBytes(bytes: Uint8Array): Uint8Array {
+  return bytes instanceof Uint8Array || tagOf(bytes) === "Uint8Array" ? bytes : mismatch("a Uint8Array", bytes);
+}
+
+function encode(object: object, target: Uint8Array, grows: boolean): Output {
+  const output = new Output(object, target, grows);
+  output.run(() => output.object(subjectOf(object), descriptionOf(object)));
+  return output;
+}
+
+/** The bare bytes of an object's state, as QEMU writes a device, in a buffer of their own. */
+export function encodePayload(object: object): Uint8Array<ArrayBuffer> {
+  const type = (object as object | undefined)?.constructor ?? InvalidError;
+  const { bytes, length } = encode(object, new Uint8Array(lastSizes.get(type) ?? 0), true);
+  lastSizes.set(type, length);
+  return (length === bytes.length ? bytes : bytes.slice(0, length)) as Uint8Array<ArrayBuffer>;
+}
+
+/** Writes the bare bytes of an object's state at the start of `target`, and gives their length. */
+export function encodePayloadInto(object: object, target: Uint8Array): number {
+  return encode(object, checkBytes(target), false).length;
+}
+
+/**
+ * Restores an object in place from bare bytes. `versionId` is the version in which its own class was saved; the default
+ * is the current one. Bytes that are refused leave the object as it was.
+ */
+export function decodePayload(object: object, bytes: Uint8Array, versionId?: number): void {
+  const input = new Input(object, checkBytes(bytes));
+  try {
+    const description = descriptionOf(object);
+    input.decodeObject(subjectOf(object), description, versionId ?? description.version);
+    if (input.at < bytes.length) refuseRest(input, description);
+    input.commit();
+  } catch (error) {
+    throw input.failure(error);
+  }
+}
+
+function refuseRest(input: Input, description: Description): never {
+  const name = input.peekSubsection(description);
+  refuse(
+    name
+      ? `unknown subsection ${JSON.stringify(name)}`
+      : `${input.bytes.length - input.at} trailing bytes at offset ${input.at}`,
+  );
+}

@@ -1,0 +1,117 @@
+import { readField, type Description, type MigrationHooks, type Section, type VMStateField } from "./description.js";
+import { mismatch } from "./invalid-error.js";
+import { isObject, own, put, type Data } from "./values.js";
+import { Walk, type Key, type Place } from "./walk.js";
+import type { WireType } from "./wire-type.js";
+
+/** The sources that stand for one object in several places. A load makes those places share one object again. */
+export const SHARED = /* @__PURE__ */ new WeakSet<object>();
+
+/** What one object has become, and by which type. */
+export interface Visit {
+  readonly type: WireType;
+  readonly result: unknown;
+}
+
+/** Whether what one type made of an object serves for another. */
+export function sameLayout(a: WireType, b: WireType): boolean {
+  return a === b || JSON.stringify(a.layout) === JSON.stringify(b.layout);
+}
+
+/** What a save file has to know of a snapshot beyond its data. */
+export interface Provenance {
+  readonly description: Description;
+  /** The sections that were needed. */
+  readonly sections: Set<Section>;
+}
+
+/** A walk that reads live objects. */
+export class Saver extends Walk {
+  /** Set where the snapshot is written out at once. It then borrows buffers, and leaves out subsections that are not needed. */
+  provenance: Map<object, Provenance> | undefined;
+  /** Set where a load takes a snapshot of its own, which is no save, and so calls no hook. */
+  quiet = false;
+  #saved: [object: Data, hooks: MigrationHooks, place: Place | undefined][] | undefined;
+  #visits: Map<object, Visit> | undefined;
+
+  /** Runs a save, and then each `postSave` whose `preSave` has run. */
+  run<Result>(save: () => Result): Result {
+    let result: Result | undefined;
+    let failure: Error | undefined;
+    try {
+      result = save();
+    } catch (error) {
+      failure = this.failure(error);
+    }
+    for (const [object, hooks, place] of this.#saved?.reverse() ?? []) {
+      try {
+        this.place = place;
+        hooks.postSave!.call(object);
+      } catch (error) {
+        failure ??= this.failure(error);
+      }
+    }
+    if (failure) throw failure;
+    return result!;
+  }
+
+  /** Starts to save an object, and gives what holds its fields. */
+  open(object: Data, description: Description): Data {
+    const hooks: MigrationHooks = description.hooks ?? object;
+    if (!this.quiet) {
+      hooks.preSave?.call(object);
+      if (hooks.postSave) (this.#saved ??= []).push([object, hooks, this.place]);
+    }
+    return description.save?.(object) ?? object;
+  }
+
+  /** Copies one value. */
+  snapshot(key: Key, declared: WireType, value: unknown, reuse?: unknown): unknown {
+    this.enter(key, value);
+    let type = declared;
+    while (type.pick) type = type.pick(value) ?? mismatch("a member of the union", value);
+    const earlier = isObject(value) ? this.#visits?.get(value) : undefined;
+    let result = earlier?.result;
+    if (earlier && isObject(result) && sameLayout(earlier.type, type)) {
+      SHARED.add(result);
+    } else {
+      result = type.snapshot(this, value, reuse);
+      if (isObject(value)) (this.#visits ??= new Map()).set(value, { type, result });
+    }
+    this.leave();
+    return result;
+  }
+
+  /** Copies the state of an object. */
+  snapshotObject(object: Data, description: Description, reuse: unknown): Data {
+    const self = this.open(object, description);
+    const result: Data = {};
+    const sections = new Set<Section>(description.levels);
+    this.provenance?.set(result, { description, sections });
+    for (const section of sections) {
+      for (const field of section.fields) {
+        if (field.when && !field.when(self, section.version)) continue;
+        this.count = lengthFor(field, self, description);
+        const value = this.snapshot(
+          field.name,
+          field.type,
+          readField(self, field),
+          isObject(reuse) && own(reuse, field.name),
+        );
+        if (value !== undefined || !field.optional) put(result, field.name, value);
+      }
+      for (const each of section.subsections) if (!this.provenance || (each.needed?.(self) ?? true)) sections.add(each);
+    }
+    return result;
+  }
+}
+
+/** The live value of the field that holds another's length. */
+export function lengthFor({ lengthField }: VMStateField<Data>, self: Data, { levels }: Description): unknown {
+  if (lengthField === undefined) return undefined;
+  const fields = levels.flatMap((level) => [level, ...level.optional]).flatMap((section) => section.fields);
+  return readField(
+    self,
+    fields.find(({ name }) => name === lengthField)!,
+  );
+}

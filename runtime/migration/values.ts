@@ -1,0 +1,41 @@
+/** An object whose keys are all data. */
+export type Data = Record<string, unknown>;
+
+export function isObject(value: unknown): value is Data {
+  return typeof value === "object" && value !== null;
+}
+
+/** `Array`, `Map`, `Uint8Array`, `Number`, `Null` and so on. Unlike `instanceof`, it holds across realms, as under Jest. */
+export function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+/** Reads a key that may be named like something of `Object.prototype`. */
+export function own(object: Data, key: string): unknown {
+  return Object.hasOwn(object, key) ? object[key] : undefined;
+}
+
+/** Writes a key that may be `__proto__`. */
+export function put(object: Data, key: string, value: unknown): void {
+  if (key === "__proto__")
+    Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
+  else object[key] = value;
+}
+
+/** Whether two pieces of plain data are the same. */
+export function sameData(a: unknown, b: unknown): boolean {
+  if (!isObject(a) || !isObject(b)) return Object.is(a, b);
+  const [left, right] = [partsOf(a), partsOf(b)];
+  return left.length === right.length && left.every((part, index) => sameData(part, right[index]));
+}
+
+function partsOf(value: object): unknown[] {
+  if (Symbol.iterator in value) return [...(value as Iterable<unknown>)];
+  if ("byteLength" in value) return [...bytesOf(value as ArrayBuffer)];
+  return tagOf(value) === "Date" ? [+value] : Object.entries(value).flat();
+}
+
+/** The bytes of a buffer or of a view, without a copy. */
+export function bytesOf(value: ArrayBufferView | ArrayBuffer): Uint8Array {
+  return "buffer" in value ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength) : new Uint8Array(value);
+}

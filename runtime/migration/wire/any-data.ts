@@ -1,0 +1,49 @@
+import type { WireType } from "../wire-type.js";
+import { array } from "./arrays.js";
+import { binary } from "./buffers.js";
+import { lazy, nullValue, undefinedValue, union } from "./choices.js";
+import { map, record, set } from "./keyed.js";
+import { bool, float64 } from "./numbers.js";
+import { date } from "./objects.js";
+import { state } from "./state.js";
+import { bigInt, text } from "./text.js";
+
+/** The kinds of binary. Saves hold their positions in `anyData`, so the list can only grow at its end. */
+export const BINARY_NAMES: readonly string[] = [
+  ...[
+    "Uint8",
+    "Uint8Clamped",
+    "Uint16",
+    "Uint32",
+    "BigUint64",
+    "Int8",
+    "Int16",
+    "Int32",
+    "BigInt64",
+    "Float32",
+    "Float64",
+  ].map((name) => `${name}Array`),
+  "ArrayBuffer",
+  "DataView",
+];
+
+function makeAnyData(): WireType {
+  return union([
+    { is: "Null", type: nullValue },
+    { is: "Undefined", type: undefinedValue },
+    { is: "Boolean", type: bool },
+    { is: "Number", type: float64 },
+    { is: "BigInt", type: bigInt },
+    { is: "String", type: text },
+    { is: "Date", type: date },
+    { is: "Array", type: array(anyData) },
+    { is: "Map", type: map(anyData, anyData) },
+    { is: "Set", type: set(anyData) },
+    { state: "*", type: state({ tagged: true }) },
+    { is: "Object", type: record(anyData) },
+    ...BINARY_NAMES.map((name) => ({ is: name, type: binary(name) })),
+  ]);
+}
+
+/** Any data, with a tag on each value. It stands for a type argument that nothing has told. */
+export const anyData: WireType = /* @__PURE__ */ lazy(makeAnyData);

@@ -1,0 +1,131 @@
+import { mismatch, refuse } from "../invalid-error.js";
+import type { Loader } from "../loader.js";
+import { bytesOf, tagOf } from "../values.js";
+import { wireType, type WireType } from "../wire-type.js";
+
+/** A typed array, a `DataView` or an `ArrayBuffer`. */
+export type Binary = ArrayBufferView | ArrayBuffer;
+
+type ViewConstructor = (new (buffer: ArrayBufferLike, offset: number, length: number) => ArrayBufferView) & {
+  BYTES_PER_ELEMENT?: number;
+};
+
+function constructorOf(name: string): ViewConstructor {
+  return (globalThis as unknown as Record<string, ViewConstructor>)[name]!;
+}
+
+/** The size of one element of a kind of binary. */
+export function widthOf(name: string): number {
+  return constructorOf(name).BYTES_PER_ELEMENT ?? 1;
+}
+
+/** A kind of binary over some bytes. An `ArrayBuffer` needs a copy, unless the bytes are all of theirs. */
+export function binaryOver(name: string, bytes: Uint8Array): Binary {
+  if (name !== "ArrayBuffer")
+    return new (constructorOf(name))(bytes.buffer, bytes.byteOffset, bytes.length / widthOf(name));
+  return (bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice()).buffer as ArrayBuffer;
+}
+
+/** Checks the kind and the length of a binary. */
+export function checkBinary<Value>(value: Value, name: string, length?: number, path?: string): Value {
+  if (!(value instanceof constructorOf(name)) && tagOf(value) !== name) mismatch(name, value, path);
+  const found = (value as Uint8Array).length ?? (value as Binary).byteLength;
+  if (length !== undefined && found !== length) mismatch(length, found, path ? `${path}.length` : "length");
+  return value;
+}
+
+/** Turns elements from this machine's byte order into big-endian, or back. */
+function swap(bytes: Uint8Array, width: number): void {
+  if (width === 1 || new Uint8Array(Uint16Array.of(1).buffer)[0] === 0) return;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  for (let at = 0; at < bytes.length; at += width) {
+    if (width === 2) view.setUint16(at, view.getUint16(at, true));
+    else if (width === 4) view.setUint32(at, view.getUint32(at, true));
+    else view.setBigUint64(at, view.getBigUint64(at, true));
+  }
+}
+
+/** How a binary is saved. */
+export interface BinaryOptions {
+  /** Its fixed length, which is then not written. */
+  readonly length?: number | undefined;
+  /** A live one of another length is an error. The default is to replace it. */
+  readonly pinned?: boolean;
+}
+
+/** For a source that shared memory with others when it was saved: makes its new value, or notes that it loads in place. */
+export const REBUILDERS = /* @__PURE__ */ new WeakMap<object, (live: Binary | undefined) => Binary>();
+
+/** A typed array, a `DataView` or an `ArrayBuffer`, by its name: a `u32` length, unless it is fixed, and big-endian elements. */
+export function binary(name: string, { length, pinned }: BinaryOptions = {}): WireType {
+  const width = widthOf(name);
+  const checked = (value: unknown): Uint8Array => bytesOf(checkBinary(value, name, length) as Binary);
+  const fits = (other: unknown, bytes: Uint8Array): other is Binary =>
+    tagOf(other) === name && (other as Binary).byteLength === bytes.length;
+
+  return wireType({
+    layout: name,
+    encode(output, value) {
+      const bytes = checked(value);
+      if (length === undefined) output.uint32(bytes.length / width);
+      output.append(bytes);
+      swap(output.bytes.subarray(output.length - bytes.length, output.length), width);
+    },
+    read(input) {
+      const borrowed = input.borrow((length ?? input.uint32()) * width);
+      const bytes = width === 1 ? borrowed : borrowed.slice();
+      swap(bytes, width);
+      return binaryOver(name, bytes);
+    },
+    snapshot(saver, value, reuse) {
+      const bytes = checked(value);
+      if (saver.provenance) return value;
+      if (!fits(reuse, bytes) || bytesOf(reuse).buffer === bytes.buffer) return binaryOver(name, bytes.slice());
+      bytesOf(reuse).set(bytes);
+      return reuse;
+    },
+    restore(loader, live, source) {
+      const bytes = checked(source);
+      const rebuild = REBUILDERS.get(source as object);
+      const hasLive = tagOf(live) === name;
+      if (hasLive) noteLive(loader, bytesOf(live as Binary), !rebuild && !fits(live, bytes));
+      if (fits(live, bytes)) {
+        rebuild?.(live);
+        loader.writes.push(() => bytesOf(live).set(bytes));
+        return live;
+      }
+      if (hasLive && pinned)
+        refuse(
+          `the save has ${bytes.length / width} elements, and this ${name} has ${(live as Binary).byteLength / width}`,
+          "length",
+        );
+      return rebuild?.(undefined) ?? binaryOver(name, bytes.slice());
+    },
+  });
+}
+
+const liveBinaries = /* @__PURE__ */ new WeakMap<Loader, Uint8Array[]>();
+
+/** Replacing a binary that shares memory with another would silently part the two, so that is refused. */
+function noteLive(loader: Loader, bytes: Uint8Array, isReplaced: boolean): void {
+  const all = liveBinaries.get(loader) ?? [];
+  liveBinaries.set(loader, all);
+  all.push(bytes);
+  if (!isReplaced) return;
+  const { place } = loader;
+  const end = (each: Uint8Array): number => each.byteOffset + each.length;
+  (loader.lastChecks ??= []).push(() => {
+    if (
+      !all.some(
+        (each) =>
+          each !== bytes &&
+          each.buffer === bytes.buffer &&
+          each.byteOffset < end(bytes) &&
+          bytes.byteOffset < end(each),
+      )
+    )
+      return;
+    loader.place = place;
+    refuse("the save has another size, and this shares its memory with another field", "length");
+  });
+}

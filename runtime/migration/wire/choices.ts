@@ -1,0 +1,134 @@
+import { descriptionOf, TYPE_KEY, WRAPPED } from "../description.js";
+import { mismatch } from "../invalid-error.js";
+import { isObject, own, tagOf } from "../values.js";
+import { leafType, wireType, type LeafType, type WireType } from "../wire-type.js";
+
+/** Some values of a primitive type: an enum, or a union of literals. */
+export function oneOf<Value>(type: LeafType<Value>, values: readonly Value[]): LeafType<Value> {
+  const allowed = new Set<unknown>(values);
+  return leafType(
+    type.layout,
+    (value, path) =>
+      allowed.has(value) ? (value as Value) : mismatch(`one of ${values.slice(0, 12).join(", ")}`, value, path),
+    (output, value) => type.encode(output, value),
+    (input) => type.read(input, undefined),
+  );
+}
+
+/** Any combination of the bits in `mask`: an enum whose members are flags. */
+export function flagsOf(type: LeafType<number>, mask: number): LeafType<number> {
+  return leafType(
+    type.layout,
+    (value, path) =>
+      type.check(value, path) & ~mask
+        ? mismatch(`flags within 0x${mask.toString(16)}`, value, path)
+        : (value as number),
+    (output, value) => type.encode(output, value),
+    (input) => type.read(input, undefined),
+  );
+}
+
+function only<Value>(constant: Value): LeafType<Value> {
+  const name = String(constant);
+  return leafType(
+    name,
+    (value, path) => (value === constant ? constant : mismatch(name, value, path)),
+    () => undefined,
+    () => constant,
+  );
+}
+
+/** `null` and `undefined` take no bytes. */
+export const nullValue: LeafType<null> = /* @__PURE__ */ only(null);
+export const undefinedValue: LeafType<undefined> = /* @__PURE__ */ only(undefined);
+
+/** A member of a union, and how to tell its values from the others'. One with no test takes all that is left. */
+export interface UnionMember {
+  readonly type: WireType;
+  /** What `Object.prototype.toString` calls its values: `Number`, `Null`, `Array`, `Object`, `Uint8Array`. */
+  readonly is?: string;
+  /** For an object: its discriminant, and the values that it may have there. */
+  readonly key?: string;
+  readonly values?: readonly unknown[];
+  /** For an instance: the saved name of its class or of a base class, or `*` for any. */
+  readonly state?: string;
+}
+
+function matches({ is, key, values, state }: UnionMember, value: unknown): boolean {
+  if (state !== undefined) {
+    if (!isObject(value)) return false;
+    const isLive = WRAPPED in value || "vmstate" in (value.constructor ?? {});
+    const names = isLive ? descriptionOf(value).levels.map(({ name }) => name) : [own(value, TYPE_KEY)].flat();
+    return state === "*" ? names[0] !== undefined : names.includes(state);
+  }
+  if (is !== undefined && tagOf(value) !== is) return false;
+  return (
+    key === undefined || (values ? values.includes(own(value as never, key)) : Object.hasOwn(value as object, key))
+  );
+}
+
+/** A type that hands its work to another. The walks call `pick` themselves, which saves a stack frame on each level. */
+function picking(layout: WireType["layout"], parts: Required<Pick<WireType, "pick" | "encode" | "read">>): WireType {
+  const picked = (value: unknown): WireType => parts.pick(value) ?? mismatch("a member of the union", value);
+  return wireType({
+    ...parts,
+    layout,
+    snapshot: (saver, value, reuse) => picked(value).snapshot(saver, value, reuse),
+    restore: (loader, live, source) => picked(source).restore(loader, live, source),
+  });
+}
+
+/** A byte with the index of a member, and then that member. */
+export function union(members: readonly UnionMember[]): WireType {
+  const pick = (value: unknown): WireType | undefined => members.find((member) => matches(member, value))?.type;
+  return picking(["union", members.map(({ type }) => type.layout)], {
+    pick,
+    encode(output, value) {
+      const index = members.findIndex((member) => matches(member, value));
+      const member = members[index] ?? mismatch("a member of the union", value);
+      output.byte(index);
+      member.type.encode(output, value);
+    },
+    read(input, live) {
+      const index = input.bytes[input.take(1)]!;
+      const { type } = members[index] ?? mismatch(`a tag below ${members.length}`, index);
+      return type.read(input, pick(live) === type ? live : undefined);
+    },
+  });
+}
+
+/** A value or `null`: a byte, 0 or 1, and then the value. */
+export function nullable(type: WireType): WireType {
+  return union([{ is: "Null", type: nullValue }, { type }]);
+}
+
+/** A value or `undefined`: a byte, 0 or 1, and then the value. */
+export function optional(type: WireType): WireType {
+  return union([{ is: "Undefined", type: undefinedValue }, { type }]);
+}
+
+/** A field that may not be assigned yet. A snapshot and a save file can say so. A bare payload has no byte for it. */
+export function lateAssigned(type: WireType): WireType {
+  return picking(["union", ["undefined", type.layout]], {
+    pick: (value) => (value === undefined ? undefinedValue : type),
+    encode: (output, value) => type.encode(output, value),
+    read: (input, live) => type.read(input, live),
+  });
+}
+
+const resolved = /* @__PURE__ */ new WeakMap<() => WireType, WireType>();
+
+/** The type that a function gives, which is called once. */
+export function resolveLazy(make: () => WireType): WireType {
+  if (!resolved.has(make)) resolved.set(make, make());
+  return resolved.get(make)!;
+}
+
+/** A type that is made when it is first used, so that it can contain itself. */
+export function lazy(make: () => WireType): WireType {
+  return picking(make, {
+    pick: () => resolveLazy(make),
+    encode: (output, value) => resolveLazy(make).encode(output, value),
+    read: (input, live) => resolveLazy(make).read(input, live),
+  });
+}

@@ -1,0 +1,65 @@
+import { mismatch } from "../invalid-error.js";
+import { leafType, type LeafType } from "../wire-type.js";
+
+type Accessors = Record<string, (at: number, value?: unknown) => unknown>;
+
+/** `view` is the type's name in the methods of `DataView`. */
+function scalar<Value>(name: string, view: string, size: number, check: LeafType<Value>["check"]): LeafType<Value> {
+  const [get, set] = [`get${view}`, `set${view}`];
+  return leafType(
+    name,
+    check,
+    (output, value) => {
+      const at = output.reserve(size);
+      (output.view as unknown as Accessors)[set]!(at, value);
+    },
+    (input) => (input.view as unknown as Accessors)[get]!(input.take(size)),
+  );
+}
+
+function integer(name: string, view: string, size: number, min: number): LeafType<number> {
+  const max = min + 2 ** (8 * size) - 1;
+  return scalar(name, view, size, (value, path) =>
+    Number.isInteger(value) && (value as number) >= min && (value as number) <= max
+      ? (value as number)
+      : mismatch(name, value, path),
+  );
+}
+
+function bigInteger(name: string, view: string, wrap: (bits: number, value: bigint) => bigint): LeafType<bigint> {
+  return scalar(name, view, 8, (value, path) =>
+    typeof value === "bigint" && wrap(64, value) === value ? value : mismatch(name, value, path),
+  );
+}
+
+/** A `NaN` comes in many bit patterns, and the same state has to give the same bytes. */
+function float(name: string, view: string, size: number, round: (value: number) => number): LeafType<number> {
+  return scalar(name, view, size, (value, path) => {
+    if (typeof value !== "number" || Number.isFinite(value) !== Number.isFinite(round(value)))
+      mismatch(name, value, path);
+    return Number.isNaN(value) ? NaN : round(value);
+  });
+}
+
+export const uint8: LeafType<number> = /* @__PURE__ */ integer("u8", "Uint8", 1, 0);
+export const uint16: LeafType<number> = /* @__PURE__ */ integer("u16", "Uint16", 2, 0);
+export const uint32: LeafType<number> = /* @__PURE__ */ integer("u32", "Uint32", 4, 0);
+export const uint64: LeafType<bigint> = /* @__PURE__ */ bigInteger("u64", "BigUint64", (bits, value) =>
+  BigInt.asUintN(bits, value),
+);
+export const int8: LeafType<number> = /* @__PURE__ */ integer("i8", "Int8", 1, -0x80);
+export const int16: LeafType<number> = /* @__PURE__ */ integer("i16", "Int16", 2, -0x8000);
+export const int32: LeafType<number> = /* @__PURE__ */ integer("i32", "Int32", 4, -0x80000000);
+export const int64: LeafType<bigint> = /* @__PURE__ */ bigInteger("i64", "BigInt64", (bits, value) =>
+  BigInt.asIntN(bits, value),
+);
+export const float32: LeafType<number> = /* @__PURE__ */ float("f32", "Float32", 4, (value) => Math.fround(value));
+export const float64: LeafType<number> = /* @__PURE__ */ float("f64", "Float64", 8, (value) => value);
+
+/** One byte, 0 or 1. */
+export const bool: LeafType<boolean> = /* @__PURE__ */ leafType(
+  "bool",
+  (value, path) => (typeof value === "boolean" ? value : mismatch("a boolean", value, path)),
+  (output, value) => output.byte(Number(value)),
+  (input) => input.boolean(input.take(1)),
+);

@@ -1,0 +1,111 @@
+import { mismatch, refuse } from "../invalid-error.js";
+import { isObject, own, put, tagOf, type Data } from "../values.js";
+import { wireType, type WireType } from "../wire-type.js";
+import { float64 } from "./numbers.js";
+
+/** Whether an object is no instance of a class, in any realm. */
+export function isPlain(object: object): boolean {
+  const prototype: unknown = Object.getPrototypeOf(object);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** A property of a plain object. One that is `optional` has no key while it is `undefined`. */
+export type Property = readonly [name: string, type: WireType, optional?: "optional"];
+
+/** How an object is saved. */
+export interface ObjectOptions {
+  /** All of its properties are `readonly`, so it may be a constant that others share: a load replaces it. */
+  readonly immutable?: boolean;
+  /** It is an instance of a class, which is copied with its prototype. The function gives the class, where it can be named. */
+  readonly instanceOf?: () => { readonly prototype: unknown } | undefined;
+}
+
+/** A plain object: its properties in order. A property that the type does not have is refused, never dropped. */
+export function object(properties: readonly Property[], { immutable, instanceOf }: ObjectOptions = {}): WireType {
+  const names = new Set(properties.map(([name]) => name));
+
+  function checked(value: unknown): Data {
+    if (!isObject(value) || tagOf(value) !== "Object" || !(instanceOf ?? isPlain(value)))
+      mismatch("a plain object", value);
+    const extra = Object.keys(value).find((key) => !names.has(key));
+    return extra === undefined ? value : refuse("its declared type has no such property", extra);
+  }
+
+  function blankLike(...models: unknown[]): Data {
+    if (!instanceOf) return {};
+    const model = models.find((each) => isObject(each) && !isPlain(each));
+    const prototype: unknown = model ? Object.getPrototypeOf(model) : instanceOf()?.prototype;
+    return Object.create(
+      (prototype as object | undefined) ?? refuse("there is no live object here to tell its class"),
+    ) as Data;
+  }
+
+  function assign(target: Data, values: readonly unknown[]): Data {
+    for (const [index, [name, , optional]] of properties.entries()) {
+      if (optional && values[index] === undefined) delete target[name];
+      else put(target, name, values[index]);
+    }
+    return target;
+  }
+
+  const partOf = (value: unknown, name: string): unknown => (isObject(value) ? own(value, name) : undefined);
+
+  return wireType({
+    layout: ["object", properties.map(([name, { layout }]) => [name, layout] as const)],
+    encode(output, value) {
+      const data = checked(value);
+      for (const [name, type] of properties) output.value(name, type, own(data, name));
+    },
+    read(input, live) {
+      const { owner } = input;
+      const sources: unknown[] = [];
+      for (const [name, type] of properties) {
+        input.owner = owner;
+        sources.push(input.read(name, type, partOf(live, name)));
+      }
+      return assign({}, sources);
+    },
+    snapshot(saver, value, reuse) {
+      const data = checked(value);
+      const sources: unknown[] = [];
+      for (const [name, type] of properties)
+        sources.push(saver.snapshot(name, type, own(data, name), partOf(reuse, name)));
+      return assign(blankLike(value), sources);
+    },
+    restore(loader, live, source) {
+      const { owner } = loader;
+      const data = checked(source);
+      const values: unknown[] = [];
+      for (const [name, type] of properties) {
+        loader.owner = owner;
+        values.push(loader.restore(name, type, partOf(live, name), own(data, name)));
+      }
+      if (!isObject(live)) return assign(blankLike(source), values);
+      if (properties.every(([name], index) => Object.is(own(live, name), values[index]))) return live;
+      if (immutable ?? Object.isFrozen(live)) return assign(blankLike(source, live), values);
+      loader.writes.push(() => assign(live, values));
+      return live;
+    },
+  });
+}
+
+function timeOf(value: unknown): number {
+  return tagOf(value) === "Date" ? (value as Date).getTime() : mismatch("a Date", value);
+}
+
+/** A `Date`, as an `f64` of milliseconds. */
+export const date: WireType = /* @__PURE__ */ wireType({
+  layout: "date",
+  encode: (output, value) => float64.encode(output, timeOf(value)),
+  read(input) {
+    const time = float64.read(input, undefined) as number;
+    return Object.is(new Date(time).getTime(), time) ? new Date(time) : mismatch("a time", time);
+  },
+  snapshot: (_saver, value) => new Date(timeOf(value)),
+  restore(loader, live, source) {
+    const time = timeOf(source);
+    if (tagOf(live) !== "Date") return new Date(time);
+    loader.writes.push(() => (live as Date).setTime(time));
+    return live;
+  },
+});

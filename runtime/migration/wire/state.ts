@@ -1,0 +1,99 @@
+import { descriptionOf, subjectOf, TYPE_KEY, type Description } from "../description.js";
+import { refuse } from "../invalid-error.js";
+import type { Loader } from "../loader.js";
+import { isObject, own, type Data } from "../values.js";
+import { wireType, type WireType } from "../wire-type.js";
+
+/** How an instance of a saved class is nested in another. */
+export interface StateOptions<Owner, Key> {
+  /** The saved name of the declared class. A snapshot of any other class says which it is. */
+  readonly name?: string;
+  /** Gives the declared class, so that a load can make what the live state lacks. */
+  readonly class?: () => { readonly prototype: unknown };
+  /** Makes what the live state lacks. It is told the owner, the element's index or key, and the class's saved name if known. */
+  readonly factory?: (owner: Owner, key: Key, name: string | undefined) => unknown;
+  /** The types that the class is given, if it is generic. */
+  readonly typeArguments?: readonly WireType[];
+  /** Every snapshot names its class, as the members of a union have to. */
+  readonly tagged?: boolean;
+}
+
+function subclassNamed(description: Description | undefined, name: string): Description | undefined {
+  if (!description || description.name === name) return description;
+  for (const subclass of description.subclasses.values()) {
+    const found = subclassNamed(subclass, name);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** An instance of a class that has a description: its fields and then its subsections, with no name or version. */
+export function state<Owner, Key>(options: StateOptions<Owner, Key> = {}): WireType {
+  const { factory, typeArguments, tagged } = options;
+
+  function describe(object: unknown): Description {
+    const description = descriptionOf(object);
+    return (typeArguments && description.instantiate?.(typeArguments)) ?? description;
+  }
+
+  /** `name` is that of the saved class, where the save tells it. */
+  function make(loader: Loader, live: unknown, name: string | undefined): Data {
+    const declared = (options.class?.() as { vmstate?: Description } | undefined)?.vmstate;
+    const family =
+      declared ??
+      (isObject(live) ? descriptionOf(live).levels.find((level) => level.name === options.name) : undefined);
+    const found = name === undefined ? declared : subclassNamed(family, name);
+    const step = loader.place?.key;
+    const made = factory
+      ? factory(loader.owner as Owner, (typeof step === "object" ? step[0] : step) as Key, name)
+      : found?.constructible && new (found.type as new () => unknown)();
+    const liveName = isObject(made || live) ? descriptionOf(made || live).name : undefined;
+    if (made && (name ?? liveName) === liveName) return made as Data;
+    const wanted = JSON.stringify(name ?? options.name ?? "object");
+    return refuse(
+      liveName === undefined
+        ? `the save has a ${wanted} here that the live state lacks, and none can be made: give the field a \`factory\``
+        : `the save has another type here: ${wanted}, not "${liveName}"`,
+    );
+  }
+
+  return wireType({
+    layout: "state",
+    encode: (output, value) => output.object(subjectOf(value), describe(value)),
+    decode(input, live) {
+      const description = describe(live);
+      input.decodeObject(subjectOf(live), description, description.version);
+    },
+    read(input, live) {
+      const made = isObject(live) ? undefined : make(input, undefined, undefined);
+      const description = describe(made ?? live);
+      const source = input.readObject(subjectOf(made ?? live), description, description.version, made);
+      return tag(source, description);
+    },
+    snapshot(saver, value, reuse) {
+      const description = describe(value);
+      return tag(saver.snapshotObject(subjectOf(value), description, reuse), description);
+    },
+    restore(loader, live, source) {
+      const origin = loader.origins?.get(source as object);
+      const named =
+        origin?.name ?? (isObject(source) ? ([own(source, TYPE_KEY)].flat().at(-1) as string | undefined) : undefined);
+      const declared =
+        isObject(live) && descriptionOf(live).levels.some((level) => level.name === options.name)
+          ? options.name
+          : undefined;
+      const name = named ?? declared;
+      const suits = isObject(live) && (name === undefined || descriptionOf(live).name === name);
+      const object = suits ? live : (origin?.made ?? make(loader, live, name));
+      loader.restoreObject(subjectOf(object), describe(object), source);
+      return object;
+    },
+  });
+
+  /** The names are those of the class and of its bases, so that a union can tell its member. */
+  function tag(source: Data, { name, levels }: Description): Data {
+    if (tagged ?? (options.name !== undefined && name !== options.name))
+      source[TYPE_KEY] = levels.map((level) => level.name);
+    return source;
+  }
+}

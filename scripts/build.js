@@ -1,0 +1,73 @@
+// Builds dist/: ES modules, CommonJS modules, and one set of declarations for both.
+import { execFile } from "node:child_process";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, isAbsolute, join } from "node:path";
+import { promisify } from "node:util";
+import { HOSTS, LIBRARIES, nameOf, PROGRAMS, RUNTIME } from "./entries.js";
+import { root, unlessCurrent } from "./stamp.js";
+
+const dist = join(root, "dist");
+const FORMATS = { esm: "js", cjs: "cjs" };
+
+async function bundle(entries, format, directory, output) {
+  const { build } = await import("rolldown");
+  const extension = FORMATS[format];
+  await build({
+    input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, join(root, `${path}.ts`)])),
+    platform: "node",
+    external: (id) => !id.startsWith(".") && !isAbsolute(id),
+    output: {
+      format,
+      dir: join(dist, format, directory),
+      entryFileNames: `[name].${extension}`,
+      chunkFileNames: `chunks/[name].${extension}`,
+      ...output,
+    },
+  });
+}
+
+async function buildCode(format) {
+  // One file for each source file lets a bundler drop a module whole, with the types that it registers.
+  await bundle(
+    Object.fromEntries(Object.values(RUNTIME).map((path) => [path.replace("runtime/", ""), path])),
+    format,
+    "runtime",
+    {
+      preserveModules: true,
+      preserveModulesRoot: join(root, "runtime"),
+    },
+  );
+  const tools = Object.entries({ ...LIBRARIES, ...HOSTS }).map(([subpath, path]) => [nameOf(subpath), path]);
+  await bundle({ ...Object.fromEntries(tools), ...(format === "esm" && PROGRAMS) }, format, "plugins");
+}
+
+/**
+ * The declarations exist once, as CommonJS, which both kinds of module can import. With a copy for each, a CommonJS
+ * library's `DeviceState` would be another class than an ES module's.
+ */
+async function buildTypes() {
+  const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
+  const flags = ["--noEmit", "false", "--noCheck", "--declaration", "--emitDeclarationOnly", "--stripInternal"];
+  await promisify(execFile)(process.execPath, [tsc, "-p", root, ...flags, "--outDir", join(dist, "types")]);
+  const write = (name, text) => writeFileSync(join(dist, "types", name), `${text}\n`);
+  write("package.json", JSON.stringify({ type: "commonjs" }));
+
+  for (const [subpath, path] of Object.entries({ ...RUNTIME, ...LIBRARIES })) {
+    for (const extension of ["mts", "cts"]) write(`${nameOf(subpath)}.d.${extension}`, `export * from "./${path}.js";`);
+  }
+  for (const [subpath, path] of Object.entries(HOSTS)) {
+    const [, name, from] = /\{ (\w+) as default \} from "\.\/(.*)"/.exec(
+      readFileSync(join(root, `${path}.ts`), "utf8"),
+    );
+    const head = `import { ${name} } from "./${dirname(path)}/${from}";\n`;
+    write(`${nameOf(subpath)}.d.mts`, `${head}export default ${name};`);
+    write(`${nameOf(subpath)}.d.cts`, `${head}export = ${name};`);
+  }
+}
+
+await unlessCurrent("dist/.built", ["plugins", "runtime", "scripts", "package.json", "tsconfig.json"], async () => {
+  console.error("Building qderive...");
+  rmSync(dist, { recursive: true, force: true });
+  await Promise.all([buildTypes(), ...Object.keys(FORMATS).map(buildCode)]);
+});
