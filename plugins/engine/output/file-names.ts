@@ -33,7 +33,7 @@ export class FileNames {
     const base = isIdentifier(letters) ? letters : `_${letters}`;
     let suffix = this.#lastSuffix.get(base) ?? 0;
     let name = base;
-    while (this.#written.has(name) || this.#made.has(name)) name = `${base}${++suffix}`;
+    while (this.#written.has(name) || this.#made.has(name)) name = `${base}${/\d$/.test(base) ? "_" : ""}${++suffix}`;
     this.#lastSuffix.set(base, suffix);
     this.#made.add(name);
     return prefix + name;

@@ -1,0 +1,43 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { Project, root, run, succeeds } from "../support/project.js";
+
+const traces = [1, 2, 3].map((seed) => `test/data/qemu/pl011-portable-${seed}.jsonl`);
+const replay = (...files) => run("npm", ["run", "-s", "replay", "--", ...files]);
+
+test("npm start loads QEMU's state and saves the same bytes", async () => {
+  const output = await succeeds(run("npm", ["start", "-s"]));
+  expect(output).toContain('"Hello from QEMU!"');
+  expect(output.match(/149 bytes, identical to QEMU's/g)).toHaveLength(2);
+});
+
+test("the portable traces replay with no mismatch", async () => {
+  expect(await succeeds(replay(...traces))).toBe("1212 operations, 42 snapshots, 0 mismatches\n");
+});
+
+test("a changed read, interrupt level, sent byte and snapshot are each a mismatch", async () => {
+  const text = readFileSync(`${root}/${traces[0]}`, "utf8")
+    .replace('"value":"0x400"', '"value":"0x401"')
+    .replace('"op":"break","irq":0', '"op":"break","irq":1')
+    .replace('"tx":"bf"', '"tx":"be"')
+    .replace('"payload":"00', '"payload":"01');
+  const { status, stdout } = await replay(new Project({ "t.jsonl": text }).path("t.jsonl"));
+  expect(status).toBe(1);
+  expect(stdout.match(/t.jsonl:\d+: \w+: \w+/g)).toEqual([
+    "t.jsonl:2: snapshot: payload",
+    "t.jsonl:4: break: irq",
+    "t.jsonl:5: read: value",
+    "t.jsonl:8: write: tx",
+  ]);
+  expect(stdout).toMatch(/ 4 mismatches\n$/);
+});
+
+test("a malformed trace is refused at its line", async () => {
+  const project = new Project({
+    "t.jsonl": '{"op":"header","device":"pl011"}\n{"op":"read","offset":"0x0","size":3}\n',
+  });
+  expect(await replay(project.path("t.jsonl"))).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('t.jsonl:2: "size" is missing or malformed'),
+  });
+});
