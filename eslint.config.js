@@ -29,7 +29,11 @@ export default defineConfig(
   {
     // To a linter, a declaration that is there to be derived on looks unused.
     files: ["test/fixtures/**"],
-    rules: { "@typescript-eslint/no-unused-vars": "off" },
+    rules: {
+      "@typescript-eslint/no-unused-vars": "off",
+      "no-unused-private-class-members": "off",
+      "no-useless-assignment": "off",
+    },
   },
   forbid(["runtime/**"], "^(?!\\.)|/plugins/", "The runtime depends on nothing."),
   forbid(["plugins/quote/**"], "/(engine|derives|hosts|macro)/", "quote depends on no other part."),

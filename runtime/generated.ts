@@ -39,3 +39,7 @@ export * from "./migration/wire/numbers.js";
 export { date, object } from "./migration/wire/objects.js";
 export { state } from "./migration/wire/state.js";
 export { bigInt, text } from "./migration/wire/text.js";
+
+export { cloneInstance, cloneValue } from "./traits/clone.js";
+export { debugStruct, debugValue } from "./traits/debug.js";
+export { equalInstances, equalValues } from "./traits/equal.js";

@@ -8,6 +8,8 @@ export {
   ToMigrationState,
   vmstate,
 } from "./macros.js";
+export { clone, Clone, debug, Debug, Default, defaults, partialEq, PartialEq } from "./macros.js";
+export { staticsOf } from "./statics.js";
 export { f32, f64, i16, i32, i64, i8, size, u16, u32, u64, u8 } from "./scalars.js";
 
 export { objectCast, objectDynamicCast } from "./qom/cast.js";

@@ -6,6 +6,7 @@ import type { ToMigrationState as Methods } from "./migration/snapshot.js";
 /** What `@derive` takes. */
 export interface DeriveName {
   readonly macro: "derive";
+  readonly builtin: string;
 }
 
 /** A decorator that the compiler erases. Its options are checked when the file is compiled. */
@@ -21,22 +22,20 @@ function notCompiled(): never {
   );
 }
 
-const DERIVE: DeriveName = { macro: "derive" };
-
 /** Has the compiler write members and types for a class: `@derive(Object, DeviceProperties)`. */
-export const derive: ErasedDecorator<(DeriveName | ObjectConstructor)[]> = notCompiled;
+export const derive: ErasedDecorator<({ readonly macro: "derive" } | ObjectConstructor)[]> = notCompiled;
 
 /** Options for `derive(Object)`: the type's `name`, and the `interfaces` that it implements. */
 export const objectType: ErasedDecorator = notCompiled;
 
 /** Writes `static properties`, `static create` and the type `…Properties` from the fields that have `@property`. */
-export const DeviceProperties: DeriveName = DERIVE;
+export const DeviceProperties: DeriveName = { macro: "derive", builtin: "DeviceProperties" };
 
 /** Makes a field a device property. Its options are `rename`, `default`, `bit` and `info`. */
 export const property: ErasedDecorator = notCompiled;
 
 /** Writes the type `…Migration`, the methods that copy and restore the state, and `static vmstate`. */
-export const ToMigrationState: DeriveName = DERIVE;
+export const ToMigrationState: DeriveName = { macro: "derive", builtin: "ToMigrationState" };
 /** The methods that `@derive(ToMigrationState)` writes. */
 export type ToMigrationState<State = unknown> = Methods<State>;
 
@@ -47,4 +46,24 @@ export const migrationState: ErasedDecorator = notCompiled;
 export const vmstate: ErasedDecorator = notCompiled;
 
 /** `Object`, `DeviceProperties` and `ToMigrationState` in one. */
-export const Device: DeriveName = DERIVE;
+export const Device: DeriveName = { macro: "derive", builtin: "Device" };
+
+/** Writes `toDebugString()`, which `toString` and Node's `inspect` use too. For an interface, `Name.debug(value)`. */
+export const Debug: DeriveName = { macro: "derive", builtin: "Debug" };
+/** Options for `Debug` on a field: `skip`. */
+export const debug: ErasedDecorator = notCompiled;
+
+/** Writes `clone()`, a deep copy, and `cloneFrom(source)`. For an interface, `Name.clone(value)`. */
+export const Clone: DeriveName = { macro: "derive", builtin: "Clone" };
+/** Options for `Clone` on a field: `share` copies the reference. */
+export const clone: ErasedDecorator = notCompiled;
+
+/** Writes `equals(other)`, a deep comparison. For an interface, `Name.equals(a, b)`. */
+export const PartialEq: DeriveName = { macro: "derive", builtin: "PartialEq" };
+/** Options for `PartialEq` on a field: `skip`. */
+export const partialEq: ErasedDecorator = notCompiled;
+
+/** Writes `Name.default()`. */
+export const Default: DeriveName = { macro: "derive", builtin: "Default" };
+/** Options for `Default` on a field: its `value`. */
+export const defaults: ErasedDecorator = notCompiled;

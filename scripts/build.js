@@ -56,6 +56,7 @@ async function buildTypes() {
   for (const [subpath, path] of Object.entries({ ...RUNTIME, ...LIBRARIES })) {
     for (const extension of ["mts", "cts"]) write(`${nameOf(subpath)}.d.${extension}`, `export * from "./${path}.js";`);
   }
+  for (const extension of ["mts", "cts"]) write(`register.d.${extension}`, "export {};");
   for (const [subpath, path] of Object.entries(HOSTS)) {
     const [, name, from] = /\{ (\w+) as default \} from "\.\/(.*)"/.exec(
       readFileSync(join(root, `${path}.ts`), "utf8"),

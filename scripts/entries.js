@@ -13,11 +13,18 @@ export const LIBRARIES = {
 
 /** The entry points that a tool loads. Each file is one line, which re-exports a function as its default. */
 export const HOSTS = Object.fromEntries(
-  ["ts-patch", "babel", "babel-plugin", "vite"].map((name) => [`./${name}`, `plugins/hosts/${name}`]),
+  ["ts-patch", "babel", "babel-plugin", "jest", "vite", "rollup", "esbuild", "webpack", "editor"].map((name) => [
+    `./${name}`,
+    `plugins/hosts/${name}`,
+  ]),
 );
 
 /** Files that Node runs, and that nothing imports. */
-export const PROGRAMS = { cli: "plugins/hosts/cli" };
+export const PROGRAMS = {
+  cli: "plugins/hosts/cli",
+  register: "plugins/hosts/register",
+  "node-hooks": "plugins/hosts/node/hooks",
+};
 
 /** An entry point's name among the built files. */
 export function nameOf(subpath) {
@@ -40,6 +47,13 @@ export function exportsMap() {
   return Object.fromEntries([
     ...Object.entries(RUNTIME).map(([subpath, path]) => entry(subpath, path, shared(path))),
     ...Object.keys({ ...LIBRARIES, ...HOSTS }).map((subpath) => entry(subpath, `plugins/${nameOf(subpath)}`)),
+    [
+      "./register",
+      {
+        import: { types: "./dist/types/register.d.mts", default: "./dist/esm/plugins/register.js" },
+        require: { types: "./dist/types/register.d.cts", default: "./bin/register.cjs" },
+      },
+    ],
     ["./package.json", "./package.json"],
   ]);
 }

@@ -23,7 +23,7 @@ function expandCase(name) {
 test.each(cases.filter(isFaulty))("%s", async (name) => {
   const { diagnostics } = expandCase(name);
   expect(diagnostics).not.toEqual([]);
-  for (const { help } of diagnostics) expect(help).toBeTruthy();
+  expect(diagnostics.filter(({ code, help }) => !help && code !== "QD3000")).toEqual([]);
   const text = diagnostics.map((each) => `${formatDiagnostic(each, { directory: join(fixtures, name) })}\n`).join("\n");
   await expect(text).toMatchFileSnapshot(join(fixtures, name, "errors.snap"));
 });

@@ -32,3 +32,12 @@ test.each(["TypeScript", "Babel"])(
     expect(await succeeds(project.node(["dist/main.js"]))).toBe(printedBy(files[0].code));
   },
 );
+
+test("loaded both as CommonJS and as an ES module, it has one registry and one InvalidError", async () => {
+  const script = `const required = require("qderive");
+    import("qderive").then((imported) => {
+      required.defineInterface("shared");
+      console.log(imported.InvalidError === required.InvalidError, imported.typeByName("shared").name);
+    });`;
+  expect(await new Project({ "both.cjs": script }).node(["both.cjs"])).toMatchObject({ output: "true shared\n" });
+});

@@ -5,6 +5,10 @@ import { ToMigrationState } from "./migration/index.js";
 import { ObjectDerive, objectType } from "./object.js";
 import { property } from "./properties/attribute.js";
 import { DeviceProperties } from "./properties/index.js";
+import { Clone, clone } from "./traits/clone.js";
+import { Debug, debug } from "./traits/debug.js";
+import { Default, defaults } from "./traits/default.js";
+import { PartialEq, partialEq } from "./traits/partial-eq.js";
 
 /** The derives and attributes of `qderive`, by the names that it exports. `Object` is the global. */
 export const BUILTIN_MACROS: Readonly<Record<string, Derive | Attribute>> = {
@@ -16,4 +20,12 @@ export const BUILTIN_MACROS: Readonly<Record<string, Derive | Attribute>> = {
   migrationState,
   vmstate,
   Device,
+  Debug,
+  debug,
+  Clone,
+  clone,
+  PartialEq,
+  partialEq,
+  Default,
+  defaults,
 };

@@ -27,6 +27,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
     name,
     abstract: input.abstract || undefined,
     needsArguments: (!input.abstract && needsArguments(input)) || undefined,
+    origin: cx.reloadKey,
     interfaces: interfaces && quote`() => ${interfaces}`,
   });
   return {

@@ -76,13 +76,18 @@ export class Diagnostics {
     this.report(later, message, { ...details, related: { at: earlier, message: "It clashes with this." } }, cause);
   }
 
-  #locate({ source, start, end }: Span): Location {
-    let lines = this.#lines.get(source);
-    if (!lines) this.#lines.set(source, (lines = new Lines(source.text)));
-    const { line, column } = lines.positionAt(start);
-    const text = source.text.slice(start - column, lines.starts[line]).replace(/[\r\n\u2028\u2029]+$/, "");
-    const lineText = line === 1 ? text.replace(/^\ufeff/, "") : text;
-    const visibleColumn = Math.max(0, column - (text.length - lineText.length)) + 1;
-    return { fileName: source.fileName, start, end, line, column: visibleColumn, lineText };
+  #locate(span: Span): Location {
+    let lines = this.#lines.get(span.source);
+    if (!lines) this.#lines.set(span.source, (lines = new Lines(span.source.text)));
+    return locate(span, lines);
   }
+}
+
+/** Where a span stands. `lines` are those of its source. */
+export function locate({ source, start, end }: Span, lines: Lines): Location {
+  const { line, column } = lines.positionAt(start);
+  const text = source.text.slice(start - column, lines.starts[line]).replace(/[\r\n\u2028\u2029]+$/, "");
+  const lineText = line === 1 ? text.replace(/^\ufeff/, "") : text;
+  const visibleColumn = Math.max(0, column - (text.length - lineText.length)) + 1;
+  return { fileName: source.fileName, start, end, line, column: visibleColumn, lineText };
 }

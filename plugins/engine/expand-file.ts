@@ -1,6 +1,7 @@
 import type * as t from "@babel/types";
 import type { Span } from "../quote/token.js";
 import type { Analysis } from "./analysis.js";
+import type { Annotation } from "./input/annotations.js";
 import type { AttributedNode } from "./input/attributed.js";
 import { checkAttributes, checkStrayDecorator } from "./input/check-annotations.js";
 import type { Declaration } from "./input/declaration.js";
@@ -11,9 +12,10 @@ import { Edits } from "./output/edits.js";
 import { eraseAnnotations } from "./output/erase-annotations.js";
 import { FileNames } from "./output/file-names.js";
 import { layoutOf } from "./output/layout.js";
-import { lowerQuote } from "./output/lower-quote.js";
+import { checkQuote, lowerQuote } from "./output/lower-quote.js";
 import { OutputPlacer } from "./output/place-output.js";
-import { addPreamble, usesRequire } from "./output/preamble.js";
+import { addEditorTail, addPreamble, usesRequire } from "./output/preamble.js";
+import { reexportMacrosAsTypes } from "./output/reexports.js";
 import { DeriveRunner } from "./output/run-derives.js";
 import { ImportTidier } from "./output/tidy-imports.js";
 
@@ -26,17 +28,22 @@ export function expandFile(analysis: Analysis): Edits {
   const names = new FileNames(found.identifiers, usesRequire(module));
   const declarations = found.declarations.map((binding) => analysis.declarationOf(binding));
 
+  const erased: Annotation[] = [];
+  const erase = (annotations: readonly Annotation[]): void => {
+    eraseAnnotations(annotations, edits);
+    erased.push(...annotations);
+  };
   const visited = new Set<t.Node>();
   for (const declaration of declarations) {
     for (const node of annotatedNodes(declaration)) {
       checkAttributes(analysis, node, declaration);
-      eraseAnnotations(node.annotations, edits);
+      erase(node.annotations);
       for (const decorator of ("decorators" in node.node ? node.node.decorators : undefined) ?? [])
         visited.add(decorator);
     }
   }
   for (const decorator of found.decorators) {
-    if (!visited.has(decorator.node)) eraseAnnotations(checkStrayDecorator(analysis, decorator), edits);
+    if (!visited.has(decorator.node)) erase(checkStrayDecorator(analysis, decorator));
   }
 
   const derived = declarations.filter(
@@ -52,11 +59,17 @@ export function expandFile(analysis: Analysis): Edits {
   }
 
   const templates = found.templates.toSorted((a, b) => a.node.start! - b.node.start!);
-  const lexedForms = templates.flatMap((template) => lowerQuote(analysis, template, names, edits) ?? []);
-  if (edits.isEmpty) return edits;
-
-  const removed = new ImportTidier(analysis, found.uses, edits, layout).tidy();
   const cause: Span = derived[0]?.deriveUses[0]?.span ?? { source: module.source, start: 0, end: 0 };
+  if (analysis.settings.forEditor) {
+    for (const template of templates) checkQuote(analysis, template);
+    addEditorTail(module, names.importStatements(edits.words), erased, edits, layout, cause);
+    return edits;
+  }
+
+  const lexedForms = templates.flatMap((template) => lowerQuote(analysis, template, names, edits) ?? []);
+  const exportedAsTypes = reexportMacrosAsTypes(analysis, edits);
+  if (edits.isEmpty) return edits;
+  const removed = new ImportTidier(analysis, found.uses, exportedAsTypes, edits, layout).tidy();
   addPreamble(module, [...names.importStatements(edits.words), ...lexedForms], removed, edits, layout, cause);
   return edits;
 }

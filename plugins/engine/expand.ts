@@ -1,10 +1,9 @@
 import { normalize, resolve } from "pathe";
-import type { Attribute } from "../macro/attribute.js";
-import type { Derive } from "../macro/derive.js";
 import type { Source } from "../quote/token.js";
-import { Analysis } from "./analysis.js";
+import { Analysis, type Settings } from "./analysis.js";
 import { Diagnostics, type Diagnostic } from "./diagnostics.js";
 import { expandFile } from "./expand-file.js";
+import { mayReexport, mayUseMacros, reexportsMacros } from "./input/macro-signs.js";
 import type { Mapping } from "./output/edits.js";
 import { sourceMapOf, type SourceMap } from "./output/source-map.js";
 import { Project, type ResolveImport } from "./resolve/project.js";
@@ -12,13 +11,11 @@ import { disk, type FileAccess } from "./source/files.js";
 import { isDeclarationFile, type ParseFailure } from "./source/parse.js";
 
 /** What a host can tell the engine. */
-export interface ExpandOptions {
+export interface ExpandOptions extends Settings {
   /** How to read other files. The default is the disk in Node, and no files elsewhere. */
   readonly files?: FileAccess | undefined;
   /** Asked first for each import that the engine follows. For a bundler's aliases. */
   readonly resolveImport?: ResolveImport | undefined;
-  /** Derives and attributes that the file can use by name, with no import. A derive brings its attributes. */
-  readonly macros?: readonly (Derive | Attribute)[] | undefined;
 }
 
 /** An expanded file. */
@@ -33,36 +30,24 @@ export interface ExpandResult {
   readonly dependencies: readonly string[];
 }
 
-/** Each use of a macro needs one of these in the text. */
-const MACRO_SIGNS = /@(?:[\w$]+\.)*derive\b|\bderive\s+as\b|qderive\/macro["']/;
-const DECORATOR = /^[ \t]*@\w|[{;] @\w/m;
-
-function mayUseMacros(code: string): boolean {
-  return code.includes("derive") && (MACRO_SIGNS.test(code) || (code.includes("qderive") && DECORATOR.test(code)));
-}
-
 /** Expands the macros in one TypeScript file. It never throws: whatever goes wrong is a diagnostic. */
 export function expand(code: string, fileName: string, options: ExpandOptions = {}): ExpandResult {
-  if (!mayUseMacros(code) || isDeclarationFile(fileName)) return resultOf({ fileName, text: code }, undefined, [], []);
+  const isUser = mayUseMacros(code);
+  if (!(isUser || mayReexport(code)) || isDeclarationFile(fileName))
+    return resultOf({ fileName, text: code }, undefined, [], []);
 
   const project = new Project(normalize(resolve(fileName)), code, options.files ?? disk, options.resolveImport);
   const source = { fileName: project.fileName, text: code };
   const diagnostics = new Diagnostics(source);
   let edited: Edited | undefined;
   try {
-    const { failure } = project.main;
-    if (failure) reportSyntaxError(source, failure, diagnostics);
-    else edited = expandFile(new Analysis(project, diagnostics, { given: byName(options.macros ?? []) })).apply();
+    const module = isUser || reexportsMacros(project) ? project.main : undefined;
+    if (module?.failure) reportSyntaxError(source, module.failure, diagnostics);
+    else if (module) edited = expandFile(new Analysis(project, diagnostics, options)).apply();
   } catch (error) {
     reportCrash(source, error, diagnostics);
   }
   return resultOf({ fileName, text: code }, edited, diagnostics.list, project.dependencies);
-}
-
-function byName(macros: readonly (Derive | Attribute)[]): Map<string, Derive | Attribute> {
-  const withParts = (macro: Derive | Attribute): (Derive | Attribute)[] =>
-    macro.macro === "derive" ? [...macro.includes.flatMap(withParts), ...macro.attributes, macro] : [macro];
-  return new Map(macros.flatMap(withParts).map((macro) => [macro.name, macro]));
 }
 
 function reportSyntaxError(source: Source, { at, message, reason }: ParseFailure, diagnostics: Diagnostics): void {

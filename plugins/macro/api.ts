@@ -10,7 +10,17 @@ export { defineAttribute } from "./attribute.js";
 export type { Attribute, AttributeUse, OptionSpec, OptionSpecs, Options } from "./attribute.js";
 export { defineDerive } from "./derive.js";
 export type { Context, Derive, ErrorDetails, Expansion, Replacement } from "./derive.js";
-export type { Attributed, Constant, DeclarationKind, DeriveInput, Field, Generics, Member, Variant } from "./input.js";
+export type {
+  Attributed,
+  Constant,
+  DeclarationKind,
+  DeriveInput,
+  Field,
+  Generics,
+  Member,
+  Parameter,
+  Variant,
+} from "./input.js";
 export { SCALARS, type ScalarInfo } from "./scalars.js";
 export { classChain, describeType, splitNullish } from "./type-shape.js";
 export type { ClassShape, ObjectShape, Reference, ScalarName, TypeShape } from "./type-shape.js";

@@ -35,6 +35,8 @@ export interface ErrorDetails {
 
 /** What the engine does for a derive while it runs. */
 export interface Context {
+  /** In a build that reloads modules, a text that names this declaration and no other. */
+  readonly reloadKey: string | undefined;
   /** Reports an error. The derive goes on, so that the user sees all of them at once. */
   error(at: Spanned, message: string, details?: ErrorDetails): void;
   /** Reports an error at the later of two places, and points at the other. */
@@ -56,7 +58,7 @@ export interface Context {
   /** The code for a type, importing what it needs. A part that no code here can name becomes `unknown`. */
   nameType(shape: TypeShape): Tokens;
   /**
-   * The name of a class or an enum as a value, if using it here is safe: it never makes a real import out of an
+   * The name of a class, an enum, or the `const` of an interface or an alias, if using it here is safe: it never makes a real import out of an
    * `import type`, or one that would close a cycle of imports.
    */
   nameValue(declaration: DeriveInput): Tokens | undefined;
@@ -70,8 +72,14 @@ export interface DeriveDefinition {
   /** The attributes that it reads. An attribute that none of a type's derives lists is an error. */
   readonly attributes?: readonly Attribute[];
   /** Other derives that it stands for. They run first. */
-  readonly includes?: readonly Derive[];
+  readonly includes?: readonly (Derive | BuiltinDerive)[];
   readonly expand?: (input: DeriveInput, cx: Context) => Expansion | undefined;
+}
+
+/** One of the derives that `qderive` exports. At run time it is only its name. */
+export interface BuiltinDerive {
+  readonly macro: "derive";
+  readonly builtin: string;
 }
 
 /** A macro that `@derive` can name. */

@@ -3,7 +3,7 @@ import type { Quotable } from "../quote/quote.js";
 import type { Span } from "../quote/token.js";
 import type { Tokens } from "../quote/tokens.js";
 import type { Attribute, AttributeUse, OptionSpecs, Options } from "./attribute.js";
-import type { Derive } from "./derive.js";
+import type { BuiltinDerive, Derive } from "./derive.js";
 import type { TypeShape } from "./type-shape.js";
 
 /** A value that is known at compile time. */
@@ -67,6 +67,15 @@ export interface Member {
   readonly node: Node;
 }
 
+/** A parameter of a constructor. */
+export interface Parameter {
+  readonly name: string;
+  /** From its annotation. */
+  readonly type: TypeShape;
+  readonly optional: boolean;
+  readonly span: Span;
+}
+
 /** The type parameters of a declaration. */
 export interface Generics {
   readonly names: readonly string[];
@@ -97,6 +106,8 @@ export interface DeriveInput extends Attributed {
   readonly abstract: boolean;
   /** It is a class that `new` can make with no arguments. */
   readonly constructible: boolean;
+  /** The parameters of a class's own constructor, if it has one. */
+  readonly parameters: readonly Parameter[] | undefined;
   /** It is a `const enum`. */
   readonly const: boolean;
   /** It has no body to read: it is in a `.d.ts` file or marked `declare`. Its derives show only as its members. */
@@ -104,5 +115,5 @@ export interface DeriveInput extends Attributed {
   /** It is one of the classes or types that `qderive` itself exports. */
   readonly builtin: boolean;
   /** Whether its source names this derive, or one that includes it. */
-  derives(derive: Derive): boolean;
+  derives(derive: Derive | BuiltinDerive): boolean;
 }

@@ -35,10 +35,10 @@ describe("imports", () => {
       'import { derive, ToMigrationState, InvalidError } from "qderive"; InvalidError;',
       'import { InvalidError } from "qderive";',
     ],
-    ['import { u8, derive, ToMigrationState, } from "qderive"; let x: u8;', 'import { type u8, } from "qderive";'],
+    ['import { u8, derive, ToMigrationState, } from "qderive"; let x: u8;', 'import type { u8 } from "qderive";'],
     [
       'import { derive, TypeInfo, ToMigrationState } from "qderive"; let x: TypeInfo;',
-      'import { type TypeInfo } from "qderive";',
+      'import type { TypeInfo } from "qderive";',
     ],
     ['import own, { derive, ToMigrationState, } from "./barrel"; own;', "import own, {  } from"],
   ])("%s", (line, kept) => {

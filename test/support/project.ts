@@ -51,10 +51,10 @@ afterAll(() => made.splice(0).forEach((directory) => rmSync(directory, { recursi
 
 /** A scratch project. Under `.cache` it finds qderive and the tools in this repository's `node_modules`. */
 export class Project {
-  constructor(files = {}, parent = join(root, ".cache")) {
+  constructor(files = {}, parent = join(root, ".cache"), prefix = "prøject ") {
     mkdirSync(parent, { recursive: true });
     // Tools trip over spaces and accents in paths, so every project has both.
-    this.directory = mkdtempSync(join(parent, "prøject "));
+    this.directory = mkdtempSync(join(parent, prefix));
     made.push(this.directory);
     this.write({ "package.json": { type: "module" }, ...files });
   }

@@ -60,7 +60,7 @@ function memberOf({ field, key, saved, options }: PlannedField, cx: Context): To
   const type = field.optional && !splitNullish(field.type).undefined && !splitNullish(saved).null ? present : saved;
   return quoteSpanned(field)`
     ${docComment(field.doc)}
-    ${propertyKey(key)}${isOptional ? quote`?` : undefined}: ${isPlain ? cx.nameType(type) : migrated(type, cx)};`;
+    ${key === field.name && field.accessibility !== "#private" ? field.key : propertyKey(key)}${isOptional ? quote`?` : undefined}: ${isPlain ? cx.nameType(type) : migrated(type, cx)};`;
 }
 
 /** Whether a snapshot of a type may have another type. */

@@ -12,6 +12,8 @@ import type { Macro } from "./find-macro.js";
 export interface Annotation {
   readonly macro: Macro;
   readonly arguments: readonly t.Node[];
+  /** All of it but the `@`. */
+  readonly expression: t.Expression;
   readonly span: Span;
   /** The doc comment that holds it, if it is a tag. */
   readonly comment: t.Comment | undefined;
@@ -33,7 +35,13 @@ export function readAnnotations(
     const path = pathOf(call?.callee ?? expression);
     const macro = path && analysis.macros.find(path, scope, false);
     if (macro)
-      annotations.push({ macro, arguments: call?.arguments ?? [], span: spanOfNode(decorator)!, comment: undefined });
+      annotations.push({
+        macro,
+        arguments: call?.arguments ?? [],
+        expression,
+        span: spanOfNode(decorator)!,
+        comment: undefined,
+      });
   }
   return annotations;
 }
@@ -46,7 +54,8 @@ function readTag(analysis: Analysis, { name, start, end, comment }: DocTag, scop
   const spansLines = source.text.slice(start, span.end).includes("\n");
   const text = spansLines ? source.text.slice(0, comment.start! + 2) + withoutMargin(comment) : source.text;
   const call = parseRange(spansLines ? { ...source, text } : source, start + 1, span.end);
-  if (!isFailure(call) && call.type === "CallExpression") return { macro, arguments: call.arguments, span, comment };
+  if (!isFailure(call) && call.type === "CallExpression")
+    return { macro, arguments: call.arguments, expression: call, span, comment };
   analysis.diagnostics.report(
     span,
     `This \`@${name}\` does not parse: ${isFailure(call) ? call.message : "it is no call"}.`,

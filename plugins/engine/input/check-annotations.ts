@@ -6,6 +6,7 @@ import type { Analysis } from "../analysis.js";
 import type { Scoped } from "../resolve/evaluate.js";
 import { readAnnotations, type Annotation } from "./annotations.js";
 import type { AttributedNode } from "./attributed.js";
+import { reportBroken } from "./derive-list.js";
 import type { Declaration } from "./declaration.js";
 
 const PLACES = { type: "a declaration", field: "an instance field", variant: "a member of an enum" };
@@ -47,7 +48,8 @@ export function checkStrayDecorator(analysis: Analysis, { node, scope }: Scoped<
 function reportMisplaced(analysis: Analysis, { macro, span }: Annotation): void {
   const report = (message: string, help: string): void =>
     analysis.diagnostics.report(span, message, { code: "QD1205", help });
-  if (macro.macro === "derive")
+  if (macro.macro === "broken") reportBroken(analysis, span, macro);
+  else if (macro.macro === "derive")
     report(`\`${macro.name}\` is a derive, not a decorator.`, `write \`@derive(${macro.name})\` on the class.`);
   else if (macro.macro === "marker")
     report("`@derive` cannot stand here.", "put it on the declaration of a class, as in `@derive(…) class Name {}`.");

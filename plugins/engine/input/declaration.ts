@@ -1,5 +1,5 @@
 import type * as t from "@babel/types";
-import type { Derive } from "../../macro/derive.js";
+import type { BuiltinDerive, Derive } from "../../macro/derive.js";
 import type { DeclarationKind, DeriveInput, Generics, Member } from "../../macro/input.js";
 import { classChain, type TypeShape } from "../../macro/type-shape.js";
 import { ident } from "../../quote/names.js";
@@ -13,6 +13,7 @@ import type { LocalBinding, TypeNode } from "../source/scope.js";
 import { AttributedNode } from "./attributed.js";
 import { readDerives, type DeriveUse } from "./derive-list.js";
 import { fieldsOf, isFieldNode, memberName, type FieldNode } from "./field.js";
+import { realDerive } from "./find-macro.js";
 import { VariantNode } from "./variant.js";
 
 const KINDS: Readonly<Record<TypeNode["type"], DeclarationKind>> = {
@@ -161,6 +162,22 @@ export class Declaration extends AttributedNode<TypeNode> implements DeriveInput
     return chain.at(-1)?.base === undefined;
   }
 
+  get parameters(): DeriveInput["parameters"] {
+    const node = this.members.findLast(({ kind }) => kind === "constructor")?.node as t.ClassMethod | undefined;
+    const parameters = new Map(this.typeParameters.map(({ name }) => [name, { kind: "parameter", name } as const]));
+    return node?.params.map((parameter) => {
+      const bare = parameter.type === "TSParameterProperty" ? parameter.parameter : parameter;
+      const named = bare.type === "AssignmentPattern" ? bare.left : bare;
+      const type = this.analysis.inferred.ofMember(named, { scope: this.scope, parameters });
+      return {
+        name: named.type === "Identifier" ? named.name : textOf(named),
+        type,
+        optional: isOptional(parameter),
+        span: spanOfNode(named)!,
+      };
+    });
+  }
+
   get const(): boolean {
     return this.node.type === "TSEnumDeclaration" && this.node.const === true;
   }
@@ -178,8 +195,8 @@ export class Declaration extends AttributedNode<TypeNode> implements DeriveInput
     return (this.#derives ??= readDerives(this.analysis, this.annotations, this.scope));
   }
 
-  derives(derive: Derive): boolean {
-    return this.deriveUses.some((use) => use.derive === derive);
+  derives(derive: Derive | BuiltinDerive): boolean {
+    return this.deriveUses.some((use) => use.derive === realDerive(derive));
   }
 }
 

@@ -8,6 +8,7 @@ import { pathOf } from "../resolve/resolve-name.js";
 import { textOf } from "../resolve/shapes.js";
 import type { Scope } from "../source/scope.js";
 import type { Annotation } from "./annotations.js";
+import { realDerive, type BrokenMacro } from "./find-macro.js";
 import { nearest } from "./nearest.js";
 
 /** A derive, and the name in `@derive(…)` that asked for it. */
@@ -33,7 +34,7 @@ export function readDerives(analysis: Analysis, annotations: readonly Annotation
         help,
       });
     }
-    for (const included of derive.includes) add(included, named, span);
+    for (const included of derive.includes) add(realDerive(included), named, span);
     uses.set(derive, { derive, named, span });
   }
 
@@ -49,10 +50,16 @@ export function readDerives(analysis: Analysis, annotations: readonly Annotation
       const path = pathOf(name);
       const found = path && analysis.macros.find(path, scope, comment !== undefined);
       if (found?.macro === "derive") add(found, found, spanOfNode(name)!);
+      else if (found?.macro === "broken") reportBroken(analysis, spanOfNode(name)!, found);
       else reportUnknown(analysis, name, scope);
     }
   }
   return [...uses.values()];
+}
+
+/** Reports a macro whose module could not be loaded. */
+export function reportBroken(analysis: Analysis, span: Span, { reason, help }: BrokenMacro): void {
+  analysis.diagnostics.report(span, `This macro could not be loaded: ${reason}.`, { code: "QD1105", help });
 }
 
 function reportUnknown(analysis: Analysis, node: t.Node, scope: Scope): void {

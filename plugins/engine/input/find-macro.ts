@@ -1,17 +1,23 @@
+import { basename, normalize } from "pathe";
 import { BUILTIN_MACROS } from "../../derives/index.js";
 import type { Attribute } from "../../macro/attribute.js";
-import type { Derive } from "../../macro/derive.js";
-import { builtinName, type Entity, type NameResolver } from "../resolve/resolve-name.js";
+import type { BuiltinDerive, Derive } from "../../macro/derive.js";
+import { unwrap } from "../resolve/evaluate.js";
+import { builtinName, pathOf, Trail, type Entity, type NameResolver } from "../resolve/resolve-name.js";
+import type { Module } from "../source/module.js";
 import type { Scope } from "../source/scope.js";
+import { loadMacroModule, resolvePackage, runnableFile } from "./load-macro.js";
+import { isMacroModule } from "./macro-signs.js";
+
+/** What stands in for a macro whose module could not be loaded. `reason` is a clause for a message. */
+export interface BrokenMacro {
+  readonly macro: "broken";
+  readonly reason: string;
+  readonly help: string;
+}
 
 /** A derive, an attribute, or `derive` itself. */
-export type Macro = Derive | Attribute | { readonly macro: "marker" };
-
-/** Macros that are not built in. */
-export interface MacroSource {
-  /** Macros by name, which a file can use without importing them. */
-  readonly given: ReadonlyMap<string, Derive | Attribute>;
-}
+export type Macro = Derive | Attribute | BrokenMacro | { readonly macro: "marker" };
 
 const MARKER: Macro = { macro: "marker" };
 
@@ -20,28 +26,128 @@ function builtin(name: string | undefined): Macro | undefined {
   return name !== undefined && Object.hasOwn(BUILTIN_MACROS, name) ? BUILTIN_MACROS[name] : undefined;
 }
 
-/** Tells which macro a name means. */
+/** The derive that a macro module means when it imports one from `qderive`. */
+export function realDerive(derive: Derive | BuiltinDerive): Derive {
+  return "builtin" in derive ? (builtin(derive.builtin) as Derive) : derive;
+}
+
+function withParts(macro: Derive | Attribute): (Derive | Attribute)[] {
+  return macro.macro === "derive"
+    ? [...macro.includes.map(realDerive).flatMap(withParts), ...macro.attributes, macro]
+    : [macro];
+}
+
+/** Tells which macro a name means, and runs the module that defines it. No other module is ever run. */
 export class MacroFinder {
   readonly #names: NameResolver;
-  readonly #source: MacroSource;
+  readonly #given: ReadonlyMap<string, Derive | Attribute>;
+  readonly #loaded = new Map<string, Readonly<Record<string, unknown>> | BrokenMacro>();
 
-  constructor(names: NameResolver, source: MacroSource) {
+  constructor(names: NameResolver, given: readonly (Derive | Attribute)[]) {
     this.#names = names;
-    this.#source = source;
+    this.#given = new Map(given.flatMap(withParts).map((macro) => [macro.name, macro]));
   }
 
   /** The macro that a decorator, a tag or an argument of `derive` names. Only in a comment do built-ins need no import. */
   find(path: readonly string[], scope: Scope, inComment: boolean): Macro | undefined {
-    const entity = this.#names.resolve(path, scope, "value");
-    if (entity.kind !== "global")
-      return this.of(entity) ?? (entity.kind === "missing" ? this.#source.given.get(path.at(-1)!) : undefined);
-    return (
-      this.#source.given.get(entity.name) ?? (inComment || entity.name === "Object" ? builtin(entity.name) : undefined)
-    );
+    const trail = new Trail();
+    const entity = this.#names.resolve(path, scope, "value", trail);
+    if (entity.kind === "global") {
+      const needsNoImport = inComment || entity.name === "Object" || this.#given.size > 0;
+      return this.#given.get(entity.name) ?? (needsNoImport ? builtin(entity.name) : undefined);
+    }
+    const given = entity.kind === "missing" ? this.#given.get(path.at(-1)!) : undefined;
+    return given ?? this.of(entity, trail, path.at(-1));
   }
 
   /** The macro that an entity is. */
-  of(entity: Entity): Macro | undefined {
-    return builtin(builtinName(entity));
+  of(entity: Entity, trail = new Trail(), lastName?: string): Macro | undefined {
+    const module = this.#definingModule(entity);
+    if (!module) return builtin(builtinName(entity));
+    if (module === this.#names.project.main) {
+      return entity.kind === "local" && this.#isMadeByMacroApi(entity)
+        ? {
+            macro: "broken",
+            reason: "it is defined in the file that uses it",
+            help: "move it to a module of its own, which can run at compile time.",
+          }
+        : undefined;
+    }
+    const name =
+      entity.kind === "local"
+        ? module.exportedNameOf(entity)
+        : entity.kind === "missing"
+          ? entity.within?.name
+          : undefined;
+    const file = runnableFile(this.#names.project, module.source.fileName);
+    const { packageImport } = trail;
+    // A package may keep its declarations apart from its code.
+    if (file || !packageImport) return this.#load(() => file ?? module.source.fileName, name);
+    return this.#load(
+      () => normalize(resolvePackage(packageImport.specifier, packageImport.importer)),
+      packageImport.name === "*" ? lastName : packageImport.name,
+    );
+  }
+
+  /** Whether an import of this entity that nothing uses has to go, because its module is not to be loaded at run time. */
+  isCompileTimeOnly(entity: Entity): boolean {
+    const module = entity.kind === "module" ? entity.module : undefined;
+    if (module) return !module.builtin && isMacroModule(module.source.text);
+    return builtin(builtinName(entity)) !== undefined || this.#definingModule(entity) !== undefined;
+  }
+
+  /** The module that would have to run, for an entity that may be a macro. */
+  #definingModule(entity: Entity): Module | undefined {
+    if (entity.kind === "missing") {
+      // What a CommonJS file exports shows only when it runs.
+      const module = entity.within?.module;
+      return module && isMacroModule(module.source.text) && (module.failure ?? module.exports.size === 0)
+        ? module
+        : undefined;
+    }
+    if (entity.kind !== "local" || entity.scope.module.builtin) return undefined;
+    if (
+      entity.node.type !== "VariableDeclarator" &&
+      entity.node.type !== "CallExpression" &&
+      entity.node.type !== "Identifier"
+    )
+      return undefined;
+    const { module } = entity.scope;
+    return isMacroModule(module.source.text) || this.#isMadeByMacroApi(entity) ? module : undefined;
+  }
+
+  /** Whether a constant is the result of `defineDerive`, of `defineAttribute`, or of a function of a macro module. */
+  #isMadeByMacroApi({ node, scope }: Entity & { kind: "local" }): boolean {
+    const value = node.type === "VariableDeclarator" ? node.init && unwrap(node.init) : node;
+    const path = value?.type === "CallExpression" ? pathOf(value.callee) : undefined;
+    const callee = path && this.#names.resolve(path, scope, "value");
+    if (callee?.kind !== "local") return false;
+    const { module } = callee.scope;
+    return module.builtin
+      ? callee.name.startsWith("define") && module.builtin === "qderive/macro"
+      : module !== scope.module && isMacroModule(module.source.text);
+  }
+
+  #load(locate: () => string, name: string | undefined): Macro | undefined {
+    let file = "its package";
+    try {
+      file = locate();
+      if (!this.#loaded.has(file)) this.#loaded.set(file, loadMacroModule(this.#names.project, file));
+    } catch (error) {
+      const [cause = ""] = (error instanceof Error ? error.message : String(error))
+        .replace(/\s*\n\s*(?=\/|\w:)/, " at ")
+        .split("\n");
+      const help = "mend that module. It is run at compile time, by `require`, so it cannot use top-level `await`.";
+      this.#loaded.set(file, {
+        macro: "broken",
+        reason: `${basename(file)} failed: ${cause.replace(/\.$/, "")}`,
+        help,
+      });
+    }
+    const loaded = this.#loaded.get(file)!;
+    if (loaded.macro === "broken") return loaded as BrokenMacro;
+    const value = (loaded as Record<string, Partial<Macro> | undefined>)[name ?? ""];
+    if (value?.macro === "derive") return realDerive(value as Derive);
+    return value?.macro === "attribute" ? (value as Attribute) : undefined;
   }
 }

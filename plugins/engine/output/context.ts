@@ -17,10 +17,11 @@ export interface Run {
   readonly cause: Span;
   /** Receives the help for each name that the derive declares. */
   readonly declared: Map<string, string>;
+  readonly reloadKey: string | undefined;
 }
 
 /** The `cx` of a derive. Its functions need no `this`, so they can be passed around. */
-export function contextFor({ namer, diagnostics, cause, declared }: Run): Context {
+export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: Run): Context {
   const { analysis, names, scope } = namer;
 
   function global(name: string): Tokens {
@@ -29,6 +30,7 @@ export function contextFor({ namer, diagnostics, cause, declared }: Run): Contex
   }
 
   return {
+    reloadKey,
     error: (at, message, details = {}) => diagnostics?.report(at, message, details, cause),
     clash: (one, other, message, details = {}) => diagnostics?.clash(one, other, message, details, cause),
     fresh: (name) => ident(names.fresh(name)),

@@ -15,6 +15,8 @@ export interface Mapping {
   readonly end: number;
   readonly sourceStart: number;
   readonly sourceEnd: number;
+  /** @internal It is only there to be looked at, and its errors mean nothing. */
+  readonly inert?: boolean;
 }
 
 /** Generated tokens, and what to blame for those that have no place of their own in this file. */
@@ -22,6 +24,7 @@ export interface Code {
   readonly tokens: readonly Token[];
   readonly cause: Span;
   readonly layout: Layout;
+  readonly inert?: boolean;
 }
 
 interface Edit {
@@ -70,15 +73,20 @@ export class Edits {
     const mappings: Mapping[] = [];
     let code = "";
     let copied = 0;
+    let inert = false;
 
     function append(piece: string, kind: Mapping["kind"], sourceStart: number, sourceEnd: number): void {
       if (piece === "") return;
       const last = mappings.at(-1);
       const continues =
-        kind === "generated" && last?.kind === kind && last.sourceStart === sourceStart && last.sourceEnd === sourceEnd;
+        kind === "generated" &&
+        last?.kind === kind &&
+        !inert &&
+        last.sourceStart === sourceStart &&
+        last.sourceEnd === sourceEnd;
       const start = continues ? mappings.pop()!.start : code.length;
       code += piece;
-      mappings.push({ kind, start, end: code.length, sourceStart, sourceEnd });
+      mappings.push({ kind, start, end: code.length, sourceStart, sourceEnd, ...(inert && { inert }) });
     }
 
     const isInsertion = (edit: Edit): number => (edit.start === edit.end ? 0 : 1);
@@ -89,6 +97,7 @@ export class Edits {
       copied = Math.max(copied, end);
       const cause = parts.find((part) => typeof part !== "string")?.cause ?? { start, end: start };
       for (const part of parts) {
+        inert = typeof part !== "string" && part.inert === true;
         if (typeof part === "string") append(part, "generated", cause.start, cause.end);
         else this.#appendCode(part, append);
       }
@@ -107,8 +116,7 @@ export class Edits {
     let previous = cause;
     for (const [index, token] of tokens.entries()) {
       const span = this.#isLocal(token.span) ? token.span : cause;
-      const isCopy =
-        span.end - span.start === token.text.length && this.#source.text.startsWith(token.text, span.start);
+      const isCopy = span.end - span.start === token.text.length && span.source.text.startsWith(token.text, span.start);
       if (!isCopy && span === previous) continue;
       const start = ranges[2 * index]!;
       append(printed.slice(done, start), "generated", previous.start, previous.end);

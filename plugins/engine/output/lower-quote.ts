@@ -22,7 +22,7 @@ export function lowerQuote(
   edits: Edits,
 ): Tokens | undefined {
   const { quasi } = template.node;
-  const lexed = isQuoteTag(analysis, template.node.tag, template) ? lexOrReport(analysis, quasi) : undefined;
+  const lexed = checkQuote(analysis, template);
   if (!lexed) return undefined;
 
   const name = names.fresh("template");
@@ -36,6 +36,11 @@ export function lowerQuote(
     edits.replace(start! - 1, end! + (text[end!] === "`" ? 1 : 2), before + after);
   }
   return quoteSpanned(quasi)`const ${ident(name)} = ${literalOf(lexed)} as const;`;
+}
+
+/** Reports the fault in a `quote` template, or gives its lexed form. Any other template has neither. */
+export function checkQuote(analysis: Analysis, template: Scoped<t.TaggedTemplateExpression>): Lexed | undefined {
+  return isQuoteTag(analysis, template.node.tag, template) ? lexOrReport(analysis, template.node.quasi) : undefined;
 }
 
 function isQuoteTag(analysis: Analysis, tag: t.Node, { scope }: Scoped): boolean {

@@ -42,12 +42,14 @@ export class DeclarationNamer {
 
   /** Its name as a value, where using it changes nothing about the order in which modules load. */
   asValue(declaration: Declaration): Tokens | undefined {
-    const spelling = this.#spelling(declaration, "value");
+    // An interface or an alias has a value only by its derives, which the resolver does not see.
+    const meaning = declaration.kind === "class" || declaration.kind === "enum" ? "value" : "type";
+    const spelling = this.#spelling(declaration, meaning);
     if (!spelling) return undefined;
     const { names, project } = this.analysis;
-    const binding = this.scope.lookUp(spelling[0]!, "value");
+    const binding = this.scope.lookUp(spelling[0]!, spelling.length > 1 ? "value" : meaning);
     if (binding?.kind !== "import") return dotted(spelling);
-    if (!names.existsAtRunTime(binding)) return undefined;
+    if (!names.existsAtRunTime(binding, meaning)) return undefined;
     // TypeScript drops an import that is used only as a type, so the first use as a value adds an edge to the module graph.
     const isLoadedAlready = this.uses.get(spelling[0]!)?.some(({ inType }) => !inType);
     const path =

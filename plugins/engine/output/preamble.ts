@@ -3,6 +3,7 @@ import type { Layout } from "../../quote/print.js";
 import { quote } from "../../quote/quote.js";
 import type { Span } from "../../quote/token.js";
 import type { Tokens } from "../../quote/tokens.js";
+import type { Annotation } from "../input/annotations.js";
 import type { Module } from "../source/module.js";
 import type { Edits } from "./edits.js";
 import { pastLineComment } from "./layout.js";
@@ -54,4 +55,26 @@ export function addPreamble(
   const comment = first.leadingComments?.at(-1);
   const isItsOwn = comment?.type === "CommentBlock" && !/@jsx|@ts-nocheck/.test(comment.value);
   edits.insert(isItsOwn ? comment.start! : first.start!, code, layout.lineEnd + layout.lineEnd);
+}
+
+/**
+ * For an editor, generated imports go last, away from those that it organizes. Each annotation follows as an expression, so
+ * that its names count as used and can be looked up and renamed.
+ */
+export function addEditorTail(
+  { source }: Module,
+  imports: readonly Tokens[],
+  annotations: readonly Annotation[],
+  edits: Edits,
+  layout: Layout,
+  cause: Span,
+): void {
+  const copies = annotations.map(({ expression }) => quote`void ${expression};`);
+  for (const statements of [imports, copies].filter(({ length }) => length > 0)) {
+    const { list } = quote`
+      ;
+
+      #(${statements})*`;
+    edits.insert(source.text.length, layout.lineEnd, { tokens: list, cause, layout, inert: statements === copies });
+  }
 }

@@ -33,6 +33,7 @@ export interface FieldReplacement {
 }
 
 const ARTICLES = { class: "a class", interface: "an interface", enum: "an enum", alias: "a type alias" };
+const OBJECT_MEMBERS = /^(?:toString|toLocaleString|valueOf|hasOwnProperty|isPrototypeOf|propertyIsEnumerable)$/;
 const PARTS = ["members", "statics", "items", "replacements"];
 
 /** Runs derives, once for each declaration. Whatever goes wrong in one becomes a diagnostic at its name. */
@@ -56,6 +57,9 @@ export class DeriveRunner {
 
   /** Whether a base class has a member, in its source or from a derive. */
   isInherited(declaration: Declaration, name: string, isStatic: boolean): boolean {
+    // TypeScript counts what all objects and functions have among a base class's members.
+    if (declaration.base && (OBJECT_MEMBERS.test(name) || (isStatic && /^(?:apply|bind|call)$/.test(name))))
+      return true;
     const matches = (member: Pick<GeneratedMember, "name" | "static">): boolean =>
       member.name === name && member.static === isStatic;
     return classChain(declaration.base?.type).some(({ declaration: base }) => {
@@ -86,7 +90,16 @@ export class DeriveRunner {
       declaration.scope,
     );
     const declared = new Map<string, string>();
-    const cx = contextFor({ namer, diagnostics: isLocal ? analysis.diagnostics : undefined, cause: span, declared });
+    const isTopLevel = declaration.scope === declaration.scope.module.scope;
+    const reloadKey =
+      analysis.settings.reloadable && isTopLevel ? `${span.source.fileName}#${declaration.name}` : undefined;
+    const cx = contextFor({
+      reloadKey,
+      namer,
+      diagnostics: isLocal ? analysis.diagnostics : undefined,
+      cause: span,
+      declared,
+    });
     try {
       return { use, declared, ...readExpansion(declaration, derive.expand(declaration, cx) ?? {}) };
     } catch (error) {

@@ -22,6 +22,8 @@ export class ImportTidier {
   constructor(
     readonly analysis: Analysis,
     readonly uses: Survey["uses"],
+    /** The offsets of the names that are now exported as types alone. */
+    readonly exportedAsTypes: ReadonlySet<number>,
     readonly edits: Edits,
     readonly layout: Layout,
   ) {
@@ -45,7 +47,10 @@ export class ImportTidier {
           .map((binding) => ({ name, binding })),
       );
       const gone = bindings.filter(({ name, binding }) => this.#isSpent(name, binding));
-      if (gone.length === 0) continue;
+      const isFromMacros = bindings.some(({ name, binding }) =>
+        this.#usesOf(name, binding).some(({ at }) => this.exportedAsTypes.has(at)),
+      );
+      if (gone.length === 0 && !isFromMacros) continue;
       for (const { binding } of gone) dropped.add(binding.node);
       if (gone.length === bindings.length) whole.add(this.#removeStatement(statement));
       else if (statement.type === "ImportDeclaration") this.#rewrite(statement, dropped);
@@ -70,7 +75,7 @@ export class ImportTidier {
     const uses = this.#usesOf(name, binding);
     if (binding.typeOnly || uses.some((use) => this.#survives(use))) return false;
     const entity = this.analysis.names.follow(binding, "value");
-    if (this.analysis.macros.of(entity)) return true;
+    if (this.analysis.macros.isCompileTimeOnly(entity)) return true;
     const module = entity.kind === "local" ? entity.scope.module : entity.kind === "module" ? entity.module : undefined;
     return uses.length > 0 && module?.builtin !== undefined && !this.edits.words.has(name);
   }
@@ -86,6 +91,23 @@ export class ImportTidier {
     const { specifiers } = statement;
     const { text } = this.analysis.project;
     const kept = specifiers.filter((each) => !dropped.has(each));
+    // `import { type A }` can still load its module, and a macro module must not be loaded.
+    const named = kept.filter((each) => each.type === "ImportSpecifier");
+    if (
+      named.length === kept.length &&
+      named.every((each) => each.importKind === "type" || this.#needsTypeKeyword(each))
+    ) {
+      const list = named.map(({ imported, local }) =>
+        imported.start === local.start ? local : quote`${imported} as ${local}`,
+      );
+      const { list: tokens } = quote`import type { #(${list}),* } from`;
+      return this.edits.replace(
+        statement.start!,
+        statement.source.start!,
+        { tokens, cause: spanOfNode(statement)!, layout: this.layout },
+        " ",
+      );
+    }
     for (const [index, specifier] of specifiers.entries()) {
       if (!dropped.has(specifier)) {
         if (this.#needsTypeKeyword(specifier)) this.edits.insert(specifier.start!, "type ");
@@ -113,7 +135,12 @@ export class ImportTidier {
     const { name } = specifier.local;
     const { scope } = this.analysis.project.main;
     const uses = this.#usesOf(name, scope.own(name)[0]!).filter((use) => this.#survives(use));
-    if (uses.length === 0 || uses.some(({ inType }) => !inType) || this.edits.words.has(name)) return false;
+    if (
+      uses.length === 0 ||
+      uses.some(({ at, inType }) => !inType && !this.exportedAsTypes.has(at)) ||
+      this.edits.words.has(name)
+    )
+      return false;
     const entity = this.analysis.names.resolve([name], scope, "type");
     return (
       entity.kind !== "local" || entity.scope.module.builtin !== undefined || entity.node.type !== "ClassDeclaration"

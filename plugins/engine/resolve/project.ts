@@ -88,13 +88,16 @@ export class Project {
     );
   }
 
+  /** A file and all that it seems to import, at any depth, but not through a package. */
+  closureOf(path: string, next: (path: string) => string[] = (each) => this.importsOf(each)): Set<string> {
+    const reached = new Set([path]);
+    for (const each of reached)
+      if (!each.includes("/node_modules/")) for (const other of next(each)) reached.add(other);
+    return reached;
+  }
+
   /** Whether loading `path` may load the main file. It errs towards yes. */
   leadsBackToMain(path: string): boolean {
-    const reached = new Set([path]);
-    for (const each of reached) {
-      if (each === this.fileName) return true;
-      if (!each.includes("/node_modules/")) for (const next of this.importsOf(each)) reached.add(next);
-    }
-    return false;
+    return this.closureOf(path).has(this.fileName);
   }
 }

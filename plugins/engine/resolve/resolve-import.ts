@@ -41,7 +41,7 @@ export class ImportResolver {
   fileAt(path: string): string | undefined {
     const extension = /\.[cm]?jsx?$/.exec(path)?.[0] ?? "";
     const stem = path.slice(0, path.length - extension.length);
-    const candidates = /\.[cm]?tsx?$/.test(path)
+    const candidates = /\.(?:[cm]?tsx?|json)$/.test(path)
       ? [path, path.replace(/\.([cm]?)tsx?$/, ".d.$1ts")]
       : [
           ...(SUBSTITUTES[extension] ?? []).map((each) => stem + each),

@@ -34,9 +34,11 @@ export function builtinName(entity: Entity, specifier = "qderive"): string | und
 }
 
 /** The way that a name took through imports and exports. */
-class Trail {
+export class Trail {
   readonly exports = new Set<string>();
   typeOnly = false;
+  /** The last import on the way that named a package. */
+  packageImport: { readonly specifier: string; readonly importer: string; readonly name: string } | undefined;
 }
 
 /** Follows names through scopes, imports, re-exports and namespaces. */
@@ -46,12 +48,12 @@ export class NameResolver {
 
   constructor(readonly project: Project) {}
 
-  resolve(path: readonly string[], scope: Scope, meaning: Meaning): Entity {
+  resolve(path: readonly string[], scope: Scope, meaning: Meaning, trail = new Trail()): Entity {
     const [head = "", ...rest] = path;
     const headMeaning = rest.length > 0 && meaning === "type" ? "namespace" : meaning;
     const binding = scope.lookUp(head, headMeaning);
     if (!binding) return { kind: "global", name: (head === "globalThis" && rest.length > 0 ? rest : path).join(".") };
-    const entity = this.members(this.follow(binding, headMeaning), rest, meaning);
+    const entity = this.members(this.follow(binding, headMeaning, trail), rest, meaning);
     if (entity.kind === "local" && scope.module === this.project.main) this.spellings.set(entity.node, path);
     return entity;
   }
@@ -67,15 +69,16 @@ export class NameResolver {
   }
 
   /** Whether a binding is there at run time: no `import type` or `export type` stands on its way. */
-  existsAtRunTime(binding: Binding): boolean {
+  existsAtRunTime(binding: Binding, meaning: Meaning): boolean {
     const trail = new Trail();
-    return this.follow(binding, "value", trail).kind !== "missing" && !trail.typeOnly;
+    return this.follow(binding, meaning, trail).kind !== "missing" && !trail.typeOnly;
   }
 
   /** What `importer` gets when it imports `name`. */
   imported(specifier: string, name: string, importer: Module, meaning: Meaning, trail = new Trail()): Entity {
     const module = this.project.import(specifier, importer);
     if (!module) return { kind: "missing", reason: `the module "${specifier}" was not found` };
+    if (specifier[0] !== ".") trail.packageImport = { specifier, importer: importer.source.fileName, name };
     return name === "*" ? { kind: "module", module } : this.#export(module, name, meaning, trail);
   }
 

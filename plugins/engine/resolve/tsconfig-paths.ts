@@ -10,6 +10,8 @@ export interface PathMapping {
   readonly paths?: Readonly<Record<string, unknown>>;
   /** The directory of the file that has `paths`. */
   readonly pathsDirectory?: string;
+  /** All of `compilerOptions`, with those that it inherits, as they are written. */
+  readonly options?: Readonly<Record<string, unknown>>;
 }
 
 /** A directory and those above it, nearest first. */
@@ -29,12 +31,13 @@ export function findPathMapping(directory: string, read: Read): PathMapping {
       .filter((path) => path.endsWith(".json"))
       .map((path) => resolve(each, path));
     const mappings = [file, ...referred].map((config) => readPathMapping(config, read, each));
-    return mappings.find(({ baseUrl, paths }) => baseUrl ?? paths) ?? {};
+    return mappings.find(({ baseUrl, paths }) => baseUrl ?? paths) ?? mappings[0]!;
   }
   return {};
 }
 
-function readPathMapping(file: string, read: Read, root: string, seen: readonly string[] = []): PathMapping {
+/** Reads one tsconfig, and those that it extends. `root` is the directory of the first. */
+export function readPathMapping(file: string, read: Read, root: string, seen: readonly string[] = []): PathMapping {
   if (seen.includes(file)) return {};
   const directory = dirname(file);
   const config = parseJsonObject(read(file) ?? "{}");
@@ -42,7 +45,8 @@ function readPathMapping(file: string, read: Read, root: string, seen: readonly 
     const parent = findExtended(name, directory, read);
     return parent ? [readPathMapping(parent, read, root, [...seen, file])] : [];
   });
-  const { baseUrl, paths } = isRecord(config["compilerOptions"]) ? config["compilerOptions"] : {};
+  const own = isRecord(config["compilerOptions"]) ? config["compilerOptions"] : {};
+  const { baseUrl, paths } = own;
   const withRoot = (path: string): string => path.replace("${configDir}", () => root);
   const targets = Object.entries(isRecord(paths) ? paths : {}).map(
     ([key, to]) => [key, stringsIn(to).map(withRoot)] as const,
@@ -50,6 +54,7 @@ function readPathMapping(file: string, read: Read, root: string, seen: readonly 
   return Object.assign(
     {},
     ...inherited,
+    { options: Object.assign({}, ...inherited.map(({ options }) => options), own) as object },
     typeof baseUrl === "string" && { baseUrl: resolve(directory, withRoot(baseUrl)) },
     isRecord(paths) && { paths: Object.fromEntries(targets), pathsDirectory: directory },
   ) as PathMapping;

@@ -29,3 +29,9 @@ export const disk: FileAccess = {
   },
   realPath: (path) => (fs?.existsSync(path) ? normalize(fs.realpathSync(path)) : path),
 };
+
+/** The disk, for a run during which no file changes. Each is read once. */
+export function rememberingDisk(): FileAccess {
+  const texts = new Map<string, string | undefined>();
+  return { ...disk, readFile: (path) => (texts.has(path) ? texts : texts.set(path, disk.readFile(path))).get(path) };
+}

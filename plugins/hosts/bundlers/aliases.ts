@@ -1,3 +1,4 @@
+import { resolve } from "pathe";
 import type { ResolveImport } from "../../engine/resolve/project.js";
 
 /** One of a bundler's aliases. A string matches a whole specifier, or its leading folders. */
@@ -18,4 +19,12 @@ export function resolverOf(aliases: () => readonly Alias[]): ResolveImport {
     const { find, replacement } = alias;
     return typeof find === "string" ? replacement + specifier.slice(find.length) : specifier.replace(find, replacement);
   };
+}
+
+/** The aliases in a map from specifiers to paths, as esbuild and webpack take them. */
+export function aliasesOf(map: unknown, directory = "."): Alias[] {
+  return Object.entries(map ?? {}).flatMap(([find, target]) => {
+    if (typeof target !== "string") return [];
+    return { find: find.replace(/\$$/, ""), replacement: target.startsWith(".") ? resolve(directory, target) : target };
+  });
 }

@@ -1,10 +1,13 @@
 import { createUnplugin } from "unplugin";
-import { expand } from "../../engine/index.js";
-import { ExpansionError, isTypeScript } from "../report.js";
-import { resolverOf, type Alias } from "./aliases.js";
+import { expand, type ExpandResult } from "../../engine/index.js";
+import { formatAll, isTypeScript } from "../report.js";
+import { aliasesOf, resolverOf, type Alias } from "./aliases.js";
+import { DependencyWatcher } from "./dev-server.js";
 
-const plugin = createUnplugin<undefined, false>(() => {
+const plugin = createUnplugin<undefined, false>((_, { framework }) => {
   let aliases: readonly Alias[] = [];
+  let reloadable = false;
+  let devServer: DependencyWatcher | undefined;
   const resolveImport = resolverOf(() => aliases);
   return {
     name: "qderive",
@@ -13,14 +16,37 @@ const plugin = createUnplugin<undefined, false>(() => {
     vite: {
       configResolved(config) {
         aliases = config.resolve.alias;
+        reloadable = config.command === "serve";
       },
+      configureServer({ watcher }) {
+        devServer = new DependencyWatcher(watcher);
+      },
+    },
+    esbuild: {
+      config(options) {
+        aliases = aliasesOf(options.alias, options.absWorkingDir);
+      },
+    },
+    webpack({ options }: { options: { mode?: string; resolve: { alias?: unknown } } }) {
+      aliases = aliasesOf(options.resolve.alias);
+      reloadable = options.mode === "development";
     },
     transformInclude: (id) => isTypeScript(id) && !id.startsWith("\0") && !/[?&](?:raw|url)\b/.test(id),
     transform(code, id) {
-      const result = expand(code, id.replace(/\?.*/, ""), { resolveImport });
-      for (const dependency of result.dependencies) this.addWatchFile(dependency);
-      if (result.diagnostics.length > 0) throw new ExpansionError(result.diagnostics);
-      return result.code === code ? undefined : { code: result.code, map: result.map };
+      const fileName = id.replace(/\?.*/, "");
+      const run = (): ExpandResult => expand(code, fileName, { resolveImport, reloadable });
+      const result = run();
+      if (devServer) devServer.watch(fileName, result, run);
+      else for (const dependency of result.dependencies) this.addWatchFile(dependency);
+      // Rollup and Vite stop at the first error, so they are given all in one.
+      const { diagnostics } = result;
+      const groups =
+        framework === "esbuild" || framework === "webpack" ? diagnostics.map((each) => [each]) : [diagnostics];
+      for (const group of groups) {
+        const loc = group[0] && { file: group[0].fileName, line: group[0].line, column: group[0].column - 1 };
+        if (loc) this.error({ message: formatAll(group), id, loc });
+      }
+      return result.code === code && diagnostics.length === 0 ? undefined : { code: result.code, map: result.map };
     },
   };
 });
@@ -28,4 +54,19 @@ const plugin = createUnplugin<undefined, false>(() => {
 /** The plugin for Vite and vitest. */
 export function vite(): { name: string } {
   return plugin.vite();
+}
+
+/** The plugin for Rollup. It has to come before the one that strips types. */
+export function rollup(): { name: string } {
+  return plugin.rollup() as { name: string };
+}
+
+/** The plugin for esbuild. */
+export function esbuild(): { name: string; setup(build: unknown): void } {
+  return plugin.esbuild();
+}
+
+/** The plugin for webpack. */
+export function webpack(): { apply(compiler: unknown): void } {
+  return plugin.webpack() as ReturnType<typeof webpack>;
 }

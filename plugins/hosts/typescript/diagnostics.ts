@@ -1,5 +1,5 @@
 import { relative } from "pathe";
-import type * as ts from "typescript";
+import type ts from "typescript";
 import type { Diagnostic } from "../../engine/index.js";
 import { toSourceRange } from "../../engine/output/source-map.js";
 import type { Expansion } from "./expansions.js";

@@ -1,8 +1,9 @@
-import { basename } from "pathe";
-import type * as ts from "typescript";
+import { resolve } from "pathe";
+import type ts from "typescript";
+import { amendBuildInfo } from "./build-info.js";
 import { toCompilerDiagnostic, toSource } from "./diagnostics.js";
 import { expandedFile, expandProgram, type Compiler, type Expansion } from "./expansions.js";
-import { withSourcePositions } from "./source-maps.js";
+import { sourceAmong, withSourcePositions } from "./source-maps.js";
 
 type Expansions = ReadonlyMap<string, Expansion>;
 type GetDiagnostics = (file?: ts.SourceFile, ...rest: unknown[]) => readonly ts.Diagnostic[];
@@ -41,7 +42,7 @@ export function expandedProgram(
   });
   restoreDiagnostics(expanded, expansions);
   restoreSourceMaps(expanded, host, expansions);
-  forgetCachedErrors(expanded);
+  amendBuildInfo(expanded, dependsOnOutsideFiles(program, expansions));
   return expanded;
 }
 
@@ -83,10 +84,12 @@ function restoreSourceMaps(program: ts.Program, host: ts.CompilerHost, expansion
   program.emit = (target, writeFile = host.writeFile.bind(host), ...rest) => {
     const write: ts.WriteFileCallback = (fileName, text, byteOrderMark, onError, sourceFiles = [], data) => {
       const mapped = withSourcePositions(fileName, text, (source) => {
-        const file =
-          sourceFiles.find((each) => each.fileName.endsWith(source.replace(/^(?:\.\.\/)+/, ""))) ??
-          sourceFiles.find((each) => basename(each.fileName) === basename(source));
-        const expansion = file && expansions.get(file.fileName);
+        const expansion = expansions.get(
+          sourceAmong(
+            sourceFiles.map((each) => each.fileName),
+            source,
+          ) ?? "",
+        );
         return expansion && { text: expansion.original.text, result: expansion.result };
       });
       writeFile(fileName, mapped, byteOrderMark, onError, sourceFiles, data);
@@ -96,23 +99,11 @@ function restoreSourceMaps(program: ts.Program, host: ts.CompilerHost, expansion
   };
 }
 
-interface BuildInfo {
-  /** A bare file id in place of `[id, errors]` says that the file has to be checked again. */
-  semanticDiagnosticsPerFile?: (number | [number, unknown])[];
-}
-
-/** The next incremental run would replay cached errors against the expanded text, at the wrong places. */
-function forgetCachedErrors(program: ts.Program): void {
-  let getBuildInfo: (() => BuildInfo | undefined) | undefined;
-  function withoutErrors(): BuildInfo | undefined {
-    const info = getBuildInfo?.();
-    const perFile = info?.semanticDiagnosticsPerFile?.map((entry) => (Array.isArray(entry) ? entry[0] : entry));
-    return perFile ? { ...info, semanticDiagnosticsPerFile: perFile } : info;
-  }
-  // The builder sets this on the program later.
-  Object.defineProperty(program, "getBuildInfo", {
-    configurable: true,
-    get: () => getBuildInfo && withoutErrors,
-    set: (value: typeof getBuildInfo) => (getBuildInfo = value),
-  });
+/** `tsc -b` looks only at a project's own files to see whether it is up to date. */
+function dependsOnOutsideFiles(program: ts.Program, expansions: Expansions): boolean {
+  const own = new Set(program.getRootFileNames().map((name) => resolve(name)));
+  const dependencies = [...expansions.values()].flatMap(({ result }) => result.dependencies);
+  return dependencies.some(
+    (path) => !own.has(path) && !/\/node_modules\/|\/(?:package|tsconfig[^/]*)\.json$/.test(path),
+  );
 }

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { resolve } from "pathe";
-import type * as ts from "typescript";
+import type ts from "typescript";
 import { expand, type ExpandResult, type FileAccess } from "../../engine/index.js";
 import { disk } from "../../engine/source/files.js";
 import { isTypeScript } from "../report.js";

@@ -25,6 +25,13 @@ export function withSourcePositions(
   );
 }
 
+/** The file that one of a map's `sources` means, among those that were emitted together. */
+export function sourceAmong(fileNames: readonly string[], source: string): string | undefined {
+  return fileNames.length === 1
+    ? fileNames[0]
+    : fileNames.find((name) => name.endsWith(`/${source.replace(/^(?:\.\.\/)+/, "")}`));
+}
+
 function remap(json: string, originOf: (source: string) => Origin | undefined): string {
   const map = JSON.parse(json) as { sources: string[]; sourcesContent?: string[]; mappings: string };
   const origins = map.sources

@@ -1,4 +1,4 @@
-import type * as ts from "typescript";
+import type ts from "typescript";
 import { expandedProgram } from "./expanded-program.js";
 import type { Compiler } from "./expansions.js";
 

@@ -1,0 +1,2 @@
+// For `node --require qderive/register`.
+module.require("../dist/esm/plugins/register.js");

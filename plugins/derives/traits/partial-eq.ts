@@ -1,0 +1,61 @@
+import { defineAttribute, defineDerive, quote, quoteSpanned } from "../../macro/api.js";
+import type { Context, Derive, DeriveInput, Expansion, Tokens } from "../../macro/api.js";
+import { helper } from "../code.js";
+import { isFunction, plainFunction, subjectOf } from "./subject.js";
+
+export const partialEq = defineAttribute("partialEq", { on: "field", options: { skip: "flag" } });
+
+export const PartialEq: Derive = defineDerive({
+  name: "PartialEq",
+  on: ["class", "interface", "alias"],
+  attributes: [partialEq],
+  expand,
+});
+
+function expand(input: DeriveInput, cx: Context): Expansion {
+  const subject = subjectOf(input, PartialEq, "equalFields", cx);
+  const equal = helper(cx, "equalValues");
+  const comparisons = (a: Tokens, b: Tokens): Tokens[] =>
+    subject.fields
+      .filter((field) => !field.options(partialEq)?.skip && !isFunction(field))
+      .map(
+        (field) =>
+          quoteSpanned(
+            field,
+          )`${equal}(${subject.access(field, a)}, ${subject.access(field, b)}#(, ${plainFunction(field, PartialEq, "equals", cx)})?)`,
+      );
+
+  if (input.kind !== "class") {
+    const tests = input.type.kind === "object" ? comparisons(quote`a`, quote`b`) : [quote`${equal}(a, b)`];
+    return {
+      statics: quote`equals${input.generics.parameters}(a: ${subject.type}, b: ${subject.type}): boolean {
+        return ${all(tests.length > 0 ? tests : [quote`typeof a === typeof b`])};
+      }`,
+    };
+  }
+
+  const tests = [
+    subject.hasSuper ? quote`super.equalFields(other)` : [],
+    comparisons(quote`this`, quote`other`),
+  ].flat();
+  const equals = quote`
+    /** Whether \`other\` is of the same class and has equal fields. */
+    equals(other: unknown): boolean {
+      return ${helper(cx, "equalInstances")}(this, other, (same) => this.equalFields(same));
+    }`;
+  return {
+    members: quote`
+      ${subject.hasSuper ? undefined : equals}
+
+      protected equalFields(${tests.length > 0 ? quote`other` : quote`_other`}: this): boolean {
+        return ${tests.length > 0 ? all(tests) : true};
+      }`,
+  };
+}
+
+function all(tests: readonly Tokens[]): Tokens {
+  if (tests.length === 1) return tests[0]!;
+  return quote`(
+    #(${tests})&&*
+  )`;
+}

@@ -1,0 +1,95 @@
+// What Debug, Clone, PartialEq and Default all have to know of a type.
+
+import { classChain, ident, quote, splitNullish } from "../../macro/api.js";
+import type { Context, Derive, DeriveInput, Field, Quotable, Tokens, TypeShape } from "../../macro/api.js";
+
+/** The fields that one derive has to cover. */
+export interface Subject {
+  /** Those of the bases that lack the derive come first. */
+  readonly fields: readonly Field[];
+  /** A base class has the derive, and covers the fields above. */
+  readonly hasSuper: boolean;
+  /** The declared type, with its type arguments. */
+  readonly type: Tokens;
+  access(field: Field, object: Quotable): Tokens;
+}
+
+/** Whether a type has a derive: by its source, or by the member that the derive writes. */
+export function hasDerive(declaration: DeriveInput, derive: Derive, member: string): boolean {
+  return declaration.derives(derive) || declaration.members.some(({ name }) => name === member);
+}
+
+/** With `needsAll`, a `#private` field of a base that lacks the derive is an error. Otherwise it is left out. */
+export function subjectOf(input: DeriveInput, derive: Derive, member: string, cx: Context, needsAll = true): Subject {
+  const chain = classChain(input.base?.type);
+  const end = chain.findIndex(({ declaration }) => hasDerive(declaration, derive, member));
+  const inherited = (end < 0 ? chain : chain.slice(0, end)).toReversed().flatMap(({ fields }) => fields);
+  const hidden = inherited.find(({ accessibility }) => accessibility === "#private");
+  if (hidden && needsAll) {
+    cx.error(
+      input.base!.span,
+      `\`${derive.name}\` cannot reach \`${hidden.name}\`, which is private to a base class.`,
+      {
+        code: "QD2301",
+        help: `derive \`${derive.name}\` on that class too.`,
+        related: { at: hidden, message: "It is declared here." },
+      },
+    );
+  }
+  const covered = new Set(
+    (end < 0 ? [] : chain.slice(end)).flatMap(({ fields }) =>
+      fields.filter((field) => !field.abstract).map(({ name }) => name),
+    ),
+  );
+  const own = input.kind === "class" ? input.fields : input.type.kind === "object" ? input.type.fields : [];
+  const reachable = [...inherited.filter(({ accessibility }) => accessibility !== "#private"), ...own];
+  const fields = reachable.filter(
+    (field) => !field.abstract && (field.accessibility === "#private" || !covered.has(field.name)),
+  );
+  return {
+    fields: [...new Map(fields.map((field) => [field.name, field])).values()],
+    hasSuper: end >= 0,
+    type: quote`${input.ident}${input.generics.arguments}`,
+    access: (field, object) =>
+      field.accessibility === "private" && !own.includes(field)
+        ? quote`${object}[${field.name}]`
+        : field.access(object),
+  };
+}
+
+/** The types of the values in a type, through its collections and unions. */
+export function leavesOf(type: TypeShape, seen = new Set<TypeShape>()): TypeShape[] {
+  if (seen.has(type)) return [];
+  seen.add(type);
+  const parts =
+    "members" in type
+      ? type.members
+      : "elements" in type
+        ? type.elements
+        : type.kind === "map"
+          ? [type.key, type.value]
+          : type.kind === "array" || type.kind === "set"
+            ? [type.element]
+            : undefined;
+  return parts ? parts.flatMap((part) => leavesOf(part, seen)) : [type];
+}
+
+/** Whether a type's values are all primitives. */
+export function isPrimitive(type: TypeShape): boolean {
+  const kinds = ["scalar", "number", "bigint", "boolean", "string", "null", "undefined", "literal", "enum"];
+  return (type.kind === "union" ? type.members : [type]).every(({ kind }) => kinds.includes(kind));
+}
+
+export function isFunction({ type }: Field): boolean {
+  return splitNullish(type).present.kind === "function";
+}
+
+/** A plain object carries no methods, so where a field's are of one type that has the derive, its function is passed along. */
+export function plainFunction({ type }: Field, derive: Derive, name: string, cx: Context): Tokens | undefined {
+  const [only, other] = leavesOf(type).filter(
+    ({ kind }) => kind === "object" || kind === "record" || kind === "parameter" || kind === "unknown",
+  );
+  const declaration = only?.kind === "object" && !other ? (only.alias?.declaration ?? only.declaration) : undefined;
+  const owner = declaration?.derives(derive) ? cx.nameValue(declaration) : undefined;
+  return owner && quote`${owner}.${ident(name)}`;
+}

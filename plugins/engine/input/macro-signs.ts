@@ -1,0 +1,58 @@
+// What a file's text shows of macros without being parsed. Each test may say yes wrongly, and never no.
+
+import { dirname, join } from "pathe";
+import type { Project } from "../resolve/project.js";
+import { ancestors } from "../resolve/tsconfig-paths.js";
+
+const USES_A_MACRO = /@(?:[\w$]+\.)*derive\b|\bderive\s+as\b|qderive\/macro["']/;
+const DECORATOR = /^[ \t]*@\w|[{;] @\w/m;
+const EXPORT_LIST = /export\s*[*{]/;
+const REEXPORT = /\bexport\s*(?:\*(?:\s*as\s+\S+)?|\{([^}]*)\})(?:\s*from\s*["']([^"'\n]+)["'])?/g;
+const IMPORT = /\bimport\s([^"';]*?)\bfrom\s*["']([^"'\n]+)["']/g;
+const WORD = /[\p{ID_Continue}$]+/gu;
+
+/** Whether a file may name a derive, an attribute or `quote`. */
+export function mayUseMacros(text: string): boolean {
+  return text.includes("derive") && (USES_A_MACRO.test(text) || (text.includes("qderive") && DECORATOR.test(text)));
+}
+
+/** Whether a file may pass on what another exports. */
+export function mayReexport(text: string): boolean {
+  return EXPORT_LIST.test(text);
+}
+
+/** Whether a file is written for compile time: it imports the macro API, or its declarations name that API's types. */
+export function isMacroModule(text: string): boolean {
+  return /(?:from|import|require)\s*\(?\s*["']qderive\/macro["']/.test(text);
+}
+
+/** Whether the main file re-exports from a macro module, through any number of others. */
+export function reexportsMacros(project: Project): boolean {
+  const reached = new Set([project.fileName]);
+  for (const path of reached) {
+    const text = project.read(path) ?? "";
+    if (isMacroModule(text)) return true;
+    for (const specifier of reexportedSpecifiers(text)) {
+      const next = /^qderive(?:\/|$)/.test(specifier) ? undefined : project.pathOf(specifier, path);
+      if (next && mayHoldMacros(project, next)) reached.add(next);
+    }
+  }
+  return false;
+}
+
+function reexportedSpecifiers(text: string): string[] {
+  const statements = [...text.matchAll(REEXPORT)];
+  const listed = new Set(statements.flatMap(([, names, from]) => (from ? [] : (names?.match(WORD) ?? []))));
+  const imports =
+    listed.size > 0
+      ? [...text.matchAll(IMPORT)].filter(([, names]) => names!.match(WORD)?.some((name) => listed.has(name)))
+      : [];
+  return [...statements, ...imports].flatMap(([, , specifier]) => specifier ?? []);
+}
+
+/** A package of macros names qderive among its dependencies. No other package is worth reading. */
+function mayHoldMacros(project: Project, path: string): boolean {
+  if (!path.includes("/node_modules/")) return true;
+  const directories = [...ancestors(dirname(path))].filter((directory) => directory.includes("/node_modules/"));
+  return directories.some((directory) => project.read(join(directory, "package.json"))?.includes('"qderive"'));
+}

@@ -1,0 +1,102 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join, normalize } from "pathe";
+import type { Diagnostic, Location } from "../../engine/index.js";
+import { locate } from "../../engine/diagnostics.js";
+import { toSourceRange } from "../../engine/output/source-map.js";
+import { disk } from "../../engine/source/files.js";
+import { Lines } from "../../engine/source/lines.js";
+import { isDeclarationFile } from "../../engine/source/parse.js";
+import { InputError } from "../cli/terminal.js";
+import { sourceAmong, withSourcePositions } from "../typescript/source-maps.js";
+import type { Backend, CompilerError, Config, OutputFile } from "./backend.js";
+import type { Overlay } from "./overlay.js";
+
+/** The errors of a run. One of the compiler's that has no place is its text. */
+export type Problem = Diagnostic | string;
+
+/** The tsconfig that a path means: itself, or the one in that directory. */
+export function configAt(path: string): string {
+  return path.endsWith(".json") ? normalize(path) : join(path, "tsconfig.json");
+}
+
+/** A project after all those that it refers to. */
+export function projectsOf(path: string, backend: Pick<Backend, "readConfig">, overlay: Overlay): Config[] {
+  const done = new Map<string, Config>();
+  function visit(configPath: string, trail: readonly string[]): void {
+    if (trail.includes(configPath))
+      throw new InputError(`Project references form a cycle: ${[...trail, configPath].join(" -> ")}`);
+    if (done.has(configPath)) return;
+    if (overlay.original(configPath) === undefined)
+      throw new InputError(
+        `${configPath}: there is no such file${trail[0] ? `, and ${trail.at(-1)!} refers to it` : ""}.`,
+      );
+    const config = backend.readConfig(configPath);
+    for (const reference of config.references) visit(configAt(reference), [...trail, configPath]);
+    done.set(configPath, config);
+  }
+  visit(path, []);
+  return [...done.values()];
+}
+
+/** Checks projects in order, and with `write` builds them. */
+export function compile(projects: readonly Config[], backend: Backend, overlay: Overlay, write: boolean): Problem[] {
+  const problems: Problem[] = [];
+  for (const config of projects) {
+    const program = backend.createProgram(config);
+    for (const fileName of program.fileNames)
+      if (!fileName.includes("/node_modules/")) overlay.original(normalize(fileName));
+    const macroErrors = program.fileNames.flatMap(
+      (fileName) => overlay.expansionOf(fileName)?.result.diagnostics ?? [],
+    );
+    const { noEmit, noEmitOnError, declaration, composite, emitBOM } = config.options;
+    const isNeeded = config !== projects.at(-1);
+    const emits = !noEmit && (write || isNeeded);
+
+    let errors: readonly CompilerError[] = [];
+    for (const step of program.errorSteps) if (errors.length === 0) errors = step();
+    if (errors.length === 0 && !emits && (declaration ?? composite)) errors = program.declarationErrors();
+    errors = [...program.configErrors, ...errors];
+    // What a faulty derive left out would only show as a stranger fault at run time.
+    const mayWrite = write && macroErrors.length === 0 && !(noEmitOnError && errors.length > 0);
+    const emitted = emits && (mayWrite || isNeeded) ? program.emit() : { outputs: [], errors: [] };
+    for (const output of emitted.outputs) {
+      if (mayWrite) writeOutput(output, overlay, emitBOM === true);
+      else if (isDeclarationFile(output.fileName)) overlay.addVirtual(output.fileName, output.text);
+    }
+    problems.push(...macroErrors, ...[...errors, ...emitted.errors].map((error) => problemOf(error, overlay)));
+  }
+  return [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()];
+}
+
+function writeOutput({ fileName, text, sources }: OutputFile, overlay: Overlay, withMark: boolean): void {
+  // It would tell a later `tsc --incremental` that it has built these outputs itself.
+  if (fileName.endsWith(".tsbuildinfo")) return;
+  const mapped = withSourcePositions(fileName, text, (source) =>
+    overlay.expansionOf(sourceAmong(sources, source) ?? ""),
+  );
+  if (disk.readFile(fileName) === mapped) return;
+  try {
+    mkdirSync(dirname(fileName), { recursive: true });
+    writeFileSync(fileName, withMark && !fileName.endsWith(".map") ? `\ufeff${mapped.replace(/^\ufeff/, "")}` : mapped);
+  } catch (error) {
+    throw new InputError(`${fileName} could not be written (${(error as NodeJS.ErrnoException).code}).`);
+  }
+}
+
+function problemOf({ code, message, place, related }: CompilerError, overlay: Overlay): Problem {
+  function locationOf({ fileName, start, end }: NonNullable<CompilerError["place"]>): Location {
+    const expansion = overlay.expansionOf(fileName);
+    const text = expansion?.text ?? overlay.virtual(fileName) ?? disk.readFile(fileName) ?? "";
+    const range = expansion ? toSourceRange(expansion.result.mappings, start, end) : { start, end };
+    return locate({ source: { fileName, text }, ...range }, new Lines(text));
+  }
+  if (!place) return `error TS${code}: ${message}`;
+  const other = related.find((each) => each.place);
+  return {
+    code: `TS${code}`,
+    message,
+    help: undefined,
+    ...locationOf(place),
+    related: other && { message: other.message, ...locationOf(other.place!) },
+  };
+}

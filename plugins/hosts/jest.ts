@@ -1,0 +1,1 @@
+export { jestTransformer as default } from "./babel/jest.js";

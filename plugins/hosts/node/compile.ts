@@ -1,0 +1,58 @@
+import { pathToFileURL } from "node:url";
+import type { transformSync } from "esbuild";
+import { dirname, join, normalize } from "pathe";
+import { expand } from "../../engine/index.js";
+import { parseJsonObject } from "../../engine/resolve/json-file.js";
+import { ImportResolver } from "../../engine/resolve/resolve-import.js";
+import { ancestors, findPathMapping } from "../../engine/resolve/tsconfig-paths.js";
+import { rememberingDisk } from "../../engine/source/files.js";
+import { isDeclarationFile } from "../../engine/source/parse.js";
+import { requireLazily } from "../../platform.js";
+import { ExpansionError, isTypeScript } from "../report.js";
+
+// Node loads each module once, so nothing is read twice either.
+const files = rememberingDisk();
+const read = (path: string): string | undefined => files.readFile(path);
+const imports = new ImportResolver(read);
+
+/** The TypeScript file that an import in a TypeScript file means, as the compiler resolves it. */
+export function resolveSource(specifier: string, importer: string | undefined): string | undefined {
+  if (!importer || !isTypeScript(importer)) return undefined;
+  const path = imports.resolve(specifier, normalize(importer));
+  const isPackage = path?.includes("/node_modules/") && !specifier.startsWith(".");
+  return path && isTypeScript(path) && !isDeclarationFile(path) && !isPackage ? path : undefined;
+}
+
+/** Whether Node takes a file for an ES module. In a package that does not say, its syntax decides. */
+export function formatOf(path: string): "esm" | "cjs" {
+  const byExtension = /\.([cm])ts$/.exec(path)?.[1];
+  if (byExtension) return byExtension === "m" ? "esm" : "cjs";
+  const manifest = [...ancestors(dirname(path))]
+    .map((directory) => read(join(directory, "package.json")))
+    .find((text) => text !== undefined);
+  const { type } = parseJsonObject(manifest ?? "{}");
+  return type === "module" ||
+    (type !== "commonjs" && /^\s*(?:import|export)\s(?!.*=\s*require\(|=)/m.test(read(normalize(path)) ?? ""))
+    ? "esm"
+    : "cjs";
+}
+
+/** A file as JavaScript, with its source map inline. */
+export function compileFile(fileName: string, format: "esm" | "cjs"): string {
+  const path = normalize(fileName);
+  const { code, map, diagnostics } = expand(read(path) ?? "", path, { files });
+  if (diagnostics.length > 0) throw new ExpansionError(diagnostics);
+  const inlineMap = Buffer.from(JSON.stringify({ ...map, sources: [pathToFileURL(fileName).href] })).toString("base64");
+  // esbuild composes its map with an inline one.
+  return (requireLazily("esbuild") as { transformSync: typeof transformSync }).transformSync(
+    `${code}\n//# sourceMappingURL=data:application/json;base64,${inlineMap}`,
+    {
+      loader: path.endsWith("x") ? "tsx" : "ts",
+      format,
+      target: `node${process.versions.node}`,
+      sourcefile: fileName,
+      sourcemap: "inline",
+      tsconfigRaw: JSON.stringify({ compilerOptions: findPathMapping(dirname(path), read).options }),
+    },
+  ).code;
+}

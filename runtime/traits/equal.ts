@@ -1,0 +1,69 @@
+import { bytesOf, isObject, tagOf, type Data } from "../migration/values.js";
+
+/** The pairs that are being compared. Meeting one again is a cycle, which adds no difference. */
+const open: object[] = [];
+
+/** What a generated `equals` does: it compares the fields of two instances of one class. */
+export function equalInstances<Instance extends object>(
+  a: Instance,
+  b: unknown,
+  compare: (other: Instance) => boolean,
+): boolean {
+  if (a === b) return true;
+  if (!isObject(b) || Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false;
+  return guarded(a, b, () => compare(b as Instance));
+}
+
+function guarded(a: object, b: object, compare: () => boolean): boolean {
+  for (let at = 0; at < open.length; at += 2) if (open[at] === a && open[at + 1] === b) return true;
+  open.push(a, b);
+  try {
+    return compare();
+  } finally {
+    open.length -= 2;
+  }
+}
+
+/** A deep comparison, in which `NaN` equals itself. `plain` compares the plain objects, where their type has a derive of its own. */
+export function equalValues(a: unknown, b: unknown, plain?: (a: never, b: never) => boolean): boolean {
+  if (a === b || !isObject(a) || !isObject(b)) return a === b || Object.is(a, b);
+  if (typeof a["equals"] === "function" && !ArrayBuffer.isView(a))
+    return (a as { equals(other: unknown): boolean }).equals(b);
+  const tag = tagOf(a);
+  return tag === tagOf(b) && guarded(a, b, () => equalParts(tag, a, b, plain));
+}
+
+function equalParts(tag: string, a: Data, b: Data, plain: ((a: never, b: never) => boolean) | undefined): boolean {
+  const same = (left: unknown, right: unknown): boolean => equalValues(left, right, plain);
+  if (tag === "Date") return same(+a, +b);
+  if (tag === "RegExp") return a["source"] === b["source"] && a["flags"] === b["flags"];
+  if (tag.endsWith("Array") || tag === "ArrayBuffer" || tag === "DataView") {
+    const [left, right] = [a, b].map((each) =>
+      tag.endsWith("Array") ? each : bytesOf(each as unknown as ArrayBuffer),
+    ) as unknown as [unknown[], unknown[]];
+    let index = 0;
+    while (index < left.length && (left[index] === right[index] || same(left[index], right[index]))) index++;
+    return index === left.length && index === right.length;
+  }
+  if (tag === "Map" || tag === "Set")
+    return sameEntries(a as unknown as Set<unknown>, b as unknown as Set<unknown>, same);
+
+  const prototype: unknown = Object.getPrototypeOf(a);
+  if (prototype && Object.getPrototypeOf(prototype)) return false;
+  if (plain) return plain(a as never, b as never);
+  return [...Object.keys(a), ...Object.keys(b)].every((key) =>
+    same(Object.hasOwn(a, key) ? a[key] : undefined, Object.hasOwn(b, key) ? b[key] : undefined),
+  );
+}
+
+/** In any order. A key that is an object is matched by its contents. */
+function sameEntries(a: Set<unknown>, b: Set<unknown>, same: (a: unknown, b: unknown) => boolean): boolean {
+  const unmatched = new Map(b.entries());
+  for (const [key, value] of a.entries()) {
+    const candidates = isObject(key) ? [...unmatched.keys()] : unmatched.has(key) ? [key] : [];
+    const at = candidates.findIndex((other) => same(key, other) && same(value, unmatched.get(other)));
+    if (at < 0) return false;
+    unmatched.delete(candidates[at]);
+  }
+  return unmatched.size === 0;
+}

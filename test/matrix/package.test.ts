@@ -1,0 +1,73 @@
+import { cpSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { pathToFileURL } from "node:url";
+import { ESLint } from "eslint";
+import tseslint from "typescript-eslint";
+import { beforeAll, expect, test } from "vitest";
+import { blocksOf, printedBy } from "../support/docs.js";
+import { Project, root, run, succeeds } from "../support/project.js";
+import { Sample, toolchainPath } from "../support/sample.js";
+
+const scratch = new Project({}, tmpdir());
+const sources = {};
+
+beforeAll(async () => {
+  sources.tarball = scratch.path(
+    (await succeeds(run("npm", ["pack", "--silent", "--pack-destination", scratch.directory]))).trim(),
+  );
+  // A repository of the working tree, so that uncommitted work is what is tried. npm cannot clone from a path with a space.
+  const repository = new Project({}, tmpdir(), "repository-");
+  const files = await succeeds(run("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"]));
+  for (const file of files.split("\0").filter(Boolean)) cpSync(`${root}/${file}`, repository.path(file));
+  const git = (...args) =>
+    succeeds(repository.run("git", ["-c", "user.name=test", "-c", "user.email=test@example.invalid", ...args]));
+  for (const args of [
+    ["init", "-q"],
+    ["add", "."],
+    ["commit", "-qm", "Copy"],
+  ])
+    await git(...args);
+  sources.git = `git+${pathToFileURL(repository.directory)}`;
+});
+
+test.each(["tarball", "git"])(
+  "the README's example runs from the %s, as an ES module and as CommonJS",
+  async (source) => {
+    const files = blocksOf("README.md").filter(({ name }) => name);
+    const project = new Project(Object.fromEntries(files.map(({ name, code }) => [name, code])), tmpdir());
+    await succeeds(project.run("npm", ["install", "--prefer-offline", sources[source], "typescript@6", "ts-patch@3"]));
+    for (const type of ["module", "commonjs"]) {
+      project.write({ "package.json": { ...JSON.parse(project.read("package.json")), type } });
+      await succeeds(project.run("npx", ["tspc"]));
+      expect(project.read("dist/main.js").includes("require(")).toBe(type === "commonjs");
+      expect(await succeeds(project.node(["dist/main.js"]))).toBe(printedBy(files[0].code));
+      expect(await succeeds(project.node(["--import", "qderive/register", "src/main.ts"]))).toBe(
+        printedBy(files[0].code),
+      );
+    }
+  },
+);
+
+test("publint and arethetypeswrong find nothing", async () => {
+  const tool = (name, ...args) =>
+    succeeds(
+      scratch.run(`${toolchainPath("tools")}/node_modules/.bin/${name}`, [...args, sources.tarball], { NO_COLOR: "1" }),
+    );
+  expect(await tool("publint", "run", "--strict")).toContain("All good!");
+  expect(await tool("attw")).toContain("No problems found");
+});
+
+test("type-aware ESLint makes no false report with the setting in the manual", async () => {
+  const { code } = blocksOf("docs/setup.md").find(({ name }) => name === "eslint.config.js");
+  const sample = new Sample({ "eslint.config.js": code });
+  const rulesBroken = async (options) => {
+    const results = await new ESLint({ cwd: sample.directory, ...options }).lintFiles(["src/main.ts", "src/uart.ts"]);
+    return [
+      ...new Set(results.flatMap(({ messages }) => messages.map(({ ruleId, message }) => ruleId ?? message))),
+    ].filter((rule) => !/unused-private/.test(rule));
+  };
+  expect(await rulesBroken({})).toEqual([]);
+  expect(await rulesBroken({ overrideConfig: tseslint.configs.recommendedTypeChecked })).toContain(
+    "@typescript-eslint/no-unsafe-call",
+  );
+});
