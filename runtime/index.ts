@@ -30,6 +30,11 @@ export { deviceFromString, deviceHelp } from "./qdev/from-string.js";
 export { linkProperty } from "./qdev/property-types.js";
 export type { PropertyInfo, PropertyType } from "./qdev/property.js";
 
+export { describeState, Migratable, type StateDescription } from "./migration/builder.js";
+export { loadState } from "./migration/file/load.js";
+export { saveState } from "./migration/file/write.js";
+export * as wire from "./migration/wire/index.js";
+export type { WireType } from "./migration/wire-type.js";
 export type { MigrationHooks, VMStateDescription } from "./migration/description.js";
 export { InvalidError } from "./migration/invalid-error.js";
 export { decodePayload, encodePayload, encodePayloadInto } from "./migration/payload.js";

@@ -20,7 +20,10 @@ describe("the TypeScript in the manual", () => {
   test.each(programs.filter(({ code }) => printedBy(code)))(
     "$page: $file prints what it says",
     async ({ file, code }) => {
-      expect(await succeeds(project.node([`dist/${file.replace(/ts$/, "js")}`]))).toBe(printedBy(code));
+      // A block that imports another prints that one's lines first.
+      expect(await succeeds(project.node([`dist/${file.replace(/ts$/, "js")}`]))).toSatisfy((output) =>
+        output.endsWith(printedBy(code)),
+      );
     },
   );
 });

@@ -1,8 +1,10 @@
-import { Command, CommanderError } from "commander";
+import { Command, CommanderError, Option } from "commander";
 import { requireLazily } from "../platform.js";
 import { compileCommand, type CompileOptions } from "./cli/compile.js";
 import { expandCommand } from "./cli/expand.js";
 import { initCommand } from "./cli/init.js";
+import { inspectCommand } from "./cli/inspect.js";
+import { compareCommand, schemaCommand, type SchemaOptions } from "./cli/schema.js";
 import { InputError, reportError } from "./cli/terminal.js";
 
 const WRONG_CALL = 2;
@@ -41,6 +43,31 @@ program
   .description("add qderive's plugins to a tsconfig, and say what other tools need")
   .option(...PROJECT)
   .action(initCommand);
+
+program
+  .command("schema")
+  .description("write qderive.schema.json, which records every saved type, or check the code against it")
+  .option(...PROJECT)
+  .option("--check", "write nothing, and fail where the code can no longer load what the file describes")
+  .addOption(new Option("--force", "write the file even so, giving up those saves").conflicts("check"))
+  .addOption(
+    new Option(
+      "--compare <files...>",
+      "check OLD against NEW: two schema files, or two of QEMU's -dump-vmstate",
+    ).conflicts(["check", "force", "project"]),
+  )
+  .action(({ compare, ...options }: SchemaOptions & { compare?: string[] }, command: Command) => {
+    if (!compare) schemaCommand(options);
+    else if (compare.length === 2) compareCommand(compare[0]!, compare[1]!);
+    else command.error("error: --compare takes two files, OLD and NEW");
+  });
+
+program
+  .command("inspect")
+  .description("print a save file as JSON")
+  .argument("<file>", "the file")
+  .option("--full", "print large buffers whole")
+  .action(inspectCommand);
 
 // A reader that has seen enough, such as `head`, is no fault.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

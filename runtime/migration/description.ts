@@ -145,7 +145,7 @@ export const WRAPPED = Symbol.for("qderive.wrapped");
 function sectionOf(spec: SubsectionSpec<Data>): Section {
   const subsections = (spec.subsections ?? []).map(sectionOf);
   const optional = subsections.flatMap((each) => [each, ...each.optional]);
-  return { version: 1, minimumVersion: 1, dropped: [], ...spec, subsections, optional };
+  return { version: 1, minimumVersion: Math.min(1, spec.version ?? 1), dropped: [], ...spec, subsections, optional };
 }
 
 /** Describes a class whose fields the compiler has checked. A function gives the spec where it needs names of its own. */
@@ -156,6 +156,7 @@ export function stateOf<Self extends object>(
   const spec = typeof given === "function" ? given() : given;
   const base = (Object.getPrototypeOf(type) as { vmstate?: Description }).vmstate;
   const parent = spec.baseArguments ? (base?.instantiate?.(spec.baseArguments) ?? base) : base;
+  if (parent?.save) refuse(`${spec.name} cannot extend ${parent.name}, which is saved through methods of its own`);
   const section = sectionOf(spec as SectionSpec<Data>);
   const levels = [...(parent?.levels ?? [])];
   const keys = new Set(parent?.keys ?? [TYPE_KEY]);

@@ -52,12 +52,14 @@ export class Loader extends Walk {
   #visits: Map<object, Visit> | undefined;
   /** The objects that have hooks, by when they were entered and by when they were left. */
   #entered: Loaded[] | undefined;
-  #left: Loaded[] | undefined;
+  #left: (Loaded & { readonly generation: number })[] | undefined;
 
   /** @internal Runs the hooks and the writes. */
   commit(): void {
     if (this.lastChecks) for (const check of this.lastChecks) check();
     if (this.#left) {
+      // What had to wait was left after its owners, and has to come before them.
+      this.#left.sort((a, b) => b.generation - a.generation);
       this.#callHooks(this.#left, "validateMigratedState");
       this.#callHooks(this.#entered!, "preLoad");
     }
@@ -76,7 +78,7 @@ export class Loader extends Walk {
 
   /** @internal */
   close(loaded: Loaded | undefined): void {
-    if (loaded) (this.#left ??= []).push(loaded);
+    if (loaded) (this.#left ??= []).push({ ...loaded, generation: this.generation });
   }
 
   /** @internal Checks one source, and gives the value that its holder is to have. */
@@ -117,18 +119,22 @@ export class Loader extends Walk {
     const loaded = this.open(object, description, source, versions);
     // Fields can swap names from one version to the next, so the old keys are read from a copy.
     const saved = versions ? { ...source } : source;
-    for (const level of description.levels) {
-      this.restoreFields(self, level, saved, source, versions);
-      for (const section of level.optional) this.restoreFields(self, section, saved, source, versions);
-    }
-    for (const key of Object.keys(source)) {
-      if (description.keys.has(key)) continue;
-      if (!versions || !isFormerKey(key, description)) refuse(`"${description.name}" has no such field`, key);
-      delete source[key];
-    }
     const { restore } = description;
-    if (restore) this.writes.push(() => restore(object, self, versions?.get(description) ?? description.version));
-    this.close(loaded);
+    const job = (): void => {
+      for (const level of description.levels) {
+        this.restoreFields(self, level, saved, source, versions);
+        for (const section of level.optional) this.restoreFields(self, section, saved, source, versions);
+      }
+      for (const key of Object.keys(source)) {
+        if (description.keys.has(key)) continue;
+        if (!versions || !isFormerKey(key, description)) refuse(`"${description.name}" has no such field`, key);
+        delete source[key];
+      }
+      this.close(loaded);
+    };
+    if (!restore) return this.descend(job);
+    this.whole(job);
+    this.writes.push(() => restore(object, self, versions?.get(description) ?? description.version));
   }
 
   /** @internal Checks one section's fields in `saved`, and brings `source` to the current version for the hook to see. */
@@ -156,7 +162,7 @@ export class Loader extends Walk {
   /** The source, in today's form, of a field that a save has in an older form, or not at all. */
   #currentSource(field: VMStateField<Data>, form: ReturnType<typeof formAt>, live: unknown, old: unknown): unknown {
     let value = live;
-    if (form) value = this.restore(field.name, form.type ?? field.type, undefined, old);
+    if (form) this.whole(() => (value = this.restore(field.name, form.type ?? field.type, undefined, old)));
     this.enter(field.name);
     if (form?.upgrade) value = form.upgrade(value as never);
     if (!form && !field.keep) value = field.default?.();

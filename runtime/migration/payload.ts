@@ -14,6 +14,7 @@ export function checkBytes(bytes: Uint8Array): Uint8Array {
 
 function encode(object: object, target: Uint8Array, grows: boolean): Output {
   const output = new Output(object, target, grows);
+  output.countsAll = true;
   output.run(() => output.object(subjectOf(object), descriptionOf(object)));
   return output;
 }
@@ -37,6 +38,7 @@ export function encodePayloadInto(object: object, target: Uint8Array): number {
  */
 export function decodePayload(object: object, bytes: Uint8Array, versionId?: number): void {
   const input = new Input(object, checkBytes(bytes));
+  input.countsAll = true;
   try {
     const description = descriptionOf(object);
     input.decodeObject(subjectOf(object), description, versionId ?? description.version);

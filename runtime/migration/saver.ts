@@ -2,7 +2,7 @@ import { readField, type Description, type MigrationHooks, type Section, type VM
 import { mismatch } from "./invalid-error.js";
 import { isObject, own, put, type Data } from "./values.js";
 import { Walk, type Key, type Place } from "./walk.js";
-import type { WireType } from "./wire-type.js";
+import type { LiveLayout, WireType } from "./wire-type.js";
 
 /** The sources that stand for one object in several places. A load makes those places share one object again. */
 export const SHARED = /* @__PURE__ */ new WeakSet<object>();
@@ -20,15 +20,19 @@ export function sameLayout(a: WireType, b: WireType): boolean {
 
 /** What a save file has to know of a snapshot beyond its data. */
 export interface Provenance {
-  readonly description: Description;
-  /** The sections that were needed. */
-  readonly sections: Set<Section>;
+  /** For the source of each instance: its class, and the sections that were needed. */
+  readonly objects: Map<object, { readonly description: Description; readonly sections: Set<Section> }>;
+  /** For the source of each plain object, which member of a union it is. */
+  readonly layouts: Map<object, LiveLayout>;
+  readonly binaries: (ArrayBufferView | ArrayBuffer)[];
+  /** The buffers of Node's `Buffer`s. */
+  pooled?: Set<ArrayBufferLike>;
 }
 
 /** A walk that reads live objects. */
 export class Saver extends Walk {
   /** Set where the snapshot is written out at once. It then borrows buffers, and leaves out subsections that are not needed. */
-  provenance: Map<object, Provenance> | undefined;
+  provenance: Provenance | undefined;
   /** Set where a load takes a snapshot of its own, which is no save, and so calls no hook. */
   quiet = false;
   #saved: [object: Data, hooks: MigrationHooks, place: Place | undefined][] | undefined;
@@ -73,7 +77,7 @@ export class Saver extends Walk {
     const earlier = isObject(value) ? this.#visits?.get(value) : undefined;
     let result = earlier?.result;
     if (earlier && isObject(result) && sameLayout(earlier.type, type)) {
-      SHARED.add(result);
+      if (!this.provenance) SHARED.add(result);
     } else {
       result = type.snapshot(this, value, reuse);
       if (isObject(value)) (this.#visits ??= new Map()).set(value, { type, result });
@@ -87,21 +91,24 @@ export class Saver extends Walk {
     const self = this.open(object, description);
     const result: Data = {};
     const sections = new Set<Section>(description.levels);
-    this.provenance?.set(result, { description, sections });
-    for (const section of sections) {
-      for (const field of section.fields) {
-        if (field.when && !field.when(self, section.version)) continue;
-        this.count = lengthFor(field, self, description);
-        const value = this.snapshot(
-          field.name,
-          field.type,
-          readField(self, field),
-          isObject(reuse) && own(reuse, field.name),
-        );
-        if (value !== undefined || !field.optional) put(result, field.name, value);
+    this.provenance?.objects.set(result, { description, sections });
+    this.descend(() => {
+      for (const section of sections) {
+        for (const field of section.fields) {
+          if (field.when && !field.when(self, section.version)) continue;
+          this.count = lengthFor(field, self, description);
+          const value = this.snapshot(
+            field.name,
+            field.type,
+            readField(self, field),
+            isObject(reuse) && own(reuse, field.name),
+          );
+          if (value !== undefined || !field.optional || field.when) put(result, field.name, value);
+        }
+        for (const each of section.subsections)
+          if (!this.provenance || (each.needed?.(self) ?? true)) sections.add(each);
       }
-      for (const each of section.subsections) if (!this.provenance || (each.needed?.(self) ?? true)) sections.add(each);
-    }
+    });
     return result;
   }
 }

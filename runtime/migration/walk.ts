@@ -1,8 +1,14 @@
 import { InvalidError, refuse } from "./invalid-error.js";
 import { isObject } from "./values.js";
 
-/** How many objects may nest in a saved state. An array, a map or a set counts where it stands directly in another. */
+/**
+ * How many objects may nest in a saved state. An array, a map or a set counts where it stands directly in another, and in a bare
+ * payload, which is written and read on the call stack, everywhere.
+ */
 export const MAX_DEPTH = 1024;
+
+/** How many levels are walked on the call stack before the rest wait in a queue. */
+const LEVELS_AT_ONCE = 64;
 
 /** A field's name, or an element's index or key. */
 export type Key = string | readonly [key: unknown] | number;
@@ -21,12 +27,43 @@ export class Walk {
   /** The value of the field that holds the length of the array that comes next. */
   count: unknown;
 
+  /** Whether every collection counts towards the depth. */
+  countsAll = false;
+  /** How often the current value, or one around it, had to wait. */
+  generation = 0;
+  #queue: (() => void)[] | undefined;
+  #base = 0;
+
   constructor(readonly root: object) {}
+
+  /**
+   * Walks the inside of an object. Deep in a graph that waits until the outermost such call has returned, so that no graph
+   * overflows the stack.
+   */
+  descend(job: () => void): void {
+    const { place, generation } = this;
+    if (!this.#queue) return this.whole(job);
+    if ((place?.depth ?? 0) - this.#base < LEVELS_AT_ONCE) return job();
+    this.#queue.push(() => {
+      [this.place, this.#base, this.generation] = [place, place!.depth, generation + 1];
+      job();
+    });
+  }
+
+  /** Runs a job, and all that it leaves waiting. */
+  whole(job: () => void): void {
+    const { place, generation } = this;
+    const [outerQueue, outerBase] = [this.#queue, this.#base];
+    [this.#queue, this.#base] = [[job], place?.depth ?? 0];
+    for (const each of this.#queue) each();
+    [this.#queue, this.#base, this.place, this.generation] = [outerQueue, outerBase, place, generation];
+  }
 
   /** Steps into a value. A failure leaves `place` where it happened, so nothing has to be caught on the way. */
   enter(key: Key, value?: unknown): void {
     const parent = this.place;
-    const depth = (parent?.depth ?? 0) + (typeof key === "string" || typeof parent?.key !== "string" ? 1 : 0);
+    const depth =
+      (parent?.depth ?? 0) + (this.countsAll || typeof key === "string" || typeof parent?.key !== "string" ? 1 : 0);
     this.place = { key, value, depth, parent };
     if (depth > MAX_DEPTH) refuse(`nested deeper than ${MAX_DEPTH} levels`);
     if (!isObject(value)) return;

@@ -262,7 +262,9 @@ test("one file expands to the same bytes twice", () => {
 
 test("the engine knows each class that qderive exports, as the runtime has it", () => {
   for (const [specifier, exports] of Object.entries({ qderive: runtime, "qderive/hw": hw })) {
-    for (const [name, value] of Object.entries(exports).filter(([, each]) => String(each).startsWith("class"))) {
+    for (const [name, value] of Object.entries(exports).filter(
+      ([, each]) => typeof each === "function" && String(each).startsWith("class"),
+    )) {
       let type;
       withDerive(
         `import type { ${name} } from "${specifier}";\n/** @derive(D) */ class A { x!: ${name} }`,

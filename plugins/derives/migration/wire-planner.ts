@@ -10,6 +10,7 @@ import type {
   TypeShape,
 } from "../../macro/api.js";
 import { blockArray, helper, instanceType, optionsArgument, type Entries } from "../code.js";
+import { descendsFrom } from "../object.js";
 import { migrationState } from "./attributes.js";
 import { ancestryOf, isFunctionField, isOmitted, isSkipped, stateNameOf } from "./saved-class.js";
 import { primitiveTag } from "./wire-primitives.js";
@@ -142,6 +143,7 @@ export class WirePlanner {
       case "object":
         return isStateInterface(type) ? this.#state(undefined, usage, tagged) : this.#object(type, type.fields, inner);
       case "class":
+        if (descendsFrom(type, "Migratable")) return this.#state(undefined, usage, tagged);
         return usage.clone ? this.#object(type, clonedFields(type), inner) : this.#state(type, usage, tagged);
       case "parameter": {
         const index = this.input.generics.names.indexOf(type.name);

@@ -107,7 +107,8 @@ function objectMembers(types: readonly TypeShape[], plan: Plan, isCloned: boolea
   const plain = types.filter((type) => !classes.includes(type));
   const instances = classes.map((type) => {
     const wire = plan(type, true);
-    const state = stateNameOf(ancestryOf(type).described!.declaration);
+    const { described } = ancestryOf(type);
+    const state = described && stateNameOf(described.declaration);
     if (state === undefined)
       throw indistinct(
         type,

@@ -18,9 +18,14 @@ const MAX_DEPTH = 12;
 export function nameType(shape: TypeShape, names: TypeNames, outer: readonly TypeShape[] = []): Tokens {
   if (outer.includes(shape) || outer.length > MAX_DEPTH) return quote`unknown`;
   const inner = (part: TypeShape): Tokens => nameType(part, names, [...outer, shape]);
+  // `unknown` could break a type parameter's constraint.
+  const argument = (part: TypeShape): Tokens => {
+    const code = inner(part);
+    return String(code) === "unknown" && !(part.kind === "unknown" && part.text === "unknown") ? quote`never` : code;
+  };
   const byName = ({ declaration, typeArguments = [] }: Partial<Reference> = {}): Tokens | undefined => {
     const name = declaration && names.declared(declaration);
-    return name && typeArguments.length > 0 ? quote`${name}<#(${typeArguments.map(inner)}),*>` : name;
+    return name && typeArguments.length > 0 ? quote`${name}<#(${typeArguments.map(argument)}),*>` : name;
   };
   const alias = byName(shape.alias);
   if (alias) return alias;

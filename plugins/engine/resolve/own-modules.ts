@@ -17,6 +17,7 @@ const SUMMARIES: Readonly<Record<string, () => string>> = {
     export interface Conversion<Live, Saved> { into(value: Live): Saved; from(saved: Saved): Live }
     export abstract class QomObject { /** @qomType "object" */ static typeInfo }
     export abstract class DeviceState extends QomObject { /** @qomType "device" */ static typeInfo; static properties }
+    export class Migratable<Value, State = Record<string, unknown>> { constructor(value, description?) }
     export class InvalidError {}`,
   "qderive/hw": () => `
     import { DeviceState, QomObject } from "qderive";

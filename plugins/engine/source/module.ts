@@ -72,11 +72,23 @@ export class Module {
   }
 }
 
-/** The plain names that a statement declares. */
+/** The names that a statement declares. */
 export function declaredNames(statement: t.Node): string[] {
   const node = statement.type === "ExportNamedDeclaration" ? statement.declaration : statement;
   const declarations: readonly t.Node[] = node?.type === "VariableDeclaration" ? node.declarations : node ? [node] : [];
-  return declarations.flatMap((each) => ("id" in each && each.id?.type === "Identifier" ? [each.id.name] : []));
+  return declarations.flatMap((each) => ("id" in each ? namesIn(each.id) : []));
+}
+
+function namesIn(pattern: t.Node | null | undefined): string[] {
+  if (pattern?.type === "Identifier") return [pattern.name];
+  if (pattern?.type === "ArrayPattern") return pattern.elements.flatMap(namesIn);
+  if (pattern?.type === "ObjectPattern") return pattern.properties.flatMap(namesIn);
+  if (pattern?.type === "ObjectProperty") return namesIn(pattern.value);
+  return pattern?.type === "AssignmentPattern"
+    ? namesIn(pattern.left)
+    : pattern?.type === "RestElement"
+      ? namesIn(pattern.argument)
+      : [];
 }
 
 /** Enough for the files that many others import. Trees are large, so the rest are let go. */

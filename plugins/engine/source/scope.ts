@@ -133,11 +133,27 @@ export class Scope {
     } else if (node.type === "VariableDeclaration") {
       for (const declarator of node.declarations) {
         if (declarator.id.type === "Identifier") this.#declare(declarator.id.name, declarator, statement);
-        else this.#declarePattern(declarator.id, statement);
+        else if (!this.#declarePairs(declarator, statement)) this.#declarePattern(declarator.id, statement);
       }
     } else if ("id" in node && node.id?.type === "Identifier") {
       this.#declare(node.id.name, node, statement);
     }
+  }
+
+  /** `const [a, b] = [1, 2]` is two declarations, each with its value. */
+  #declarePairs(declarator: t.VariableDeclarator, statement: t.Node): boolean {
+    const { id, init } = declarator;
+    if (id.type !== "ArrayPattern" || id.typeAnnotation || init?.type !== "ArrayExpression") return false;
+    const pairs = id.elements.map((name, index) => [name, init.elements[index]] as const);
+    if (
+      !pairs.every(
+        (pair): pair is readonly [t.Identifier, t.Expression] =>
+          pair[0]?.type === "Identifier" && Boolean(pair[1]) && pair[1]?.type !== "SpreadElement",
+      )
+    )
+      return false;
+    for (const [name, value] of pairs) this.#declare(name.name, { ...declarator, id: name, init: value }, statement);
+    return true;
   }
 
   #declarePattern(node: t.Node | null, statement: t.Node): void {

@@ -20,6 +20,11 @@ export function reportDiagnostics(diagnostics: readonly Diagnostic[]): void {
 
 /** Prints an error that has no place in a source file, and makes the command fail. */
 export function reportError(message: string): void {
-  process.stderr.write(`error: ${message}\n`);
+  process.stderr.write(`error: ${printable(message)}\n`);
   process.exitCode = 1;
+}
+
+/** Text from a file, with nothing left in it that a terminal would take for a command. */
+export function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]/gu, "\ufffd");
 }

@@ -1,31 +1,12 @@
 import type { WireType } from "../wire-type.js";
 import { array } from "./arrays.js";
-import { binary } from "./buffers.js";
+import { binary, BINARY_NAMES } from "./buffers.js";
 import { lazy, nullValue, undefinedValue, union } from "./choices.js";
 import { map, record, set } from "./keyed.js";
 import { bool, float64 } from "./numbers.js";
 import { date } from "./objects.js";
 import { state } from "./state.js";
 import { bigInt, text } from "./text.js";
-
-/** The kinds of binary. Saves hold their positions in `anyData`, so the list can only grow at its end. */
-export const BINARY_NAMES: readonly string[] = [
-  ...[
-    "Uint8",
-    "Uint8Clamped",
-    "Uint16",
-    "Uint32",
-    "BigUint64",
-    "Int8",
-    "Int16",
-    "Int32",
-    "BigInt64",
-    "Float32",
-    "Float64",
-  ].map((name) => `${name}Array`),
-  "ArrayBuffer",
-  "DataView",
-];
 
 function makeAnyData(): WireType {
   return union([

@@ -1,7 +1,13 @@
 import { mismatch, refuse } from "../invalid-error.js";
-import type { Loader } from "../loader.js";
 import { bytesOf, tagOf } from "../values.js";
 import { wireType, type WireType } from "../wire-type.js";
+import { noteLive } from "./overlaps.js";
+
+/** The kinds of binary. Saves hold their positions in `anyData`, so the list can only grow at its end. */
+export const BINARY_NAMES: readonly string[] = /* @__PURE__ */ (
+  "Uint8Array Uint8ClampedArray Uint16Array Uint32Array BigUint64Array Int8Array Int16Array Int32Array BigInt64Array " +
+  "Float32Array Float64Array ArrayBuffer DataView"
+).split(" ");
 
 /** A typed array, a `DataView` or an `ArrayBuffer`. */
 export type Binary = ArrayBufferView | ArrayBuffer;
@@ -53,11 +59,14 @@ export interface BinaryOptions {
   readonly pinned?: boolean;
 }
 
-/** For a source that shared memory with others when it was saved: makes its new value, or notes that it loads in place. */
-export const REBUILDERS = /* @__PURE__ */ new WeakMap<object, (live: Binary | undefined) => Binary>();
+/** Gives the binary that a source is to be written into, or `undefined` to leave that to the usual rules. */
+export type Placer = (live: Binary | undefined, pinned: boolean) => Binary | undefined;
+
+/** For the sources of a save file, which knows what shared memory with what. */
+export const PLACERS = /* @__PURE__ */ new WeakMap<object, Placer>();
 
 /** A typed array, a `DataView` or an `ArrayBuffer`, by its name: a `u32` length, unless it is fixed, and big-endian elements. */
-export function binary(name: string, { length, pinned }: BinaryOptions = {}): WireType {
+export function binary(name: string, { length, pinned = false }: BinaryOptions = {}): WireType {
   const width = widthOf(name);
   const checked = (value: unknown): Uint8Array => bytesOf(checkBinary(value, name, length) as Binary);
   const fits = (other: unknown, bytes: Uint8Array): other is Binary =>
@@ -79,53 +88,30 @@ export function binary(name: string, { length, pinned }: BinaryOptions = {}): Wi
     },
     snapshot(saver, value, reuse) {
       const bytes = checked(value);
-      if (saver.provenance) return value;
+      const { provenance } = saver;
+      if (provenance) {
+        if ((value as object).constructor.name === "Buffer") (provenance.pooled ??= new Set()).add(bytes.buffer);
+        provenance.binaries.push(value as Binary);
+        return value;
+      }
       if (!fits(reuse, bytes) || bytesOf(reuse).buffer === bytes.buffer) return binaryOver(name, bytes.slice());
       bytesOf(reuse).set(bytes);
       return reuse;
     },
     restore(loader, live, source) {
       const bytes = checked(source);
-      const rebuild = REBUILDERS.get(source as object);
-      const hasLive = tagOf(live) === name;
-      if (hasLive) noteLive(loader, bytesOf(live as Binary), !rebuild && !fits(live, bytes));
-      if (fits(live, bytes)) {
-        rebuild?.(live);
-        loader.writes.push(() => bytesOf(live).set(bytes));
-        return live;
-      }
-      if (hasLive && pinned)
+      const held = tagOf(live) === name ? (live as Binary) : undefined;
+      const target = PLACERS.get(source as object)?.(held, pinned) ?? (fits(held, bytes) ? held : undefined);
+      if (held && pinned && !target) {
         refuse(
-          `the save has ${bytes.length / width} elements, and this ${name} has ${(live as Binary).byteLength / width}`,
+          `the save has ${bytes.length / width} elements, and this ${name} has ${held.byteLength / width}`,
           "length",
         );
-      return rebuild?.(undefined) ?? binaryOver(name, bytes.slice());
+      }
+      // A save file tells what is to share memory, so there a replaced binary parts from nothing that it should not.
+      if (target ?? (held && !loader.exact)) noteLive(loader, bytesOf(target ?? held!), target && bytes);
+      if (target) loader.writes.push(() => bytesOf(target).set(bytes));
+      return target ?? binaryOver(name, bytes.slice());
     },
-  });
-}
-
-const liveBinaries = /* @__PURE__ */ new WeakMap<Loader, Uint8Array[]>();
-
-/** Replacing a binary that shares memory with another would silently part the two, so that is refused. */
-function noteLive(loader: Loader, bytes: Uint8Array, isReplaced: boolean): void {
-  const all = liveBinaries.get(loader) ?? [];
-  liveBinaries.set(loader, all);
-  all.push(bytes);
-  if (!isReplaced) return;
-  const { place } = loader;
-  const end = (each: Uint8Array): number => each.byteOffset + each.length;
-  (loader.lastChecks ??= []).push(() => {
-    if (
-      !all.some(
-        (each) =>
-          each !== bytes &&
-          each.buffer === bytes.buffer &&
-          each.byteOffset < end(bytes) &&
-          bytes.byteOffset < end(each),
-      )
-    )
-      return;
-    loader.place = place;
-    refuse("the save has another size, and this shares its memory with another field", "length");
   });
 }

@@ -15,7 +15,11 @@ export function converted<Live, Saved>(type: WireType, conversion: () => Convers
     encode: (output, value) => type.encode(output, saved(value)),
     read: (input) => type.read(input, undefined),
     snapshot: (saver, value, reuse) => type.snapshot(saver, saved(value), reuse),
-    restore: (loader, _live, source) => conversion().from(type.restore(loader, undefined, source) as Saved),
+    restore(loader, _live, source) {
+      let value: unknown;
+      loader.whole(() => (value = type.restore(loader, undefined, source)));
+      return conversion().from(value as Saved);
+    },
   });
 }
 

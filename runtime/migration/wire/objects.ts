@@ -22,6 +22,7 @@ export interface ObjectOptions {
 
 /** A plain object: its properties in order. A property that the type does not have is refused, never dropped. */
 export function object(properties: readonly Property[], { immutable, instanceOf }: ObjectOptions = {}): WireType {
+  const layout: WireType["layout"] = ["object", properties.map(([name, type]) => [name, type.layout] as const)];
   const names = new Set(properties.map(([name]) => name));
 
   function checked(value: unknown): Data {
@@ -51,7 +52,7 @@ export function object(properties: readonly Property[], { immutable, instanceOf 
   const partOf = (value: unknown, name: string): unknown => (isObject(value) ? own(value, name) : undefined);
 
   return wireType({
-    layout: ["object", properties.map(([name, { layout }]) => [name, layout] as const)],
+    layout,
     encode(output, value) {
       const data = checked(value);
       for (const [name, type] of properties) output.value(name, type, own(data, name));
@@ -66,25 +67,32 @@ export function object(properties: readonly Property[], { immutable, instanceOf 
       return assign({}, sources);
     },
     snapshot(saver, value, reuse) {
-      const data = checked(value);
-      const sources: unknown[] = [];
-      for (const [name, type] of properties)
-        sources.push(saver.snapshot(name, type, own(data, name), partOf(reuse, name)));
-      return assign(blankLike(value), sources);
+      const [data, result] = [checked(value), blankLike(value)];
+      saver.provenance?.layouts.set(result, layout);
+      saver.descend(() =>
+        assign(
+          result,
+          properties.map(([name, type]) => saver.snapshot(name, type, own(data, name), partOf(reuse, name))),
+        ),
+      );
+      return result;
     },
     restore(loader, live, source) {
       const { owner } = loader;
       const data = checked(source);
-      const values: unknown[] = [];
-      for (const [name, type] of properties) {
-        loader.owner = owner;
-        values.push(loader.restore(name, type, partOf(live, name), own(data, name)));
-      }
-      if (!isObject(live)) return assign(blankLike(source), values);
-      if (properties.every(([name], index) => Object.is(own(live, name), values[index]))) return live;
-      if (immutable ?? Object.isFrozen(live)) return assign(blankLike(source, live), values);
-      loader.writes.push(() => assign(live, values));
-      return live;
+      const target = isObject(live) && !(immutable ?? Object.isFrozen(live)) ? live : blankLike(source, live);
+      let result = target;
+      loader.descend(() => {
+        const values = properties.map(([name, type]) => {
+          loader.owner = owner;
+          return loader.restore(name, type, partOf(live, name), own(data, name));
+        });
+        if (target !== live) assign(target, values);
+        if (isObject(live) && properties.every(([name], index) => Object.is(own(live, name), values[index])))
+          result = live;
+        else if (target === live) loader.writes.push(() => assign(target, values));
+      });
+      return result;
     },
   });
 }

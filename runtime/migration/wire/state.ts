@@ -33,12 +33,15 @@ export function state<Owner, Key>(options: StateOptions<Owner, Key> = {}): WireT
 
   function describe(object: unknown): Description {
     const description = descriptionOf(object);
-    return (typeArguments && description.instantiate?.(typeArguments)) ?? description;
+    // A generic subclass has parameters of its own, which the declared class's arguments do not tell.
+    const isDeclared = typeArguments && description.name === (options.name ?? description.name);
+    return (isDeclared && description.instantiate?.(typeArguments)) || description;
   }
 
   /** `name` is that of the saved class, where the save tells it. */
   function make(loader: Loader, live: unknown, name: string | undefined): Data {
-    const declared = (options.class?.() as { vmstate?: Description } | undefined)?.vmstate;
+    const declaredClass = options.class?.() as { vmstate?: Description } | undefined;
+    const declared = declaredClass?.vmstate;
     const family =
       declared ??
       (isObject(live) ? descriptionOf(live).levels.find((level) => level.name === options.name) : undefined);
@@ -46,7 +49,7 @@ export function state<Owner, Key>(options: StateOptions<Owner, Key> = {}): WireT
     const step = loader.place?.key;
     const made = factory
       ? factory(loader.owner as Owner, (typeof step === "object" ? step[0] : step) as Key, name)
-      : found?.constructible && new (found.type as new () => unknown)();
+      : found?.constructible && new ((found === declared ? declaredClass : found.type) as new () => unknown)();
     const liveName = isObject(made || live) ? descriptionOf(made || live).name : undefined;
     if (made && (name ?? liveName) === liveName) return made as Data;
     const wanted = JSON.stringify(name ?? options.name ?? "object");

@@ -1,0 +1,128 @@
+import { ToMigrationState } from "../derives/migration/index.js";
+import { planState } from "../derives/migration/plan.js";
+import { ancestryOf, stateNameOf } from "../derives/migration/saved-class.js";
+import { allSections, type Section } from "../derives/migration/sections.js";
+import { Analysis } from "../engine/analysis.js";
+import { Diagnostics, type Diagnostic } from "../engine/diagnostics.js";
+import { expand } from "../engine/expand.js";
+import { mayUseMacros } from "../engine/input/macro-signs.js";
+import { survey } from "../engine/input/survey.js";
+import { contextFor } from "../engine/output/context.js";
+import { FileNames } from "../engine/output/file-names.js";
+import { DeclarationNamer } from "../engine/output/name-declaration.js";
+import { Project } from "../engine/resolve/project.js";
+import type { FileAccess } from "../engine/source/files.js";
+import { isDeclarationFile } from "../engine/source/parse.js";
+import type { Span } from "../quote/token.js";
+import { SCHEMA_FORMAT, type Schema, type SchemaSection, type SchemaType } from "./model.js";
+
+/** Where a type stands in the source, and each of its fields, by their saved names. */
+export interface Places {
+  readonly span: Span;
+  readonly fields: ReadonlyMap<string, Span>;
+}
+
+/** The saved types of a project. */
+export interface Extracted {
+  readonly schema: Schema;
+  readonly places: ReadonlyMap<string, Places>;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** Reads the saved types of some files, and of all that they import outside `node_modules`. No code is run but macros. */
+export function extractSchema(roots: readonly string[], files: FileAccess): Extracted {
+  const types = new Map<string, SchemaType>();
+  const places = new Map<string, Places>();
+  const diagnostics: Diagnostic[] = [];
+  const reached = new Set(roots);
+  for (const fileName of reached) {
+    const text = files.readFile(fileName);
+    if (text === undefined || isDeclarationFile(fileName) || !/\.[cm]?tsx?$/.test(fileName)) continue;
+    const project = new Project(fileName, text, files);
+    for (const next of project.importsOf(fileName)) if (!next.includes("/node_modules/")) reached.add(next);
+    if (!mayUseMacros(text)) continue;
+    const errors = expand(text, fileName, { files }).diagnostics;
+    diagnostics.push(...errors);
+    if (errors.length > 0) continue;
+
+    const clashes = new Diagnostics({ fileName, text });
+    for (const [name, type, place] of typesIn(project)) {
+      const other = places.get(name);
+      if (other)
+        clashes.clash(other.span, place.span, `Two classes are saved as "${name}".`, {
+          code: "QD5001",
+          help: "give one of them another name: `@vmstate({ name })`.",
+        });
+      types.set(name, type);
+      places.set(name, place);
+    }
+    diagnostics.push(...clashes.list);
+  }
+  const sorted = [...types].sort(([a], [b]) => (a < b ? -1 : 1));
+  return { schema: { qderiveSchema: SCHEMA_FORMAT, types: Object.fromEntries(sorted) }, places, diagnostics };
+}
+
+function typesIn(project: Project): (readonly [string, SchemaType, Places])[] {
+  const analysis = new Analysis(project, new Diagnostics(project.main.source), {});
+  const { declarations, uses } = survey(project.main);
+  return declarations.flatMap((binding) => {
+    const input = analysis.declarationOf(binding);
+    if (!input.derives(ToMigrationState)) return [];
+    // With no name taken, a plain type's name does not change with what else is in the file.
+    const namer = new DeclarationNamer(analysis, new FileNames(new Set()), uses, input.scope);
+    const { main, fields, named, baseArguments } = planState(
+      input,
+      contextFor({ namer, diagnostics: undefined, cause: input.span, declared: new Map(), reloadKey: undefined }),
+    );
+    const base = ancestryOf(input.base?.type).described?.declaration;
+    const subsections = allSections(main)
+      .slice(1)
+      .map((section) => [section.name, sectionOf(section)] as const);
+    const type: SchemaType = {
+      ...(base && { base: stateNameOf(base) ?? base.name }),
+      ...(baseArguments.length > 0 && { baseArguments: baseArguments.map(({ shape }) => shape) }),
+      ...sectionOf(main),
+      ...(subsections.length > 0 && { subsections: Object.fromEntries(subsections) }),
+      ...(named.length > 0 && {
+        named: Object.fromEntries(named.map(({ name, wire }) => [String(name), wire!.shape])),
+      }),
+    };
+    const spans = fields.flatMap(({ key, options, field, was }) =>
+      [options.name ?? key, ...was.flatMap(({ use }) => use.options.name ?? [])].map(
+        (name) => [name, field.span] as const,
+      ),
+    );
+    // JSON drops what is undefined, as the file does.
+    return [
+      [
+        main.name,
+        JSON.parse(JSON.stringify(type)) as SchemaType,
+        { span: input.span, fields: new Map(spans) },
+      ] as const,
+    ];
+  });
+}
+
+function sectionOf({ version, minimumVersion, fields, use }: Section): SchemaSection {
+  return {
+    version,
+    minimumVersion,
+    fields: fields.map(({ key, options: { name = key, since, when, unusedBefore, unusedAfter }, wire, was }) => ({
+      name,
+      type: wire.shape,
+      since,
+      conditional: when && true,
+      was:
+        was.length > 0
+          ? was.map(({ use: { options }, wire: old }) => ({
+              until: options.until,
+              name: options.name,
+              type: old?.shape,
+            }))
+          : undefined,
+      unusedBefore,
+      unusedAfter,
+    })),
+    dropped: use?.options.dropped?.map(({ options: { name, since, until } }) => ({ name, since, until })),
+  } as SchemaSection;
+}

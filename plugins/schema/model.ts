@@ -1,0 +1,41 @@
+import type { Shape } from "../derives/migration/wire.js";
+
+/** The version of `qderive.schema.json`. Every later qderive reads each earlier one. */
+export const SCHEMA_FORMAT = 1;
+
+export interface SchemaField {
+  readonly name: string;
+  readonly type: Shape;
+  readonly since?: number;
+  readonly conditional?: boolean;
+  readonly was?: readonly { readonly until: number; readonly name?: string; readonly type?: Shape }[];
+  readonly unusedBefore?: number;
+  readonly unusedAfter?: number;
+}
+
+export interface SchemaSection {
+  readonly version: number;
+  readonly minimumVersion: number;
+  readonly fields: readonly SchemaField[];
+  readonly dropped?: readonly { readonly name: string; readonly since?: number; readonly until: number }[];
+}
+
+export interface SchemaType extends SchemaSection {
+  /** The saved name of its nearest saved base class. */
+  readonly base?: string;
+  readonly baseArguments?: readonly Shape[];
+  readonly subsections?: Readonly<Record<string, SchemaSection>>;
+  /** The plain types that its fields name. */
+  readonly named?: Readonly<Record<string, Shape>>;
+}
+
+/** Every saved type of a project, by its saved name. */
+export interface Schema {
+  readonly qderiveSchema: number;
+  readonly types: Readonly<Record<string, SchemaType>>;
+}
+
+/** An entry of a record whose keys are users' names, which may be those of `Object.prototype`. */
+export function entryOf<Value>(record: Readonly<Record<string, Value>> | undefined, key: string): Value | undefined {
+  return record && Object.hasOwn(record, key) ? record[key] : undefined;
+}
