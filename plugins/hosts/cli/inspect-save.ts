@@ -2,7 +2,7 @@ import { FORMAT } from "../../../runtime/migration/file/envelope.js";
 import { openFile, readPayload } from "../../../runtime/migration/file/load.js";
 import type { Reader } from "../../../runtime/migration/file/read.js";
 import type { Input } from "../../../runtime/migration/input.js";
-import { bytesOf, isObject, tagOf, type Data } from "../../../runtime/migration/values.js";
+import { bytesOf, isObject, tagOf } from "../../../runtime/migration/values.js";
 import type { Binary } from "../../../runtime/migration/wire/buffers.js";
 import { jsonNumber, summarize } from "./json-values.js";
 
