@@ -35,7 +35,8 @@ export default defineConfig(
       "no-useless-assignment": "off",
     },
   },
-  forbid(["runtime/**"], "^(?!\\.)|/plugins/", "The runtime depends on nothing."),
+  forbid(["runtime/**"], "^(?!\\.)|/(plugins|qemu)/", "The runtime depends on nothing."),
+  forbid(["runtime/qemu/**"], "^(?!\\.|node:)|/plugins/", "This part of the runtime depends on Node alone."),
   forbid(["plugins/quote/**"], "/(engine|derives|hosts|macro)/", "quote depends on no other part."),
   forbid(
     ["plugins/derives/**"],

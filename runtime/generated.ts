@@ -22,6 +22,7 @@ export { anyData } from "./migration/wire/any-data.js";
 export { array, tuple } from "./migration/wire/arrays.js";
 export { binary, checkBinary } from "./migration/wire/buffers.js";
 export {
+  bitSet,
   flagsOf,
   lateAssigned,
   lazy,
@@ -31,6 +32,7 @@ export {
   optional,
   undefinedValue,
   union,
+  wideEnum,
 } from "./migration/wire/choices.js";
 export { cast, converted } from "./migration/wire/convert.js";
 export { counted } from "./migration/wire/counted.js";
@@ -39,6 +41,9 @@ export * from "./migration/wire/numbers.js";
 export { date, object } from "./migration/wire/objects.js";
 export { state } from "./migration/wire/state.js";
 export { bigInt, text } from "./migration/wire/text.js";
+export { transparent } from "./migration/wire/transparent.js";
+
+export { checkMember, refuseBits } from "./registers/bitfield.js";
 
 export { cloneInstance, cloneValue } from "./traits/clone.js";
 export { debugStruct, debugValue } from "./traits/debug.js";

@@ -9,6 +9,7 @@ export {
   vmstate,
 } from "./macros.js";
 export { clone, Clone, debug, Debug, Default, defaults, partialEq, PartialEq } from "./macros.js";
+export { Bitfield, bits, repr, TryInto, Wrapper } from "./macros.js";
 export { staticsOf } from "./statics.js";
 export { f32, f64, i16, i32, i64, i8, size, u16, u32, u64, u8 } from "./scalars.js";
 
@@ -40,3 +41,19 @@ export { InvalidError } from "./migration/invalid-error.js";
 export { decodePayload, encodePayload, encodePayloadInto } from "./migration/payload.js";
 export type { Migrated } from "./migration/snapshot.js";
 export type { Conversion } from "./migration/wire/convert.js";
+export type { SavedAs } from "./migration/wire/transparent.js";
+
+export { Flags } from "./registers/flags.js";
+export { isMember, tryFrom, TryFromError } from "./registers/try-into.js";
+
+export { BorrowError } from "./cells/borrow-error.js";
+export { bqlLocked, withBql } from "./cells/bql.js";
+export { BqlCell } from "./cells/cell.js";
+export { Mutex, type MutexGuard } from "./cells/mutex.js";
+export { Opaque } from "./cells/opaque.js";
+export { BqlRefCell } from "./cells/ref-cell.js";
+
+export { JsonSyntaxError, parseQObject } from "./serde/parse.js";
+export type { QDict, QObject } from "./serde/qobject.js";
+export { SerdeError } from "./serde/error.js";
+export { stringifyQObject } from "./serde/stringify.js";

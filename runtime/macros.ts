@@ -1,4 +1,5 @@
 import type { ToMigrationState as Methods } from "./migration/snapshot.js";
+import type { WireType } from "./migration/wire-type.js";
 
 // The compiler erases every use of these. They exist so that imports resolve, and so that a build without the plugin fails
 // with a message.
@@ -67,3 +68,14 @@ export const partialEq: ErasedDecorator = notCompiled;
 export const Default: DeriveName = { macro: "derive", builtin: "Default" };
 /** Options for `Default` on a field: its `value`. */
 export const defaults: ErasedDecorator = notCompiled;
+
+/** Lets `tryFrom` and `isMember` check numbers against an enum, which needs a `@repr`. */
+export const TryInto: DeriveName = { macro: "derive", builtin: "TryInto" };
+/** Makes the fields of a class accessors over one integer, `raw`. The class needs a `@repr`. */
+export const Bitfield: DeriveName = { macro: "derive", builtin: "Bitfield" };
+/** Writes `fromRaw` and `asRaw` for a class of one field. */
+export const Wrapper: DeriveName = { macro: "derive", builtin: "Wrapper" };
+/** The width of a bitfield or an enum: `u8`, `u16`, `u32` or `u64`. */
+export const repr: ErasedDecorator<[type: WireType]> = notCompiled;
+/** The width of a field of a bitfield. A `reserved` one keeps its bits and gets no accessor. */
+export const bits: ErasedDecorator<[width: number, options?: { readonly reserved?: boolean }]> = notCompiled;

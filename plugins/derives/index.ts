@@ -5,6 +5,11 @@ import { ToMigrationState } from "./migration/index.js";
 import { ObjectDerive, objectType } from "./object.js";
 import { property } from "./properties/attribute.js";
 import { DeviceProperties } from "./properties/index.js";
+import { bits } from "./registers/bit-layout.js";
+import { Bitfield } from "./registers/bitfield.js";
+import { Flags, TryInto } from "./registers/enums.js";
+import { repr } from "./registers/repr.js";
+import { Wrapper } from "./registers/wrapper.js";
 import { Clone, clone } from "./traits/clone.js";
 import { Debug, debug } from "./traits/debug.js";
 import { Default, defaults } from "./traits/default.js";
@@ -28,4 +33,10 @@ export const BUILTIN_MACROS: Readonly<Record<string, Derive | Attribute>> = {
   partialEq,
   Default,
   defaults,
+  TryInto,
+  Flags,
+  Bitfield,
+  Wrapper,
+  repr,
+  bits,
 };

@@ -62,18 +62,24 @@ export interface AttributeDefinition<Specs extends OptionSpecs> {
   readonly optionsOn?: { readonly [Target in AttributeTarget]?: readonly (keyof Specs & string)[] };
   /** It may be written more than once in one place. */
   readonly repeatable?: boolean;
+  /** An option that can be given by itself, before the others: `@bits(4)`, or `@bits(4, { reserved: true })`. */
+  readonly positional?: keyof Specs & string;
+  /** As a tag, it stays in its doc comment, and so can be read from a library's `.d.ts` file. */
+  readonly kept?: boolean;
 }
 
 /** A decorator that carries options for a derive, and that the compiler erases. */
 export interface Attribute<Specs extends OptionSpecs = OptionSpecs> {
   /** The signature that lets an editor without the plugin accept it as a decorator. */
-  (options?: { readonly [option: string]: unknown }): (...target: unknown[]) => void;
+  (...options: unknown[]): (...target: unknown[]) => void;
   readonly macro: "attribute";
   readonly name: string;
   readonly on: readonly AttributeTarget[];
   readonly options: Specs;
   readonly optionsOn: { readonly [Target in AttributeTarget]?: readonly string[] };
   readonly repeatable: boolean;
+  readonly positional: string | undefined;
+  readonly kept: boolean;
 }
 
 const OPTION_KINDS = ["flag", "string", "strings", "number", "integer", "constant", "scalar", "expression"];
@@ -94,8 +100,18 @@ export function defineAttribute<const Specs extends OptionSpecs = Record<never, 
     throw new Error(`@${name} ran as a decorator: this file was compiled without qderive's plugin.`);
   };
   Object.defineProperty(attribute, "name", { value: name });
-  const { optionsOn = {}, repeatable = false } = definition;
-  return Object.assign(attribute, { macro: "attribute" as const, on, options, optionsOn, repeatable });
+  const { optionsOn = {}, repeatable = false, positional, kept = false } = definition;
+  if (positional !== undefined && !Object.hasOwn(options, positional))
+    throw new TypeError(`The \`positional\` of attribute ${name} has to name one of its options.`);
+  return Object.assign(attribute, {
+    macro: "attribute" as const,
+    on,
+    options,
+    optionsOn,
+    repeatable,
+    positional,
+    kept,
+  });
 }
 
 function checkSpecs(attribute: string, specs: OptionSpecs, seen: Set<OptionSpecs>): void {

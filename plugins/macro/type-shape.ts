@@ -14,6 +14,8 @@ export interface ClassShape extends Reference {
   readonly kind: "class";
   readonly fields: readonly Field[];
   readonly base: TypeShape | undefined;
+  /** The type of one of its own instance members. That of a method is a function. */
+  memberType(name: string): TypeShape | undefined;
 }
 
 /** An interface or an object type, with the fields that it inherits. A method is a field whose type is a function. */

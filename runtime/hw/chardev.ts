@@ -1,12 +1,13 @@
+import { withBql } from "../cells/bql.js";
 import type { PropertyType } from "../qdev/property.js";
 import { QomObject } from "../qom/object.js";
 import { objectContainer } from "../qom/tree.js";
 import { registerType, type TypeInfo } from "../qom/type-info.js";
 
-/** Something on a character line that is not data. */
-export type CharEvent = "break" | "opened" | "closed";
+/** Something on a character line that is not data. `writable` says that there is room for output again. */
+export type CharEvent = "break" | "opened" | "closed" | "writable";
 
-/** How a device takes input. */
+/** How a device takes input. Each is called under the big lock. */
 export interface CharHandlers {
   /** How many bytes it can take now. */
   canReceive(): number;
@@ -24,6 +25,7 @@ export abstract class Chardev extends QomObject {
 
   readonly #waiting: Uint8Array[] = [];
   #flushing = false;
+  #opened = false;
 
   /** With an `id`, it stands at `/chardevs/ID`, and `chardev=ID` finds it. */
   constructor(id?: string) {
@@ -36,6 +38,16 @@ export abstract class Chardev extends QomObject {
     return this.#waiting.reduce((sum, { length }) => sum + length, 0);
   }
 
+  /** Whether the last of its `opened` and `closed` events was `opened`. */
+  get opened(): boolean {
+    return this.#opened;
+  }
+
+  /** Whether it has room for more output. While it has none, a device should hold back until the `writable` event. */
+  get writable(): boolean {
+    return true;
+  }
+
   /** Sends input to the device. What it has no room for waits until it has. A string is sent as UTF-8. */
   send(data: Uint8Array | string): void {
     if (data.length > 0)
@@ -45,7 +57,8 @@ export abstract class Chardev extends QomObject {
 
   /** Sends an event to the device, at once. */
   sendEvent(event: CharEvent): void {
-    this.#handlers()?.event?.(event);
+    if (event === "opened" || event === "closed") this.#opened = event === "opened";
+    withBql(() => this.#handlers()?.event?.(event));
   }
 
   /** Offers the waiting input to the device again. */
@@ -56,11 +69,12 @@ export abstract class Chardev extends QomObject {
     try {
       for (let next; (next = this.#waiting[0]);) {
         const device = this.#handlers();
-        const room = device?.canReceive() ?? 0;
+        const room = withBql(() => device?.canReceive() ?? 0);
         if (room <= 0) break;
         if (room < next.length) this.#waiting[0] = next.subarray(room);
         else this.#waiting.shift();
-        device!.receive(next.subarray(0, room));
+        const bytes = next.subarray(0, room);
+        withBql(() => device!.receive(bytes));
       }
     } finally {
       this.#flushing = false;
@@ -104,6 +118,11 @@ export class CharBackend {
     return this.#chardev;
   }
 
+  /** Whether the other end has room for more output. */
+  get writable(): boolean {
+    return this.#chardev?.writable ?? true;
+  }
+
   /** Connects to a character device that no other device has, or to none. */
   attach(chardev: Chardev | undefined): void {
     if (chardev && (backends.get(chardev) ?? this) !== this) throw new Error("that chardev is already in use");
@@ -112,10 +131,11 @@ export class CharBackend {
     this.#chardev = chardev;
   }
 
-  /** Starts to take input, or stops. */
+  /** Starts to take input, or stops. If the line is open already, the handlers are told so. */
   setHandlers(next: CharHandlers | undefined): void {
     if (next) handlers.set(this, next);
     else handlers.delete(this);
+    if (this.#chardev?.opened) this.#chardev.sendEvent("opened");
     this.acceptInput();
   }
 

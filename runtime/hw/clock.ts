@@ -1,3 +1,4 @@
+import { withBql } from "../cells/bql.js";
 import { stateOf, type VMStateDescription } from "../migration/description.js";
 import { restoreSnapshot, takeSnapshot } from "../migration/snapshot.js";
 import { uint64 } from "../migration/wire/numbers.js";
@@ -44,7 +45,7 @@ export class Clock extends QomObject {
       throw new RangeError(`A clock's period has to fit a u64, and ${period} does not.`);
     if (period === this.#period) return;
     this.#period = period;
-    this.#onChange?.();
+    if (this.#onChange) withBql(this.#onChange);
     for (const follower of this.#followers) follower.period = period;
   }
 

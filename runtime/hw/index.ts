@@ -1,6 +1,11 @@
+export { AddressSpace } from "./address-space.js";
+export { deposit, extract } from "./bits.js";
 export { BufferChardev, CharBackend, Chardev, type CharEvent, type CharHandlers } from "./chardev.js";
 export { Clock, type ClockMigration } from "./clock.js";
+export { DeviceError, type DeviceErrorOptions } from "./error.js";
 export { InterruptSource, type InterruptSink } from "./irq.js";
 export { log, setLogHandler, type LogCategory, type LogHandler } from "./log.js";
 export { MemoryRegion, type AccessSize, type AccessSizes, type MemoryRegionOps } from "./memory-region.js";
+export { StreamChardev, type ByteStreams } from "./stream-chardev.js";
 export { SysBusDevice } from "./sysbus.js";
+export { Timer, VirtualClock, virtualClock } from "./timer.js";

@@ -1,3 +1,4 @@
+import { withBql } from "../cells/bql.js";
 import { DeviceState } from "../qdev/device.js";
 import { postInitialize } from "../qom/object.js";
 import { registerType, type TypeInfo } from "../qom/type-info.js";
@@ -11,6 +12,7 @@ export abstract class SysBusDevice extends DeviceState {
 
   readonly #regions: MemoryRegion[] = [];
   readonly #lines: InterruptSource[] = [];
+  readonly #inputs: InterruptSink[] = [];
 
   /** One of the device's register regions. */
   mmio(index = 0): MemoryRegion {
@@ -20,6 +22,11 @@ export abstract class SysBusDevice extends DeviceState {
   /** Sends one of the device's interrupt lines to `sink`. */
   connectIrq(index: number, sink: InterruptSink): void {
     this.#declared(this.#lines, index, "interrupt line").connect(sink);
+  }
+
+  /** One of the device's GPIO inputs. Call it with a level, or connect another device's interrupt line to it. */
+  gpioIn(index: number): InterruptSink {
+    return this.#declared(this.#inputs, index, "GPIO input");
   }
 
   /** Feeds the clock input of that name from `source`. */
@@ -41,6 +48,11 @@ export abstract class SysBusDevice extends DeviceState {
     const line = new InterruptSource();
     this.#lines.push(line);
     return line;
+  }
+
+  /** Declares the next `count` GPIO inputs. `handle` runs under the big lock, and its `line` counts from 0. */
+  protected initGpioIn(count: number, handle: (line: number, level: boolean) => void): void {
+    for (let line = 0; line < count; line++) this.#inputs.push((level) => withBql(() => handle(line, level)));
   }
 
   /** Declares a clock input, as a child of that name. */

@@ -127,7 +127,7 @@ export class Input extends Loader {
     for (const field of section.fields) {
       this.#skipDropped(section, version, field.name);
       const form = formAt(field, version);
-      if (!form || (field.when && !field.when(soFar(self, source), version))) continue;
+      if (!form || (field.when && !field.when(soFar(self, source, section), version))) continue;
       this.take(field.unusedBefore ?? 0);
       this.owner = self;
       this.count = field.lengthField === undefined ? undefined : own(source, field.lengthField);
@@ -150,6 +150,12 @@ export class Input extends Loader {
 }
 
 /** An object as it will be once the fields that have been read are written. */
-function soFar(self: Data, source: Data): Data {
-  return new Proxy(self, { get: (_, key): unknown => Reflect.get(Object.hasOwn(source, key) ? source : self, key) });
+function soFar(self: Data, source: Data, { fields }: Section): Data {
+  return new Proxy(self, {
+    get(_, key): unknown {
+      if (!Object.hasOwn(source, key)) return Reflect.get(self, key);
+      const { type } = fields.find(({ name }) => name === key) ?? {};
+      return type?.preview ? type.preview(self[key as string], source[key as string]) : source[key as string];
+    },
+  });
 }

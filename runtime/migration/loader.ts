@@ -1,3 +1,4 @@
+import { withBql } from "../cells/bql.js";
 import {
   formAt,
   readField,
@@ -91,7 +92,8 @@ export class Loader extends Walk {
       type = member;
     }
     let result: unknown;
-    if (isObject(source)) {
+    // A type with a preview holds another, which claims the source.
+    if (isObject(source) && !type.preview) {
       // Two places that share a live value must not write two states into it.
       const claim = this.claims?.get(live as object);
       const earlier = this.#visits?.get(source);
@@ -187,7 +189,7 @@ export class Loader extends Walk {
       const level = description.levels.find(({ type }) => (type.prototype as Data)[name] === hook) ?? description;
       const version = versions?.get(level) ?? level.version;
       this.place = place;
-      hook.apply(object, name === "postLoad" ? [version] : name === "preLoad" ? [] : [source, version]);
+      withBql(() => hook.apply(object, name === "postLoad" ? [version] : name === "preLoad" ? [] : [source, version]));
     }
     this.place = undefined;
   }

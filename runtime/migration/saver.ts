@@ -1,3 +1,4 @@
+import { withBql } from "../cells/bql.js";
 import { readField, type Description, type MigrationHooks, type Section, type VMStateField } from "./description.js";
 import { mismatch } from "./invalid-error.js";
 import { isObject, own, put, type Data } from "./values.js";
@@ -50,7 +51,7 @@ export class Saver extends Walk {
     for (const [object, hooks, place] of this.#saved?.reverse() ?? []) {
       try {
         this.place = place;
-        hooks.postSave!.call(object);
+        withBql(() => hooks.postSave!.call(object));
       } catch (error) {
         failure ??= this.failure(error);
       }
@@ -63,7 +64,7 @@ export class Saver extends Walk {
   open(object: Data, description: Description): Data {
     const hooks: MigrationHooks = description.hooks ?? object;
     if (!this.quiet) {
-      hooks.preSave?.call(object);
+      if (hooks.preSave) withBql(() => hooks.preSave!.call(object));
       if (hooks.postSave) (this.#saved ??= []).push([object, hooks, this.place]);
     }
     return description.save?.(object) ?? object;

@@ -17,19 +17,21 @@ export interface ToMigrationState<State = unknown> {
 /** The plain-data form of a type: each saved class in it becomes its `…Migration` type. */
 export type Migrated<Type> = Type extends { toMigrationState(): infer State }
   ? State
-  : Type extends string | number | bigint | boolean | ArrayBufferView | ArrayBuffer | Date
-    ? Type
-    : Type extends ReadonlyMap<infer Key, infer Value>
-      ? Map<Migrated<Key>, Migrated<Value>>
-      : Type extends ReadonlySet<infer Element>
-        ? Set<Migrated<Element>>
-        : Type extends readonly (infer Element)[]
-          ? number extends Type["length"]
-            ? Migrated<Element>[]
-            : { -readonly [Index in keyof Type]: Migrated<Type[Index]> }
-          : Type extends object
-            ? { -readonly [Name in keyof Type]: Migrated<Type[Name]> }
-            : Type;
+  : Type extends { toSavedValue(): infer Value }
+    ? Migrated<Value>
+    : Type extends string | number | bigint | boolean | ArrayBufferView | ArrayBuffer | Date
+      ? Type
+      : Type extends ReadonlyMap<infer Key, infer Value>
+        ? Map<Migrated<Key>, Migrated<Value>>
+        : Type extends ReadonlySet<infer Element>
+          ? Set<Migrated<Element>>
+          : Type extends readonly (infer Element)[]
+            ? number extends Type["length"]
+              ? Migrated<Element>[]
+              : { -readonly [Index in keyof Type]: Migrated<Type[Index]> }
+            : Type extends object
+              ? { -readonly [Name in keyof Type]: Migrated<Type[Name]> }
+              : Type;
 
 /** Copies an object's state, into `target` if one is given. */
 export function takeSnapshot<State extends object>(object: object, target?: State): State {

@@ -38,6 +38,8 @@ export interface WireType {
   decode?(input: Input, live: unknown): unknown;
   /** @internal For a type that stands for one of several: the one that a live value or a source has, if any. */
   pick?(value: unknown): WireType | undefined;
+  /** @internal For a type whose sources do not look like its live values: a stand-in for the value that a source will give. */
+  preview?(live: unknown, source: unknown): unknown;
   /** A type is made by the functions of `wire`, or is a scalar such as `u8`. */
   readonly isWireType: true;
 }

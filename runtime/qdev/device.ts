@@ -1,3 +1,4 @@
+import { withBql } from "../cells/bql.js";
 import { postInitialize, QomObject } from "../qom/object.js";
 import { subtreeOf } from "../qom/tree.js";
 import { registerType, type TypeInfo } from "../qom/type-info.js";
@@ -76,7 +77,7 @@ export abstract class DeviceState extends QomObject {
     this.#state = "realizing";
     try {
       postInitialize(this);
-      this.onRealize();
+      withBql(() => this.onRealize());
       this.#state = "realized";
     } finally {
       if (this.#state === "realizing") this.#state = "unrealized";
@@ -87,15 +88,17 @@ export abstract class DeviceState extends QomObject {
   unrealize(): void {
     if (!this.realized) return;
     this.#state = "unrealized";
-    this.onUnrealize();
+    withBql(() => this.onUnrealize());
   }
 
   /** Resets this device and those under it. Each of the three phases runs for all of them, children first, before the next. */
   reset(type: ResetType = "cold"): void {
     const devices = subtreeOf(this).filter((object) => object instanceof DeviceState);
-    for (const device of devices) device.onResetEnter(type);
-    for (const device of devices) device.onResetHold(type);
-    for (const device of devices) device.onResetExit(type);
+    withBql(() => {
+      for (const device of devices) device.onResetEnter(type);
+      for (const device of devices) device.onResetHold(type);
+      for (const device of devices) device.onResetExit(type);
+    });
   }
 
   override finalize(): void {

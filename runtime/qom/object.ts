@@ -1,3 +1,4 @@
+import { withBql } from "../cells/bql.js";
 import { registerType, type TypeInfo } from "./type-info.js";
 
 const initializedClasses = /* @__PURE__ */ new WeakSet<object>();
@@ -26,7 +27,7 @@ function initializeClass(objectClass: object): void {
 export function postInitialize(object: QomObject): void {
   if (!postInitialized.has(object)) {
     postInitialized.add(object);
-    for (const owner of ownersOf(object, "onPostInit").reverse()) owner["onPostInit"]!.call(object);
+    for (const owner of ownersOf(object, "onPostInit").reverse()) withBql(() => owner["onPostInit"]!.call(object));
   }
   for (const child of object.children.values()) postInitialize(child);
 }
@@ -102,7 +103,7 @@ export abstract class QomObject {
     if (this.#finalized) return;
     this.#finalized = true;
     for (const child of [...this.#children.values()].reverse()) child.finalize();
-    for (const owner of ownersOf(this, "onFinalize")) owner["onFinalize"]!.call(this);
+    for (const owner of ownersOf(this, "onFinalize")) withBql(() => owner["onFinalize"]!.call(this));
     this.unparent();
   }
 

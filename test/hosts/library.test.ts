@@ -3,7 +3,10 @@ import { expect, test } from "vitest";
 import { Project, succeeds, tsconfig, tspc } from "../support/project.js";
 
 const LIBRARY = {
-  "src/index.ts": 'export * from "./timer.js";\nexport * from "./hello.macro.js";\n',
+  "src/index.ts": 'export * from "./timer.js";\nexport * from "./hello.macro.js";\nexport * from "./bits.js";\n',
+  "src/bits.ts": `import { Bitfield, bits, derive, repr, u16 } from "qderive";
+    /** @derive(TryInto) @repr(u8) */ export enum Mode { Off, On = 7 }
+    @derive(Bitfield) @repr(u16) export class Control { @bits(16) all = 9; }`,
   "src/hello.macro.ts": `import { defineDerive, quote } from "qderive/macro";
     export const Hello = defineDerive({ name: "Hello", expand: ({ name }) => ({ members: quote\`hello(): string { return \${name}; }\` }) });`,
   "src/timer.ts": `import { Clone, Debug, derive, Device, DeviceState, objectType, property, ToMigrationState, vmstate, type u8 } from "qderive";
@@ -16,9 +19,9 @@ const LIBRARY = {
 };
 
 const MAIN = `import { Clone, Debug, derive, Device, encodePayload, property, ToMigrationState, decodePayload, type u8 } from "qderive";
-  import { Counter, Hello, Timer } from "lib";
+  import { Control, Counter, Hello, Mode, Timer } from "lib";
   @derive(Device, Hello)
-  class Watchdog extends Timer { @property() peer?: Timer; counters: Counter[] = []; }
+  class Watchdog extends Timer { @property() peer?: Timer; counters: Counter[] = []; mode = Mode.On; control = new Control(); }
   @derive(ToMigrationState, Clone, Debug)
   class Fast extends Counter { boost: u8 = 4; }
   const [dog, copy] = [Watchdog.create({ hz: 60, peer: new Timer() }), new Watchdog()];
@@ -56,7 +59,7 @@ test.each([
     cpSync(library.path("dist"), project.path("node_modules/lib/dist"), { recursive: true });
     await succeeds(project.node([tspc]));
     expect(await succeeds(project.node(["dist/main.js"]))).toBe(
-      "Watchdog 3 3,0,0,0,1,1,2 uint8,link<lib-timer> Fast { #value: 1, step: 2, boost: 4 }\n",
+      "Watchdog 3 3,0,0,0,1,1,2,7,0,9 uint8,link<lib-timer> Fast { #value: 1, step: 2, boost: 4 }\n",
     );
   },
 );

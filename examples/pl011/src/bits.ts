@@ -1,6 +1,11 @@
 // The registers of the PL011 and their bits, under the names of Arm's reference manual (DDI 0183).
 
-/** Offsets in the UART's page. */
+import { Bitfield, bits, derive, repr, u32, type u8 } from "qderive";
+
+/**
+ * Offsets in the UART's page.
+ * @derive(TryInto) @repr(u16)
+ */
 export enum Register {
   /** Data. */
   DR = 0x00,
@@ -32,7 +37,10 @@ export enum Register {
   DMACR = 0x48,
 }
 
-/** The bits of FR. */
+/**
+ * The bits of FR.
+ * @derive(Flags)
+ */
 export enum Flag {
   ClearToSend = 1 << 0,
   DataSetReady = 1 << 1,
@@ -44,24 +52,50 @@ export enum Flag {
   Ring = 1 << 8,
 }
 
-/** The bits of LCR_H that the model acts on. */
-export enum LineControl {
-  SendBreak = 1 << 0,
-  FifoEnable = 1 << 4,
+/** @derive(TryInto) @repr(u8) */
+export enum WordLength {
+  Five,
+  Six,
+  Seven,
+  Eight,
 }
 
-/** The bits of CR that the model acts on, or that are set at power-on. */
-export enum Control {
-  Loopback = 1 << 7,
-  TransmitEnable = 1 << 8,
-  ReceiveEnable = 1 << 9,
-  TerminalReady = 1 << 10,
-  RequestToSend = 1 << 11,
-  Out1 = 1 << 12,
-  Out2 = 1 << 13,
+/** LCR_H. The model acts on the break and the FIFO alone. */
+@derive(Bitfield)
+@repr(u32)
+export class LineControl {
+  sendBreak = false;
+  parityEnable = false;
+  evenParity = false;
+  twoStopBits = false;
+  fifoEnable = false;
+  @bits(2) wordLength = WordLength.Five;
+  stickParity = false;
+  @bits(24, { reserved: true }) _reserved = 0;
 }
 
-/** The bits of IMSC, RIS, MIS and ICR. */
+/** CR, as it is at power-on. The model acts on the loopback and the modem outputs alone. */
+@derive(Bitfield)
+@repr(u32)
+export class Control {
+  enable = false;
+  @bits(2) infrared: u8 = 0;
+  @bits(4, { reserved: true }) _low = 0;
+  loopback = false;
+  transmitEnable = true;
+  receiveEnable = true;
+  terminalReady = false;
+  requestToSend = false;
+  out1 = false;
+  out2 = false;
+  @bits(2) flowControl: u8 = 0;
+  @bits(16, { reserved: true }) _high = 0;
+}
+
+/**
+ * The bits of IMSC, RIS, MIS and ICR.
+ * @derive(Flags)
+ */
 export enum Interrupt {
   Ring = 1 << 0,
   ClearToSend = 1 << 1,

@@ -27,9 +27,8 @@ console.log("A PL011 UART in TypeScript. Its save and load code was written by @
 
 const payload = Buffer.from(recording.waiting, "hex");
 decodePayload(uart, payload, recording.version);
-console.log(
-  `1. Loaded a state that QEMU ${recording.qemu} saved, with ${uart.registers.readCount} characters waiting.`,
-);
+const waiting = uart.registers.borrow(({ readCount }) => readCount);
+console.log(`1. Loaded a state that QEMU ${recording.qemu} saved, with ${waiting} characters waiting.`);
 console.log(`2. Saved it back: ${compareWith(recording.waiting)}.`);
 
 let text = "";

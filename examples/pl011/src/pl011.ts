@@ -1,4 +1,5 @@
-import { derive, Device, DeviceProperties, migrationState, objectType, property, vmstate, type u32 } from "qderive";
+import { BqlRefCell, derive, Device, DeviceProperties, Flags, isMember, migrationState, objectType } from "qderive";
+import { property, vmstate, type u32 } from "qderive";
 import { CharBackend, log, MemoryRegion, SysBusDevice, type Clock } from "qderive/hw";
 import { BREAK, Interrupt, Register } from "./bits.js";
 import { Pl011Registers } from "./registers.js";
@@ -32,8 +33,8 @@ export class Pl011 extends SysBusDevice {
   /** Whether the period of the clock input is part of the saved state. */
   @property({ rename: "migrate-clk" }) migrateClock = true;
 
-  // QEMU's state starts with a word that has no function.
-  @vmstate({ unusedBefore: 4 }) readonly registers = new Pl011Registers();
+  // QEMU's state starts with a word that has no function. No borrow lasts over a call to the outside, which may call back.
+  @vmstate({ unusedBefore: 4 }) readonly registers = new BqlRefCell(new Pl011Registers());
 
   // A save without the clock leaves it as the board drives it.
   @vmstate({ subsection: "pl011/clock", keep: true }) readonly clock: Clock = this.initClockIn("clk");
@@ -55,9 +56,8 @@ export class Pl011 extends SysBusDevice {
   }
 
   protected override onRealize(): void {
-    const { registers } = this;
     this.chardev.setHandlers({
-      canReceive: () => registers.depth - registers.readCount,
+      canReceive: () => this.registers.borrow(({ depth, readCount }) => depth - readCount),
       receive: (bytes) => this.receive(bytes),
       event: (event) => this.receive(event === "break" ? [BREAK] : []),
     });
@@ -68,7 +68,7 @@ export class Pl011 extends SysBusDevice {
   }
 
   protected override onResetEnter(): void {
-    this.registers.reset();
+    this.registers.borrowMut((registers) => registers.reset());
   }
 
   protected override onResetHold(): void {
@@ -86,7 +86,7 @@ export class Pl011 extends SysBusDevice {
   private read(offset: number): u32 {
     if (offset >= ID_OFFSET) return this.idBytes[(offset - ID_OFFSET) >> 2] ?? 0;
     if (!isRegister(offset, "read")) return 0;
-    const value = this.registers.read(offset);
+    const value = this.registers.borrowMut((registers) => registers.read(offset));
     if (offset === Register.DR) {
       this.updateLines();
       this.chardev.acceptInput();
@@ -96,11 +96,10 @@ export class Pl011 extends SysBusDevice {
 
   private write(offset: number, value: u32): void {
     if (!isRegister(offset, "write")) return;
-    const { registers, chardev } = this;
-    const wasSendingBreak = registers.sendingBreak;
+    const { chardev, sendingBreak } = this;
     if (offset === Register.DR) chardev.write(Uint8Array.of(value));
-    registers.write(offset, value);
-    if (registers.sendingBreak !== wasSendingBreak) chardev.setBreak(registers.sendingBreak);
+    this.registers.borrowMut((registers) => registers.write(offset, value));
+    if (this.sendingBreak !== sendingBreak) chardev.setBreak(!sendingBreak);
     this.updateLines();
     // Switching the FIFO on or off makes room.
     if (offset === Register.LCR_H) chardev.acceptInput();
@@ -108,14 +107,19 @@ export class Pl011 extends SysBusDevice {
 
   /** In loopback the receiver hears the transmitter, and input from outside is lost. */
   private receive(entries: Iterable<number>): void {
-    if (this.registers.loopback) return;
-    for (const entry of entries) this.registers.enqueue(entry);
+    this.registers.borrowMut((registers) => {
+      if (!registers.control.loopback) for (const entry of entries) registers.enqueue(entry);
+    });
     this.updateLines();
   }
 
+  private get sendingBreak(): boolean {
+    return this.registers.borrow(({ lineControl }) => lineControl.sendBreak);
+  }
+
   private updateLines(): void {
-    const pending = this.registers.pendingInterrupts;
-    for (const { causes, line } of this.lines) line.set((pending & causes) !== 0);
+    const pending = this.registers.borrow(({ pendingInterrupts }) => pendingInterrupts);
+    for (const { causes, line } of this.lines) line.set(Flags.anySet(Interrupt, pending, causes));
   }
 }
 
@@ -129,7 +133,7 @@ export class Pl011Luminary extends Pl011 {
 }
 
 function isRegister(offset: number, access: "read" | "write"): offset is Register {
-  if (offset in Register) return true;
+  if (isMember(Register, offset)) return true;
   log("guest-error", `pl011: ${access} at 0x${offset.toString(16)}, where there is no register`);
   return false;
 }

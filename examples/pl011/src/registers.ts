@@ -1,18 +1,17 @@
-import { derive, InvalidError, ToMigrationState, vmstate, type i32, type u32 } from "qderive";
+import { derive, Flags, InvalidError, ToMigrationState, vmstate, type i32, type u32 } from "qderive";
 import { log } from "qderive/hw";
 import { BREAK, Control, Flag, Interrupt, LineControl, Register } from "./bits.js";
 
 const FIFO_DEPTH = 16;
 const POWER_ON_FLAGS = Flag.ReceiveEmpty | Flag.TransmitEmpty;
-const POWER_ON_CONTROL = Control.TransmitEnable | Control.ReceiveEnable;
 const POWER_ON_FIFO_LEVELS = 0x12;
 
 /** In loopback, each modem output is wired to an input, which has a flag and an interrupt. */
 const MODEM_LOOP = [
-  [Control.RequestToSend, Flag.ClearToSend, Interrupt.ClearToSend],
-  [Control.TerminalReady, Flag.DataSetReady, Interrupt.DataSetReady],
-  [Control.Out1, Flag.CarrierDetect, Interrupt.CarrierDetect],
-  [Control.Out2, Flag.Ring, Interrupt.Ring],
+  ["requestToSend", Flag.ClearToSend, Interrupt.ClearToSend],
+  ["terminalReady", Flag.DataSetReady, Interrupt.DataSetReady],
+  ["out1", Flag.CarrierDetect, Interrupt.CarrierDetect],
+  ["out2", Flag.Ring, Interrupt.Ring],
 ] as const;
 
 /**
@@ -23,10 +22,10 @@ const MODEM_LOOP = [
 @derive(ToMigrationState)
 @vmstate({ name: "pl011-registers" })
 export class Pl011Registers {
-  flags: u32 = POWER_ON_FLAGS;
-  lineControl: u32 = 0;
+  flags: Flag = POWER_ON_FLAGS;
+  lineControl = new LineControl();
   receiveStatus: u32 = 0;
-  control: u32 = POWER_ON_CONTROL;
+  control = new Control();
   dmaControl: u32 = 0;
   interruptMask: u32 = 0;
   interruptStatus: u32 = 0;
@@ -41,21 +40,13 @@ export class Pl011Registers {
   /** The count at which the receive interrupt is raised. */
   readTrigger: i32 = 1;
 
-  get loopback(): boolean {
-    return (this.control & Control.Loopback) !== 0;
-  }
-
-  get sendingBreak(): boolean {
-    return (this.lineControl & LineControl.SendBreak) !== 0;
-  }
-
   /** With the FIFO off, there is room for one character. */
   get depth(): number {
-    return this.lineControl & LineControl.FifoEnable ? FIFO_DEPTH : 1;
+    return this.lineControl.fifoEnable ? FIFO_DEPTH : 1;
   }
 
-  get pendingInterrupts(): u32 {
-    return (this.interruptStatus & this.interruptMask) >>> 0;
+  get pendingInterrupts(): Interrupt {
+    return Flags.intersection(Interrupt, this.interruptStatus, this.interruptMask);
   }
 
   read(register: Register): u32 {
@@ -73,9 +64,9 @@ export class Pl011Registers {
       case Register.FBRD:
         return this.fractionalDivisor;
       case Register.LCR_H:
-        return this.lineControl;
+        return this.lineControl.raw;
       case Register.CR:
-        return this.control;
+        return this.control.raw;
       case Register.IFLS:
         return this.fifoLevels;
       case Register.IMSC:
@@ -94,7 +85,7 @@ export class Pl011Registers {
   write(register: Register, value: u32): void {
     switch (register) {
       case Register.DR:
-        if (this.loopback) this.enqueue(value);
+        if (this.control.loopback) this.enqueue(value);
         // Sending takes no time, so the transmitter is ready again at once.
         this.setInterrupt(Interrupt.Transmit, true);
         break;
@@ -111,11 +102,11 @@ export class Pl011Registers {
         this.fractionalDivisor = value;
         break;
       case Register.LCR_H:
-        this.writeLineControl(value);
+        this.writeLineControl(LineControl.fromRaw(value));
         break;
       case Register.CR:
-        this.control = value;
-        if (this.loopback) this.loopModemLines();
+        this.control = Control.fromRaw(value);
+        if (this.control.loopback) this.loopModemLines();
         break;
       case Register.IFLS:
         this.fifoLevels = value;
@@ -149,10 +140,11 @@ export class Pl011Registers {
   }
 
   reset(): void {
-    this.lineControl = this.receiveStatus = this.dmaControl = this.irdaCounter = 0;
+    this.receiveStatus = this.dmaControl = this.irdaCounter = 0;
     this.interruptMask = this.interruptStatus = this.integerDivisor = this.fractionalDivisor = 0;
     this.flags = POWER_ON_FLAGS;
-    this.control = POWER_ON_CONTROL;
+    this.lineControl = new LineControl();
+    this.control = new Control();
     this.fifoLevels = POWER_ON_FIFO_LEVELS;
     this.readTrigger = 1;
     this.emptyFifos();
@@ -192,11 +184,10 @@ export class Pl011Registers {
     return entry;
   }
 
-  private writeLineControl(value: u32): void {
-    const changed = this.lineControl ^ value;
-    if (changed & LineControl.FifoEnable) this.emptyFifos();
-    if (changed & value & LineControl.SendBreak && this.loopback) this.enqueue(BREAK);
-    this.lineControl = value;
+  private writeLineControl(next: LineControl): void {
+    if (next.fifoEnable !== this.lineControl.fifoEnable) this.emptyFifos();
+    if (next.sendBreak && !this.lineControl.sendBreak && this.control.loopback) this.enqueue(BREAK);
+    this.lineControl = next;
     this.readTrigger = 1;
   }
 
@@ -208,22 +199,17 @@ export class Pl011Registers {
 
   private loopModemLines(): void {
     for (const [output, flag, interrupt] of MODEM_LOOP) {
-      const level = (this.control & output) !== 0;
+      const level = this.control[output];
       this.setFlag(flag, level);
       this.setInterrupt(interrupt, level);
     }
   }
 
-  private setFlag(bits: u32, on: boolean): void {
-    this.flags = withBits(this.flags, bits, on);
+  private setFlag(flags: Flag, on: boolean): void {
+    this.flags = (on ? Flags.union : Flags.difference)(Flag, this.flags, flags);
   }
 
-  private setInterrupt(bits: u32, on: boolean): void {
-    this.interruptStatus = withBits(this.interruptStatus, bits, on);
+  private setInterrupt(causes: Interrupt, on: boolean): void {
+    this.interruptStatus = (on ? Flags.union : Flags.difference)(Interrupt, this.interruptStatus, causes);
   }
-}
-
-/** JavaScript's bit operators give signed results, and a save refuses a negative `u32`. */
-function withBits(value: u32, bits: u32, on: boolean): u32 {
-  return (on ? value | bits : value & ~bits) >>> 0;
 }

@@ -1,11 +1,13 @@
 // What the portable traces cannot show: where QEMU 10.1 differs from 7.2, and the lines that its board leaves unwired.
-import { decodePayload, deviceFromString, encodePayload, objectNew } from "qderive";
+import { decodePayload, deviceFromString, encodePayload, objectNew, withBql } from "qderive";
 import { BufferChardev, Clock, setLogHandler } from "qderive/hw";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { BREAK, Control, Interrupt, LineControl, Register } from "../src/bits.js";
 import { Pl011 } from "../src/pl011.js";
 
 const { DR, FR, CR, LCR_H, IMSC, RIS, IBRD, FBRD } = Register;
+const lineControl = (fields) => Object.assign(new LineControl(), fields).raw;
+const control = (fields) => Object.assign(new Control(), fields).raw;
 
 function board(type = "pl011", properties = {}) {
   const chardev = new BufferChardev();
@@ -20,7 +22,7 @@ function board(type = "pl011", properties = {}) {
 
 test("switching the FIFO empties it, flags included", () => {
   const { chardev, read, write } = board();
-  write(LCR_H, LineControl.FifoEnable);
+  write(LCR_H, lineControl({ fifoEnable: true }));
   chardev.send("abc");
   write(LCR_H, 0);
   expect(read(FR)).toBe(0x90);
@@ -30,26 +32,26 @@ test("with the FIFO off, input arrives one character at a time, in slot 0", () =
   const { uart, chardev, read } = board();
   chardev.send("abc");
   expect([read(FR), read(DR), read(DR), read(DR), read(FR)]).toEqual([0xc0, 0x61, 0x62, 0x63, 0x90]);
-  expect([...uart.registers.fifo.subarray(0, 2)]).toEqual([0x63, 0]);
+  expect(uart.registers.borrow(({ fifo }) => [...fifo.subarray(0, 2)])).toEqual([0x63, 0]);
 });
 
 describe("in loopback", () => {
   test("sent bytes and breaks are received, and outside input is dropped", () => {
     const { chardev, read, write } = board();
-    write(LCR_H, LineControl.FifoEnable);
-    write(CR, Control.Loopback);
+    write(LCR_H, lineControl({ fifoEnable: true }));
+    write(CR, control({ loopback: true }));
     chardev.send("x");
     chardev.sendEvent("break");
     write(DR, 0x41);
-    write(LCR_H, LineControl.FifoEnable | LineControl.SendBreak);
+    write(LCR_H, lineControl({ fifoEnable: true, sendBreak: true }));
     expect([read(DR), read(DR), read(FR), [...chardev.takeOutput()]]).toEqual([0x41, BREAK, 0x90, [0x41]]);
   });
 
   test("the modem outputs appear as inputs", () => {
     const { read, write } = board();
-    write(CR, Control.Loopback | Control.RequestToSend | Control.Out2);
+    write(CR, control({ loopback: true, requestToSend: true, out2: true }));
     expect([read(FR), read(RIS)]).toEqual([0x191, Interrupt.ClearToSend | Interrupt.Ring]);
-    write(CR, Control.Loopback | Control.TerminalReady | Control.Out1);
+    write(CR, control({ loopback: true, terminalReady: true, out1: true }));
     expect([read(FR), read(RIS)]).toEqual([0x96, Interrupt.DataSetReady | Interrupt.CarrierDetect]);
   });
 });
@@ -62,7 +64,7 @@ test.each([
   [1 << 10, [1, 0, 0, 0, 0, 1]],
 ])("interrupt %d raises the combined line and its own", (cause, expected) => {
   const { uart, levels, write } = board();
-  uart.registers.interruptStatus = Interrupt.Any;
+  withBql(() => uart.registers.borrowMut((registers) => (registers.interruptStatus = Interrupt.Any)));
   write(IMSC, cause);
   expect(levels).toEqual(expected);
 });
@@ -118,9 +120,13 @@ describe("a load", () => {
   test("cuts the divisors, moves a waiting character to slot 0, and discards the first word", () => {
     const { uart, read } = board();
     decodePayload(uart, payloadWith({ 0: 0x11223344, 44: 0x62, 100: 0x12345678, 104: 0xff, 112: 3, 116: 1 }));
-    expect([read(IBRD), read(FBRD), uart.registers.readPosition, read(DR), encodePayload(uart)[0]]).toEqual([
-      0x5678, 0x3f, 0, 0x62, 0,
-    ]);
+    expect([
+      read(IBRD),
+      read(FBRD),
+      uart.toMigrationState().registers.readPosition,
+      read(DR),
+      encodePayload(uart)[0],
+    ]).toEqual([0x5678, 0x3f, 0, 0x62, 0]);
   });
 
   test("takes the clock's period from the subsection, and keeps the board's without it", () => {

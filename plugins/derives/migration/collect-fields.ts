@@ -1,4 +1,5 @@
 import { classChain, describeType, type Context, type DeriveInput, type Field } from "../../macro/api.js";
+import { storedFields } from "../registers/bitfield.js";
 import { migrationState, vmstate } from "./attributes.js";
 import { ancestryOf, isOmitted, isSkipped } from "./saved-class.js";
 
@@ -44,7 +45,7 @@ export function collectFields(input: DeriveInput, cx: Context): Collected {
     const isOwn = owner === input;
     const isAllOmitted = !isOwn && omitList.includes(owner.name);
     if (!isOwn) omittable.add(owner.name);
-    for (const field of fields) {
+    for (const field of storedFields(owner, fields)) {
       const { name } = field;
       const isPrivate = field.accessibility === "#private";
       const earlier = inherited.get(name);

@@ -1,9 +1,17 @@
-import { quote, splitNullish, type Context, type Field, type Tokens } from "../../macro/api.js";
+import { quote, splitNullish, type Context, type DeriveInput, type Field, type Tokens } from "../../macro/api.js";
 import { property } from "../properties/attribute.js";
+import { Bitfield } from "../registers/bitfield.js";
 
 type Node = Field["node"];
 
 const CONTAINERS = /^(?:(?:Big)?(?:Int|Uint|Float)\d+(?:Clamped)?Array|Array|ArrayBuffer|Map|Set)$/;
+
+/** Whether a new instance is no more than its arguments: a cell, or a bitfield. */
+function holdsItsArguments(declaration: DeriveInput): boolean {
+  return declaration.builtin
+    ? /^(?:BqlCell|BqlRefCell|Mutex)$/.test(declaration.name)
+    : declaration.derives(Bitfield) && !declaration.parameters;
+}
 
 /** Whether an expression gives the same new value whenever it runs. */
 function isConstant(node: Node | null, cx: Context): boolean {
@@ -20,18 +28,23 @@ function isConstant(node: Node | null, cx: Context): boolean {
       return node.properties.every(
         (each) => each.type === "ObjectProperty" && !each.computed && isConstant(each.value, cx),
       );
-    case "NewExpression":
-      return (
-        node.callee.type === "Identifier" &&
-        CONTAINERS.test(node.callee.name) &&
-        cx.typeOf(node).kind !== "class" &&
-        all(node.arguments)
-      );
+    case "NewExpression": {
+      const type = cx.typeOf(node);
+      const isPlain =
+        type.kind === "class"
+          ? holdsItsArguments(type.declaration)
+          : node.callee.type === "Identifier" && CONTAINERS.test(node.callee.name);
+      return isPlain && all(node.arguments);
+    }
     case "CallExpression": {
       const { callee } = node;
-      const isFill =
-        callee.type === "MemberExpression" && callee.property.type === "Identifier" && callee.property.name === "fill";
-      return isFill ? all([callee.object, ...node.arguments]) : cx.evaluate(node) !== undefined;
+      if (callee.type !== "MemberExpression" || callee.property.type !== "Identifier")
+        return cx.evaluate(node) !== undefined;
+      if (callee.property.name === "fill") return all([callee.object, ...node.arguments]);
+      const type = callee.property.name === "fromRaw" ? cx.typeOf(node) : undefined;
+      return type?.kind === "class" && holdsItsArguments(type.declaration)
+        ? all(node.arguments)
+        : cx.evaluate(node) !== undefined;
     }
     default:
       return (

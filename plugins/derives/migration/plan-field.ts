@@ -5,8 +5,10 @@ import { migrationState, vmstate, type FormerUse, type StateUse, type WireUse } 
 import type { StateField } from "./collect-fields.js";
 import { planCast, planConversion, staticTypeOf, type Planned } from "./conversions.js";
 import { initialValueOf } from "./initial-value.js";
+import { savedValueOf } from "./saved-value.js";
 import { withUndefined, type Usage, type WirePlanner } from "./wire-planner.js";
 import { scalarWire } from "./wire-primitives.js";
+import { mayBeNullish } from "./wire-unions.js";
 import { Unsaveable, type Wire } from "./wire.js";
 
 /** What a field was up to some version. */
@@ -137,7 +139,8 @@ function planType(
         shape: wire.shape,
       };
   }
-  if (isLate)
+  // A cell that holds `undefined` would be taken for a field that is not assigned.
+  if (isLate && !(wire.transparent && mayBeNullish(wire.shape)))
     wire = { code: quote`${helper(cx, "lateAssigned")}(${wire.code})`, shape: ["union", ["undefined", wire.shape]] };
   return { wire, saved: planned.saved };
 }
@@ -159,7 +162,8 @@ function isAssignedInConstructor(field: Field, owner: StateField["owner"]): bool
 function checkHasLength(field: Field, type: TypeShape, use: WireUse, cx: Context): boolean {
   const { length = 0, lengthField } = use.options;
   const option = lengthField === undefined ? "length" : "lengthField";
-  const { kind } = option === "length" ? splitNullish(type).present : type;
+  const inner = (type.kind === "class" && option === "length" && savedValueOf(type)?.type) || type;
+  const { kind } = option === "length" ? splitNullish(inner).present : inner;
   if (kind !== "array" && kind !== "typedArray" && (kind !== "buffer" || lengthField !== undefined)) {
     cx.error(
       use.spanOf(option),

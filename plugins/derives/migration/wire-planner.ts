@@ -11,8 +11,10 @@ import type {
 } from "../../macro/api.js";
 import { blockArray, helper, instanceType, optionsArgument, type Entries } from "../code.js";
 import { descendsFrom } from "../object.js";
+import { storedFields } from "../registers/bitfield.js";
 import { migrationState } from "./attributes.js";
 import { ancestryOf, isFunctionField, isOmitted, isSkipped, stateNameOf } from "./saved-class.js";
+import { savedValueOf, type SavedValue } from "./saved-value.js";
 import { primitiveTag } from "./wire-primitives.js";
 import { unionWire } from "./wire-unions.js";
 import { Unsaveable, type Shape, type Wire } from "./wire.js";
@@ -142,9 +144,12 @@ export class WirePlanner {
         return { code: helper(this.cx, "date"), shape: "date" };
       case "object":
         return isStateInterface(type) ? this.#state(undefined, usage, tagged) : this.#object(type, type.fields, inner);
-      case "class":
+      case "class": {
         if (descendsFrom(type, "Migratable")) return this.#state(undefined, usage, tagged);
-        return usage.clone ? this.#object(type, clonedFields(type), inner) : this.#state(type, usage, tagged);
+        if (usage.clone) return this.#object(type, clonedFields(type), inner);
+        const saved = savedValueOf(type);
+        return saved ? this.#transparent(type, saved, usage) : this.#state(type, usage, tagged);
+      }
       case "parameter": {
         const index = this.input.generics.names.indexOf(type.name);
         return index < 0 ? this.#anyData() : { code: quote`typeArgument(${index})`, shape: { parameter: index } };
@@ -239,14 +244,47 @@ export class WirePlanner {
       tagged: tagged || undefined,
     });
     this.usedFactory ||= usage.factory !== undefined;
-    const factoryTypes =
-      usage.factory === undefined ? undefined : quote`<${instanceType(this.input)}, ${usage.key ?? quote`string`}>`;
     return {
-      code: quote`${helper(this.cx, "state")}${factoryTypes}(${options})`,
+      code: quote`${helper(this.cx, "state")}${this.#factoryTypes(usage)}(${options})`,
       shape: {
         state: name ?? null,
         ...(typeArguments.length > 0 && { arguments: typeArguments.map(({ shape }) => shape) }),
       },
+    };
+  }
+
+  #factoryTypes({ factory, key = quote`string` }: Usage): Tokens | undefined {
+    return factory === undefined ? undefined : quote`<${instanceType(this.input)}, ${key}>`;
+  }
+
+  #transparent(type: ClassShape, saved: SavedValue, usage: Usage): Wire {
+    const { name, builtin } = type.declaration;
+    if (usage.noState) throw new Unsaveable(usage.noState);
+    if (saved.adding) {
+      const adding = saved.adding.declaration;
+      throw new Unsaveable(
+        `\`${adding.name}\` adds a field to a class that is saved as one value`,
+        "hold the base class in a field",
+        adding,
+      );
+    }
+    // A cell can always be made, so a factory is for what it holds.
+    const isCell = builtin && type.typeArguments.length > 0;
+    const inner = this.plan(saved.type, {
+      ...usage,
+      pinned: false,
+      replaceable: true,
+      factory: isCell ? usage.factory : undefined,
+    });
+    const factory = isCell ? undefined : usage.factory;
+    const value =
+      usage.replaceable && (this.cx.nameValue(type.declaration) ?? (isCell && this.cx.import("qderive", name)));
+    const options = optionsArgument({ class: value ? quote`() => ${value}` : undefined, factory });
+    this.usedFactory ||= factory !== undefined;
+    return {
+      code: quote`${helper(this.cx, "transparent")}${this.#factoryTypes({ ...usage, factory })}(#(${[inner.code, options]}),*)`,
+      shape: inner.shape,
+      transparent: true,
     };
   }
 
@@ -300,7 +338,9 @@ function describedClassOf(type: ClassShape): ClassShape {
 
 function clonedFields(type: ClassShape): Field[] {
   const chain = classChain(type);
-  const fields = chain.toReversed().flatMap((each) => each.fields.filter((field) => !field.abstract));
+  const fields = chain
+    .toReversed()
+    .flatMap((each) => storedFields(each.declaration, each.fields).filter((field) => !field.abstract));
   const hidden = fields.find(({ accessibility }) => accessibility === "#private");
   if (hidden ?? chain.at(-1)?.base ?? chain.some(({ declaration }) => declaration.builtin)) {
     const what = hidden ? `its private field \`${hidden.name}\`` : "all of its fields";

@@ -1,6 +1,8 @@
 import { quote, SCALARS, type Constant, type Context, type ScalarName, type TypeShape } from "../../macro/api.js";
 import { helper } from "../code.js";
-import type { Wire } from "./wire.js";
+import { Flags, TryInto } from "../registers/enums.js";
+import { reprOf } from "../registers/repr.js";
+import { Unsaveable, type Wire } from "./wire.js";
 
 /** What `Object.prototype.toString` calls the values of a primitive. */
 export type PrimitiveTag = "Number" | "BigInt" | "String" | "Boolean";
@@ -52,16 +54,38 @@ export function primitiveWire(tag: PrimitiveTag, members: readonly TypeShape[], 
   const integers = values.every((value) => Number.isSafeInteger(value) || typeof value === "bigint")
     ? values.map((value) => BigInt(value!))
     : [];
-  const isFlags = first?.kind === "enum" && members.length === 1 && looksLikeFlags(first, integers);
+  const only =
+    first?.kind === "enum" && members.every((each) => each.kind === "enum" && each.declaration === first.declaration)
+      ? first
+      : undefined;
+  const declared = only && (reprOf(only.declaration) ?? (only.declaration.derives(Flags) ? "u32" : undefined));
+  const isFlags =
+    only !== undefined &&
+    members.length === 1 &&
+    (only.declaration.derives(Flags) || (!only.declaration.derives(TryInto) && looksLikeFlags(only, integers)));
+  if (declared && isFlags && declared !== "u64") {
+    const base = scalarWire(declared, cx);
+    return { code: quote`${helper(cx, "bitSet")}(${base.code})`, shape: base.shape, numeric: base.numeric };
+  }
   const mask = integers.reduce((all, each) => all | each, 0n);
   const range = integers.length === 0 ? undefined : bounds(isFlags ? [0n, mask, ...integers] : integers);
-  const width = tag === "Number" && range && (["i32", "u32"] as const).find((name) => fitsIn(range, name));
+  if (declared && !(range && fitsIn(range, declared)))
+    throw new Unsaveable(
+      `not every member of \`${only.declaration.name}\` fits its \`@repr\``,
+      "widen that",
+      only.declaration,
+    );
+  const width =
+    declared ?? (tag === "Number" && range && (["i32", "u32"] as const).find((name) => fitsIn(range, name)));
   const base = width ? scalarWire(width, cx) : wholeType(tag, cx);
+  const list = quote`[#(${values}),*]`;
   return {
     code:
-      isFlags && width
-        ? quote`${helper(cx, "flagsOf")}(${base.code}, ${Number(BigInt.asUintN(32, mask))})`
-        : quote`${helper(cx, "oneOf")}(${base.code}, [#(${values}),*])`,
+      width === "u64"
+        ? quote`${helper(cx, "wideEnum")}(${list})`
+        : isFlags && width
+          ? quote`${helper(cx, "flagsOf")}(${base.code}, ${Number(BigInt.asUintN(32, mask))})`
+          : quote`${helper(cx, "oneOf")}(${base.code}, ${list})`,
     shape: {
       values: Object.fromEntries(named.map(([name, value]) => [name, typeof value === "bigint" ? name : value!])),
       of: base.shape,

@@ -10,7 +10,7 @@ import {
 import { blockArray, helper, inlineObject, type Entries } from "../code.js";
 import { ancestryOf, stateNameOf } from "./saved-class.js";
 import { primitiveTag, primitiveWire, type PrimitiveTag } from "./wire-primitives.js";
-import { Unsaveable, type Wire } from "./wire.js";
+import { Unsaveable, type Shape, type Wire } from "./wire.js";
 
 interface Member {
   /** The entries of its `UnionMember`, other than its type. */
@@ -74,6 +74,18 @@ export function unionWire(types: readonly TypeShape[], plan: Plan, isCloned: boo
   const [first, second] = members;
   if (!first) throw new Unsaveable("its type has no value");
   if (!second) return first.wire;
+  if (
+    members.length > nullish + 1 &&
+    members.some(({ test, wire }) => test["is"] === "Number" && wire.numeric?.name === "u64")
+  )
+    throw new Unsaveable("an enum of 64 bits can share a union only with `null` and `undefined`", "narrow its `@repr`");
+  const held = members.find(({ wire }) => wire.transparent)?.wire;
+  if (held && (members.length > nullish + 1 || mayBeNullish(held.shape))) {
+    throw new Unsaveable(
+      "a member of its union is saved as a bare value, which a load could not tell from the others",
+      "put that member into an object with a `kind`",
+    );
+  }
   const shape = ["union", members.map(({ wire }) => wire.shape)] as const;
   if (members.length === 2 && nullish === 1) {
     return {
@@ -85,6 +97,15 @@ export function unionWire(types: readonly TypeShape[], plan: Plan, isCloned: boo
     inlineObject({ ...(index === members.length - 1 && index === nullish ? {} : test), type: wire.code }),
   );
   return { code: quote`${helper(cx, "union")}(${blockArray(entries)})`, shape };
+}
+
+/** Whether `null` or `undefined` is among the values of a shape. */
+export function mayBeNullish(shape: Shape): boolean {
+  return (
+    shape === "null" ||
+    shape === "undefined" ||
+    (Array.isArray(shape) && shape[0] === "union" && (shape[1] as Shape[]).some(mayBeNullish))
+  );
 }
 
 function isMixed({ variants }: TypeShape & { kind: "enum" }): boolean {

@@ -20,6 +20,8 @@ export interface Wire {
   readonly shape: Shape;
   /** What straight-line code can do with it in place of a call. */
   readonly inline?: ScalarName | "bool" | undefined;
+  /** It is an object that is saved as one value, so a snapshot of it cannot be told from that value. */
+  readonly transparent?: boolean;
   /** It is a primitive that can be cast to a scalar: these are all of its values, or the least and the greatest. */
   readonly numeric?: { readonly range: readonly [bigint, bigint] | undefined; readonly name: string } | undefined;
 }

@@ -1,6 +1,7 @@
 import { classChain, defineAttribute, defineDerive, quote, quoteSpanned, splitNullish } from "../../macro/api.js";
 import type { Context, Derive, DeriveInput, Expansion, Field, Tokens } from "../../macro/api.js";
 import { blockArray, helper } from "../code.js";
+import { Bitfield, readableFields } from "../registers/bitfield.js";
 import { isFunction, plainFunction, subjectOf } from "./subject.js";
 
 export const debug = defineAttribute("debug", { on: "field", options: { skip: "flag" } });
@@ -15,7 +16,7 @@ export const Debug: Derive = defineDerive({
 function expand(input: DeriveInput, cx: Context): Expansion {
   const subject = subjectOf(input, Debug, "debugFields", cx, false);
   const entriesOf = (object: Tokens): Tokens[] =>
-    subject.fields
+    (input.derives(Bitfield) ? readableFields(input) : subject.fields)
       .filter((field) => !field.options(debug)?.skip && !isFunction(field))
       .map((field) => quoteSpanned(field)`[${field.name}, ${show(field, subject.access(field, object), cx)}]`);
 

@@ -1,6 +1,7 @@
 import { classChain, defineAttribute, defineDerive, describeType, quote, quoteSpanned } from "../../macro/api.js";
 import type { Context, Derive, DeriveInput, Expansion, Field, Spanned, Tokens, TypeShape } from "../../macro/api.js";
 import { instanceType } from "../code.js";
+import { storedFields } from "../registers/bitfield.js";
 import { defaultOf } from "./default-value.js";
 import { hasDerive } from "./subject.js";
 
@@ -58,7 +59,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
     ? []
     : parameters.map(({ name, type, span }) => required(name, fieldNamed(name)?.type ?? type, span, fieldNamed(name)));
 
-  const unset = input.fields.filter(
+  const unset = storedFields(input).filter(
     (field) => !field.parameter && (field.options(defaults) ?? ("definite" in field.node && field.node.definite)),
   );
   const hasSuper = chain.slice(1).some(({ declaration }) => hasDerive(declaration, Default, "assignDefaults"));

@@ -2,6 +2,7 @@
 
 import { classChain, ident, quote, splitNullish } from "../../macro/api.js";
 import type { Context, Derive, DeriveInput, Field, Quotable, Tokens, TypeShape } from "../../macro/api.js";
+import { storedFields } from "../registers/bitfield.js";
 
 /** The fields that one derive has to cover. */
 export interface Subject {
@@ -23,7 +24,9 @@ export function hasDerive(declaration: DeriveInput, derive: Derive, member: stri
 export function subjectOf(input: DeriveInput, derive: Derive, member: string, cx: Context, needsAll = true): Subject {
   const chain = classChain(input.base?.type);
   const end = chain.findIndex(({ declaration }) => hasDerive(declaration, derive, member));
-  const inherited = (end < 0 ? chain : chain.slice(0, end)).toReversed().flatMap(({ fields }) => fields);
+  const inherited = (end < 0 ? chain : chain.slice(0, end))
+    .toReversed()
+    .flatMap(({ declaration, fields }) => storedFields(declaration, fields));
   const hidden = inherited.find(({ accessibility }) => accessibility === "#private");
   if (hidden && needsAll) {
     cx.error(
@@ -41,7 +44,7 @@ export function subjectOf(input: DeriveInput, derive: Derive, member: string, cx
       fields.filter((field) => !field.abstract).map(({ name }) => name),
     ),
   );
-  const own = input.kind === "class" ? input.fields : input.type.kind === "object" ? input.type.fields : [];
+  const own = input.kind === "class" ? storedFields(input) : input.type.kind === "object" ? input.type.fields : [];
   const reachable = [...inherited.filter(({ accessibility }) => accessibility !== "#private"), ...own];
   const fields = reachable.filter(
     (field) => !field.abstract && (field.accessibility === "#private" || !covered.has(field.name)),

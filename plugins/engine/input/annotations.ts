@@ -26,8 +26,11 @@ export function readAnnotations(
   comment: t.Comment | undefined,
   scope: Scope,
 ): Annotation[] {
-  // What a `.d.ts` file's comments still say of macros was either done long ago or never will be.
-  if (scope.module.ambient) return [];
+  // What a `.d.ts` file's comments still say of other macros was either done long ago or never will be.
+  if (scope.module.ambient)
+    return docTags(comment).flatMap(
+      (tag) => (isKept(analysis.macros.find(tag.name.split("."), scope, true)) && readTag(analysis, tag, scope)) || [],
+    );
   const annotations = docTags(comment).flatMap((tag) => readTag(analysis, tag, scope) ?? []);
   for (const decorator of ("decorators" in node ? node.decorators : undefined) ?? []) {
     const { expression } = decorator;
@@ -65,4 +68,9 @@ function readTag(analysis: Analysis, { name, start, end, comment }: DocTag, scop
     },
   );
   return undefined;
+}
+
+/** Whether a macro's tags stay in the doc comments of the output. */
+export function isKept(macro: Macro | undefined): boolean {
+  return macro?.macro === "attribute" && macro.kept;
 }

@@ -31,14 +31,17 @@ export function readOptions(
   target: AttributeTarget,
   scope: Scope,
 ): AttributeUse<OptionSpecs> {
-  const [object, extra] = annotation.arguments;
+  const { positional } = attribute;
+  const first = annotation.arguments[0];
+  const isBare = positional !== undefined && first !== undefined && unwrap(first).type !== "ObjectExpression";
+  const [object, extra] = annotation.arguments.slice(isBare ? 1 : 0);
   const reader = new OptionReader(analysis, attribute.name, scope, annotation.comment !== undefined);
   if (extra) reader.reportShape(extra);
   const allowed = attribute.optionsOn[target];
   const specs = Object.fromEntries(
     Object.entries(attribute.options).filter(([name]) => allowed?.includes(name) ?? true),
   );
-  return reader.readObject(object, specs, annotation.span, attribute.options);
+  return reader.readObject(object, specs, annotation.span, attribute.options, isBare ? [positional, first] : undefined);
 }
 
 class OptionReader {
@@ -56,10 +59,22 @@ class OptionReader {
     });
   }
 
-  /** `everywhere` has the options that the attribute takes on other targets too. */
-  readObject(node: t.Node | undefined, specs: OptionSpecs, span: Span, everywhere = specs): AttributeUse<OptionSpecs> {
+  /** `everywhere` has the options that the attribute takes on other targets too. `bare` is the one that came without its name. */
+  readObject(
+    node: t.Node | undefined,
+    specs: OptionSpecs,
+    span: Span,
+    everywhere = specs,
+    bare?: readonly [name: string, value: t.Node],
+  ): AttributeUse<OptionSpecs> {
     const options: Record<string, unknown> = {};
     const spans = new Map<string | number, Span>();
+    const read = (name: string, whole: t.Node, given: t.Node): void => {
+      spans.set(name, spanOfNode(whole)!);
+      const value = this.#readValue(given, everywhere[name]!, name);
+      if (value !== undefined) options[name] = value;
+    };
+    if (bare) read(bare[0], bare[1], bare[1]);
     const object = node && unwrap(node);
     if (object && object.type !== "ObjectExpression") this.reportShape(object);
 
@@ -73,9 +88,7 @@ class OptionReader {
         const details = { code: "QD1202", help: "keep one of the two." };
         this.analysis.diagnostics.clash(spans.get(name)!, property, `The option \`${name}\` is given twice.`, details);
       } else {
-        spans.set(name, spanOfNode(property)!);
-        const value = this.#readValue(property.value, specs[name]!, name);
-        if (value !== undefined) options[name] = value;
+        read(name, property, property.value);
       }
     }
     return {

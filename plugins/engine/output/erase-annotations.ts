@@ -1,5 +1,5 @@
 import type * as t from "@babel/types";
-import type { Annotation } from "../input/annotations.js";
+import { isKept, type Annotation } from "../input/annotations.js";
 import type { Edits } from "./edits.js";
 import { skipSpace, startsLine } from "./layout.js";
 
@@ -13,7 +13,7 @@ export function eraseAnnotations(annotations: readonly Annotation[], edits: Edit
     const continues = /[[*]/.test(text[end] ?? "") && !/[;{]/.test(text.slice(0, span.start).trimEnd().at(-1) ?? "");
     edits.replace(span.start, end, continues ? ";" : "");
   }
-  const tags = annotations.filter(({ comment }) => comment);
+  const tags = annotations.filter(({ comment, macro }) => comment && !isKept(macro));
   if (tags[0]) eraseTags(tags[0].comment!, tags, edits);
 }
 

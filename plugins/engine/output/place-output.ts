@@ -124,7 +124,7 @@ export class OutputPlacer {
     const layout = this.#inner;
     if (members)
       return this.edits.replace(startAfterDecorators(node), node.end!, {
-        tokens: this.#joined(members),
+        tokens: members.length > 0 ? this.#joined(members) : tokens,
         cause,
         layout,
       });

@@ -1,6 +1,7 @@
 import type * as t from "@babel/types";
 import type { TypeShape } from "../../macro/type-shape.js";
 import type { Analysis } from "../analysis.js";
+import type { Declaration } from "../input/declaration.js";
 import { fieldsOf } from "../input/field.js";
 import type { LocalBinding } from "../source/scope.js";
 import { annotationOf, plainKey } from "./evaluate.js";
@@ -18,6 +19,8 @@ export interface ValueSite extends Site {
 
 const COMPARISONS = /^(?:[<>]=?|[=!]==?|in|instanceof)$/;
 const SAME_AS_RECEIVER = /^(?:fill|slice|subarray|reverse|sort)$/;
+/** The statics that built-in derives write to make an instance. A class's source does not show them. */
+const DERIVED_MAKERS = /^(?:fromRaw|default|create)$/;
 const GLOBAL_RESULTS: readonly (readonly [RegExp, TypeShape])[] = [
   [/^(?:Math\.\w+|Number|parseInt|parseFloat|Date\.now|performance\.now)$/, shapes.NUMBER],
   [/^BigInt(?:\.as(?:Int|Uint)N)?$/, shapes.BIGINT],
@@ -116,7 +119,7 @@ export class TypeInferrer {
         if (node.properties.some(({ type }) => type === "SpreadElement")) return cannotInfer(node);
         return objectOf(() => fieldsOf(this.#analysis, node.properties, site));
       case "NewExpression":
-        return types.named(node.callee, pathOf(node.callee), node.typeParameters as t.Node | undefined, site);
+        return this.#instanceOf(node, site);
       case "CallExpression":
         return this.#resultOf(node, site);
       case "ThisExpression":
@@ -127,6 +130,20 @@ export class TypeInferrer {
       default:
         return isFunction(node) ? this.#functionOf(node, returnTypeOf(node), site) : cannotInfer(node);
     }
+  }
+
+  /** Type arguments that are not written are those of the constructor's arguments, as in `new Cell(0)`. */
+  #instanceOf(node: t.NewExpression, site: ValueSite): TypeShape {
+    const { types } = this.#analysis;
+    const shape = types.named(node.callee, pathOf(node.callee), node.typeParameters as t.Node | undefined, site);
+    if (node.typeParameters || shape.kind !== "class" || shape.typeArguments.length === 0) return shape;
+    const { declaration } = shape;
+    const typeArguments = declaration.generics.names.map((name, index) => {
+      const at = declaration.parameters?.findIndex(({ type }) => type.kind === "parameter" && type.name === name);
+      const argument = node.arguments[at ?? -1];
+      return argument ? this.infer(argument, { ...site, frozen: false }) : shape.typeArguments[index]!;
+    });
+    return types.instantiate(declaration as Declaration, typeArguments);
   }
 
   #ofReference(node: t.Identifier | t.MemberExpression, site: ValueSite): TypeShape {
@@ -212,6 +229,11 @@ export class TypeInferrer {
       if (isUntyped && method === "fill" && given[0]) return shapes.arrayOf(() => this.infer(given[0]!, site));
       if (receiver.kind === "array" || receiver.kind === "typedArray") return receiver;
     }
+    const made =
+      path && DERIVED_MAKERS.test(method ?? "")
+        ? this.#analysis.types.named(callee, path.slice(0, -1), node.typeParameters, site)
+        : undefined;
+    if (made?.kind === "class" && !made.declaration.members.some(({ name }) => name === method)) return made;
     const called = this.infer(callee, site);
     return called.kind === "function" && called.returns.kind !== "parameter" ? called.returns : cannotInfer(node);
   }

@@ -18,9 +18,13 @@ const SUMMARIES: Readonly<Record<string, () => string>> = {
     export abstract class QomObject { /** @qomType "object" */ static typeInfo }
     export abstract class DeviceState extends QomObject { /** @qomType "device" */ static typeInfo; static properties }
     export class Migratable<Value, State = Record<string, unknown>> { constructor(value, description?) }
-    export class InvalidError {}`,
+    export class InvalidError {} export class BorrowError {} export class TryFromError {} export class Opaque<Value> {}
+    export class JsonSyntaxError {} export class SerdeError {}
+    export type QObject = null | boolean | number | bigint | string | QObject[] | QDict;
+    export interface QDict { [key: string]: QObject }
+    ${["BqlCell", "BqlRefCell", "Mutex"].map((name) => `export class ${name}<Value> { constructor(value: Value); toSavedValue(): Value }`).join(" ")}`,
   "qderive/hw": () => `
-    import { DeviceState, QomObject } from "qderive";
+    import { DeviceState, QomObject, type i64 } from "qderive";
     export abstract class SysBusDevice extends DeviceState { /** @qomType "sys-bus-device" */ static typeInfo }
     export abstract class Chardev extends QomObject { /** @qomType "chardev" */ static typeInfo }
     export class BufferChardev extends Chardev { /** @qomType "chardev-buffer" */ static typeInfo }
@@ -28,7 +32,13 @@ const SUMMARIES: Readonly<Record<string, () => string>> = {
       /** @qomType "clock" */ static typeInfo; /** @stateName "clock" */ static vmstate;
       toMigrationState(); snapshotMigrationState(); restoreMigratedState();
     }
+    export class StreamChardev extends Chardev { /** @qomType "chardev-stream" */ static typeInfo; constructor(streams) }
+    export class VirtualClock { toSavedValue(): i64 }
+    export class Timer { constructor(clock, callback); toSavedValue(): i64 }
+    export const virtualClock: VirtualClock;
+    export class AddressSpace {}
     export class CharBackend {}
+    export class DeviceError { constructor(message) }
     export class InterruptSource {}
     export class MemoryRegion { constructor(name, size, ops) }`,
   "qderive/macro": () => constants(["quote", "quoteSpanned", "defineDerive", "defineAttribute"]),

@@ -233,6 +233,10 @@ export class TypeResolver {
           get base() {
             return base();
           },
+          memberType: (name) => {
+            const member = declaration.members.find((each) => each.name === name && !each.static);
+            return member && this.#analysis.inferred.ofMember(member.node, { ...site, self: () => shape });
+          },
         };
         return shape;
       }

@@ -2,6 +2,7 @@ import { descriptionOf, TYPE_KEY, WRAPPED } from "../description.js";
 import { mismatch } from "../invalid-error.js";
 import { isObject, own, tagOf } from "../values.js";
 import { leafType, wireType, type LeafType, type WireType } from "../wire-type.js";
+import { float64, uint64 } from "./numbers.js";
 
 /** Some values of a primitive type: an enum, or a union of literals. */
 export function oneOf<Value>(type: LeafType<Value>, values: readonly Value[]): LeafType<Value> {
@@ -26,6 +27,30 @@ export function flagsOf(type: LeafType<number>, mask: number): LeafType<number> 
     (output, value) => type.encode(output, value),
     (input) => type.read(input, undefined),
   );
+}
+
+/** An enum that derives `Flags`. Bits that have no name are kept, and bit 31 may come as a sign. */
+export function bitSet(type: LeafType<number>): LeafType<number> {
+  return leafType(
+    type.layout,
+    (value, path) => type.check(typeof value === "number" && (value | 0) === value ? value >>> 0 : value, path),
+    (output, value) => type.encode(output, value),
+    (input) => type.read(input, undefined),
+  );
+}
+
+/** An enum that is saved as a `u64`. Its members are numbers all the same, and a save file reads them as bigints. */
+export function wideEnum(values: readonly number[]): LeafType<number> {
+  const members = oneOf(float64, values);
+  const check = (value: unknown, path?: string): number =>
+    members.check(typeof value === "bigint" ? Number(value) : value, path);
+  const type = leafType(
+    "u64",
+    check,
+    (output, value) => uint64.encode(output, BigInt(value)),
+    (input) => check(uint64.read(input, undefined)),
+  );
+  return { ...type, snapshot: (saver, value) => (saver.provenance ? BigInt(check(value)) : check(value)) };
 }
 
 function only<Value>(constant: Value): LeafType<Value> {
@@ -73,6 +98,10 @@ function picking(layout: WireType["layout"], parts: Required<Pick<WireType, "pic
   return wireType({
     ...parts,
     layout,
+    preview(live, source) {
+      const type = parts.pick(source);
+      return type?.preview ? type.preview(live, source) : source;
+    },
     snapshot: (saver, value, reuse) => picked(value).snapshot(saver, value, reuse),
     restore: (loader, live, source) => picked(source).restore(loader, live, source),
   });

@@ -10,3 +10,4 @@ export { bool } from "./numbers.js";
 export { date, object } from "./objects.js";
 export { state } from "./state.js";
 export { bigInt, text } from "./text.js";
+export { transparent } from "./transparent.js";

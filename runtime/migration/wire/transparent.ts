@@ -1,0 +1,96 @@
+import { withBql } from "../../cells/bql.js";
+import { mismatch, refuse } from "../invalid-error.js";
+import type { Loader } from "../loader.js";
+import { sameData, type Data } from "../values.js";
+import type { Walk } from "../walk.js";
+import { wireType, type WireType } from "../wire-type.js";
+
+/**
+ * An object that is saved as one value, with no name or version of its own. Where its class also has
+ * `static fromSavedValue(value)`, a load can make one that the live state lacks.
+ */
+export interface SavedAs<Value> {
+  /** The value. A load asks for it too, with `forLoad`, before it writes anything. It may throw to refuse. */
+  toSavedValue(forLoad?: boolean): Value;
+  /** Takes the loaded value. It must not throw. */
+  loadSavedValue(value: Value): void;
+}
+
+interface Maker {
+  readonly prototype: unknown;
+  fromSavedValue?(value: never): unknown;
+}
+
+/** How an object that is saved as one value is made. */
+export interface TransparentOptions<Owner, Key> {
+  /** Gives its class. */
+  readonly class?: () => Maker;
+  /** Makes one that the live state lacks. It is told the owner, and the element's index or key. */
+  readonly factory?: (owner: Owner, key: Key, name: undefined) => unknown;
+}
+
+function isHolder(value: unknown): value is SavedAs<unknown> {
+  return typeof (value as Partial<SavedAs<unknown>> | null)?.toSavedValue === "function";
+}
+
+function holderOf(value: unknown): SavedAs<unknown> {
+  return isHolder(value) ? value : mismatch("an object that has toSavedValue", value);
+}
+
+/** Walks the contents in the place of their holder, so that a path has no step for it. */
+function inPlace<Result>(walk: Walk, visit: (key: NonNullable<Walk["place"]>["key"]) => Result): Result {
+  const place = walk.place!;
+  walk.leave();
+  const result = visit(place.key);
+  walk.place = place;
+  return result;
+}
+
+/** An object that is saved as the value that it holds: a bitfield, a wrapper, a cell or a timer. */
+export function transparent<Owner, Key>(inner: WireType, options: TransparentOptions<Owner, Key> = {}): WireType {
+  const makerOf = (live: unknown): Maker | undefined => (isHolder(live) ? live.constructor : options.class?.());
+
+  function restoreInto(loader: Loader, holder: SavedAs<unknown>, source: unknown): unknown {
+    const held = holder.toSavedValue(true);
+    const value = inPlace(loader, (key) => loader.restore(key, inner, held, source));
+    loader.writes.push(() => withBql(() => holder.loadSavedValue(value)));
+    return holder;
+  }
+
+  return wireType({
+    layout: inner.layout,
+    encode: (output, value) => inner.encode(output, holderOf(value).toSavedValue()),
+    read: (input, live) => inner.read(input, isHolder(live) ? live.toSavedValue(true) : undefined),
+    snapshot(saver, value, reuse) {
+      const held = holderOf(value).toSavedValue();
+      return inPlace(saver, (key) => saver.snapshot(key, inner, held, reuse));
+    },
+    restore(loader, live, source) {
+      // Two places that share a live holder must not write two states into it.
+      const claim = loader.claims?.get(live as object);
+      if (claim && sameData(claim(), source)) return live;
+      if (!claim && isHolder(live)) {
+        (loader.claims ??= new Map()).set(live, () => source);
+        return restoreInto(loader, live, source);
+      }
+      const step = loader.place?.key;
+      const made = options.factory?.(
+        loader.owner as Owner,
+        (typeof step === "object" ? step[0] : step) as Key,
+        undefined,
+      );
+      if (made) return restoreInto(loader, holderOf(made), source);
+      const maker = makerOf(live);
+      if (!maker?.fromSavedValue)
+        refuse(
+          "the save has an object here that the live state lacks, and none can be made: give the field a `factory`",
+        );
+      let value: unknown;
+      loader.whole(() => (value = inPlace(loader, (key) => loader.restore(key, inner, undefined, source))));
+      return maker.fromSavedValue(value as never);
+    },
+    preview: (live, source) =>
+      makerOf(live)?.fromSavedValue?.(source as never) ??
+      refuse(`\`when\` cannot read a ${(live as Data | null)?.constructor?.name} during a load`),
+  });
+}
