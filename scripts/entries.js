@@ -2,6 +2,7 @@
 export const RUNTIME = {
   ".": "runtime/index",
   "./hw": "runtime/hw/index",
+  "./qemu": "runtime/qemu/index",
   "./generated": "runtime/generated",
 };
 

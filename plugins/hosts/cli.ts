@@ -64,7 +64,7 @@ program
 
 program
   .command("inspect")
-  .description("print a save file as JSON")
+  .description("print a save file or a QEMU migration stream as JSON")
   .argument("<file>", "the file")
   .option("--full", "print large buffers whole")
   .action(inspectCommand);

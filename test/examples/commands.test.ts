@@ -1,8 +1,11 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Project, root, run, succeeds } from "../support/project.js";
+import { hasQemu } from "../support/streams.js";
 
-const traces = [1, 2, 3].map((seed) => `test/data/qemu/pl011-portable-${seed}.jsonl`);
+const traces = ["pl011", "hpet"].flatMap((device) =>
+  [1, 2, 3].map((seed) => `test/data/qemu/${device}-portable-${seed}.jsonl`),
+);
 const replay = (...files) => run("npm", ["run", "-s", "replay", "--", ...files]);
 
 test("npm start loads QEMU's state and saves the same bytes", async () => {
@@ -12,7 +15,7 @@ test("npm start loads QEMU's state and saves the same bytes", async () => {
 });
 
 test("the portable traces replay with no mismatch", async () => {
-  expect(await succeeds(replay(...traces))).toBe("1212 operations, 42 snapshots, 0 mismatches\n");
+  expect(await succeeds(replay(...traces))).toBe("2416 operations, 84 snapshots, 0 mismatches\n");
 });
 
 test("a changed read, interrupt level, sent byte and snapshot are each a mismatch", async () => {
@@ -39,5 +42,38 @@ test("a malformed trace is refused at its line", async () => {
   expect(await replay(project.path("t.jsonl"))).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('t.jsonl:2: "size" is missing or malformed'),
+  });
+});
+
+test("a changed interrupt and time of the HPET are each a mismatch", async () => {
+  const text = readFileSync(`${root}/${traces[3]}`, "utf8")
+    .replace('"now":1810', '"now":1811')
+    .replace('"irqs":[[', '"irqs":[[9,1],[');
+  const { stdout } = await replay(new Project({ "t.jsonl": text }).path("t.jsonl"));
+  expect(stdout).toMatch(/: now is 1810, .*\n.*: irqs is .*\n.* 2 mismatches\n$/);
+});
+
+test("the HPET example carries a periodic timer over a save", async () => {
+  const output = await succeeds(run("npm", ["start", "-s", "-w", "examples/hpet"]));
+  expect(output.match(/\w+: interrupt at \d/g)).toEqual([
+    "first: interrupt at 1",
+    "first: interrupt at 2",
+    "second: interrupt at 3",
+    "second: interrupt at 4",
+  ]);
+});
+
+test.skipIf(!hasQemu)("demo:qemu carries both devices from one QEMU to another", async () => {
+  const output = await succeeds(run("npm", ["run", "-s", "demo:qemu"]));
+  expect(output.match(/as expected/g)).toHaveLength(7);
+});
+
+test("without QEMU, demo:qemu says what to install", async () => {
+  await succeeds(
+    run("npm", ["run", "-s", "build", ...["pl011", "hpet", "migrate"].flatMap((name) => ["-w", `examples/${name}`])]),
+  );
+  expect(await run(process.execPath, ["examples/migrate/dist/main.js"], { env: { PATH: "" } })).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("apt-get install qemu-system-arm qemu-system-x86"),
   });
 });

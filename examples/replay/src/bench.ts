@@ -6,6 +6,8 @@ export interface Bench {
   readonly device: SysBusDevice;
   /** Performs an operation that only this kind of device has, or gives `false`. */
   perform(step: Step): boolean;
+  /** Takes over what no save holds, once the device has loaded the state that `previous` had. */
+  resume?(previous: Bench): void;
   /** What the device has done since the last call, under the keys of a trace. `undefined` is nothing. */
   observe(): Readonly<Record<string, unknown>>;
 }

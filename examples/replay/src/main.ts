@@ -12,6 +12,7 @@ function replayAll(files: readonly string[]): number {
     const { header, steps } = readTrace(resolve(process.env["INIT_CWD"] ?? ".", file), file);
     const replay = new Replay(header);
     for (const step of steps) replay.run(step);
+    replay.close();
     for (const line of replay.mismatches.slice(0, SHOWN_FOR_A_FILE)) console.log(line);
     if (replay.mismatches.length > SHOWN_FOR_A_FILE)
       console.log(`${file}: and ${replay.mismatches.length - SHOWN_FOR_A_FILE} more`);

@@ -1,9 +1,13 @@
 import { decodePayload, encodePayload, InvalidError } from "qderive";
 import type { Bench, BenchMaker } from "./bench.js";
+import { HpetBench } from "./hpet-bench.js";
 import { pl011Bench } from "./pl011-bench.js";
 import type { Step } from "./trace.js";
 
-const BENCHES = new Map<string, BenchMaker>([["pl011", pl011Bench]]);
+const BENCHES = new Map<string, BenchMaker>([
+  ["pl011", pl011Bench],
+  ["hpet", (properties, previous) => new HpetBench(properties, previous)],
+]);
 
 /** Replays one trace, and gathers where the model and QEMU differ. */
 export class Replay {
@@ -53,6 +57,11 @@ export class Replay {
       this.#compare(step, key, value, step.recorded(key));
   }
 
+  /** Frees the device. */
+  close(): void {
+    this.#bench.device.finalize();
+  }
+
   /** Compares the model's state with QEMU's, and goes on with a new device that has loaded QEMU's. */
   #snapshot(step: Step): void {
     const payload = step.bytes("payload");
@@ -68,7 +77,8 @@ export class Replay {
       next.device.finalize();
       return;
     }
-    this.#bench.device.finalize();
+    next.resume?.(this.#bench);
+    this.close();
     this.#bench = next;
     if (matched) this.#compare(step, "payload after loading it", saved(), payload.toString("hex"));
   }

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { readFileSync } from "node:fs";
+import { closeSync, openSync, readFileSync, readSync, statSync } from "node:fs";
 import { decodeText } from "../../engine/source/files.js";
 import { InputError } from "./terminal.js";
 
@@ -11,14 +11,31 @@ const REASONS: Readonly<Record<string, string>> = {
   ERR_FS_FILE_TOO_LARGE: "it is larger than 2 GiB",
 };
 
-/** The bytes of a file that the user named. */
-export function readBytes(path: string): Buffer {
+function reading<Result>(path: string, read: () => Result): Result {
   try {
-    return readFileSync(path);
+    return read();
   } catch (error) {
     const { code = "", message } = error as NodeJS.ErrnoException;
     throw new InputError(`${path}: ${REASONS[code] ?? message}.`);
   }
+}
+
+/** The bytes of a file that the user named. */
+export function readBytes(path: string): Buffer {
+  return reading(path, () => readFileSync(path));
+}
+
+/** Its first four bytes, as Latin-1. A pipe can be read only once, and gives none. */
+export function readStart(path: string): string {
+  return reading(path, () => {
+    if (!statSync(path).isFile()) return "";
+    const [file, start] = [openSync(path, "r"), Buffer.alloc(4)];
+    try {
+      return start.toString("latin1", 0, readSync(file, start));
+    } finally {
+      closeSync(file);
+    }
+  });
 }
 
 /** The text of a file that the user named. An encoding that would have to be guessed is refused. */

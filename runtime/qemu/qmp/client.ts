@@ -1,0 +1,209 @@
+import { isObject, type Data } from "../../migration/values.js";
+import { fromNewerQObject, toQObject } from "../../serde/convert.js";
+import { parseQObject } from "../../serde/parse.js";
+import type { QDict, QObject } from "../../serde/qobject.js";
+import { stringifyQObject } from "../../serde/stringify.js";
+import { QmpConnectionError, QmpError } from "./errors.js";
+import type { QmpCommand, QmpEvent, QmpGreeting, QmpTimestamp, QmpWaitOptions } from "./protocol.js";
+import { Splitter } from "./splitter.js";
+import { openTransport, type QmpTarget, type Transport } from "./transport.js";
+import { Waits, type Wait } from "./waits.js";
+
+/** What `QmpClient.connect` takes. The `timeout` is also the default for each command. */
+export interface QmpConnectOptions extends QmpWaitOptions {
+  /** Allows commands to run out of band. */
+  readonly oob?: boolean;
+  /** Receives what a listener throws, and the error for an event that does not fit its type. Without it they are uncaught. */
+  readonly onError?: (error: unknown) => void;
+}
+
+/** What `execute` takes. */
+export interface QmpExecuteOptions extends QmpWaitOptions {
+  /** Runs it ahead of the commands that are waiting. The connection needs `oob` too. */
+  readonly oob?: boolean;
+}
+
+/** The arguments of a command can be left out where it needs none. */
+type Call<Arguments> = [Arguments] extends [void]
+  ? [args?: undefined, options?: QmpExecuteOptions]
+  : Partial<Arguments> extends Arguments
+    ? [args?: Arguments, options?: QmpExecuteOptions]
+    : [args: Arguments, options?: QmpExecuteOptions];
+
+type Listener = (name: string, data: QDict, timestamp: QmpTimestamp) => void;
+
+const DEFAULT_TIMEOUT = 30_000;
+
+/** A connection to QEMU's monitor. Any number of commands can be under way at once. */
+export class QmpClient {
+  /** Resolves when the connection has ended, with the reason. */
+  readonly closed: Promise<Error>;
+  readonly #transport: Transport;
+  readonly #options: QmpWaitOptions & Pick<QmpConnectOptions, "onError">;
+  readonly #waits = new Waits();
+  /** By id, the oldest first. One that nobody waits for any more stays until its reply comes. */
+  readonly #replies = new Map<unknown, Wait<Data>>();
+  readonly #listeners = new Set<Listener>();
+  #greeted: Wait<QmpGreeting> | undefined;
+  #greeting: QmpGreeting | undefined;
+  #lastId = 0;
+
+  /** Waits for QEMU's greeting, and negotiates. The default `timeout` is 30 seconds. */
+  static async connect(target: QmpTarget, options: QmpConnectOptions = {}): Promise<QmpClient> {
+    const { signal, oob, timeout = DEFAULT_TIMEOUT } = options;
+    signal?.throwIfAborted();
+    const client = new QmpClient(openTransport(target), { ...options, timeout });
+    try {
+      client.#greeting = await client.#waits.add(
+        "greeting",
+        { timeout, signal },
+        (wait: Wait<QmpGreeting>) => void (client.#greeted = wait),
+      );
+      await client.execute("qmp_capabilities", oob ? { enable: ["oob"] } : undefined, { signal });
+      return client;
+    } catch (error) {
+      client.close();
+      throw error;
+    }
+  }
+
+  private constructor(transport: Transport, options: QmpConnectOptions) {
+    this.#transport = transport;
+    this.#options = options;
+    this.closed = this.#receive();
+  }
+
+  get greeting(): QmpGreeting {
+    return this.#greeting!;
+  }
+
+  /** Runs a command of a generated module. Its arguments and its result are checked. QEMU's refusal is a `QmpError`. */
+  execute<Arguments, Result>(
+    command: QmpCommand<Arguments, Result>,
+    ...call: NoInfer<Call<Arguments>>
+  ): Promise<Result>;
+  /** Runs a command by its name, unchecked. */
+  execute(name: string, args?: QDict, options?: QmpExecuteOptions): Promise<QObject>;
+  async execute(
+    given: string | QmpCommand<unknown, unknown>,
+    args?: unknown,
+    options: QmpExecuteOptions = {},
+  ): Promise<unknown> {
+    const command: QmpCommand<unknown, unknown> = typeof given === "string" ? { name: given, allowOob: true } : given;
+    const { name, returns } = command;
+    const { oob, signal, timeout = this.#options.timeout } = options;
+    if (oob && !command.allowOob) throw new TypeError(`${name} cannot run out of band.`);
+    const id = ++this.#lastId;
+    const values = command.arguments ? toQObject(command.arguments, args ?? {}) : (args as QDict | undefined);
+    const text = stringifyQObject({
+      [oob ? "exec-oob" : "execute"]: name,
+      ...(values !== undefined && { arguments: values }),
+      id,
+    });
+
+    const reply = await this.#waits.add(`reply to ${name}`, { timeout, signal }, (wait: Wait<Data>) => {
+      if (command.successResponse === false) wait.resolve({ return: {} });
+      else this.#replies.set(id, wait);
+      this.#transport.write(new TextEncoder().encode(`${text}\n`));
+    });
+    const { error, return: result } = reply;
+    if (isObject(error)) throw new QmpError(name, String(error["class"]), String(error["desc"]));
+    return typeof given === "string" ? result : returns && fromNewerQObject(returns, result, `the reply to ${name}`);
+  }
+
+  /** Calls `listener` for each such event, until the function that this gives is called. */
+  on<Payload = QDict>(
+    event: QmpEvent<Payload> | string,
+    listener: (data: Payload, timestamp: QmpTimestamp) => void,
+  ): () => void {
+    return this.onAny((name, data, timestamp) => {
+      if (name === nameOf(event)) listener(dataOf(event, data), timestamp);
+    });
+  }
+
+  /** The same for every event, unchecked, those that no schema here knows included. */
+  onAny(listener: (name: string, data: QDict, timestamp: QmpTimestamp) => void): () => void {
+    const own: Listener = (...event) => listener(...event);
+    this.#listeners.add(own);
+    return () => void this.#listeners.delete(own);
+  }
+
+  /** The next such event that passes `filter`. Call it before the command that causes the event. It has no default time-out. */
+  waitFor<Payload = QDict>(
+    event: QmpEvent<Payload> | string,
+    options: QmpWaitOptions & { readonly filter?: (data: Payload) => boolean } = {},
+  ): Promise<Payload> {
+    return this.#waits.add(`event ${nameOf(event)}`, options, ({ resolve, reject }: Wait<Payload>) =>
+      this.onAny((name, raw) => {
+        if (name !== nameOf(event)) return;
+        try {
+          const data = dataOf(event, raw);
+          if (options.filter?.(data) ?? true) resolve(data);
+        } catch (error) {
+          reject(error);
+        }
+      }),
+    );
+  }
+
+  /** Ends the connection. What is still waiting fails with a `QmpConnectionError`. */
+  close(): void {
+    this.#waits.end(new QmpConnectionError("The QMP connection has been closed."));
+    this.#transport.close();
+  }
+
+  async #receive(): Promise<Error> {
+    const splitter = new Splitter();
+    try {
+      for await (const chunk of this.#transport.chunks) {
+        for (const text of splitter.push(typeof chunk === "string" ? Buffer.from(chunk) : chunk))
+          this.#dispatch(parseQObject(text) as QDict);
+      }
+      this.#waits.end(new QmpConnectionError("QEMU has closed the QMP connection."));
+    } catch (cause) {
+      this.#waits.end(
+        new QmpConnectionError(
+          `The QMP connection has failed: ${cause instanceof Error ? cause.message : String(cause)}`,
+          { cause },
+        ),
+      );
+    }
+    this.#transport.close();
+    return this.#waits.failure!;
+  }
+
+  #dispatch(message: QDict): void {
+    const { QMP: greeting, event, data = {}, timestamp } = message;
+    if (isObject(greeting)) return this.#greeted?.resolve(greeting as unknown as QmpGreeting);
+    if (typeof event === "string") {
+      for (const listener of [...this.#listeners])
+        this.#tell(() => listener(event, data as QDict, timestamp as unknown as QmpTimestamp));
+    } else if ("return" in message || "error" in message) {
+      // QEMU answers in order, and has no id to give back for a request that it could not parse.
+      const id = "id" in message || "return" in message ? message["id"] : this.#replies.keys().next().value;
+      this.#replies.get(id)?.resolve(message);
+      this.#replies.delete(id);
+    }
+  }
+
+  /** A listener's failure is no reason to end the connection. */
+  #tell(call: () => void): void {
+    try {
+      call();
+    } catch (error) {
+      queueMicrotask(() => {
+        if (!this.#options.onError) throw error;
+        this.#options.onError(error);
+      });
+    }
+  }
+}
+
+function nameOf(event: QmpEvent<unknown> | string): string {
+  return typeof event === "string" ? event : event.name;
+}
+
+function dataOf<Payload>(event: QmpEvent<Payload> | string, data: QDict): Payload {
+  if (typeof event === "string") return data as Payload;
+  return (event.data && fromNewerQObject(event.data, data, `the event ${event.name}`)) as Payload;
+}

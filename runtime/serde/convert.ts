@@ -1,0 +1,86 @@
+import { staticsOf } from "../statics.js";
+import { finish, publicError } from "./error.js";
+import { mode } from "./mode.js";
+import { parseQObject } from "./parse.js";
+import type { QObject } from "./qobject.js";
+import { printQObject } from "./stringify.js";
+
+/** A class, an interface or an alias that derives `Serialize`. */
+export interface Serializer<Value> {
+  serialize(value: Value): QObject;
+}
+
+/** A class, an interface or an alias that derives `Deserialize`. */
+export interface Deserializer<Value> {
+  deserialize(input: unknown): Value;
+}
+
+/** An enum's object. Its type does not show its derives, so they are checked when it is used. */
+type Enum = Readonly<Record<string, string | number>>;
+
+function staticsFor<Statics>(type: object, method: keyof Statics & string, derive: string): Statics {
+  const statics =
+    typeof (type as Statics | undefined)?.[method] === "function" ? type : type && staticsOf<object>(type);
+  // A class that only inherits the method would be read as its base.
+  if (statics && Object.hasOwn(statics, method)) return statics as Statics;
+  throw new TypeError(`${nameOf(type) || "This type"} does not derive ${derive}.`);
+}
+
+function nameOf(type: object): string {
+  return typeof type === "function" ? type.name : "";
+}
+
+function read(type: object, input: unknown, subject: string | undefined, rounded: boolean, open: boolean): unknown {
+  const statics = staticsFor<Deserializer<unknown>>(type, "deserialize", "Deserialize");
+  // A user's conversion may start another.
+  const { rounded: wasRounded, open: wasOpen } = mode;
+  mode.rounded = rounded;
+  mode.open = open;
+  try {
+    return statics.deserialize(input);
+  } catch (error) {
+    throw publicError(subject ?? nameOf(type), error);
+  } finally {
+    mode.rounded = wasRounded;
+    mode.open = wasOpen;
+  }
+}
+
+/** A value as plain data, after checking it against its type. A failure is a `SerdeError`. */
+export function toQObject<Value>(type: Serializer<Value>, value: NoInfer<Value>): QObject;
+export function toQObject<Type extends Enum>(type: Type, value: Type[keyof Type]): QObject;
+export function toQObject(type: object, value: unknown): QObject {
+  const statics = staticsFor<Serializer<unknown>>(type, "serialize", "Serialize");
+  return finish(nameOf(type), () => statics.serialize(value));
+}
+
+/** A new value of a type, from plain data that it shares no object with. A failure is a `SerdeError`. */
+export function fromQObject<Value>(type: Deserializer<Value>, input: unknown): Value;
+export function fromQObject<Type extends Enum>(type: Type, input: unknown): Type[keyof Type];
+export function fromQObject(type: object, input: unknown): unknown {
+  return read(type, input, undefined, false, false);
+}
+
+/** The same for data from a program that may be newer than the type. `subject` names it in an error. */
+export function fromNewerQObject<Value>(type: Deserializer<Value>, input: unknown, subject: string): Value {
+  return read(type, input, subject, false, true) as Value;
+}
+
+/** A value as JSON, on one line or with `indent` spaces for each level. */
+export function toJson<Value>(type: Serializer<Value>, value: NoInfer<Value>, indent?: number): string;
+export function toJson<Type extends Enum>(type: Type, value: Type[keyof Type], indent?: number): string;
+export function toJson(type: object, value: unknown, indent?: number): string {
+  return printQObject(toQObject(type as Serializer<unknown>, value), indent);
+}
+
+/** A new value of a type, from JSON. A failure is a `JsonSyntaxError` or a `SerdeError`. */
+export function fromJson<Value>(type: Deserializer<Value>, text: string): Value;
+export function fromJson<Type extends Enum>(type: Type, text: string): Type[keyof Type];
+export function fromJson(type: object, text: string): unknown {
+  try {
+    if (typeof text === "string") return read(type, JSON.parse(text), undefined, true, false);
+  } catch {
+    // The built-in parser is fast, but it rounds large integers and gives no line. The exact one has the last word.
+  }
+  return read(type, parseQObject(text), undefined, false, false);
+}

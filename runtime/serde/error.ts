@@ -1,0 +1,102 @@
+import { tagOf } from "../migration/values.js";
+
+/** A member's name or an element's index. A value that stands in its holder's own place has none. */
+export type Key = string | number | undefined;
+
+/** How many steps of a path, or characters of a string, a message shows. */
+const SHOWN = 40;
+
+/** A value that does not fit its type. Its message is the type, the path, what was expected and what was found. */
+export class SerdeError extends Error {
+  override readonly name = "SerdeError";
+
+  constructor(
+    subject: string,
+    /** The way to the fault, by the names that the JSON has, such as `drives[1].size`. */
+    readonly path: string,
+    readonly expected: string,
+    readonly found: string,
+    options?: ErrorOptions,
+  ) {
+    const place = path.length > 8 * SHOWN ? `${path.slice(0, 4 * SHOWN)}…${path.slice(-4 * SHOWN)}` : path;
+    super([subject, place, `expected ${expected}, found ${found}`].filter(Boolean).join(": "), options);
+  }
+}
+
+/** A failure on its way out, which gathers its path as it goes. So a value that fits costs no path. */
+export class Mismatch extends Error {
+  /** The innermost first. */
+  readonly keys: Key[] = [];
+  /** No other member of a union is to be tried after it. */
+  final = false;
+
+  constructor(
+    readonly expected: string,
+    readonly found: string,
+    options?: ErrorOptions,
+  ) {
+    super(`expected ${expected}, found ${found}`, options);
+  }
+}
+
+/** A value as a message shows it. */
+export function describe(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.slice(0, SHOWN)) + (value.length > SHOWN ? "…" : "");
+  if (typeof value === "function" || typeof value === "symbol") return `a ${typeof value}`;
+  if (typeof value !== "object" || value === null) return value === undefined ? "nothing" : `${value as number}`;
+  if (Array.isArray(value)) return `a list of ${value.length}`;
+  const name = (Object.getPrototypeOf(value) as object | null)?.constructor?.name || tagOf(value);
+  return name === "Object" ? "a dictionary" : `an instance of ${name}`;
+}
+
+/** Refuses the value at `key`. */
+export function unexpected(expected: string, found: unknown, key: Key): never {
+  throw within(new Mismatch(expected, describe(found)), key);
+}
+
+/** Refuses the whole input, whatever union it is in. */
+export function giveUp(expected: string, found: string, key: Key): never {
+  throw within(Object.assign(new Mismatch(expected, found), { final: true }), key);
+}
+
+/** An error from inside the value at `key`, to be thrown on. One from a user's constructor or conversion becomes its cause. */
+export function within(error: unknown, key: Key): Mismatch {
+  const mismatch =
+    error instanceof Mismatch
+      ? error
+      : new Mismatch(
+          "a value that converts",
+          `one that does not (${error instanceof Error ? error.message : String(error)})`,
+          { cause: error },
+        );
+  mismatch.keys.push(key);
+  return mismatch;
+}
+
+/** A failure as users see it. */
+export function publicError(subject: string, error: unknown): SerdeError {
+  const { keys, expected, found, cause } = within(error, undefined);
+  const steps = keys.map((key) =>
+    key === undefined
+      ? ""
+      : typeof key === "string" && /^[\p{L}_$][\p{L}\p{N}_$-]*$/u.test(key)
+        ? `.${key}`
+        : `[${JSON.stringify(key)}]`,
+  );
+  return new SerdeError(
+    subject,
+    steps.reverse().join("").replace(/^\./, ""),
+    expected,
+    found,
+    cause === undefined ? undefined : { cause },
+  );
+}
+
+/** Runs a conversion, whose failure is then a `SerdeError`. */
+export function finish<Result>(subject: string, convert: () => Result): Result {
+  try {
+    return convert();
+  } catch (error) {
+    throw publicError(subject, error);
+  }
+}

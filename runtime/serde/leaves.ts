@@ -1,0 +1,157 @@
+// The primitives. `as…` serves both directions. Each gives its value back, or refuses it at `key`.
+
+import { tagOf } from "../migration/values.js";
+import { describe, giveUp, unexpected, type Key } from "./error.js";
+import { mode } from "./mode.js";
+import { qInteger } from "./qobject.js";
+
+const MAX_F32 = 3.4028235677973366e38;
+const TIME = /^(?<day>(?:\d{4}|[+-]\d{6})-\d\d-\d\d)(?:T\d\d:\d\d(?::\d\d(?:\.\d{1,3}0*)?)?(?:Z|[+-]\d\d:\d\d))?$/;
+
+export function asString(value: unknown, key?: Key): string {
+  return typeof value === "string" ? value : unexpected("a string", value, key);
+}
+
+export function asBoolean(value: unknown, key?: Key): boolean {
+  return typeof value === "boolean" ? value : unexpected("a boolean", value, key);
+}
+
+export function asNull(value: unknown, key?: Key): null {
+  return value === null ? null : unexpected("null", value, key);
+}
+
+/** The slow way of the small integers: a bigint that fits, or a refusal. */
+function smallInteger(value: unknown, key: Key, min: number, max: number): number {
+  return typeof value === "bigint" && value >= min && value <= max
+    ? Number(value)
+    : unexpected(`an integer from ${min} to ${max}`, value, key);
+}
+
+export function asU8(value: unknown, key?: Key): number {
+  return typeof value === "number" && (value & 0xff) === value ? value | 0 : smallInteger(value, key, 0, 0xff);
+}
+
+export function asU16(value: unknown, key?: Key): number {
+  return typeof value === "number" && (value & 0xffff) === value ? value | 0 : smallInteger(value, key, 0, 0xffff);
+}
+
+export function asU32(value: unknown, key?: Key): number {
+  return typeof value === "number" && value >>> 0 === value ? value >>> 0 : smallInteger(value, key, 0, 0xffffffff);
+}
+
+export function asI8(value: unknown, key?: Key): number {
+  return typeof value === "number" && (value << 24) >> 24 === value ? value | 0 : smallInteger(value, key, -0x80, 0x7f);
+}
+
+export function asI16(value: unknown, key?: Key): number {
+  return typeof value === "number" && (value << 16) >> 16 === value
+    ? value | 0
+    : smallInteger(value, key, -0x8000, 0x7fff);
+}
+
+export function asI32(value: unknown, key?: Key): number {
+  return typeof value === "number" && (value | 0) === value
+    ? value | 0
+    : smallInteger(value, key, -0x80000000, 0x7fffffff);
+}
+
+export function asF64(value: unknown, key?: Key): number {
+  return typeof value === "number" && Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value : largeNumber(value, key);
+}
+
+function largeNumber(value: unknown, key: Key): number {
+  if (typeof value === "bigint") {
+    // `JSON.stringify` writes a large number as its first digits and some zeros, and that text means the number too.
+    const number = Number(value);
+    const isExact = Number.isFinite(number) && (BigInt(number) === value || String(number) === String(value));
+    return isExact ? number : unexpected("a number that needs no rounding", value, key);
+  }
+  if (mode.rounded && typeof value === "number") giveUp("an exact number", describe(value), key);
+  return Number.isFinite(value)
+    ? (value as number)
+    : unexpected(typeof value === "number" ? "a finite number" : "a number", value, key);
+}
+
+export function asF32(value: unknown, key?: Key): number {
+  const number = asF64(value, key);
+  return Math.abs(number) < MAX_F32 ? number : unexpected("a number that fits an f32", value, key);
+}
+
+function wideInteger(value: unknown, key: Key, min: bigint, max: bigint): bigint {
+  if (mode.rounded && typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER)
+    giveUp("an exact number", describe(value), key);
+  const integer = Number.isSafeInteger(value) ? BigInt(value as number) : value;
+  return typeof integer === "bigint" && integer >= min && integer <= max
+    ? integer
+    : unexpected(`an exact integer from ${min} to ${max}`, value, key);
+}
+
+export function readU64(value: unknown, key?: Key): bigint {
+  return wideInteger(value, key, 0n, 0xffff_ffff_ffff_ffffn);
+}
+
+export function readI64(value: unknown, key?: Key): bigint {
+  return wideInteger(value, key, -0x8000_0000_0000_0000n, 0x7fff_ffff_ffff_ffffn);
+}
+
+/** A plain `bigint` has the range of a QObject's integers. */
+export function readBigInt(value: unknown, key?: Key): bigint {
+  return wideInteger(value, key, -0x8000_0000_0000_0000n, 0xffff_ffff_ffff_ffffn);
+}
+
+export function writeU64(value: unknown, key?: Key): number | bigint {
+  return qInteger(readU64(value, key))!;
+}
+
+export function writeI64(value: unknown, key?: Key): number | bigint {
+  return qInteger(readI64(value, key))!;
+}
+
+export function writeBigInt(value: unknown, key?: Key): number | bigint {
+  return qInteger(readBigInt(value, key))!;
+}
+
+/** A date, or a date and a time with its zone, in ISO 8601. */
+export function readDate(value: unknown, key?: Key): Date {
+  const day = typeof value === "string" ? TIME.exec(value)?.groups?.["day"] : undefined;
+  // `Date` would take 30 February for a day in March.
+  const date =
+    day && (new Date(day).toJSON() as string | null)?.startsWith(day) ? new Date(value as string) : undefined;
+  return date && !Number.isNaN(+date)
+    ? date
+    : unexpected("a time in ISO 8601, with a zone and to the millisecond", value, key);
+}
+
+export function writeDate(value: unknown, key?: Key): string {
+  return (tagOf(value) === "Date" && (value as Date).toJSON()) || unexpected("a valid Date", value, key);
+}
+
+/** The values of an enum or of literal types, as a message lists them. */
+export function listOf(values: readonly unknown[]): string {
+  const shown = values.slice(0, 12).map(describe).join(", ");
+  return values.length === 1 ? shown : `one of ${shown}${values.length > 12 ? ", …" : ""}`;
+}
+
+/** One of some constants. The generated code knows its type. */
+export function asOneOf<Value = never>(value: unknown, key: Key, values: readonly unknown[]): Value {
+  if (values.includes(value) || (mode.open && typeof value === "string")) return value as Value;
+  const same = typeof value === "bigint" ? values.find((each) => each === qInteger(value)) : undefined;
+  return (same ?? unexpected(listOf(values), value, key)) as Value;
+}
+
+/** The same where each of `from` stands for the one of `to` that has its index. */
+export function asRenamed<Value = never>(
+  value: unknown,
+  key: Key,
+  from: readonly unknown[],
+  to: readonly unknown[],
+): Value {
+  const index = from.indexOf(value);
+  return (index < 0 ? unexpected(listOf(from), value, key) : to[index]) as Value;
+}
+
+/** Any combination of an enum's flags. Bit 31 may come as a sign. */
+export function asFlags(value: unknown, key: Key, max: number): number {
+  const bits = typeof value === "number" && (value | 0) === value ? value >>> 0 : value;
+  return typeof bits === "number" && bits >>> 0 === bits && bits <= max ? bits : smallInteger(value, key, 0, max);
+}
