@@ -10,7 +10,7 @@ function forbid(files, regex, message) {
 
 export default defineConfig(
   // A fixture's snapshot is the compiler's output, and some inputs are wrong on purpose.
-  globalIgnores(["**/dist", "**/.cache", "test/fixtures/**/*.snap"]),
+  globalIgnores(["**/dist", "**/.cache", "**/*.generated.ts", "test/fixtures/**/*.snap"]),
   js.configs.recommended,
   tseslint.configs.recommended,
   {

@@ -48,3 +48,47 @@ export { checkMember, refuseBits } from "./registers/bitfield.js";
 export { cloneInstance, cloneValue } from "./traits/clone.js";
 export { debugStruct, debugValue } from "./traits/debug.js";
 export { equalInstances, equalValues } from "./traits/equal.js";
+
+export { own, put, tagOf, type Data } from "./migration/values.js";
+export { asQObject } from "./serde/any.js";
+export { registerTag, taggedClass, writeInstance } from "./serde/classes.js";
+export {
+  asDict,
+  asList,
+  asNumberKey,
+  asRecord,
+  asTuple,
+  readMap,
+  readSet,
+  writeBinary,
+  writeMap,
+  writeSet,
+  type Converter,
+} from "./serde/collections.js";
+export { unexpected, within, type Key } from "./serde/error.js";
+export {
+  asBoolean,
+  asF32,
+  asF64,
+  asFlags,
+  asI16,
+  asI32,
+  asI8,
+  asNull,
+  asOneOf,
+  asRenamed,
+  asString,
+  asU16,
+  asU32,
+  asU8,
+  readBigInt,
+  readDate,
+  readI64,
+  readU64,
+  writeBigInt,
+  writeDate,
+  writeI64,
+  writeU64,
+} from "./serde/leaves.js";
+export { converting, denyUnknown, flatten, hasAny, heldValue, restOf } from "./serde/structs.js";
+export { firstOf, readContent, unknownTag, withTag } from "./serde/unions.js";

@@ -57,3 +57,5 @@ export { JsonSyntaxError, parseQObject } from "./serde/parse.js";
 export type { QDict, QObject } from "./serde/qobject.js";
 export { SerdeError } from "./serde/error.js";
 export { stringifyQObject } from "./serde/stringify.js";
+export { Deserialize, serde, Serialize } from "./macros.js";
+export { fromJson, fromQObject, toJson, toQObject, type Deserializer, type Serializer } from "./serde/convert.js";

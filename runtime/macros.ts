@@ -79,3 +79,10 @@ export const Wrapper: DeriveName = { macro: "derive", builtin: "Wrapper" };
 export const repr: ErasedDecorator<[type: WireType]> = notCompiled;
 /** The width of a field of a bitfield. A `reserved` one keeps its bits and gets no accessor. */
 export const bits: ErasedDecorator<[width: number, options?: { readonly reserved?: boolean }]> = notCompiled;
+
+/** Lets `toQObject` and `toJson` take the type. For an interface or an alias, it declares a value of the same name. */
+export const Serialize: DeriveName = { macro: "derive", builtin: "Serialize" };
+/** Lets `fromQObject` and `fromJson` take the type. For an interface or an alias, it declares a value of the same name. */
+export const Deserialize: DeriveName = { macro: "derive", builtin: "Deserialize" };
+/** How a type looks in JSON: `rename`, `renameAll`, `default`, `skip`, `flatten`, `with`, `denyUnknownFields`, `tag`, `content`, `untagged`. */
+export const serde: ErasedDecorator = notCompiled;

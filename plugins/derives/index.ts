@@ -10,6 +10,8 @@ import { Bitfield } from "./registers/bitfield.js";
 import { Flags, TryInto } from "./registers/enums.js";
 import { repr } from "./registers/repr.js";
 import { Wrapper } from "./registers/wrapper.js";
+import { serde } from "./serde/attribute.js";
+import { Deserialize, Serialize } from "./serde/index.js";
 import { Clone, clone } from "./traits/clone.js";
 import { Debug, debug } from "./traits/debug.js";
 import { Default, defaults } from "./traits/default.js";
@@ -39,4 +41,7 @@ export const BUILTIN_MACROS: Readonly<Record<string, Derive | Attribute>> = {
   Wrapper,
   repr,
   bits,
+  Serialize,
+  Deserialize,
+  serde,
 };

@@ -3,7 +3,7 @@ import { docComment, type DeriveInput, type Tokens } from "../macro/api.js";
 // A `.d.ts` file keeps no decorator and no initializer, but it keeps doc comments. So a generated static records its name in
 // one, for the projects that use the class as a library. Published libraries hold these tags: they can never change.
 
-type Tag = "qomType" | "stateName";
+type Tag = "qomType" | "stateName" | "serdeTag";
 
 /** The doc comment that records a name. */
 export function recordName(tag: Tag, name: string): Tokens {

@@ -4,6 +4,7 @@ import { compileCommand, type CompileOptions } from "./cli/compile.js";
 import { expandCommand } from "./cli/expand.js";
 import { initCommand } from "./cli/init.js";
 import { inspectCommand } from "./cli/inspect.js";
+import { qapiCommand } from "./cli/qapi.js";
 import { compareCommand, schemaCommand, type SchemaOptions } from "./cli/schema.js";
 import { InputError, reportError } from "./cli/terminal.js";
 
@@ -68,6 +69,19 @@ program
   .argument("<file>", "the file")
   .option("--full", "print large buffers whole")
   .action(inspectCommand);
+
+program
+  .command("qapi")
+  .description("generate TypeScript from a QAPI schema")
+  .argument("<schema>", "its main file")
+  .option("-o, --out <file>", "write it there (default: standard output)")
+  .option(
+    "-D, --define <name>",
+    "set a name that conditions test; can be repeated",
+    (name: string, names: string[] = []) => [...names, name],
+  )
+  .addOption(new Option("--define-all", "take all that is conditional").conflicts("define"))
+  .action(qapiCommand);
 
 // A reader that has seen enough, such as `head`, is no fault.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -38,7 +38,8 @@ export type TypeShape = (
   | { readonly kind: "typedArray"; readonly name: string; readonly element: ScalarName }
   | { readonly kind: "buffer"; readonly name: "ArrayBuffer" | "DataView" }
   | { readonly kind: "map" | "record"; readonly key: TypeShape; readonly value: TypeShape; readonly readonly: boolean }
-  | { readonly kind: "union"; readonly members: readonly TypeShape[] }
+  /** `members` are flat. `written` has them as they were written, where one of those is itself a union. */
+  | { readonly kind: "union"; readonly members: readonly TypeShape[]; readonly written?: readonly TypeShape[] }
   | { readonly kind: "function"; readonly parameters: readonly (TypeShape | undefined)[]; readonly returns: TypeShape }
   | { readonly kind: "parameter"; readonly name: string }
   | ClassShape
@@ -46,8 +47,8 @@ export type TypeShape = (
   /** A type that the resolver cannot see into. `text` is how it was written; `reason` is a clause for a message. */
   | { readonly kind: "unknown"; readonly text: string; readonly reason: string; readonly global?: boolean }
 ) & {
-  /** The outermost alias that named this type. */
-  readonly alias?: Reference;
+  /** The outermost alias that named this type, and the type as that alias spells it. */
+  readonly alias?: Reference & { readonly target: TypeShape };
   /** A primitive that was narrowed by an intersection, so that a plain value is not assignable to it. */
   readonly branded?: boolean;
 };

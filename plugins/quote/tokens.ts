@@ -21,6 +21,11 @@ export class Tokens implements ToTokens {
     return this.list.length === 0;
   }
 
+  /** Whether an identifier or a keyword occurs in it, outside strings and comments. */
+  mentions(word: string): boolean {
+    return this.list.some(({ text }) => text === word);
+  }
+
   toTokens(): Tokens {
     return this;
   }

@@ -129,7 +129,7 @@ export function writeDate(value: unknown, key?: Key): string {
 /** The values of an enum or of literal types, as a message lists them. */
 export function listOf(values: readonly unknown[]): string {
   const shown = values.slice(0, 12).map(describe).join(", ");
-  return values.length === 1 ? shown : `one of ${shown}${values.length > 12 ? ", …" : ""}`;
+  return values.length <= 1 ? shown || "no value" : `one of ${shown}${values.length > 12 ? ", …" : ""}`;
 }
 
 /** One of some constants. The generated code knows its type. */

@@ -70,10 +70,22 @@ test.skipIf(!hasQemu)("demo:qemu carries both devices from one QEMU to another",
 
 test("without QEMU, demo:qemu says what to install", async () => {
   await succeeds(
-    run("npm", ["run", "-s", "build", ...["pl011", "hpet", "migrate"].flatMap((name) => ["-w", `examples/${name}`])]),
+    run("npm", [
+      "run",
+      "-s",
+      "build",
+      ...["pl011", "hpet", "launch", "migrate"].flatMap((name) => ["-w", `examples/${name}`]),
+    ]),
   );
   expect(await run(process.execPath, ["examples/migrate/dist/main.js"], { env: { PATH: "" } })).toMatchObject({
     status: 1,
     stderr: expect.stringContaining("apt-get install qemu-system-arm qemu-system-x86"),
   });
+});
+
+test.skipIf(!hasQemu)("demo:qmp talks to a real QEMU", async () => {
+  const output = await succeeds(run("npm", ["run", "-s", "demo:qmp"]));
+  expect(output).toMatch(
+    /prelaunch.\n.*running.\n.*"größer".*\n.*18446744073709551615.\n.*GenericError: .*not found\n$/,
+  );
 });

@@ -114,3 +114,9 @@ export function placeOf(source, text) {
   const lines = source.slice(0, at).split("\n");
   return { line: lines.length, column: lines.at(-1).length + 1 };
 }
+
+/** A tsconfig with the options of the fixtures, which are the strictest that there are. */
+export function strictest(options = {}) {
+  const { compilerOptions } = JSON.parse(readFileSync(`${root}/test/fixtures/tsconfig.json`, "utf8"));
+  return tsconfig({ ...compilerOptions, rootDir: "src", skipLibCheck: true, ...options });
+}

@@ -3,7 +3,7 @@ import { createConnection, type Socket } from "node:net";
 import { createInterface } from "node:readline";
 import { pipeline } from "node:stream/promises";
 import { MigrationStream, QmpClient } from "qderive/qemu";
-import { Qemu } from "./qemu.js";
+import { Qemu } from "qderive-example-launch";
 
 /** A machine type, and where it has the device. */
 export interface Board {

@@ -4,7 +4,7 @@ import { Pl011 } from "qderive-example-pl011";
 import { BufferChardev, VirtualClock } from "qderive/hw";
 import type { MigrationStream } from "qderive/qemu";
 import { Machine, type Board } from "./machine.js";
-import { checkInstalled } from "./qemu.js";
+import { checkInstalled } from "qderive-example-launch";
 
 type Registers = readonly (readonly [name: string, offset: number, value: bigint])[];
 

@@ -1,6 +1,6 @@
 import { quote, SCALARS, type Constant, type Context, type ScalarName, type TypeShape } from "../../macro/api.js";
 import { helper } from "../code.js";
-import { Flags, TryInto } from "../registers/enums.js";
+import { Flags, isFlagsEnum } from "../registers/enums.js";
 import { reprOf } from "../registers/repr.js";
 import { Unsaveable, type Wire } from "./wire.js";
 
@@ -59,10 +59,7 @@ export function primitiveWire(tag: PrimitiveTag, members: readonly TypeShape[], 
       ? first
       : undefined;
   const declared = only && (reprOf(only.declaration) ?? (only.declaration.derives(Flags) ? "u32" : undefined));
-  const isFlags =
-    only !== undefined &&
-    members.length === 1 &&
-    (only.declaration.derives(Flags) || (!only.declaration.derives(TryInto) && looksLikeFlags(only, integers)));
+  const isFlags = only !== undefined && members.length === 1 && isFlagsEnum(only);
   if (declared && isFlags && declared !== "u64") {
     const base = scalarWire(declared, cx);
     return { code: quote`${helper(cx, "bitSet")}(${base.code})`, shape: base.shape, numeric: base.numeric };
@@ -103,16 +100,4 @@ export function fitsIn([least, greatest]: readonly [bigint, bigint], name: Scala
 
 function bounds(values: readonly bigint[]): [bigint, bigint] {
   return [values.reduce((a, b) => (a < b ? a : b)), values.reduce((a, b) => (a > b ? a : b))];
-}
-
-/** TypeScript lets a field of such an enum hold any combination of its members. */
-function looksLikeFlags({ variants }: TypeShape & { kind: "enum" }, values: readonly bigint[]): boolean {
-  const usesBitOperator = variants.some(({ node }) => {
-    const value = node.type === "TSEnumMember" ? node.initializer : undefined;
-    return value?.type === "BinaryExpression" && (value.operator === "<<" || value.operator === "|");
-  });
-  const bits = values.filter((value) => value !== 0n);
-  return (
-    values.length > 0 && (usesBitOperator || (bits.length >= 3 && bits.every((value) => (value & (value - 1n)) === 0n)))
-  );
 }

@@ -36,7 +36,7 @@ export function withoutMargin(comment: t.Comment): string {
 /** The tags that start a line of the comment or follow another such tag. Prose, examples and code blocks have none. */
 export function docTags(comment: t.Comment | undefined): DocTag[] {
   if (!comment?.value.includes("@")) return [];
-  const text = withoutMargin(comment).replace(/```[^]*?(?:```|$)|@example\b[^]*?(?=\n\s*\n|$)/g, (code) =>
+  const text = withoutMargin(comment).replace(/```[^]*?(?:```|$)|(?<!\S)@example\b[^]*?(?=\n\s*\n|$)/g, (code) =>
     code.replace(/[^\n]/g, "x"),
   );
   const base = comment.start! + 2;

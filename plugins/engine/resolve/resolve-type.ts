@@ -31,6 +31,9 @@ const KEYWORDS: Readonly<Record<string, TypeShape>> = {
 /** Aliases and bases that are followed one inside another before the resolver gives up. */
 const MAX_DEPTH = 200;
 
+/** The largest union over which an intersection is spread. */
+const MAX_SPREAD = 4096;
+
 interface Instance {
   readonly typeArguments: readonly TypeShape[];
   shape: TypeShape | undefined;
@@ -62,7 +65,7 @@ export class TypeResolver {
       case "TSTupleType":
         return tupleOf(() => node.elementTypes.map(inner));
       case "TSUnionType":
-        return shapes.unionOf(node.types.map(inner));
+        return shapes.writtenUnion(node.types.map(inner));
       case "TSIntersectionType":
         return intersect(node, node.types.map(inner));
       case "TSFunctionType":
@@ -192,8 +195,10 @@ export class TypeResolver {
     switch (node.type) {
       case "TSEnumDeclaration":
         return { kind: "enum", declaration, variants: declaration.variants };
-      case "TSTypeAliasDeclaration":
-        return shapes.withParts(this.resolve(node.typeAnnotation, site), { alias: reference });
+      case "TSTypeAliasDeclaration": {
+        const target = this.resolve(node.typeAnnotation, site);
+        return shapes.withParts(target, { alias: { ...reference, target } });
+      }
       case "TSInterfaceDeclaration": {
         const merged = declaration.binding.scope
           .own(declaration.name)
@@ -216,7 +221,7 @@ export class TypeResolver {
         );
         return shape.kind === "object"
           ? shapes.withParts(shape, reference)
-          : shapes.withParts(shape, { alias: reference });
+          : shapes.withParts(shape, { alias: { ...reference, target: shape } });
       }
       case "ClassDeclaration": {
         const { superClass, superTypeParameters } = node;
@@ -280,6 +285,21 @@ function tupleOf(elements: () => TypeShape[]): TypeShape {
 
 function intersect(node: t.Node, parts: readonly TypeShape[]): TypeShape {
   const [other, ...more] = parts.filter(({ kind }) => kind !== "object");
+  // An intersection is spread over a union of objects. More than one union would multiply their members.
+  if (
+    other?.kind === "union" &&
+    more.length === 0 &&
+    other.members.length <= MAX_SPREAD &&
+    other.members.every(({ kind }) => kind === "object")
+  )
+    return shapes.writtenUnion(
+      other.members.map((member) =>
+        intersect(
+          node,
+          parts.map((part) => (part === other ? member : part)),
+        ),
+      ),
+    );
   if (!other) return objectOf(() => parts.flatMap((part) => (part.kind === "object" ? part.fields : [])));
   if (more.length === 0 && shapes.primitiveKind(other)) return shapes.withParts(other, { branded: true });
   return shapes.unknown(node, "only an intersection of object types, or a branded primitive, has a known shape");

@@ -102,12 +102,18 @@ export function sameShape(a: TypeShape, b: TypeShape, depth = 0): boolean {
   return ["number", "bigint", "boolean", "string", "null", "undefined", "date"].includes(a.kind);
 }
 
+/** A union in the source. Its object types are not compared, since they may refer to the alias that is being resolved. */
+export function writtenUnion(written: readonly TypeShape[]): TypeShape {
+  const union = unionOf(written, (a, b) => a === b || (a.kind !== "object" && a.kind !== "array" && sameShape(a, b)));
+  return union.kind === "union" && written.some(({ kind }) => kind === "union") ? { ...union, written } : union;
+}
+
 /** The union of some types, flat and without repeats. */
-export function unionOf(shapes: readonly TypeShape[]): TypeShape {
+export function unionOf(shapes: readonly TypeShape[], same = sameShape): TypeShape {
   const members: TypeShape[] = [];
   const literals = new Set<Constant>();
   for (const shape of shapes.flatMap((each) => (each.kind === "union" ? each.members : [each]))) {
-    const known = shape.kind === "literal" ? literals.has(shape.value) : members.some((each) => sameShape(each, shape));
+    const known = shape.kind === "literal" ? literals.has(shape.value) : members.some((each) => same(each, shape));
     if (!known) members.push(shape);
     if (shape.kind === "literal") literals.add(shape.value);
   }

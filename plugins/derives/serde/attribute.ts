@@ -1,0 +1,47 @@
+import { defineAttribute, type Attributed, type Options } from "../../macro/api.js";
+import { camelCase, kebabCase } from "../spelling.js";
+
+export const serde = defineAttribute("serde", {
+  on: ["type", "field", "variant"],
+  options: {
+    rename: "string",
+    renameAll: "string",
+    default: ["flag", "expression"],
+    skip: "flag",
+    flatten: "flag",
+    with: "expression",
+    denyUnknownFields: "flag",
+    tag: "string",
+    content: "string",
+    untagged: "flag",
+  },
+  optionsOn: {
+    type: ["rename", "renameAll", "default", "denyUnknownFields", "tag", "content", "untagged"],
+    field: ["rename", "default", "skip", "flatten", "with"],
+    variant: ["rename"],
+  },
+  kept: true,
+});
+
+export type SerdeOptions = Options<typeof serde.options>;
+
+/** The rules that `renameAll` takes, each from a name in kebab case. */
+export const RENAME_RULES: ReadonlyMap<string, (kebab: string) => string> = new Map([
+  ["camelCase", camelCase],
+  ["PascalCase", (name) => camelCase(name).replace(/^./u, (first) => first.toUpperCase())],
+  ["kebab-case", (name) => name],
+  ["snake_case", (name) => name.replaceAll("-", "_")],
+  ["SCREAMING_SNAKE_CASE", (name) => name.replaceAll("-", "_").toUpperCase()],
+  ["SCREAMING-KEBAB-CASE", (name) => name.toUpperCase()],
+  ["lowercase", (name) => name.replaceAll("-", "")],
+  ["UPPERCASE", (name) => name.replaceAll("-", "").toUpperCase()],
+]);
+
+/** The name that the JSON has for a field or an enum's member. */
+export function wireName(member: Attributed, { renameAll = "" }: SerdeOptions): string {
+  return (
+    member.options(serde)?.rename ??
+    RENAME_RULES.get(renameAll)?.(kebabCase(member.name)) ??
+    member.name.replace(/^#/, "")
+  );
+}

@@ -1,0 +1,105 @@
+import { ident, quote, type Context, type DeriveInput, type Quotable, type Tokens } from "../../macro/api.js";
+import { helper } from "../code.js";
+
+/** Which of the two derives is being written. */
+export type Direction = "serialize" | "deserialize";
+
+/** The code that checks and converts the values of one type, in one direction. */
+export interface Coder {
+  call(value: Quotable, key: Quotable, depth: Quotable): Tokens;
+  /** The function that `call` calls with just those three, if there is one. */
+  readonly reference?: Tokens;
+  /** It does not look at the depth. */
+  readonly leaf?: boolean;
+}
+
+/** Thrown where a type has no form as a QObject. `reason` is a clause for a message. */
+export class Unsupported extends Error {
+  constructor(
+    readonly reason: string,
+    readonly remedy?: string,
+    readonly declaration?: DeriveInput,
+  ) {
+    super(reason);
+  }
+}
+
+const LOCALS = ["value", "key", "depth", "dict", "source", "result", "error", "typeArguments"] as const;
+
+/** The names that generated code declares, and the helpers that it calls. */
+export class Vocabulary {
+  /** A user's expression stands among these, so one that the file has a use for gets another name. */
+  readonly names: Readonly<Record<(typeof LOCALS)[number], Tokens>>;
+
+  constructor(readonly cx: Context) {
+    const entries = LOCALS.map((name) => [name, String(cx.global(name)) === name ? ident(name) : cx.fresh(name)]);
+    this.names = Object.fromEntries(entries) as Vocabulary["names"];
+  }
+
+  helper(name: string): Tokens {
+    return helper(this.cx, name);
+  }
+
+  /** One of the types that generated signatures use. */
+  type(name: "Key" | "Converter" | "Data"): Tokens {
+    return this.cx.importType("qderive/generated", name);
+  }
+
+  /** A call of a helper that takes a value and its key, and then `rest`. */
+  leaf(name: string, ...rest: Quotable[]): Coder {
+    const callee = this.helper(name);
+    return {
+      call: (value, key) =>
+        rest.length > 0 ? quote`${callee}(${value}, ${key}, #(${rest}),*)` : quote`${callee}(${value}, ${key})`,
+      leaf: true,
+      ...(rest.length === 0 && { reference: callee }),
+    };
+  }
+
+  /** A call of a function that takes the depth too. */
+  deep(callee: Tokens, ...rest: Quotable[]): Coder {
+    return {
+      call: (value, key, depth) =>
+        rest.length > 0
+          ? quote`${callee}(${value}, ${key}, ${depth}, #(${rest}),*)`
+          : quote`${callee}(${value}, ${key}, ${depth})`,
+      ...(rest.length === 0 && { reference: callee }),
+    };
+  }
+
+  /** A coder as a function, for a collection or a union to call. */
+  converter(coder: Coder): Tokens {
+    const { value, key, depth } = this.names;
+    return (
+      coder.reference ??
+      quote`(${value}, ${key}#(, ${coder.leaf ? undefined : depth})?) => ${coder.call(value, key, depth)}`
+    );
+  }
+
+  /** Statements whose failures get `key` in their path. */
+  inside(statements: readonly Tokens[]): Tokens {
+    const { error, key } = this.names;
+    return quote`try {
+      #(${statements})*
+    } catch (${error}) {
+      throw ${this.helper("within")}(${error}, ${key});
+    }`;
+  }
+
+  /** Reads a key that may be named like something of `Object.prototype`. */
+  get(object: Tokens, name: string): Tokens {
+    return name in Object.prototype ? quote`${this.helper("own")}(${object}, ${name})` : quote`${object}[${name}]`;
+  }
+
+  /** The statement that writes a key that may be `__proto__`. */
+  set(object: Tokens, name: string, value: Tokens): Tokens {
+    return name === "__proto__"
+      ? quote`${this.helper("put")}(${object}, ${name}, ${value});`
+      : quote`${object}[${name}] = ${value};`;
+  }
+}
+
+/** A parameter's name, with an underscore in front where `body` does not use it. */
+export function parameter(name: Tokens, body: Tokens): Tokens {
+  return body.mentions(String(name)) ? name : ident`_${name}`;
+}

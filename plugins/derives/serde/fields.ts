@@ -1,0 +1,174 @@
+// The code for one member of a struct, which a class and a plain object share.
+
+import { describeType, quote, quoteSpanned, type Field, type Tokens, type TypeShape } from "../../macro/api.js";
+import { defaultOf } from "../traits/default-value.js";
+import { Unsupported, type Coder } from "./coder.js";
+import { keysOf, type Member } from "./members.js";
+import type { Planner } from "./planner.js";
+
+type Expression = NonNullable<Field["initializer"]>;
+
+/** How a member is read. */
+export interface Reading {
+  readonly value: Tokens;
+  /** Where there is a test, the field is set only if it holds. */
+  readonly test?: Tokens | undefined;
+}
+
+/** The members of one dictionary. */
+export class Fields {
+  /**
+   * `all` are all of the dictionary's members, and `extra` its other keys. `depth` is the code for the depth of each value.
+   */
+  constructor(
+    readonly planner: Planner,
+    readonly all: readonly Member[],
+    readonly depth: Tokens,
+    readonly extra: readonly string[] = [],
+  ) {}
+
+  /** The statement that writes `source` into `dict`. */
+  write(member: Member, source: Tokens): Tokens[] {
+    const { field, name, optional, options } = member;
+    if (options.skip) return [];
+    const { words } = this.planner;
+    const statement = this.planner.reporting(field, () => {
+      const coder = this.#coderOf(member);
+      if (!options.flatten) return words.set(words.names.dict, name, coder.call(source, name, this.depth));
+      return quote`${words.helper("flatten")}(${words.names.dict}, ${coder.call(source, quote`undefined`, this.depth)}, ${this.#keysBeside(member)});`;
+    });
+    return statement ? [quoteSpanned(field)`#(if (${optional ? source : undefined} !== undefined))? ${statement}`] : [];
+  }
+
+  /** With `keeps`, the field has a value of its own, which stands where the input has none. */
+  read(member: Member, keeps: boolean): Reading | undefined {
+    const { field, name, optional, options } = member;
+    const { words } = this.planner;
+    const { dict } = words.names;
+    return this.planner.reporting(field, () => {
+      const mayLack = options.skip === true || options.default !== false;
+      const fallback =
+        typeof options.default === "object" || (mayLack && !keeps && !optional) ? this.#fallback(member) : undefined;
+      if (options.skip) return fallback && { value: fallback };
+      const source = options.flatten
+        ? quote`${words.helper("restOf")}(${dict}, ${this.#keysBeside(member)})`
+        : words.get(dict, name);
+      const value = quoteSpanned(
+        field,
+      )`${this.#coderOf(member).call(source, options.flatten ? quote`undefined` : name, this.depth)}`;
+      if (!mayLack && !optional) return { value };
+      const test = options.flatten
+        ? quote`${words.helper("hasAny")}(${dict}, [#(${this.#knownKeys([member], "it may be absent")}),*])`
+        : quote`${source} !== undefined`;
+      return fallback ? { value: quote`${test} ? ${value} : ${fallback}` } : { value, test };
+    });
+  }
+
+  /** The statement that refuses other members. */
+  denyUnknown(): Tokens {
+    const { words } = this.planner;
+    return quote`${words.helper("denyUnknown")}(${words.names.dict}, [#(${[...this.extra, ...this.#knownKeys(this.all, "other members are denied")]}),*]);`;
+  }
+
+  /** Throws where two members would have one name, or one would have none. */
+  checkNames(): void {
+    const seen = new Set(this.extra);
+    const open = this.all.filter((member) => !keysOf([member]));
+    if (open.length > 1)
+      throw new Unsupported(
+        `\`${open[0]!.field.name}\` and \`${open[1]!.field.name}\` would both take the remaining members`,
+        "flatten only one of them",
+      );
+    for (const member of this.all) {
+      const { field, options } = member;
+      if (field.computed && !options.skip && options.rename === undefined)
+        throw new Unsupported(`\`${field.name}\` has a computed name`, "give it `rename` or `skip`");
+      for (const key of keysOf([member]) ?? []) {
+        if (seen.has(key))
+          throw new Unsupported(
+            `two of its members are both named ${JSON.stringify(key)}`,
+            `give \`${field.name}\` another name with \`@serde({ rename })\``,
+          );
+        seen.add(key);
+      }
+    }
+  }
+
+  #knownKeys(members: readonly Member[], because: string): string[] {
+    const keys = keysOf(members);
+    if (keys) return keys;
+    throw new Unsupported(
+      `${because}, and the names of what is flattened are not known at compile time`,
+      "flatten a plain interface",
+    );
+  }
+
+  #keysBeside(member: Member): Tokens {
+    const others = this.all
+      .filter(({ field }) => field.name !== member.field.name)
+      .flatMap((each) => keysOf([each]) ?? []);
+    return quote`[#(${[...this.extra, ...others]}),*]`;
+  }
+
+  #coderOf({ field, type, options }: Member): Coder {
+    const { planner } = this;
+    if (options.flatten && !options.with && !isDictionary(type))
+      throw new Unsupported(`a \`${describeType(type)}\` has no members to flatten`, "remove `flatten`");
+    if (!options.with) return planner.plan(type);
+
+    const conversion = this.#local(field, options.with);
+    const shape = planner.cx.typeOf(conversion);
+    const into = "fields" in shape ? shape.fields.find(({ name }) => name === "into")?.type : undefined;
+    if (into?.kind !== "function" || (into.returns.kind === "unknown" && into.returns.text !== "unknown"))
+      throw new Unsupported(
+        "the type that its conversion gives is not known",
+        "declare that as `const name: Conversion<Live, Plain> = { into, from }`",
+      );
+    const inner = planner.plan(into.returns);
+    const converting = planner.words.helper("converting");
+    return {
+      call: (value, key, depth) =>
+        planner.reading
+          ? quote`${converting}(${key}, () => ${conversion}.from(${inner.call(value, quote`undefined`, depth)}) #(satisfies ${this.#typeOf(field)})?)`
+          : quote`${converting}(${key}, () => ${inner.call(quote`${conversion}.into(${value} as never)`, quote`undefined`, depth)})`,
+    };
+  }
+
+  #fallback({ field, options }: Member): Tokens {
+    const { planner } = this;
+    if (typeof options.default === "object") {
+      const [given, type] = [this.#local(field, options.default), this.#typeOf(field)];
+      return type ? quote`(${given} satisfies () => ${type})()` : quote`(${given})()`;
+    }
+    const value = defaultOf(field.type, [], planner.cx);
+    if (value) return value;
+    throw new Unsupported(
+      `the input may lack it, and a \`${describeType(field.type)}\` has no default`,
+      "give it `default: () => …`, an initializer or a `?`",
+    );
+  }
+
+  /** An option's code means something only in its own file. */
+  #local(field: Field, expression: Expression): Expression {
+    if (field.span.source === this.planner.input.span.source) return expression;
+    throw new Unsupported(
+      `\`${field.name}\` has code of another file in its options`,
+      `derive \`${this.planner.derive}\` on its type, and import that as a value`,
+    );
+  }
+
+  /** For the type checker to hold a user's expression to. */
+  #typeOf(field: Field): Tokens | undefined {
+    const { input } = this.planner;
+    const isNamed = input.generics.names.length === 0 && input.fields.some(({ node }) => node === field.node);
+    return isNamed && field.annotation
+      ? quote`${field.annotation} #(| ${field.optional ? quote`undefined` : undefined})?`
+      : undefined;
+  }
+}
+
+function isDictionary(type: TypeShape): boolean {
+  return type.kind === "union"
+    ? type.members.every(isDictionary)
+    : /^(?:object|class|record|map|parameter)$/.test(type.kind);
+}

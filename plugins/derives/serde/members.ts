@@ -1,0 +1,126 @@
+import { classChain, splitNullish, type DeriveInput, type Field, type TypeShape } from "../../macro/api.js";
+import { isFunctionField } from "../migration/saved-class.js";
+import { recordedName } from "../recorded-name.js";
+import { storedFields } from "../registers/bitfield.js";
+import { serde, wireName, type SerdeOptions } from "./attribute.js";
+import { Unsupported, type Direction } from "./coder.js";
+
+/** A field, and what its options and its owner's make of it. */
+export interface Member {
+  readonly field: Field;
+  /** Its name in the JSON. */
+  readonly name: string;
+  /** Without `undefined`. */
+  readonly type: TypeShape;
+  /** It may be `undefined`, and is then left out. */
+  readonly optional: boolean;
+  readonly options: SerdeOptions;
+}
+
+/** A union's members as they were written: an alias among them keeps its options. */
+export function alternativesOf(type: TypeShape): readonly TypeShape[] {
+  return type.kind === "union" ? (type.written ?? type.members) : [type];
+}
+
+export function unionOf(members: readonly TypeShape[]): TypeShape {
+  return members.length === 1
+    ? members[0]!
+    : {
+        kind: "union",
+        members: members.flatMap((each) => (each.kind === "union" ? each.members : [each])),
+        written: members,
+      };
+}
+
+/** A type without `undefined`, which JSON has only as a member that is left out. */
+export function withoutUndefined(type: TypeShape): TypeShape {
+  if (!splitNullish(type).undefined) return type;
+  return unionOf(alternativesOf(type).flatMap((each) => (each.kind === "undefined" ? [] : [withoutUndefined(each)])));
+}
+
+export function membersOf(fields: readonly Field[], owner: SerdeOptions): Member[] {
+  return fields.map((field) => {
+    const own = field.options(serde) ?? {};
+    // As for the type checker, `readonly kind = "circle"` has that one value.
+    const constant =
+      field.readonly && !field.annotation && !field.parameter && field.initializer?.type === "StringLiteral"
+        ? field.initializer.value
+        : undefined;
+    const skip = own.skip ?? (isFunctionField(field) && !own.with);
+    const type: TypeShape = constant === undefined ? field.type : { kind: "literal", value: constant };
+    return {
+      field,
+      name: wireName(field, owner),
+      type: withoutUndefined(type),
+      optional: field.optional || splitNullish(type).undefined || type.kind === "undefined",
+      options: { ...own, skip, default: own.default ?? (owner.default === true && !own.flatten) },
+    };
+  });
+}
+
+/** The options of a type, through the aliases that have none. */
+export function optionsOf(type: TypeShape): SerdeOptions | undefined {
+  if (type.alias) return type.alias.declaration.options(serde) ?? optionsOf(type.alias.target);
+  return "declaration" in type ? type.declaration?.options(serde) : undefined;
+}
+
+/** All members of an object type or a class, its bases' first. `outer` holds the options of the union that spells it out. */
+export function allMembersOf(type: TypeShape, outer: SerdeOptions = {}): Member[] | undefined {
+  if (type.kind === "object")
+    return membersOf(type.fields, optionsOf(type) ?? ((type.alias ?? type.declaration) ? {} : outer));
+  if (type.kind !== "class") return undefined;
+  let options: SerdeOptions = {};
+  const levels = classChain(type).map(({ declaration, fields }) => {
+    // A base that derives nothing takes the options of the class that covers it.
+    if (isSerde(declaration)) options = declaration.options(serde) ?? {};
+    return membersOf(
+      storedFields(declaration, fields).filter((field) => !field.abstract),
+      options,
+    );
+  });
+  return [
+    ...new Map(
+      levels
+        .toReversed()
+        .flat()
+        .map((member) => [member.field.name, member]),
+    ).values(),
+  ];
+}
+
+/** The names in the JSON that some members take, or `undefined` where that depends on the value. */
+export function keysOf(members: readonly Member[], depth = 0): string[] | undefined {
+  if (depth > 32) throw new Unsupported("it is flattened into itself", "remove `flatten`");
+  const keys = members.map(({ name, type, options }) => {
+    if (options.skip) return [];
+    if (!options.flatten) return [name];
+    const inner =
+      options.with || classChain(type).some(({ declaration }) => declaration.ambient) ? undefined : allMembersOf(type);
+    return inner && tagOfClass(type) === undefined ? keysOf(inner, depth + 1) : undefined;
+  });
+  return keys.every((each) => each !== undefined) ? keys.flat() : undefined;
+}
+
+/** The key under which the classes of a hierarchy have their names. A library's class records it as a doc tag. */
+export function tagOfClass(type: TypeShape): string | undefined {
+  return classChain(type)
+    .map(
+      ({ declaration }) =>
+        declaration.options(serde)?.tag ??
+        recordedName(declaration, "deserialize", "serdeTag") ??
+        recordedName(declaration, "serialize", "serdeTag"),
+    )
+    .find((tag) => tag !== undefined);
+}
+
+function isSerde(declaration: DeriveInput): boolean {
+  return hasDirection(declaration, "serialize") || hasDirection(declaration, "deserialize");
+}
+
+/** Whether a type has the derive for a direction: by its source, or by the member that the derive writes into a class. */
+export function hasDirection(declaration: DeriveInput, direction: Direction): boolean {
+  return (
+    declaration.derives({ macro: "derive", builtin: direction === "serialize" ? "Serialize" : "Deserialize" }) ||
+    declaration.members.some(({ name }) => name === `${direction}Fields`)
+  );
+}

@@ -1,0 +1,313 @@
+import { describeType, quote, SCALARS, type Constant, type Tokens, type TypeShape } from "../../macro/api.js";
+import { savedValueOf } from "../migration/saved-value.js";
+import { serde, type SerdeOptions } from "./attribute.js";
+import { Unsupported, type Coder } from "./coder.js";
+import { choiceCoder, choicesOf, type Choice } from "./constants.js";
+import { allMembersOf, alternativesOf, optionsOf, unionOf, withoutUndefined } from "./members.js";
+import type { Planner } from "./planner.js";
+
+/** What a test can tell of a value: its `typeof`, or what `Object.prototype.toString` calls it. `any` is every value. */
+type Kind = string;
+
+const WIRE_NAMES: Readonly<Record<Kind, string>> = {
+  null: "null",
+  boolean: "a boolean",
+  number: "a number",
+  bigint: "a bigint",
+  string: "a string",
+  Array: "a list",
+  Object: "a dictionary",
+};
+
+/** The kinds of a type's values: in the JSON, or in the program. */
+function kindsOf(type: TypeShape, wire: boolean): Kind[] {
+  const choices = choicesOf(type);
+  if (choices)
+    return choices
+      .map((choice) => typeof (wire ? choice.wire : choice.live))
+      .map((kind) => (wire && kind === "bigint" ? "number" : kind));
+  switch (type.kind) {
+    case "union":
+      return wire && optionsOf(type)?.content !== undefined
+        ? ["Object"]
+        : alternativesOf(withoutUndefined(type)).flatMap((each) => kindsOf(each, wire));
+    case "scalar":
+      return [wire ? "number" : SCALARS[type.name].primitive];
+    case "bigint":
+      return [wire ? "number" : "bigint"];
+    case "enum":
+      return ["number"];
+    case "date":
+      return [wire ? "string" : "Date"];
+    case "array":
+    case "tuple":
+      return ["Array"];
+    case "set":
+      return [wire ? "Array" : "Set"];
+    case "typedArray":
+    case "buffer":
+      return [wire ? "Array" : type.name];
+    case "map":
+      return [wire ? "Object" : "Map"];
+    case "class": {
+      const held = wire && savedValueOf(type);
+      return held ? kindsOf(held.type, wire) : ["Object"];
+    }
+    case "object":
+    case "record":
+      return ["Object"];
+    default:
+      return [type.kind in WIRE_NAMES ? type.kind : "any"];
+  }
+}
+
+/** The statements that convert a value of a union. */
+export function unionBody(
+  written: readonly TypeShape[],
+  options: SerdeOptions,
+  returns: Tokens,
+  planner: Planner,
+): Tokens {
+  // A union inside another is one member only where it has options of its own.
+  const spread = (type: TypeShape): readonly TypeShape[] =>
+    type.kind === "union" && !optionsOf(type) && !choicesOf(type)
+      ? alternativesOf(withoutUndefined(type)).flatMap(spread)
+      : [type];
+  const members = [...new Set(written.flatMap(spread))];
+  const writer = new UnionWriter(options, returns, planner);
+  const choices = choicesOf(unionOf(members));
+  if (choices && options.content === undefined)
+    return writer.returning(choiceCoder(choices, planner.direction, planner.words));
+  return options.tag !== undefined && (options.content !== undefined || !writer.groupsBy(options.tag, members))
+    ? writer.taggedByName(members, options.tag)
+    : writer.byKind(members);
+}
+
+/** The members of a union that have the same values under its tag. */
+interface Group {
+  readonly choices: readonly Choice[];
+  readonly types: TypeShape[];
+}
+
+class UnionWriter {
+  /** What holds for the object types that the union spells out. */
+  readonly #inherited: SerdeOptions;
+
+  constructor(
+    readonly options: SerdeOptions,
+    readonly returns: Tokens,
+    readonly planner: Planner,
+  ) {
+    const { tag, content, untagged, rename, ...rest } = options;
+    this.#inherited = rest;
+  }
+
+  returning(coder: Coder): Tokens {
+    const { value, key, depth } = this.planner.words.names;
+    return quote`return ${coder.call(value, key, depth)} #(as ${this.planner.reading ? this.returns : undefined})?;`;
+  }
+
+  byKind(members: readonly TypeShape[]): Tokens {
+    const { words, reading } = this.planner;
+    const { value, key } = words.names;
+    checkDistinct(members);
+    const kinds = [...new Set(members.flatMap((member) => kindsOf(member, reading)))].sort(
+      (a, b) => Number(a === "any") - Number(b === "any"),
+    );
+    const branches = kinds.map((kind) => {
+      const code = this.#among(
+        members.filter((member) => kindsOf(member, reading).includes(kind)),
+        kind,
+      );
+      if (kind === "any" || (kinds.length === 1 && kind === "Object")) return code;
+      return quote`if (${this.#test(kind)}) {
+        ${code}
+      }`;
+    });
+    const expected = kinds.map((kind) => WIRE_NAMES[kind] ?? `an instance of ${kind}`).join(" or ") || "no value";
+    const isComplete = kinds.includes("any") || (kinds.length === 1 && kinds[0] === "Object");
+    return quote`
+      #(${branches})*
+      ${isComplete ? undefined : quote`return ${words.helper("unexpected")}(${expected}, ${value}, ${key});`}`;
+  }
+
+  /** The tag is no field of the members: the JSON has each one's name under it. */
+  taggedByName(members: readonly TypeShape[], tag: string): Tokens {
+    const { words, reading } = this.planner;
+    const { content } = this.options;
+    const named = members.map((type) => {
+      const declaration = type.alias?.declaration ?? ("declaration" in type ? type.declaration : undefined);
+      const name: Constant | undefined =
+        this.groupsBy(tag, [type])?.[0]?.choices[0]?.wire ?? declaration?.options(serde)?.rename ?? declaration?.name;
+      if (name === undefined)
+        throw new Unsupported(
+          `its member \`${describeType(type)}\` has neither the field \`${tag}\` nor a name for the tag`,
+          "declare that member as a type of its own",
+        );
+      if (
+        content === undefined &&
+        (kindsOf(type, true).join() !== "Object" || allMembersOf(type)?.some((member) => member.name === tag))
+      )
+        throw new Unsupported(
+          `its member \`${describeType(type)}\` has no room for the tag \`${tag}\``,
+          "add `content`",
+        );
+      return { type, name, coder: this.planner.plan(type, this.#inherited) };
+    });
+    const twin = named.find(({ name }, index) => named.findIndex((other) => other.name === name) < index);
+    if (twin)
+      throw new Unsupported(`two of its members have the tag \`${twin.name}\``, "give one `@serde({ rename })`");
+
+    if (!reading) {
+      const tagged = ({ name, coder }: (typeof named)[number]): Coder => ({
+        leaf: coder.leaf === true,
+        call: (...given) => quote`${words.helper("withTag")}(${tag}, ${name}, ${coder.call(...given)}#(, ${content})?)`,
+      });
+      return this.returning(this.#trial(members, (type) => tagged(named.find((each) => each.type === type)!)));
+    }
+    const cases = named.map(({ name, coder }) => {
+      const bare: Coder = {
+        call: (_, key, depth) =>
+          coder.call(quote`${words.helper("restOf")}(${words.names.dict}, [${tag}])`, key, depth),
+      };
+      return [
+        [name],
+        this.returning(
+          content === undefined ? bare : words.deep(words.helper("readContent"), content, words.converter(coder)),
+        ),
+      ] as const;
+    });
+    return this.#switch(tag, cases);
+  }
+
+  /** Sorts objects by their field of this name in the JSON, if it tells them apart. */
+  groupsBy(name: string, types: readonly TypeShape[]): Group[] | undefined {
+    const groups: Group[] = [];
+    const byValue = new Map<Constant, Group>();
+    for (const type of types) {
+      const member = allMembersOf(type, this.#inherited)?.find((each) => each.name === name);
+      const isPlain =
+        member &&
+        !member.optional &&
+        !member.options.skip &&
+        !member.options.with &&
+        !member.options.default &&
+        member.field.accessibility !== "#private";
+      const choices = isPlain ? choicesOf(member.type) : undefined;
+      if (!choices?.[0]) return undefined;
+      const known = byValue.get(choices[0].wire);
+      if (choices.some(({ wire }) => byValue.get(wire) !== known) || (known && known.choices.length !== choices.length))
+        return undefined;
+      const group = known ?? groups[groups.push({ choices, types: [] }) - 1]!;
+      group.types.push(type);
+      for (const { wire } of choices) byValue.set(wire, group);
+    }
+    return groups;
+  }
+
+  #test(kind: Kind): Tokens {
+    const { words, reading } = this.planner;
+    const { value } = words.names;
+    if (kind === "null") return quote`${value} === null`;
+    if (kind === "number" && reading) return quote`typeof ${value} === "number" || typeof ${value} === "bigint"`;
+    return /^[a-z]/.test(kind)
+      ? quote`typeof ${value} === ${kind}`
+      : quote`${words.helper("tagOf")}(${value}) === ${kind}`;
+  }
+
+  /** The statements for the members that are of one kind. */
+  #among(types: readonly TypeShape[], kind: Kind, used: readonly string[] = []): Tokens {
+    const { planner } = this;
+    const plan = (type: TypeShape): Coder => planner.plan(type, this.#inherited);
+    const choices = choicesOf(unionOf(types));
+    if (choices) return this.returning(choiceCoder(choices, planner.direction, planner.words));
+    if (types.length === 1) return this.returning(plan(types[0]!));
+
+    const { tag, untagged } = this.options;
+    const fields = kind === "Object" && !untagged ? (allMembersOf(types[0]!, this.#inherited) ?? []) : [];
+    for (const { name, field } of fields.toSorted((a, b) => Number(b.name === tag) - Number(a.name === tag))) {
+      const groups = used.includes(name) ? undefined : this.groupsBy(name, types);
+      const hasOneField = (): boolean =>
+        types.every((type) =>
+          allMembersOf(type, this.#inherited)!.some((each) => each.name === name && each.field.name === field.name),
+        );
+      if (!groups || groups.length < 2 || !hasOneField()) continue;
+      const cases = groups.map(
+        (group) =>
+          [
+            group.choices.map(({ live, wire }) => (planner.reading ? wire : live)),
+            this.#among(group.types, kind, [...used, name]),
+          ] as const,
+      );
+      return this.#switch(planner.reading ? name : field.name, cases, used.length > 0);
+    }
+    return this.returning(this.#trial(types, plan));
+  }
+
+  #switch(
+    tag: string,
+    cases: readonly (readonly [values: readonly Constant[], code: Tokens])[],
+    isOpen = false,
+  ): Tokens {
+    const { words } = this.planner;
+    const { value, key, depth, dict } = words.names;
+    const clauses = cases.map(([values, code]) => {
+      const labels = [...new Set(values)].map((each) => quote`case ${each}:`);
+      return quote`
+        #(${labels.slice(0, -1)})*
+        ${labels.at(-1)} {
+          ${code}
+        }`;
+    });
+    return quote`
+      ${isOpen ? undefined : quote`const ${dict} = ${words.helper("asDict")}(${value}, ${key}, ${depth});`}
+      switch (${words.get(dict, tag)}) {
+        #(${clauses})*
+      }
+      return ${words.helper("unknownTag")}(${dict}, ${key}, ${tag}, [#(${cases.flatMap(([values]) => values)}),*]);`;
+  }
+
+  /** The member that needs the most fields is tried first, so that a smaller one does not drop them. */
+  #trial(types: readonly TypeShape[], plan: (type: TypeShape) => Coder): Coder {
+    const { words, reading } = this.planner;
+    const candidates = types.map((type) => {
+      const members =
+        type.kind === "class" && (!reading || savedValueOf(type)) ? [] : (allMembersOf(type, this.#inherited) ?? []);
+      const required = members.filter(
+        ({ optional, options }) => !optional && !options.skip && (!reading || (!options.default && !options.flatten)),
+      );
+      return {
+        type,
+        keys: required.map(({ name, field }) => (reading ? name : field.name)),
+        rank: type.kind === "class" && !reading ? Infinity : required.length,
+      };
+    });
+    const entries = candidates
+      .sort((a, b) => b.rank - a.rank || 0)
+      .map(
+        ({ type, keys }) =>
+          quote`[${words.converter(plan(type))}#(, ${keys.length > 0 ? quote`[#(${keys}),*]` : undefined})?]`,
+      );
+    const list = quote`[
+      #(${entries},)*
+    ]`;
+    return words.deep(words.helper("firstOf"), types.map(describeType).join(" or "), list);
+  }
+}
+
+/** Two members that are alike in the JSON and differ in the program could not both be read back. */
+function checkDistinct(members: readonly TypeShape[]): void {
+  const first = new Map<Kind, readonly [TypeShape, Kind]>();
+  for (const member of members) {
+    const [wires, lives] = [kindsOf(member, true), kindsOf(member, false)];
+    if (wires.length !== 1 || member.kind === "class" || choicesOf(member)) continue;
+    const live = lives[0] === "bigint" ? "number" : lives[0]!;
+    const [other, kind] = first.get(wires[0]!) ?? [member, live];
+    if (kind !== live)
+      throw new Unsupported(
+        `nothing in the JSON would tell \`${describeType(other)}\` from \`${describeType(member)}\``,
+        "declare the union as a type with `@serde({ tag, content })`",
+      );
+    first.set(wires[0]!, [other, kind]);
+  }
+}

@@ -1,0 +1,52 @@
+// What the members of a struct need beyond their own types.
+
+import { isObject, own, put, type Data } from "../migration/values.js";
+import { asDict } from "./collections.js";
+import { describe, Mismatch, unexpected, within, type Key } from "./error.js";
+import { listOf } from "./leaves.js";
+import type { QDict, QObject } from "./qobject.js";
+
+/** Refuses a member whose name is not among `known`. */
+export function denyUnknown(dict: Data, known: readonly string[]): void {
+  const extra = Object.keys(dict).find((name) => !known.includes(name));
+  if (extra === undefined) return;
+  const expected = known.length > 0 ? `only the members ${listOf(known).replace(/^one of /, "")}` : "no members";
+  throw within(new Mismatch(expected, `the member ${describe(extra)}`), extra);
+}
+
+/** The members whose names are not among `taken`. */
+export function restOf(dict: Data, taken: readonly string[]): Data {
+  const rest: Data = {};
+  for (const name of Object.keys(dict)) if (!taken.includes(name)) put(rest, name, dict[name]);
+  return rest;
+}
+
+/** Whether a dictionary has any of these members. */
+export function hasAny(dict: Data, names: readonly string[]): boolean {
+  return names.some((name) => own(dict, name) !== undefined);
+}
+
+/** Adds the members of a flattened field to its holder's. One of `taken` would be read back as another field, so it is refused. */
+export function flatten(dict: QDict, part: QObject, taken: readonly string[]): void {
+  for (const [name, value] of Object.entries(asDict(part, undefined, 0))) {
+    if (taken.includes(name) || Object.hasOwn(dict, name)) unexpected("a name that no other field has", name, name);
+    put(dict, name, value);
+  }
+}
+
+/** Runs a user's conversion, whose failure then has the path. */
+export function converting<Result>(key: Key, convert: () => Result): Result {
+  try {
+    return convert();
+  } catch (error) {
+    throw within(error, key);
+  }
+}
+
+/** What a bitfield, a wrapper or a cell holds. */
+export function heldValue(holder: unknown, key: Key): unknown {
+  const method = isObject(holder) && holder["toSavedValue"];
+  return typeof method === "function"
+    ? converting(key, () => method.call(holder) as unknown)
+    : unexpected("an instance of its class", holder, key);
+}
