@@ -1,0 +1,34 @@
+// Runs each suite in a process of its own, so that none warms the engine or fills the heap for another.
+import { execFileSync, execSync } from "node:child_process";
+import { cpus } from "node:os";
+import { join } from "node:path";
+import { root, unlessCurrent } from "../scripts/stamp.js";
+import { tspc } from "./support/tools.js";
+
+const SUITES = ["expand", "quote", "build", "payload", "memory", "serde", "qapi", "bitfield", "size", "growth"];
+const bench = join(root, "bench");
+
+const wanted = process.argv.slice(2);
+if (!wanted.every((name) => SUITES.includes(name))) {
+  console.error(`Usage: npm run bench -- [SUITE...]\nThe suites are: ${SUITES.join(", ")}.`);
+  process.exit(wanted.includes("--help") ? 0 : 2);
+}
+
+await unlessCurrent("bench/node_modules/.installed", ["bench/package-lock.json"], () => {
+  console.error("Installing the peers...");
+  execSync("npm ci --prefix . --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error", {
+    cwd: bench,
+    stdio: ["ignore", "ignore", "inherit"],
+  });
+});
+await unlessCurrent("bench/dist/.built", ["bench/subjects", "dist/.built"], () => {
+  console.error("Building the subjects...");
+  execFileSync(process.execPath, [tspc, "-p", join(bench, "subjects")], { stdio: "inherit" });
+});
+
+console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}\n`);
+console.log(
+  "| Work | qderive | Against | Theirs | Ratio (quartiles) | Target | |\n| --- | --- | --- | --- | --- | --- | --- |",
+);
+for (const suite of wanted.length > 0 ? wanted : SUITES)
+  execFileSync(process.execPath, ["--expose-gc", join(bench, `suites/${suite}.js`)], { stdio: "inherit" });

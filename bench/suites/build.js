@@ -1,0 +1,67 @@
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expand } from "qderive/engine";
+import { interleave, mebibytes, report, timed } from "../support/measure.js";
+import { SAVED_IMPORTS, savedClass, SHARED, sixtyLines } from "../support/samples.js";
+import { scratch, times, tsc, tspc } from "../support/tools.js";
+
+const PEAK = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS * 1024))';
+
+// Half of the derived files have the three traits, and half a saved class whose types are in another file.
+function sourceOf(serial) {
+  if (serial % 10 === 0) return sixtyLines("Debug, Clone, PartialEq", serial);
+  return serial % 10 === 5
+    ? SAVED_IMPORTS + savedClass(`Saved${serial}`, 12) + sixtyLines("", serial)
+    : sixtyLines("", serial);
+}
+
+function tsconfig(plugins) {
+  const compilerOptions = {
+    target: "es2022",
+    module: "nodenext",
+    strict: true,
+    types: [],
+    skipLibCheck: true,
+    rootDir: "src",
+    outDir: "out",
+    plugins,
+  };
+  return JSON.stringify({ compilerOptions, include: ["src"] });
+}
+
+const sources = {
+  "src/shared.ts": SHARED,
+  ...Object.fromEntries(times(999, (serial) => [`src/file${serial}.ts`, sourceOf(serial)])),
+};
+const derived = scratch("derived", {
+  ...sources,
+  "tsconfig.json": tsconfig([{ transform: "qderive/ts-patch", transformProgram: true }]),
+});
+const texts = Object.entries(sources).map(([name, text]) => [name, expand(text, join(derived, name)).code]);
+const expanded = scratch("expanded", { ...Object.fromEntries(texts), "tsconfig.json": tsconfig([]) });
+
+function build(compiler, cwd) {
+  let result;
+  const time = timed(
+    () => (result = spawnSync(process.execPath, ["--import", PEAK, compiler], { cwd, encoding: "utf8" })),
+  );
+  assert.equal(result.status, 0, result.stdout);
+  return { time, memory: Number(result.stderr) };
+}
+
+// ts-patch keeps its patched compiler on the disk after the first run.
+build(tspc, derived);
+const { ours, theirs } = interleave({ ours: () => build(tspc, derived), theirs: () => build(tsc, expanded) }, 7);
+for (const file of ["out/file0.js", "out/file5.js"])
+  assert.equal(readFileSync(join(derived, file), "utf8"), readFileSync(join(expanded, file), "utf8"));
+const column = (runs, key) => runs.map((run) => run[key]);
+report(
+  "`tspc` on 1,000 files, 200 of them derived",
+  column(ours, "time"),
+  "`tsc` on the expanded code",
+  column(theirs, "time"),
+  1.15,
+);
+report("Its peak memory", column(ours, "memory"), "the same", column(theirs, "memory"), 1.2, mebibytes);

@@ -1,0 +1,58 @@
+import { parse } from "@babel/parser";
+import { expandSync } from "macroforge";
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { expand } from "qderive/engine";
+import { interleave, race, report } from "../support/measure.js";
+import { sixtyLines } from "../support/samples.js";
+import { times } from "../support/tools.js";
+
+const parseFile = (text) => parse(text, { sourceType: "module", plugins: ["typescript"] });
+assert.equal(sixtyLines("Debug", 0).split("\n").length, 60);
+
+/** Runs `work` on one text after another, so that no cache answers. */
+function over(texts, work) {
+  let next = 0;
+  return (count) => {
+    for (let call = 0; call < count; call++) work(texts[next++ % texts.length]);
+  };
+}
+
+for (const [derives, target, methods] of [
+  ["Debug, Clone, PartialEq", 0.7, ["toString", "clone", "equals"]],
+  ["Serialize, Deserialize", 0.15, ["serialize", "deserialize"]],
+]) {
+  const texts = times(1000, (serial) => sixtyLines(derives, serial));
+  const [ours, theirs] = [(text) => expand(text, "/sample.ts"), (text) => expandSync(text, "sample.ts", {})];
+  for (const { code, diagnostics } of [ours(texts[0]), theirs(texts[0])]) {
+    const members = parseFile(code).program.body.find((each) => each.declaration?.type === "ClassDeclaration")
+      .declaration.body.body;
+    assert.deepEqual([diagnostics, methods.filter((name) => !members.some(({ key }) => key.name === name))], [[], []]);
+    assert.match(code, /\.field11\b/);
+  }
+  const samples = race({ ours: over(texts, ours), theirs: over(texts, theirs) });
+  report(`Expand 60 lines with \`${derives}\``, samples.ours, "macroforge", samples.theirs, target);
+}
+
+/** In a new process, from before the import until the first result. */
+function firstFile(name, call) {
+  const script = `const start = performance.now();
+    const engine = await import("${name}");
+    const { code } = engine.${call}(${JSON.stringify(sixtyLines("Debug, Clone, PartialEq", 0))}, "/sample.ts", {});
+    console.log(code.includes("equals(") ? performance.now() - start : "wrong");`;
+  const time = Number(
+    execFileSync(process.execPath, ["--input-type=module", "-e", script], { cwd: import.meta.dirname }),
+  );
+  assert.ok(time > 0);
+  return time;
+}
+const cold = interleave(
+  { ours: () => firstFile("qderive/engine", "expand"), theirs: () => firstFile("macroforge", "expandSync") },
+  15,
+);
+report("Import the engine and expand a first file", cold.ours, "macroforge", cold.theirs, 0.4);
+
+const plain = times(1000, (serial) => sixtyLines("", serial));
+assert.equal(expand(plain[0], "/plain.ts").code, plain[0]);
+const none = race({ ours: over(plain, (text) => expand(text, "/plain.ts")), theirs: over(plain, parseFile) });
+report("A file with no macro", none.ours, "parsing it with @babel/parser", none.theirs, 0.02);

@@ -1,0 +1,36 @@
+import assert from "node:assert/strict";
+import { randomFillSync } from "node:crypto";
+import { decodePayload, encodePayload, encodePayloadInto, loadState, saveState } from "qderive";
+import { Machine } from "../dist/states.js";
+import { race, report } from "../support/measure.js";
+
+const SIZE = 16 << 20;
+const [source, target] = [new Machine(SIZE), new Machine(SIZE)];
+randomFillSync(source.ram);
+const buffer = encodePayload(source);
+const between = buffer.subarray(0, SIZE);
+
+const TRIPS = {
+  copies() {
+    between.set(source.ram);
+    target.ram.set(between);
+  },
+  payload() {
+    encodePayloadInto(source, buffer);
+    decodePayload(target, buffer);
+  },
+  file: () => loadState(target, saveState(source)),
+};
+
+const loops = Object.entries(TRIPS).map(([name, trip]) => {
+  const loop = (count) => {
+    for (let call = 0; call < count; call++, trip()) source.ram[call]++;
+  };
+  target.ram.fill(0);
+  loop(1);
+  assert.equal(Buffer.compare(target.ram, source.ram), 0);
+  return [name, loop];
+});
+const { copies, payload, file } = race(Object.fromEntries(loops));
+report("The payload of a machine with 16 MiB of RAM, out and back", payload, "two plain copies", copies, 1.2);
+report("`saveState` and `loadState` of that machine", file, "the same", copies, 5);

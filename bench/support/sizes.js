@@ -1,0 +1,34 @@
+import { build } from "esbuild";
+import { gzipSync } from "node:zlib";
+import { expand } from "qderive/engine";
+import { root } from "../../scripts/stamp.js";
+
+const CLASS = `import { derive, ToMigrationState, vmstate, type u32 } from "qderive";
+@derive(ToMigrationState)
+export class Uart { flags: u32 = 0; busy = false; @vmstate({ length: 16 }) readonly fifo = new Uint32Array(16); }
+export { decodePayload, encodePayload, encodePayloadInto } from "qderive";`;
+
+/** Each program, and the most bytes of runtime that it should carry. */
+export const PROGRAMS = [
+  { name: "`ToMigrationState` and the payload functions", target: 3000, source: CLASS },
+  {
+    name: "The same with save files",
+    target: 7000,
+    source: `${CLASS}\nexport { loadState, saveState } from "qderive";`,
+  },
+  {
+    name: "All of `qderive` and `qderive/hw`",
+    target: 25_000,
+    source: 'export * from "qderive";\nexport * from "qderive/hw";',
+  },
+];
+
+/** The runtime in a program's bundle, minified and gzipped, without the program's own code; and the files that it came from. */
+export async function runtimeIn(source) {
+  const stdin = { contents: expand(source, "program.ts").code, loader: "ts", resolveDir: root };
+  const options = { stdin, bundle: true, minify: true, format: "esm", target: "es2022", write: false, metafile: true };
+  const [whole, own] = await Promise.all([build(options), build({ ...options, external: ["qderive"] })]);
+  const zipped = ({ outputFiles }) => gzipSync(outputFiles[0].contents, { level: 9 }).length;
+  const [{ inputs }] = Object.values(whole.metafile.outputs);
+  return { bytes: zipped(whole) - zipped(own), files: Object.keys(whole.metafile.inputs), inputs };
+}
