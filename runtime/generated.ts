@@ -16,6 +16,7 @@ export { registerType } from "./qom/type-info.js";
 
 export { stateOf } from "./migration/description.js";
 export { genericStateOf } from "./migration/generic.js";
+export { checkBoolean } from "./migration/invalid-error.js";
 export { restoreSnapshot, takeSnapshot } from "./migration/snapshot.js";
 export type { WireType } from "./migration/wire-type.js";
 export { anyData } from "./migration/wire/any-data.js";

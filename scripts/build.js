@@ -5,6 +5,7 @@ import { createRequire } from "node:module";
 import { dirname, isAbsolute, join } from "node:path";
 import { promisify } from "node:util";
 import { HOSTS, LIBRARIES, nameOf, PROGRAMS, RUNTIME } from "./entries.js";
+import { REQUIRED, writeRequired } from "./required.js";
 import { root, unlessCurrent } from "./stamp.js";
 
 const dist = join(root, "dist");
@@ -22,6 +23,7 @@ async function bundle(entries, format, directory, output) {
       dir: join(dist, format, directory),
       entryFileNames: `[name].${extension}`,
       chunkFileNames: `chunks/[name].${extension}`,
+      paths: format === "esm" ? REQUIRED : {},
       ...output,
     },
   });
@@ -70,5 +72,6 @@ async function buildTypes() {
 await unlessCurrent("dist/.built", ["plugins", "runtime", "scripts", "package.json", "tsconfig.json"], async () => {
   console.error("Building qderive...");
   rmSync(dist, { recursive: true, force: true });
+  writeRequired();
   await Promise.all([buildTypes(), ...Object.keys(FORMATS).map(buildCode)]);
 });

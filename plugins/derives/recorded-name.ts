@@ -13,6 +13,7 @@ export function recordName(tag: Tag, name: string): Tokens {
 /** The name that a class's own static member records, if it does. */
 export function recordedName(declaration: DeriveInput, member: string, tag: Tag): string | undefined {
   const comments = declaration.members.find((each) => each.static && each.name === member)?.node.leadingComments ?? [];
+  if (comments.length === 0) return undefined;
   const literal = new RegExp(String.raw`@${tag} ("(?:[^"\\\p{Cc}]|\\["\\/bfnrt]|\\u[\da-f]{4})*")`, "u").exec(
     comments.at(-1)?.value ?? "",
   )?.[1];

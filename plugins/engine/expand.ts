@@ -34,7 +34,7 @@ export interface ExpandResult {
 export function expand(code: string, fileName: string, options: ExpandOptions = {}): ExpandResult {
   const isUser = mayUseMacros(code);
   if (!(isUser || mayReexport(code)) || isDeclarationFile(fileName))
-    return resultOf({ fileName, text: code }, undefined, [], []);
+    return new Result({ fileName, text: code }, undefined, [], []);
 
   const project = new Project(normalize(resolve(fileName)), code, options.files ?? disk, options.resolveImport);
   const source = { fileName: project.fileName, text: code };
@@ -47,7 +47,7 @@ export function expand(code: string, fileName: string, options: ExpandOptions = 
   } catch (error) {
     reportCrash(source, error, diagnostics);
   }
-  return resultOf({ fileName, text: code }, edited, diagnostics.list, project.dependencies);
+  return new Result({ fileName, text: code }, edited, diagnostics.list, project.dependencies);
 }
 
 function reportSyntaxError(source: Source, { at, message, reason }: ParseFailure, diagnostics: Diagnostics): void {
@@ -80,26 +80,31 @@ interface Edited {
   readonly mappings: readonly Mapping[];
 }
 
-function resultOf(
-  source: Source,
-  edited: Edited | undefined,
-  diagnostics: Diagnostic[],
-  dependencies: string[],
-): ExpandResult {
-  const end = source.text.length;
-  const { code, mappings }: Edited = edited ?? {
-    code: source.text,
-    mappings: [{ kind: "source", start: 0, end, sourceStart: 0, sourceEnd: end }],
-  };
-  let map: SourceMap | undefined;
-  return {
-    code,
-    mappings,
-    diagnostics,
-    dependencies,
-    // Built when it is first read, since hosts that work by offsets never need it.
-    get map() {
-      return (map ??= sourceMapOf(source, code, mappings));
+class Result implements ExpandResult {
+  /** The map is built when it is first read, since hosts that work by offsets never need it. All results share the getter. */
+  static readonly #MAP = {
+    enumerable: true,
+    get(this: Result): SourceMap {
+      return (this.#map ??= sourceMapOf(this.#source, this.code, this.mappings));
     },
   };
+
+  declare readonly map: SourceMap;
+  readonly code: string;
+  readonly mappings: readonly Mapping[];
+  readonly #source: Source;
+  #map: SourceMap | undefined;
+
+  constructor(
+    source: Source,
+    edited: Edited | undefined,
+    readonly diagnostics: readonly Diagnostic[],
+    readonly dependencies: readonly string[],
+  ) {
+    const end = source.text.length;
+    this.#source = source;
+    this.code = edited?.code ?? source.text;
+    this.mappings = edited?.mappings ?? [{ kind: "source", start: 0, end, sourceStart: 0, sourceEnd: end }];
+    Object.defineProperty(this, "map", Result.#MAP);
+  }
 }

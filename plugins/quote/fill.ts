@@ -3,17 +3,19 @@ import { literalTokens } from "./literal.js";
 import { needsParentheses } from "./precedence.js";
 import { isNode, nodeToken } from "./syntax-node.js";
 import type { Repetition, Template } from "./template.js";
-import { token, withGap, type Gap, type Token } from "./token.js";
-import type { ToTokens } from "./tokens.js";
+import { token, withGap, withSpan, type Gap, type Span, type Token } from "./token.js";
+import { Tokens, type ToTokens } from "./tokens.js";
 
 /** Stops an endless generator before it takes all memory. */
 const MAX_REPETITIONS = 1_000_000;
 
-/** Puts values into a template's holes. */
-export function fill(template: Template, values: unknown[]): Token[] {
+/** Puts values into a template's holes. With a `span`, each token that has no position gets that one. */
+export function fill(template: Template, values: unknown[], span?: Span): Token[] {
   const filler = new Filler(values);
   filler.fill(template);
-  return filler.finish();
+  const tokens = filler.finish();
+  if (span) for (let at = 0; at < tokens.length; at++) tokens[at] = withSpan(tokens[at]!, span);
+  return tokens;
 }
 
 class Filler {
@@ -35,9 +37,10 @@ class Filler {
   }
 
   fill(template: Template): void {
-    for (const item of template) {
-      if ("text" in item) {
-        this.#push(item);
+    for (let at = 0; at < template.length; at++) {
+      const item = template[at]!;
+      if (item.kind !== "hole" && item.kind !== "repetition" && item.kind !== "optional") {
+        this.#push(item as Token);
         continue;
       }
       const start = this.#tokens.length;
@@ -58,6 +61,7 @@ class Filler {
   finish(): Token[] {
     const tokens = this.#tokens;
     const spliced = this.#spliced;
+    if (spliced.length === 0) return tokens;
     const wrapped: Token[] = [];
     let copied = 0;
     for (let index = 0; index < spliced.length; index += 2) {
@@ -85,8 +89,8 @@ class Filler {
     if (!this.#atSeam) return void this.#tokens.push(next);
     let gap = this.#gap ?? next.gap;
     if (this.#unusedGap !== "" && gap !== "\n\n") gap = this.#unusedGap;
-    const previous = this.#tokens.at(-1);
-    if (gap === "" && previous && wouldMerge(previous.text, next.text)) gap = " ";
+    const { length } = this.#tokens;
+    if (gap === "" && length > 0 && wouldMerge(this.#tokens[length - 1]!.text, next.text)) gap = " ";
     this.#tokens.push(withGap(next, gap));
     this.#gap = undefined;
     this.#unusedGap = "";
@@ -94,10 +98,15 @@ class Filler {
   }
 
   #splice(value: unknown, index: number): void {
-    const tokens = tokensOf(value, index);
-    if (tokens.length === 0) return;
-    this.#spliced.push(this.#tokens.length, this.#tokens.length + tokens.length);
-    for (const each of tokens) this.#push(each);
+    const tokens = value instanceof Tokens ? value.list : tokensOf(value, index);
+    const { length } = tokens;
+    if (length === 0) return;
+    const all = this.#tokens;
+    // A lone name or string never needs parentheses.
+    const isAtom = length === 1 && (tokens[0]!.kind === "word" || typeof value === "string");
+    if (!isAtom) this.#spliced.push(all.length, all.length + length);
+    this.#push(tokens[0]!);
+    for (let at = 1; at < length; at++) all.push(tokens[at]!);
   }
 
   #repeat({ body, gap, holes, separator }: Repetition): void {
@@ -202,7 +211,13 @@ function tokensOf(value: unknown, index: number): readonly Token[] {
 const MERGES =
   /^(?:[\w$\u0080-\uffff][\w$#\u0080-\uffff]|\+[+=]|-[-=]|\/[/*=]|[*%^!]=|\*\*|&&|\|\||\?[?.]|<[<=]|=[=>]|[,;][^)\]])$/;
 
+/** What `MERGES` has said of each pair of ASCII characters: 1 for no, and 2 for yes. */
+const merges = new Uint8Array(128 * 128);
+
 /** Whether two tokens would read as another if nothing stood between them. A comma asks for a space too. */
 function wouldMerge(left: string, right: string): boolean {
-  return MERGES.test(left[left.length - 1]! + right[0]!);
+  const last = left.charCodeAt(left.length - 1);
+  const first = right.charCodeAt(0);
+  if ((last | first) >= 128) return MERGES.test(String.fromCharCode(last, first));
+  return (merges[128 * last + first] ||= MERGES.test(String.fromCharCode(last, first)) ? 2 : 1) === 2;
 }

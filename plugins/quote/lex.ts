@@ -20,6 +20,8 @@ const REPETITION_OPERATOR = new RegExp(
   "y",
 );
 const SPACE = /\s*/y;
+// The full pattern takes milliseconds to compile, so it is kept for the text that needs it.
+const ASCII_WORD = /#?[A-Za-z$_][\w$]*(?![\w$\\\u0080-\uffff])/y;
 const WORD = /#?(?:[\p{ID_Start}$_]|\\u[\da-fA-F{}]+)(?:[\p{ID_Continue}$\u200c\u200d]|\\u[\da-fA-F]{4})*/uy;
 const NUMBER = /0[xob][\da-f_]+n?|(?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:e[+-]?[\d_]+)?n?/iy;
 const STRING = /"(?:[^"\\\r\n]|\\\r\n|\\[^])*"|'(?:[^'\\\r\n]|\\\r\n|\\[^])*'/y;
@@ -118,7 +120,14 @@ class Lexer {
     } else if (char === "/" && !this.#afterOperand && this.#match(REGEXP)) {
       this.#readEnclosed(gap, REGEXP, "regular expression");
     } else {
-      this.#push(gap, this.#match(WORD) ?? this.#match(NUMBER) ?? this.#match(PUNCTUATION) ?? this.#failAt(char));
+      this.#push(
+        gap,
+        this.#match(ASCII_WORD) ??
+          this.#match(NUMBER) ??
+          this.#match(PUNCTUATION) ??
+          this.#match(WORD) ??
+          this.#failAt(char),
+      );
     }
   }
 

@@ -16,5 +16,6 @@ export function literalTokens(value: Literal): Token[] {
 
 /** JSON leaves U+2028 and U+2029 bare, where tools would count them as line ends. */
 function stringLiteral(text: string): string {
+  if (/^[ !#-[\]-~]*$/.test(text)) return `"${text}"`;
   return JSON.stringify(text).replace(/[\u2028\u2029]/g, (char) => `\\u${char.charCodeAt(0).toString(16)}`);
 }

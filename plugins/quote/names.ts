@@ -3,6 +3,7 @@ import { literalTokens } from "./literal.js";
 import { token } from "./token.js";
 import { Tokens } from "./tokens.js";
 
+const ASCII_NAME = /^[A-Za-z$_][\w$]*$/;
 const NAME = /^[\p{ID_Start}$_][\p{ID_Continue}$\u200c\u200d]*$/u;
 const RESERVED = new Set(
   (
@@ -14,12 +15,13 @@ const RESERVED = new Set(
 
 /** Whether `name` can follow a dot, or stand unquoted as a key. */
 export function isPropertyName(name: string): boolean {
-  return NAME.test(name);
+  // The full pattern takes milliseconds to compile.
+  return ASCII_NAME.test(name) || (/[^\0-~]/.test(name) && NAME.test(name));
 }
 
 /** Whether `name` can be declared. */
 export function isIdentifier(name: string): boolean {
-  return NAME.test(name) && !RESERVED.has(name);
+  return isPropertyName(name) && !RESERVED.has(name);
 }
 
 /**
@@ -30,7 +32,7 @@ export function ident(name: string): Tokens;
 export function ident(strings: TemplateStringsArray, ...parts: readonly (string | number | Tokens)[]): Tokens;
 export function ident(first: string | TemplateStringsArray, ...parts: readonly (string | number | Tokens)[]): Tokens {
   const name = Array.isArray(first) ? String.raw({ raw: first }, ...parts) : first;
-  if (typeof name === "string" && (name[0] === "#" ? NAME.test(name.slice(1)) : isIdentifier(name))) {
+  if (typeof name === "string" && (name[0] === "#" ? isPropertyName(name.slice(1)) : isIdentifier(name))) {
     return new Tokens([token("word", name)]);
   }
   throw new QuoteError(`${JSON.stringify(name)} is not an identifier. For a member or a key, use propertyKey(name).`);

@@ -23,20 +23,29 @@ export function print(tokens: readonly Token[], layout: Layout = PLAIN, ranges?:
   const openedAt: number[] = [];
   let previous: Token | undefined;
 
-  for (const token of tokens) {
+  // For each level, what ends a line and starts one at that level.
+  const breaks: string[] = [];
+  const lineBreak = (at: number): string => (breaks[at] ??= layout.lineEnd + layout.margin + layout.indent.repeat(at));
+
+  for (let index = 0; index < tokens.length; index++) {
+    const token = tokens[index]!;
     const { kind, gap } = token;
-    const closesNothing = kind === "close" && previous?.kind === "open";
-    if (previous && !closesNothing && (gap[0] === "\n" || isLineComment(previous))) {
-      const outer = openedAt.at(-1) ?? -1;
-      level = kind === "close" ? Math.max(outer, 0) : outer + (CONTINUES_A_LINE.has(token.text) ? 2 : 1);
-      if (gap === "\n\n" && kind !== "close" && previous.kind !== "open") text += layout.lineEnd;
-      text += lineBreak(layout, level);
-    } else if (previous && !closesNothing) {
-      text += gap;
+    if (previous && !(kind === "close" && previous.kind === "open")) {
+      if (gap === "\n" || gap === "\n\n" || isLineComment(previous)) {
+        const outer = openedAt.length > 0 ? openedAt[openedAt.length - 1]! : -1;
+        level =
+          kind === "close"
+            ? Math.max(outer, 0)
+            : outer + (kind === "punctuation" && CONTINUES_A_LINE.has(token.text) ? 2 : 1);
+        if (gap === "\n\n" && kind !== "close" && previous.kind !== "open") text += layout.lineEnd;
+        text += lineBreak(level);
+      } else if (gap !== "") {
+        text += gap;
+      }
     }
 
     ranges?.push(text.length);
-    text += kind === "comment" ? token.text.replace(/\r?\n[ \t]*/g, `${lineBreak(layout, level)} `) : token.text;
+    text += kind === "comment" ? token.text.replace(/\r?\n[ \t]*/g, `${lineBreak(level)} `) : token.text;
     ranges?.push(text.length);
 
     if (kind === "open") openedAt.push(level);
@@ -44,10 +53,6 @@ export function print(tokens: readonly Token[], layout: Layout = PLAIN, ranges?:
     previous = token;
   }
   return text;
-}
-
-function lineBreak(layout: Layout, level: number): string {
-  return layout.lineEnd + layout.margin + layout.indent.repeat(level);
 }
 
 function isLineComment(token: Token): boolean {

@@ -4,7 +4,7 @@ import { lexCode, lexTemplate, type Lexed } from "./lex.js";
 import type { Literal } from "./literal.js";
 import { isNode, spanOfNode } from "./syntax-node.js";
 import { compile, type Template } from "./template.js";
-import { withSpan, type Span } from "./token.js";
+import { type Span } from "./token.js";
 import { Tokens, type ToTokens } from "./tokens.js";
 
 /** What a hole can hold. An iterable has to stand inside a repetition. */
@@ -38,7 +38,7 @@ export const quote: QuoteTag = (template, ...values) => new Tokens(fill(template
 export function quoteSpanned(origin: Spanned): QuoteTag {
   const span = spanOf(origin);
   if (!span) return quote;
-  return (template, ...values) => new Tokens(fill(templateOf(template), values).map((each) => withSpan(each, span)));
+  return (template, ...values) => new Tokens(fill(templateOf(template), values, span));
 }
 
 /** Code from text, which has to be whole tokens with balanced brackets. Never give it text that a user wrote. */

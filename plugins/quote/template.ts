@@ -30,7 +30,11 @@ export function compile(lexed: Lexed): Template {
       if (typeof item === "number") return { kind: "hole", gap: GAPS[item]!, index: holeCount++ };
       if (typeof item === "string") {
         const text = item.trimStart();
-        return token(kindOf(text), text, item.slice(0, item.length - text.length) as Gap);
+        return token(
+          kindOf(text),
+          text,
+          GAPS.find((gap) => gap + text === item)!,
+        );
       }
       const [gap, operator] = item;
       const body = compileBody(item[2]);

@@ -46,7 +46,7 @@ export function withSpan(original: Token, span: Span): Token {
   return original.span ? original : token(original.kind, original.text, original.gap, span, original.precedence);
 }
 
-const WORD_START = /^[#\p{ID_Start}$_\\]/u;
+const WORD_START = /^\p{ID_Start}/u;
 
 /** Tells the kind of a lexed token from its text. */
 export function kindOf(text: string): TokenKind {
@@ -70,6 +70,6 @@ export function kindOf(text: string): TokenKind {
       return text === "/" || text === "/=" ? "punctuation" : "literal";
     default:
       if (/^\.?\d/.test(text)) return "literal";
-      return WORD_START.test(text) ? "word" : "punctuation";
+      return /^[#A-Za-z$_\\]/.test(text) || (text > "~" && WORD_START.test(text)) ? "word" : "punctuation";
   }
 }

@@ -97,6 +97,16 @@ export interface StateSpec<Self> extends SectionSpec<Self> {
   /** Straight-line code for `fields` at the current version. `decode` checks, and returns the function that writes. */
   readonly encode?: (self: Self, output: Output, fields: readonly VMStateField[]) => void;
   readonly decode?: (self: Self, input: Input, fields: readonly VMStateField[]) => () => void;
+  /** In place of those two, where the fields are one run of a fixed size. */
+  readonly flat?: FlatCodec<Self>;
+}
+
+/** Straight-line code over `size` bytes. `decode` writes, once `check` has passed. */
+export interface FlatCodec<Self> {
+  readonly size: number;
+  encode(self: Self, view: DataView, at: number): void;
+  check?(self: Self, view: DataView, at: number): void;
+  decode(self: Self, view: DataView, at: number): void;
 }
 
 /** A checked section. */
@@ -114,6 +124,8 @@ export interface Description extends Section, Omit<StateSpec<Data>, keyof Sectio
   readonly levels: readonly Description[];
   /** All of its levels have straight-line code. */
   readonly straight: boolean;
+  /** Its `flat` code, where that covers all of its payload. */
+  readonly whole: FlatCodec<Data> | undefined;
   /** The keys that a snapshot of it may have. */
   readonly keys: ReadonlySet<string>;
   /** The classes that extend it directly, by their saved names. */
@@ -164,8 +176,9 @@ export function stateOf<Self extends object>(
     if (keys.has(name)) refuse(`${spec.name} and a base class both save a field named ${name}: rename one`);
     keys.add(name);
   }
-  const straight = spec.decode !== undefined && parent?.straight !== false;
-  const description: Description = { ...section, type, levels, keys, straight, subclasses: new Map() };
+  const straight = (spec.decode ?? spec.flat) !== undefined && parent?.straight !== false;
+  const whole = parent || section.subsections.length > 0 ? undefined : (spec.flat as FlatCodec<Data> | undefined);
+  const description: Description = { ...section, type, levels, keys, straight, whole, subclasses: new Map() };
   levels.push(description);
   base?.subclasses.set(spec.name, description);
   return description;

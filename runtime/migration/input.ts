@@ -1,5 +1,5 @@
 import { checkVersion, formAt, readField, type Description, type Section, type VMStateField } from "./description.js";
-import { mismatch, refuse } from "./invalid-error.js";
+import { refuse } from "./invalid-error.js";
 import { Loader } from "./loader.js";
 import { SUBSECTION, viewOf } from "./output.js";
 import { isObject, own, put, type Data } from "./values.js";
@@ -28,12 +28,6 @@ export class Input extends Loader {
       refuse(`truncated: ${size} bytes are needed at offset ${at}, and ${this.bytes.length - at} are left`);
     this.at = at + size;
     return at;
-  }
-
-  /** Checks the byte of a boolean. */
-  boolean(at: number, path?: string): boolean {
-    const byte = this.bytes[at]!;
-    return byte > 1 ? mismatch("0 or 1 for a boolean", byte, path) : byte === 1;
   }
 
   /** Checks a field that has no fixed size, and gives the value that it is to have. */
@@ -80,7 +74,10 @@ export class Input extends Loader {
     }
     const loaded = this.open(object, description);
     for (const level of description.levels) {
-      this.writes.push(level.decode!(object, this, level.fields));
+      const { flat } = level;
+      const at = this.take(flat?.size ?? 0);
+      flat?.check?.(object, this.view, at);
+      this.writes.push(flat ? () => flat.decode(object, this.view, at) : level.decode!(object, this, level.fields));
       if (level.subsections.length === 0) continue;
       const [source, versions] = [{}, new Map<Section, number>()];
       this.#readSubsections(object, level, source, versions);

@@ -40,3 +40,8 @@ export function mismatch(expected: string | number, found: unknown, path?: strin
         : String(found) + (typeof found === "bigint" ? "n" : "");
   return refuse(`expected ${expected}, found ${shown}`, path);
 }
+
+/** Checks the byte of a boolean. */
+export function checkBoolean(byte: number, path?: string): boolean {
+  return byte > 1 ? mismatch("0 or 1 for a boolean", byte, path) : byte === 1;
+}

@@ -1,7 +1,7 @@
 import { readField, type Description, type Section, type VMStateField } from "./description.js";
-import { refuse } from "./invalid-error.js";
+import { mismatch, refuse } from "./invalid-error.js";
 import { lengthFor, Saver } from "./saver.js";
-import type { Data } from "./values.js";
+import { tagOf, type Data } from "./values.js";
 import type { Key } from "./walk.js";
 import type { WireType } from "./wire-type.js";
 
@@ -10,6 +10,11 @@ export const SUBSECTION = 5;
 
 // Making a view costs more than filling a small payload, and callers reuse their buffers.
 const views = /* @__PURE__ */ new WeakMap<Uint8Array, DataView>();
+
+/** Refuses anything but bytes, before a view of them is made. */
+export function checkBytes(bytes: Uint8Array): Uint8Array {
+  return bytes instanceof Uint8Array || tagOf(bytes) === "Uint8Array" ? bytes : mismatch("a Uint8Array", bytes);
+}
 
 /** A `DataView` of some bytes. */
 export function viewOf(bytes: Uint8Array): DataView {
@@ -87,7 +92,9 @@ export class Output extends Saver {
   object(object: Data, description: Description): void {
     const self = this.open(object, description);
     for (const level of description.levels) {
-      if (level.encode) level.encode(self, this, level.fields);
+      const at = this.reserve(level.flat?.size ?? 0);
+      if (level.flat) level.flat.encode(self, this.view, at);
+      else if (level.encode) level.encode(self, this, level.fields);
       else this.#fields(self, level, description);
       if (level.subsections.length > 0) this.#subsections(self, level, description);
     }

@@ -1,16 +1,11 @@
 import { descriptionOf, subjectOf, type Description } from "./description.js";
+import { decodeFlat, encodeFlat } from "./flat.js";
 import { Input } from "./input.js";
-import { InvalidError, mismatch, refuse } from "./invalid-error.js";
-import { Output } from "./output.js";
-import { tagOf } from "./values.js";
+import { InvalidError, refuse } from "./invalid-error.js";
+import { checkBytes, Output } from "./output.js";
 
 /** The size of each class's last payload. The next is usually the same, and then needs one allocation and no copy. */
 const lastSizes = /* @__PURE__ */ new WeakMap<object, number>();
-
-/** Refuses anything but bytes, before a view of them is made. */
-export function checkBytes(bytes: Uint8Array): Uint8Array {
-  return bytes instanceof Uint8Array || tagOf(bytes) === "Uint8Array" ? bytes : mismatch("a Uint8Array", bytes);
-}
 
 function encode(object: object, target: Uint8Array, grows: boolean): Output {
   const output = new Output(object, target, grows);
@@ -29,7 +24,8 @@ export function encodePayload(object: object): Uint8Array<ArrayBuffer> {
 
 /** Writes the bare bytes of an object's state at the start of `target`, and gives their length. */
 export function encodePayloadInto(object: object, target: Uint8Array): number {
-  return encode(object, checkBytes(target), false).length;
+  const length = encodeFlat(object, target);
+  return length < 0 ? encode(object, checkBytes(target), false).length : length;
 }
 
 /**
@@ -37,6 +33,10 @@ export function encodePayloadInto(object: object, target: Uint8Array): number {
  * is the current one. Bytes that are refused leave the object as it was.
  */
 export function decodePayload(object: object, bytes: Uint8Array, versionId?: number): void {
+  if (!decodeFlat(object, bytes, versionId)) decode(object, bytes, versionId);
+}
+
+function decode(object: object, bytes: Uint8Array, versionId: number | undefined): void {
   const input = new Input(object, checkBytes(bytes));
   input.countsAll = true;
   try {

@@ -14,16 +14,21 @@ export function checkDepth(key: Key, depth: number): void {
 
 /** What holds the members of a struct: any object that is no collection, date or buffer. */
 export function asDict(value: unknown, key: Key, depth: number): Data {
-  const isDict =
-    typeof value === "object" && value !== null && (value.constructor === Object || tagOf(value) === "Object");
-  if (!isDict) unexpected("a dictionary", value, key);
+  return typeof value === "object" && value?.constructor === Object && depth < MAX_NESTING
+    ? (value as Data)
+    : otherDict(value, key, depth);
+}
+
+/** The rare cases are apart, so that the common one is small enough to be inlined. */
+function otherDict(value: unknown, key: Key, depth: number): Data {
+  if (tagOf(value) !== "Object") unexpected("a dictionary", value, key);
   checkDepth(key, depth);
   return value as Data;
 }
 
 export function asList<Item>(value: unknown, key: Key, depth: number, item: Converter<Item>): Item[] {
   if (!Array.isArray(value)) unexpected("a list", value, key);
-  checkDepth(key, depth);
+  if (depth >= MAX_NESTING) checkDepth(key, depth);
   const result = new Array<Item>(value.length);
   try {
     for (let index = 0; index < value.length; index++) result[index] = item(value[index], index, depth + 1);

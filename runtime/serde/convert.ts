@@ -1,6 +1,6 @@
 import { staticsOf } from "../statics.js";
 import { finish, publicError } from "./error.js";
-import { mode } from "./mode.js";
+import { reading, type Mode } from "./mode.js";
 import { parseQObject } from "./parse.js";
 import type { QObject } from "./qobject.js";
 import { printQObject } from "./stringify.js";
@@ -30,19 +30,32 @@ function nameOf(type: object): string {
   return typeof type === "function" ? type.name : "";
 }
 
-function read(type: object, input: unknown, subject: string | undefined, rounded: boolean, open: boolean): unknown {
-  const statics = staticsFor<Deserializer<unknown>>(type, "deserialize", "Deserialize");
-  // A user's conversion may start another.
-  const { rounded: wasRounded, open: wasOpen } = mode;
-  mode.rounded = rounded;
-  mode.open = open;
+/** The type that was last read, and its statics. A program reads many values of one type in a row. */
+const last: { type: object; statics?: Deserializer<unknown> } = { type: {} };
+
+function deserializerOf(type: object): Deserializer<unknown> {
+  last.statics = staticsFor<Deserializer<unknown>>(type, "deserialize", "Deserialize");
+  last.type = type;
+  return last.statics;
+}
+
+function read(type: object, input: unknown, subject?: string): unknown {
+  const statics = type === last.type ? last.statics! : deserializerOf(type);
   try {
     return statics.deserialize(input);
   } catch (error) {
     throw publicError(subject ?? nameOf(type), error);
+  }
+}
+
+/** A user's conversion may start another, so the mode is put back. */
+function readIn(next: Mode, type: object, input: unknown, subject?: string): unknown {
+  const outer = reading.mode;
+  reading.mode = next;
+  try {
+    return read(type, input, subject);
   } finally {
-    mode.rounded = wasRounded;
-    mode.open = wasOpen;
+    reading.mode = outer;
   }
 }
 
@@ -58,12 +71,12 @@ export function toQObject(type: object, value: unknown): QObject {
 export function fromQObject<Value>(type: Deserializer<Value>, input: unknown): Value;
 export function fromQObject<Type extends Enum>(type: Type, input: unknown): Type[keyof Type];
 export function fromQObject(type: object, input: unknown): unknown {
-  return read(type, input, undefined, false, false);
+  return reading.mode === "exact" ? read(type, input) : readIn("exact", type, input);
 }
 
 /** The same for data from a program that may be newer than the type. `subject` names it in an error. */
 export function fromNewerQObject<Value>(type: Deserializer<Value>, input: unknown, subject: string): Value {
-  return read(type, input, subject, false, true) as Value;
+  return readIn("open", type, input, subject) as Value;
 }
 
 /** A value as JSON, on one line or with `indent` spaces for each level. */
@@ -78,9 +91,9 @@ export function fromJson<Value>(type: Deserializer<Value>, text: string): Value;
 export function fromJson<Type extends Enum>(type: Type, text: string): Type[keyof Type];
 export function fromJson(type: object, text: string): unknown {
   try {
-    if (typeof text === "string") return read(type, JSON.parse(text), undefined, true, false);
+    if (typeof text === "string") return readIn("rounded", type, JSON.parse(text));
   } catch {
     // The built-in parser is fast, but it rounds large integers and gives no line. The exact one has the last word.
   }
-  return read(type, parseQObject(text), undefined, false, false);
+  return readIn("exact", type, parseQObject(text));
 }

@@ -2,7 +2,7 @@
 
 import { tagOf } from "../migration/values.js";
 import { describe, giveUp, unexpected, type Key } from "./error.js";
-import { mode } from "./mode.js";
+import { reading } from "./mode.js";
 import { qInteger } from "./qobject.js";
 
 const MAX_F32 = 3.4028235677973366e38;
@@ -56,7 +56,9 @@ export function asI32(value: unknown, key?: Key): number {
 }
 
 export function asF64(value: unknown, key?: Key): number {
-  return typeof value === "number" && Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value : largeNumber(value, key);
+  return typeof value === "number" && value < 9007199254740992 && value > -9007199254740992
+    ? value
+    : largeNumber(value, key);
 }
 
 function largeNumber(value: unknown, key: Key): number {
@@ -66,7 +68,7 @@ function largeNumber(value: unknown, key: Key): number {
     const isExact = Number.isFinite(number) && (BigInt(number) === value || String(number) === String(value));
     return isExact ? number : unexpected("a number that needs no rounding", value, key);
   }
-  if (mode.rounded && typeof value === "number") giveUp("an exact number", describe(value), key);
+  if (reading.mode === "rounded" && typeof value === "number") giveUp("an exact number", describe(value), key);
   return Number.isFinite(value)
     ? (value as number)
     : unexpected(typeof value === "number" ? "a finite number" : "a number", value, key);
@@ -78,7 +80,7 @@ export function asF32(value: unknown, key?: Key): number {
 }
 
 function wideInteger(value: unknown, key: Key, min: bigint, max: bigint): bigint {
-  if (mode.rounded && typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER)
+  if (reading.mode === "rounded" && typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER)
     giveUp("an exact number", describe(value), key);
   const integer = Number.isSafeInteger(value) ? BigInt(value as number) : value;
   return typeof integer === "bigint" && integer >= min && integer <= max
@@ -134,9 +136,13 @@ export function listOf(values: readonly unknown[]): string {
 
 /** One of some constants. The generated code knows its type. */
 export function asOneOf<Value = never>(value: unknown, key: Key, values: readonly unknown[]): Value {
-  if (values.includes(value) || (mode.open && typeof value === "string")) return value as Value;
+  return (values.includes(value) ? value : otherChoice(value, key, values)) as Value;
+}
+
+function otherChoice(value: unknown, key: Key, values: readonly unknown[]): unknown {
+  if (reading.mode === "open" && typeof value === "string") return value;
   const same = typeof value === "bigint" ? values.find((each) => each === qInteger(value)) : undefined;
-  return (same ?? unexpected(listOf(values), value, key)) as Value;
+  return same ?? unexpected(listOf(values), value, key);
 }
 
 /** The same where each of `from` stands for the one of `to` that has its index. */

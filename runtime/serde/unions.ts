@@ -2,7 +2,7 @@ import { isObject, own, put, type Data } from "../migration/values.js";
 import { asDict, type Converter } from "./collections.js";
 import { giveUp, Mismatch, unexpected, within, type Key } from "./error.js";
 import { listOf } from "./leaves.js";
-import { mode } from "./mode.js";
+import { reading } from "./mode.js";
 import type { QDict, QObject } from "./qobject.js";
 import { flatten } from "./structs.js";
 
@@ -50,7 +50,7 @@ export function firstOf<Value = never>(
 
 /** Refuses a dictionary whose `tag` is none of `known`. A newer program's is passed on as it is. */
 export function unknownTag<Value = never>(dict: Data, key: Key, tag: string, known: readonly unknown[]): Value {
-  if (mode.open && typeof own(dict, tag) === "string") return dict as Value;
+  if (reading.mode === "open" && typeof own(dict, tag) === "string") return dict as Value;
   try {
     return unexpected(listOf(known), own(dict, tag), tag);
   } catch (error) {

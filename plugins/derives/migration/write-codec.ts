@@ -1,15 +1,8 @@
 import { ident, isIdentifier, quote, quoteSpanned, SCALARS } from "../../macro/api.js";
-import type { Context, DeriveInput, Field, ScalarName, Tokens } from "../../macro/api.js";
-import { helper } from "../code.js";
+import type { Context, DeriveInput, Field, Tokens } from "../../macro/api.js";
+import { blockObject } from "../code.js";
+import { addFixedField, type Steps } from "./fixed-fields.js";
 import type { PlannedField } from "./plan-field.js";
-import { scalarWire } from "./wire-primitives.js";
-
-/** The statements that one field adds to each of the three functions. */
-interface Steps {
-  readonly encode: Tokens[];
-  readonly check: Tokens[];
-  readonly write: Tokens[];
-}
 
 /** A field's code through `self`. A base class's `private` field can be reached only by a string. */
 export function accessOf({ field, owner }: PlannedField, input: DeriveInput): Tokens {
@@ -27,6 +20,7 @@ export function targetOf(planned: PlannedField, input: DeriveInput): Tokens {
 export function writeCodec(fields: readonly PlannedField[], input: DeriveInput, cx: Context): Tokens[] {
   const writer = new CodecWriter(fields, input, cx);
   const { encode, check, write } = writer.steps;
+  if (writer.flatSize !== undefined) return [flatCodec(writer.flatSize, writer.steps)];
   const parameters = (stream: string): Tokens[] => {
     const names = fields.length === 0 ? [] : writer.usesFields ? ["self", stream, "fields"] : ["self", stream];
     return names.map((name) => ident(name));
@@ -44,10 +38,26 @@ export function writeCodec(fields: readonly PlannedField[], input: DeriveInput, 
   ];
 }
 
+/** Fields that are one run need no more than a view and an offset. */
+function flatCodec(size: number, { encode, check, write }: Steps): Tokens {
+  function method(name: string, statements: readonly Tokens[]): Tokens[] {
+    const uses = (word: string): boolean => statements.some((each) => each.mentions(word));
+    const parameters = uses("view") ? quote`${uses("self") ? quote`self` : quote`_self`}, view, at` : quote`self`;
+    const code = quote`${ident(name)}(${parameters}) {
+      #(${statements})*
+    }`;
+    return statements.length > 0 ? [code] : [];
+  }
+  return quote`flat: ${blockObject({ size }, [...method("encode", encode), ...method("check", check), ...method("decode", write)])}`;
+}
+
 class CodecWriter {
   readonly steps: Steps = { encode: [], check: [], write: [] };
   usesFields = false;
+  /** The number of bytes, where all fields are in one run. */
+  readonly flatSize: number | undefined;
   readonly #locals = new Set<string>();
+  readonly #lastSuffix = new Map<string, number>();
   /** A mutable typed array may be another name for a `readonly` one, which only the general path notices. */
   readonly #mayAlias: boolean;
 
@@ -68,7 +78,9 @@ class CodecWriter {
       if (unusedAfter) run = this.#endRun(run);
       this.#unused(unusedAfter);
     }
-    this.#endRun(run);
+    if (run.length > 0 && this.steps.encode.length === 0)
+      this.flatSize = this.#addRun(run, quote`at`, quote`view`, quote`view`);
+    else this.#endRun(run);
   }
 
   #sizeOf({ wire: { inline }, elements, options }: PlannedField): number | undefined {
@@ -81,7 +93,9 @@ class CodecWriter {
   #local(wanted: string): Tokens {
     const base = isIdentifier(wanted) ? wanted : "value";
     let name = base;
-    for (let suffix = 2; this.#locals.has(name); suffix++) name = `${base}${suffix}`;
+    let suffix = this.#lastSuffix.get(base) ?? 1;
+    while (this.#locals.has(name)) name = `${base}${++suffix}`;
+    this.#lastSuffix.set(base, suffix);
     this.#locals.add(name);
     return ident(name);
   }
@@ -111,46 +125,24 @@ class CodecWriter {
     const size = run.reduce((sum, field) => sum + this.#sizeOf(field)!, 0);
     this.steps.encode.push(quote`const ${start} = output.reserve(${size});`);
     this.steps.check.push(quote`const ${start} = input.take(${size});`);
-    let offset = 0;
-    for (const field of run) {
-      const at = offset === 0 ? start : quote`${start} + ${offset}`;
-      const { inline } = field.wire;
-      if (inline === "bool") this.#boolean(field, at);
-      else if (inline) this.#scalar(field, inline, at);
-      else this.#elements(field, at);
-      offset += this.#sizeOf(field)!;
-    }
+    this.#addRun(run, start, quote`output.view`, quote`input.view`);
     return [];
   }
 
-  #scalar(planned: PlannedField, name: ScalarName, at: Tokens): void {
-    const code = quoteSpanned(planned.field);
-    const { view } = SCALARS[name];
-    const checked = code`${scalarWire(name, this.cx).code}.check(${accessOf(planned, this.input)}, ${planned.key})`;
-    this.steps.encode.push(code`output.view.${ident`set${view}`}(${at}, ${checked});`);
-    this.steps.write.push(code`${targetOf(planned, this.input)} = input.view.${ident`get${view}`}(${at});`);
-  }
-
-  #boolean(planned: PlannedField, at: Tokens): void {
-    const code = quoteSpanned(planned.field);
-    const value = this.#valueOf(planned);
-    const checked = code`${helper(this.cx, "bool")}.check(${accessOf(planned, this.input)}, ${planned.key})`;
-    this.steps.encode.push(code`output.view.setUint8(${at}, ${checked} ? 1 : 0);`);
-    this.steps.check.push(code`const ${value} = input.boolean(${at}, ${planned.key});`);
-    this.steps.write.push(code`${targetOf(planned, this.input)} = ${value};`);
-  }
-
-  #elements(planned: PlannedField, at: Tokens): void {
-    const code = quoteSpanned(planned.field);
-    const { name, element } = planned.elements!;
-    const { view, bits } = SCALARS[element];
-    const { length } = planned.options;
-    const value = this.#valueOf(planned);
-    const declaration = code`const ${value} = ${helper(this.cx, "checkBinary")}(${accessOf(planned, this.input)}, ${name}, ${length}, ${planned.key});`;
-    const loop = code`for (let i = 0; i < ${length}; i++)`;
-    const place = code`${at} + ${bits / 8} * i`;
-    this.steps.encode.push(declaration, code`${loop} output.view.${ident`set${view}`}(${place}, ${value}[i]!);`);
-    this.steps.check.push(declaration);
-    this.steps.write.push(code`${loop} ${value}[i] = input.view.${ident`get${view}`}(${place});`);
+  /** Gives the size of the run. */
+  #addRun(run: readonly PlannedField[], start: Tokens, output: Tokens, input: Tokens): number {
+    let offset = 0;
+    for (const field of run) {
+      const [access, target] = [accessOf(field, this.input), targetOf(field, this.input)];
+      const at = offset === 0 ? start : quote`${start} + ${offset}`;
+      addFixedField(
+        field,
+        { access, target, output, input, at, local: () => this.#valueOf(field) },
+        this.steps,
+        this.cx,
+      );
+      offset += this.#sizeOf(field)!;
+    }
+    return offset;
   }
 }

@@ -1,5 +1,5 @@
 import { classChain, ident, quote, quoteSpanned } from "../../macro/api.js";
-import type { ClassShape, Derive, Expansion, Tokens } from "../../macro/api.js";
+import type { ClassShape, Derive, Expansion, Field, Tokens } from "../../macro/api.js";
 import { instanceType } from "../code.js";
 import { recordName } from "../recorded-name.js";
 import { subjectOf, type Subject } from "../traits/subject.js";
@@ -17,6 +17,7 @@ export class ClassWriter {
   readonly #subject: Subject;
   readonly #tag: string | undefined;
   readonly #all: readonly Member[];
+  readonly #declared: ReadonlySet<Field>;
   /** The nearest base that has the derive. */
   readonly #base: ClassShape | undefined;
 
@@ -30,6 +31,7 @@ export class ClassWriter {
     this.#subject = subjectOf(input, derive, `${direction}Fields`, cx);
     this.#tag = tagOfClass(this.#type);
     this.#all = allMembersOf(this.#type)!;
+    this.#declared = new Set(input.fields);
     this.#base = classChain(this.#type.base).find(({ declaration }) => hasDirection(declaration, direction));
     this.#fields(quote``).checkNames();
   }
@@ -53,9 +55,9 @@ export class ClassWriter {
     const passed = constructorFields(this.#type);
     // What the base leaves to its constructor, and this class's does not take.
     const left = this.#base ? constructorFields(this.#base).filter((name) => !passed.includes(name)) : [];
+    const own = new Set(this.#own());
     const members = this.#all.filter(
-      (member) =>
-        left.includes(member.field.name) || (this.#own().includes(member) && !passed.includes(member.field.name)),
+      (member) => left.includes(member.field.name) || (own.has(member) && !passed.includes(member.field.name)),
     );
     const body = quote`
       ${this.#superCall()}
@@ -83,7 +85,8 @@ export class ClassWriter {
   }
 
   #own(): Member[] {
-    return this.#all.filter(({ field }) => this.#subject.fields.some(({ name }) => name === field.name));
+    const names = new Set(this.#subject.fields.map(({ name }) => name));
+    return this.#all.filter(({ field }) => names.has(field.name));
   }
 
   #static(body: Tokens): Tokens {
@@ -117,7 +120,7 @@ export class ClassWriter {
       field.initializer !== undefined || (member.options.skip === true && !field.parameter),
     );
     if (!reading) return [];
-    const isOwn = this.planner.input.fields.includes(field);
+    const isOwn = this.#declared.has(field);
     if (field.accessibility === "#private" && !isOwn)
       throw new Unsupported(
         `its constructor does not take \`${field.name}\`, which its base's does`,
@@ -184,6 +187,7 @@ function requiredParameters(type: ClassShape): NonNullable<ClassShape["declarati
 /** The names of the fields that a class's constructor is given. */
 function constructorFields(type: ClassShape): string[] {
   const parameters = requiredParameters(type);
+  if (parameters.length === 0) return [];
   return allMembersOf(type)!.flatMap(({ field }) =>
     parameters.some(({ name }) => isFieldFor(name, field.name)) ? [field.name] : [],
   );

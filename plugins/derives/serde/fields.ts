@@ -73,7 +73,7 @@ export class Fields {
   /** Throws where two members would have one name, or one would have none. */
   checkNames(): void {
     const seen = new Set(this.extra);
-    const open = this.all.filter((member) => !keysOf([member]));
+    const open = this.all.filter((member) => member.options.flatten && !keysOf([member]));
     if (open.length > 1)
       throw new Unsupported(
         `\`${open[0]!.field.name}\` and \`${open[1]!.field.name}\` would both take the remaining members`,
@@ -83,7 +83,7 @@ export class Fields {
       const { field, options } = member;
       if (field.computed && !options.skip && options.rename === undefined)
         throw new Unsupported(`\`${field.name}\` has a computed name`, "give it `rename` or `skip`");
-      for (const key of keysOf([member]) ?? []) {
+      for (const key of options.skip || options.flatten ? (keysOf([member]) ?? []) : [member.name]) {
         if (seen.has(key))
           throw new Unsupported(
             `two of its members are both named ${JSON.stringify(key)}`,

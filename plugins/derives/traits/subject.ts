@@ -54,16 +54,17 @@ export function subjectOf(input: DeriveInput, derive: Derive, member: string, cx
     hasSuper: end >= 0,
     type: quote`${input.ident}${input.generics.arguments}`,
     access: (field, object) =>
-      field.accessibility === "private" && !own.includes(field)
+      field.accessibility === "private" && inherited.includes(field)
         ? quote`${object}[${field.name}]`
         : field.access(object),
   };
 }
 
 /** The types of the values in a type, through its collections and unions. */
-export function leavesOf(type: TypeShape, seen = new Set<TypeShape>()): TypeShape[] {
-  if (seen.has(type)) return [];
-  seen.add(type);
+export function leavesOf(type: TypeShape, seen?: Set<TypeShape>): TypeShape[] {
+  if (PRIMITIVES.has(type.kind)) return [type];
+  if (seen?.has(type)) return [];
+  (seen ??= new Set()).add(type);
   const parts =
     "members" in type
       ? type.members
@@ -77,10 +78,11 @@ export function leavesOf(type: TypeShape, seen = new Set<TypeShape>()): TypeShap
   return parts ? parts.flatMap((part) => leavesOf(part, seen)) : [type];
 }
 
+const PRIMITIVES = new Set(["scalar", "number", "bigint", "boolean", "string", "null", "undefined", "literal", "enum"]);
+
 /** Whether a type's values are all primitives. */
 export function isPrimitive(type: TypeShape): boolean {
-  const kinds = ["scalar", "number", "bigint", "boolean", "string", "null", "undefined", "literal", "enum"];
-  return (type.kind === "union" ? type.members : [type]).every(({ kind }) => kinds.includes(kind));
+  return type.kind === "union" ? type.members.every(isPrimitive) : PRIMITIVES.has(type.kind);
 }
 
 export function isFunction({ type }: Field): boolean {
@@ -89,6 +91,7 @@ export function isFunction({ type }: Field): boolean {
 
 /** A plain object carries no methods, so where a field's are of one type that has the derive, its function is passed along. */
 export function plainFunction({ type }: Field, derive: Derive, name: string, cx: Context): Tokens | undefined {
+  if (isPrimitive(type)) return undefined;
   const [only, other] = leavesOf(type).filter(
     ({ kind }) => kind === "object" || kind === "record" || kind === "parameter" || kind === "unknown",
   );

@@ -31,7 +31,11 @@ export function readAnnotations(
     return docTags(comment).flatMap(
       (tag) => (isKept(analysis.macros.find(tag.name.split("."), scope, true)) && readTag(analysis, tag, scope)) || [],
     );
-  const annotations = docTags(comment).flatMap((tag) => readTag(analysis, tag, scope) ?? []);
+  const annotations: Annotation[] = [];
+  for (const tag of docTags(comment)) {
+    const annotation = readTag(analysis, tag, scope);
+    if (annotation) annotations.push(annotation);
+  }
   for (const decorator of ("decorators" in node ? node.decorators : undefined) ?? []) {
     const { expression } = decorator;
     const call = expression.type === "CallExpression" ? expression : undefined;

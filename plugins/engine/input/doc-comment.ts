@@ -12,9 +12,13 @@ export interface DocTag {
 
 /** The doc comment of a node: the last one before any of `holders`, which are its statement, itself and its key. */
 export function docCommentOf(holders: readonly t.Node[]): t.Comment | undefined {
-  return holders
-    .flatMap((node) => node.leadingComments ?? [])
-    .findLast(({ type, value }) => type === "CommentBlock" && value[0] === "*");
+  for (let index = holders.length - 1; index >= 0; index--) {
+    const comment = holders[index]!.leadingComments?.findLast(
+      ({ type, value }) => type === "CommentBlock" && value[0] === "*",
+    );
+    if (comment) return comment;
+  }
+  return undefined;
 }
 
 /** The text of a doc comment up to its first tag, without the margin. */
@@ -42,7 +46,7 @@ export function docTags(comment: t.Comment | undefined): DocTag[] {
   const base = comment.start! + 2;
   const tags: DocTag[] = [];
   let lastEnd = 0;
-  for (const match of text.matchAll(/@([\p{ID_Continue}$.]+)\(/gu)) {
+  for (const match of text.matchAll(/@([\w$.\u0080-\uffff]+)\(/g)) {
     const lineStart = text.lastIndexOf("\n", match.index) + 1;
     if (match.index < lastEnd || text.slice(Math.max(lineStart, lastEnd), match.index).trim() !== "") continue;
     const end = closingParenthesis(text, match.index + match[0].length);

@@ -76,6 +76,7 @@ export class FieldNode extends AttributedNode<t.Node> implements Field {
   readonly #site: ValueSite;
   readonly #keyNode: t.Node;
   #type: TypeShape | undefined;
+  #key: Tokens | undefined;
 
   constructor(analysis: Analysis, node: t.Node, site: ValueSite, changes: FieldChanges = {}) {
     const parameter = node.type === "TSParameterProperty" ? node.parameter : undefined;
@@ -87,7 +88,7 @@ export class FieldNode extends AttributedNode<t.Node> implements Field {
     const modifiers = node as Partial<t.ClassProperty>;
 
     this.name = name ?? `[${textOf(key)}]`;
-    this.span = { ...spanOfNode(node)!, start: startAfterDecorators(node) };
+    this.span = { source: site.scope.module.source, start: startAfterDecorators(node), end: node.end! };
     this.annotation = node.type === "TSMethodSignature" ? undefined : annotationOf(typed);
     this.initializer = (value ?? undefined) as t.Expression | undefined;
     this.accessibility = key.type === "PrivateName" ? "#private" : (modifiers.accessibility ?? "public");
@@ -102,9 +103,10 @@ export class FieldNode extends AttributedNode<t.Node> implements Field {
   }
 
   get key(): Tokens {
+    if (this.#key) return this.#key;
     const code = quoteSpanned(this.#keyNode);
-    if (this.computed) return code`[${this.#keyNode}]`;
-    return code`${this.accessibility === "#private" ? ident(this.name) : propertyKey(this.name)}`;
+    if (this.computed) return (this.#key = code`[${this.#keyNode}]`);
+    return (this.#key = code`${this.accessibility === "#private" ? ident(this.name) : propertyKey(this.name)}`);
   }
 
   get type(): TypeShape {
@@ -124,7 +126,7 @@ export class FieldNode extends AttributedNode<t.Node> implements Field {
   }
 
   access(object: Quotable): Tokens {
-    const code = quoteSpanned(this);
+    const code = quoteSpanned(this.span);
     if (this.computed) return code`${object}[${this.#keyNode}]`;
     const isDotted = this.accessibility === "#private" || (isPropertyName(this.name) && this.name !== "__proto__");
     return isDotted ? code`${object}.${this.key}` : code`${object}[${this.name}]`;

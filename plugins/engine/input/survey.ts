@@ -1,6 +1,6 @@
 import type * as t from "@babel/types";
 import type { Module } from "../source/module.js";
-import { isTypeNode, opensScope, type LocalBinding, type Scope } from "../source/scope.js";
+import { opensScope, type LocalBinding, type Scope } from "../source/scope.js";
 import type { Scoped } from "../resolve/evaluate.js";
 
 /** A place where a name is used. */
@@ -22,7 +22,6 @@ export interface Survey {
   readonly templates: readonly Scoped<t.TaggedTemplateExpression>[];
 }
 
-const NO_CHILD = new Set(["loc", "extra", "leadingComments", "trailingComments", "innerComments"]);
 const HOLDS_A_TYPE = new Set([
   "typeAnnotation",
   "returnType",
@@ -43,42 +42,63 @@ export function survey(module: Module): Survey {
   const decorators: Scoped<t.Decorator>[] = [];
   const templates: Scoped<t.TaggedTemplateExpression>[] = [];
   // A stack in place of recursion: the parser reads `a + b + …` of any length in a loop, and so has to this walk.
-  const pending: [node: t.Node, parent: t.Node, key: string, scope: Scope, inType: boolean][] = [
-    [module.program, module.program, "", module.scope, false],
+  const pending: { node: t.Node; scope: Scope; inType: boolean }[] = [
+    { node: module.program, scope: module.scope, inType: false },
   ];
 
-  for (let next = pending.pop(); next; next = pending.pop()) {
-    const [node, parent, key, outer, inType] = next;
-    if (node.type === "Identifier" || node.type === "JSXIdentifier") {
-      identifiers.add(node.name);
-      if (isUse(parent, key)) {
-        const list = uses.get(node.name) ?? [];
-        if (list.push({ at: node.start!, scope: outer, inType }) === 1) uses.set(node.name, list);
-      }
-    } else if (node.type === "TSTypeParameter") {
-      identifiers.add(node.name);
-    } else if (node.type === "Decorator") {
-      decorators.push({ node, scope: outer });
-    } else if (node.type === "TaggedTemplateExpression") {
-      templates.push({ node, scope: outer });
-    } else if (isTypeNode(node)) {
-      const statement = key === "declaration" ? parent : node;
-      declarations.push({ kind: "local", name: node.id?.name ?? "default", node, statement, scope: outer });
+  function meet(node: t.Node | null, parent: t.Node, key: string, scope: Scope, inType: boolean): void {
+    switch (node?.type) {
+      case undefined:
+      case "NumericLiteral":
+      case "StringLiteral":
+      case "ThisExpression":
+        return;
+      case "Identifier":
+      case "JSXIdentifier":
+        identifiers.add(node.name);
+        if (isUse(parent, key))
+          (uses.get(node.name) ?? uses.set(node.name, []).get(node.name)!).push({ at: node.start!, scope, inType });
+        if (node.type === "JSXIdentifier" || !(node.typeAnnotation ?? node.decorators)) return;
+        break;
+      case "TSTypeParameter":
+        identifiers.add(node.name);
+        break;
+      case "Decorator":
+        decorators.push({ node, scope });
+        break;
+      case "TaggedTemplateExpression":
+        templates.push({ node, scope });
+        break;
+      case "ClassDeclaration":
+      case "TSInterfaceDeclaration":
+      case "TSEnumDeclaration":
+      case "TSTypeAliasDeclaration":
+        declarations.push({
+          kind: "local",
+          name: node.id?.name ?? "default",
+          node,
+          statement: key === "declaration" ? parent : node,
+          scope,
+        });
     }
+    pending.push({ node: node!, scope, inType });
+  }
 
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const { node, scope: outer } = next;
+    const { type } = node;
     const scope = opensScope(node) ? outer.child(node) : outer;
-    const isAllType =
-      inType ||
-      node.type === "TSInterfaceDeclaration" ||
-      ("exportKind" in node && node.exportKind === "type" && !("declaration" in node && node.declaration));
-    for (const childKey in node) {
-      const value: unknown = node[childKey as keyof t.Node];
-      if (typeof value !== "object" || value === null || NO_CHILD.has(childKey)) continue;
-      const childInType = isAllType || HOLDS_A_TYPE.has(childKey);
-      const childScope = childKey === "decorators" ? outer : scope;
-      for (const child of (Array.isArray(value) ? value : [value]) as (t.Node | null)[]) {
-        if (child?.type) pending.push([child, node, childKey, childScope, childInType]);
-      }
+    const isTypeExport =
+      (type === "ExportSpecifier" || (type === "ExportNamedDeclaration" && !node.declaration)) &&
+      node.exportKind === "type";
+    const isAllType = next.inType || type === "TSInterfaceDeclaration" || isTypeExport;
+    for (const key in node) {
+      const value: unknown = node[key as keyof t.Node];
+      if (typeof value !== "object" || value === null || holdsNoChild(key)) continue;
+      const inType = isAllType || HOLDS_A_TYPE.has(key);
+      const inner = key === "decorators" ? outer : scope;
+      if (Array.isArray(value)) for (const child of value) meet(child as t.Node | null, node, key, inner, inType);
+      else meet(value as t.Node, node, key, inner, inType);
     }
   }
   return {
@@ -90,8 +110,18 @@ export function survey(module: Module): Survey {
   };
 }
 
+function holdsNoChild(key: string): boolean {
+  return (
+    key === "loc" ||
+    key === "extra" ||
+    key === "leadingComments" ||
+    key === "trailingComments" ||
+    key === "innerComments"
+  );
+}
+
 function isUse(parent: t.Node, key: string): boolean {
-  if (parent.type.startsWith("Import") && key === "local") return false;
+  if (key === "local" && parent.type.startsWith("Import")) return false;
   if (parent.type === "TSQualifiedName") return key === "left";
   if (parent.type === "JSXAttribute") return false;
   return !NAMES_SOMETHING_ELSE.has(key) || (key !== "id" && "computed" in parent && parent.computed === true);

@@ -70,23 +70,26 @@ export class Edits {
 
   apply(): { code: string; mappings: Mapping[] } {
     const { text } = this.#source;
-    const mappings: Mapping[] = [];
+    const mappings: { -readonly [Key in keyof Mapping]: Mapping[Key] }[] = [];
     let code = "";
     let copied = 0;
     let inert = false;
 
     function append(piece: string, kind: Mapping["kind"], sourceStart: number, sourceEnd: number): void {
       if (piece === "") return;
-      const last = mappings.at(-1);
-      const continues =
+      const last = mappings[mappings.length - 1];
+      const start = code.length;
+      code += piece;
+      if (
         kind === "generated" &&
         last?.kind === kind &&
         !inert &&
         last.sourceStart === sourceStart &&
-        last.sourceEnd === sourceEnd;
-      const start = continues ? mappings.pop()!.start : code.length;
-      code += piece;
-      mappings.push({ kind, start, end: code.length, sourceStart, sourceEnd, ...(inert && { inert }) });
+        last.sourceEnd === sourceEnd
+      )
+        last.end = code.length;
+      else if (inert) mappings.push({ kind, start, end: code.length, sourceStart, sourceEnd, inert });
+      else mappings.push({ kind, start, end: code.length, sourceStart, sourceEnd });
     }
 
     const isInsertion = (edit: Edit): number => (edit.start === edit.end ? 0 : 1);
@@ -114,7 +117,8 @@ export class Edits {
     const printed = print(tokens, layout, ranges);
     let done = 0;
     let previous = cause;
-    for (const [index, token] of tokens.entries()) {
+    for (let index = 0; index < tokens.length; index++) {
+      const token = tokens[index]!;
       const span = this.#isLocal(token.span) ? token.span : cause;
       const isCopy = span.end - span.start === token.text.length && span.source.text.startsWith(token.text, span.start);
       if (!isCopy && span === previous) continue;
@@ -128,17 +132,16 @@ export class Edits {
   }
 
   #isLocal(span: Span | undefined): span is Span {
-    return span?.source.fileName === this.#source.fileName;
+    return span !== undefined && span.source.fileName === this.#source.fileName;
   }
 
   #noteUses(tokens: readonly Token[]): void {
-    for (const [index, { kind, text, span }] of tokens.entries()) {
+    for (let index = 0, before = ""; index < tokens.length; before = tokens[index++]!.text) {
+      const { kind, text, span } = tokens[index]!;
       if (kind === "syntax" && this.#isLocal(span)) this.spliced.push(span);
-      if (kind !== "word" || tokens[index - 1]?.text === ".") continue;
-      const isKey =
-        tokens[index + 1]?.text === ":" &&
-        !/^(?:\?|case)$/.test(tokens[index - 1]?.text ?? "") &&
-        tokens[index + 1]!.gap === "";
+      if (kind !== "word" || before === ".") continue;
+      const next = tokens[index + 1];
+      const isKey = next?.text === ":" && next.gap === "" && before !== "?" && before !== "case";
       if (!isKey) this.words.add(text);
     }
   }

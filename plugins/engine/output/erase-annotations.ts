@@ -1,7 +1,7 @@
 import type * as t from "@babel/types";
 import { isKept, type Annotation } from "../input/annotations.js";
 import type { Edits } from "./edits.js";
-import { skipSpace, startsLine } from "./layout.js";
+import { skipSpace } from "./layout.js";
 
 /** Takes the decorators and tags of one node out of the file. */
 export function eraseAnnotations(annotations: readonly Annotation[], edits: Edits): void {
@@ -28,9 +28,7 @@ function eraseTags(comment: t.Comment, tags: readonly Annotation[], edits: Edits
     const lineStart = text.lastIndexOf("\n", span.start) + 1;
     const rest = /^[ \t]*(\r?\n)?/.exec(text.slice(span.end, comment.end))!;
     const isAlone =
-      rest[1] &&
-      lineStart > comment.start! &&
-      startsLine(text, text.slice(0, span.start).replace(/\*?[ \t]*$/, "").length);
+      rest[1] && lineStart > comment.start! && /^[ \t]*\*?[ \t]*$/.test(text.slice(lineStart, span.start));
     if (isAlone) edits.replace(lineStart, span.end + rest[0].length);
     else edits.replace(span.start, span.end + rest[0].length - (rest[1]?.length ?? 0));
   }

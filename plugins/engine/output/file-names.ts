@@ -5,6 +5,7 @@ import type { Tokens } from "../../quote/tokens.js";
 
 interface Import {
   readonly local: string;
+  readonly code: Tokens;
   typeOnly: boolean;
 }
 
@@ -28,7 +29,7 @@ export class FileNames {
   }
 
   fresh(wanted: string): string {
-    const letters = wanted.replace(/[^\p{ID_Continue}$]/gu, "");
+    const letters = isIdentifier(wanted) ? wanted : wanted.replace(/[^\p{ID_Continue}$]/gu, "");
     const prefix = wanted[0] === "#" ? "#" : "";
     const base = isIdentifier(letters) ? letters : `_${letters}`;
     let suffix = this.#lastSuffix.get(base) ?? 0;
@@ -44,14 +45,15 @@ export class FileNames {
       throw new QuoteError("cx.import takes a specifier and a name, as strings.");
     const throughRequire = this.#usesRequire && !typeOnly;
     const imported = throughRequire ? "*" : name;
-    const names = this.#imports.get(from) ?? new Map<string, Import>();
-    this.#imports.set(from, names);
-    const wanted =
-      imported === "*" || imported === "default" ? (/([^/:.]+)(?:\.\w+)?$/.exec(from)?.[1] ?? "module") : name;
-    const entry = names.get(imported) ?? { local: this.fresh(wanted), typeOnly };
+    const names = this.#imports.get(from) ?? this.#imports.set(from, new Map()).get(from)!;
+    let entry = names.get(imported);
+    if (!entry) {
+      const isWhole = imported === "*" || imported === "default";
+      const local = this.fresh(isWhole ? (/([^/:.]+)(?:\.\w+)?$/.exec(from)?.[1] ?? "module") : name);
+      names.set(imported, (entry = { local, code: ident(local), typeOnly }));
+    }
     entry.typeOnly &&= typeOnly;
-    names.set(imported, entry);
-    return throughRequire && name !== "*" ? quote`${ident(entry.local)}.${propertyKey(name)}` : ident(entry.local);
+    return throughRequire && name !== "*" ? quote`${entry.code}.${propertyKey(name)}` : entry.code;
   }
 
   /** The statements that import those names which generated code really uses. */

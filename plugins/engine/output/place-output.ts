@@ -56,14 +56,17 @@ export class OutputPlacer {
 
   /** Members one after another, each ended, and with `override` where it is due. */
   #joined(members: readonly GeneratedMember[]): Token[] {
-    return members.flatMap((member) => {
+    const joined: Token[] = [];
+    for (const member of members) {
       const { name } = member;
       const overrides =
         name !== undefined && name[0] !== "#" && this.runner.isInherited(this.declaration, name, member.static);
       const { tokens } = overrides ? withModifier(member, "override") : member;
-      const isOpen = member.kind === "field" && !/^[;,]$/.test(tokens.findLast(({ kind }) => kind !== "comment")!.text);
-      return isOpen ? [...tokens, token("punctuation", ";")] : tokens;
-    });
+      for (const each of tokens) joined.push(each);
+      if (member.kind === "field" && !/^[;,]$/.test(tokens.findLast(({ kind }) => kind !== "comment")!.text))
+        joined.push(token("punctuation", ";"));
+    }
+    return joined;
   }
 
   #placeMembers(groups: readonly Code[]): void {
@@ -100,13 +103,14 @@ export class OutputPlacer {
     const writers = outputs.filter(({ statics }) => statics.length > 0);
     if (!writers[0]) return [];
     const { kind, ident, visibility, scope } = this.declaration;
-    const members = writers.flatMap(({ statics, use }) =>
-      statics.flatMap((member, index) =>
-        asObjectMember(member).map((each, at) =>
-          withSpan(at === 0 && (index === 0 || each.gap[0] !== "\n") ? withGap(each, "\n\n") : each, use.span),
-        ),
-      ),
-    );
+    const members: Token[] = [];
+    for (const { statics, use } of writers) {
+      for (const [index, member] of statics.entries()) {
+        const start = members.length;
+        for (const each of asObjectMember(member)) members.push(withSpan(each, use.span));
+        if (index === 0 || members[start]!.gap[0] !== "\n") members[start] = withGap(members[start]!, "\n\n");
+      }
+    }
     const object = quote`{
       ${new Tokens(members)}
     }`;

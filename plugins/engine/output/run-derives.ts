@@ -1,3 +1,4 @@
+import { BUILTIN_MACROS } from "../../derives/index.js";
 import type { Expansion } from "../../macro/derive.js";
 import { classChain } from "../../macro/type-shape.js";
 import type { Token } from "../../quote/token.js";
@@ -10,6 +11,7 @@ import type { Survey } from "../input/survey.js";
 import { contextFor } from "./context.js";
 import { FileNames } from "./file-names.js";
 import { DeclarationNamer } from "./name-declaration.js";
+import { outlineItems, outlineMembers } from "./outline.js";
 import { checkExpression, InvalidOutput, readItems, readMembers } from "./read-output.js";
 import type { GeneratedMember, GeneratedName } from "./read-output.js";
 
@@ -34,6 +36,7 @@ export interface FieldReplacement {
 
 const ARTICLES = { class: "a class", interface: "an interface", enum: "an enum", alias: "a type alias" };
 const OBJECT_MEMBERS = /^(?:toString|toLocaleString|valueOf|hasOwnProperty|isPrototypeOf|propertyIsEnumerable)$/;
+const BUILTIN = new Set<unknown>(Object.values(BUILTIN_MACROS));
 const PARTS = ["members", "statics", "items", "replacements"];
 
 /** Runs derives, once for each declaration. Whatever goes wrong in one becomes a diagnostic at its name. */
@@ -57,9 +60,9 @@ export class DeriveRunner {
 
   /** Whether a base class has a member, in its source or from a derive. */
   isInherited(declaration: Declaration, name: string, isStatic: boolean): boolean {
+    if (!declaration.base) return false;
     // TypeScript counts what all objects and functions have among a base class's members.
-    if (declaration.base && (OBJECT_MEMBERS.test(name) || (isStatic && /^(?:apply|bind|call)$/.test(name))))
-      return true;
+    if (OBJECT_MEMBERS.test(name) || (isStatic && /^(?:apply|bind|call)$/.test(name))) return true;
     const matches = (member: Pick<GeneratedMember, "name" | "static">): boolean =>
       member.name === name && member.static === isStatic;
     return classChain(declaration.base?.type).some(({ declaration: base }) => {
@@ -101,7 +104,11 @@ export class DeriveRunner {
       declared,
     });
     try {
-      return { use, declared, ...readExpansion(declaration, derive.expand(declaration, cx) ?? {}) };
+      return {
+        use,
+        declared,
+        ...readExpansion(declaration, derive.expand(declaration, cx) ?? {}, BUILTIN.has(derive)),
+      };
     } catch (error) {
       const cause = (error instanceof Error ? error.message : String(error)).replace(/\.$/, "");
       const help = `this is a fault in the derive \`${derive.name}\`, for its author to mend.`;
@@ -120,7 +127,11 @@ function listOf(tokens: Tokens | undefined, part: string): readonly Token[] {
   return list as Token[];
 }
 
-function readExpansion(declaration: Declaration, expansion: Expansion): Omit<Output, "use" | "declared"> {
+function readExpansion(
+  declaration: Declaration,
+  expansion: Expansion,
+  isBuiltin: boolean,
+): Omit<Output, "use" | "declared"> {
   const { kind, node, fields } = declaration;
   const { fileName } = declaration.span.source;
   if (
@@ -130,9 +141,11 @@ function readExpansion(declaration: Declaration, expansion: Expansion): Omit<Out
   ) {
     throw new InvalidOutput(`\`expand\` has to return, at once, an object with some of ${PARTS.join(", ")}`);
   }
+  const membersOf = (tokens: readonly Token[], owner: "class" | "interface"): GeneratedMember[] =>
+    isBuiltin ? outlineMembers(tokens) : readMembers(tokens, owner, fileName);
   const members = listOf(expansion.members, "members");
   const items = listOf(expansion.items, "items");
-  const statics = readMembers(listOf(expansion.statics, "statics"), "class", fileName);
+  const statics = membersOf(listOf(expansion.statics, "statics"), "class");
   if (members.length > 0 && kind !== "class" && kind !== "interface")
     throw new InvalidOutput(`${ARTICLES[kind]} can have no members`);
   if (statics.length > 0 && declaration.const) throw new InvalidOutput("a `const enum` can have no statics");
@@ -144,18 +157,18 @@ function readExpansion(declaration: Declaration, expansion: Expansion): Omit<Out
     if ("member" in replacement) {
       if (field.parameter) throw new InvalidOutput("a parameter property cannot be replaced");
       const tokens = listOf(replacement.member, "member");
-      return { field, tokens, members: readMembers(tokens, "class", fileName) };
+      return { field, tokens, members: membersOf(tokens, "class") };
     }
     const tokens = listOf(replacement.initializer, "initializer");
-    checkExpression(tokens, fileName);
+    if (!isBuiltin) checkExpression(tokens, fileName);
     return { field, tokens, members: undefined };
   });
   const owner = kind === "class" ? "class" : "interface";
   return {
-    members: readMembers(members, owner, fileName),
+    members: membersOf(members, owner),
     statics,
     items,
-    itemNames: readItems(items, fileName),
+    itemNames: isBuiltin ? outlineItems(items) : readItems(items, fileName),
     replacements,
   };
 }

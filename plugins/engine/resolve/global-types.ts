@@ -2,7 +2,7 @@ import type { Field } from "../../macro/input.js";
 import { SCALARS } from "../../macro/scalars.js";
 import { splitNullish, type ScalarName, type TypeShape } from "../../macro/type-shape.js";
 import { FieldNode, type FieldChanges } from "../input/field.js";
-import { arrayOf, functionOf, lazy, withParts } from "./shapes.js";
+import { arrayOf, functionOf, lazyShape, withParts } from "./shapes.js";
 
 /** Gives a type argument by its position. */
 type Argument = (index: number) => TypeShape;
@@ -15,33 +15,17 @@ const TYPED_ARRAYS = new Map<string, ScalarName>([
 ]);
 
 function keyed(kind: "map" | "record", argument: Argument, readonly: boolean): TypeShape {
-  const [key, value] = [lazy(() => argument(0)), lazy(() => argument(1))];
-  return {
-    kind,
-    readonly,
-    get key() {
-      return key();
-    },
-    get value() {
-      return value();
-    },
-  };
+  return lazyShape({ kind, readonly }, { key: () => argument(0), value: () => argument(1) });
 }
 
 function mapFields(shape: TypeShape, change: (field: Field) => FieldChanges | undefined): TypeShape | undefined {
   if (shape.kind !== "object") return undefined;
-  const fields = lazy(() =>
+  const fields = (): Field[] =>
     shape.fields.flatMap((field) => {
       const changes = change(field);
       return changes && field instanceof FieldNode ? [field.with(changes)] : [];
-    }),
-  );
-  return {
-    kind: "object",
-    get fields() {
-      return fields();
-    },
-  };
+    });
+  return lazyShape({ kind: "object" }, { fields });
 }
 
 function selectFields(argument: Argument, keep: boolean): TypeShape | undefined {

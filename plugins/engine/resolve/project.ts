@@ -53,7 +53,7 @@ export class Project {
 
   moduleAt(path: string): Module {
     let module = this.#modules.get(path);
-    if (!module) this.#modules.set(path, (module = cachedModule(path, this.read(path) ?? "")));
+    if (!module) this.#modules.set(path, (module = cachedModule(path, this.read(path) ?? "", path === this.fileName)));
     return module;
   }
 

@@ -225,24 +225,19 @@ export class TypeResolver {
       }
       case "ClassDeclaration": {
         const { superClass, superTypeParameters } = node;
-        const fields = shapes.lazy(() => fieldsOf(this.#analysis, node.body.body, { ...site, self: () => shape }));
-        const base = shapes.lazy(() =>
-          superClass ? this.named(superClass, pathOf(superClass), superTypeParameters, site) : undefined,
-        );
-        const shape: TypeShape = {
-          kind: "class",
-          ...reference,
-          get fields() {
-            return fields();
-          },
-          get base() {
-            return base();
-          },
-          memberType: (name) => {
-            const member = declaration.members.find((each) => each.name === name && !each.static);
-            return member && this.#analysis.inferred.ofMember(member.node, { ...site, self: () => shape });
-          },
+        const inside = { ...site, self: () => shape };
+        const memberType = (name: string): TypeShape | undefined => {
+          const member = declaration.members.find((each) => each.name === name && !each.static);
+          return member && this.#analysis.inferred.ofMember(member.node, inside);
         };
+        const shape: TypeShape = shapes.lazyShape(
+          { kind: "class", ...reference, memberType },
+          {
+            fields: () => fieldsOf(this.#analysis, node.body.body, inside),
+            base: () =>
+              superClass ? this.named(superClass, pathOf(superClass), superTypeParameters, site) : undefined,
+          },
+        );
         return shape;
       }
     }
@@ -263,24 +258,14 @@ export class TypeResolver {
 
 /** An object type in which a later field replaces an earlier one of the same name. */
 export function objectOf(fields: () => readonly Field[]): TypeShape {
-  const resolved = shapes.lazy(() => [...new Map(fields().map((field) => [field.name, field])).values()]);
-  return {
-    kind: "object",
-    get fields() {
-      return resolved();
-    },
-  };
+  return shapes.lazyShape(
+    { kind: "object" },
+    { fields: () => [...new Map(fields().map((field) => [field.name, field])).values()] },
+  );
 }
 
 function tupleOf(elements: () => TypeShape[]): TypeShape {
-  const resolved = shapes.lazy(elements);
-  return {
-    kind: "tuple",
-    readonly: false,
-    get elements() {
-      return resolved();
-    },
-  };
+  return shapes.lazyShape({ kind: "tuple", readonly: false }, { elements });
 }
 
 function intersect(node: t.Node, parts: readonly TypeShape[]): TypeShape {

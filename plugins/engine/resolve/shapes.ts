@@ -11,9 +11,36 @@ export const NULL: TypeShape = { kind: "null" };
 export const UNDEFINED: TypeShape = { kind: "undefined" };
 
 /** A function that computes its result when it is first called. */
-export function lazy<Value>(compute: () => Value): () => Value {
+function lazy<Value>(compute: () => Value): () => Value {
   let box: [Value] | undefined;
   return () => (box ??= [compute()])[0];
+}
+
+const PARTS = Symbol("lazy parts");
+const prototypes = new Map<string, object>();
+
+/**
+ * A shape with some parts that are worked out when they are first read. Its getters are on a shared prototype: V8 keeps an
+ * object's own getters among its old objects, and they would keep every file's tree alive until a full collection.
+ */
+export function lazyShape<Kind extends TypeShape["kind"], Lazy extends keyof (TypeShape & { kind: Kind }) & string>(
+  known: { kind: Kind } & Omit<TypeShape & { kind: Kind }, Lazy>,
+  parts: { [Name in Lazy]: () => (TypeShape & { kind: Kind })[Name] },
+): TypeShape {
+  const names = Object.keys(parts) as Lazy[];
+  let prototype = prototypes.get(known.kind);
+  if (!prototype) {
+    prototypes.set(known.kind, (prototype = {}));
+    for (const name of names) {
+      Object.defineProperty(prototype, name, {
+        get(this: { [PARTS]: typeof parts }) {
+          return this[PARTS][name]();
+        },
+      });
+    }
+  }
+  for (const name of names) parts[name] = lazy(parts[name]);
+  return Object.assign(Object.create(prototype) as TypeShape, known, { [PARTS]: parts });
 }
 
 /** A node's text on one line, cut to a length that suits a message. */
@@ -28,14 +55,7 @@ export function unknown(node: t.Node, reason: string): TypeShape {
 }
 
 export function arrayOf(element: () => TypeShape, readonly = false, kind: "array" | "set" = "array"): TypeShape {
-  const resolved = lazy(element);
-  return {
-    kind,
-    readonly,
-    get element() {
-      return resolved();
-    },
-  };
+  return lazyShape({ kind, readonly }, { element });
 }
 
 /** A parameter with no annotation has no shape. */
@@ -43,24 +63,12 @@ export function functionOf(
   returns: () => TypeShape,
   parameters: () => (TypeShape | undefined)[] = () => [],
 ): TypeShape {
-  const resolved = lazy(returns);
-  return {
-    kind: "function",
-    get parameters() {
-      return parameters();
-    },
-    get returns() {
-      return resolved();
-    },
-  };
+  return lazyShape({ kind: "function" }, { parameters, returns });
 }
 
 /** A shape with some parts changed. Its lazy parts stay lazy. */
 export function withParts(shape: TypeShape, parts: object): TypeShape {
-  return Object.defineProperties(
-    {},
-    { ...Object.getOwnPropertyDescriptors(shape), ...Object.getOwnPropertyDescriptors(parts) },
-  ) as TypeShape;
+  return Object.assign(Object.create(Object.getPrototypeOf(shape) as object) as TypeShape, shape, parts);
 }
 
 /** The type that has one value. */

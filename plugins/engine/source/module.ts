@@ -40,6 +40,8 @@ export class Module {
   /** The name under which a top-level declaration is exported, if it is. */
   exportedNameOf({ name, node, scope }: LocalBinding): string | undefined {
     if (scope !== this.scope) return undefined;
+    const own = this.exports.get(name);
+    if (own?.kind === "local" && own.name === name) return name;
     for (const [exported, entry] of this.exports) {
       if (entry.kind === "local" ? entry.name === name : entry.kind === "anonymous" && entry.binding.node === node) {
         return exported;
@@ -91,16 +93,26 @@ function namesIn(pattern: t.Node | null | undefined): string[] {
       : [];
 }
 
-/** Enough for the files that many others import. Trees are large, so the rest are let go. */
-const MAX_CACHED = 256;
-const cache = new Map<string, Module>();
+/** The files that were parsed lately, the latest last. Trees are large, so few are kept. */
+class Recent extends Map<string, Module> {
+  constructor(readonly limit: number) {
+    super();
+  }
 
-/** Parses a file, unless it was parsed lately with the same text. */
-export function cachedModule(fileName: string, text: string): Module {
-  const cached = cache.get(fileName);
-  const module = cached?.source.text === text ? cached : new Module({ fileName, text });
-  cache.delete(fileName);
-  cache.set(fileName, module);
-  if (cache.size > MAX_CACHED) cache.delete(cache.keys().next().value!);
+  keep(fileName: string, module: Module): void {
+    this.delete(fileName);
+    if (this.set(fileName, module).size > this.limit) this.delete(this.keys().next().value!);
+  }
+}
+
+const imported = new Recent(256);
+// Most files that are expanded are imported by no other that is, or by one of the next few.
+const expanded = new Recent(4);
+
+/** Parses a file, unless it was parsed lately with the same text. `isMain` is for the one that is being expanded. */
+export function cachedModule(fileName: string, text: string, isMain: boolean): Module {
+  const cached = [imported.get(fileName), expanded.get(fileName)].find((each) => each?.source.text === text);
+  const module = cached ?? new Module({ fileName, text });
+  (isMain ? expanded : imported).keep(fileName, module);
   return module;
 }

@@ -1,4 +1,8 @@
-const [P1, P2, P3, P4, P5] = [0x9e3779b1, 0x85ebca77, 0xc2b2ae3d, 0x27d4eb2f, 0x165667b1];
+const P1 = 0x9e3779b1 | 0;
+const P2 = 0x85ebca77 | 0;
+const P3 = 0xc2b2ae3d | 0;
+const P4 = 0x27d4eb2f;
+const P5 = 0x165667b1;
 
 function rotate(word: number, bits: number): number {
   return (word << bits) | (word >>> (32 - bits));

@@ -2,7 +2,7 @@ import { checkVersion, descriptionOf, formAt, subjectOf, type Description, type 
 import { Input } from "../input.js";
 import { refuse } from "../invalid-error.js";
 import type { Origin } from "../loader.js";
-import { checkBytes } from "../payload.js";
+import { checkBytes } from "../output.js";
 import { SHARED } from "../saver.js";
 import { put, type Data } from "../values.js";
 import { PLACERS } from "../wire/buffers.js";

@@ -5,6 +5,7 @@ import { put, type Data } from "../values.js";
 import type { Key } from "../walk.js";
 import { padElement, readCount } from "../wire/arrays.js";
 import { binaryOver, widthOf, type Binary } from "../wire/buffers.js";
+import { bool } from "../wire/numbers.js";
 import { SavedRegion } from "./regions.js";
 import type { Steps } from "./steps.js";
 import { leafOf, type SavedLayout, type SavedSection, type SavedType, type Table } from "./table.js";
@@ -98,11 +99,11 @@ export class Reader {
     const sections: SavedObject["sections"] = new Map();
     for (const level of type) {
       for (const section of [level, ...level.subsections]) {
-        if (section !== level && !input.boolean(input.take(1))) continue;
+        if (section !== level && !bool.read(input, undefined)) continue;
         const values = new Map<string, unknown>();
         sections.set(section, values);
         for (const [name, layout, conditional] of section.fields) {
-          if (!conditional || input.boolean(input.take(1))) values.set(name, yield this.#readAt(name, layout));
+          if (!conditional || bool.read(input, undefined)) values.set(name, yield this.#readAt(name, layout));
         }
       }
     }

@@ -34,7 +34,7 @@ export function binaryOver(name: string, bytes: Uint8Array): Binary {
 
 /** Checks the kind and the length of a binary. */
 export function checkBinary<Value>(value: Value, name: string, length?: number, path?: string): Value {
-  if (!(value instanceof constructorOf(name)) && tagOf(value) !== name) mismatch(name, value, path);
+  if ((value as Uint8Array | undefined)?.[Symbol.toStringTag] !== name) mismatch(name, value, path);
   const found = (value as Uint8Array).length ?? (value as Binary).byteLength;
   if (length !== undefined && found !== length) mismatch(length, found, path ? `${path}.length` : "length");
   return value;

@@ -1,4 +1,4 @@
-import { mismatch } from "../invalid-error.js";
+import { checkBoolean, mismatch } from "../invalid-error.js";
 import { leafType, type LeafType } from "../wire-type.js";
 
 type Accessors = Record<string, (at: number, value?: unknown) => unknown>;
@@ -17,15 +17,6 @@ function scalar<Value>(name: string, view: string, size: number, check: LeafType
   );
 }
 
-function integer(name: string, view: string, size: number, min: number): LeafType<number> {
-  const max = min + 2 ** (8 * size) - 1;
-  return scalar(name, view, size, (value, path) =>
-    Number.isInteger(value) && (value as number) >= min && (value as number) <= max
-      ? (value as number)
-      : mismatch(name, value, path),
-  );
-}
-
 function bigInteger(name: string, view: string, wrap: (bits: number, value: bigint) => bigint): LeafType<bigint> {
   return scalar(name, view, 8, (value, path) =>
     typeof value === "bigint" && wrap(64, value) === value ? value : mismatch(name, value, path),
@@ -41,15 +32,28 @@ function float(name: string, view: string, size: number, round: (value: number) 
   });
 }
 
-export const uint8: LeafType<number> = /* @__PURE__ */ integer("u8", "Uint8", 1, 0);
-export const uint16: LeafType<number> = /* @__PURE__ */ integer("u16", "Uint16", 2, 0);
-export const uint32: LeafType<number> = /* @__PURE__ */ integer("u32", "Uint32", 4, 0);
+// Each check is a function of its own, which the engine can reduce to a compare where generated code calls it.
+export const uint8: LeafType<number> = /* @__PURE__ */ scalar("u8", "Uint8", 1, (value, path) =>
+  typeof value === "number" && (value & 0xff) === value ? value : mismatch("u8", value, path),
+);
+export const uint16: LeafType<number> = /* @__PURE__ */ scalar("u16", "Uint16", 2, (value, path) =>
+  typeof value === "number" && (value & 0xffff) === value ? value : mismatch("u16", value, path),
+);
+export const uint32: LeafType<number> = /* @__PURE__ */ scalar("u32", "Uint32", 4, (value, path) =>
+  typeof value === "number" && value >>> 0 === value ? value : mismatch("u32", value, path),
+);
 export const uint64: LeafType<bigint> = /* @__PURE__ */ bigInteger("u64", "BigUint64", (bits, value) =>
   BigInt.asUintN(bits, value),
 );
-export const int8: LeafType<number> = /* @__PURE__ */ integer("i8", "Int8", 1, -0x80);
-export const int16: LeafType<number> = /* @__PURE__ */ integer("i16", "Int16", 2, -0x8000);
-export const int32: LeafType<number> = /* @__PURE__ */ integer("i32", "Int32", 4, -0x80000000);
+export const int8: LeafType<number> = /* @__PURE__ */ scalar("i8", "Int8", 1, (value, path) =>
+  typeof value === "number" && (value << 24) >> 24 === value ? value : mismatch("i8", value, path),
+);
+export const int16: LeafType<number> = /* @__PURE__ */ scalar("i16", "Int16", 2, (value, path) =>
+  typeof value === "number" && (value << 16) >> 16 === value ? value : mismatch("i16", value, path),
+);
+export const int32: LeafType<number> = /* @__PURE__ */ scalar("i32", "Int32", 4, (value, path) =>
+  typeof value === "number" && (value | 0) === value ? value : mismatch("i32", value, path),
+);
 export const int64: LeafType<bigint> = /* @__PURE__ */ bigInteger("i64", "BigInt64", (bits, value) =>
   BigInt.asIntN(bits, value),
 );
@@ -61,5 +65,5 @@ export const bool: LeafType<boolean> = /* @__PURE__ */ leafType(
   "bool",
   (value, path) => (typeof value === "boolean" ? value : mismatch("a boolean", value, path)),
   (output, value) => output.byte(Number(value)),
-  (input) => input.boolean(input.take(1)),
+  (input) => checkBoolean(input.bytes[input.take(1)]!),
 );

@@ -1,6 +1,7 @@
 import { descriptionOf } from "../../migration/description.js";
 import { InvalidError } from "../../migration/invalid-error.js";
-import { checkBytes, decodePayload, encodePayload } from "../../migration/payload.js";
+import { checkBytes } from "../../migration/output.js";
+import { decodePayload, encodePayload } from "../../migration/payload.js";
 import { writeWholeFile } from "../write-file.js";
 import { WINDOW } from "./cursor.js";
 import { decodeState, type DecodedState } from "./decode.js";

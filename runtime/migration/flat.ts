@@ -1,0 +1,54 @@
+// The short way for an object whose payload is one run of fixed fields. It needs no walk, so nothing is allocated.
+// Whatever it does not expect, it leaves to the general way, which also has the words for each fault.
+
+import type { Description, MigrationHooks } from "./description.js";
+import { checkBytes, viewOf } from "./output.js";
+import type { Data } from "./values.js";
+
+/** A buffer up to this size stays referenced until the next call, which most likely brings it again. */
+const MAX_KEPT = 1 << 16;
+
+let lastBytes: Uint8Array | undefined;
+let lastView: DataView | undefined;
+
+function newViewOf(bytes: Uint8Array): DataView {
+  const view = viewOf(checkBytes(bytes));
+  const { buffer } = bytes;
+  if (buffer.byteLength <= MAX_KEPT && !(buffer as { resizable?: boolean }).resizable)
+    [lastBytes, lastView] = [bytes, view];
+  return view;
+}
+
+/** The length of the payload, or -1 where it has not been written. */
+export function encodeFlat(object: object & MigrationHooks, target: Uint8Array): number {
+  try {
+    const type = object.constructor as { vmstate?: Description };
+    const description = type.vmstate;
+    const whole = description?.whole;
+    if (whole === undefined || description!.type !== type || (object.preSave ?? object.postSave) !== undefined)
+      return -1;
+    // A target that is too short makes the view throw.
+    whole.encode(object as Data, target === lastBytes ? lastView! : newViewOf(target), 0);
+    return whole.size;
+  } catch {
+    return -1;
+  }
+}
+
+/** Whether the payload has been loaded. Otherwise the object is as it was. */
+export function decodeFlat(object: object & MigrationHooks, bytes: Uint8Array, versionId: number | undefined): boolean {
+  try {
+    const type = object.constructor as { vmstate?: Description };
+    const description = type.vmstate;
+    const whole = description?.whole;
+    if (whole === undefined || description!.type !== type || bytes.length !== whole.size) return false;
+    if (versionId !== undefined && versionId !== description!.version) return false;
+    if ((object.validateMigratedState ?? object.preLoad ?? object.postLoad) !== undefined) return false;
+    const view = bytes === lastBytes ? lastView! : newViewOf(bytes);
+    whole.check?.(object as Data, view, 0);
+    whole.decode(object as Data, view, 0);
+    return true;
+  } catch {
+    return false;
+  }
+}
