@@ -14,7 +14,7 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       project("main", {
-        include: ["test/**/*.test.ts", "examples/*/test/**/*.test.ts"],
+        include: ["test/**/*.test.ts", "{examples/*,playground}/test/**/*.test.ts"],
         exclude: ["test/{matrix,toolchains}/**"],
       }),
       project("matrix", { include: ["test/matrix/*.test.ts"], globalSetup: "test/toolchains/install.js" }),

@@ -5,7 +5,19 @@ import { join } from "node:path";
 import { root, unlessCurrent } from "../scripts/stamp.js";
 import { tspc } from "./support/tools.js";
 
-const SUITES = ["expand", "quote", "build", "payload", "memory", "serde", "qapi", "bitfield", "size", "growth"];
+const SUITES = [
+  "expand",
+  "quote",
+  "build",
+  "payload",
+  "memory",
+  "serde",
+  "qapi",
+  "bitfield",
+  "size",
+  "growth",
+  "limits",
+];
 const bench = join(root, "bench");
 
 const wanted = process.argv.slice(2);

@@ -53,7 +53,12 @@ function build(compiler, cwd) {
 
 // ts-patch keeps its patched compiler on the disk after the first run.
 build(tspc, derived);
-const { ours, theirs } = interleave({ ours: () => build(tspc, derived), theirs: () => build(tsc, expanded) }, 7);
+const runs = {
+  ours: () => build(tspc, derived),
+  theirs: () => build(tsc, expanded),
+  patched: () => build(tspc, expanded),
+};
+const { ours, theirs, patched } = interleave(runs, 7);
 for (const file of ["out/file0.js", "out/file5.js"])
   assert.equal(readFileSync(join(derived, file), "utf8"), readFileSync(join(expanded, file), "utf8"));
 const column = (runs, key) => runs.map((run) => run[key]);
@@ -65,3 +70,4 @@ report(
   1.15,
 );
 report("Its peak memory", column(ours, "memory"), "the same", column(theirs, "memory"), 1.2, mebibytes);
+report("The same time", column(ours, "time"), "`tspc` on the expanded code, with no plugin", column(patched, "time"));

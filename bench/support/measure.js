@@ -63,13 +63,6 @@ export function printRow(...cells) {
 export function report(work, ours, against, theirs, target, show = duration) {
   const ratios = ours.map((value, round) => value / theirs[round]);
   const spread = `${figure(median(ratios))} (${figure(quantile(ratios, 0.25))} to ${figure(quantile(ratios, 0.75))})`;
-  printRow(
-    work,
-    show(median(ours)),
-    against,
-    show(median(theirs)),
-    spread,
-    target,
-    median(ratios) <= target ? "met" : "**missed**",
-  );
+  const verdict = target === undefined ? "" : median(ratios) <= target ? "met" : "**missed**";
+  printRow(work, show(median(ours)), against, show(median(theirs)), spread, target ?? "", verdict);
 }

@@ -8,7 +8,7 @@ import type { Mapping } from "./output/edits.js";
 import { sourceMapOf, type SourceMap } from "./output/source-map.js";
 import { Project, type ResolveImport } from "./resolve/project.js";
 import { disk, type FileAccess } from "./source/files.js";
-import { isDeclarationFile, type ParseFailure } from "./source/parse.js";
+import { isDeclarationFile, TOO_LARGE, type ParseFailure } from "./source/parse.js";
 
 /** What a host can tell the engine. */
 export interface ExpandOptions extends Settings {
@@ -51,6 +51,10 @@ export function expand(code: string, fileName: string, options: ExpandOptions = 
 }
 
 function reportSyntaxError(source: Source, { at, message, reason }: ParseFailure, diagnostics: Diagnostics): void {
+  if (reason === TOO_LARGE) {
+    const details = { code: "QD1002", help: "move what uses macros into a file of its own." };
+    return diagnostics.report({ source, start: 0, end: 0 }, `This file cannot be expanded: ${message}.`, details);
+  }
   const isDecorated = /LeadingDecorator|DecoratorExportClass/.test(reason ?? "") || source.text[at] === "@";
   diagnostics.report(
     { source, start: at, end: Math.min(at + 1, source.text.length) },

@@ -16,3 +16,6 @@ export class TemplateSyntaxError extends QuoteError {
     super(`${reason} Near \`${excerpt}\`: ${help}`);
   }
 }
+
+/** Code that has grown past what one template may give. */
+export class TooMuchCode extends QuoteError {}

@@ -1,4 +1,4 @@
-import { QuoteError } from "./error.js";
+import { QuoteError, TooMuchCode } from "./error.js";
 import { literalTokens } from "./literal.js";
 import { needsParentheses } from "./precedence.js";
 import { isNode, nodeToken } from "./syntax-node.js";
@@ -8,6 +8,8 @@ import { Tokens, type ToTokens } from "./tokens.js";
 
 /** Stops an endless generator before it takes all memory. */
 const MAX_REPETITIONS = 1_000_000;
+/** The same for code that doubles. */
+const MAX_TOKENS = 500_000;
 
 /** Puts values into a template's holes. With a `span`, each token that has no position gets that one. */
 export function fill(template: Template, values: unknown[], span?: Span): Token[] {
@@ -102,6 +104,7 @@ class Filler {
     const { length } = tokens;
     if (length === 0) return;
     const all = this.#tokens;
+    if (all.length + length > MAX_TOKENS) throw new TooMuchCode(`One template gave more than ${MAX_TOKENS} tokens.`);
     // A lone name or string never needs parentheses.
     const isAtom = length === 1 && (tokens[0]!.kind === "word" || typeof value === "string");
     if (!isAtom) this.#spliced.push(all.length, all.length + length);

@@ -8,7 +8,7 @@ const COALESCE = 4;
 export const UNARY = 16;
 /** A function, class or object literal: an operand, but not at the start of a statement or of an arrow's body. */
 export const BRACED = 17;
-export const CALL = 18;
+const CALL = 18;
 export const PRIMARY = 19;
 
 const LEVELS = [
@@ -95,7 +95,7 @@ function closesAngle(tokens: readonly Token[], close: number): boolean {
  * How tightly `tokens[start..end)` binds as an expression or a type. Anything else (a list, a statement, a member, half
  * of an expression) gives `undefined`, because parentheses would break it.
  */
-export function precedenceOf(tokens: readonly Token[], start: number, end: number): number | undefined {
+function precedenceOf(tokens: readonly Token[], start: number, end: number): number | undefined {
   let loosest = PRIMARY;
   let afterOperand = false;
   let openConditionals = 0;

@@ -22,6 +22,13 @@ export interface Places {
   readonly fields: ReadonlyMap<string, Span>;
 }
 
+/** A class that derives `ToMigrationState`, by its saved name. */
+export interface SavedType {
+  readonly name: string;
+  readonly type: SchemaType;
+  readonly places: Places;
+}
+
 /** The saved types of a project. */
 export interface Extracted {
   readonly schema: Schema;
@@ -46,7 +53,9 @@ export function extractSchema(roots: readonly string[], files: FileAccess): Extr
     if (errors.length > 0) continue;
 
     const clashes = new Diagnostics({ fileName, text });
-    for (const [name, type, place] of typesIn(project)) {
+    for (const { name, type, places: place } of savedTypesIn(
+      new Analysis(project, new Diagnostics(project.main.source), {}),
+    )) {
       const other = places.get(name);
       if (other)
         clashes.clash(other.span, place.span, `Two classes are saved as "${name}".`, {
@@ -62,9 +71,9 @@ export function extractSchema(roots: readonly string[], files: FileAccess): Extr
   return { schema: { qderiveSchema: SCHEMA_FORMAT, types: Object.fromEntries(sorted) }, places, diagnostics };
 }
 
-function typesIn(project: Project): (readonly [string, SchemaType, Places])[] {
-  const analysis = new Analysis(project, new Diagnostics(project.main.source), {});
-  const { declarations, uses } = survey(project.main);
+/** The saved types of one file, which has to expand with no error. */
+export function savedTypesIn(analysis: Analysis): SavedType[] {
+  const { declarations, uses } = survey(analysis.project.main);
   return declarations.flatMap((binding) => {
     const input = analysis.declarationOf(binding);
     if (!input.derives(ToMigrationState)) return [];
@@ -93,13 +102,11 @@ function typesIn(project: Project): (readonly [string, SchemaType, Places])[] {
       ),
     );
     // JSON drops what is undefined, as the file does.
-    return [
-      [
-        main.name,
-        JSON.parse(JSON.stringify(type)) as SchemaType,
-        { span: input.span, fields: new Map(spans) },
-      ] as const,
-    ];
+    return {
+      name: main.name,
+      type: JSON.parse(JSON.stringify(type)) as SchemaType,
+      places: { span: input.span, fields: new Map(spans) },
+    };
   });
 }
 

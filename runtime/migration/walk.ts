@@ -5,7 +5,7 @@ import { isObject } from "./values.js";
  * How many objects may nest in a saved state. An array, a map or a set counts where it stands directly in another, and in a bare
  * payload, which is written and read on the call stack, everywhere.
  */
-export const MAX_DEPTH = 1024;
+const MAX_DEPTH = 1024;
 
 /** How many levels are walked on the call stack before the rest wait in a queue. */
 const LEVELS_AT_ONCE = 64;

@@ -1,3 +1,4 @@
+import { parse } from "@babel/parser";
 import { TraceMap, originalPositionFor } from "@jridgewell/trace-mapping";
 import fc from "fast-check";
 import { readFileSync } from "node:fs";
@@ -237,7 +238,11 @@ describe("no input makes it throw", () => {
       fc.property(fc.constantFrom(...samples), fc.array(change, { minLength: 1, maxLength: 3 }), (sample, changes) => {
         const words = [...sample];
         for (const [at, from] of changes) words[at % words.length] = from === null ? "" : sample[from % words.length];
-        expect(expandIn(words.join("")).diagnostics.filter(({ code }) => /QD1000|QD130[12]/.test(code))).toEqual([]);
+        const { code, diagnostics } = expandIn(words.join(""));
+        expect(diagnostics.filter((each) => /QD1000|QD130[12]/.test(each.code))).toEqual([]);
+        // The engine does not parse what the built-in derives write, so this does.
+        if (diagnostics.length === 0 && code !== words.join(""))
+          expect(parses(code) || !parses(words.join("")), code).toBe(true);
       }),
       { seed: 1, numRuns: 1500 },
     );
@@ -285,3 +290,14 @@ test("the engine knows each class that qderive exports, as the runtime has it", 
     }
   }
 });
+
+function parses(code) {
+  try {
+    return (
+      parse(code, { sourceType: "module", plugins: ["typescript", "decorators", "decoratorAutoAccessors"] }).errors
+        .length === 0
+    );
+  } catch {
+    return false;
+  }
+}

@@ -145,18 +145,19 @@ function planType(
   return { wire, saved: planned.saved };
 }
 
+/** For each class, the targets of its constructor's assignments, such as `this.ram`. */
+const assignedNames = new WeakMap<StateField["owner"], ReadonlySet<string>>();
+
 function isAssignedInConstructor(field: Field, owner: StateField["owner"]): boolean {
   if (owner.ambient) return true;
   const { node } = field;
   if ("definite" in node && node.definite) return false;
-  const assignment = `${String(field.access(quote`this`))}=`;
-  return owner.members.some(
-    ({ kind, node: each }) =>
-      kind === "constructor" &&
-      String(quote`${each}`)
-        .replace(/\s+/g, "")
-        .includes(assignment),
-  );
+  if (!assignedNames.has(owner)) {
+    const constructors = owner.members.filter(({ kind }) => kind === "constructor").map((each) => each.node);
+    const text = String(quote`#(${constructors})*`).replace(/\s+/g, "");
+    assignedNames.set(owner, new Set(text.match(/this(?:\.[^.=;()[\],]+|\["[^"]*"\])(?==)/g)));
+  }
+  return assignedNames.get(owner)!.has(String(field.access(quote`this`)).replace(/\s+/g, ""));
 }
 
 function checkHasLength(field: Field, type: TypeShape, use: WireUse, cx: Context): boolean {

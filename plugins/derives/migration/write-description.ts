@@ -73,7 +73,9 @@ function fieldEntry(planned: PlannedField, siblings: readonly PlannedField[], in
     default: initial,
     keep: options.keep,
     optional: field.optional || undefined,
-    lengthField: siblings.find((each) => each.field.name === options.lengthField)?.key ?? options.lengthField,
+    lengthField:
+      options.lengthField &&
+      (siblings.find((each) => each.field.name === options.lengthField)?.key ?? options.lengthField),
     unusedBefore: options.unusedBefore,
     unusedAfter: options.unusedAfter,
     was: formers.length > 0 ? quote`[#(${formers}),*]` : undefined,

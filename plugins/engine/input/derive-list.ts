@@ -11,6 +11,8 @@ import type { Annotation } from "./annotations.js";
 import { realDerive, type BrokenMacro } from "./find-macro.js";
 import { nearest } from "./nearest.js";
 
+const MAX_INCLUDES = 64;
+
 /** A derive, and the name in `@derive(…)` that asked for it. */
 export interface DeriveUse {
   readonly derive: Derive;
@@ -23,7 +25,18 @@ export interface DeriveUse {
 export function readDerives(analysis: Analysis, annotations: readonly Annotation[], scope: Scope): DeriveUse[] {
   const uses = new Map<Derive, DeriveUse>();
 
-  function add(derive: Derive, named: Derive, span: Span): void {
+  function add(derive: Derive, named: Derive, span: Span, outer: readonly Derive[] = []): void {
+    if (outer.includes(derive) || outer.length > MAX_INCLUDES) {
+      const details = {
+        code: "QD1106",
+        help: `this is a fault in the derive \`${named.name}\`, for its author to mend.`,
+      };
+      return analysis.diagnostics.report(
+        span,
+        `\`${named.name}\` includes derives in a circle, or more than ${MAX_INCLUDES} deep.`,
+        details,
+      );
+    }
     const earlier = uses.get(derive);
     if (earlier?.span === span) return;
     if (earlier) {
@@ -34,7 +47,7 @@ export function readDerives(analysis: Analysis, annotations: readonly Annotation
         help,
       });
     }
-    for (const included of derive.includes) add(realDerive(included), named, span);
+    for (const included of derive.includes) add(realDerive(included), named, span, [...outer, derive]);
     uses.set(derive, { derive, named, span });
   }
 

@@ -31,10 +31,13 @@ export function realDerive(derive: Derive | BuiltinDerive): Derive {
   return "builtin" in derive ? (builtin(derive.builtin) as Derive) : derive;
 }
 
+/** A macro, after the derives that it includes and the attributes that those read. */
 function withParts(macro: Derive | Attribute): (Derive | Attribute)[] {
-  return macro.macro === "derive"
-    ? [...macro.includes.map(realDerive).flatMap(withParts), ...macro.attributes, macro]
-    : [macro];
+  const parts = new Set([macro]);
+  for (const part of parts)
+    if (part.macro === "derive")
+      for (const each of [...part.attributes, ...part.includes.map(realDerive)]) parts.add(each);
+  return [...parts].reverse();
 }
 
 /** Tells which macro a name means, and runs the module that defines it. No other module is ever run. */
@@ -58,6 +61,11 @@ export class MacroFinder {
     }
     const given = entity.kind === "missing" ? this.#given.get(path.at(-1)!) : undefined;
     return given ?? this.of(entity, trail, path.at(-1));
+  }
+
+  /** Whether the host has handed in a macro of this name, which then stands for an import that is not found. */
+  isGiven(name: string): boolean {
+    return this.#given.has(name);
   }
 
   /** The macro that an entity is. */

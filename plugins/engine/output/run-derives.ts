@@ -1,6 +1,7 @@
 import { BUILTIN_MACROS } from "../../derives/index.js";
 import type { Expansion } from "../../macro/derive.js";
 import { classChain } from "../../macro/type-shape.js";
+import { TooMuchCode } from "../../quote/error.js";
 import type { Token } from "../../quote/token.js";
 import type { Tokens } from "../../quote/tokens.js";
 import type { Analysis } from "../analysis.js";
@@ -36,12 +37,16 @@ export interface FieldReplacement {
 
 const ARTICLES = { class: "a class", interface: "an interface", enum: "an enum", alias: "a type alias" };
 const OBJECT_MEMBERS = /^(?:toString|toLocaleString|valueOf|hasOwnProperty|isPrototypeOf|propertyIsEnumerable)$/;
+/** Of all that the derives of one file write, in characters. */
+const MAX_OUTPUT = 16 << 20;
+
 const BUILTIN = new Set<unknown>(Object.values(BUILTIN_MACROS));
 const PARTS = ["members", "statics", "items", "replacements"];
 
 /** Runs derives, once for each declaration. Whatever goes wrong in one becomes a diagnostic at its name. */
 export class DeriveRunner {
   readonly #outputs = new Map<Declaration, readonly Output[]>();
+  #written = 0;
 
   constructor(
     readonly analysis: Analysis,
@@ -74,9 +79,16 @@ export class DeriveRunner {
     });
   }
 
+  #count(tokens: readonly Token[]): readonly Token[] {
+    for (let at = 0; at < tokens.length; at++) this.#written += tokens[at]!.text.length + 1;
+    if (this.#written > MAX_OUTPUT) throw new TooMuchCode("The derives of one file gave more than 16 MiB");
+    return tokens;
+  }
+
   #run(declaration: Declaration, use: DeriveUse): Output | undefined {
     const { derive, named, span } = use;
     const { analysis } = this;
+    if (this.#written > MAX_OUTPUT) return undefined;
     const refusing = [named, derive].find(({ on }) => !on.includes(declaration.kind));
     if (refusing) {
       const kinds = refusing.on.map((kind) => ARTICLES[kind]).join(" or ");
@@ -104,13 +116,22 @@ export class DeriveRunner {
       declared,
     });
     try {
+      const expansion = derive.expand(declaration, cx) ?? {};
       return {
         use,
         declared,
-        ...readExpansion(declaration, derive.expand(declaration, cx) ?? {}, BUILTIN.has(derive)),
+        ...readExpansion(declaration, expansion, BUILTIN.has(derive), (tokens) => this.#count(tokens)),
       };
     } catch (error) {
       const cause = (error instanceof Error ? error.message : String(error)).replace(/\.$/, "");
+      if (error instanceof TooMuchCode) {
+        const details = {
+          code: "QD1305",
+          help: "split the file or the type. If neither is large, a type or a derive is doubling its code.",
+        };
+        analysis.diagnostics.report(span, `\`${derive.name}\` writes too much: ${cause}.`, details);
+        return undefined;
+      }
       const help = `this is a fault in the derive \`${derive.name}\`, for its author to mend.`;
       const [code, what] =
         error instanceof InvalidOutput ? ["QD1302", "wrote code that is not valid"] : ["QD1301", "threw"];
@@ -131,6 +152,7 @@ function readExpansion(
   declaration: Declaration,
   expansion: Expansion,
   isBuiltin: boolean,
+  count: (tokens: readonly Token[]) => readonly Token[],
 ): Omit<Output, "use" | "declared"> {
   const { kind, node, fields } = declaration;
   const { fileName } = declaration.span.source;
@@ -143,9 +165,9 @@ function readExpansion(
   }
   const membersOf = (tokens: readonly Token[], owner: "class" | "interface"): GeneratedMember[] =>
     isBuiltin ? outlineMembers(tokens) : readMembers(tokens, owner, fileName);
-  const members = listOf(expansion.members, "members");
-  const items = listOf(expansion.items, "items");
-  const statics = membersOf(listOf(expansion.statics, "statics"), "class");
+  const members = count(listOf(expansion.members, "members"));
+  const items = count(listOf(expansion.items, "items"));
+  const statics = membersOf(count(listOf(expansion.statics, "statics")), "class");
   if (members.length > 0 && kind !== "class" && kind !== "interface")
     throw new InvalidOutput(`${ARTICLES[kind]} can have no members`);
   if (statics.length > 0 && declaration.const) throw new InvalidOutput("a `const enum` can have no statics");
@@ -156,10 +178,10 @@ function readExpansion(
       throw new InvalidOutput("only a class's own fields can be replaced");
     if ("member" in replacement) {
       if (field.parameter) throw new InvalidOutput("a parameter property cannot be replaced");
-      const tokens = listOf(replacement.member, "member");
+      const tokens = count(listOf(replacement.member, "member"));
       return { field, tokens, members: membersOf(tokens, "class") };
     }
-    const tokens = listOf(replacement.initializer, "initializer");
+    const tokens = count(listOf(replacement.initializer, "initializer"));
     if (!isBuiltin) checkExpression(tokens, fileName);
     return { field, tokens, members: undefined };
   });

@@ -75,7 +75,8 @@ export class ImportTidier {
     const uses = this.#usesOf(name, binding);
     if (binding.typeOnly || uses.some((use) => this.#survives(use))) return false;
     const entity = this.analysis.names.follow(binding, "value");
-    if (this.analysis.macros.isCompileTimeOnly(entity)) return true;
+    const { macros } = this.analysis;
+    if (macros.isCompileTimeOnly(entity) || (entity.kind === "missing" && macros.isGiven(name))) return true;
     const module = entity.kind === "local" ? entity.scope.module : entity.kind === "module" ? entity.module : undefined;
     return uses.length > 0 && module?.builtin !== undefined && !this.edits.words.has(name);
   }

@@ -10,6 +10,12 @@ export interface ParseFailure {
   readonly reason: string | undefined;
 }
 
+/** In characters. A tree takes some forty times the memory of its text. */
+const MAX_SOURCE = 8 << 20;
+
+/** The `reason` for a file past that. */
+export const TOO_LARGE = "TooLarge";
+
 /** Tells a failure from a parsed tree. */
 export function isFailure(result: object): result is ParseFailure {
   return "at" in result;
@@ -47,6 +53,7 @@ function failureOf(error: unknown): ParseFailure {
 
 /** Parses a file in either style of decorators: only the standard one has `export @derive`, and only the legacy one `@a[0]`. */
 export function parseFile(source: Source): Program | ParseFailure {
+  if (source.text.length > MAX_SOURCE) return { message: "it is larger than 8 MiB", at: 0, reason: TOO_LARGE };
   const start = source.text[0] === "\ufeff" ? 1 : 0;
   const text = source.text.slice(start);
   try {

@@ -5,7 +5,7 @@ import { formatAll } from "../report.js";
 export class InputError extends Error {}
 
 /** Whether a stream is to have colours: a terminal's does, unless `NO_COLOR` or `FORCE_COLOR` says otherwise. */
-export function usesColor(stream: NodeJS.WriteStream): boolean {
+function usesColor(stream: NodeJS.WriteStream): boolean {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
   if (NO_COLOR) return false;
   return FORCE_COLOR === undefined ? stream.isTTY && TERM !== "dumb" : !/^(?:0|false)$/.test(FORCE_COLOR);

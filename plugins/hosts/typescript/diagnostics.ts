@@ -8,12 +8,12 @@ const ERROR = 1 satisfies ts.DiagnosticCategory;
 const MESSAGE = 3 satisfies ts.DiagnosticCategory;
 
 /** TypeScript's codes are numbers, and it uses none this high. `QD2201` becomes `TS992201`. */
-export function numericCode(code: string): number {
+function numericCode(code: string): number {
   return 990000 + Number(/\d{1,4}/.exec(code)?.[0] ?? 0);
 }
 
 /** A diagnostic's code, message and help as one text. Without `framed`, the tool will not show the second place itself. */
-export function messageOf({ code, message, help, related }: Diagnostic, framed: boolean): string {
+function messageOf({ code, message, help, related }: Diagnostic, framed: boolean): string {
   const place =
     related && !framed ? `${relative(process.cwd(), related.fileName)}(${related.line},${related.column})` : undefined;
   return [`${code}: ${message}`, place && `${place}: ${related!.message}`, help && `help: ${help}`]

@@ -15,11 +15,6 @@ export function checkByteOrder(): void {
   if (new Uint8Array(Uint16Array.of(1).buffer)[0] === 0) refuse("save files need a little-endian machine");
 }
 
-/** Whether some bytes start as a save file does. */
-export function isSaveFile(bytes: Uint8Array): boolean {
-  return bytes.length >= 4 && viewOf(bytes).getUint32(0) === MAGIC;
-}
-
 /** Ends a file whose payload stands after `HEADER_SIZE` reserved bytes. */
 export function seal(output: Output, table: string): void {
   const payloadEnd = output.length;

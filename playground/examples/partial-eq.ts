@@ -1,0 +1,7 @@
+/** @derive(PartialEq) */
+export interface Track {
+  title: string;
+  tags: Set<string>;
+  /** @partialEq({ skip: true }) */
+  playedAt?: Date;
+}

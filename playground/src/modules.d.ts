@@ -1,0 +1,10 @@
+// What build.js turns into strings.
+declare module "text:*" {
+  const text: string;
+  export default text;
+}
+
+declare module "script:*" {
+  const text: string;
+  export default text;
+}

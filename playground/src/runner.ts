@@ -1,0 +1,65 @@
+import script from "script:./worker/main.ts";
+import type { Program, Reply } from "./messages.js";
+
+/** A run that takes longer shows that it is busy, and can be stopped. */
+const PATIENCE = 400;
+
+const url = URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
+
+/** Expands programs in a worker, one at a time. Of those that come while it is busy, the last counts. */
+export class Runner {
+  #worker: Worker | undefined;
+  #running: Program | undefined;
+  #next: Program | undefined;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #isSlow = false;
+
+  constructor(
+    private readonly onReply: (reply: Reply, program: Program) => void,
+    private readonly onSlow: (isSlow: boolean) => void,
+  ) {}
+
+  run(program: Program): void {
+    // What is slow may never end, and nobody wants its answer now.
+    if (this.#isSlow) this.stop();
+    if (this.#running) return void (this.#next = program);
+    this.#running = program;
+    this.#timer = setTimeout(() => this.#turnSlow(), PATIENCE);
+    (this.#worker ??= this.#start()).postMessage(program);
+  }
+
+  /** Ends the worker, with whatever a macro has left running in it. */
+  stop(): void {
+    this.#worker?.terminate();
+    this.#worker = this.#next = undefined;
+    this.#finish();
+  }
+
+  #turnSlow(): void {
+    this.onSlow((this.#isSlow = true));
+    if (this.#next) this.run(this.#next);
+  }
+
+  #finish(): void {
+    clearTimeout(this.#timer);
+    this.#running = undefined;
+    this.onSlow((this.#isSlow = false));
+  }
+
+  #start(): Worker {
+    const worker = new Worker(url);
+    worker.addEventListener("message", ({ data }: MessageEvent<Reply>) => this.#receive(data));
+    worker.addEventListener("error", ({ message }) =>
+      this.#receive({ failure: message || "The engine could not be started." }),
+    );
+    return worker;
+  }
+
+  #receive(reply: Reply): void {
+    const [program, next] = [this.#running, this.#next];
+    this.#next = undefined;
+    this.#finish();
+    if (next) this.run(next);
+    else if (program) this.onReply(reply, program);
+  }
+}

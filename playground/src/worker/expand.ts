@@ -1,0 +1,36 @@
+import { Analysis } from "../../../plugins/engine/analysis.js";
+import { Diagnostics } from "../../../plugins/engine/diagnostics.js";
+import { expand } from "../../../plugins/engine/index.js";
+import { survey } from "../../../plugins/engine/input/survey.js";
+import { Project } from "../../../plugins/engine/resolve/project.js";
+import type { Attribute, Derive } from "../../../plugins/macro/api.js";
+import { savedTypesIn } from "../../../plugins/schema/extract.js";
+import type { Expansion } from "../messages.js";
+import { layoutsOf } from "./layout.js";
+
+const FILE = "/source.ts";
+const files = { readFile: (): undefined => undefined };
+
+/** All that the page shows for a source text. */
+export function expandProgram(source: string, macros: readonly (Derive | Attribute)[]): Expansion {
+  const { code, mappings, diagnostics } = expand(source, FILE, { files, macros });
+  const project = new Project(FILE, source, files);
+  const analysis = new Analysis(project, new Diagnostics(project.main.source), { macros });
+  const declarations = survey(project.main).declarations.map((binding) => analysis.declarationOf(binding));
+  return {
+    code,
+    generated: mappings
+      .filter(({ kind }) => kind !== "source")
+      .map(({ start, end, sourceStart }) => ({ start, end, cause: sourceStart })),
+    fields: declarations
+      .flatMap(({ fields, variants }) => [...fields, ...variants])
+      .map(({ node }) => ({ start: node.start!, end: node.end! })),
+    problems: diagnostics.map(({ start, end, line, code: number, message, help }) => ({
+      start,
+      end,
+      line,
+      text: `${number}: ${message}${help ? `\nhelp: ${help}` : ""}`,
+    })),
+    layouts: diagnostics.length > 0 ? [] : layoutsOf(savedTypesIn(analysis)),
+  };
+}

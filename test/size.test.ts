@@ -1,0 +1,16 @@
+import { expect, test } from "vitest";
+import { PROGRAMS, runtimeIn } from "../bench/support/sizes.js";
+import { readPage } from "./support/docs.js";
+
+test.each(PROGRAMS)(
+  "$name: the bundle is no larger than the manual says, and has the runtime alone",
+  async ({ name, source }) => {
+    const { bytes, files } = await runtimeIn(source);
+    const row = readPage("docs/performance.md")
+      .split("\n")
+      .find((line) => line.startsWith(`| Bundle: ${name} |`));
+    // Another version of zlib packs a few bytes differently.
+    expect(bytes / Number(/(\d+) bytes/.exec(row)[1])).toSatisfy((ratio) => ratio > 0.98 && ratio < 1.005);
+    expect(files.filter((file) => !/^<stdin>$|dist\/esm\/runtime\/(?!qemu\/)/.test(file))).toEqual([]);
+  },
+);
