@@ -33,7 +33,7 @@ export function compile(lexed: Lexed): Template {
         return token(
           kindOf(text),
           text,
-          GAPS.find((gap) => gap + text === item)!,
+          GAPS.find((gap) => gap + text === item),
         );
       }
       const [gap, operator] = item;

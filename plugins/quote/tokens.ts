@@ -16,11 +16,6 @@ export class Tokens implements ToTokens {
     this.list = list;
   }
 
-  /** Whether there is no code at all. */
-  get isEmpty(): boolean {
-    return this.list.length === 0;
-  }
-
   /** Whether an identifier or a keyword occurs in it, outside strings and comments. */
   mentions(word: string): boolean {
     return this.list.some(({ text }) => text === word);

@@ -1,6 +1,4 @@
-import type { Input } from "./input.js";
 import { mismatch, refuse } from "./invalid-error.js";
-import type { Output } from "./output.js";
 import { isObject, type Data } from "./values.js";
 import type { WireType } from "./wire-type.js";
 
@@ -95,10 +93,31 @@ export interface StateSpec<Self> extends SectionSpec<Self> {
   /** The types that it gives to a generic base class. */
   readonly baseArguments?: readonly WireType[];
   /** Straight-line code for `fields` at the current version. `decode` checks, and returns the function that writes. */
-  readonly encode?: (self: Self, output: Output, fields: readonly VMStateField[]) => void;
-  readonly decode?: (self: Self, input: Input, fields: readonly VMStateField[]) => () => void;
+  readonly encode?: (self: Self, output: PayloadWriter, fields: readonly VMStateField[]) => void;
+  readonly decode?: (self: Self, input: PayloadReader, fields: readonly VMStateField[]) => () => void;
   /** In place of those two, where the fields are one run of a fixed size. */
   readonly flat?: FlatCodec<Self>;
+}
+
+/** Where generated code writes a payload. */
+export interface PayloadWriter {
+  /** It changes when `reserve` has to grow the buffer, so read it after that call. */
+  readonly view: DataView;
+  /** Makes room for `size` more bytes, and gives their offset. */
+  reserve(size: number): number;
+  /** Writes zero bytes. */
+  unused(size: number): void;
+  /** Writes a field that has no fixed size. */
+  field(field: VMStateField, value: unknown): void;
+}
+
+/** Where generated code reads a payload. */
+export interface PayloadReader {
+  readonly view: DataView;
+  /** Steps over `size` bytes, and gives their offset. */
+  take(size: number): number;
+  /** Checks a field that has no fixed size, and gives the value that it is to have. */
+  field<Value>(field: VMStateField, self: object, live: Value): Value;
 }
 
 /** Straight-line code over `size` bytes. `decode` writes, once `check` has passed. */

@@ -1,4 +1,12 @@
-import { checkVersion, formAt, readField, type Description, type Section, type VMStateField } from "./description.js";
+import {
+  checkVersion,
+  formAt,
+  readField,
+  type Description,
+  type PayloadReader,
+  type Section,
+  type VMStateField,
+} from "./description.js";
 import { refuse } from "./invalid-error.js";
 import { Loader } from "./loader.js";
 import { SUBSECTION, viewOf } from "./output.js";
@@ -6,22 +14,18 @@ import { isObject, own, put, type Data } from "./values.js";
 import type { Key } from "./walk.js";
 import type { WireType } from "./wire-type.js";
 
-/** Where generated code reads a payload. */
-export class Input extends Loader {
+/** Reads a bare payload. */
+export class Input extends Loader implements PayloadReader {
   readonly view: DataView;
-  /** @internal */
   readonly bytes: Uint8Array;
-  /** @internal */
   at = 0;
 
-  /** @internal */
   constructor(root: object, bytes: Uint8Array) {
     super(root);
     this.bytes = bytes;
     this.view = viewOf(bytes);
   }
 
-  /** Steps over `size` bytes, and gives their offset. */
   take(size: number): number {
     const { at } = this;
     if (size > this.bytes.length - at)
@@ -30,7 +34,6 @@ export class Input extends Loader {
     return at;
   }
 
-  /** Checks a field that has no fixed size, and gives the value that it is to have. */
   field<Value>(field: VMStateField, self: object, live: Value): Value {
     const { name, type } = field;
     this.owner = self as Data;
@@ -49,17 +52,16 @@ export class Input extends Loader {
     return live;
   }
 
-  /** @internal */
   uint32(): number {
     return this.view.getUint32(this.take(4));
   }
 
-  /** @internal The next bytes, without a copy. */
+  /** The next bytes, without a copy. */
   borrow(size: number): Uint8Array {
     return new Uint8Array(this.bytes.buffer, this.bytes.byteOffset + this.take(size), size);
   }
 
-  /** @internal Reads one source. */
+  /** Reads one source. */
   read(key: Key, type: WireType, live: unknown): unknown {
     this.enter(key);
     const source = type.read(this, live);
@@ -67,7 +69,7 @@ export class Input extends Loader {
     return source;
   }
 
-  /** @internal Checks an object's bytes, with its straight-line code where no source is needed. */
+  /** Checks an object's bytes, with its straight-line code where no source is needed. */
   decodeObject(object: Data, description: Description, version: number): void {
     if (!description.straight || version !== description.version || object["validateMigratedState"]) {
       return this.restoreObject(object, description, this.readObject(object, description, version));
@@ -87,7 +89,7 @@ export class Input extends Loader {
     this.close(loaded);
   }
 
-  /** @internal Reads an object's source. `version` is that of its own class; its base classes are read as current. */
+  /** Reads an object's source. `version` is that of its own class; its base classes are read as current. */
   readObject(object: Data, description: Description, version: number, made?: Data): Data {
     const source: Data = {};
     const versions = new Map<Section, number>();
@@ -100,7 +102,7 @@ export class Input extends Loader {
     return source;
   }
 
-  /** @internal The name of the subsection that comes next, if it belongs to `owner`. */
+  /** The name of the subsection that comes next, if it belongs to `owner`. */
   peekSubsection(owner: Section): string | undefined {
     const { bytes, at } = this;
     if (bytes[at] !== SUBSECTION) return undefined;

@@ -1,4 +1,4 @@
-import { readField, type Description, type Section, type VMStateField } from "./description.js";
+import { readField, type Description, type PayloadWriter, type Section, type VMStateField } from "./description.js";
 import { mismatch, refuse } from "./invalid-error.js";
 import { lengthFor, Saver } from "./saver.js";
 import { tagOf, type Data } from "./values.js";
@@ -26,17 +26,13 @@ export function viewOf(bytes: Uint8Array): DataView {
   return view;
 }
 
-/** Where generated code writes a payload. */
-export class Output extends Saver {
-  /** It changes when `reserve` has to grow the buffer, so read it after that call. */
+/** Writes a bare payload. */
+export class Output extends Saver implements PayloadWriter {
   view: DataView;
-  /** @internal */
   bytes: Uint8Array;
-  /** @internal */
   length = 0;
   readonly #grows: boolean;
 
-  /** @internal */
   constructor(root: object, bytes: Uint8Array, grows: boolean) {
     super(root);
     this.bytes = bytes;
@@ -44,7 +40,6 @@ export class Output extends Saver {
     this.#grows = grows;
   }
 
-  /** Makes room for `size` more bytes, and gives their offset. */
   reserve(size: number): number {
     const at = this.length;
     this.length += size;
@@ -52,43 +47,37 @@ export class Output extends Saver {
     return at;
   }
 
-  /** Writes zero bytes. */
   unused(size: number): void {
     const at = this.reserve(size);
     this.bytes.fill(0, at, this.length);
   }
 
-  /** Writes a field that has no fixed size. */
   field(field: VMStateField, value: unknown): void {
     this.value(field.name, field.type, value);
   }
 
-  /** @internal */
   value(key: Key, type: WireType, value: unknown): void {
     this.enter(key, value);
     type.encode(this, value);
     this.leave();
   }
 
-  /** @internal */
   byte(value: number): void {
     const at = this.reserve(1);
     this.bytes[at] = value;
   }
 
-  /** @internal */
   uint32(value: number): void {
     const at = this.reserve(4);
     this.view.setUint32(at, value);
   }
 
-  /** @internal */
   append(bytes: Uint8Array): void {
     const at = this.reserve(bytes.length);
     this.bytes.set(bytes, at);
   }
 
-  /** @internal Writes the state of an object. */
+  /** Writes the state of an object. */
   object(object: Data, description: Description): void {
     const self = this.open(object, description);
     for (const level of description.levels) {

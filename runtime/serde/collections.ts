@@ -2,7 +2,7 @@
 
 import { bytesOf, put, tagOf, type Data } from "../migration/values.js";
 import { isPlain } from "../migration/wire/objects.js";
-import { giveUp, unexpected, within, type Key } from "./error.js";
+import { giveUp, unexpected, mismatchAt, within, type Key } from "./error.js";
 import { MAX_NESTING, type QObject } from "./qobject.js";
 
 /** Checks a value in one direction, and converts it. */
@@ -105,7 +105,7 @@ export function writeMap(
   try {
     for (const [each, part] of value as Map<unknown, unknown>) put(dict, name(each, undefined, depth) as string, part);
   } catch (error) {
-    const mismatch = within(error, key);
+    const mismatch = mismatchAt(error, key);
     throw Object.assign(mismatch, { expected: `${mismatch.expected} as a key` });
   }
   return asRecord(dict, key, depth, item);

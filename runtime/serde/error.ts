@@ -60,7 +60,12 @@ export function giveUp(expected: string, found: string, key: Key): never {
 }
 
 /** An error from inside the value at `key`, to be thrown on. One from a user's constructor or conversion becomes its cause. */
-export function within(error: unknown, key: Key): Mismatch {
+export function within(error: unknown, key: Key): Error {
+  return mismatchAt(error, key);
+}
+
+/** What `within` gives, for those who read or change it. */
+export function mismatchAt(error: unknown, key: Key): Mismatch {
   const mismatch =
     error instanceof Mismatch
       ? error
@@ -75,7 +80,7 @@ export function within(error: unknown, key: Key): Mismatch {
 
 /** A failure as users see it. */
 export function publicError(subject: string, error: unknown): SerdeError {
-  const { keys, expected, found, cause } = within(error, undefined);
+  const { keys, expected, found, cause } = mismatchAt(error, undefined);
   const steps = keys.map((key) =>
     key === undefined
       ? ""
