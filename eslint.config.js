@@ -3,14 +3,45 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
 
-/** Keeps the files that match `files` from importing what `regex` matches. */
-function forbid(files, regex, message) {
-  return { files, rules: { "no-restricted-imports": ["error", { patterns: [{ regex, message }] }] } };
+/** Keeps the files that match `files` from importing what one of `patterns` matches. */
+function forbid(files, ...patterns) {
+  return { files, rules: { "no-restricted-imports": ["error", { patterns }] } };
+}
+
+const NO_HOST = {
+  regex: "^typescript$|^@babel/core$|^node:",
+  message: "This part knows no host, and runs in a browser.",
+};
+const ALSO_FORBIDDEN = {
+  runtime: { regex: "^(?!\\.)|/plugins/", message: "The runtime depends on nothing." },
+  "runtime/qemu": { regex: "^(?!\\.|node:)|/plugins/", message: "This part of the runtime depends on Node alone." },
+  "plugins/quote": NO_HOST,
+  "plugins/macro": NO_HOST,
+  "plugins/engine": NO_HOST,
+  "plugins/derives": { regex: "^(?!\\.)|/macro/(?!api\\.js)", message: "A derive uses the public macro API alone." },
+};
+
+/** Lets each folder of `top` import only the folders that `allowed` lists for it. */
+function layer(top, allowed) {
+  return Object.entries(allowed).map(([part, others]) => {
+    const all = [...Object.keys(allowed), "runtime"];
+    const banned = all.filter((each) => each !== part && !others.includes(each));
+    const message = `${top}/${part} may import only: ${others.join(", ") || "itself"}.`;
+    const also = ALSO_FORBIDDEN[`${top}/${part}`] ?? ALSO_FORBIDDEN[top];
+    const direction = { regex: `^(\\.\\./)+(${banned.join("|")})/`, message };
+    return forbid([`${top}/${part}/**`], direction, ...(also ? [also] : []));
+  });
 }
 
 export default defineConfig(
   // A fixture's snapshot is the compiler's output, and some inputs are wrong on purpose.
-  globalIgnores(["**/dist", "**/.cache", "**/*.generated.ts", "test/fixtures/**/*.snap"]),
+  globalIgnores([
+    "**/dist",
+    "**/.cache",
+    "**/*.generated.ts",
+    "test/data/formats/generated-*",
+    "test/fixtures/**/*.snap",
+  ]),
   js.configs.recommended,
   tseslint.configs.recommended,
   {
@@ -35,17 +66,27 @@ export default defineConfig(
       "no-useless-assignment": "off",
     },
   },
-  forbid(["runtime/**"], "^(?!\\.)|/(plugins|qemu)/", "The runtime depends on nothing."),
-  forbid(["runtime/qemu/**"], "^(?!\\.|node:)|/plugins/", "This part of the runtime depends on Node alone."),
-  forbid(["plugins/quote/**"], "/(engine|derives|hosts|macro)/", "quote depends on no other part."),
-  forbid(
-    ["plugins/derives/**"],
-    "/(engine|hosts|quote)/|/macro/(?!api\\.js)",
-    "A derive uses the public macro API alone.",
-  ),
-  forbid(
-    ["plugins/engine/**"],
-    "/hosts/|^typescript$|^@babel/core$|^node:",
-    "The engine knows no host, and runs in a browser.",
-  ),
+  ...layer("plugins", {
+    quote: [],
+    macro: ["quote"],
+    derives: ["macro"],
+    engine: ["quote", "macro", "derives"],
+    schema: ["quote", "derives", "engine", "runtime"],
+    qapi: ["quote", "derives", "engine"],
+    hosts: ["quote", "engine", "schema", "qapi", "runtime"],
+  }),
+  ...layer("runtime", {
+    cells: [],
+    migration: ["cells"],
+    qom: ["cells"],
+    qdev: ["cells", "qom"],
+    registers: [],
+    serde: ["migration"],
+    traits: ["migration"],
+    hw: ["cells", "migration", "qom", "qdev"],
+    qemu: ["migration", "serde", "hw"],
+  }),
+  // `expandSource`, for macro authors' tests, is the one way back from the API to the engine.
+  forbid(["plugins/macro/testing.ts"], { regex: "/(derives|hosts|qapi|schema|runtime)/" }),
+  forbid(["runtime/*.ts"], { regex: "^(?!\\.)|/(plugins|qemu)/", message: "The runtime depends on nothing." }),
 );
