@@ -56,7 +56,8 @@ export class Results {
   /** Lights up the field at an offset of the source, with its code and its row. With `reveal`, its code is brought into view. */
   light(offset: number | undefined, reveal = false): void {
     const { source, output } = this;
-    const field = offset === undefined ? undefined : this.#shown?.fields.find((each) => holds(each, offset));
+    const field =
+      offset === undefined ? undefined : this.#shown?.fields.find((each) => holds(each, offset) || each.end === offset);
     if (field === this.#lit) return;
     this.#lit = field;
     const ranges = field

@@ -3,7 +3,7 @@ import type { Span } from "../quote/token.js";
 import type { Analysis } from "./analysis.js";
 import type { Annotation } from "./input/annotations.js";
 import type { AttributedNode } from "./input/attributed.js";
-import { checkAttributes, checkStrayDecorator } from "./input/check-annotations.js";
+import { checkAttributes, checkIdleComment, checkStrayDecorator } from "./input/check-annotations.js";
 import type { Declaration } from "./input/declaration.js";
 import { startAfterDecorators } from "./input/field.js";
 import { survey } from "./input/survey.js";
@@ -35,6 +35,7 @@ export function expandFile(analysis: Analysis): Edits {
   };
   const visited = new Set<t.Node>();
   for (const declaration of declarations) {
+    checkIdleComment(analysis, declaration, found.uses);
     for (const node of annotatedNodes(declaration)) {
       checkAttributes(analysis, node, declaration);
       erase(node.annotations);

@@ -7,6 +7,7 @@ import { mayReexport, mayUseMacros, reexportsMacros } from "./input/macro-signs.
 import type { Mapping } from "./output/edits.js";
 import { sourceMapOf, type SourceMap } from "./output/source-map.js";
 import { Project, type ResolveImport } from "./resolve/project.js";
+import { isMisreadUtf16, reportEncodings } from "./source/encoding.js";
 import { disk, type FileAccess } from "./source/files.js";
 import { isDeclarationFile, TOO_LARGE, type ParseFailure } from "./source/parse.js";
 
@@ -33,10 +34,11 @@ export interface ExpandResult {
 /** Expands the macros in one TypeScript file. It never throws: whatever goes wrong is a diagnostic. */
 export function expand(code: string, fileName: string, options: ExpandOptions = {}): ExpandResult {
   const isUser = mayUseMacros(code);
-  if (!(isUser || mayReexport(code)) || isDeclarationFile(fileName))
+  if (!(isUser || mayReexport(code) || isMisreadUtf16(code)) || isDeclarationFile(fileName))
     return new Result({ fileName, text: code }, undefined, [], []);
 
-  const project = new Project(normalize(resolve(fileName)), code, options.files ?? disk, options.resolveImport);
+  const { files = disk } = options;
+  const project = new Project(normalize(resolve(fileName)), code, files, options.resolveImport);
   const source = { fileName: project.fileName, text: code };
   const diagnostics = new Diagnostics(source);
   let edited: Edited | undefined;
@@ -47,7 +49,10 @@ export function expand(code: string, fileName: string, options: ExpandOptions = 
   } catch (error) {
     reportCrash(source, error, diagnostics);
   }
-  return new Result({ fileName, text: code }, edited, diagnostics.list, project.dependencies);
+  // Whatever else is wrong with such a file may follow from that.
+  const misread = new Diagnostics(source);
+  const isMisread = (isUser || isMisreadUtf16(code)) && reportEncodings(project, files, misread);
+  return new Result({ fileName, text: code }, edited, (isMisread ? misread : diagnostics).list, project.dependencies);
 }
 
 function reportSyntaxError(source: Source, { at, message, reason }: ParseFailure, diagnostics: Diagnostics): void {

@@ -38,7 +38,8 @@ export function mismatch(expected: string | number, found: unknown, path?: strin
       : Object(found) === found
         ? ((found as object).constructor?.name ?? "an object")
         : String(found) + (typeof found === "bigint" ? "n" : "");
-  return refuse(`expected ${expected}, found ${shown}`, path);
+  const hint = expected === "u32" && shown[0] === "-" ? ": bit operators give signed results, so end with `>>> 0`" : "";
+  return refuse(`expected ${expected}, found ${shown}${hint}`, path);
 }
 
 /** Checks the byte of a boolean. */

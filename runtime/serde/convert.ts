@@ -23,7 +23,7 @@ function staticsFor<Statics>(type: object, method: keyof Statics & string, deriv
     typeof (type as Statics | undefined)?.[method] === "function" ? type : type && staticsOf<object>(type);
   // A class that only inherits the method would be read as its base.
   if (statics && Object.hasOwn(statics, method)) return statics as Statics;
-  throw new TypeError(`${nameOf(type) || "This type"} does not derive ${derive}.`);
+  throw new TypeError(`${nameOf(type) || "The first argument, which has to be the type,"} does not derive ${derive}.`);
 }
 
 function nameOf(type: object): string {

@@ -20,6 +20,7 @@ const transform = (code, options) =>
 test.each([
   ["first", { presets: ["qderive/babel", "@babel/preset-typescript"] }],
   ["last", { presets: ["@babel/preset-typescript", "qderive/babel"] }],
+  ["among the plugins by mistake", { presets: ["@babel/preset-typescript"], plugins: ["qderive/babel"] }],
   [
     "as a plugin",
     { presets: [["@babel/preset-typescript", { onlyRemoveTypeImports: true }]], plugins: ["qderive/babel-plugin"] },

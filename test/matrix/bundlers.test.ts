@@ -56,6 +56,14 @@ test.each(Object.keys(SCRIPTS))("%s", async (tool) => {
   if (!tool.startsWith("webpack")) expect(stdout).toContain(`reported at ${ERROR.line}`);
 });
 
+test("Vite tells of a plugin that was not called", async () => {
+  const sample = new Sample(
+    { "build.js": SCRIPTS.Vite.replace("qderive()", "qderive").replace(/\.catch.*/, "") },
+    "tools",
+  );
+  expect((await sample.node(["build.js"])).output).toContain("write `plugins: [qderive()]`");
+});
+
 test("webpack and a type-checking ts-loader, with ts-patch as its compiler", async () => {
   const sample = new Sample(
     { "build.js": WEBPACK('{ loader: "ts-loader", options: { compiler: "ts-patch/compiler" } }', "") },

@@ -40,7 +40,7 @@ export function readAnnotations(
     const { expression } = decorator;
     const call = expression.type === "CallExpression" ? expression : undefined;
     const path = pathOf(call?.callee ?? expression);
-    const macro = path && analysis.macros.find(path, scope, false);
+    const macro = path && (analysis.macros.find(path, scope, false) ?? forgotten(analysis, decorator, path, scope));
     if (macro)
       annotations.push({
         macro,
@@ -51,6 +51,19 @@ export function readAnnotations(
       });
   }
   return annotations;
+}
+
+/** A built-in name that nothing declares, in a file that uses qderive. It is reported, and then taken as meant. */
+function forgotten(
+  analysis: Analysis,
+  decorator: t.Decorator,
+  path: readonly string[],
+  scope: Scope,
+): Macro | undefined {
+  const macro = /["']qderive["']/.test(scope.module.source.text) ? analysis.macros.find(path, scope, true) : undefined;
+  const details = { code: "QD1107", help: `import it: \`import { ${path[0]} } from "qderive"\`.` };
+  if (macro) analysis.diagnostics.report(decorator, `\`${path[0]}\` is not imported.`, details);
+  return macro;
 }
 
 function readTag(analysis: Analysis, { name, start, end, comment }: DocTag, scope: Scope): Annotation | undefined {

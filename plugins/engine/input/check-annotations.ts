@@ -8,6 +8,7 @@ import { readAnnotations, type Annotation } from "./annotations.js";
 import type { AttributedNode } from "./attributed.js";
 import { reportBroken } from "./derive-list.js";
 import type { Declaration } from "./declaration.js";
+import type { Survey } from "./survey.js";
 
 const PLACES = { type: "a declaration", field: "an instance field", variant: "a member of an enum" };
 
@@ -36,6 +37,24 @@ export function checkAttributes(analysis: Analysis, node: AttributedNode<t.Node>
       });
     }
   }
+}
+
+/** Reports a `@derive` in a comment where it does not count, if the file uses the value that it would have declared. */
+export function checkIdleComment(analysis: Analysis, declaration: Declaration, uses: Survey["uses"]): void {
+  const { kind, name, binding, scope } = declaration;
+  const comment = binding.statement.leadingComments?.at(-1);
+  if (kind === "class" || kind === "enum" || !comment?.value.includes("@derive(") || declaration.annotations.length > 0)
+    return;
+  const isMissed = uses.get(name)?.some((use) => !use.inType && !use.exported && !use.scope.lookUp(name, "value"));
+  if (!isMissed) return;
+  analysis.diagnostics.report(
+    { source: scope.module.source, start: comment.start!, end: comment.end! },
+    `This \`@derive\` does not count, so \`${name}\` has no value.`,
+    {
+      code: "QD1108",
+      help: "put it in a doc comment, `/** … */`, at the start of a line.",
+    },
+  );
 }
 
 /** Reports a decorator that is a macro, and that stands where no derive will look. Gives it back, to be erased. */

@@ -9,6 +9,8 @@ export interface Use {
   readonly scope: Scope;
   /** It stands in a type, so it leaves nothing in the JavaScript. */
   readonly inType: boolean;
+  /** It is only exported, which may be as a type or as a value. */
+  readonly exported: boolean;
 }
 
 /** What one pass over a file's tree finds. */
@@ -57,7 +59,12 @@ export function survey(module: Module): Survey {
       case "JSXIdentifier":
         identifiers.add(node.name);
         if (isUse(parent, key))
-          (uses.get(node.name) ?? uses.set(node.name, []).get(node.name)!).push({ at: node.start!, scope, inType });
+          (uses.get(node.name) ?? uses.set(node.name, []).get(node.name)!).push({
+            at: node.start!,
+            scope,
+            inType,
+            exported: parent.type.startsWith("Export"),
+          });
         if (node.type === "JSXIdentifier" || !(node.typeAnnotation ?? node.decorators)) return;
         break;
       case "TSTypeParameter":

@@ -162,6 +162,8 @@ export class TypeResolver {
       // After `new` or `extends`, the name is a value's.
       if (node.type === "Identifier" && site.scope.lookUp(entity.name, "value"))
         return shapes.unknown(node, `\`${entity.name}\` is a variable, not a class`);
+      if (Object.hasOwn(SCALARS, entity.name))
+        return shapes.unknown(node, `\`${entity.name}\` is not imported from "qderive"`);
       const reason = `\`${entity.name}\` is a global whose fields cannot be seen`;
       return globalType(entity.name, argument) ?? { kind: "unknown", text: shapes.textOf(node), reason, global: true };
     }

@@ -7,6 +7,8 @@ export interface FileAccess {
   readFile(path: string): string | undefined;
   /** A path without its symbolic links. */
   realPath?(path: string): string;
+  /** @internal Whether a file has bytes that are not UTF-8, and no byte-order mark of UTF-16. */
+  isMisread?(path: string): boolean;
 }
 
 /** Decodes a file as TypeScript does: UTF-16 where a byte-order mark says so, and otherwise UTF-8. The mark is dropped. */
@@ -26,6 +28,10 @@ export const disk: FileAccess = {
       // A path through a file, or one that may not be read, names no module.
       return undefined;
     }
+  },
+  isMisread(path) {
+    const bytes = fs?.existsSync(path) ? fs.readFileSync(path) : undefined;
+    return bytes !== undefined && bytes[0]! < 0xfe && !builtinModule!("node:buffer").isUtf8(bytes);
   },
   realPath: (path) => (fs?.existsSync(path) ? normalize(fs.realpathSync(path)) : path),
 };

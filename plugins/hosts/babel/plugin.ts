@@ -42,7 +42,7 @@ export function babelPlugin(api: BabelApi): BabelPlugin {
   };
 }
 
-/** The preset that holds the plugin. */
-export function babelPreset(): { plugins: [typeof babelPlugin] } {
-  return { plugins: [babelPlugin] };
+/** The preset that holds the plugin. Listed among the plugins by mistake, it is the plugin: only those are given `assumption`. */
+export function babelPreset(api?: BabelApi): { plugins: [typeof babelPlugin] } | BabelPlugin {
+  return api && "assumption" in api ? babelPlugin(api) : { plugins: [babelPlugin] };
 }

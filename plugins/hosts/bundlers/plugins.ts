@@ -56,6 +56,13 @@ export function vite(): { name: string } {
   return plugin.vite();
 }
 
+// Vite calls `config` where it is given the function in place of its result, and would then fail with no hint.
+Object.assign(vite, {
+  config(): never {
+    throw new Error("qderive/vite has to be called: write `plugins: [qderive()]`.");
+  },
+});
+
 /** The plugin for Rollup. It has to come before the one that strips types. */
 export function rollup(): { name: string } {
   return plugin.rollup() as { name: string };
