@@ -6,10 +6,10 @@ import type { StateField } from "./collect-fields.js";
 import { planCast, planConversion, staticTypeOf, type Planned } from "./conversions.js";
 import { initialValueOf } from "./initial-value.js";
 import { savedValueOf } from "./saved-value.js";
-import { withUndefined, type Usage, type WirePlanner } from "./wire-planner.js";
+import type { Usage, WirePlanner } from "./wire-planner.js";
 import { scalarWire } from "./wire-primitives.js";
 import { mayBeNullish } from "./wire-unions.js";
-import { Unsaveable, type Wire } from "./wire.js";
+import { Unsaveable, withUndefined, type Wire } from "./wire.js";
 
 /** What a field was up to some version. */
 export interface Former {

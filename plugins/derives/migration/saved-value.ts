@@ -2,6 +2,7 @@ import { classChain, type ClassShape, type TypeShape } from "../../macro/api.js"
 import { Bitfield, storedFields } from "../registers/bitfield.js";
 import { Wrapper } from "../registers/wrapper.js";
 import { isDescribed } from "./saved-class.js";
+import { withUndefined } from "./wire.js";
 
 /** What a class that is saved as one value stands as. */
 export interface SavedValue {
@@ -24,11 +25,7 @@ export function savedValueOf(type: ClassShape): SavedValue | undefined {
 
 function onlyField({ declaration, fields }: ClassShape): TypeShape | undefined {
   const [field] = storedFields(declaration, fields);
-  return field?.optional ? { kind: "union", members: [...membersOf(field.type), { kind: "undefined" }] } : field?.type;
-}
-
-function membersOf(type: TypeShape): readonly TypeShape[] {
-  return type.kind === "union" ? type.members : [type];
+  return field && withUndefined(field.type, field.optional);
 }
 
 function returned(type: ClassShape): TypeShape | undefined {

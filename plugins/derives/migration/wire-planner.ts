@@ -1,4 +1,4 @@
-import { classChain, describeType, quote, splitNullish } from "../../macro/api.js";
+import { describeType, quote, splitNullish } from "../../macro/api.js";
 import type {
   ClassShape,
   Context,
@@ -11,13 +11,12 @@ import type {
 } from "../../macro/api.js";
 import { blockArray, helper, instanceType, optionsArgument, type Entries } from "../code.js";
 import { descendsFrom } from "../object.js";
-import { storedFields } from "../registers/bitfield.js";
-import { migrationState } from "./attributes.js";
-import { ancestryOf, isFunctionField, isOmitted, isSkipped, stateNameOf } from "./saved-class.js";
+import { clonedFields, describedClassOf, savesParameter } from "./held-class.js";
+import { isFunctionField, stateNameOf } from "./saved-class.js";
 import { savedValueOf, type SavedValue } from "./saved-value.js";
 import { primitiveTag } from "./wire-primitives.js";
 import { unionWire } from "./wire-unions.js";
-import { Unsaveable, type Shape, type Wire } from "./wire.js";
+import { Unsaveable, withUndefined, type Shape, type Wire } from "./wire.js";
 
 /** What a field says about how the values inside it are saved. */
 export interface Usage {
@@ -306,12 +305,6 @@ export class WirePlanner {
   }
 }
 
-/** A field's type with the `undefined` that `?` adds. */
-export function withUndefined(type: TypeShape, isOptional: boolean): TypeShape {
-  if (!isOptional || splitNullish(type).undefined) return type;
-  return { kind: "union", members: [...(type.kind === "union" ? type.members : [type]), { kind: "undefined" }] };
-}
-
 function isWorthAName(type: TypeShape, usage: Usage): boolean {
   if (usage.length !== undefined || usage.leaf) return false;
   if (type.kind === "class") return usage.clone === true;
@@ -325,43 +318,4 @@ function isWorthAName(type: TypeShape, usage: Usage): boolean {
 
 function isStateInterface({ fields }: ObjectShape): boolean {
   return fields.some(({ name }) => name === "toMigrationState");
-}
-
-function describedClassOf(type: ClassShape): ClassShape {
-  const { described, undescribed } = ancestryOf(type);
-  const lacking = described ? undescribed.find(({ fields }) => fields.some((field) => !isSkipped(field))) : type;
-  if (!lacking) return described!;
-  const { name, builtin } = lacking.declaration;
-  if (builtin) throw new Unsaveable(`\`${name}\` is wiring, not state`);
-  throw new Unsaveable(`\`${name}\` does not derive ToMigrationState`, `derive it on \`${name}\``, lacking.declaration);
-}
-
-function clonedFields(type: ClassShape): Field[] {
-  const chain = classChain(type);
-  const fields = chain
-    .toReversed()
-    .flatMap((each) => storedFields(each.declaration, each.fields).filter((field) => !field.abstract));
-  const hidden = fields.find(({ accessibility }) => accessibility === "#private");
-  if (hidden ?? chain.at(-1)?.base ?? chain.some(({ declaration }) => declaration.builtin)) {
-    const what = hidden ? `its private field \`${hidden.name}\`` : "all of its fields";
-    throw new Unsaveable(
-      `\`clone\` cannot reach ${what} in \`${describeType(type)}\``,
-      "derive `ToMigrationState` on it and remove `clone`",
-      type.declaration,
-    );
-  }
-  return [...new Map(fields.map((field) => [field.name, field])).values()];
-}
-
-/** Whether a generic class has a saved field whose type is written with this parameter. */
-function savesParameter(declaration: DeriveInput, name: string): boolean {
-  if (declaration.ambient) return false;
-  const mention = new RegExp(`(?<![\\w$.])${name.replaceAll("$", "\\$")}(?![\\w$])`);
-  return declaration.fields.some((field) => {
-    const { into, tryInto } = field.options(migrationState) ?? {};
-    const isSaved = !isOmitted(field, declaration) && !isSkipped(field) && !into && !tryInto;
-    return (
-      isSaved && field.type.kind !== "class" && mention.test(String(quote`${field.annotation ?? field.initializer}`))
-    );
-  });
 }

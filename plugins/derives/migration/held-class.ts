@@ -1,0 +1,47 @@
+// What can be saved of a class that another class holds in a field.
+import { classChain, describeType, quote, type ClassShape, type DeriveInput, type Field } from "../../macro/api.js";
+import { storedFields } from "../registers/bitfield.js";
+import { migrationState } from "./attributes.js";
+import { ancestryOf, isOmitted, isSkipped } from "./saved-class.js";
+import { Unsaveable } from "./wire.js";
+
+/** The class whose description saves this one. Throws `Unsaveable` where there is none, or where it would miss a field. */
+export function describedClassOf(type: ClassShape): ClassShape {
+  const { described, undescribed } = ancestryOf(type);
+  const lacking = described ? undescribed.find(({ fields }) => fields.some((field) => !isSkipped(field))) : type;
+  if (!lacking) return described!;
+  const { name, builtin } = lacking.declaration;
+  if (builtin) throw new Unsaveable(`\`${name}\` is wiring, not state`);
+  throw new Unsaveable(`\`${name}\` does not derive ToMigrationState`, `derive it on \`${name}\``, lacking.declaration);
+}
+
+/** The fields that `clone` copies. Throws `Unsaveable` where it cannot reach them all. */
+export function clonedFields(type: ClassShape): Field[] {
+  const chain = classChain(type);
+  const fields = chain
+    .toReversed()
+    .flatMap((each) => storedFields(each.declaration, each.fields).filter((field) => !field.abstract));
+  const hidden = fields.find(({ accessibility }) => accessibility === "#private");
+  if (hidden ?? chain.at(-1)?.base ?? chain.some(({ declaration }) => declaration.builtin)) {
+    const what = hidden ? `its private field \`${hidden.name}\`` : "all of its fields";
+    throw new Unsaveable(
+      `\`clone\` cannot reach ${what} in \`${describeType(type)}\``,
+      "derive `ToMigrationState` on it and remove `clone`",
+      type.declaration,
+    );
+  }
+  return [...new Map(fields.map((field) => [field.name, field])).values()];
+}
+
+/** Whether a generic class has a saved field whose type is written with this parameter. */
+export function savesParameter(declaration: DeriveInput, name: string): boolean {
+  if (declaration.ambient) return false;
+  const mention = new RegExp(`(?<![\\w$.])${name.replaceAll("$", "\\$")}(?![\\w$])`);
+  return declaration.fields.some((field) => {
+    const { into, tryInto } = field.options(migrationState) ?? {};
+    const isSaved = !isOmitted(field, declaration) && !isSkipped(field) && !into && !tryInto;
+    return (
+      isSaved && field.type.kind !== "class" && mention.test(String(quote`${field.annotation ?? field.initializer}`))
+    );
+  });
+}
