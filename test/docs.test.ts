@@ -12,10 +12,16 @@ describe("the TypeScript in the manual", () => {
       .map(({ code, name }, index) => ({ page, code, file: `${folder}/${name ?? `block-${index}.ts`}` })),
   );
   const project = new Project({
-    "tsconfig.json": tsconfig({ types: ["node"], noImplicitOverride: true }),
+    "tsconfig.json": tsconfig({ types: ["node"], noImplicitOverride: true, declaration: true }),
     ...Object.fromEntries(programs.map(({ file, code }) => [`src/${file}`, code])),
   });
   beforeAll(() => succeeds(project.node([tspc])));
+
+  test("the README shows what its class really gains", () => {
+    const linesOf = (text) => text.split("\n").map((line) => line.trim());
+    const shown = linesOf(programs[1].code).filter((line) => !line.startsWith("import"));
+    expect(linesOf(project.read("dist/0/src/main.d.ts"))).toEqual(expect.arrayContaining(shown));
+  });
 
   test.each(programs.filter(({ code }) => printedBy(code)))(
     "$page: $file prints what it says",
