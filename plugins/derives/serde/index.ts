@@ -23,13 +23,10 @@ function expand(input: DeriveInput, direction: Direction, cx: Context): Expansio
   if (!checkOptions(input, cx)) return undefined;
   const planner = new Planner(input, direction, cx);
   const expansion = planner.reporting(input, () => expandType(planner));
-  const functions = planner.functions.reduce(
-    (all, each) => quote`
-    ${all}
+  // The empty line before a repetition stands between its rounds too.
+  const functions = quote`
 
-    ${each}`,
-    quote``,
-  );
+    #(${planner.functions})*`;
   return expansion && { ...expansion, items: functions };
 }
 
