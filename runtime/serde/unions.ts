@@ -4,7 +4,7 @@ import { giveUp, Mismatch, unexpected, within, type Key } from "./error.js";
 import { listOf } from "./leaves.js";
 import { reading } from "./mode.js";
 import type { QDict, QObject } from "./qobject.js";
-import { flatten } from "./structs.js";
+import { converting, flatten } from "./structs.js";
 
 /** How often one object may be tried. In a recursive union, trials can otherwise double with each level. */
 const MAX_TRIALS = 256;
@@ -51,11 +51,7 @@ export function firstOf<Value = never>(
 /** Refuses a dictionary whose `tag` is none of `known`. A newer program's is passed on as it is. */
 export function unknownTag<Value = never>(dict: Data, key: Key, tag: string, known: readonly unknown[]): Value {
   if (reading.mode === "open" && typeof own(dict, tag) === "string") return dict as Value;
-  try {
-    return unexpected(listOf(known), own(dict, tag), tag);
-  } catch (error) {
-    throw within(error, key);
-  }
+  return converting(key, () => unexpected(listOf(known), own(dict, tag), tag));
 }
 
 /** A member of a union, with its tag beside its own members, or beside its `content`. */

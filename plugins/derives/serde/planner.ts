@@ -76,7 +76,6 @@ export class Planner {
 
   /** The statements that convert `value`, for a type's own derive or for its function. `returns` is what the result is cast to. */
   body(type: TypeShape, options: SerdeOptions, returns: Tokens): Tokens {
-    const { value, key, depth } = this.words.names;
     const bare = type.alias?.target ?? type;
     if (
       bare.kind === "object" &&
@@ -85,7 +84,12 @@ export class Planner {
       return structBody(bare.fields, options, returns, this);
     if (bare.kind === "union" && (!bare.alias || Object.keys(options).length > 0))
       return unionBody(alternativesOf(withoutUndefined(bare)), options, returns, this);
-    const coder = bare.kind === "enum" ? this.#inline(bare) : this.plan(bare);
+    return this.returning(bare.kind === "enum" ? this.#inline(bare) : this.plan(bare), returns);
+  }
+
+  /** The statement that converts `value` with `coder`. */
+  returning(coder: Coder, returns: Tokens): Tokens {
+    const { value, key, depth } = this.words.names;
     return quote`return ${coder.call(value, key, depth)} #(as ${this.reading ? returns : undefined})?;`;
   }
 
@@ -105,7 +109,7 @@ export class Planner {
 
   /** A call of the derive of an interface or an alias, where it has one that can be named here. */
   #derived(type: TypeShape): Coder | undefined {
-    const declaration = type.alias?.declaration ?? (type.kind === "object" ? type.declaration : undefined);
+    const declaration = namingDeclaration(type);
     if (!declaration) return undefined;
     if (declaration.builtin && declaration.name === "QObject") return this.words.deep(this.words.helper("asQObject"));
     // A library's type does not show its derives. Where it has code of its own in an option, there is no way but to call it.
@@ -147,7 +151,7 @@ export class Planner {
   #function(type: TypeShape, outer: SerdeOptions): Coder {
     const { cx, words, reading } = this;
     const { value, key, depth, typeArguments } = words.names;
-    const declared = (type.alias?.declaration ?? (type.kind === "object" ? type.declaration : undefined))?.name;
+    const declared = namingDeclaration(type)?.name;
     const title = (declared ?? this.#hint).replace(/(?:^|[^\p{L}\p{N}]+)(.?)/gu, (_, first: string) =>
       first.toUpperCase(),
     );
@@ -317,6 +321,11 @@ export class Planner {
       ? { leaf: coder.leaf === true, call: (...given) => quote`${coder.call(...given)} as never` }
       : coder;
   }
+}
+
+/** The alias or the interface that names a type. */
+function namingDeclaration(type: TypeShape): DeriveInput | undefined {
+  return type.alias?.declaration ?? (type.kind === "object" ? type.declaration : undefined);
 }
 
 function hasExpression(field: Field): boolean {

@@ -103,8 +103,7 @@ class UnionWriter {
   }
 
   returning(coder: Coder): Tokens {
-    const { value, key, depth } = this.planner.words.names;
-    return quote`return ${coder.call(value, key, depth)} #(as ${this.planner.reading ? this.returns : undefined})?;`;
+    return this.planner.returning(coder, this.returns);
   }
 
   byKind(members: readonly TypeShape[]): Tokens {
