@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { expand } from "qderive/engine";
 import { interleave, mebibytes, report, timed } from "../support/measure.js";
 import { SAVED_IMPORTS, savedClass, SHARED, sixtyLines } from "../support/samples.js";
-import { scratch, times, tsc, tspc } from "../support/tools.js";
+import { scratch, STRICT, times, tsc, tspc } from "../support/tools.js";
 
 const PEAK = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS * 1024))';
 
@@ -18,16 +18,7 @@ function sourceOf(serial) {
 }
 
 function tsconfig(plugins) {
-  const compilerOptions = {
-    target: "es2022",
-    module: "nodenext",
-    strict: true,
-    types: [],
-    skipLibCheck: true,
-    rootDir: "src",
-    outDir: "out",
-    plugins,
-  };
+  const compilerOptions = { ...STRICT, rootDir: "src", outDir: "out", plugins };
   return JSON.stringify({ compilerOptions, include: ["src"] });
 }
 

@@ -4,18 +4,11 @@ import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { root } from "../../scripts/stamp.js";
 import { interleave, printRow, report, timed } from "../support/measure.js";
-import { scratch, tsc } from "../support/tools.js";
+import { scratch, STRICT, tsc } from "../support/tools.js";
 
 const WORK = "Generate and expand QEMU 7.2's QAPI types";
 const schema = process.env["QAPI_SCHEMA"] ?? join(root, "../shared/qapi/qemu-7.2/qapi-schema.json");
-const compilerOptions = {
-  target: "es2022",
-  module: "nodenext",
-  strict: true,
-  types: [],
-  skipLibCheck: true,
-  noEmit: true,
-};
+const compilerOptions = { ...STRICT, noEmit: true };
 const cwd = scratch("qapi", { "tsconfig.json": JSON.stringify({ compilerOptions, files: ["expanded.ts"] }) });
 const node = (...args) => execFileSync(process.execPath, args, { cwd, encoding: "utf8", maxBuffer: 2 ** 26 });
 

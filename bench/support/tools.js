@@ -5,6 +5,9 @@ import { root } from "../../scripts/stamp.js";
 export const tspc = join(root, "node_modules/ts-patch/bin/tspc.js");
 export const tsc = join(root, "node_modules/typescript/bin/tsc");
 
+/** The compiler options that every measured build has. */
+export const STRICT = { target: "es2022", module: "nodenext", strict: true, types: [], skipLibCheck: true };
+
 /** Writes a scratch directory anew, where it finds qderive, and gives its path. */
 export function scratch(name, files) {
   const directory = join(root, ".cache/bench", name);
