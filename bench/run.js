@@ -11,6 +11,7 @@ const SUITES = [
   "build",
   "payload",
   "memory",
+  "machines",
   "serde",
   "qapi",
   "bitfield",

@@ -16,6 +16,8 @@ export { registerType } from "./qom/type-info.js";
 
 export { stateOf } from "./migration/description.js";
 export { genericStateOf } from "./migration/generic.js";
+export { binding, closure, wired, type Untyped } from "./migration/graph/spec.js";
+export { borrowed, keepHomes, shareViews } from "./migration/homes.js";
 export { checkBoolean } from "./migration/invalid-error.js";
 export { restoreSnapshot, takeSnapshot } from "./migration/snapshot.js";
 export type { WireType } from "./migration/wire-type.js";
@@ -35,6 +37,7 @@ export {
   union,
   wideEnum,
 } from "./migration/wire/choices.js";
+export { callable, nodeBuffer, open, untyped } from "./migration/wire/code.js";
 export { cast, converted } from "./migration/wire/convert.js";
 export { counted } from "./migration/wire/counted.js";
 export { map, record, set } from "./migration/wire/keyed.js";

@@ -32,8 +32,10 @@ export { linkProperty } from "./qdev/property-types.js";
 export type { PropertyInfo, PropertyType } from "./qdev/property.js";
 
 export { describeState, Migratable, type StateDescription } from "./migration/builder.js";
-export { loadState } from "./migration/file/load.js";
-export { saveState } from "./migration/file/write.js";
+export { loadState, type LoadOptions } from "./migration/file/load.js";
+export { saveState } from "./migration/graph/save.js";
+export { auditState, type AuditFinding, type AuditOptions } from "./migration/rewind/audit.js";
+export { Timeline, type Moment, type TimelineOptions } from "./migration/rewind/timeline.js";
 export * as wire from "./migration/wire/index.js";
 export type { WireType } from "./migration/wire-type.js";
 export type { MigrationHooks, VMStateDescription } from "./migration/description.js";

@@ -20,12 +20,14 @@ function expandCase(name) {
   return expand(readFileSync(file, "utf8"), file);
 }
 
+const shown = (diagnostics, name) =>
+  diagnostics.map((each) => `${formatDiagnostic(each, { directory: join(fixtures, name) })}\n`).join("\n");
+
 test.each(cases.filter(isFaulty))("%s", async (name) => {
   const { diagnostics } = expandCase(name);
   expect(diagnostics).not.toEqual([]);
   expect(diagnostics.filter(({ code, help }) => !help && code !== "QD3000")).toEqual([]);
-  const text = diagnostics.map((each) => `${formatDiagnostic(each, { directory: join(fixtures, name) })}\n`).join("\n");
-  await expect(text).toMatchFileSnapshot(join(fixtures, name, "errors.snap"));
+  await expect(shown(diagnostics, name)).toMatchFileSnapshot(join(fixtures, name, "errors.snap"));
 });
 
 describe("built and run", () => {
@@ -49,8 +51,11 @@ describe("built and run", () => {
   });
 
   test.each(cases.filter((name) => !isFaulty(name)))("%s", async (name) => {
-    const { code, diagnostics } = expandCase(name);
+    const { code, diagnostics, warnings } = expandCase(name);
     expect(diagnostics).toEqual([]);
+    if (name.endsWith("/warnings"))
+      await expect(shown(warnings, name)).toMatchFileSnapshot(join(fixtures, name, "warnings.snap"));
+    else expect(warnings).toEqual([]);
     expect(code).not.toMatch(/\bany\b(?![ -]\w)|@ts-|\beval\b|new Function/);
     expect(expand(code, join(fixtures, name, "input.ts")).code, "a second expansion changes nothing").toBe(code);
     await expect(code).toMatchFileSnapshot(join(fixtures, name, "output.snap"));

@@ -42,3 +42,26 @@ export function blockArray(items: readonly Quotable[]): Tokens {
 export function instanceType(input: DeriveInput): Tokens {
   return input.generics.names.length > 0 ? quote`typeof ${input.ident}.prototype` : input.ident;
 }
+
+/**
+ * A class, for the initializer of one of its statics. Where a `#private` member names the class, TypeScript emits each use of that
+ * name as a variable which it assigns only after the statics have run. `this` is not allowed under a legacy decorator.
+ */
+export function classInStatic(input: DeriveInput): Tokens {
+  const { text } = input.span.source;
+  const isNamed = input.members.some(
+    ({ name, node, static: isStatic }) =>
+      name[0] === "#" &&
+      !isStatic &&
+      text
+        .slice(node.start!, node.end!)
+        .split(/[^\p{ID_Continue}$]+/u)
+        .includes(input.name),
+  );
+  const decorators = ("decorators" in input.node && input.node.decorators) || [];
+  const isDecorated = decorators.some(({ start, end }) => !OWN_DECORATORS.test(text.slice(start!, end!)));
+  return isNamed && !isDecorated ? quote`this` : input.ident;
+}
+
+const OWN_DECORATORS =
+  /^@(?:\w+\.)?(?:derive|vmstate|migrationState|objectType|serde|repr|debug|clone|defaults|partialEq)\b/;

@@ -1,6 +1,6 @@
 import { classChain, defineAttribute, defineDerive, describeType, quote } from "../macro/api.js";
 import type { Context, Derive, DeriveInput, Expansion, TypeShape } from "../macro/api.js";
-import { helper, inlineObject } from "./code.js";
+import { classInStatic, helper, inlineObject } from "./code.js";
 import { recordedName, recordName } from "./recorded-name.js";
 
 export const objectType = defineAttribute("objectType", {
@@ -33,7 +33,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
   return {
     members: quote`
       ${recordName("qomType", name)}
-      static readonly typeInfo: ${cx.importType("qderive", "TypeInfo")} = ${helper(cx, "registerType")}(${input.ident}, ${spec});`,
+      static readonly typeInfo: ${cx.importType("qderive", "TypeInfo")} = ${helper(cx, "registerType")}(${classInStatic(input)}, ${spec});`,
   };
 }
 

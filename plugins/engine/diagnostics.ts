@@ -14,8 +14,10 @@ export interface Location {
   readonly lineText: string;
 }
 
-/** An error in the user's source. */
+/** An error or a warning in the user's source. */
 export interface Diagnostic extends Location {
+  /** Absent for an error. */
+  readonly severity?: "warning";
   /** A stable code, such as `QD2401`. */
   readonly code: string;
   readonly message: string;
@@ -25,7 +27,7 @@ export interface Diagnostic extends Location {
   readonly related: (Location & { readonly message: string }) | undefined;
 }
 
-/** Gathers the errors of one file. */
+/** Gathers the errors and the warnings of one file. */
 export class Diagnostics {
   readonly #source: Source;
   readonly #found = new Map<string, Diagnostic>();
@@ -35,9 +37,34 @@ export class Diagnostics {
     this.#source = source;
   }
 
-  /** All of them, in the order of the file. */
+  /** The errors, in the order of the file. */
   get list(): Diagnostic[] {
+    return this.#sorted().filter(({ severity }) => !severity);
+  }
+
+  get warnings(): Diagnostic[] {
+    return this.#sorted().filter(({ severity }) => severity);
+  }
+
+  #sorted(): Diagnostic[] {
     return [...this.#found.values()].sort((a, b) => a.start - b.start);
+  }
+
+  /** Reports a warning, unless a comment on its line or on the line above names its code. */
+  warn(at: Spanned, message: string, details: ErrorDetails, cause?: Span): void {
+    const span = spanOf(at);
+    const place = this.isLocal(span) ? span : cause;
+    if (!this.isLocal(place)) return;
+    const { text } = this.#source;
+    const lineStart = text.lastIndexOf("\n", place.start) + 1;
+    const above = text.slice(text.lastIndexOf("\n", lineStart - 2) + 1, lineStart);
+    const line = /.*/y;
+    line.lastIndex = lineStart;
+    const comments = (/^\s*(?:\/[/*]|\*)/.test(above) ? above : "") + line.exec(text)![0];
+    const silenced = [...comments.matchAll(/qderive-ignore((?:[ ,]+\w+)*)/g)].flatMap(([, codes]) =>
+      codes!.split(/[ ,]+/),
+    );
+    if (!silenced.includes(details.code ?? "QD3000")) this.report(at, message, details, cause, "warning");
   }
 
   /** Whether a place is in the file being expanded. */
@@ -49,7 +76,7 @@ export class Diagnostics {
    * Reports an error, once however often it is found. One in another file is that file's to report, unless there is a
    * `cause` in this one: then it stands there and points at the other file.
    */
-  report(at: Spanned, message: string, details: ErrorDetails, cause?: Span): void {
+  report(at: Spanned, message: string, details: ErrorDetails, cause?: Span, severity?: "warning"): void {
     const span = spanOf(at);
     const place = this.isLocal(span) ? span : cause;
     if (!this.isLocal(place)) return;
@@ -57,6 +84,7 @@ export class Diagnostics {
     const relatedSpan = related && spanOf(related.at);
     const code = details.code ?? "QD3000";
     this.#found.set(`${code} ${place.start} ${message}`, {
+      ...(severity && { severity }),
       code,
       message,
       help: details.help,

@@ -26,7 +26,10 @@ export interface ExpandResult {
   readonly map: SourceMap;
   /** What `map` says, by offsets, and with generated text marked. */
   readonly mappings: readonly Mapping[];
+  /** The errors. */
   readonly diagnostics: readonly Diagnostic[];
+  /** What may be a fault. No host fails for these. */
+  readonly warnings: readonly Diagnostic[];
   /** The other files that the result depends on. */
   readonly dependencies: readonly string[];
 }
@@ -35,7 +38,7 @@ export interface ExpandResult {
 export function expand(code: string, fileName: string, options: ExpandOptions = {}): ExpandResult {
   const isUser = mayUseMacros(code);
   if (!(isUser || mayReexport(code) || isMisreadUtf16(code)) || isDeclarationFile(fileName))
-    return new Result({ fileName, text: code }, undefined, [], []);
+    return new Result({ fileName, text: code }, undefined, [], [], []);
 
   const { files = disk } = options;
   const project = new Project(normalize(resolve(fileName)), code, files, options.resolveImport);
@@ -52,7 +55,13 @@ export function expand(code: string, fileName: string, options: ExpandOptions = 
   // Whatever else is wrong with such a file may follow from that.
   const misread = new Diagnostics(source);
   const isMisread = (isUser || isMisreadUtf16(code)) && reportEncodings(project, files, misread);
-  return new Result({ fileName, text: code }, edited, (isMisread ? misread : diagnostics).list, project.dependencies);
+  return new Result(
+    { fileName, text: code },
+    edited,
+    (isMisread ? misread : diagnostics).list,
+    diagnostics.warnings,
+    project.dependencies,
+  );
 }
 
 function reportSyntaxError(source: Source, { at, message, reason }: ParseFailure, diagnostics: Diagnostics): void {
@@ -108,6 +117,7 @@ class Result implements ExpandResult {
     source: Source,
     edited: Edited | undefined,
     readonly diagnostics: readonly Diagnostic[],
+    readonly warnings: readonly Diagnostic[],
     readonly dependencies: readonly string[],
   ) {
     const end = source.text.length;

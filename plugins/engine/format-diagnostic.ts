@@ -26,10 +26,11 @@ export function formatDiagnostic(diagnostic: Diagnostic, { directory, color = fa
     return [`${line} ${text}`, margin.replace(/[^\t]/g, " ") + paint(tint, "~".repeat(width))];
   }
 
-  const { code, message, help, related } = diagnostic;
+  const { code, message, help, related, severity = "error" } = diagnostic;
+  const tint = severity === "error" ? 31 : 33;
   return [
-    `${place(diagnostic)} - ${paint(31, "error")} ${code}: ${message}`,
-    ...frame(diagnostic, 31),
+    `${place(diagnostic)} - ${paint(tint, severity)} ${code}: ${message}`,
+    ...frame(diagnostic, tint),
     ...(related ? [`  ${place(related)} - ${related.message}`, ...frame(related, 36).map((line) => `  ${line}`)] : []),
     ...(help ? [`  ${paint(1, "help")}: ${help}`] : []),
   ].join("\n");

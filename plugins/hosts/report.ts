@@ -10,6 +10,11 @@ export function formatAll(diagnostics: readonly Diagnostic[], color = false): st
   return diagnostics.map((each) => formatDiagnostic(each, { directory: process.cwd(), color })).join("\n\n");
 }
 
+/** Prints warnings, for a tool that has no way to show them without failing. */
+export function printWarnings(warnings: readonly Diagnostic[]): void {
+  if (warnings.length > 0) console.warn(`${formatAll(warnings)}\n`);
+}
+
 /** All the errors of one file, for a tool that takes errors as exceptions. */
 export class ExpansionError extends Error {
   override readonly name = "ExpansionError";

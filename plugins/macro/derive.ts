@@ -1,4 +1,4 @@
-import type { Expression } from "@babel/types";
+import type { Expression, Node } from "@babel/types";
 import type { Spanned } from "../quote/quote.js";
 import type { Tokens } from "../quote/tokens.js";
 import type { Attribute } from "./attribute.js";
@@ -17,6 +17,25 @@ export interface Expansion {
   /** Goes after the declaration. */
   readonly items?: Tokens | undefined;
   readonly replacements?: readonly Replacement[] | undefined;
+  readonly insertions?: readonly Insertion[] | undefined;
+}
+
+/**
+ * Code to put into the declaration's own text, at an offset in its file. A string is written as it is, so it may be one half of
+ * a pair of brackets. Insertions at one offset keep their order.
+ */
+export interface Insertion {
+  readonly at: number;
+  readonly code: readonly (string | Tokens)[];
+}
+
+/** What a name means where a declaration stands. */
+export interface NameInfo {
+  /** `namespace` is also a module that is imported whole. `other` has no value of its own to read, as an enum that is `const`. */
+  readonly kind: "const" | "let" | "function" | "class" | "import" | "namespace" | "other";
+  /** For an import, its specifier. */
+  readonly from: string | undefined;
+  readonly node: Node;
 }
 
 /** New code for a field of a class: for the whole member, or for its initializer alone. */
@@ -39,6 +58,8 @@ export interface Context {
   readonly reloadKey: string | undefined;
   /** Reports an error. The derive goes on, so that the user sees all of them at once. */
   error(at: Spanned, message: string, details?: ErrorDetails): void;
+  /** Reports what may be a fault, and does not fail the build. A `// qderive-ignore CODE` on or above its line silences it. */
+  warn(at: Spanned, message: string, details?: ErrorDetails): void;
   /** Reports an error at the later of two places, and points at the other. */
   clash(one: Spanned, other: Spanned, message: string, details?: Omit<ErrorDetails, "related">): void;
   /** An identifier like `name` that nothing else in the file has. */
@@ -51,6 +72,10 @@ export interface Context {
   global(name: string): Tokens;
   /** The identifier for an item whose name the user will use. `help` is shown if that name is taken. */
   declare(name: string, help: string): Tokens;
+  /** What a value's name means, or `undefined` for a global. */
+  lookUp(name: string): NameInfo | undefined;
+  /** A strictness flag of the nearest tsconfig, or else its `strict`. `false` where that has neither, and `undefined` with no tsconfig. */
+  compilerOption(name: string): boolean | undefined;
   /** The value of an option's expression, if it is known at compile time. */
   evaluate(expression: Expression): Constant | undefined;
   /** The type of an option's expression. */

@@ -4,7 +4,7 @@ import { lexCode, lexTemplate, type Lexed } from "./lex.js";
 import type { Literal } from "./literal.js";
 import { isNode, spanOfNode } from "./syntax-node.js";
 import { compile, type Template } from "./template.js";
-import { type Span } from "./token.js";
+import { token, type Span } from "./token.js";
 import { Tokens, type ToTokens } from "./tokens.js";
 
 /** What a hole can hold. An iterable has to stand inside a repetition. */
@@ -44,6 +44,15 @@ export function quoteSpanned(origin: Spanned): QuoteTag {
 /** Code from text, which has to be whole tokens with balanced brackets. Never give it text that a user wrote. */
 export function raw(code: string): Tokens {
   return new Tokens(fill(compile(lexCode(code)), []));
+}
+
+/**
+ * An altered copy of the user's code at `origin`, written just as it is given. The checker sees the original, so type errors in
+ * the copy are not reported.
+ */
+export function uncheckedCopy(code: string, origin: Spanned): Tokens {
+  const span = spanOf(origin);
+  return new Tokens([token("literal", code, "", span && { ...span, unchecked: true })]);
 }
 
 /** The place of `origin`, if it has one. */

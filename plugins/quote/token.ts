@@ -9,6 +9,8 @@ export interface Span {
   readonly source: Source;
   readonly start: number;
   readonly end: number;
+  /** @internal The code that it is given to is a copy, in which type errors mean nothing. */
+  readonly unchecked?: boolean;
 }
 
 /** The white space before a token. A longer gap is a wider one. */

@@ -1,5 +1,6 @@
 import { compareFields, compareLayouts, type FieldFault, type Sides } from "../../runtime/migration/file/compare.js";
 import type { SavedField } from "../../runtime/migration/file/table.js";
+import { captureNames, matchSite } from "../../runtime/migration/graph/sites.js";
 import type { Shape } from "../derives/migration/wire.js";
 import { entryOf, type Schema, type SchemaSection, type SchemaType } from "./model.js";
 
@@ -49,11 +50,43 @@ export function compareSchemas(old: Schema, current: Schema): Incompatibility[] 
             ]),
       );
     }
-    return faults.map((fault) => ({ type, ...fault }));
+    return [...faults, ...compareCode(type, before, after)].map((fault) => ({ type, ...fault }));
   });
 }
 
 type Fault = Omit<Incompatibility, "type">;
+
+/** Each function that an old save may hold has to be found again, with all that it needs. */
+function compareCode(name: string, { closures = [], functions = [], version }: SchemaType, after: SchemaType): Fault[] {
+  const faults = closures.flatMap((site, index): Fault[] => {
+    const { place } = site;
+    const match = matchSite(closures, index, after.closures ?? []);
+    if (!match) {
+      const message = `The closure at \`${place}\` in "${name}" is gone, or has changed together with others there, so a save that holds it cannot tell which one it is.`;
+      return [
+        {
+          field: place,
+          message,
+          help: "keep its code as it was. Closures that each have a name of their own, as in `const done = () => …`, can be edited freely.",
+        },
+      ];
+    }
+    // A constructor makes its own closures again, with all that they capture.
+    if (/^constructor(?: > [^>]*)?$/.test(place)) return [];
+    const lacking = captureNames(match).find((each) => !captureNames(site).includes(each));
+    if (lacking === undefined) return [];
+    return [
+      {
+        field: place,
+        message: `The closure at \`${place}\` in "${name}" captures \`${lacking}\`, which an old save of it lacks.`,
+        help: "work that value out inside the closure, or keep the variable's old name.",
+      },
+    ];
+  });
+  const kept = [...(after.functions ?? []), ...(after.dropped ?? []).map((each) => each.name)];
+  const gone = functions.filter((field) => !kept.includes(field));
+  return [...faults, ...gone.map((field) => explain({ field, kind: "gone" }, name, version, after.version))];
+}
 
 function compareSections(name: string, before: SchemaSection, after: SchemaSection, sides: Sides): Fault[] {
   if (after.version < before.version) {

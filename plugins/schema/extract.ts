@@ -1,3 +1,4 @@
+import { nameOfSite } from "../derives/migration/code/write-sites.js";
 import { ToMigrationState } from "../derives/migration/index.js";
 import { planState } from "../derives/migration/plan.js";
 import { ancestryOf, stateNameOf } from "../derives/migration/saved-class.js";
@@ -16,7 +17,7 @@ import { isDeclarationFile } from "../engine/source/parse.js";
 import type { Span } from "../quote/token.js";
 import { SCHEMA_FORMAT, type Schema, type SchemaSection, type SchemaType } from "./model.js";
 
-/** Where a type stands in the source, and each of its fields, by their saved names. */
+/** Where a type stands in the source, and each of its fields and closures, by their saved names and places. */
 export interface Places {
   readonly span: Span;
   readonly fields: ReadonlyMap<string, Span>;
@@ -68,7 +69,9 @@ export function extractSchema(roots: readonly string[], files: FileAccess): Extr
     diagnostics.push(...clashes.list);
   }
   const sorted = [...types].sort(([a], [b]) => (a < b ? -1 : 1));
-  return { schema: { qderiveSchema: SCHEMA_FORMAT, types: Object.fromEntries(sorted) }, places, diagnostics };
+  // A lock that format 1 can hold stays in that format, and so does not change for nothing.
+  const format = sorted.some(([, { functions, closures }]) => functions ?? closures) ? SCHEMA_FORMAT : 1;
+  return { schema: { qderiveSchema: format, types: Object.fromEntries(sorted) }, places, diagnostics };
 }
 
 /** The saved types of one file, which has to expand with no error. */
@@ -79,7 +82,7 @@ export function savedTypesIn(analysis: Analysis): SavedType[] {
     if (!input.derives(ToMigrationState)) return [];
     // With no name taken, a plain type's name does not change with what else is in the file.
     const namer = new DeclarationNamer(analysis, new FileNames(new Set()), uses, input.scope);
-    const { main, fields, named, baseArguments } = planState(
+    const { main, fields, named, baseArguments, graph } = planState(
       input,
       contextFor({ namer, diagnostics: undefined, cause: input.span, declared: new Map(), reloadKey: undefined }),
     );
@@ -87,11 +90,14 @@ export function savedTypesIn(analysis: Analysis): SavedType[] {
     const subsections = allSections(main)
       .slice(1)
       .map((section) => [section.name, sectionOf(section)] as const);
+    const functions = graph.functions.filter(({ isAssigned }) => isAssigned).map(({ name }) => name);
     const type: SchemaType = {
       ...(base && { base: stateNameOf(base) ?? base.name }),
       ...(baseArguments.length > 0 && { baseArguments: baseArguments.map(({ shape }) => shape) }),
       ...sectionOf(main),
       ...(subsections.length > 0 && { subsections: Object.fromEntries(subsections) }),
+      ...(functions.length > 0 && { functions }),
+      ...(graph.sites.length > 0 && { closures: graph.sites.map(nameOfSite) }),
       ...(named.length > 0 && {
         named: Object.fromEntries(named.map(({ name, wire }) => [String(name), wire!.shape])),
       }),
@@ -101,11 +107,14 @@ export function savedTypesIn(analysis: Analysis): SavedType[] {
         (name) => [name, field.span] as const,
       ),
     );
+    const closureSpans = graph.sites.map(
+      ({ place, node }) => [place, { ...input.span, start: node.start!, end: node.end! }] as const,
+    );
     // JSON drops what is undefined, as the file does.
     return {
       name: main.name,
       type: JSON.parse(JSON.stringify(type)) as SchemaType,
-      places: { span: input.span, fields: new Map(spans) },
+      places: { span: input.span, fields: new Map([...closureSpans, ...spans]) },
     };
   });
 }

@@ -26,7 +26,8 @@ export function printSchema(schema: Schema): string {
 
   function section(value: unknown, margin: string): string {
     return entries(value as object, margin, (part, inner, key) => {
-      if (key === "fields" || key === "dropped") return block((part as unknown[]).map(inline), "[]", inner);
+      if (key === "fields" || key === "dropped" || key === "closures")
+        return block((part as unknown[]).map(inline), "[]", inner);
       if (key === "subsections" || key === "types") return entries(part as object, inner, section);
       return key === "named" ? entries(part as object, inner, inline) : inline(part);
     });
@@ -37,8 +38,8 @@ export function printSchema(schema: Schema): string {
 /** Why some JSON is no schema that can be read, if it is not. */
 export function faultInSchema(json: Record<string, unknown>): string | undefined {
   const format = json["qderiveSchema"];
-  if (format !== SCHEMA_FORMAT)
-    return `it has format ${JSON.stringify(format)}, and this version of qderive reads format ${SCHEMA_FORMAT}`;
+  if (format !== 1 && format !== SCHEMA_FORMAT)
+    return `it has format ${JSON.stringify(format)}, and this version of qderive reads formats 1 to ${SCHEMA_FORMAT}`;
   if (!isRecord(json["types"])) return "it has no `types`";
   const damaged = Object.entries(json["types"]).find(([, type]) => !isType(type));
   return damaged && `its entry for "${damaged[0]}" is damaged`;
@@ -50,7 +51,7 @@ function all(list: unknown, test: (item: unknown) => boolean): boolean {
 
 function isType(type: unknown): boolean {
   if (!isRecord(type)) return false;
-  const { named = {}, subsections = {}, baseArguments = [] } = type;
+  const { named = {}, subsections = {}, baseArguments = [], functions = [], closures = [] } = type;
   if (!isRecord(named) || !isRecord(subsections)) return false;
 
   function isShape(shape: unknown, depth = 0): boolean {
@@ -66,6 +67,12 @@ function isType(type: unknown): boolean {
     if (kind === "object") return all(parts[0], (each) => Array.isArray(each) && isPart(each[1]));
     return kind === "tuple" || kind === "union" ? all(parts[0], isPart) : parts.length > 0 && all(parts, isPart);
   }
+  const isText = (item: unknown): boolean => typeof item === "string";
+  const isSite = (site: unknown): boolean =>
+    isRecord(site) &&
+    all([site["place"], site["code"]], isText) &&
+    all(site["captures"] ?? [], isText) &&
+    Array.isArray(site["binds"] ?? []);
   const isFormer = (former: unknown): boolean =>
     isRecord(former) && Number.isInteger(former["until"]) && isShape(former["type"] ?? "", 1);
   const isField = (field: unknown): boolean =>
@@ -79,6 +86,8 @@ function isType(type: unknown): boolean {
     all(section["fields"], isField) &&
     all(section["dropped"] ?? [], isFormer);
   return (
+    all(functions, isText) &&
+    all(closures, isSite) &&
     all([type, ...Object.values(subsections)], isSection) &&
     all(Object.values(named), (shape) => isShape(shape)) &&
     all(baseArguments, (shape) => isShape(shape, 1))

@@ -1,7 +1,8 @@
+import type { SiteName } from "../../runtime/migration/graph/sites.js";
 import type { Shape } from "../derives/migration/wire.js";
 
 /** The version of `qderive.schema.json`. Every later qderive reads each earlier one. */
-export const SCHEMA_FORMAT = 1;
+export const SCHEMA_FORMAT = 2;
 
 export interface SchemaField {
   readonly name: string;
@@ -25,6 +26,10 @@ export interface SchemaType extends SchemaSection {
   readonly base?: string;
   readonly baseArguments?: readonly Shape[];
   readonly subsections?: Readonly<Record<string, SchemaSection>>;
+  /** The function fields that the class itself assigns. */
+  readonly functions?: readonly string[];
+  /** The closures that a save may hold, in the order of the source. */
+  readonly closures?: readonly SiteName[];
   /** The plain types that its fields name. */
   readonly named?: Readonly<Record<string, Shape>>;
 }

@@ -1,4 +1,5 @@
 import { withBql } from "../cells/bql.js";
+import { DROP, RANK, ranked } from "../migration/wire/transparent.js";
 
 const LAST_NANOSECOND = 0x7fff_ffff_ffff_ffffn;
 
@@ -91,6 +92,7 @@ export class Timer {
   constructor(clock: VirtualClock, callback: () => void) {
     this.#queue = queues.get(clock)!;
     this.#callback = callback;
+    ranked.exist = true;
   }
 
   /** Whether it is armed. */
@@ -126,5 +128,16 @@ export class Timer {
   loadSavedValue(deadline: bigint): void {
     if (deadline === -1n) this.delete();
     else this.modify(deadline);
+  }
+
+  /** @internal How many timers of the same deadline fire before it. */
+  [RANK](): number {
+    const index = this.#queue.findIndex(({ timer }) => timer === this);
+    return index < 0 ? 0 : index - this.#queue.findIndex(({ deadline }) => deadline === this.#queue[index]!.deadline);
+  }
+
+  /** @internal */
+  [DROP](): void {
+    this.delete();
   }
 }

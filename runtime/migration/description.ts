@@ -1,4 +1,6 @@
+import type { GraphSpec } from "./graph/spec.js";
 import { mismatch, refuse } from "./invalid-error.js";
+import type { Loader } from "./loader.js";
 import { isObject, type Data } from "./values.js";
 import type { WireType } from "./wire-type.js";
 
@@ -53,6 +55,15 @@ export interface VMStateField<Self = never> {
   readonly unusedAfter?: number;
   /** Oldest first. */
   readonly was?: readonly FormerField[];
+  /** It holds an object, and always the same one. */
+  readonly fixed?: boolean;
+  /**
+   * Where the object in it comes from: the constructor has `made` it or was `given` it, or it may be `shared` with the rest of
+   * the module, as a constant is.
+   */
+  readonly origin?: "made" | "given" | "shared";
+  /** It is an array that its class adds to and removes from, so its indexes mean nothing. */
+  readonly list?: boolean;
 }
 
 /** A field that old saves have, and that a load throws away. */
@@ -90,6 +101,12 @@ export interface StateSpec<Self> extends SectionSpec<Self> {
   readonly omitted?: readonly string[];
   /** `new` can make it with no arguments, so a load may. */
   readonly constructible?: boolean;
+  /** Set where a field of it, at any depth, may point at an object that another field owns. */
+  readonly keepHomes?: (...values: never[]) => void;
+  /** Set where it may have, at any depth, two views of one buffer. */
+  readonly shareViews?: () => (name: string, bytes: Uint8Array, reuse: Uint8Array | undefined) => Uint8Array;
+  /** What only a save file needs to know of it. */
+  readonly graph?: GraphSpec<Self>;
   /** The types that it gives to a generic base class. */
   readonly baseArguments?: readonly WireType[];
   /** Straight-line code for `fields` at the current version. `decode` checks, and returns the function that writes. */
@@ -137,7 +154,9 @@ export interface Section extends Required<Omit<SubsectionSpec<Data>, "subsection
 }
 
 /** A class's own section, and all that its instances need. */
-export interface Description extends Section, Omit<StateSpec<Data>, keyof SectionSpec<Data>> {
+export interface Description extends Section, Omit<StateSpec<Data>, keyof SectionSpec<Data> | "keepHomes"> {
+  /** @internal */
+  readonly keepHomes?: (loader: Loader, description: Description, sourceOrVersion: Data | number | undefined) => void;
   readonly type: { readonly prototype: object };
   /** The descriptions of its base classes, outermost first, and then itself. */
   readonly levels: readonly Description[];
@@ -238,8 +257,23 @@ function checkAddsNoState(object: Data, description: Description): void {
   if (added[0]) refuse(`${type.name} adds this field and does not derive ToMigrationState`, added[0]);
 }
 
-export function readField(self: Data, field: VMStateField<Data>): unknown {
+export function readField(self: Data, field: Omit<VMStateField<Data>, "type">): unknown {
   return field.get ? field.get(self) : self[field.name];
+}
+
+export function writeField(self: Data, field: Omit<VMStateField<Data>, "type">, value: unknown): void {
+  if (field.set) field.set(self, value as never);
+  else self[field.name] = value;
+}
+
+/** Each level of a class, followed by its subsections. */
+export function sectionsOf({ levels }: Description): Section[] {
+  return levels.flatMap((level) => [level, ...level.optional]);
+}
+
+/** The saved fields of a class and of its bases. */
+export function fieldsOf(description: Description): VMStateField<Data>[] {
+  return sectionsOf(description).flatMap(({ fields }) => fields);
 }
 
 /** What a field was in a version, or `undefined` where that version does not have it. */

@@ -2,6 +2,8 @@ import { withBql } from "../cells/bql.js";
 import {
   formAt,
   readField,
+  sectionsOf,
+  writeField,
   type Description,
   type MigrationHooks,
   type Section,
@@ -11,6 +13,7 @@ import { mismatch, refuse } from "./invalid-error.js";
 import { sameLayout, Saver, SHARED, type Visit } from "./saver.js";
 import { isObject, own, put, sameData, type Data } from "./values.js";
 import { Walk, type Key, type Place } from "./walk.js";
+import type { Binary } from "./wire/buffers.js";
 import type { WireType } from "./wire-type.js";
 
 /** The version in which each section was saved. A subsection that is absent has none. */
@@ -41,15 +44,19 @@ export class Loader extends Walk {
   /** @internal */
   readonly writes: (() => void)[] = [];
   /** @internal The object whose fields are being loaded, for a factory. */
-  owner: Data | undefined;
+  declare owner: Data | undefined;
   /** @internal */
-  origins: Map<object, Origin> | undefined;
+  declare origins: Map<object, Origin> | undefined;
   /** @internal For each live value that is being loaded in place, its source. */
-  claims: Map<object, () => unknown> | undefined;
-  /** @internal The sources tell exactly which objects were shared, so equal data is no sign of it. */
-  exact = false;
+  declare claims: Map<object, () => unknown> | undefined;
+  /** @internal Gives the live object that a source belongs in, where that is known beforehand, and claims it. */
+  declare homeFor: ((source: unknown, held: unknown) => unknown) | undefined;
+  /** @internal Set for a file of format 1, which knows what was shared, so that equal data is no sign of it. It gives the binary that a source is to be written into. */
+  declare placeBinary: ((source: unknown, live: Binary | undefined, pinned: boolean) => Binary | undefined) | undefined;
+  /** @internal Two places share a live object, and have different states for it. */
+  declare clashed: true | undefined;
   /** @internal Checks that have to wait until the whole graph has been seen. */
-  lastChecks: (() => void)[] | undefined;
+  declare lastChecks: (() => void)[] | undefined;
   #visits: Map<object, Visit> | undefined;
   /** The objects that have hooks, by when they were entered and by when they were left. */
   #entered: Loaded[] | undefined;
@@ -85,7 +92,7 @@ export class Loader extends Walk {
   /** @internal Checks one source, and gives the value that its holder is to have. */
   restore(key: Key, declared: WireType, held: unknown, source: unknown): unknown {
     this.enter(key, source);
-    let [type, live] = [declared, held];
+    let [type, live] = [declared, this.homeFor ? this.homeFor(source, held) : held];
     while (type.pick) {
       const member = type.pick(source) ?? mismatch("a member of the union", source);
       if (type.pick(live) !== member) live = undefined;
@@ -99,10 +106,11 @@ export class Loader extends Walk {
       const earlier = this.#visits?.get(source);
       if (earlier && (claim ?? SHARED.has(source)) && sameLayout(earlier.type, type)) {
         result = earlier.result;
-      } else if (claim && !this.exact && sameData(claim(), source)) {
+      } else if (claim && !this.placeBinary && sameData(claim(), source)) {
         result = live;
       } else {
-        if (!claim && isObject(live)) (this.claims ??= new Map()).set(live, () => source);
+        if (claim) this.clashed = true;
+        else if (isObject(live)) (this.claims ??= new Map()).set(live, () => source);
         result = type.restore(this, claim ? undefined : live, source);
         (this.#visits ??= new Map()).set(source, { type, result });
       }
@@ -123,10 +131,7 @@ export class Loader extends Walk {
     const saved = versions ? { ...source } : source;
     const { restore } = description;
     const job = (): void => {
-      for (const level of description.levels) {
-        this.restoreFields(self, level, saved, source, versions);
-        for (const section of level.optional) this.restoreFields(self, section, saved, source, versions);
-      }
+      for (const section of sectionsOf(description)) this.restoreFields(self, section, saved, source, versions);
       for (const key of Object.keys(source)) {
         if (description.keys.has(key)) continue;
         if (!versions || !isFormerKey(key, description)) refuse(`"${description.name}" has no such field`, key);
@@ -156,8 +161,7 @@ export class Loader extends Walk {
 
       this.owner = self;
       const result = this.restore(field.name, field.type, live, value);
-      if (!Object.is(result, live))
-        this.writes.push(() => (field.set ? field.set(self, result as never) : (self[field.name] = result)));
+      if (!Object.is(result, live)) this.writes.push(() => writeField(self, field, result));
     }
   }
 
@@ -195,9 +199,8 @@ export class Loader extends Walk {
   }
 }
 
-function isFormerKey(key: string, { levels }: Description): boolean {
-  const sections = levels.flatMap((level) => [level, ...level.optional]);
-  return sections.some(({ dropped, fields }) =>
+function isFormerKey(key: string, description: Description): boolean {
+  return sectionsOf(description).some(({ dropped, fields }) =>
     [...dropped, ...fields.flatMap(({ was }) => was ?? [])].some(({ name }) => name === key),
   );
 }

@@ -43,6 +43,8 @@ function decode(object: object, bytes: Uint8Array, versionId: number | undefined
     const description = descriptionOf(object);
     input.decodeObject(subjectOf(object), description, versionId ?? description.version);
     if (input.at < bytes.length) refuseRest(input, description);
+    // Only all of the payload tells whose state a shared object is to have.
+    if (input.clashed) description.keepHomes?.(input, description, versionId);
     input.commit();
   } catch (error) {
     throw input.failure(error);

@@ -1,9 +1,16 @@
 import { withBql } from "../cells/bql.js";
-import { readField, type Description, type MigrationHooks, type Section, type VMStateField } from "./description.js";
+import {
+  fieldsOf,
+  readField,
+  sectionsOf,
+  type Description,
+  type MigrationHooks,
+  type VMStateField,
+} from "./description.js";
 import { mismatch } from "./invalid-error.js";
 import { isObject, own, put, type Data } from "./values.js";
 import { Walk, type Key, type Place } from "./walk.js";
-import type { LiveLayout, WireType } from "./wire-type.js";
+import type { WireType } from "./wire-type.js";
 
 /** The sources that stand for one object in several places. A load makes those places share one object again. */
 export const SHARED = /* @__PURE__ */ new WeakSet<object>();
@@ -19,23 +26,12 @@ export function sameLayout(a: WireType, b: WireType): boolean {
   return a === b || JSON.stringify(a.layout) === JSON.stringify(b.layout);
 }
 
-/** What a save file has to know of a snapshot beyond its data. */
-export interface Provenance {
-  /** For the source of each instance: its class, and the sections that were needed. */
-  readonly objects: Map<object, { readonly description: Description; readonly sections: Set<Section> }>;
-  /** For the source of each plain object, which member of a union it is. */
-  readonly layouts: Map<object, LiveLayout>;
-  readonly binaries: (ArrayBufferView | ArrayBuffer)[];
-  /** The buffers of Node's `Buffer`s. */
-  pooled?: Set<ArrayBufferLike>;
-}
-
 /** A walk that reads live objects. */
 export class Saver extends Walk {
-  /** Set where the snapshot is written out at once. It then borrows buffers, and leaves out subsections that are not needed. */
-  provenance: Provenance | undefined;
   /** Set where a load takes a snapshot of its own, which is no save, and so calls no hook. */
-  quiet = false;
+  declare quiet: true | undefined;
+  /** Copies a binary's bytes, where views may share them. */
+  declare copyBinary: ReturnType<NonNullable<Description["shareViews"]>> | undefined;
   #saved: [object: Data, hooks: MigrationHooks, place: Place | undefined][] | undefined;
   #visits: Map<object, Visit> | undefined;
 
@@ -78,7 +74,7 @@ export class Saver extends Walk {
     const earlier = isObject(value) ? this.#visits?.get(value) : undefined;
     let result = earlier?.result;
     if (earlier && isObject(result) && sameLayout(earlier.type, type)) {
-      if (!this.provenance) SHARED.add(result);
+      SHARED.add(result);
     } else {
       result = type.snapshot(this, value, reuse);
       if (isObject(value)) (this.#visits ??= new Map()).set(value, { type, result });
@@ -91,10 +87,9 @@ export class Saver extends Walk {
   snapshotObject(object: Data, description: Description, reuse: unknown): Data {
     const self = this.open(object, description);
     const result: Data = {};
-    const sections = new Set<Section>(description.levels);
-    this.provenance?.objects.set(result, { description, sections });
+
     this.descend(() => {
-      for (const section of sections) {
+      for (const section of sectionsOf(description)) {
         for (const field of section.fields) {
           if (field.when && !field.when(self, section.version)) continue;
           this.count = lengthFor(field, self, description);
@@ -106,8 +101,6 @@ export class Saver extends Walk {
           );
           if (value !== undefined || !field.optional || field.when) put(result, field.name, value);
         }
-        for (const each of section.subsections)
-          if (!this.provenance || (each.needed?.(self) ?? true)) sections.add(each);
       }
     });
     return result;
@@ -115,11 +108,10 @@ export class Saver extends Walk {
 }
 
 /** The live value of the field that holds another's length. */
-export function lengthFor({ lengthField }: VMStateField<Data>, self: Data, { levels }: Description): unknown {
+export function lengthFor({ lengthField }: VMStateField<Data>, self: Data, description: Description): unknown {
   if (lengthField === undefined) return undefined;
-  const fields = levels.flatMap((level) => [level, ...level.optional]).flatMap((section) => section.fields);
   return readField(
     self,
-    fields.find(({ name }) => name === lengthField)!,
+    fieldsOf(description).find(({ name }) => name === lengthField)!,
   );
 }

@@ -1,4 +1,4 @@
-import { checkVersion, descriptionOf, subjectOf } from "./description.js";
+import { checkVersion, descriptionOf, sectionsOf, subjectOf } from "./description.js";
 import { mismatch } from "./invalid-error.js";
 import { Loader } from "./loader.js";
 import { Saver } from "./saver.js";
@@ -38,6 +38,7 @@ export function takeSnapshot<State extends object>(object: object, target?: Stat
   const saver = new Saver(object);
   return saver.run(() => {
     const description = descriptionOf(object);
+    saver.copyBinary = description.shareViews?.();
     const state = saver.snapshotObject(subjectOf(object), description, target);
     if (!target) return state as State;
     for (const key of description.keys) {
@@ -56,7 +57,7 @@ export function restoreSnapshot(object: object, snapshot: object, versionId?: nu
     let source = isObject(snapshot) ? snapshot : mismatch("a snapshot", snapshot);
     if (versionId !== undefined && versionId !== description.version) {
       checkVersion(description, versionId);
-      const sections = description.levels.flatMap((level) => [level, ...level.optional]);
+      const sections = sectionsOf(description);
       const versions = new Map(
         sections.map((section) => [section, section === description ? versionId : section.version]),
       );
@@ -64,6 +65,7 @@ export function restoreSnapshot(object: object, snapshot: object, versionId?: nu
       source = { ...source };
       loader.origins = new Map([[source, { versions: () => versions }]]);
     }
+    description.keepHomes?.(loader, description, source);
     loader.restoreObject(subjectOf(object), description, source);
     loader.commit();
   } catch (error) {

@@ -10,6 +10,12 @@ export function tagOf(value: unknown): string {
   return Object.prototype.toString.call(value).slice(8, -1);
 }
 
+/** Whether an object is no instance of a class, in any realm. */
+export function isPlain(object: object): boolean {
+  const prototype: unknown = Object.getPrototypeOf(object);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
 /** Reads a key that may be named like something of `Object.prototype`. */
 export function own(object: Data, key: string): unknown {
   return Object.hasOwn(object, key) ? object[key] : undefined;
@@ -38,4 +44,21 @@ function partsOf(value: object): unknown[] {
 /** The bytes of a buffer or of a view, without a copy. */
 export function bytesOf(value: ArrayBufferView | ArrayBuffer): Uint8Array {
   return "buffer" in value ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength) : new Uint8Array(value);
+}
+
+/** The indexes that an array with holes has, or `undefined` where it has no hole. Its length may be in the billions. */
+export function indexesOf(array: readonly unknown[]): number[] | undefined {
+  for (let index = 0; index < array.length; index++) {
+    if (array[index] === undefined && !(index in array))
+      return Object.keys(array)
+        .map(Number)
+        .filter((key) => key >>> 0 === key);
+  }
+  return undefined;
+}
+
+export function isSameList(a: readonly unknown[], b: readonly unknown[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (!Object.is(a[index], b[index])) return false;
+  return true;
 }

@@ -10,6 +10,9 @@ const MAX_DEPTH = 1024;
 /** How many levels are walked on the call stack before the rest wait in a queue. */
 const LEVELS_AT_ONCE = 64;
 
+/** Ends a refusal by a snapshot or a bare payload, which are trees. */
+export const ONLY_GRAPHS = ": only saveState and Timeline can hold that";
+
 /** A field's name, or an element's index or key. */
 export type Key = string | readonly [key: unknown] | number;
 
@@ -23,9 +26,9 @@ export interface Place {
 
 /** One pass over a graph of objects. It knows where it is, so that a failure anywhere can be given its path. */
 export class Walk {
-  place: Place | undefined;
+  declare place: Place | undefined;
   /** The value of the field that holds the length of the array that comes next. */
-  count: unknown;
+  declare count: unknown;
 
   /** Whether every collection counts towards the depth. */
   countsAll = false;
@@ -65,11 +68,11 @@ export class Walk {
     const depth =
       (parent?.depth ?? 0) + (this.countsAll || typeof key === "string" || typeof parent?.key !== "string" ? 1 : 0);
     this.place = { key, value, depth, parent };
-    if (depth > MAX_DEPTH) refuse(`nested deeper than ${MAX_DEPTH} levels`);
+    if (depth > MAX_DEPTH) refuse(`nested deeper than ${MAX_DEPTH} levels${ONLY_GRAPHS}`);
     if (!isObject(value)) return;
     let outer = parent;
     while (outer && outer.value !== value) outer = outer.parent;
-    if (outer ?? value === this.root) refuse("a cycle of references: omit the field that points back");
+    if (outer ?? value === this.root) refuse(`a cycle of references${ONLY_GRAPHS}`);
   }
 
   leave(): void {
@@ -79,17 +82,26 @@ export class Walk {
   /** Any error, as an `InvalidError` at the current place. */
   failure(error: unknown): InvalidError {
     const isOurs = error instanceof InvalidError;
-    let path = isOurs && error.path ? (error.path[0] === "[" ? "" : ".") + error.path : "";
-    for (let place = this.place; place; place = place.parent) path = stepOf(place.key) + path;
+    const path = pathOf(this.place) + (isOurs && error.path ? (error.path[0] === "[" ? "" : ".") + error.path : "");
     const reason = isOurs ? error.reason : error instanceof Error ? error.message : String(error);
     const cause = isOurs ? error.cause : error;
-    const className = (this.root as object | undefined)?.constructor?.name;
+    // A bundler may have renamed the class.
+    const type = (this.root as object | undefined)?.constructor as { name: string; vmstate?: { name: string } };
+    const className = (type?.vmstate ?? type)?.name;
     return new InvalidError(reason, {
       path: path.replace(/^\./, ""),
       className,
       ...(cause !== undefined && { cause }),
     });
   }
+}
+
+/** The way to a place, with a dot before each field's name. The middle of a long one is left out. */
+export function pathOf(place: Place | undefined): string {
+  const steps: string[] = [];
+  for (; place; place = place.parent) steps.push(stepOf(place.key));
+  if (steps.length > 32) steps.splice(12, steps.length - 24, `.(${steps.length - 24} more)`);
+  return steps.reverse().join("");
 }
 
 function stepOf(step: Key): string {

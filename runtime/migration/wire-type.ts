@@ -1,3 +1,4 @@
+import type { Form } from "./graph/form.js";
 import type { Input } from "./input.js";
 import type { Loader } from "./loader.js";
 import type { Output } from "./output.js";
@@ -5,7 +6,7 @@ import type { Saver } from "./saver.js";
 
 /**
  * How a type is laid out, as plain data. A string is a scalar's name, `bool`, `string`, `bigint`, `date`, `null`,
- * `undefined`, `state` (an instance of a saved class), or the name of a typed array, `ArrayBuffer` or `DataView`.
+ * `undefined`, `state` (an instance of a saved class), `function`, `any`, or the name of a typed array, `ArrayBuffer` or `DataView`.
  * `Link` is how a recursive type refers to itself.
  */
 export type Layout<Link> =
@@ -26,6 +27,8 @@ export type LiveLayout = Layout<() => WireType>;
 export interface WireType {
   /** @internal */
   readonly layout: LiveLayout;
+  /** @internal What it is made of, for save files, which walk a graph in their own way. */
+  readonly form?: Form;
   /** @internal Checks a live value and writes its bytes. */
   encode(output: Output, value: unknown): void;
   /** @internal Reads a source from bytes. `live` tells the classes of nested objects, and may be `undefined`. */

@@ -1,7 +1,6 @@
 // Lists and dictionaries. `depth` is the number of them around the value.
 
-import { bytesOf, put, tagOf, type Data } from "../migration/values.js";
-import { isPlain } from "../migration/wire/objects.js";
+import { isPlain, bytesOf, put, tagOf, type Data } from "../migration/values.js";
 import { giveUp, unexpected, mismatchAt, within, type Key } from "./error.js";
 import { MAX_NESTING, type QObject } from "./qobject.js";
 

@@ -9,7 +9,7 @@ test("custom-derive builds a command", async () => {
 
 test("rewind replays to the same screen, also from a save of version 1", async () => {
   const output = await start("rewind");
-  expect(output.match(/frame \d+, and replayed to the same screen/g)).toHaveLength(2);
+  expect(output.match(/frame \d+, and replayed to the same screen/g)).toHaveLength(3);
   expect(output).toMatch(/[▀▄█]/);
   const { state } = JSON.parse(await succeeds(node([cli, "inspect", "examples/rewind/data/version-1.save"])));
   expect(state.timers).toEqual({ $type: "Timers", $version: 1, counter: expect.any(Number) });

@@ -38,8 +38,6 @@ describe("a file of format 1", () => {
     }
   });
 
-  test("is what this version writes", () => expect(Buffer.from(saveState(sample()))).toEqual(readFileSync(path)));
-
   test("is printed by inspect, with no program", async () => {
     await expect(await succeeds(node([cli, "inspect", path]))).toMatchFileSnapshot(
       `${root}/test/data/formats/format-1.snap`,
@@ -81,8 +79,8 @@ describe("each fault has its own message, and changes nothing", () => {
     ["corrupt: the checksum of its header", flipped(11)],
     ["not a save file", encodePayload(make(FIELDS))],
     [
-      "has format 2, and this version of qderive reads format 1",
-      resealed(file(), (bytes) => bytes.writeUInt32BE(2, 4)),
+      "has format 3, and this version of qderive reads formats 1 to 2",
+      resealed(file(), (bytes) => bytes.writeUInt32BE(3, 4)),
     ],
     ["table of types is malformed", resealed(file(), (bytes) => bytes.write("u9", bytes.indexOf("u8")))],
     ["expected a Uint8Array", "text"],
@@ -175,7 +173,7 @@ describe("limits", () => {
     ],
   };
 
-  test.each(Object.keys(SHAPES))("%s goes 1,024 deep, and no deeper", (shape) => {
+  test.each(Object.keys(SHAPES))("%s goes 1,024 deep in a tree, and no deeper", (shape) => {
     const [members, wrap] = SHAPES[shape];
     const { A } = load(classOf(members));
     const deep = Array.from({ length: 1024 }).reduce((inner) => wrap(A, inner), undefined);
@@ -183,7 +181,9 @@ describe("limits", () => {
     loadState(copies[0], saveState(deep));
     copies[1].restoreMigratedState(deep.toMigrationState());
     for (const copy of copies) expect(Buffer.from(saveState(copy)).equals(saveState(deep))).toBe(true);
-    expect(() => saveState(wrap(A, deep))).toThrow(/nested deeper than 1024 levels/);
+    expect(() => wrap(A, deep).toMigrationState()).toThrow(
+      /^A: .{0,300}: nested deeper than 1024 levels: only saveState/,
+    );
 
     // A bare payload counts each collection as a level too.
     const half = Array.from({ length: shape.includes("list") ? 1024 : 512 }).reduce(
@@ -217,10 +217,6 @@ describe("limits", () => {
     (type) => {
       const live = make(`x: ${type};`);
       expect(() => decodePayload(live, Uint8Array.of(0x7f, 0xff, 0xff, 0xff, 0))).toThrow(/truncated/);
-      const file = resealed(saveState(live), (bytes) =>
-        bytes.writeUInt32BE(0x7fffffff, type.startsWith("string") ? 29 : type.startsWith("Uint") ? 34 : 30),
-      );
-      expect(() => loadState(live, file)).toThrow(/truncated/);
     },
   );
 

@@ -52,7 +52,7 @@ test("an incompatible change fails at its field, and is written only with --forc
 
 test.each([
   ["<<<<<<< HEAD\n", `${LOCK}:1:1: this is not JSON`],
-  ['{ "qderiveSchema": 2 }', "it has format 2"],
+  ['{ "qderiveSchema": 3 }', "it has format 3"],
   ['{ "qderiveSchema": 1, "types": { "A": { "fields": 1 } } }', 'its entry for "A" is damaged'],
 ])("a schema file of %j is refused, and kept", async (text, message) => {
   const project = new Project({ "tsconfig.json": tsconfig(), "src/a.ts": source("a = 0;"), [LOCK]: text });

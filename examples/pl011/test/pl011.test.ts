@@ -113,7 +113,7 @@ describe("a load", () => {
     [112, 16, "readPosition"],
   ])("refuses the word at %d being %d, and changes nothing", (at, value, field) => {
     const { uart } = board();
-    expect(() => decodePayload(uart, payloadWith({ 100: 5, [at]: value }))).toThrow(`Pl011: registers.${field}: `);
+    expect(() => decodePayload(uart, payloadWith({ 100: 5, [at]: value }))).toThrow(`pl011: registers.${field}: `);
     expect(encodePayload(uart)).toEqual(encodePayload(new Pl011()));
   });
 

@@ -1,7 +1,7 @@
 import { classChain, describeType, type Context, type DeriveInput, type Field } from "../../macro/api.js";
 import { storedFields } from "../registers/bitfield.js";
 import { migrationState, vmstate } from "./attributes.js";
-import { ancestryOf, isOmitted, isSkipped } from "./saved-class.js";
+import { ancestryOf, isFunctionState, isOmitted, isSkipped } from "./saved-class.js";
 
 /** A field that a class's description has to hold. */
 export interface StateField {
@@ -15,6 +15,8 @@ export interface StateField {
 /** What becomes of each field. None is in neither list. */
 export interface Collected {
   readonly saved: readonly StateField[];
+  /** The fields that hold a function. Only a save file has them, so they are among the omitted too. */
+  readonly functions: readonly StateField[];
   /** `*` stands for all those of a base that cannot be seen into. */
   readonly omitted: readonly string[];
 }
@@ -28,6 +30,7 @@ export function collectFields(input: DeriveInput, cx: Context): Collected {
   );
   const inherited = new Map(above.map((field) => [field.name, field]));
   const saved = new Map<string, StateField>();
+  const functions = new Map<string, StateField>();
   const omitted = new Set<string>();
   const omittable = new Set<string>();
 
@@ -56,10 +59,15 @@ export function collectFields(input: DeriveInput, cx: Context): Collected {
       } else if (isAllOmitted || isOmitted(field, input) || isSkipped(field)) {
         if (!isPrivate) saved.delete(name);
         if (!isPrivate && !field.abstract) omitted.add(name);
+        const isState = !isAllOmitted && !isOmitted(field, input) && isFunctionState(field) && (isOwn || !isPrivate);
+        const key = earlier ? `${name}@${input.name}` : name;
+        if (isState) functions.set(key, { field, key, owner });
+        else functions.delete(key);
       } else if (isReachable(field, owner, input, cx)) {
         const key = earlier ? `${name}@${input.name}` : name;
         saved.set(key, { field, key, owner });
         omitted.delete(name);
+        functions.delete(key);
       }
     }
     // A `.d.ts` file says only that there are private fields.
@@ -77,7 +85,7 @@ export function collectFields(input: DeriveInput, cx: Context): Collected {
       },
     );
   }
-  return { saved: [...saved.values()], omitted: [...omitted] };
+  return { saved: [...saved.values()], functions: [...functions.values()], omitted: [...omitted] };
 }
 
 function readOmitList(input: DeriveInput, cx: Context): readonly string[] {
@@ -131,15 +139,12 @@ function checkNoOptions(field: Field, earlier: Field, cx: Context): void {
 function isReachable(field: Field, owner: DeriveInput, input: DeriveInput, cx: Context): boolean {
   const isHidden = owner !== input && field.accessibility === "#private";
   if (!isHidden && !field.computed) return true;
-  const omit = `\`@migrationState({ omit: [${JSON.stringify(field.name)}] })\``;
   cx.error(
     owner === input ? field : input.base!.span,
     `\`${field.name}\` cannot be saved: ${isHidden ? `it is private to \`${owner.name}\`` : "its name is computed"}.`,
     {
       code: "QD2206",
-      help: isHidden
-        ? `derive \`ToMigrationState\` on \`${owner.name}\`, or add ${omit} to \`${input.name}\`.`
-        : `give it a plain name, or add ${omit} to \`${input.name}\`.`,
+      help: isHidden ? `derive \`ToMigrationState\` on \`${owner.name}\`.` : "give it a plain name.",
       related: owner === input ? undefined : { at: field, message: "It is declared here." },
     },
   );

@@ -10,9 +10,12 @@ export function describedClassOf(type: ClassShape): ClassShape {
   const { described, undescribed } = ancestryOf(type);
   const lacking = described ? undescribed.find(({ fields }) => fields.some((field) => !isSkipped(field))) : type;
   if (!lacking) return described!;
-  const { name, builtin } = lacking.declaration;
-  if (builtin) throw new Unsaveable(`\`${name}\` is wiring, not state`);
-  throw new Unsaveable(`\`${name}\` does not derive ToMigrationState`, `derive it on \`${name}\``, lacking.declaration);
+  const { name, builtin, ambient } = lacking.declaration;
+  if (builtin) throw new Unsaveable(`\`${name}\` is wiring, not state`, undefined, undefined, true);
+  const remedy = ambient
+    ? "describe it with `describeState`, and hold it in a `Migratable`"
+    : `derive it on \`${name}\``;
+  throw new Unsaveable(`\`${name}\` does not derive ToMigrationState`, remedy, lacking.declaration, ambient);
 }
 
 /** The fields that `clone` copies. Throws `Unsaveable` where it cannot reach them all. */

@@ -5,6 +5,7 @@ import { recordName } from "../recorded-name.js";
 import { migrationState, vmstate } from "./attributes.js";
 import { planState } from "./plan.js";
 import { writeDescription } from "./write-description.js";
+import { writeGraph } from "./write-graph.js";
 import { writeType } from "./write-type.js";
 
 export const ToMigrationState: Derive = defineDerive({
@@ -17,10 +18,14 @@ export const ToMigrationState: Derive = defineDerive({
 function expand(input: DeriveInput, cx: Context): Expansion {
   const plan = planState(input, cx);
   const { declaration, reference } = writeType(typeNameOf(input, cx), plan.fields, input, cx);
+  const graph = writeGraph(plan.graph, input, cx);
   return {
+    insertions: graph.insertions,
     members: quote`
+      ${graph.member}
+
       ${recordName("stateName", plan.main.name)}
-      static readonly vmstate: ${cx.importType("qderive", "VMStateDescription")} = ${writeDescription(plan, input, cx)};
+      static readonly vmstate: ${cx.importType("qderive", "VMStateDescription")} = ${writeDescription(plan, graph.spec, input, cx)};
 
       /** A copy of the state that shares no memory with this object. */
       toMigrationState(): ${reference} {
@@ -36,7 +41,11 @@ function expand(input: DeriveInput, cx: Context): Expansion {
       restoreMigratedState(source: ${reference}, versionId?: number): void {
         ${helper(cx, "restoreSnapshot")}(this, source, versionId);
       }`,
-    items: declaration,
+    items: graph.item
+      ? quote`${declaration}
+
+${graph.item}`
+      : declaration,
   };
 }
 

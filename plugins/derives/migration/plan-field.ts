@@ -5,6 +5,7 @@ import { migrationState, vmstate, type FormerUse, type StateUse, type WireUse } 
 import type { StateField } from "./collect-fields.js";
 import { planCast, planConversion, staticTypeOf, type Planned } from "./conversions.js";
 import { initialValueOf } from "./initial-value.js";
+import { originsIn } from "./plan-graph.js";
 import { savedValueOf } from "./saved-value.js";
 import type { Usage, WirePlanner } from "./wire-planner.js";
 import { scalarWire } from "./wire-primitives.js";
@@ -68,7 +69,7 @@ export function planField(stateField: StateField, planner: WirePlanner): Planned
 
 function reportUnsaveable(
   { field, owner }: StateField,
-  { reason, remedy, declaration }: Unsaveable,
+  { reason, remedy, declaration, mayBeHosts }: Unsaveable,
   { input, cx }: WirePlanner,
 ): void {
   const isOwn = owner === input;
@@ -79,7 +80,13 @@ function reportUnsaveable(
   const [at, related]: [Spanned, Spanned | undefined] = isOwn ? [field, declaration] : [input.base!.span, field];
   cx.error(at, `\`${field.name}\`${isOwn ? "" : `, of \`${owner.name}\`,`} cannot be saved: ${reason}.`, {
     code: "QD2201",
-    help: `${remedy ? `${remedy}, or ` : ""}add ${omit}.`,
+    help:
+      [
+        remedy && `${remedy}.`,
+        mayBeHosts && `${remedy ? "If" : "if"} it is the host's own and holds no state, add ${omit}.`,
+      ]
+        .filter(Boolean)
+        .join(" ") || "give it a type that can be saved.",
     related: related && { at: related, message: "It is declared here." },
   });
 }
@@ -105,7 +112,7 @@ function planType(
   const { cx } = planner;
   const { clone = false, into, tryInto, factory } = state?.options ?? {};
   const { length, lengthField } = use?.options ?? {};
-  const type = withUndefined(field.type, field.optional);
+  const type = withUndefined(typeOf(field, owner, planner), field.optional);
   const isLate =
     !field.initializer && !field.parameter && !splitNullish(type).undefined && !isAssignedInConstructor(field, owner);
   const usage: Usage = {
@@ -114,6 +121,7 @@ function planType(
     replaceable: !field.readonly || isLate,
     factory,
     clone,
+    isInferred: !field.annotation,
   };
 
   planner.usedFactory = false;
@@ -143,6 +151,27 @@ function planType(
   if (isLate && !(wire.transparent && mayBeNullish(wire.shape)))
     wire = { code: quote`${helper(cx, "lateAssigned")}(${wire.code})`, shape: ["union", ["undefined", wire.shape]] };
   return { wire, saved: planned.saved };
+}
+
+/** A field with no annotation and no initializer has the type of what its constructor assigns, where that is plain to see. */
+function typeOf(field: Field, owner: StateField["owner"], { input, cx }: WirePlanner): TypeShape {
+  if (field.annotation ?? field.initializer ?? (field.parameter || owner !== input)) return field.type;
+  const origins = originsIn(owner, cx);
+  const { assigned, isReassigned } = origins.useOf(field);
+  if (!assigned || isReassigned) return field.type;
+  const { syntax } = origins;
+  const local = syntax.localOf(assigned);
+  const parameter =
+    local?.isParameter && local.writes.length === 0
+      ? owner.parameters?.find(({ name }) => name === local.id.name)
+      : undefined;
+  if (parameter) return withUndefined(parameter.type, local!.id.optional === true);
+  // The class's scope does not have the constructor's variables.
+  const named = assigned.type === "NewExpression" ? [assigned.callee] : syntax.within(assigned);
+  const type = named.some((node) => syntax.localOf(node))
+    ? field.type
+    : cx.typeOf(assigned as NonNullable<Field["initializer"]>);
+  return type.kind === "null" || type.kind === "undefined" ? field.type : type;
 }
 
 /** For each class, the targets of its constructor's assignments, such as `this.ram`. */

@@ -2,6 +2,7 @@ import type { Context, DeriveInput } from "../../macro/api.js";
 import { checkState } from "./check.js";
 import { collectFields } from "./collect-fields.js";
 import { planField, type PlannedField } from "./plan-field.js";
+import { planGraph, type GraphPlan } from "./plan-graph.js";
 import { ancestryOf } from "./saved-class.js";
 import { readSections, type Section } from "./sections.js";
 import { WirePlanner, type NamedWire } from "./wire-planner.js";
@@ -15,16 +16,25 @@ export interface StatePlan {
   readonly omitted: readonly string[];
   readonly named: readonly NamedWire[];
   readonly baseArguments: readonly Wire[];
+  readonly graph: GraphPlan;
 }
 
 /** Reads a class and checks it. */
 export function planState(input: DeriveInput, cx: Context): StatePlan {
-  const { saved, omitted } = collectFields(input, cx);
+  const collected = collectFields(input, cx);
+  const { saved, omitted } = collected;
   const planner = new WirePlanner(input, cx);
   const fields = saved.flatMap((field) => planField(field, planner) ?? []);
   const main = readSections(input, fields, cx);
   checkState(input, main, cx);
-  return { fields, main, omitted, named: planner.named, baseArguments: planBaseArguments(planner) };
+  return {
+    fields,
+    main,
+    omitted,
+    named: planner.named,
+    baseArguments: planBaseArguments(planner),
+    graph: planGraph(collected, input, cx),
+  };
 }
 
 function planBaseArguments(planner: WirePlanner): Wire[] {

@@ -49,10 +49,22 @@ export function ancestryOf(type: TypeShape | undefined): Ancestry {
 /** Whether a field holds code and not data. */
 export function isFunctionField({ type }: Field): boolean {
   const { present } = splitNullish(type);
-  return (present.kind === "union" ? present.members : [present]).every(({ kind }) => kind === "function");
+  return (present.kind === "union" ? present.members : [present]).every(isFunctionType);
 }
 
-/** Whether a field is no state: a function or a property that no attribute opts in, or one that has no value here. */
+export function isFunctionType(type: TypeShape): boolean {
+  return (
+    type.kind === "function" ||
+    (type.kind === "unknown" && type.global === true && /^(?:Void)?Function$/.test(type.text))
+  );
+}
+
+/** Whether a field that snapshots skip holds a function that a save file has. */
+export function isFunctionState(field: Field): boolean {
+  return !field.abstract && !field.computed && field.options(property) === undefined && isFunctionField(field);
+}
+
+/** Whether a snapshot leaves a field out: a function or a property that no attribute opts in, or one that has no value here. */
 export function isSkipped(field: Field): boolean {
   if (field.abstract) return true;
   const isOptedIn = field.options(vmstate) ?? field.options(migrationState);
@@ -63,4 +75,17 @@ export function isSkipped(field: Field): boolean {
 export function isOmitted(field: Field, owner: DeriveInput): boolean {
   const names = owner.options(migrationState)?.omit;
   return field.options(migrationState)?.omit === true || (typeof names === "object" && names.includes(field.name));
+}
+
+/** Whether an interface is there for its methods, and not for its data. */
+export function isService(type: TypeShape): boolean {
+  if (type.kind !== "object" || type.fields.length === 0) return false;
+  return (
+    type.fields.some(({ node }) => node.type === "TSMethodSignature" || node.type === "ObjectMethod") ||
+    type.fields.every(isFunctionField)
+  );
+}
+
+export function isNodeBuffer(type: TypeShape): boolean {
+  return type.kind === "unknown" && /^Buffer(?:<|$)|^Buffer\.(?:alloc\w*|from|concat)\(/.test(type.text);
 }

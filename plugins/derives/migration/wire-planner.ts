@@ -12,7 +12,7 @@ import type {
 import { blockArray, helper, instanceType, optionsArgument, type Entries } from "../code.js";
 import { descendsFrom } from "../object.js";
 import { clonedFields, describedClassOf, savesParameter } from "./held-class.js";
-import { isFunctionField, stateNameOf } from "./saved-class.js";
+import { isFunctionField, isFunctionType, isNodeBuffer, isService, stateNameOf } from "./saved-class.js";
 import { savedValueOf, type SavedValue } from "./saved-value.js";
 import { primitiveTag } from "./wire-primitives.js";
 import { unionWire } from "./wire-unions.js";
@@ -33,6 +33,8 @@ export interface Usage {
   readonly clone?: boolean;
   /** Why no class that is loaded in place can stand here. */
   readonly noState?: string;
+  /** No annotation gives the type, so a part of it that is not known is no mistake of the author's. */
+  readonly isInferred?: boolean;
   /** Replaces the wire of each primitive. */
   readonly leaf?: (wire: Wire, type: TypeShape) => Wire;
 }
@@ -142,7 +144,8 @@ export class WirePlanner {
       case "date":
         return { code: helper(this.cx, "date"), shape: "date" };
       case "object":
-        return isStateInterface(type) ? this.#state(undefined, usage, tagged) : this.#object(type, type.fields, inner);
+        if (isStateInterface(type)) return this.#state(undefined, usage, tagged);
+        return type.fields.some(isFunctionField) ? this.#open(type, inner) : this.#object(type, type.fields, inner);
       case "class": {
         if (descendsFrom(type, "Migratable")) return this.#state(undefined, usage, tagged);
         if (usage.clone) return this.#object(type, clonedFields(type), inner);
@@ -154,18 +157,55 @@ export class WirePlanner {
         return index < 0 ? this.#anyData() : { code: quote`typeArgument(${index})`, shape: { parameter: index } };
       }
       case "function":
-        throw new Unsaveable(
-          "it holds a function, and code cannot be saved",
-          "save a name or a number that tells which function it is",
-        );
+        return { code: helper(this.cx, "callable"), shape: "function" };
       case "unknown":
-        throw new Unsaveable(
-          type.reason,
-          type.global ? "convert it with `tryInto`" : "annotate the field with a type that can be saved",
-        );
+        return this.#unknown(type, usage);
       default:
         return this.#choice(type, usage);
     }
+  }
+
+  #unknown(type: TypeShape & { kind: "unknown" }, usage: Usage): Wire {
+    const { text, reason, global } = type;
+    if (isFunctionType(type)) return { code: helper(this.cx, "callable"), shape: "function" };
+    if (isNodeBuffer(type) && !usage.leaf) {
+      const { length, pinned } = usage;
+      return { code: this.#call("nodeBuffer", [], { length, pinned: pinned || undefined }), shape: "Uint8Array" };
+    }
+    // A value whose type nothing says is saved as what it is found to be.
+    const isHosts = /^(?:Promise|Symbol|document|window|set(?:Timeout|Interval)|fetch)\b/.test(text);
+    // Under `strictNullChecks` these can hold nothing more, which is a slip. Without it they hold anything.
+    const isEmpty = /^(?:\[\]|null|undefined)$/.test(text) && this.cx.compilerOption("strictNullChecks") !== false;
+    const isOpen = usage.isInferred ? !isHosts && !isEmpty : /^(?:any|unknown|object)$/.test(text);
+    if (!global && !usage.leaf && isOpen) return this.#untyped();
+    if (!global)
+      throw new Unsaveable(
+        reason,
+        "annotate the field with a type that can be saved",
+        undefined,
+        isHosts || /cannot be (?:found|resolved)|import/.test(reason),
+      );
+    const isData =
+      /^(?:Weak(?:Map|Set|Ref)|URL|RegExp|Error|Promise|SharedArrayBuffer|(?:Async)?(?:Generator|Iterator))\b/.test(
+        text,
+      );
+    throw new Unsaveable(reason, "convert it with `tryInto`", undefined, !isData);
+  }
+
+  #untyped(): Wire {
+    return { code: helper(this.cx, "untyped"), shape: "any" };
+  }
+
+  /** An interface that has functions. An instance of any class may stand for it. */
+  #open(type: ObjectShape, usage: Usage): Wire {
+    const service = isService(type);
+    const { code, shape } = this.#object(type, type.fields, usage, service);
+    this.usedFactory ||= usage.factory !== undefined;
+    const parameters = [code, service ? "service" : "record", optionsArgument({ factory: usage.factory })];
+    return {
+      code: quote`${helper(this.cx, "open")}${this.#factoryTypes(usage)}(#(${parameters}),*)`,
+      shape: service ? "any" : shape,
+    };
   }
 
   /** A union, or a primitive, which is a union of one. */
@@ -173,6 +213,9 @@ export class WirePlanner {
     const { leaf } = usage;
     const { present } = splitNullish(type);
     const members = type.kind === "union" ? type.members : [type];
+    const isUntyped = (member: TypeShape): boolean =>
+      member.kind === "unknown" && this.#unknown(member, usage).shape === "any";
+    if (members.some(isUntyped)) return this.#untyped();
     const planMember = (member: TypeShape, tagged: boolean): Wire =>
       this.plan(member, { ...usage, replaceable: true }, tagged);
     const isPrimitive = (present.kind === "union" ? present.members : [present]).every((member) =>
@@ -194,24 +237,21 @@ export class WirePlanner {
     );
   }
 
-  #object(type: ObjectShape | ClassShape, fields: readonly Field[], usage: Usage): Wire {
+  #object(type: ObjectShape | ClassShape, fields: readonly Field[], usage: Usage, service = false): Wire {
     const name = describeType(type);
-    const properties = fields.map((field) => {
+    // An overloaded method is listed once for each signature.
+    const listed = [...new Map(fields.map((field) => [field.name, field])).values()].filter(
+      ({ computed }) => !(service && computed),
+    );
+    const properties = listed.map((field) => {
+      if (service && !isFunctionField(field)) return { field, wire: this.#untyped() };
       if (field.computed) throw new Unsaveable(`\`${name}\` has the computed key \`${field.name}\``);
-      if (isFunctionField(field)) {
-        const remedy =
-          "give the field the type of a class that derives `ToMigrationState`, or of an interface that extends it";
-        throw new Unsaveable(
-          `\`${name}\` is not plain data: it has the function \`${field.name}\``,
-          remedy,
-          type.declaration,
-        );
-      }
       const wire = this.plan(withUndefined(field.type, field.optional), {
         ...usage,
         key: quote`string`,
         pinned: field.readonly,
         replaceable: true,
+        isInferred: !field.annotation,
       });
       return { field, wire };
     });

@@ -8,7 +8,7 @@ import {
   type TypeShape,
 } from "../../macro/api.js";
 import { blockArray, helper, inlineObject, type Entries } from "../code.js";
-import { ancestryOf, stateNameOf } from "./saved-class.js";
+import { ancestryOf, isFunctionType, isNodeBuffer, isService, stateNameOf } from "./saved-class.js";
 import { primitiveTag, primitiveWire, type PrimitiveTag } from "./wire-primitives.js";
 import { Unsaveable, type Shape, type Wire } from "./wire.js";
 
@@ -23,6 +23,8 @@ type Plan = (type: TypeShape, tagged: boolean) => Wire;
 
 /** What `Object.prototype.toString` calls the values of a type that is no primitive. */
 function tagOf(type: TypeShape): string {
+  if (isFunctionType(type)) return "Function";
+  if (isNodeBuffer(type)) return "Uint8Array";
   if (type.kind === "typedArray" || type.kind === "buffer") return type.name;
   const tags: Readonly<Record<string, string>> = {
     array: "Array",
@@ -56,7 +58,19 @@ export function unionWire(types: readonly TypeShape[], plan: Plan, isCloned: boo
     if (group.length > 0) members.push({ test: { is: tag }, wire: primitiveWire(tag, group, cx) });
   }
 
-  const rest = parts.filter((part) => !primitiveTag(part) && part.kind !== "null" && part.kind !== "undefined");
+  // All functions are saved in one way, and so is all that stands for a service.
+  const [someFunction, services] = [parts.find(isFunctionType), parts.filter(isService)];
+  const anyService: TypeShape[] = services.length > 1 ? [{ kind: "object", fields: sharedFields(services) }] : services;
+  const rest = parts
+    .filter(
+      (part) =>
+        !primitiveTag(part) &&
+        part.kind !== "null" &&
+        part.kind !== "undefined" &&
+        !isFunctionType(part) &&
+        !isService(part),
+    )
+    .concat(someFunction ?? [], anyService);
   const objects = rest.filter((part) => tagOf(part) === "Object");
   for (const part of rest.filter((each) => tagOf(each) !== "Object" && each.kind !== "parameter")) {
     const twin = rest.find((other) => other !== part && tagOf(other) === tagOf(part));
@@ -106,6 +120,15 @@ export function mayBeNullish(shape: Shape): boolean {
     shape === "undefined" ||
     (Array.isArray(shape) && shape[0] === "union" && (shape[1] as Shape[]).some(mayBeNullish))
   );
+}
+
+/** The members of some interfaces, of which a value needs only those that all of them have. */
+function sharedFields(types: readonly TypeShape[]): Field[] {
+  const lists = types.map((type) => ("fields" in type ? type.fields : []));
+  return lists.flat().map((field) => {
+    const optional = field.optional || !lists.every((list) => list.some(({ name }) => name === field.name));
+    return new Proxy(field, { get: (target, key) => (key === "optional" ? optional : Reflect.get(target, key)) });
+  });
 }
 
 function isMixed({ variants }: TypeShape & { kind: "enum" }): boolean {

@@ -37,9 +37,10 @@ export interface Wire {
 export class Unsaveable extends Error {
   constructor(
     readonly reason: string,
-    /** What to do, other than to omit the field. */
     readonly remedy?: string,
     readonly declaration?: DeriveInput,
+    /** It may be an object of the host's, such as a socket. Nothing else is ever to be omitted. */
+    readonly mayBeHosts = false,
   ) {
     super(reason);
   }

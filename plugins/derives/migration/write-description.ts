@@ -1,14 +1,16 @@
 import { quote, quoteSpanned, type Context, type DeriveInput, type Tokens } from "../../macro/api.js";
-import { blockArray, blockObject, helper, inlineObject, type Entries } from "../code.js";
+import { classInStatic, blockArray, blockObject, helper, inlineObject, type Entries } from "../code.js";
 import type { StatePlan } from "./plan.js";
 import type { PlannedField } from "./plan-field.js";
+import type { GraphPlan } from "./plan-graph.js";
 import { allSections, type Section } from "./sections.js";
 import { scalarWire } from "./wire-primitives.js";
 import { accessOf, targetOf, writeCodec } from "./write-codec.js";
 
 /** The expression that makes a class's `VMStateDescription`. */
 export function writeDescription(
-  { main, omitted, named, baseArguments }: StatePlan,
+  { main, omitted, named, baseArguments, graph }: StatePlan,
+  graphSpec: Tokens,
   input: DeriveInput,
   cx: Context,
 ): Tokens {
@@ -18,9 +20,12 @@ export function writeDescription(
   );
   const spec = blockObject(
     {
-      ...sectionEntries(main, input, cx),
+      ...sectionEntries(main, graph, input, cx),
       omitted: omitted.length > 0 ? quote`[#(${omitted}),*]` : undefined,
       constructible: input.constructible || undefined,
+      keepHomes: graph.mayPoint ? helper(cx, "keepHomes") : undefined,
+      shareViews: graph.mayShareMemory ? helper(cx, "shareViews") : undefined,
+      graph: graphSpec,
       baseArguments: baseArguments.length > 0 ? quote`[#(${baseArguments.map(({ code }) => code)}),*]` : undefined,
     },
     needsSource ? [] : writeCodec(main.fields, input, cx),
@@ -30,14 +35,14 @@ export function writeDescription(
     return quote`const ${name}: ${cx.importType("qderive/generated", "WireType")} = ${helper(cx, "lazy")}(() => ${wire!.code});`;
   });
   const isGeneric = input.generics.names.length > 0 && /\btypeArgument\(/.test([spec, ...types].join());
-  if (!isGeneric && types.length === 0) return quote`${helper(cx, "stateOf")}(${input.ident}, ${spec})`;
-  return quote`${helper(cx, isGeneric ? "genericStateOf" : "stateOf")}(${input.ident}, (${isGeneric ? quote`typeArgument` : undefined}) => {
+  if (!isGeneric && types.length === 0) return quote`${helper(cx, "stateOf")}(${classInStatic(input)}, ${spec})`;
+  return quote`${helper(cx, isGeneric ? "genericStateOf" : "stateOf")}(${classInStatic(input)}, (${isGeneric ? quote`typeArgument` : undefined}) => {
     #(${types})*
     return ${spec};
   })`;
 }
 
-function sectionEntries(section: Section, input: DeriveInput, cx: Context): Entries {
+function sectionEntries(section: Section, graph: GraphPlan, input: DeriveInput, cx: Context): Entries {
   const { name, version, minimumVersion, needed, fields, subsections, use } = section;
   const dropped = use?.options.dropped?.map(({ options }) =>
     inlineObject({ ...options, type: options.type && scalarWire(options.type, cx).code }),
@@ -47,25 +52,32 @@ function sectionEntries(section: Section, input: DeriveInput, cx: Context): Entr
     version,
     minimumVersion,
     needed,
-    fields: blockArray(fields.map((field) => fieldEntry(field, fields, input))),
+    fields: blockArray(fields.map((field) => fieldEntry(field, fields, graph, input, cx))),
     dropped: dropped && blockArray(dropped),
     subsections:
       subsections.length > 0
-        ? blockArray(subsections.map((each) => blockObject(sectionEntries(each, input, cx))))
+        ? blockArray(subsections.map((each) => blockObject(sectionEntries(each, graph, input, cx))))
         : undefined,
   };
 }
 
-function fieldEntry(planned: PlannedField, siblings: readonly PlannedField[], input: DeriveInput): Tokens {
+function fieldEntry(
+  planned: PlannedField,
+  siblings: readonly PlannedField[],
+  graph: GraphPlan,
+  input: DeriveInput,
+  cx: Context,
+): Tokens {
   const { field, key, wire, options, initial, was } = planned;
   const isPrivate = field.accessibility === "#private";
+  const isBorrowed = graph.borrowing.has(field);
   const formers = was.map(({ use, wire: old, upgrade }) =>
     inlineObject({ until: use.options.until, name: use.options.name, type: old?.code, upgrade }),
   );
   const entries = {
     name: key,
     wireName: options.name,
-    type: wire.code,
+    type: isBorrowed ? quote`${helper(cx, "borrowed")}(${wire.code})` : wire.code,
     get: isPrivate ? quote`(self) => ${accessOf(planned, input)}` : undefined,
     set: isPrivate ? quote`(self, value) => (${targetOf(planned, input)} = value)` : undefined,
     since: options.since,
@@ -85,5 +97,6 @@ function fieldEntry(planned: PlannedField, siblings: readonly PlannedField[], in
     !isPrivate &&
     !options.when &&
     !options.was;
-  return quoteSpanned(field)`${isShort ? inlineObject(entries) : blockObject(entries)}`;
+  const all = { ...entries, ...graph.holdings.get(field) };
+  return quoteSpanned(field)`${isShort ? inlineObject(all) : blockObject(all)}`;
 }

@@ -64,7 +64,7 @@ function memberOf({ field, key, saved, options }: PlannedField, cx: Context): To
 }
 
 /** Whether a snapshot of a type may have another type. */
-function holdsState(type: TypeShape, seen: Set<TypeShape>): boolean {
+export function holdsState(type: TypeShape, seen: Set<TypeShape>): boolean {
   if (seen.has(type)) return false;
   seen.add(type);
   const any = (parts: readonly TypeShape[]): boolean => parts.some((part) => holdsState(part, seen));

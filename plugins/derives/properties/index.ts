@@ -1,6 +1,6 @@
 import { classChain, defineDerive, docComment, propertyKey, quote, quoteSpanned } from "../../macro/api.js";
 import type { Context, Derive, DeriveInput, Expansion, Tokens } from "../../macro/api.js";
-import { blockArray, blockObject, helper, inlineObject, instanceType } from "../code.js";
+import { classInStatic, blockArray, blockObject, helper, inlineObject, instanceType } from "../code.js";
 import { checkParent, descendsFrom, ObjectDerive } from "../object.js";
 import { property } from "./attribute.js";
 import { checkBits, checkNames } from "./check.js";
@@ -31,7 +31,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
   const parent = ancestors.some(hasCreate)
     ? quote`${cx.importType("qderive/generated", "PropertiesOf")}<typeof ${input.base!.code}>`
     : undefined;
-  const list = quote`${helper(cx, "propertiesOf")}(${input.ident}, ${blockArray(properties.map(propertySpec))})`;
+  const list = quote`${helper(cx, "propertiesOf")}(${classInStatic(input)}, ${blockArray(properties.map(propertySpec))})`;
   return {
     members: quote`
       static readonly properties: readonly ${cx.importType("qderive", "PropertyInfo")}[] = ${list};

@@ -1,6 +1,6 @@
 import { classChain, ident, quote, quoteSpanned } from "../../macro/api.js";
 import type { ClassShape, Derive, Expansion, Field, Tokens } from "../../macro/api.js";
-import { instanceType } from "../code.js";
+import { classInStatic, instanceType } from "../code.js";
 import { recordName } from "../recorded-name.js";
 import { subjectOf, type Subject } from "../traits/subject.js";
 import { serde, type SerdeOptions } from "./attribute.js";
@@ -66,7 +66,7 @@ export class ClassWriter {
     const registration =
       this.#tag === undefined || input.abstract
         ? undefined
-        : quote`readonly serdeTag: string = ${words.helper("registerTag")}(${input.ident}, ${name});`;
+        : quote`readonly serdeTag: string = ${words.helper("registerTag")}(${classInStatic(input)}, ${name});`;
     return {
       statics: quote`
         ${input.abstract && this.#tag === undefined ? undefined : this.#static(this.#construction())}

@@ -1,10 +1,13 @@
-import type { Context } from "../../macro/derive.js";
+import { dirname } from "pathe";
+import type { Context, NameInfo } from "../../macro/derive.js";
 import { ident } from "../../quote/names.js";
 import { quote } from "../../quote/quote.js";
 import type { Span } from "../../quote/token.js";
 import type { Tokens } from "../../quote/tokens.js";
 import type { Diagnostics } from "../diagnostics.js";
 import type { Declaration } from "../input/declaration.js";
+import { findPathMapping } from "../resolve/tsconfig-paths.js";
+import type { Binding } from "../source/scope.js";
 import type { DeclarationNamer } from "./name-declaration.js";
 import { nameType } from "./name-type.js";
 
@@ -32,6 +35,7 @@ export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: R
   return {
     reloadKey,
     error: (at, message, details = {}) => diagnostics?.report(at, message, details, cause),
+    warn: (at, message, details = {}) => diagnostics?.warn(at, message, details, cause),
     clash: (one, other, message, details = {}) => diagnostics?.clash(one, other, message, details, cause),
     fresh: (name) => ident(names.fresh(name)),
     import: (from, name) => names.import(from, name, false),
@@ -42,10 +46,39 @@ export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: R
       declared.set(name, help);
       return ident(name);
     },
+    lookUp(name) {
+      const binding = scope.lookUp(name, "value");
+      return (
+        binding && {
+          kind: kindOf(binding),
+          from: binding.kind === "import" ? binding.specifier : undefined,
+          node: binding.node,
+        }
+      );
+    },
+    compilerOption(name) {
+      const { project } = analysis;
+      const { options } = findPathMapping(dirname(project.fileName), (path) => project.read(path));
+      return options && (options[name] ?? options["strict"]) === true;
+    },
     evaluate: (expression) => analysis.constants.evaluate(expression, scope),
     typeOf: (expression) => analysis.inferred.infer(expression, { scope }),
     nameType: (shape) =>
       nameType(shape, { declared: (declaration) => namer.asType(declaration as Declaration), global }),
     nameValue: (declaration) => namer.asValue(declaration as Declaration),
   };
+}
+
+function kindOf(binding: Binding): NameInfo["kind"] {
+  if (binding.kind === "import") return binding.typeOnly ? "other" : binding.imported === "*" ? "namespace" : "import";
+  const { node, statement } = binding;
+  const declared = ("declaration" in statement && statement.declaration) || statement;
+  if ("declare" in declared && declared.declare) return "other";
+  if (declared.type === "VariableDeclaration")
+    return declared.kind === "let" || declared.kind === "var" ? "let" : "const";
+  if (node.type === "TSModuleDeclaration") return "namespace";
+  if (node.type === "ClassDeclaration") return "class";
+  if (node.type === "FunctionDeclaration" || node.type === "TSDeclareFunction") return "function";
+  // What is left with a plain name is a parameter of the function that the declaration stands in.
+  return node.type === "Identifier" ? "let" : "other";
 }

@@ -73,9 +73,15 @@ export class Edits {
     const mappings: { -readonly [Key in keyof Mapping]: Mapping[Key] }[] = [];
     let code = "";
     let copied = 0;
-    let inert = false;
+    let isInertCode = false;
 
-    function append(piece: string, kind: Mapping["kind"], sourceStart: number, sourceEnd: number): void {
+    function append(
+      piece: string,
+      kind: Mapping["kind"],
+      sourceStart: number,
+      sourceEnd: number,
+      inert = isInertCode,
+    ): void {
       if (piece === "") return;
       const last = mappings[mappings.length - 1];
       const start = code.length;
@@ -84,6 +90,7 @@ export class Edits {
         kind === "generated" &&
         last?.kind === kind &&
         !inert &&
+        !last.inert &&
         last.sourceStart === sourceStart &&
         last.sourceEnd === sourceEnd
       )
@@ -100,7 +107,7 @@ export class Edits {
       copied = Math.max(copied, end);
       const cause = parts.find((part) => typeof part !== "string")?.cause ?? { start, end: start };
       for (const part of parts) {
-        inert = typeof part !== "string" && part.inert === true;
+        isInertCode = typeof part !== "string" && part.inert === true;
         if (typeof part === "string") append(part, "generated", cause.start, cause.end);
         else this.#appendCode(part, append);
       }
@@ -111,7 +118,7 @@ export class Edits {
 
   #appendCode(
     { tokens, cause, layout }: Code,
-    append: (piece: string, kind: Mapping["kind"], start: number, end: number) => void,
+    append: (piece: string, kind: Mapping["kind"], start: number, end: number, inert?: boolean) => void,
   ): void {
     const ranges: number[] = [];
     const printed = print(tokens, layout, ranges);
@@ -120,15 +127,18 @@ export class Edits {
     for (let index = 0; index < tokens.length; index++) {
       const token = tokens[index]!;
       const span = this.#isLocal(token.span) ? token.span : cause;
-      const isCopy = span.end - span.start === token.text.length && span.source.text.startsWith(token.text, span.start);
+      const isCopy =
+        !span.unchecked &&
+        span.end - span.start === token.text.length &&
+        span.source.text.startsWith(token.text, span.start);
       if (!isCopy && span === previous) continue;
       const start = ranges[2 * index]!;
-      append(printed.slice(done, start), "generated", previous.start, previous.end);
+      append(printed.slice(done, start), "generated", previous.start, previous.end, previous.unchecked);
       done = isCopy ? ranges[2 * index + 1]! : start;
       append(printed.slice(start, done), "spliced", span.start, span.end);
       previous = span;
     }
-    append(printed.slice(done), "generated", previous.start, previous.end);
+    append(printed.slice(done), "generated", previous.start, previous.end, previous.unchecked);
   }
 
   #isLocal(span: Span | undefined): span is Span {

@@ -39,6 +39,7 @@ export class OutputPlacer {
   place(outputs: readonly Output[]): void {
     const { declaration } = this;
     const isClass = declaration.kind === "class";
+    this.#insert(outputs);
     this.#placeMembers(
       outputs.flatMap(({ members, statics, use }) => {
         const groups = [isClass ? statics.map((member) => withModifier(member, "static")) : [], members];
@@ -54,13 +55,35 @@ export class OutputPlacer {
     this.#placeItems([...(isClass ? [] : this.#staticsObject(outputs)), ...items]);
   }
 
+  #insert(outputs: readonly Output[]): void {
+    const replaced = outputs.flatMap(({ replacements }) => replacements.map(({ field }) => field.span));
+    for (const { insertions, use } of outputs) {
+      for (const { at, parts } of insertions) {
+        // What it was to go into is gone.
+        if (replaced.some(({ start, end }) => start <= at && at <= end)) continue;
+        const cause = { source: use.span.source, start: at, end: at };
+        this.edits.insert(
+          at,
+          ...parts.map((part) =>
+            typeof part === "string"
+              ? part.replaceAll("\n", this.#inner.lineEnd)
+              : { tokens: part, cause, layout: this.#inner },
+          ),
+        );
+      }
+    }
+  }
+
   /** Members one after another, each ended, and with `override` where it is due. */
   #joined(members: readonly GeneratedMember[]): Token[] {
     const joined: Token[] = [];
     for (const member of members) {
       const { name } = member;
       const overrides =
-        name !== undefined && name[0] !== "#" && this.runner.isInherited(this.declaration, name, member.static);
+        name !== undefined &&
+        name !== "constructor" &&
+        name[0] !== "#" &&
+        this.runner.isInherited(this.declaration, name, member.static);
       const { tokens } = overrides ? withModifier(member, "override") : member;
       for (const each of tokens) joined.push(each);
       if (member.kind === "field" && !/^[;,]$/.test(tokens.findLast(({ kind }) => kind !== "comment")!.text))

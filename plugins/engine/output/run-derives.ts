@@ -26,6 +26,7 @@ export interface Output {
   /** The help for each item's name, should it be taken. */
   readonly declared: ReadonlyMap<string, string>;
   readonly replacements: readonly FieldReplacement[];
+  readonly insertions: readonly { readonly at: number; readonly parts: readonly (string | readonly Token[])[] }[];
 }
 
 /** New code for a field. It is the whole member where there are `members`, and otherwise the initializer. */
@@ -41,7 +42,7 @@ const OBJECT_MEMBERS = /^(?:toString|toLocaleString|valueOf|hasOwnProperty|isPro
 const MAX_OUTPUT = 16 << 20;
 
 const BUILTIN = new Set<unknown>(Object.values(BUILTIN_MACROS));
-const PARTS = ["members", "statics", "items", "replacements"];
+const PARTS = ["members", "statics", "items", "replacements", "insertions"];
 
 /** Runs derives, once for each declaration. Whatever goes wrong in one becomes a diagnostic at its name. */
 export class DeriveRunner {
@@ -185,6 +186,14 @@ function readExpansion(
     if (!isBuiltin) checkExpression(tokens, fileName);
     return { field, tokens, members: undefined };
   });
+  const insertions = (expansion.insertions ?? []).map(({ at, code }) => {
+    if (!(Number.isInteger(at) && at > node.start! && at < node.end!) || !Array.isArray(code))
+      throw new InvalidOutput("an insertion needs an offset inside the declaration, and a list of code");
+    return {
+      at,
+      parts: code.map((part: string | Tokens) => (typeof part === "string" ? part : count(listOf(part, "code")))),
+    };
+  });
   const owner = kind === "class" ? "class" : "interface";
   return {
     members: membersOf(members, owner),
@@ -192,5 +201,6 @@ function readExpansion(
     items,
     itemNames: isBuiltin ? outlineItems(items) : readItems(items, fileName),
     replacements,
+    insertions,
   };
 }

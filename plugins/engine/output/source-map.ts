@@ -39,6 +39,11 @@ export function toSourceRange(
   return { start: from, end: to >= from ? to : first.sourceEnd };
 }
 
+/** Whether an offset of the expanded text is in code whose errors mean nothing. */
+export function isInert(mappings: readonly Mapping[], offset: number): boolean {
+  return mappings[lastPassing(mappings, (mapping) => mapping.start <= offset)]?.inert === true;
+}
+
 /** A source map with a segment for each word and each punctuation mark. */
 export function sourceMapOf(source: Source, code: string, mappings: readonly Mapping[]): SourceMap {
   const [sourceLines, codeLines] = [new Lines(source.text), new Lines(code)];

@@ -1,5 +1,5 @@
 import type * as t from "@babel/types";
-import type { TypeShape } from "../../macro/type-shape.js";
+import { classChain, type ClassShape, type TypeShape } from "../../macro/type-shape.js";
 import type { Analysis } from "../analysis.js";
 import type { Declaration } from "../input/declaration.js";
 import { fieldsOf } from "../input/field.js";
@@ -177,6 +177,10 @@ export class TypeInferrer {
     if (owner.kind === "enum" && owner.variants.some((variant) => variant.name === name)) return owner;
     if (owner.kind === "typedArray" && name === "buffer") return { kind: "buffer", name: "ArrayBuffer" };
     if (owner.kind === "typedArray" && name === undefined) return { kind: "scalar", name: owner.element };
+    const isMethod = ({ declaration }: ClassShape): boolean =>
+      declaration.members.some((each) => each.name === name && each.kind === "method" && !each.static);
+    const method = classChain(owner).find(isMethod)?.memberType(name!);
+    if (method) return method;
     const isSized = owner.kind !== "unknown" && !("fields" in owner) && owner.kind !== "record";
     if (isSized && /^(?:length|size|byteLength|byteOffset)$/.test(name ?? "")) return shapes.NUMBER;
     return indexInto(node, owner, name === undefined ? shapes.NUMBER : shapes.literalOf(name));
@@ -226,7 +230,10 @@ export class TypeInferrer {
     if (callee.type === "MemberExpression" && SAME_AS_RECEIVER.test(method ?? "")) {
       const receiver = this.infer(callee.object, site);
       const isUntyped = receiver.kind === "array" && receiver.element.kind === "unknown";
-      if (isUntyped && method === "fill" && given[0]) return shapes.arrayOf(() => this.infer(given[0]!, site));
+      // An array that starts with nothing in each place is there to hold something else.
+      const isBlank = given[0] && /^(?:null|undefined)$/.test(shapes.textOf(given[0]));
+      if (isUntyped && method === "fill" && given[0] && !isBlank)
+        return shapes.arrayOf(() => this.infer(given[0]!, site));
       if (receiver.kind === "array" || receiver.kind === "typedArray") return receiver;
     }
     const made =

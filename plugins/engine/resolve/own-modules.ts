@@ -19,7 +19,7 @@ const SUMMARIES: Readonly<Record<string, () => string>> = {
     export abstract class DeviceState extends QomObject { /** @qomType "device" */ static typeInfo; static properties }
     export class Migratable<Value, State = Record<string, unknown>> { constructor(value, description?) }
     export class InvalidError {} export class BorrowError {} export class TryFromError {} export class Opaque<Value> {}
-    export class JsonSyntaxError {} export class SerdeError {}
+    export class JsonSyntaxError {} export class SerdeError {} export class Timeline { constructor(root, options?) }
     export type QObject = null | boolean | number | bigint | string | QObject[] | QDict;
     export interface QDict { [key: string]: QObject }
     ${["BqlCell", "BqlRefCell", "Mutex"].map((name) => `export class ${name}<Value> { constructor(value: Value); toSavedValue(): Value }`).join(" ")}`,

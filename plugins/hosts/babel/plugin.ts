@@ -1,5 +1,5 @@
 import { expand } from "../../engine/index.js";
-import { ExpansionError, isTypeScript } from "../report.js";
+import { ExpansionError, isTypeScript, printWarnings } from "../report.js";
 import { restorePositions } from "./restore-positions.js";
 
 /** The part of Babel's plugin API that is used. */
@@ -34,6 +34,7 @@ export function babelPlugin(api: BabelApi): BabelPlugin {
       if (fileName === undefined || !isTypeScript(fileName)) return undefined;
       const result = expand(code, fileName);
       if (result.diagnostics.length > 0) throw new ExpansionError(result.diagnostics);
+      printWarnings(result.warnings);
       // Only one plugin may return a tree, so any other gets its turn wherever there is no macro.
       return result.code === code
         ? undefined

@@ -46,6 +46,12 @@ const plugin = createUnplugin<undefined, false>((_, { framework }) => {
         const loc = group[0] && { file: group[0].fileName, line: group[0].line, column: group[0].column - 1 };
         if (loc) this.error({ message: formatAll(group), id, loc });
       }
+      for (const each of result.warnings)
+        this.warn({
+          message: formatAll([each]),
+          id,
+          loc: { file: each.fileName, line: each.line, column: each.column - 1 },
+        });
       return result.code === code && diagnostics.length === 0 ? undefined : { code: result.code, map: result.map };
     },
   };

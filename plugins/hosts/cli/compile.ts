@@ -39,8 +39,9 @@ function runOnce(configPath: string, open: OpenBackend, overlay: Overlay, write:
     const problems = compile(projectsOf(configPath, backend, overlay), backend, overlay, write);
     for (const problem of problems) if (typeof problem === "string") console.error(`${problem}\n`);
     reportDiagnostics(problems.filter((problem) => typeof problem !== "string"));
-    if (problems.length > 0) process.exitCode = 1;
-    return problems.length;
+    const { length } = problems.filter((problem) => typeof problem === "string" || !problem.severity);
+    if (length > 0) process.exitCode = 1;
+    return length;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     reportError(error.message);

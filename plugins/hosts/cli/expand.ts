@@ -6,8 +6,8 @@ import { InputError, reportDiagnostics, reportError } from "./terminal.js";
 export function expandCommand(files: readonly string[]): void {
   for (const file of files) {
     try {
-      const { code, diagnostics } = expand(readText(file), file);
-      reportDiagnostics(diagnostics);
+      const { code, diagnostics, warnings } = expand(readText(file), file);
+      reportDiagnostics([...diagnostics, ...warnings]);
       if (diagnostics.length > 0) continue;
       if (files.length > 1) process.stdout.write(`// ${file.replace(/[\r\n\u2028\u2029]/g, " ")}\n`);
       process.stdout.write(files.length > 1 && !code.endsWith("\n") ? `${code}\n` : code);

@@ -1,18 +1,21 @@
-import { FORMAT } from "../../../runtime/migration/file/envelope.js";
-import { openFile, readPayload } from "../../../runtime/migration/file/load.js";
+import { readPayload } from "../../../runtime/migration/file/load-tree.js";
+import { openFile } from "../../../runtime/migration/file/load.js";
+import type { GraphTable } from "../../../runtime/migration/file/table.js";
 import type { Reader } from "../../../runtime/migration/file/read.js";
 import type { Input } from "../../../runtime/migration/input.js";
 import { bytesOf, isObject, tagOf } from "../../../runtime/migration/values.js";
 import type { Binary } from "../../../runtime/migration/wire/buffers.js";
+import { inspectGraph } from "./inspect-graph.js";
 import { jsonNumber, summarize } from "./json-values.js";
 
 /** A save file as JSON, read by its own table of types. Throws an `InvalidError` for a damaged one. */
 export function inspectSave(bytes: Uint8Array, full: boolean): unknown {
-  const { table, start } = openFile(Object.create(null) as object, bytes);
+  const { format, table, start } = openFile(Object.create(null) as object, bytes);
   const input: Input = start();
   try {
+    if (format > 1) return { format, ...inspectGraph(input, table as GraphTable, full) };
     const { reader, state } = readPayload(input, table);
-    return { format: FORMAT, state: toJson(state, "", reader, new Map(), full) };
+    return { format, state: toJson(state, "", reader, new Map(), full) };
   } catch (error) {
     throw input.failure(error);
   }

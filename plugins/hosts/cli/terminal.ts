@@ -11,11 +11,11 @@ function usesColor(stream: NodeJS.WriteStream): boolean {
   return FORCE_COLOR === undefined ? stream.isTTY && TERM !== "dumb" : !/^(?:0|false)$/.test(FORCE_COLOR);
 }
 
-/** Prints diagnostics to standard error, and makes the command fail if there are any. */
+/** Prints diagnostics to standard error, and makes the command fail if any is an error. */
 export function reportDiagnostics(diagnostics: readonly Diagnostic[]): void {
   if (diagnostics.length === 0) return;
   process.stderr.write(`${formatAll(diagnostics, usesColor(process.stderr))}\n\n`);
-  process.exitCode = 1;
+  if (diagnostics.some(({ severity }) => !severity)) process.exitCode = 1;
 }
 
 /** Prints an error that has no place in a source file, and makes the command fail. */

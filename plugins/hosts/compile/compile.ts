@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join, normalize } from "pathe";
 import type { Diagnostic, Location } from "../../engine/index.js";
 import { locate } from "../../engine/diagnostics.js";
-import { toSourceRange } from "../../engine/output/source-map.js";
+import { isInert, toSourceRange } from "../../engine/output/source-map.js";
 import { disk } from "../../engine/source/files.js";
 import { Lines } from "../../engine/source/lines.js";
 import { isDeclarationFile } from "../../engine/source/parse.js";
@@ -48,12 +48,15 @@ export function compile(projects: readonly Config[], backend: Backend, overlay: 
     const macroErrors = program.fileNames.flatMap(
       (fileName) => overlay.expansionOf(fileName)?.result.diagnostics ?? [],
     );
+    const warnings = program.fileNames.flatMap((fileName) => overlay.expansionOf(fileName)?.result.warnings ?? []);
+    const isMeant = ({ place }: CompilerError): boolean =>
+      !place || !isInert(overlay.expansionOf(place.fileName)?.result.mappings ?? [], place.start);
     const { noEmit, noEmitOnError, declaration, composite, emitBOM } = config.options;
     const isNeeded = config !== projects.at(-1);
     const emits = !noEmit && (write || isNeeded);
 
     let errors: readonly CompilerError[] = [];
-    for (const step of program.errorSteps) if (errors.length === 0) errors = step();
+    for (const step of program.errorSteps) if (errors.length === 0) errors = step().filter(isMeant);
     if (errors.length === 0 && !emits && (declaration ?? composite)) errors = program.declarationErrors();
     errors = [...program.configErrors, ...errors];
     // What a faulty derive left out would only show as a stranger fault at run time.
@@ -63,7 +66,11 @@ export function compile(projects: readonly Config[], backend: Backend, overlay: 
       if (mayWrite) writeOutput(output, overlay, emitBOM === true);
       else if (isDeclarationFile(output.fileName)) overlay.addVirtual(output.fileName, output.text);
     }
-    problems.push(...macroErrors, ...[...errors, ...emitted.errors].map((error) => problemOf(error, overlay)));
+    problems.push(
+      ...warnings,
+      ...macroErrors,
+      ...[...errors, ...emitted.errors].map((error) => problemOf(error, overlay)),
+    );
   }
   return [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()];
 }

@@ -8,7 +8,7 @@ import type { Compiler } from "../typescript/expansions.js";
 import { tolerantExpand, type EditorExpansion } from "./tolerant-expand.js";
 
 /** A file's expansion, for as long as it and what it depends on stay the same. */
-export interface Document extends EditorExpansion {
+export interface Document extends Omit<EditorExpansion, "warnings"> {
   /** The text of each file that was read, its own too. */
   readonly inputs: ReadonlyMap<string, string | undefined>;
   /** Differs from that of every other document. */
@@ -54,14 +54,14 @@ export class Documents {
       // A file that was looked for and not found is an input too.
       const inputs = new Map<string, string | undefined>([[path, text]]);
       const readFile = (input: string): string | undefined => inputs.set(input, this.textOf(input)).get(input);
-      const { code, mappings, diagnostics, dependencies } = tolerantExpand(this.#compiler, text, path, {
+      const { code, mappings, diagnostics, warnings, dependencies } = tolerantExpand(this.#compiler, text, path, {
         ...this.#files,
         readFile,
       });
       document = {
         code,
         mappings,
-        diagnostics,
+        diagnostics: [...diagnostics, ...warnings],
         dependencies,
         inputs,
         serial: ++this.#serial,

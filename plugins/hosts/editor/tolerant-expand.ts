@@ -3,7 +3,7 @@ import { expand, type ExpandResult, type FileAccess } from "../../engine/index.j
 import type { Compiler } from "../typescript/expansions.js";
 
 /** What the editor needs of an expansion. */
-export type EditorExpansion = Pick<ExpandResult, "code" | "mappings" | "diagnostics" | "dependencies">;
+export type EditorExpansion = Pick<ExpandResult, "code" | "mappings" | "diagnostics" | "warnings" | "dependencies">;
 
 /** How many broken statements are set aside before the file is left unexpanded. */
 const MAX_REPAIRS = 5;
@@ -27,6 +27,7 @@ export function tolerantExpand(compiler: Compiler, text: string, fileName: strin
     mappings: result.mappings,
     dependencies: result.dependencies,
     diagnostics: hasSyntaxError(result) ? [] : result.diagnostics,
+    warnings: result.warnings,
   };
 }
 

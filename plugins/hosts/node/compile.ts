@@ -8,7 +8,7 @@ import { ancestors, findPathMapping } from "../../engine/resolve/tsconfig-paths.
 import { rememberingDisk } from "../../engine/source/files.js";
 import { isDeclarationFile } from "../../engine/source/parse.js";
 import { requireLazily } from "../../platform.js";
-import { ExpansionError, isTypeScript } from "../report.js";
+import { ExpansionError, isTypeScript, printWarnings } from "../report.js";
 
 // Node loads each module once, so nothing is read twice either.
 const files = rememberingDisk();
@@ -40,8 +40,9 @@ export function formatOf(path: string): "esm" | "cjs" {
 /** A file as JavaScript, with its source map inline. */
 export function compileFile(fileName: string, format: "esm" | "cjs"): string {
   const path = normalize(fileName);
-  const { code, map, diagnostics } = expand(read(path) ?? "", path, { files });
+  const { code, map, diagnostics, warnings } = expand(read(path) ?? "", path, { files });
   if (diagnostics.length > 0) throw new ExpansionError(diagnostics);
+  printWarnings(warnings);
   const inlineMap = Buffer.from(JSON.stringify({ ...map, sources: [pathToFileURL(fileName).href] })).toString("base64");
   // esbuild composes its map with an inline one.
   return (requireLazily("esbuild") as { transformSync: typeof transformSync }).transformSync(

@@ -1,9 +1,10 @@
 import { relative } from "pathe";
 import type ts from "typescript";
 import type { Diagnostic } from "../../engine/index.js";
-import { toSourceRange } from "../../engine/output/source-map.js";
+import { isInert, toSourceRange } from "../../engine/output/source-map.js";
 import type { Expansion } from "./expansions.js";
 
+const WARNING = 0 satisfies ts.DiagnosticCategory;
 const ERROR = 1 satisfies ts.DiagnosticCategory;
 const MESSAGE = 3 satisfies ts.DiagnosticCategory;
 
@@ -45,7 +46,7 @@ export function toCompilerDiagnostic(
       ]
     : [];
   return {
-    category: ERROR,
+    category: diagnostic.severity ? WARNING : ERROR,
     code,
     source: "qderive",
     file,
@@ -54,6 +55,12 @@ export function toCompilerDiagnostic(
     messageText,
     ...(relatedFile && { relatedInformation }),
   };
+}
+
+/** Whether a diagnostic is about code that counts, and not about an unchecked copy. */
+export function isMeant({ file, start }: ts.Diagnostic, expansions: ReadonlyMap<string, Expansion>): boolean {
+  const expansion = file && expansions.get(file.fileName);
+  return !expansion || file === expansion.original || start === undefined || !isInert(expansion.result.mappings, start);
 }
 
 /** A diagnostic in expanded text, moved to the user's. Any other is given back as it is. */

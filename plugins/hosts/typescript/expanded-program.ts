@@ -1,7 +1,7 @@
 import { resolve } from "pathe";
 import type ts from "typescript";
 import { amendBuildInfo } from "./build-info.js";
-import { toCompilerDiagnostic, toSource } from "./diagnostics.js";
+import { isMeant, toCompilerDiagnostic, toSource } from "./diagnostics.js";
 import { expandedFile, expandProgram, type Compiler, type Expansion } from "./expansions.js";
 import { sourceAmong, withSourcePositions } from "./source-maps.js";
 
@@ -74,7 +74,9 @@ function restoreDiagnostics(program: ts.Program, expansions: Expansions): void {
     const isSemantic = name === "getSemanticDiagnostics" || name === "getBindAndCheckDiagnostics";
     methods[name] = (file, ...rest) => [
       ...(isSemantic ? macroErrors(file) : []),
-      ...original(file, ...rest).map((each) => toSource(each, expansions)),
+      ...original(file, ...rest)
+        .filter((each) => isMeant(each, expansions))
+        .map((each) => toSource(each, expansions)),
     ];
   }
 }

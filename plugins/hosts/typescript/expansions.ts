@@ -3,7 +3,7 @@ import { resolve } from "pathe";
 import type ts from "typescript";
 import { expand, type ExpandResult, type FileAccess } from "../../engine/index.js";
 import { disk } from "../../engine/source/files.js";
-import { isTypeScript } from "../report.js";
+import { isTypeScript, printWarnings } from "../report.js";
 
 /** The compiler's API, from the copy that the user runs. */
 export type Compiler = typeof ts;
@@ -51,6 +51,8 @@ export function expandProgram(program: ts.Program): Map<string, Expansion> {
       [...expansion.inputs].some(([path, text]) => files.readFile(path) !== text)
     ) {
       const result = expand(original.text, original.fileName, { files });
+      // `tsc` fails for a diagnostic of any category, so warnings go past it.
+      printWarnings(result.warnings);
       expansion = {
         original,
         result,

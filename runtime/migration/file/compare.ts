@@ -18,6 +18,8 @@ export interface Sides {
   /** Each gives a layout with no link at its top. */
   saved(layout: AnyLayout): AnyLayout;
   current(layout: AnyLayout): AnyLayout;
+  /** Each value is checked as it is loaded, so a value of any type fits every layout, and every layout fits it. */
+  readonly checksValues?: boolean;
   /** A further test of each pair of types, as they were before their links were followed. */
   also?(saved: AnyLayout, current: AnyLayout, compare: (saved: AnyLayout, current: AnyLayout) => boolean): boolean;
 }
@@ -62,6 +64,7 @@ export function compareLayouts(
 
   function compare(savedLink: AnyLayout, currentLink: AnyLayout): Widen | undefined {
     const [saved, current] = [sides.saved(savedLink) as Plain, sides.current(currentLink) as Plain];
+    if (sides.checksValues && (saved === "any" || current === "any")) return same;
     const isUnion = [saved, current].some((each) => typeof each !== "string" && each[0] === "union");
     if (!isUnion && sides.also?.(savedLink, currentLink, (a, b) => compare(a, b) === same) === false) return undefined;
     if (!isUnion && (typeof saved === "string" || typeof current === "string")) {

@@ -6,7 +6,8 @@ import { checksum } from "./checksum.js";
 
 /** "QDSV". */
 const MAGIC = 0x51445356;
-export const FORMAT = 1;
+/** The format that is written. Each earlier one is read too. */
+const FORMAT = 2;
 /** The magic, the format, the two lengths, their checksum, and four zeros that align the payload. */
 export const HEADER_SIZE = 24;
 
@@ -27,7 +28,7 @@ export function seal(output: Output, table: string): void {
 }
 
 /** Checks the frame. The payload stands from `HEADER_SIZE` to `payloadEnd`. */
-export function unseal(bytes: Uint8Array): { payloadEnd: number; table: Uint8Array } {
+export function unseal(bytes: Uint8Array): { format: number; payloadEnd: number; table: Uint8Array } {
   const view = viewOf(bytes);
   const { length } = bytes;
   if (bytes.subarray(0, 4).some((byte, index) => byte !== ((MAGIC >>> (24 - 8 * index)) & 0xff)))
@@ -36,8 +37,9 @@ export function unseal(bytes: Uint8Array): { payloadEnd: number; table: Uint8Arr
     refuse(`the file is truncated: it has ${length} bytes, and its header alone has ${HEADER_SIZE}`);
   if (view.getUint32(16) !== checksum(bytes.subarray(0, 16)))
     refuse("the file is corrupt: the checksum of its header does not match");
-  if (view.getUint32(4) !== FORMAT)
-    refuse(`the file has format ${view.getUint32(4)}, and this version of qderive reads format ${FORMAT}`);
+  const format = view.getUint32(4);
+  if (format < 1 || format > FORMAT)
+    refuse(`the file has format ${format}, and this version of qderive reads formats 1 to ${FORMAT}`);
 
   const payloadEnd = HEADER_SIZE + view.getUint32(8);
   const end = payloadEnd + view.getUint32(12);
@@ -45,5 +47,5 @@ export function unseal(bytes: Uint8Array): { payloadEnd: number; table: Uint8Arr
   if (length > end + 4) refuse(`the file has ${length - end - 4} trailing bytes`);
   if (view.getUint32(end) !== checksum(bytes.subarray(0, end)))
     refuse("the file is corrupt: its checksum does not match");
-  return { payloadEnd, table: bytes.subarray(payloadEnd, end) };
+  return { format, payloadEnd, table: bytes.subarray(payloadEnd, end) };
 }

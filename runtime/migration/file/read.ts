@@ -9,7 +9,9 @@ import { bool } from "../wire/numbers.js";
 import { SavedRegion } from "./regions.js";
 import type { Steps } from "./steps.js";
 import { leafOf, type SavedLayout, type SavedSection, type SavedType, type Table } from "./table.js";
-import { NEW, SAME_AS } from "./write.js";
+
+/** What the byte before an object, a collection, a date or a binary says. */
+const [NEW, SAME_AS] = [0, 1];
 
 /** One object of a file. */
 export interface SavedObject {
@@ -18,7 +20,7 @@ export interface SavedObject {
   readonly sections: Map<SavedSection, Map<string, unknown>>;
 }
 
-/** Reads a payload by its file's own table, with no knowledge of any program. An instance is an empty object, to be filled. */
+/** Reads a payload of format 1 by its file's own table, with no knowledge of any program. An instance is an empty object, to be filled. */
 export class Reader {
   readonly objects = new Map<Data, SavedObject>();
   readonly regions: SavedRegion[] = [];

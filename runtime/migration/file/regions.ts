@@ -2,7 +2,7 @@
 
 import { refuse } from "../invalid-error.js";
 import { bytesOf, tagOf } from "../values.js";
-import { binaryOver, widthOf, type Binary, type Placer } from "../wire/buffers.js";
+import { binaryOver, widthOf, type Binary } from "../wire/buffers.js";
 
 /** A stretch of one buffer that some binaries cover without a gap. */
 export interface Region {
@@ -27,6 +27,9 @@ export function regionsOf(binaries: readonly Binary[]): Map<Binary, Region> {
   }
   return regions;
 }
+
+/** Gives the binary that a source is to be written into, or `undefined` to leave that to the usual rules. */
+export type Placer = (live: Binary | undefined, pinned: boolean) => Binary | undefined;
 
 /** Where a region is in the live state: its buffer, and the offset of its start there. */
 export type Anchor = readonly [buffer: ArrayBufferLike, start: number];

@@ -1,3 +1,5 @@
+import type { ConstantPath } from "../graph/node.js";
+import type { SavedSites } from "../graph/sites.js";
 import { refuse } from "../invalid-error.js";
 import { isObject } from "../values.js";
 import { BINARY_NAMES } from "../wire/buffers.js";
@@ -20,12 +22,25 @@ export interface SavedSection<Link = number> {
 }
 
 /** A class: each of its base classes, outermost first, and then itself. Each lists its subsections at any depth. */
-export type SavedType = readonly (SavedSection & { readonly subsections: readonly SavedSection[] })[];
+export type SavedType = readonly (SavedSection & {
+  readonly subsections: readonly SavedSection[];
+  readonly functions?: readonly string[];
+})[];
 
 /** All that is needed to read a file's payload. */
 export interface Table {
   readonly types: SavedType[];
   readonly layouts: SavedLayout[];
+}
+
+/** The table of a file of format 2. */
+export interface GraphTable extends Table {
+  /** The keys of plain objects. */
+  readonly shapes: readonly (readonly string[])[];
+  readonly closures: readonly SavedSites[];
+  readonly constants: readonly ConstantPath[];
+  /** The wiring that is not in its home: the way to that home, and the wiring's number, or `null` where the graph lacks it. */
+  readonly moved: readonly (readonly [path: readonly string[], node: number | null])[];
 }
 
 let leaves: Map<unknown, WireType> | undefined;
@@ -39,21 +54,28 @@ export function leafOf(layout: unknown): WireType | undefined {
 }
 
 /** Parses a table, and trusts nothing in it. */
-export function parseTable(bytes: Uint8Array): Table {
+export function parseTable(bytes: Uint8Array, format: number): Table {
   let table: unknown;
   try {
     table = JSON.parse(new TextDecoder().decode(bytes));
   } catch {
     // Refused below.
   }
-  const { types, layouts } = isObject(table) ? table : ({} as Record<string, unknown>);
+  const { types, layouts, shapes, closures, constants, moved } = isObject(table)
+    ? table
+    : ({} as Record<string, unknown>);
   const all = (list: unknown, test: (item: unknown) => boolean): list is unknown[] =>
     Array.isArray(list) && list.every(test);
 
   function isLayout(layout: unknown, depth = 0): boolean {
     if (typeof layout === "number") return depth > 0 && (layouts as unknown[])[layout] !== undefined;
     if (!Array.isArray(layout))
-      return layout === "state" || BINARY_NAMES.includes(layout as string) || leafOf(layout) !== undefined;
+      return (
+        (format > 1 && (layout === "function" || layout === "any")) ||
+        layout === "state" ||
+        BINARY_NAMES.includes(layout as string) ||
+        leafOf(layout) !== undefined
+      );
     const [kind, first, second] = layout as unknown[];
     const isPart = (part: unknown): boolean => depth < 200 && isLayout(part, depth + 1);
     if (kind === "object") return all(first, (each) => isField(each, isPart));
@@ -67,10 +89,34 @@ export function parseTable(bytes: Uint8Array): Table {
     typeof section["name"] === "string" &&
     Number.isInteger(section["version"]) &&
     all(section["fields"], (field) => isField(field, (layout) => isLayout(layout, 1)));
+  const isText = (item: unknown): boolean => typeof item === "string";
+  const isNames = (list: unknown): boolean => all(list, isText) && new Set(list).size === list.length;
+  const isCount = (item: unknown): boolean => Number.isInteger(item) && (item as number) >= 0;
+  const isPair = (pair: unknown, first: (item: unknown) => boolean, second: (item: unknown) => boolean): boolean =>
+    Array.isArray(pair) && first(pair[0]) && second(pair[1]);
+  const isSite = (site: unknown): boolean =>
+    isObject(site) &&
+    all([site["place"], site["code"]], isText) &&
+    isNames(site["captures"] ?? []) &&
+    isPair(site["binds"] ?? [0], isCount, (method) => isText(method ?? ""));
+  const isGraph = (): boolean =>
+    all(shapes, isNames) &&
+    all(closures, (each) => isPair(each, isText, (sites) => all(sites, isSite))) &&
+    all(constants, (path) => all(path, (key) => isText(key) || typeof key === "number")) &&
+    all(moved, (each) =>
+      isPair(
+        each,
+        (path) => all(path, isText),
+        (node) => isCount(node ?? 0),
+      ),
+    );
   const isType = (type: unknown): boolean =>
-    all(type, (level) => isSection(level) && all(level["subsections"], isSection)) && type.length > 0;
+    all(
+      type,
+      (level) => isSection(level) && all(level["subsections"], isSection) && isNames(level["functions"] ?? []),
+    ) && type.length > 0;
 
-  return all(layouts, (layout) => isLayout(layout)) && all(types, isType)
+  return all(layouts, (layout) => isLayout(layout)) && all(types, isType) && (format === 1 || isGraph())
     ? (table as Table)
     : refuse("the file is corrupt: its table of types is malformed");
 }

@@ -40,11 +40,14 @@ export function readCount(input: Input): number {
 
 function restoreInto(loader: Loader, live: unknown, values: unknown[], immutable: boolean | undefined): unknown[] {
   if (!Array.isArray(live)) return values;
-  if (live.length === values.length && values.every((value, index) => Object.is(value, live[index]))) return live;
+  const has = (a: unknown[], b: unknown[]): boolean =>
+    a.every((value, index) => index in b && Object.is(value, b[index]));
+  if (live.length === values.length && has(values, live) && has(live, values)) return live;
   if (immutable ?? Object.isFrozen(live)) return values;
   loader.writes.push(() => {
+    live.length = 0;
+    values.forEach((value, index) => (live[index] = value));
     live.length = values.length;
-    for (let index = 0; index < values.length; index++) live[index] = values[index];
   });
   return live;
 }
@@ -56,6 +59,7 @@ function sequence(
 ): WireType {
   return wireType({
     layout,
+    form: { kind: "array", typeAt, length, immutable },
     encode(output, value) {
       const values = checkArray(value, length);
       if (length === undefined) output.uint32(values.length);
@@ -78,19 +82,14 @@ function sequence(
     },
     snapshot(saver, value, reuse) {
       const values = checkArray(value, length);
-      const sources: unknown[] = [];
-      for (let index = 0; index < values.length; index++)
-        sources.push(saver.snapshot(index, typeAt(index), values[index], elementsOf(reuse)[index]));
-      return sources;
+      return values.map((each, index) => saver.snapshot(index, typeAt(index), each, elementsOf(reuse)[index]));
     },
     restore(loader, live, source) {
       const { owner } = loader;
-      const sources = checkArray(source, length);
-      const values: unknown[] = [];
-      for (let index = 0; index < sources.length; index++) {
+      const values = checkArray(source, length).map((each, index) => {
         loader.owner = owner;
-        values.push(loader.restore(index, typeAt(index), elementsOf(live)[index], sources[index]));
-      }
+        return loader.restore(index, typeAt(index), elementsOf(live)[index], each);
+      });
       return restoreInto(loader, live, values, immutable);
     },
   });

@@ -59,12 +59,6 @@ export interface BinaryOptions {
   readonly pinned?: boolean;
 }
 
-/** Gives the binary that a source is to be written into, or `undefined` to leave that to the usual rules. */
-export type Placer = (live: Binary | undefined, pinned: boolean) => Binary | undefined;
-
-/** For the sources of a save file, which knows what shared memory with what. */
-export const PLACERS = /* @__PURE__ */ new WeakMap<object, Placer>();
-
 /** A typed array, a `DataView` or an `ArrayBuffer`, by its name: a `u32` length, unless it is fixed, and big-endian elements. */
 export function binary(name: string, { length, pinned = false }: BinaryOptions = {}): WireType {
   const width = widthOf(name);
@@ -74,6 +68,7 @@ export function binary(name: string, { length, pinned = false }: BinaryOptions =
 
   return wireType({
     layout: name,
+    form: { kind: "binary", name, length, pinned },
     encode(output, value) {
       const bytes = checked(value);
       if (length === undefined) output.uint32(bytes.length / width);
@@ -88,20 +83,14 @@ export function binary(name: string, { length, pinned = false }: BinaryOptions =
     },
     snapshot(saver, value, reuse) {
       const bytes = checked(value);
-      const { provenance } = saver;
-      if (provenance) {
-        if ((value as object).constructor.name === "Buffer") (provenance.pooled ??= new Set()).add(bytes.buffer);
-        provenance.binaries.push(value as Binary);
-        return value;
-      }
-      if (!fits(reuse, bytes) || bytesOf(reuse).buffer === bytes.buffer) return binaryOver(name, bytes.slice());
-      bytesOf(reuse).set(bytes);
-      return reuse;
+      const room = fits(reuse, bytes) && bytesOf(reuse).buffer !== bytes.buffer ? bytesOf(reuse) : undefined;
+      const copy = saver.copyBinary?.(name, bytes, room) ?? (room ? (room.set(bytes), room) : bytes.slice());
+      return copy === room ? reuse : binaryOver(name, copy);
     },
     restore(loader, live, source) {
       const bytes = checked(source);
       const held = tagOf(live) === name ? (live as Binary) : undefined;
-      const target = PLACERS.get(source as object)?.(held, pinned) ?? (fits(held, bytes) ? held : undefined);
+      const target = loader.placeBinary?.(source, held, pinned) ?? (fits(held, bytes) ? held : undefined);
       if (held && pinned && !target) {
         refuse(
           `the save has ${bytes.length / width} elements, and this ${name} has ${held.byteLength / width}`,
@@ -109,7 +98,7 @@ export function binary(name: string, { length, pinned = false }: BinaryOptions =
         );
       }
       // A save file tells what is to share memory, so there a replaced binary parts from nothing that it should not.
-      if (target ?? (held && !loader.exact)) noteLive(loader, bytesOf(target ?? held!), target && bytes);
+      if (target ?? (held && !loader.placeBinary)) noteLive(loader, bytesOf(target ?? held!), target && bytes);
       if (target) loader.writes.push(() => bytesOf(target).set(bytes));
       return target ?? binaryOver(name, bytes.slice());
     },

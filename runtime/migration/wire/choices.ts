@@ -39,18 +39,17 @@ export function bitSet(type: LeafType<number>): LeafType<number> {
   );
 }
 
-/** An enum that is saved as a `u64`. Its members are numbers all the same, and a save file reads them as bigints. */
+/** An enum that is saved as a `u64`. Its members are numbers all the same, and a file of format 1 has them as bigints. */
 export function wideEnum(values: readonly number[]): LeafType<number> {
   const members = oneOf(float64, values);
   const check = (value: unknown, path?: string): number =>
     members.check(typeof value === "bigint" ? Number(value) : value, path);
-  const type = leafType(
+  return leafType(
     "u64",
     check,
     (output, value) => uint64.encode(output, BigInt(value)),
     (input) => check(uint64.read(input, undefined)),
   );
-  return { ...type, snapshot: (saver, value) => (saver.provenance ? BigInt(check(value)) : check(value)) };
 }
 
 function only<Value>(constant: Value): LeafType<Value> {
@@ -86,7 +85,7 @@ function matches({ is, key, values, state }: UnionMember, value: unknown): boole
     const names = isLive ? descriptionOf(value).levels.map(({ name }) => name) : [own(value, TYPE_KEY)].flat();
     return state === "*" ? names[0] !== undefined : names.includes(state);
   }
-  if (is !== undefined && tagOf(value) !== is) return false;
+  if (is !== undefined && (typeof value === "function" ? "Function" : tagOf(value)) !== is) return false;
   return (
     key === undefined || (values ? values.includes(own(value as never, key)) : Object.hasOwn(value as object, key))
   );

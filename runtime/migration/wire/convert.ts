@@ -12,6 +12,7 @@ export function converted<Live, Saved>(type: WireType, conversion: () => Convers
   const saved = (value: unknown): Saved => conversion().into(value as Live);
   return wireType({
     layout: type.layout,
+    form: { kind: "converted", type, into: saved },
     encode: (output, value) => type.encode(output, saved(value)),
     read: (input) => type.read(input, undefined),
     snapshot: (saver, value, reuse) => type.snapshot(saver, saved(value), reuse),

@@ -4,14 +4,14 @@ import { wireType, type WireType } from "../wire-type.js";
 
 type Sequence = unknown[] | Uint8Array;
 
-function countOf(walk: Walk): number {
+export function countOf(walk: Pick<Walk, "count">): number {
   const count = Number(walk.count);
   return Number.isSafeInteger(count) && count >= 0
     ? count
     : mismatch("a length in its length field", walk.count, "length");
 }
 
-function prefixOf(value: unknown, count: number): Sequence {
+export function prefixOf(value: unknown, count: number): Sequence {
   const sequence =
     Array.isArray(value) || ArrayBuffer.isView(value) ? (value as Sequence) : mismatch("an array", value);
   if (count > sequence.length)
@@ -27,6 +27,7 @@ export function counted(ofLength: (length: number | undefined) => WireType, part
   const used = (value: unknown, count: number): unknown => (partial ? prefixOf(value, count) : value);
   return wireType({
     layout: ofLength(undefined).layout,
+    form: { kind: "counted", ofLength, partial },
     encode(output, value) {
       const count = countOf(output);
       ofLength(count).encode(output, used(value, count));

@@ -1,9 +1,8 @@
 import { mismatch, refuse } from "../invalid-error.js";
-import { isObject, put, tagOf, type Data } from "../values.js";
+import { isObject, isPlain, put, tagOf, type Data } from "../values.js";
 import { wireType, type WireType } from "../wire-type.js";
 import { padElement, readCount, type ArrayOptions } from "./arrays.js";
 import { undefinedValue } from "./choices.js";
-import { isPlain } from "./objects.js";
 import { text } from "./text.js";
 
 type Entries = Map<unknown, unknown>;
@@ -53,7 +52,7 @@ const RECORD: Container<Data> = {
 /** A `u32` count, and then each key with its value, in the container's own order. */
 function keyed<Value>(
   container: Container<Value>,
-  layout: WireType["layout"],
+  layout: WireType["layout"] & { readonly 0: "map" | "set" | "record" },
   keyType: WireType,
   valueType: WireType,
   { immutable }: Omit<ArrayOptions, "length">,
@@ -64,6 +63,7 @@ function keyed<Value>(
 
   return wireType({
     layout,
+    form: { kind: layout[0], key: keyType, value: valueType, immutable },
     encode(output, value) {
       const entries = checked(value);
       output.uint32(entries.size);

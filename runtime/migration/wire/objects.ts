@@ -1,13 +1,7 @@
 import { mismatch, refuse } from "../invalid-error.js";
-import { isObject, own, put, tagOf, type Data } from "../values.js";
+import { isObject, isPlain, own, put, tagOf, type Data } from "../values.js";
 import { wireType, type WireType } from "../wire-type.js";
 import { float64 } from "./numbers.js";
-
-/** Whether an object is no instance of a class, in any realm. */
-export function isPlain(object: object): boolean {
-  const prototype: unknown = Object.getPrototypeOf(object);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
 
 /** A property of a plain object. One that is `optional` has no key while it is `undefined`. */
 export type Property = readonly [name: string, type: WireType, optional?: "optional"];
@@ -53,6 +47,7 @@ export function object(properties: readonly Property[], { immutable, instanceOf 
 
   return wireType({
     layout,
+    form: { kind: "object", properties, immutable, instanceOf },
     encode(output, value) {
       const data = checked(value);
       for (const [name, type] of properties) output.value(name, type, own(data, name));
@@ -68,7 +63,6 @@ export function object(properties: readonly Property[], { immutable, instanceOf 
     },
     snapshot(saver, value, reuse) {
       const [data, result] = [checked(value), blankLike(value)];
-      saver.provenance?.layouts.set(result, layout);
       saver.descend(() =>
         assign(
           result,

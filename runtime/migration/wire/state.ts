@@ -18,7 +18,7 @@ export interface StateOptions<Owner, Key> {
   readonly tagged?: boolean;
 }
 
-function subclassNamed(description: Description | undefined, name: string): Description | undefined {
+export function subclassNamed(description: Description | undefined, name: string): Description | undefined {
   if (!description || description.name === name) return description;
   for (const subclass of description.subclasses.values()) {
     const found = subclassNamed(subclass, name);
@@ -62,6 +62,7 @@ export function state<Owner, Key>(options: StateOptions<Owner, Key> = {}): WireT
 
   return wireType({
     layout: "state",
+    form: { kind: "state", options, describe },
     encode: (output, value) => output.object(subjectOf(value), describe(value)),
     decode(input, live) {
       const description = describe(live);

@@ -16,7 +16,22 @@ export interface SavedAs<Value> {
   loadSavedValue(value: Value): void;
 }
 
-interface Maker {
+/** The keys of two more methods that an object which is saved as one value may have. */
+export const RANK = /* @__PURE__ */ Symbol.for("qderive.rank");
+export const DROP = /* @__PURE__ */ Symbol.for("qderive.drop");
+
+/** One that is a part of something larger, as a timer is of its clock's queue. */
+export interface Ranked {
+  /** Those of a lower rank take their values first. */
+  [RANK](): number;
+  /** A load has taken it out of the state. */
+  [DROP](): void;
+}
+
+/** Whether the program has made one. Until then, no load has to look for those that it drops. */
+export const ranked = { exist: false };
+
+export interface Maker {
   readonly prototype: unknown;
   fromSavedValue?(value: never): unknown;
 }
@@ -29,11 +44,11 @@ export interface TransparentOptions<Owner, Key> {
   readonly factory?: (owner: Owner, key: Key, name: undefined) => unknown;
 }
 
-function isHolder(value: unknown): value is SavedAs<unknown> {
+export function isHolder(value: unknown): value is SavedAs<unknown> {
   return typeof (value as Partial<SavedAs<unknown>> | null)?.toSavedValue === "function";
 }
 
-function holderOf(value: unknown): SavedAs<unknown> {
+export function holderOf(value: unknown): SavedAs<unknown> {
   return isHolder(value) ? value : mismatch("an object that has toSavedValue", value);
 }
 
@@ -59,6 +74,7 @@ export function transparent<Owner, Key>(inner: WireType, options: TransparentOpt
 
   return wireType({
     layout: inner.layout,
+    form: { kind: "holder", inner, options },
     encode: (output, value) => inner.encode(output, holderOf(value).toSavedValue()),
     read: (input, live) => inner.read(input, isHolder(live) ? live.toSavedValue(true) : undefined),
     snapshot(saver, value, reuse) {

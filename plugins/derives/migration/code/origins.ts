@@ -1,0 +1,118 @@
+// Where the objects in a class's fields come from, as far as its code tells.
+
+import type * as t from "@babel/types";
+import type { Context, Field } from "../../../macro/api.js";
+import { bare, isCall, isClosure, isFunction, isMember, memberName, rootOf, type Syntax } from "./syntax.js";
+
+/** `none` is no object, and `unknown` is what a call gave or what another field holds. */
+export type Origin = "none" | "made" | "unknown" | "given" | "shared";
+
+/** Of two origins, the later one here is the more careful to assume. */
+const CAUTION: readonly Origin[] = ["none", "made", "unknown", "given", "shared"];
+const MAKING_METHODS = /^(?:from|of|alloc|allocUnsafe|create|map|slice|concat|filter|bind|fromEntries)$/;
+const LIST_METHODS = /^(?:push|pop|shift|unshift|splice|filter|concat)$/;
+
+/** What a class's code does with one of its fields. */
+export interface FieldUse {
+  /** What a constructor leaves in it. */
+  readonly initial: Origin;
+  /** The most careful origin of all that is assigned to it. */
+  readonly origin: Origin;
+  /** Some code other than a constructor's own assigns it. */
+  readonly isReassigned: boolean;
+  readonly isList: boolean;
+  /** The first value that the constructor assigns. */
+  readonly assigned: t.Node | undefined;
+}
+
+export class Origins {
+  /** Each `this.name` in the class. */
+  readonly #accesses = new Map<string, t.Node[]>();
+  /** The constructor's own code calls something, which may assign any field, or put things into a part. */
+  readonly constructorCalls: boolean;
+
+  constructor(
+    readonly syntax: Syntax,
+    readonly cx: Context,
+  ) {
+    for (const node of syntax.nodes) {
+      const name = isMember(node) && bare(node.object).type === "ThisExpression" ? memberName(node) : undefined;
+      if (name !== undefined) (this.#accesses.get(name) ?? this.#accesses.set(name, []).get(name)!).push(node);
+    }
+    this.constructorCalls = syntax.nodes.some(
+      (node) =>
+        (isCall(node)
+          ? node.callee.type !== "Super"
+          : syntax.targets.has(node) && isMember(node) && node.object.type !== "ThisExpression") &&
+        this.isInConstructor(node),
+    );
+  }
+
+  /** The names that the class assigns on `this`. */
+  get assignedNames(): string[] {
+    return [...this.#accesses].flatMap(([name, nodes]) =>
+      nodes.some((node) => this.syntax.targets.has(node) && this.syntax.hasInstance(node)) ? name : [],
+    );
+  }
+
+  isInConstructor(node: t.Node): boolean {
+    return (this.syntax.ancestorsOf(node).find(isFunction) as t.ClassMethod | undefined)?.kind === "constructor";
+  }
+
+  useOf({ name, initializer, parameter }: Pick<Field, "name" | "initializer" | "parameter">): FieldUse {
+    const { syntax } = this;
+    const accesses = this.#accesses.get(name) ?? [];
+    const writes = accesses.filter((node) => syntax.targets.has(node));
+    const valueOf = (write: t.Node): t.Node | undefined => {
+      const parent = syntax.parentOf(syntax.dressed(write))!;
+      return parent.type === "AssignmentExpression" ? parent.right : undefined;
+    };
+    const originsOf = (nodes: readonly t.Node[]): Origin[] => nodes.map((write) => this.#originOf(valueOf(write), 0));
+    const early = writes.filter((write) => this.isInConstructor(write));
+    const later = mostCareful(originsOf(writes.filter((write) => !early.includes(write))));
+    const direct = mostCareful([
+      parameter ? "given" : initializer ? this.#originOf(initializer, 0) : "none",
+      ...originsOf(early),
+    ]);
+    // A constructor often leaves the work to a method such as `reset`.
+    const initial = direct === "none" && this.constructorCalls ? later : direct;
+    return {
+      initial,
+      origin: later === "shared" ? later : initial,
+      isReassigned: early.length < writes.length,
+      isList: accesses.some((node) => LIST_METHODS.test(memberName(syntax.parentOf(node)!) ?? "")),
+      assigned: early[0] && valueOf(early[0]),
+    };
+  }
+
+  #originOf(given: t.Node | null | undefined, depth: number): Origin {
+    if (!given || depth > 8) return "unknown";
+    const node = bare(given);
+    const inner = (each: t.Node | null | undefined): Origin => this.#originOf(each, depth + 1);
+    if (node.type === "ConditionalExpression") return mostCareful([inner(node.consequent), inner(node.alternate)]);
+    if (node.type === "LogicalExpression") return mostCareful([inner(node.left), inner(node.right)]);
+    if (/Literal$|^(?:Unary|Binary)Expression$/.test(node.type)) return "none";
+    if (/^(?:Object|Array|New)Expression$/.test(node.type) || isClosure(node)) return "made";
+    if (isCall(node)) {
+      const method = memberName(node.callee) ?? "";
+      if (method === "fill") return inner((node.callee as t.MemberExpression).object);
+      if (method === "get" || method === "at" || method === "find")
+        return inner(node.callee) === "shared" ? "shared" : "unknown";
+      return MAKING_METHODS.test(method) || (node.callee.type === "Identifier" && node.callee.name === "Array")
+        ? "made"
+        : "unknown";
+    }
+    const root = rootOf(node);
+    if (root.type !== "Identifier") return "unknown";
+    const local = this.syntax.localOf(root);
+    if (!local)
+      return root.name === "undefined" || this.cx.evaluate(node as t.Expression) !== undefined ? "none" : "shared";
+    if (local.isParameter) return "given";
+    const origin = local.declaration.type === "VariableDeclarator" ? inner(local.declaration.init) : "unknown";
+    return origin === "made" && (root !== node || local.writes.length > 0) ? "unknown" : origin;
+  }
+}
+
+function mostCareful(origins: readonly Origin[]): Origin {
+  return CAUTION[Math.max(0, ...origins.map((origin) => CAUTION.indexOf(origin)))]!;
+}

@@ -1,0 +1,290 @@
+// Finds the closures of a class that can reach its saved state, and what each of them captures.
+
+import type * as t from "@babel/types";
+import { classChain, type Context, type DeriveInput } from "../../../macro/api.js";
+import { ancestryOf } from "../saved-class.js";
+import { savedValueOf } from "../saved-value.js";
+import { bare, childrenOf, contains, isCall, isClosure, isFunction, isMember, memberName, rootOf } from "./syntax.js";
+import type { FunctionNode, Local, Syntax } from "./syntax.js";
+
+/** A place where the class makes a function. */
+export interface Site {
+  readonly node: FunctionNode | t.CallExpression;
+  /** The member that has it, and what it is handed to. */
+  readonly place: string;
+  /** A hash of its code. */
+  readonly code: string;
+  readonly captures: readonly Local[];
+  readonly hasInstance: boolean;
+  /** Where it is the whole initializer of an instance field, that field's name. */
+  readonly field: string | undefined;
+}
+
+/** Methods of arrays, strings and promises, and globals, that call a function and put it into no state. */
+const PASSING_METHODS =
+  /^(?:map|flatMap|forEach|filter|find(?:Last)?(?:Index)?|some|every|reduce(?:Right)?|sort|toSorted|then|catch|finally)$/;
+const PASSING_SECOND = /^(?:from|replace(?:All)?|groupBy|parse|stringify)$/;
+export const HOST_TIMERS = /^(?:setTimeout|setInterval|setImmediate|requestAnimationFrame|requestIdleCallback)$/;
+
+export class SiteFinder {
+  readonly #verdicts = new Map<t.Node, boolean>();
+
+  constructor(
+    readonly syntax: Syntax,
+    readonly input: DeriveInput,
+    /** The fields that are left out of a save. */
+    readonly unsaved: ReadonlySet<string>,
+    readonly cx: Context,
+  ) {}
+
+  find(): Site[] {
+    const { syntax } = this;
+    return syntax.nodes.flatMap((node): Site[] => {
+      if (!(isClosure(node) || isBindCall(node)) || !this.#mayBeSaved(node)) return [];
+      const member = syntax.memberOf(node);
+      const isWhole = "value" in member && member.value === syntax.dressed(node) && isClosure(node);
+      // A static field's own function is a constant, which has a name.
+      if (isWhole && (member as t.ClassProperty).static) return [];
+      const inParameters = isFunction(member) && !contains(member.body, node);
+      const hasInstance = syntax.hasInstance(node) && !inParameters;
+      const captures = isClosure(node) ? this.#capturesOf(node) : [];
+      if (isClosure(node) && !this.#canBeRemade(node, captures, hasInstance)) return [];
+      for (const local of captures) this.#warnIfUnsaved(local);
+      const field = isWhole ? this.#nameOf(member) : undefined;
+      return [{ node, place: this.#placeOf(node), code: hashOf(node), captures, hasInstance, field }];
+    });
+  }
+
+  #nameOf(member: t.Node): string {
+    return this.input.members.find(({ node }) => node === member)?.name ?? "static";
+  }
+
+  /** Whether a function can come to stand in a saved field. */
+  #mayBeSaved(node: t.Node): boolean {
+    if (!this.#verdicts.has(node)) {
+      // Local functions that only call each other reach nothing.
+      this.#verdicts.set(node, false);
+      const isOurs = !this.syntax
+        .ancestorsOf(node)
+        .some(({ type }, index, all) => type === "ClassBody" && index < all.length - 1);
+      this.#verdicts.set(node, isOurs && this.#escapes(node));
+    }
+    return this.#verdicts.get(node)!;
+  }
+
+  #escapes(node: t.Node): boolean {
+    const { syntax } = this;
+    if (node.type === "FunctionDeclaration") return this.#isKept(syntax.localOf(node.id!));
+    const value = syntax.dressed(node);
+    const parent = syntax.parentOf(value)!;
+    if (isCall(parent))
+      return parent.callee !== value && !this.#onlyCalls(parent, parent.arguments.indexOf(value as t.Expression));
+    if (isMember(parent)) {
+      const name = memberName(parent);
+      // What is read from a table of functions is one of them.
+      if (parent.computed) return parent.object === value && this.#escapes(parent);
+      return !/^(?:call|apply|length|name)$/.test(name!);
+    }
+    if (/^(?:Unary|Binary)Expression$|^(?:If|Expression)Statement$/.test(parent.type)) return false;
+    if (parent.type === "VariableDeclarator" && parent.id.type === "Identifier")
+      return this.#isKept(syntax.localOf(parent.id));
+    if (parent.type === "AssignmentExpression" && isMember(parent.left) && parent.left.object.type === "ThisExpression")
+      return !this.unsaved.has(memberName(parent.left) ?? "");
+    if (/^(?:ObjectProperty|(?:Object|Array|Logical|Conditional)Expression)$/.test(parent.type))
+      return this.#escapes(parent);
+    return syntax.parentOf(parent) !== syntax.root || !this.unsaved.has(this.#nameOf(parent));
+  }
+
+  /** Whether a local that holds a function is handed on, or is captured by a closure that is. */
+  #isKept(local: Local | undefined): boolean {
+    const { syntax } = this;
+    return (local?.uses ?? []).some(
+      (use) =>
+        (!syntax.targets.has(use) && this.#mayBeSaved(use)) ||
+        syntax.ancestorsOf(use).some((each) => isClosure(each) && !contains(each, local!.id) && this.#mayBeSaved(each)),
+    );
+  }
+
+  /** Whether a call is known to do nothing with an argument but call it, or keep it where no save looks. */
+  #onlyCalls({ callee }: t.CallExpression | t.OptionalCallExpression | t.NewExpression, position: number): boolean {
+    const root = rootOf(callee);
+    const isFree = root.type === "Identifier" && !this.syntax.localOf(root);
+    const name = isFree ? this.cx.lookUp(root.name) : undefined;
+    // A cell keeps what it is given, and is saved.
+    if (isFree && /^qderive(?:\/|$)/.test(name?.from ?? "")) return !/Cell$|^Mutex$/.test(root.name);
+    if (isFree && !name)
+      return !/^(?:Object|Map|Set|Array|Reflect)$/.test(root.name) || PASSING_SECOND.test(memberName(callee) ?? "");
+    const method = memberName(callee);
+    if (!method) return false;
+    if ((callee as t.MemberExpression).object.type !== "ThisExpression")
+      return position === 0 ? PASSING_METHODS.test(method) : /^replace(?:All)?$/.test(method);
+    const owner = classChain(this.input.type).find(({ declaration }) =>
+      declaration.members.some((each) => each.name === method),
+    );
+    return owner?.declaration.builtin === true;
+  }
+
+  #capturesOf(node: FunctionNode): Local[] {
+    const locals = this.syntax.within(node).flatMap((each) => this.syntax.localOf(each) ?? []);
+    return [...new Set(locals)]
+      .filter(({ id }) => !contains(node, id))
+      .sort((a, b) => (a.id.name < b.id.name ? -1 : 1));
+  }
+
+  /** An instance that only a closure holds is taken for the host's where its class derives nothing, and no field's type says so. */
+  #warnIfUnsaved({ declaration, id }: Local): void {
+    const value = declaration.type === "VariableDeclarator" && declaration.init ? bare(declaration.init) : undefined;
+    const type =
+      value?.type === "NewExpression" && !this.syntax.localOf(value.callee) ? this.cx.typeOf(value) : undefined;
+    if (type?.kind !== "class" || type.declaration.ambient || ancestryOf(type).described || savedValueOf(type)) return;
+    if (type.fields.length === 0) return;
+    this.cx.warn(
+      id,
+      `A closure captures \`${id.name}\`, and no save holds it: \`${type.declaration.name}\` does not derive ToMigrationState.`,
+      {
+        code: "QD2302",
+        help: `if it has state, derive it on \`${type.declaration.name}\`.`,
+      },
+    );
+  }
+
+  /** Warns of a closure that a load could not make again as it is. */
+  #canBeRemade(node: FunctionNode, captures: readonly Local[], hasInstance: boolean): boolean {
+    const { syntax, cx, input } = this;
+    const changing = captures.find((local) => !isSettled(local, node, syntax));
+    if (changing) {
+      cx.warn(
+        changing.id,
+        `\`${changing.id.name}\` is assigned again and a closure captures it, so no save holds it or that closure.`,
+        {
+          code: "QD2302",
+          help: "keep the value in a field, or capture a `const`.",
+          related: { at: node, message: "This closure counts as the host's." },
+        },
+      );
+      return false;
+    }
+    const owner = syntax.thisOwnerOf(node);
+    const isStatic = owner !== undefined && syntax.parentOf(owner) === syntax.root && !syntax.hasInstance(node);
+    const obstacle = syntax.within(node).find((each) => {
+      if (each.type.startsWith("JSX")) return true;
+      const isOuter =
+        each.type === "ThisExpression"
+          ? !hasInstance && !isStatic
+          : each.type === "Super" ||
+            (each.type === "MetaProperty" && each.meta.name === "new") ||
+            (each.type === "Identifier" && each.name === "arguments");
+      return isOuter && syntax.thisOwnerOf(each) === owner;
+    });
+    const isHidden = syntax
+      .ancestorsOf(node)
+      .some(
+        (scope) =>
+          isFunction(scope) &&
+          syntax
+            .within(scope)
+            .some((each) => each.type === "Identifier" && each.name === input.name && syntax.localOf(each)),
+      );
+    if (!obstacle && !isHidden) return true;
+    const cause = !obstacle
+      ? `a variable hides \`${input.name}\``
+      : obstacle.type.startsWith("JSX")
+        ? "it has JSX"
+        : `it uses \`${textOf(obstacle, input)}\` of the function around it`;
+    cx.warn(node, `No save holds this closure: ${cause}.`, {
+      code: "QD2302",
+      help: "move its body into a method, and call that from the closure.",
+    });
+    return false;
+  }
+
+  /** It has to stay the same while closures are edited, added and removed, and differ where their purposes do. */
+  #placeOf(node: t.Node): string {
+    const { syntax } = this;
+    const member = syntax.memberOf(node);
+    const closures = [node, ...syntax.ancestorsOf(node)].filter((each) => each === node || isClosure(each)).reverse();
+    return [this.#nameOf(member), ...closures.flatMap((each) => this.#purposeOf(each) || [])].join(" > ");
+  }
+
+  #purposeOf(node: t.Node): string {
+    const { syntax, input } = this;
+    if (node.type === "FunctionDeclaration") return node.id!.name;
+    const value = syntax.dressed(node);
+    const parent = syntax.parentOf(value)!;
+    const text = (part: t.Node): string => textOf(part, input).replace(/\s+/g, "").replaceAll("'", '"').slice(-60);
+    if (isCall(parent))
+      return `${memberName(parent.callee) ?? (parent.callee.type === "Identifier" ? parent.callee.name : "")}()`;
+    if (parent.type === "AssignmentExpression") return text(parent.left);
+    if (parent.type === "VariableDeclarator") return parent.id.type === "Identifier" ? parent.id.name : "";
+    if (parent.type === "ObjectProperty") return `${this.#purposeOf(syntax.parentOf(parent)!)}.${text(parent.key)}`;
+    return /^(?:Array|Conditional|Logical)Expression$/.test(parent.type) ? this.#purposeOf(parent) : "";
+  }
+}
+
+export function textOf(node: t.Node, input: DeriveInput): string {
+  return input.span.source.text.slice(node.start!, node.end!);
+}
+
+function isBindCall(node: t.Node): node is t.CallExpression {
+  if (node.type !== "CallExpression" || node.callee.type !== "MemberExpression" || memberName(node.callee) !== "bind")
+    return false;
+  const { type } = node.callee.object;
+  return (
+    type !== "SequenceExpression" &&
+    type !== "Super" &&
+    type !== "ThisExpression" &&
+    node.arguments.length > 0 &&
+    node.arguments.every((each) => each.type !== "SpreadElement")
+  );
+}
+
+/** Whether a variable keeps its value from the time when a closure is made. */
+function isSettled({ writes, scope, declaration, id }: Local, closure: t.Node, syntax: Syntax): boolean {
+  const between = (node: t.Node): t.Node[] =>
+    syntax.ancestorsOf(node).filter((each) => each !== scope && contains(scope, each));
+  const isLoop = ({ type }: t.Node): boolean => /^(?:For|While|DoWhile)/.test(type);
+  const isVar = (syntax.parentOf(declaration) as t.VariableDeclaration | undefined)?.kind === "var";
+  // Each round of a loop has a `let` of its own, and all rounds share a `var`.
+  if (isVar && between(id).some(isLoop)) return false;
+  const isRepeated =
+    closure.type === "FunctionDeclaration" ||
+    between(closure).some((each) => isLoop(each) || each.type === "FunctionDeclaration");
+  return writes.every((write) => {
+    if (between(write).some(isFunction)) return false;
+    if (scope.type === "ForStatement" && scope.update && contains(scope.update, write)) return true;
+    return !isRepeated && syntax.parentOf(write)!.end! <= closure.start!;
+  });
+}
+
+/** A hash of what code does. Its layout, its comments and its types do not count. */
+function hashOf(node: t.Node): string {
+  let [low, high] = [0x811c9dc5, 0x9e3779b9];
+  function add(text: string): void {
+    for (let index = 0; index <= text.length; index++) {
+      low = Math.imul(low ^ (text.charCodeAt(index) || 0), 0x01000193);
+      high = Math.imul((high ^ low) + (high >>> 15), 0x85ebca6b);
+    }
+  }
+  function visit(given: t.Node): void {
+    const each = bare(given);
+    const { name, value, operator, pattern, computed } = each as unknown as Record<string, unknown>;
+    const isLeaf = typeof value !== "object" || each.type === "TemplateElement";
+    add(
+      [
+        each.type,
+        name,
+        isLeaf && ((value as { raw?: string } | undefined)?.raw ?? value),
+        operator,
+        pattern,
+        computed,
+      ].join(" "),
+    );
+    for (const child of childrenOf(each)) visit(child);
+    add(")");
+  }
+  visit(node);
+  return [low, high]
+    .map((word) => (word >>> 0).toString(16).padStart(8, "0"))
+    .join("")
+    .slice(0, 12);
+}

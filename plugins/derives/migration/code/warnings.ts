@@ -1,0 +1,122 @@
+// Warns of state that a class keeps where no save can see it.
+
+import type * as t from "@babel/types";
+import type { Context, DeriveInput } from "../../../macro/api.js";
+import { HOST_TIMERS } from "./sites.js";
+import { bare, isCall, isFunction, isMember, memberName, rootOf, type Syntax } from "./syntax.js";
+
+const CHANGING_METHODS = /^(?:push|pop|shift|unshift|splice|set|add|delete|clear|fill)$/;
+
+export function warnOfUnseenState(
+  syntax: Syntax,
+  functionFields: ReadonlySet<string>,
+  input: DeriveInput,
+  cx: Context,
+): void {
+  const warned = new Set<string>();
+  const once = (key: string): boolean => !warned.has(key) && Boolean(warned.add(key));
+  for (const node of syntax.nodes) {
+    const isChangingCall = isCall(node) && CHANGING_METHODS.test(memberName(node.callee) ?? "");
+    const changed = syntax.targets.has(node)
+      ? node
+      : isChangingCall
+        ? (node.callee as t.MemberExpression).object
+        : undefined;
+    // What runs once, when the class is defined, is the same in every process.
+    if (changed && syntax.ancestorsOf(node).some(isFunction))
+      warnOfChange(changed, changed === node, syntax, once, input, cx);
+    if (isCall(node) && isHostTimer(node, syntax, cx) && !isRestarted(node, syntax, input)) {
+      cx.warn(node.callee, "No save holds a timer of the host's, so a load neither starts nor stops this one.", {
+        code: "QD2304",
+        help: "keep in a field whether it is running, and start it again in `postLoad()`.",
+      });
+    }
+    if (node.type === "AssignmentExpression") warnOfForeignFunction(node, syntax, functionFields, cx);
+  }
+}
+
+function warnOfChange(
+  target: t.Node,
+  isAssigned: boolean,
+  syntax: Syntax,
+  once: (key: string) => boolean,
+  input: DeriveInput,
+  cx: Context,
+): void {
+  const root = rootOf(target);
+  const owner = syntax.thisOwnerOf(root);
+  const isClass =
+    root.type === "ThisExpression"
+      ? syntax.parentOf(owner!) === syntax.root && !syntax.hasInstance(root)
+      : root.type === "Identifier" && root.name === input.name && !syntax.localOf(root);
+  if (isClass) {
+    const member = syntax.parentOf(syntax.dressed(root))!;
+    const name = memberName(member);
+    if (name && once(`static ${name}`))
+      cx.warn(member, `The static \`${name}\` changes, and no save holds it.`, {
+        code: "QD2303",
+        help: "if it is state, move it into a field of an instance.",
+      });
+    return;
+  }
+  const info = root.type === "Identifier" && !syntax.localOf(root) ? cx.lookUp(root.name) : undefined;
+  // A call on something outside is most often how the machine's output reaches the host.
+  if (!info || !isAssigned || !once((root as t.Identifier).name)) return;
+  cx.warn(
+    root,
+    `\`${(root as t.Identifier).name}\` changes here, and no save holds it: it is declared outside the class.`,
+    {
+      code: "QD2301",
+      help: "if it is state, move it into a field.",
+      related: { at: info.node, message: "It is declared here." },
+    },
+  );
+}
+
+function isHostTimer(
+  { callee }: t.CallExpression | t.OptionalCallExpression | t.NewExpression,
+  syntax: Syntax,
+  cx: Context,
+): boolean {
+  const root = rootOf(callee);
+  if (root.type !== "Identifier" || syntax.localOf(root)) return false;
+  const info = cx.lookUp(root.name);
+  return (!info || /^(?:node:)?timers\b/.test(info.from ?? "")) && HOST_TIMERS.test(memberName(callee) ?? root.name);
+}
+
+/** Whether `postLoad` starts a timer, or names the member that does. */
+function isRestarted(timer: t.Node, syntax: Syntax, input: DeriveInput): boolean {
+  const reached = new Set(input.members.filter(({ name }) => name === "postLoad").map(({ node }) => node));
+  for (const member of reached) {
+    const names = new Set(
+      syntax
+        .within(member)
+        .map((node) => (isMember(node) && node.object.type === "ThisExpression" ? memberName(node) : undefined)),
+    );
+    for (const { name, node } of input.members) if (names.has(name)) reached.add(node);
+  }
+  return reached.has(syntax.memberOf(timer));
+}
+
+/** A function that code outside the class gives may be a closure of that code's, which counts as the host's. */
+function warnOfForeignFunction(
+  { left, right }: t.AssignmentExpression,
+  syntax: Syntax,
+  functionFields: ReadonlySet<string>,
+  cx: Context,
+): void {
+  const value = bare(right);
+  const name = isMember(left) && left.object.type === "ThisExpression" ? memberName(left) : undefined;
+  if (!name || !functionFields.has(name) || value.type !== "CallExpression" || value.callee.type !== "Identifier")
+    return;
+  const isWiring = (syntax.ancestorsOf(left).find(isFunction) as t.ClassMethod | undefined)?.kind === "constructor";
+  if (isWiring || syntax.localOf(value.callee) || !cx.lookUp(value.callee.name)) return;
+  cx.warn(
+    value,
+    `If \`${value.callee.name}\` makes a new function, no save holds it, and a load leaves \`${name}\` as it is.`,
+    {
+      code: "QD2302",
+      help: "make the closure in a method of this class.",
+    },
+  );
+}

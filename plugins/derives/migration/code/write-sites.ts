@@ -1,0 +1,244 @@
+// Writes what lets a save see a closure, and the copy from which a load makes it again.
+
+import type * as t from "@babel/types";
+import { ident, quote, uncheckedCopy } from "../../../macro/api.js";
+import type { Context, DeriveInput, Insertion, Tokens } from "../../../macro/api.js";
+import { blockObject, helper, inlineObject } from "../../code.js";
+import type { Site } from "./sites.js";
+import {
+  bare,
+  contains,
+  isCall,
+  isClosure,
+  isFunction,
+  isMember,
+  memberName,
+  rootOf,
+  type FunctionNode,
+  type Local,
+  type Syntax,
+} from "./syntax.js";
+
+/** What a schema lock and a save file know of a site. */
+interface SiteName {
+  readonly place: string;
+  readonly code: string;
+  readonly captures?: readonly string[];
+  readonly binds?: readonly [count: number, method?: string];
+}
+
+export function nameOfSite({ node, place, code, captures }: Site): SiteName {
+  if (node.type !== "CallExpression")
+    return {
+      place,
+      code,
+      ...(captures.length > 0 && { captures: captures.map((each) => each.id.name + primitiveOf(each)) }),
+    };
+  const target = bare((node.callee as t.MemberExpression).object);
+  const isOwn =
+    isMember(target) && target.object.type === "ThisExpression" && node.arguments[0]!.type === "ThisExpression";
+  const method = isOwn ? memberName(target) : undefined;
+  return {
+    place,
+    code,
+    binds: method && method[0] !== "#" ? [node.arguments.length, method] : [node.arguments.length],
+  };
+}
+
+/** `:number` for a variable that is annotated so, and likewise for the other primitives. */
+function primitiveOf({ id }: Local): string {
+  const type =
+    id.typeAnnotation?.type === "TSTypeAnnotation" && !id.optional ? id.typeAnnotation.typeAnnotation.type : "";
+  const name = /^TS(Number|String|Boolean|BigInt)Keyword$/.exec(type)?.[1];
+  return name ? `:${name.toLowerCase()}` : "";
+}
+
+export class SiteWriter {
+  /** All that goes into the class's own code. */
+  readonly insertions: Insertion[] = [];
+  /** The statements that a constructor has to start with. */
+  readonly opening: Tokens[] = [];
+  #getter: Tokens | undefined;
+  /** The function that each insertion is for. */
+  readonly #sites = new Map<Insertion, t.Node>();
+
+  constructor(
+    readonly sites: readonly Site[],
+    readonly syntax: Syntax,
+    readonly input: DeriveInput,
+    readonly cx: Context,
+  ) {
+    // Where two end together, the inner one has to be closed first.
+    const closing: Insertion[] = [];
+    for (const [index, site] of sites.entries()) {
+      const { node, field, hasInstance, captures } = site;
+      const at = (offset: number, ...code: Insertion["code"]): Insertion => {
+        const insertion = { at: offset, code };
+        this.#sites.set(insertion, node);
+        return insertion;
+      };
+      if (node.type === "CallExpression") {
+        const { object } = node.callee as t.MemberExpression;
+        this.insertions.push(at(object.start!, helper(cx, "binding"), "("));
+        closing.unshift(at(object.end!, ", ", quote`${this.#classAt(node)}, ${index}`, ")"));
+        continue;
+      }
+      const values = [hasInstance ? quote`this` : quote`undefined`, ...captures.map(({ id }) => ident(id.name))];
+      const told = quote`() => [${this.#classAt(node)}, ${index}, #(${values}),*]`;
+      const mark = (fn: Tokens): Tokens => quote`${helper(cx, "closure")}(${fn}, ${told});`;
+      if (field !== undefined) {
+        const declared = input.fields.find(({ name }) => name === field);
+        if (declared) this.opening.push(mark(declared.access(quote`this`)));
+      } else if (node.type === "FunctionDeclaration") {
+        const start = startOfBlock(syntax.parentOf(node)!, node);
+        this.insertions.push(at(start, separatorAt(start, input), " ", mark(ident(node.id!.name))));
+      } else {
+        this.insertions.push(at(node.start!, helper(cx, "closure"), "("));
+        closing.unshift(at(node.end!, ", ", told, ")"));
+      }
+    }
+    this.insertions.push(...closing);
+  }
+
+  /** The function that gives the class, if some code needs one. */
+  get item(): Tokens | undefined {
+    const { ident: name } = this.input;
+    return this.#getter && quote`function ${this.#getter}(): unknown { return ${name}; }`;
+  }
+
+  /** The class, as code at a node can name it. `classInStatic` says why a private member must not do so itself. */
+  #classAt(node: t.Node): Tokens {
+    const member = this.syntax.memberOf(node);
+    const isPrivate = "key" in member && member.key.type === "PrivateName" && !(member as t.ClassPrivateMethod).static;
+    if (!isPrivate) return this.input.ident;
+    return quote`${(this.#getter ??= this.cx.fresh(`classOf${this.input.name}`))}()`;
+  }
+
+  /** The entries of the description's `closures`. */
+  entries(): Tokens[] {
+    return this.sites.map((site) => {
+      const { node, captures, hasInstance } = site;
+      const { place, code, binds, captures: names } = nameOfSite(site);
+      if (!isClosure(node)) return inlineObject({ place, code, binds: quote`[#(${binds}),*]` });
+      const late = captures.some(
+        ({ declaration, isParameter }) =>
+          !isParameter && (declaration.end! > node.start! || declaration.type === "FunctionDeclaration"),
+      );
+      const parameters = captures.map(({ id }) => ident(id.name));
+      const setter = late ? [this.cx.fresh("setCaptures"), this.cx.fresh("captures")] : undefined;
+      const untyped = this.cx.importType("qderive/generated", "Untyped");
+      const make = quote`make(#(${[setter?.[0], ...parameters]}),*): ${untyped} {
+        ${setter && quote`${setter[0]}((${setter[1]}: ${untyped}) => ([#(${parameters}),*] = ${setter[1]}));`}
+        return ${uncheckedCopy(this.#copyOf(node, String(untyped)), node)};
+      }`;
+      return blockObject(
+        {
+          place,
+          code,
+          captures: names && quote`[#(${names}),*]`,
+          late: late || undefined,
+          static: !hasInstance || undefined,
+        },
+        [make],
+      );
+    });
+  }
+
+  /** A closure's text for a place where its variables have no types. All that would need them is made untyped too. */
+  #copyOf(closure: FunctionNode, untyped: string): string {
+    const { syntax } = this;
+    const { text } = this.input.span.source;
+    const edits: [start: number, end: number, text: string][] = [];
+    const put = (node: t.Node | null | undefined, replacement: string): void =>
+      void (node && edits.push([node.start!, node.end!, replacement]));
+    const closing: typeof edits = [];
+    const cast = (node: t.Node): void => {
+      edits.push([node.start!, node.start!, "("]);
+      closing.unshift([node.end!, node.end!, ` as ${untyped})`]);
+    };
+    const annotate = (pattern: t.Node, alone: boolean): void => {
+      const typed = (pattern.type === "AssignmentPattern" ? pattern.left : pattern) as t.Identifier;
+      if (typed.typeAnnotation) return put(typed.typeAnnotation, `: ${untyped}`);
+      if (alone) edits.push([typed.start!, typed.start!, "("]);
+      edits.push([typed.end!, typed.end!, `: ${untyped}${alone ? ")" : ""}`]);
+    };
+
+    // A statement that starts with a bracket would continue a line that has no semicolon.
+    const statementStarts = new Set(
+      syntax.within(closure).flatMap((node) => (node.type === "ExpressionStatement" ? node.start! : [])),
+    );
+    for (const node of syntax.within(closure).sort((a, b) => a.start! - b.start! || b.end! - a.end!)) {
+      for (const comment of [
+        ...(node === closure ? [] : [...(node.leadingComments ?? []), ...(node.trailingComments ?? [])]),
+        ...(node.innerComments ?? []),
+      ])
+        if (comment.value.includes("@ts-")) put(comment as unknown as t.Node, "");
+      if (isFunction(node)) {
+        put(node.typeParameters, "");
+        const isBare =
+          node.type === "ArrowFunctionExpression" &&
+          !/[(<]/.test(text.slice(node.start!, node.params[0]?.start ?? node.end!));
+        for (const parameter of node.params) annotate(parameter, isBare);
+        const result = node.generator || !isClosure(node) ? "" : `: ${node.async ? `Promise<${untyped}>` : untyped}`;
+        const at = text
+          .slice(
+            0,
+            node.type === "ArrowFunctionExpression" ? text.lastIndexOf("=>", node.body.start! - 2) : node.body.start!,
+          )
+          .trimEnd().length;
+        if (node.returnType) put(node.returnType, result);
+        else edits.push([at, at, result]);
+      } else if (isCall(node)) {
+        const given = node.typeParameters as t.TSTypeParameterInstantiation | undefined;
+        put(given, node.type === "NewExpression" ? `<${given?.params.map(() => untyped).join(", ")}>` : "");
+      } else if (node.type === "VariableDeclarator") {
+        put((node.id as t.Identifier).typeAnnotation, `: ${untyped}`);
+      } else if (/^TS(?:AsExpression|SatisfiesExpression|TypeAssertion)$/.test(node.type)) {
+        const type = (node as t.TSAsExpression).typeAnnotation;
+        if (text.slice(type.start!, type.end!) !== "const") put(type, untyped);
+      } else if (
+        node.type === "BigIntLiteral" &&
+        syntax.parentOf(node)!.type === "BinaryExpression" &&
+        !statementStarts.has(node.start!)
+      ) {
+        cast(node);
+      } else if (isMember(node) && node.computed && !node.property.type.endsWith("Literal")) {
+        const root = rootOf(node);
+        const local = syntax.localOf(root);
+        const isUntyped =
+          root.type === "ThisExpression" || (local && (local.isParameter || !contains(closure, local.id)));
+        const isChained = node.object.type.startsWith("Optional") || node.object.type === "Super";
+        if (!isUntyped && !isChained && !statementStarts.has(node.object.start!)) cast(node.object);
+      }
+    }
+    const nested = this.insertions.filter(
+      (each) => this.#sites.get(each) !== closure && contains(closure, this.#sites.get(each)!),
+    );
+    const all = [
+      ...edits,
+      ...nested.map(({ at, code }): (typeof edits)[number] => [at, at, code.join("")]),
+      ...closing,
+    ].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+    let [copy, at] = ["", closure.start!];
+    for (const [start, end, replacement] of all) {
+      if (start < at) continue;
+      copy += text.slice(at, start) + replacement;
+      at = end;
+    }
+    return copy + text.slice(at, closure.end!);
+  }
+}
+
+/** Where a statement can go that is to run before the others of a block: past its directives, and past a call of `super`. */
+export function startOfBlock(block: t.Node, otherwise: t.Node): number {
+  if (block.type !== "BlockStatement") return otherwise.start!;
+  const call = block.body.find(
+    (each) => each.type === "ExpressionStatement" && isCall(each.expression) && each.expression.callee.type === "Super",
+  );
+  return (call ?? block.directives.at(-1))?.end ?? block.start! + 1;
+}
+
+/** The semicolon that a statement needs before it, where the one that ends at an offset has none. */
+export function separatorAt(offset: number, input: DeriveInput): string {
+  return /[;{:]/.test(input.span.source.text.slice(0, offset).trimEnd().at(-1)!) ? "" : ";";
+}

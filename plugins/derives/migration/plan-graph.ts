@@ -1,0 +1,163 @@
+// What a save file needs to know of a class beyond its fields' types: its wiring, its functions and its closures.
+
+import type * as t from "@babel/types";
+import { classChain, splitNullish, type Context, type DeriveInput, type Field } from "../../macro/api.js";
+import { moduleNames } from "./code/module-names.js";
+import { Origins, type FieldUse } from "./code/origins.js";
+import { SiteFinder, type Site } from "./code/sites.js";
+import { Syntax } from "./code/syntax.js";
+import { warnOfUnseenState } from "./code/warnings.js";
+import type { Collected, StateField } from "./collect-fields.js";
+import { countBinaries, depthOf, mayPoint } from "./reach.js";
+import { ancestryOf } from "./saved-class.js";
+import { holdsState } from "./write-type.js";
+
+/** What the description says of the object in a field. */
+export interface Holding {
+  readonly fixed?: true | undefined;
+  readonly origin?: "made" | "given" | "shared" | undefined;
+  readonly list?: true | undefined;
+}
+
+/** A field that holds a function, or a method that the class assigns. */
+export interface FunctionField {
+  readonly name: string;
+  readonly field: StateField | undefined;
+  readonly origin: Holding["origin"];
+  readonly nullable: boolean;
+  /** The class itself puts functions into it, and not the host alone. */
+  readonly isAssigned: boolean;
+}
+
+export interface GraphPlan {
+  readonly syntax: Syntax;
+  readonly holdings: ReadonlyMap<Field, Holding>;
+  /** The fields of plain data that may point at a constant of the module. */
+  readonly borrowing: ReadonlySet<Field>;
+  /** Some field, at any depth, may point at an object that another field owns. */
+  readonly mayPoint: boolean;
+  /** It may have, at any depth, two views of one buffer. */
+  readonly mayShareMemory: boolean;
+  readonly functions: readonly FunctionField[];
+  readonly sites: readonly Site[];
+  readonly names: readonly string[];
+  /** A load may make an instance without its constructor. */
+  readonly complete: boolean;
+  /** What its constructor leaves in its fields may change or move later, so it has to be noted. */
+  readonly notesWiring: boolean;
+}
+
+const codeOfClasses = new WeakMap<DeriveInput, Origins>();
+
+/** What the code of a class does with its fields. */
+export function originsIn(owner: DeriveInput, cx: Context): Origins {
+  if (!codeOfClasses.has(owner))
+    codeOfClasses.set(owner, new Origins(new Syntax((owner.node as t.ClassDeclaration).body), cx));
+  return codeOfClasses.get(owner)!;
+}
+
+export function planGraph(
+  { saved, functions: functionFields, omitted }: Collected,
+  input: DeriveInput,
+  cx: Context,
+): GraphPlan {
+  const origins = originsIn(input, cx);
+  const { syntax } = origins;
+  const holdings = new Map<Field, Holding>();
+  const borrowing = new Set<Field>();
+  let notesWiring = false;
+  for (const { field, owner } of saved) {
+    const depth = depthOf(field.type);
+    if (depth === 0) continue;
+    const use = originsIn(owner, cx).useOf(field);
+    const isPrivate = field.accessibility === "private" || field.accessibility === "#private";
+    const isFixed = field.readonly || (isPrivate && !use.isReassigned && !owner.ambient);
+    holdings.set(field, {
+      fixed: isFixed || undefined,
+      origin: originOf(use),
+      list: (use.isList && depth > 1) || undefined,
+    });
+    if (use.origin === "shared" && !isFixed && !holdsState(field.type, new Set())) borrowing.add(field);
+    const holdsInstance = field.type.kind === "class";
+    if (use.initial !== "none")
+      notesWiring ||= !isFixed || (holdsInstance ? use.initial !== "given" && origins.constructorCalls : depth > 1);
+  }
+
+  const chain = classChain(input.type);
+  const isMethod = (name: string): boolean =>
+    chain.some(({ declaration }) =>
+      declaration.members.some((each) => each.name === name && each.kind === "method" && !each.static),
+    );
+  const isInherited = (name: string): boolean =>
+    chain
+      .slice(1)
+      .some(
+        ({ declaration, fields }) =>
+          fields.some((each) => each.name === name) ||
+          (!declaration.ambient &&
+            !ancestryOf(input.base?.type).undescribed.some((each) => each.declaration === declaration) &&
+            originsIn(declaration, cx).assignedNames.includes(name)),
+      );
+  const functions = [
+    ...functionFields.map((each) => ({
+      name: each.key,
+      field: each,
+      use: originsIn(each.owner, cx).useOf(each.field),
+    })),
+    ...origins.assignedNames
+      .filter((name) => isMethod(name) && !isInherited(name))
+      .map((name) => ({
+        name,
+        field: undefined,
+        use: origins.useOf({ name, initializer: undefined, parameter: false }),
+      })),
+  ].map(({ name, field, use }): FunctionField => {
+    notesWiring ||= use.initial !== "none" && use.initial !== "given";
+    return {
+      name,
+      field,
+      origin: originOf(use),
+      isAssigned: use.isReassigned || (use.initial !== "none" && use.initial !== "given"),
+      nullable: field !== undefined && splitNullish(field.field.type).null,
+    };
+  });
+
+  const functionNames = new Set(functions.map(({ name }) => name));
+  const unsaved = new Set(
+    [...omitted, ...input.fields.map(({ name }) => name)].filter(
+      (name) => !functionNames.has(name) && !saved.some(({ field }) => field.name === name) && !isInherited(name),
+    ),
+  );
+  const sites = new SiteFinder(syntax, input, unsaved, cx).find();
+  warnOfUnseenState(syntax, functionNames, input, cx);
+  const names = holdings.size + functions.length + sites.length > 0 ? moduleNames(syntax, input, cx) : [];
+  return {
+    syntax,
+    holdings,
+    borrowing,
+    mayPoint: mayPoint(input.type, new Set()),
+    mayShareMemory: countBinaries(input.type, new Map()) > 1,
+    functions,
+    sites,
+    names,
+    notesWiring,
+    complete: omitted.every((name) => functionNames.has(name)) && hasNoHiddenPart(input),
+  };
+}
+
+function originOf({ origin }: FieldUse): Holding["origin"] {
+  return origin === "none" || origin === "unknown" ? undefined : origin;
+}
+
+/** Whether `Object.create` gives all that a constructor would, but for the values of the fields. */
+function hasNoHiddenPart(input: DeriveInput): boolean {
+  const { undescribed, described } = ancestryOf(input.base?.type);
+  const below = classChain(input.base?.type).slice(0, described ? undescribed.length : undefined);
+  return [input, ...below.map(({ declaration }) => declaration)].every(
+    ({ builtin, members }) =>
+      !builtin &&
+      members.every(
+        ({ name, node, static: isStatic }) => isStatic || (name[0] !== "#" && node.type !== "ClassAccessorProperty"),
+      ),
+  );
+}

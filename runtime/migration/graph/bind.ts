@@ -1,0 +1,305 @@
+// The first half of a load: checks each saved value against its declared type, and decides which live object each node is. It
+// makes the objects that the live state lacks, and writes to none that it has. Nothing here recurses.
+
+import {
+  descriptionOf,
+  readField,
+  subjectOf,
+  type Description,
+  type Section,
+  type VMStateField,
+} from "../description.js";
+import { mismatch, refuse } from "../invalid-error.js";
+import type { Loader } from "../loader.js";
+import { own, put, type Data } from "../values.js";
+import { anyData } from "../wire/any-data.js";
+import { countOf, prefixOf } from "../wire/counted.js";
+import { state } from "../wire/state.js";
+import type { SavedAs } from "../wire/transparent.js";
+import type { WireType } from "../wire-type.js";
+import type { Binding, Offer } from "./binding.js";
+import { chooseSite } from "./closures.js";
+import { elementType, isUntyped, memberFor, propertyType } from "./form.js";
+import { checkHasProperties, checkKind, checkLacking, checkPrimitive } from "./gather.js";
+import { isData, isReference, kindOf } from "./live.js";
+import { isAlike, type Machine } from "./machine.js";
+import { make, refuseToMake } from "./make.js";
+import { ABSENT, HOST, Node, placeIn, standInFor } from "./node.js";
+import type { Planner, Step } from "./plan.js";
+import { captureNames } from "./sites.js";
+import type { Sources } from "./source.js";
+import type { Slot } from "./spec.js";
+
+/**
+ * The order in which places have their say. What the live state has comes before what has to be made, and an instance is made
+ * before plain data, since its constructor may bring that data along.
+ */
+const [FIXED, TYPED, UNTYPED, MAKE_INSTANCE, MAKE_DATA, LAST] = [0, 1, 2, 3, 4, 5];
+
+export class Binder {
+  /** The nodes that the load needs, in the order in which they were bound. */
+  readonly bound: Node[] = [];
+  /** Nodes whose values are yet to be checked against a type. */
+  readonly #unchecked: (readonly [Offer, isFirst: boolean])[] = [];
+  readonly #queues: Offer[][] = [[], [], [], [], [], []];
+  #at: readonly [holder: Node, index: number] | undefined;
+
+  constructor(
+    readonly loader: Loader,
+    readonly machine: Machine,
+    readonly planner: Planner,
+    readonly sources: Sources,
+  ) {}
+
+  run(root: Node): void {
+    const { loader } = this;
+    const holder = new Node("holder");
+    const offer = {
+      node: root,
+      holder,
+      index: 0,
+      type: state(),
+      live: loader.root,
+      field: undefined,
+      owner: undefined,
+      partial: false,
+    };
+    const unmade: Offer[] = [];
+    try {
+      this.#bind(offer, loader.root, "reused");
+      const next = this.#queues.map(() => 0);
+      for (let checked = 0; ;) {
+        while (checked < this.#unchecked.length) this.#checkValues(...this.#unchecked[checked++]!);
+        const rank = next.findIndex((at, index) => at < this.#queues[index]!.length);
+        if (rank < 0) break;
+        const each = this.#queues[rank]![next[rank]!++]!;
+        this.#at = [each.holder, each.index];
+        if (each.node.binding) this.#meetAgain(each);
+        else if (rank < MAKE_INSTANCE) this.#find(each);
+        else if (rank === LAST) this.#bind(each, undefined, "made");
+        else if (!this.#make(each)) unmade.push(each);
+      }
+      for (const each of unmade) {
+        this.#at = [each.holder, each.index];
+        if (each.node.binding) this.#checkClass(each);
+        else refuseToMake(each);
+      }
+    } catch (error) {
+      if (this.#at) loader.place = placeIn(...this.#at);
+      throw error;
+    }
+  }
+
+  /** Checks one saved value. */
+  #value(outer: Offer, index: number, declared: WireType, held: unknown, field?: Slot): void {
+    const holder = outer.node;
+    const value = holder.values[index];
+    this.#at = [holder, index];
+    const standIn = standInFor(value);
+    let [type, live, partial] = [memberFor(declared, standIn), held, false];
+    if (type.form?.kind === "counted") {
+      const count = countOf(this.loader);
+      if ((partial = type.form.partial)) live = prefixOf(live, count);
+      type = type.form.ofLength(count);
+    }
+    const owner = holder.binding!.self ?? outer.owner;
+    if (type.form?.kind === "converted") {
+      const source = this.sources.of(value);
+      const result = this.#inTree(holder, () => this.loader.restore(holder.keyAt(index), type, undefined, source));
+      (holder.binding!.results ??= new Map()).set(index, result);
+    } else if (value instanceof Node) {
+      checkKind(type, value.kind, standIn);
+      const offer = { node: value, holder, index, type, live, field, owner, partial };
+      this.#queues[isUntyped(type) ? UNTYPED : field?.fixed || value.wired ? FIXED : TYPED]!.push(offer);
+    } else if (value === HOST) {
+      checkKind(type, "named", standIn);
+    } else {
+      // A number has become a bigint in a later version of the class.
+      const isWider = Number.isInteger(value) && /^(?:[ui]64|bigint)$/.test(type.layout as string);
+      holder.values[index] = checkPrimitive(type, isWider ? BigInt(value as number) : value);
+    }
+  }
+
+  /** Runs a part of the load in the way of a snapshot, inside `holder`. That walk keeps its own place. */
+  #inTree<Result>(holder: Node, job: () => Result): Result {
+    let result: Result;
+    this.#at = undefined;
+    this.loader.place = holder.place;
+    this.loader.whole(() => (result = job()));
+    return result!;
+  }
+
+  /** Looks for a node's object in the live state. */
+  #find(offer: Offer): void {
+    const { machine } = this;
+    const { node, live, type } = offer;
+    // The class of a closure may be known only once an instance of it has been made.
+    if (node.site && !machine.names.classes.has(node.site.of[0])) return void this.#queues[LAST]!.push(offer);
+    if (node.kind === "closure" || node.kind === "named" || node.kind === "binary")
+      return this.#bind(offer, undefined, "made");
+    if (offer.partial) return this.#bind(offer, [], "made");
+    const constant = node.constant && machine.names.valueAt(node.constant);
+    if (!isData(node.kind)) {
+      const found =
+        node.wired ?? (constant && isAlike(node, constant) && !machine.taken.has(constant) ? constant : undefined);
+      if (found ?? machine.mayReuse(offer)) return this.#bind(offer, found ?? (live as object), "reused");
+      return void this.#queues[MAKE_INSTANCE]!.push(offer);
+    }
+
+    const { form } = type;
+    const isCloned = form?.kind === "object" && form.instanceOf !== undefined;
+    const fits = (value: unknown): value is object => isReference(value) && (isCloned || kindOf(value) === node.kind);
+    const isImmutable = (value: object): boolean =>
+      Object.isFrozen(value) || (form !== undefined && "immutable" in form && form.immutable === true);
+    for (const each of [constant, node.wired])
+      if (fits(each) && machine.names.has(each) && machine.holds(node, each)) return this.#bind(offer, each, "kept");
+    const wired = fits(node.wired) && !machine.names.has(node.wired) ? node.wired : undefined;
+    const isLater = fits(live) && !machine.taken.has(live) && !machine.wiring.homeOf(live) && !machine.names.has(live);
+    const candidate = wired ?? (fits(live) && machine.mayReuse(offer) ? live : undefined);
+    if (candidate && (!isImmutable(candidate) || machine.holds(node, candidate, true)))
+      return this.#bind(offer, candidate, "reused");
+    if (isLater && machine.holds(node, live, isImmutable(live))) return this.#bind(offer, live, "reused");
+    this.#queues[MAKE_DATA]!.push(offer);
+  }
+
+  #make(offer: Offer): boolean {
+    const made = make(offer, this.machine);
+    if (!made) return false;
+    this.#bind(offer, made.object, made.how);
+    offer.node.binding!.isBare = made.isBare === true;
+    return true;
+  }
+
+  #bind(offer: Offer, object: object | undefined, how: Binding["how"]): void {
+    const { node } = offer;
+    if (object && node.kind === "instance" && !node.wired) this.machine.adopt(object);
+    // What has just been made can be in no other place.
+    if (object && how !== "made") this.machine.taken.add(object);
+    node.live = object;
+    node.parent ??= offer.holder;
+    node.place = placeIn(offer.holder, offer.index);
+    node.isNewTo(offer.type);
+    this.bound.push(node);
+    this.#unchecked.push([offer, true]);
+    node.binding = { offer, how };
+  }
+
+  #meetAgain(offer: Offer): void {
+    const { node, type, field } = offer;
+    if (isUntyped(type)) return;
+    const binding = node.binding!;
+    // A binary goes where its most settled place has it.
+    if (node.kind === "binary" && field?.fixed && !binding.offer.field?.fixed) binding.offer = offer;
+    if (node.isNewTo(type)) this.#unchecked.push([offer, false]);
+  }
+
+  #checkValues(offer: Offer, isFirst: boolean): void {
+    const { node, type } = offer;
+    const { form } = type;
+    const { kind, values, keys } = node;
+    const binding = node.binding!;
+    // What a new object replaces may still have parts to restore in place.
+    const old = (binding.how === "made" ? (offer.partial || !node.wired ? offer.live : node.wired) : node.live) as
+      Data | undefined;
+    const held = isReference(old) && isAlike(node, old) ? old : undefined;
+    this.#at = [offer.holder, offer.index];
+    if (kind === "instance") {
+      this.#checkClass(offer);
+      if (isFirst) this.#instance(offer, form?.kind === "state" ? form.describe(node.live) : descriptionOf(node.live));
+    } else if (kind === "object") {
+      if (form?.kind === "object") checkLacking(form, (name) => keys!.includes(name));
+      keys!.forEach((key, index) =>
+        this.#value(offer, index, propertyType(form, key as string), held && own(held, key as string)),
+      );
+    } else if (kind === "array") {
+      if (form?.kind === "array" && form.length !== undefined && node.length !== form.length)
+        mismatch(form.length, node.length, "length");
+      for (let index = 0; index < values.length; index++) {
+        const at = (keys?.[index] ?? index) as number;
+        this.#value(offer, index, elementType(form, at), held?.[at]);
+      }
+    } else if (kind === "set" || kind === "map") {
+      const entries = held as Map<unknown, unknown> | undefined;
+      const elements = kind === "set" && entries ? [...entries] : [];
+      for (let index = 0; index < values.length; index++)
+        this.#value(
+          offer,
+          index,
+          elementType(form, index),
+          kind === "set" ? elements[index] : index % 2 ? entries?.get(values[index - 1]) : undefined,
+        );
+    } else if (kind === "holder") {
+      this.#value(
+        offer,
+        0,
+        form?.kind === "holder" ? form.inner : anyData,
+        (node.live as SavedAs<unknown> | undefined)?.toSavedValue(true),
+      );
+    } else if (kind === "closure" && isFirst) {
+      chooseSite(offer, this.machine);
+      const names = ["this", ...captureNames(binding.site!)];
+      keys!.forEach((key, index) => {
+        if (names.includes(key as string))
+          this.#value(offer, index, anyData, binding.candidate?.values[names.indexOf(key as string)]);
+      });
+    }
+  }
+
+  #checkClass({ node, type: { form } }: Offer): void {
+    if (form?.kind === "object") checkHasProperties(node.live!, form);
+    const name = form?.kind === "state" ? form.options.name : undefined;
+    if (name !== undefined && !node.type!.some((level) => level.name === name))
+      refuse(`the save has another type here: "${node.type!.at(-1)!.name}", not "${name}"`);
+  }
+
+  #instance(offer: Offer, description: Description): void {
+    const { node } = offer;
+    const binding = node.binding!;
+    const plan = this.planner.planOf(node, description);
+    const subject = subjectOf(node.live);
+    const self = description.save?.(subject) ?? subject;
+    Object.assign(binding, { description, plan, self });
+    node.keys = plan.keys;
+    this.machine.names.add(description);
+    for (const [index, name] of plan.gone) {
+      const value = node.values[index];
+      // A function that never left its own field was no state.
+      if (value instanceof Node && (value.kind !== "closure" || value.site!.of[1][value.site!.index]!.place !== name))
+        refuse("this function is in the save and not in the class: raise the version, and list it in `dropped`", name);
+    }
+    for (const step of plan.steps) {
+      const { field, index, type, widen } = step;
+      const isAbsent = index < 0 || node.values[index] === ABSENT;
+      if (isAbsent && index >= 0 && !field.when) refuse("the file is corrupt: a value is missing", field.name);
+      if (field.type && (isAbsent || widen)) this.#olderField(node, step, isAbsent);
+      if (isAbsent || widen) continue;
+      if (field.lengthField !== undefined) this.loader.count = this.#lengthIn(node, field.lengthField);
+      this.#value(offer, index, type, readField(self, field), field);
+    }
+  }
+
+  #lengthIn({ binding, keys, values }: Node, name: string): unknown {
+    return own(binding!.sources ?? {}, name) ?? values[keys!.indexOf(name)];
+  }
+
+  /** A field that the save lacks or has in an older form gets its value as it does from a snapshot. */
+  #olderField(node: Node, { field, section, index, widen }: Step, isAbsent: boolean): void {
+    const { self, plan } = node.binding!;
+    const sources = (node.binding!.sources ??= {});
+    const alone: Section = { ...section, fields: [field as VMStateField<Data>] };
+    const saved: Data = {};
+    if (!isAbsent) {
+      const name = field.was!.find(({ until }) => plan!.versions.get(section)! <= until)!.name ?? field.name;
+      put(saved, name, widen!(this.sources.of(node.values[index]) as never));
+    }
+    if (field.lengthField !== undefined) put(sources, field.lengthField, this.#lengthIn(node, field.lengthField));
+    const live = readField(self!, field);
+    const { loader, machine } = this;
+    // What is another's has to stay as it is.
+    if (isReference(live) && (machine.taken.has(live) || machine.names.has(live)))
+      (loader.claims ??= new Map()).set(live, () => undefined);
+    const versions = new Map(isAbsent ? [] : [[alone, plan!.versions.get(section)!]]);
+    if (!(isAbsent && field.keep && !self!["validateMigratedState"]))
+      this.#inTree(node, () => loader.restoreFields(self!, alone, saved, sources, versions));
+  }
+}

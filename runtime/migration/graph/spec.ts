@@ -1,0 +1,154 @@
+// What a derived class tells save files beyond its fields, and the calls that the derive puts into the class's own code.
+
+import { fieldsOf, readField, type Description, type VMStateField } from "../description.js";
+import { indexesOf, isObject, isPlain, tagOf, type Data } from "../values.js";
+
+/**
+ * A value in the copy of a closure, from which a load makes that closure again. The types of its variables are known only where
+ * the closure itself stands, and that is where it is checked.
+ */
+export type Untyped = ReturnType<typeof JSON.parse>;
+
+/** A place in a class where a closure or a bound function is made. */
+export interface Site {
+  /** The member that has it, and what it is handed to. Several sites may have one place. */
+  readonly place: string;
+  /** A hash of its code. */
+  readonly code: string;
+  /** The variables that it captures. One that is known to hold a primitive has that type's name after a colon. */
+  readonly captures?: readonly string[];
+  /** For a call of `bind`: how many arguments it has, and the name of the method where that is known. */
+  readonly binds?: readonly [count: number, method?: string];
+  /** Makes it again. With `late`, a function that sets the captured variables comes before them. */
+  readonly make?: (this: Untyped, ...captures: Untyped[]) => unknown;
+  /** It may capture a function that captures it. */
+  readonly late?: boolean;
+  /** It is made where there is no instance. */
+  readonly static?: boolean;
+}
+
+/** A field that holds a function, or else `null` or `undefined`. */
+export interface FunctionField<Self> extends Pick<VMStateField<Self>, "name" | "get" | "set" | "origin"> {
+  readonly nullable?: boolean;
+}
+
+/** The part of a description that snapshots and bare payloads do without. */
+export interface GraphSpec<Self> {
+  /** All of its own fields are saved, so a load may make one without its constructor. */
+  readonly complete?: boolean;
+  readonly functions?: readonly FunctionField<Self>[];
+  readonly closures?: readonly Site[];
+  /** The constants, functions and classes of its module that its code names. */
+  readonly names?: Readonly<Record<string, () => unknown>>;
+}
+
+/** The key of the function that gives a closure's class, the number of its site, its `this`, and its captured values. */
+export const CAPTURES = /* @__PURE__ */ Symbol.for("qderive.captures");
+
+/**
+ * Lets a save see where a closure was made, and what it has captured. The result of `captures` has no type here, because it may
+ * hold the closure itself, whose type would then depend on itself.
+ */
+export function closure<Fn>(fn: Fn, captures: () => void): Fn {
+  (fn as Record<symbol, unknown>)[CAPTURES] = captures;
+  return fn;
+}
+
+/** Stands before `.bind(…)`, and does the same for the function which that makes. */
+export function binding<Fn>(target: Fn, type: unknown, site: number): Fn {
+  if (typeof target !== "function") return target;
+  const bind = (...values: [unknown, ...unknown[]]): unknown =>
+    closure(target.bind(...values), () => [type, site, undefined, target, ...values]);
+  return { bind } as Fn;
+}
+
+/** An object or a function that a constructor left at `key`, and what it left inside that. */
+export type Part = readonly [key: unknown, value: object, origin: VMStateField["origin"], parts: Part[] | undefined];
+
+/** A constructor that gives its argument back, so that a subclass can put a private field on any object. */
+class Lent {
+  constructor(object: object) {
+    return object;
+  }
+}
+
+/** A private field costs far less than an entry in a `WeakMap`, and nothing else can see it either. */
+class Wiring extends Lent {
+  #parts: Part[] | undefined;
+
+  static of(object: object): Part[] | undefined {
+    return #parts in object ? object.#parts : undefined;
+  }
+
+  static set(object: object, parts: Part[]): void {
+    if (#parts in object) object.#parts = parts;
+    else if (Object.isExtensible(object)) new Wiring(object).#parts = parts;
+  }
+}
+
+/** What an object's constructor left in it, if that was noted. */
+export function recordedParts(object: object): Part[] | undefined {
+  return Wiring.of(object);
+}
+
+/** How many values are looked at in what a constructor did not make. That may be a large table, given to many objects. */
+const MAX_FOREIGN = 256;
+
+/** Ends a constructor: notes the objects and functions that it has left in the fields, at any depth. */
+export function wired(object: object, type: object): void {
+  const seen = new Set([object]);
+  let budget = Infinity;
+
+  function partsOf(holder: object, description: Description | undefined, depth: number): Part[] {
+    const parts: Part[] = [];
+    const add = (value: unknown, key: unknown, origin?: Part[2]): void => {
+      if (Object(value) !== value || budget-- < 0) return;
+      const isForeign = origin === "given" || origin === "shared";
+      const inner = (value as { constructor?: { vmstate?: Description } }).constructor?.vmstate;
+      const enters = isObject(value) && depth < 64 && !seen.has(value) && !(inner && (isForeign || budget < Infinity));
+      const starts = isForeign && budget === Infinity;
+      if (starts) budget = MAX_FOREIGN;
+      if (enters) seen.add(value);
+      parts.push([key, value as object, origin, enters ? partsOf(value, inner, depth + 1) : undefined]);
+      if (starts) budget = Infinity;
+    };
+    const tag = tagOf(holder);
+    let index = 0;
+    if (description) {
+      for (const field of description.save ? [] : slotsOf(description))
+        add(peek(holder as Data, field), field.name, field.origin);
+    } else if (tag === "Set") (holder as Set<unknown>).forEach((value) => add(value, index++));
+    else if (tag === "Map")
+      (holder as Map<unknown, unknown>).forEach((value, key) => add(value, isObject(key) ? index++ : key));
+    else if (Array.isArray(holder)) for (const key of indexesOf(holder) ?? holder.keys()) add(holder[key], key);
+    else if (holder === object || isPlain(holder))
+      for (const key of Object.keys(holder)) add((holder as Data)[key], key);
+    return parts;
+  }
+  // An instance in a static field is made before its class has a description.
+  Wiring.set(object, partsOf(object, Object.getOwnPropertyDescriptor(type, "vmstate")?.value as Description, 0));
+}
+
+/** Reads a field of an object that may be under construction, and so may not have its private fields yet. */
+function peek(object: Data, field: Slot): unknown {
+  try {
+    return readField(object, field);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A field of any kind that a save file has. */
+export type Slot = Omit<VMStateField<Data>, "type"> & Partial<VMStateField<Data>> & FunctionField<Data>;
+
+const slots = /* @__PURE__ */ new WeakMap<Description, Slot[]>();
+
+/** The saved fields and the function fields of a class and its bases. */
+export function slotsOf(description: Description): Slot[] {
+  let list = slots.get(description);
+  if (!list) {
+    list = [...fieldsOf(description), ...description.levels.flatMap(({ graph }) => graph?.functions ?? [])];
+    slots.set(description, list);
+  }
+  return list;
+}

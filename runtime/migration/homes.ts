@@ -1,0 +1,88 @@
+// What snapshots and bare payloads do about objects and memory that fields share. Only a class that can share any imports this.
+
+import { fieldsOf, readField, subjectOf, type Description } from "./description.js";
+import { Input } from "./input.js";
+import type { Loader } from "./loader.js";
+import { isObject, sameData, type Data } from "./values.js";
+import { widthOf } from "./wire/buffers.js";
+import { wireType, type WireType } from "./wire-type.js";
+
+/**
+ * Readies the load of a snapshot, given its source. Given a version, it checks a payload again in which two places that share an
+ * object have turned out to differ, and that check then takes the place of the first.
+ */
+export function keepHomes(loader: Loader, description: Description, given: Data | number | undefined): void {
+  const root = subjectOf(loader.root);
+  if (typeof given === "object") return findHomes(loader, root, given);
+  const input = Object.assign(new Input(loader.root, (loader as Input).bytes), { countsAll: true });
+  loader.commit = (): void => {
+    try {
+      const source = input.readObject(root, description, given ?? description.version);
+      findHomes(input, root, source);
+      input.restoreObject(root, description, source);
+      input.commit();
+    } catch (error) {
+      throw input.failure(error);
+    }
+  };
+}
+
+/**
+ * Pairs each object that a constructor made for a field with its source, nearest to the root first. A field that only points at
+ * such an object then has no say in whose state it gets, wherever that field is declared.
+ */
+function findHomes(loader: Loader, root: Data, rootSource: unknown): void {
+  const [sources, objects] = [new Map<unknown, unknown>(), new Map<unknown, unknown>()];
+  const pairs = [[root, rootSource]];
+  for (const [live, source] of pairs) {
+    if (!isObject(live) || !isObject(source) || sources.has(live) || objects.has(source) || "toSavedValue" in live)
+      continue;
+    sources.set(live, source);
+    objects.set(source, live);
+    const description = (live.constructor as { vmstate?: Description } | undefined)?.vmstate;
+    if (description) {
+      for (const field of fieldsOf(description))
+        if (field.fixed ?? field.origin === "made") pairs.push([readField(live, field), source[field.name]]);
+    } else if (Array.isArray(live)) live.forEach((each, index) => isObject(each) && pairs.push([each, source[index]]));
+    else if (!ArrayBuffer.isView(live)) for (const key in live) pairs.push([live[key], source[key]]);
+  }
+  loader.homeFor = (source, held) => {
+    if (objects.has(source) || !sources.has(held)) return objects.get(source) ?? held;
+    // A payload does not say what was shared. Where the data is the same, what is shared now stays so.
+    return sameData(sources.get(held), source) ? held : undefined;
+  };
+}
+
+/** A field that may point at a constant, which is never written to. It keeps what it has if that is equal, or else gets a copy. */
+export function borrowed(type: WireType): WireType {
+  return wireType({
+    layout: type.layout,
+    form: { kind: "borrowed", type },
+    encode: (output, value) => type.encode(output, value),
+    read: (input, live) => type.read(input, live),
+    snapshot: (saver, value, reuse) => type.snapshot(saver, value, reuse),
+    restore(loader, live, source) {
+      const copy = type.restore(loader, undefined, source);
+      return sameData(live, source) ? live : copy;
+    },
+  });
+}
+
+/** Gives a function that copies binaries for one snapshot. A view of memory that has been copied is a view of that copy. */
+export function shareViews(): ReturnType<NonNullable<Description["shareViews"]>> {
+  /** For each buffer, the largest part of it that has been copied, and the copy. */
+  const copies = new Map<ArrayBufferLike, readonly [from: Uint8Array, to: Uint8Array]>();
+  const written = new Set<ArrayBufferLike>();
+  return (name, bytes, reuse) => {
+    const [from, to] = copies.get(bytes.buffer) ?? [];
+    const at = from ? bytes.byteOffset - from.byteOffset : -1;
+    if (at >= 0 && at + bytes.length <= from!.length && (to!.byteOffset + at) % widthOf(name) === 0)
+      return to!.subarray(at, at + bytes.length);
+    // Two buffers of the target may be one, from a time when the live ones were.
+    const copy = reuse && !written.has(reuse.buffer) ? reuse : new Uint8Array(bytes.length);
+    copy.set(bytes);
+    written.add(copy.buffer);
+    if (bytes.length >= (from?.length ?? 0)) copies.set(bytes.buffer, [bytes, copy]);
+    return copy;
+  };
+}
