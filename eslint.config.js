@@ -18,7 +18,11 @@ const ALSO_FORBIDDEN = {
   "plugins/quote": NO_HOST,
   "plugins/macro": NO_HOST,
   "plugins/engine": NO_HOST,
-  "plugins/derives": { regex: "^(?!\\.)|/macro/(?!api\\.js)", message: "A derive uses the public macro API alone." },
+  // The API hands out Babel's nodes, so a derive may name their types.
+  "plugins/derives": {
+    regex: "^(?!\\.|@babel/types$)|/macro/(?!api\\.js)",
+    message: "A derive uses the public macro API alone.",
+  },
 };
 
 /** Lets each folder of `top` import only the folders that `allowed` lists for it. */

@@ -3,6 +3,7 @@ import { decodePayload, encodePayload, InvalidError, loadState, saveState } from
 import { describe, expect, test } from "vitest";
 import { checksum } from "../../runtime/migration/file/checksum.js";
 import { sample, Sample } from "../data/formats/sample.js";
+import { behaviourOf, Board } from "../data/formats/sample-2.js";
 import { classOf, load } from "../support/load.js";
 import { cli, node, Project, root, succeeds } from "../support/project.js";
 
@@ -52,6 +53,34 @@ describe("a file of format 1", () => {
       stdout: "",
       stderr: expect.stringMatching(/^error: cut.save: the file is truncated/),
     });
+  });
+});
+
+describe("a file of format 2", () => {
+  const path = `${root}/test/data/formats/format-2.save`;
+
+  test("loads whole", () => {
+    const live = new Board();
+    const { back } = live;
+    loadState(live, readFileSync(path));
+    expect([behaviourOf(live), live.front === back]).toEqual([behaviourOf(new Board().run(3)), true]);
+  });
+
+  test("is what this version writes", () =>
+    expect(Buffer.from(saveState(new Board().run(3)))).toEqual(readFileSync(path)));
+
+  test("is printed by inspect, with no program", async () => {
+    await expect(await succeeds(node([cli, "inspect", path]))).toMatchFileSnapshot(
+      `${root}/test/data/formats/format-2.snap`,
+    );
+  });
+
+  test("with a long list is printed in parts", async () => {
+    const live = make("list: List | null = null;} interface List { n: number; next: List | null");
+    for (let n = 250; n > 0; n--) live.list = { n, next: live.list };
+    const project = new Project({ "list.save": Buffer.from(saveState(live)) });
+    const { more } = JSON.parse(await succeeds(project.node([cli, "inspect", "list.save"])));
+    expect(more.map(({ n }) => n)).toEqual([100, 200]);
   });
 });
 
@@ -220,8 +249,12 @@ describe("limits", () => {
     },
   );
 
-  test("any byte of a file, with checksums to match, is loaded or refused", () => {
-    const file = saveState(sample());
+  test.each(
+    [readFileSync(`${root}/test/data/formats/format-1.save`), saveState(sample())].map((file, index) => [
+      index + 1,
+      file,
+    ]),
+  )("any byte of a file of format %d, with checksums to match, is loaded or refused", (_format, file) => {
     for (let at = 20; at < file.length - 4; at++) {
       for (const value of [0, 1, 0xff]) {
         const live = new Sample();

@@ -8,12 +8,20 @@ import { cli, node, Project, root, succeeds, tsconfig } from "../support/project
 const LOCK = "qderive.schema.json";
 const source = (members, options) => PRELUDE + classOf(`\n  ${members}\n`, options);
 
-test("the schema of format 1 is what this version writes, and passes its check", async () => {
+test("a project with no function in its state has a schema of format 1", async () => {
   const formats = `${root}/test/data/formats`;
   const project = new Project({ "tsconfig.json": tsconfig(), "src/sample.ts": readFileSync(`${formats}/sample.ts`) });
   expect(await succeeds(project.node([cli, "schema"]))).toBe(`Wrote ${LOCK}, with 3 saved types.\n`);
   await expect(project.read(LOCK)).toMatchFileSnapshot(`${formats}/format-1.schema.snap`);
   project.write({ [LOCK]: readFileSync(`${formats}/format-1.schema.snap`, "utf8").replaceAll("\n", "\r\n") });
+  expect(await succeeds(project.node([cli, "schema", "--check"]))).toContain("is up to date");
+});
+
+test("a project with closures has a schema of format 2, whose hashes do not change", async () => {
+  const formats = `${root}/test/data/formats`;
+  const project = new Project({ "tsconfig.json": tsconfig(), "src/sample.ts": readFileSync(`${formats}/sample-2.ts`) });
+  await succeeds(project.node([cli, "schema"]));
+  expect(project.read(LOCK)).toBe(readFileSync(`${formats}/format-2.schema.json`, "utf8"));
   expect(await succeeds(project.node([cli, "schema", "--check"]))).toContain("is up to date");
 });
 

@@ -1,5 +1,5 @@
 import { describeType, quote, splitNullish } from "../../macro/api.js";
-import type { Context, Field, Spanned, Tokens, TypeShape } from "../../macro/api.js";
+import type { Context, Field, ScalarName, Spanned, Tokens, TypeShape } from "../../macro/api.js";
 import { helper } from "../code.js";
 import { migrationState, vmstate, type FormerUse, type StateUse, type WireUse } from "./attributes.js";
 import type { StateField } from "./collect-fields.js";
@@ -138,6 +138,16 @@ function planType(
   }
 
   let { wire } = planned;
+  // TypeScript lets a field that starts as a member of an enum hold any number, and `this.count++` is how that is used.
+  if (
+    type.kind === "enum" &&
+    !field.annotation &&
+    !target &&
+    wire.numeric &&
+    wire.numeric.name !== "u64" &&
+    originsIn(owner, cx).useOf(field).isCounted
+  )
+    wire = { ...scalarWire(wire.numeric.name as ScalarName, cx), inline: undefined };
   if (use && usage.length !== undefined) {
     if (!checkHasLength(field, planned.saved, use, cx)) return undefined;
     const isPartial = length !== undefined || (field.readonly && type.kind === "typedArray");

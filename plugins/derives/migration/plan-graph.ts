@@ -5,7 +5,7 @@ import { classChain, splitNullish, type Context, type DeriveInput, type Field } 
 import { moduleNames } from "./code/module-names.js";
 import { Origins, type FieldUse } from "./code/origins.js";
 import { SiteFinder, type Site } from "./code/sites.js";
-import { Syntax } from "./code/syntax.js";
+import { bare, Syntax } from "./code/syntax.js";
 import { warnOfUnseenState } from "./code/warnings.js";
 import type { Collected, StateField } from "./collect-fields.js";
 import { countBinaries, depthOf, mayPoint } from "./reach.js";
@@ -41,6 +41,8 @@ export interface GraphPlan {
   readonly functions: readonly FunctionField[];
   readonly sites: readonly Site[];
   readonly names: readonly string[];
+  /** Its values may be `null` or `undefined` whatever their types say. */
+  readonly loose: boolean;
   /** A load may make an instance without its constructor. */
   readonly complete: boolean;
   /** What its constructor leaves in its fields may change or move later, so it has to be noted. */
@@ -135,6 +137,7 @@ export function planGraph(
     syntax,
     holdings,
     borrowing,
+    loose: isLoose(saved, holdings.size > 0, cx),
     mayPoint: mayPoint(input.type, new Set()),
     mayShareMemory: countBinaries(input.type, new Map()) > 1,
     functions,
@@ -143,6 +146,21 @@ export function planGraph(
     notesWiring,
     complete: omitted.every((name) => functionNames.has(name)) && hasNoHiddenPart(input),
   };
+}
+
+/** Without `strictNullChecks` every type has `null`. With it, an initializer such as `null!` gets round the checker. */
+function isLoose(saved: readonly StateField[], holdsObjects: boolean, cx: Context): boolean {
+  const isCheated = ({ field: { initializer, type } }: StateField): boolean => {
+    const value = initializer && bare(initializer);
+    const name = value?.type === "NullLiteral" ? "null" : value?.type === "Identifier" ? value.name : undefined;
+    return (
+      (name === "null" || name === "undefined") &&
+      type.kind !== name &&
+      type.kind !== "unknown" &&
+      !splitNullish(type)[name]
+    );
+  };
+  return saved.some(isCheated) || (holdsObjects && cx.compilerOption("strictNullChecks") === false);
 }
 
 function originOf({ origin }: FieldUse): Holding["origin"] {

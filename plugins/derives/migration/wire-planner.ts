@@ -183,7 +183,7 @@ export class WirePlanner {
         reason,
         "annotate the field with a type that can be saved",
         undefined,
-        isHosts || /cannot be (?:found|resolved)|import/.test(reason),
+        isHosts || reason.endsWith("was not found"),
       );
     const isData =
       /^(?:Weak(?:Map|Set|Ref)|URL|RegExp|Error|Promise|SharedArrayBuffer|(?:Async)?(?:Generator|Iterator))\b/.test(

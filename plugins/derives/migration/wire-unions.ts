@@ -127,7 +127,9 @@ function sharedFields(types: readonly TypeShape[]): Field[] {
   const lists = types.map((type) => ("fields" in type ? type.fields : []));
   return lists.flat().map((field) => {
     const optional = field.optional || !lists.every((list) => list.some(({ name }) => name === field.name));
-    return new Proxy(field, { get: (target, key) => (key === "optional" ? optional : Reflect.get(target, key)) });
+    return new Proxy(field, {
+      get: (target, key) => (key === "optional" ? optional : (Reflect.get(target, key) as unknown)),
+    });
   });
 }
 

@@ -14,12 +14,13 @@ export interface GraphCode {
 }
 
 export function writeGraph(plan: GraphPlan, input: DeriveInput, cx: Context): GraphCode {
-  const { syntax, sites, functions, names, complete, notesWiring } = plan;
+  const { syntax, sites, functions, names, complete, loose, notesWiring } = plan;
   const writer = new SiteWriter(sites, syntax, input, cx);
   const ending = notesWiring ? (type: Tokens): Tokens => quote`${helper(cx, "wired")}(this, ${type});` : undefined;
   const { member, insertions } = writeConstruction(writer.opening, ending, syntax, input, cx);
   const entries = {
     complete: complete || undefined,
+    loose: loose || undefined,
     functions: functions.length > 0 ? blockArray(functions.map(functionEntry)) : undefined,
     closures: sites.length > 0 ? blockArray(writer.entries()) : undefined,
     names:

@@ -20,8 +20,8 @@ import type { WireType } from "../wire-type.js";
 import type { Binding, Offer } from "./binding.js";
 import { chooseSite } from "./closures.js";
 import { elementType, isUntyped, memberFor, propertyType } from "./form.js";
-import { checkHasProperties, checkKind, checkLacking, checkPrimitive } from "./gather.js";
-import { isData, isReference, kindOf } from "./live.js";
+import { checkHasProperties, checkKind, checkLacking, checkPrimitive, isExcused } from "./checks.js";
+import { isData, isGetter, isReference, kindOf } from "./live.js";
 import { isAlike, type Machine } from "./machine.js";
 import { make, refuseToMake } from "./make.js";
 import { ABSENT, HOST, Node, placeIn, standInFor } from "./node.js";
@@ -95,6 +95,7 @@ export class Binder {
     const holder = outer.node;
     const value = holder.values[index];
     this.#at = [holder, index];
+    if (isExcused(holder, declared, value)) return;
     const standIn = standInFor(value);
     let [type, live, partial] = [memberFor(declared, standIn), held, false];
     if (type.form?.kind === "counted") {
@@ -177,6 +178,7 @@ export class Binder {
     if (object && how !== "made") this.machine.taken.add(object);
     node.live = object;
     node.parent ??= offer.holder;
+    node.loose = offer.holder.loose;
     node.place = placeIn(offer.holder, offer.index);
     node.isNewTo(offer.type);
     this.bound.push(node);
@@ -207,7 +209,8 @@ export class Binder {
       this.#checkClass(offer);
       if (isFirst) this.#instance(offer, form?.kind === "state" ? form.describe(node.live) : descriptionOf(node.live));
     } else if (kind === "object") {
-      if (form?.kind === "object") checkLacking(form, (name) => keys!.includes(name));
+      if (form?.kind === "object" && !node.loose)
+        checkLacking(form, (name) => keys!.includes(name) || isGetter(node.live!, name));
       keys!.forEach((key, index) =>
         this.#value(offer, index, propertyType(form, key as string), held && own(held, key as string)),
       );
@@ -260,6 +263,7 @@ export class Binder {
     const self = description.save?.(subject) ?? subject;
     Object.assign(binding, { description, plan, self });
     node.keys = plan.keys;
+    node.loose = description.levels.some(({ graph }) => graph?.loose);
     this.machine.names.add(description);
     for (const [index, name] of plan.gone) {
       const value = node.values[index];

@@ -5,27 +5,29 @@ import { withBql } from "../../cells/bql.js";
 import { readField, subjectOf, writeField } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
-import { indexesOf, isSameList, own, put, type Data } from "../values.js";
+import { indexesOf, own, put, type Data } from "../values.js";
 import type { SavedAs } from "../wire/transparent.js";
 import type { WireType } from "../wire-type.js";
-import { capturedValues, remake, type Remade } from "./closures.js";
 import { elementType, propertyType } from "./form.js";
-import { checkNoExtras } from "./gather.js";
+import { checkNoExtras } from "./checks.js";
 import { isTable } from "./hosts.js";
-import { forEachEntry, isReference, kindOf } from "./live.js";
+import { dataKeysOf, forEachEntry, isReference, kindOf } from "./live.js";
+import { LoadedValues } from "./loaded-values.js";
 import type { Machine } from "./machine.js";
-import { makerOf } from "./make.js";
 import { ABSENT, HOST, Node, placeIn } from "./node.js";
 import { homeKey } from "./wiring.js";
 
 export class Filler {
   /** The holders that have to take their values in a certain order, after all others. */
   readonly ranked: (readonly [rank: number, write: () => void])[] = [];
+  readonly #values: LoadedValues;
 
   constructor(
     readonly loader: Loader,
     readonly machine: Machine,
-  ) {}
+  ) {
+    this.#values = new LoadedValues(loader, machine);
+  }
 
   fill(node: Node): void {
     this.loader.place = node.place;
@@ -44,7 +46,7 @@ export class Filler {
         return this.#write(node, () => (node.live as Date).setTime(node.values[0] as number));
       case "holder": {
         if (node.binding!.how === "made") return;
-        const value = this.#valueAt(node, 0);
+        const value = this.#values.at(node, 0);
         const write = (): void => withBql(() => (node.live as SavedAs<unknown>).loadSavedValue(value));
         if (value !== HOST)
           void (node.length > 0 ? this.ranked.push([node.length, write]) : this.loader.writes.push(write));
@@ -60,84 +62,10 @@ export class Filler {
     this.loader.writes.push(write);
   }
 
-  /** The loaded value at an index of a node. `HOST` where the live state is to keep what it has. */
-  #valueAt(holder: Node, index: number): unknown {
-    const { results } = holder.binding!;
-    if (results?.has(index)) return results.get(index);
-    const value = holder.values[index];
-    if (!(value instanceof Node)) return value;
-    if (value.kind === "named") return this.#named(value, holder, index);
-    if (!value.live) {
-      this.#makeFrom(value);
-      this.loader.place = holder.place;
-    }
-    return value.live;
-  }
-
-  #named(node: Node, holder: Node, index: number): unknown {
-    const { constant, wired } = node;
-    if (constant) this.machine.classesNamed(constant[0] as string);
-    const value = constant ? this.machine.names.valueAt(constant) : wired;
-    const wantsFunction = [node.checked!].flat().some(({ form }) => form?.kind === "function");
-    const isRight =
-      value &&
-      (typeof value === "function" || !wantsFunction) &&
-      (!constant || kindOf(value) === "named" || typeof value === "function");
-    if (isRight || !constant) return isRight ? value : HOST;
-    this.loader.place = placeIn(holder, index);
-    return refuse(
-      `the save has \`${constant.slice(1).join(".")}\` of "${constant[0]!}" here, which that class no longer has`,
-    );
-  }
-
-  /** Makes a closure or a holder, which needs its values first. They may be closures again, without end and in a circle. */
-  #makeFrom(start: Node, reuses = true): void {
-    const entered = new Set<Node>();
-    const late: (readonly [Node, Remade])[] = [];
-    const [stack, afterwards] = [[start], [] as Node[]];
-    for (let node; (node = stack.pop() ?? afterwards.pop());) {
-      if (node.live) continue;
-      const wanted = node.values.filter(isUnmade);
-      this.loader.place = node.place;
-      // One that can take its captures late goes first, which breaks any circle that the program could have made.
-      if (wanted.length > 0 && !node.binding!.site?.late) {
-        if (entered.has(node)) refuse("the file is corrupt: a closure or an object holds itself");
-        stack.push(node, ...wanted);
-      } else if (node.kind === "holder") {
-        node.live = makerOf(node.binding!.offer)!.fromSavedValue!(this.#valueAt(node, 0) as never) as object;
-      } else {
-        const remade = this.#closure(node, reuses);
-        node.live = remade.fn;
-        if (wanted.length > 0) late.push([node, remade]);
-        afterwards.push(...wanted);
-      }
-      entered.add(node);
-    }
-    for (const [node, { finish }] of late) {
-      const values = capturedValues(node, (index) => this.#valueAt(node, index));
-      if (finish) finish(values);
-      else if (!isSameList(node.binding!.candidate!.values, values)) {
-        // One closure of the circle had to be made again, so none of the live ones will do.
-        for (const each of entered) if (each.kind === "closure") each.live = undefined;
-        return this.#makeFrom(start, false);
-      }
-    }
-  }
-
-  /** The live closure, if it has captured the same. For a function that is not made yet, the live one that it may be stands in. */
-  #closure(node: Node, reuses: boolean): Remade {
-    const values = capturedValues(node, (index) => {
-      const value = node.values[index];
-      return isUnmade(value) ? value.binding!.candidate?.fn : this.#valueAt(node, index);
-    });
-    const { candidate } = node.binding!;
-    return reuses && candidate && isSameList(candidate.values, values) ? { fn: candidate.fn } : remake(node, values);
-  }
-
   /** What is to be in a place: the saved value, unless the host has put something there. */
   #settle(holder: Node, index: number, type: WireType, live: unknown): unknown {
     const { machine } = this;
-    const value = this.#valueAt(holder, index);
+    const value = this.#values.at(holder, index);
     if (value === HOST) {
       if (holder.binding!.how === "made" && live === undefined) {
         this.loader.place = placeIn(holder, index);
@@ -208,7 +136,7 @@ export class Filler {
       isReference(offer.live) &&
       kindOf(offer.live) === kind &&
       !this.machine.taken.has(offer.live);
-    return isReplaced ? (offer.live as object) : how === "made" ? undefined : live;
+    return isReplaced ? offer.live : how === "made" ? undefined : live;
   }
 
   #object(node: Node): void {
@@ -223,10 +151,10 @@ export class Filler {
     }
     if (old) {
       const keys = new Set(node.keys);
-      for (const key of Object.keys(old))
+      for (const key of dataKeysOf(old))
         if (!keys.has(key) && this.#isHosts(old[key], propertyType(form, key))) entries.push([key, old[key]]);
     }
-    const keys = Object.keys(target);
+    const keys = dataKeysOf(target);
     const hasKeys = keys.length === entries.length && entries.every(([key], index) => key === keys[index]);
     const changed = hasKeys ? entries.filter(([key, value]) => !Object.is(target[key], value)) : entries;
     if (hasKeys && changed.length === 0) return;
@@ -237,7 +165,8 @@ export class Filler {
         refuse("this property cannot be written, and the save has another value for it", key);
     }
     this.#write(node, () => {
-      if (!hasKeys) for (const key of keys) delete target[key];
+      // Taking the keys out puts them in the saved order. An accessor has to stay.
+      if (!hasKeys) for (const key of keys) if (!Object.getOwnPropertyDescriptor(target, key)!.set) delete target[key];
       for (const [key, value] of changed) put(target, key, value);
     });
   }
@@ -246,7 +175,7 @@ export class Filler {
     const target = node.live as unknown[];
     const { keys, length } = node;
     const { form } = node.binding!.offer.type;
-    let values = node.values.map((_, index) => this.#valueAt(node, index));
+    let values = node.values.map((_, index) => this.#values.at(node, index));
     const hosts: [index: number, value: unknown][] = [];
     const old = this.#oldOf(node);
     if (old)
@@ -295,7 +224,7 @@ export class Filler {
   #collection(node: Node): void {
     const isMap = node.kind === "map";
     const { form } = node.binding!.offer.type;
-    const values = node.values.map((_, index) => this.#valueAt(node, index));
+    const values = node.values.map((_, index) => this.#values.at(node, index));
     const pairs = isMap
       ? values.flatMap((key, index) => (index % 2 ? [] : [[key, values[index + 1]] as const]))
       : values.map((value) => [value, value] as const);
@@ -321,8 +250,4 @@ export class Filler {
       for (const [key, value] of entries) void (isMap ? target.set(key, value) : target.add(key));
     });
   }
-}
-
-function isUnmade(value: unknown): value is Node {
-  return value instanceof Node && !value.live && value.binding !== undefined && value.kind !== "named";
 }

@@ -9,52 +9,15 @@ import { checkBinary } from "../wire/buffers.js";
 import { countOf, prefixOf } from "../wire/counted.js";
 import { callable, functionField } from "../wire/code.js";
 import { RANK, type Ranked, type SavedAs } from "../wire/transparent.js";
-import type { LeafType, WireType } from "../wire-type.js";
+import type { WireType } from "../wire-type.js";
+import { checkHasProperties, checkKind, checkLacking, checkPrimitive, isExcused } from "./checks.js";
 import { ClassTable } from "./classes.js";
 import { elementType, factoryOf, isUntyped, memberFor, propertyType, type Form } from "./form.js";
-import { isData, isReference, kindOf } from "./live.js";
+import { dataKeysOf, isData, isReference, kindOf } from "./live.js";
 import type { Names } from "./names.js";
 import { ABSENT, HOST, Node, placeIn, type Kind } from "./node.js";
 import { captureNames, capturesOf } from "./sites.js";
 import type { Wiring } from "./wiring.js";
-
-/** What a mismatch calls the values of each form. */
-const EXPECTED: Readonly<Record<string, string>> = {
-  array: "an array",
-  map: "a Map",
-  set: "a Set",
-  record: "a plain object",
-  object: "a plain object",
-  date: "a Date",
-  state: "an object that derives ToMigrationState",
-  holder: "an object that has toSavedValue",
-  function: "a function",
-};
-
-/** Refuses a kind of value that a type cannot have. `found` is shown. */
-export function checkKind(type: WireType, kind: Kind, found: unknown): void {
-  const { form } = type;
-  const wanted = form?.kind ?? (type.layout === "date" ? "date" : undefined);
-  if (wanted === kind || isUntyped(type)) return;
-  if (wanted === undefined) (type as LeafType<unknown>).check(found);
-  const fits =
-    kind === "instance"
-      ? wanted === "state" || wanted === "object"
-      : kind === "named"
-        ? wanted === "function" || (form?.kind === "object" && form.open !== undefined)
-        : kind === "closure"
-          ? wanted === "function"
-          : wanted === "record" && (kind === "object" || kind === "array");
-  if (!fits) mismatch(form?.kind === "binary" ? form.name : EXPECTED[wanted!]!, found);
-}
-
-/** Checks a primitive, and gives it as it is saved. */
-export function checkPrimitive(type: WireType, value: unknown): unknown {
-  if (typeof value === "symbol") refuse("a symbol cannot be saved");
-  if (isUntyped(type)) return value;
-  if ("check" in type) return (type as LeafType<unknown>).check(value);
-  return mismatch(type.form?.kind === "binary" ? type.form.name : EXPECTED[type.form?.kind ?? "date"]!, value);
-}
 
 /** One value that is yet to be read. */
 type Pending = readonly [holder: Node, index: number, value: object, type: WireType];
@@ -65,6 +28,7 @@ export class Gatherer extends Saver {
   /** The instances that a factory can make, and the plain objects that stand for a service. */
   readonly byFactory = new Set<Node>();
   readonly services = new Set<Node>();
+  readonly withGetters = new Set<Node>();
   /** What is in a place whose type does not say that the host's objects may be there. */
   readonly untyped = new Set<Node>();
   readonly #names: Names;
@@ -101,6 +65,7 @@ export class Gatherer extends Saver {
   #put(holder: Node, index: number, declared: WireType, given: unknown, keeps: boolean): void {
     this.#holder = holder;
     this.#index = index;
+    if (isExcused(holder, declared, given)) return void (keeps && (holder.values[index] = given));
     let [type, value] = [memberFor(declared, given), given];
     for (let { form } = type; form?.kind === "converted" || form?.kind === "counted"; form = type.form) {
       if (!keeps) return;
@@ -129,6 +94,7 @@ export class Gatherer extends Saver {
       node = new Node(this.#kindOf(value, type));
       node.live = value;
       node.parent = holder;
+      node.loose = holder.loose;
       node.place = placeIn(holder, index);
       this.nodes.set(value, node);
     }
@@ -207,6 +173,7 @@ export class Gatherer extends Saver {
     node.type = this.classes.typeOf(description);
     this.#names.add(description);
     node.keys = keysOf(description);
+    node.loose = description.levels.some(({ graph }) => graph?.loose);
     let index = 0;
     for (const level of description.levels) {
       const needed = new Set([level, ...level.subsections.filter((each) => each.needed?.(self) ?? true)]);
@@ -234,14 +201,15 @@ export class Gatherer extends Saver {
 
   #object(node: Node, form: Form | undefined, isFirst: boolean): void {
     const data = node.live as Data;
-    const keys = Object.keys(data);
+    const keys = dataKeysOf(data);
+    if (keys.length < Object.keys(data).length) this.withGetters.add(node);
     if (isFirst) {
       node.keys = keys;
       node.special = Object.getPrototypeOf(data) === null;
     }
     keys.forEach((key, index) => this.#put(node, index, propertyType(form, key), data[key], isFirst));
     this.#holder = undefined;
-    if (form?.kind === "object") checkLacking(form, (name) => Object.hasOwn(data, name));
+    if (form?.kind === "object" && !node.loose) checkLacking(form, (name) => Object.hasOwn(data, name));
   }
 
   #array(node: Node, form: Form | undefined, isFirst: boolean): void {
@@ -274,35 +242,6 @@ function isCaptured(node: Node): boolean {
   let each: Node | undefined = node;
   for (let depth = 0; each && isData(each.kind) && depth < 64; depth++) each = each.parent;
   return each?.kind === "closure";
-}
-
-/** Refuses an instance that lacks what the interface that it stands for has. */
-export function checkHasProperties(instance: object, { properties }: Form & { kind: "object" }): void {
-  const lacking = properties.find(([name, , optional]) => !optional && !(name in instance));
-  if (lacking) mismatch(`an object that has \`${lacking[0]}\``, instance);
-}
-
-/** Refuses a plain object that lacks a property whose type does not allow `undefined`. */
-export function checkLacking({ properties }: Form & { kind: "object" }, has: (name: string) => boolean): void {
-  for (const [name, type] of properties) {
-    try {
-      if (!has(name)) checkPrimitive(memberFor(type, undefined), undefined);
-    } catch (error) {
-      refuse((error as { reason: string }).reason, name);
-    }
-  }
-}
-
-/** Refuses a property of later data that none of its declared types has. A constant or wiring is often of a wider type. */
-export function checkNoExtras({ keys, checked, constant }: Node): void {
-  const forms = [checked!].flat().map(({ form }) => form);
-  if (constant) return;
-  const isDeclared = (key: unknown): boolean =>
-    forms.some(
-      (form) => form?.kind !== "object" || form.open === "service" || form.properties.some(([name]) => name === key),
-    );
-  const extra = keys!.find((key) => !isDeclared(key));
-  if (extra !== undefined) refuse("its declared type has no such property", extra as string);
 }
 
 const keyLists = /* @__PURE__ */ new WeakMap<Description, (string | undefined)[]>();

@@ -46,6 +46,10 @@ export class HostRemover {
     for (const node of reached) {
       if (known < this.#gatherer.nodes.size) known = this.#findHosts();
       if (this.#hosts.size > 0 && node.values.some((value) => this.#hosts.has(value as Node))) this.#clean(node);
+      if (this.#gatherer.withGetters.has(node) && !node.constant && !this.#wiring.homeOf(node.live)) {
+        this.#gatherer.place = node.place;
+        refuse("this object has a getter, which a load could not make: make it an instance of a derived class");
+      }
       for (const value of node.values) if (value instanceof Node) reached.add(value);
     }
     return reached;

@@ -1,7 +1,7 @@
 // What kind of thing a live value is, and what is in it.
 
 import { readField, subjectOf, WRAPPED, type Description } from "../description.js";
-import { indexesOf, isPlain, tagOf, type Data } from "../values.js";
+import { indexesOf, isPlain, tagOf } from "../values.js";
 import { BINARY_NAMES } from "../wire/buffers.js";
 import { isHolder, type SavedAs } from "../wire/transparent.js";
 import type { Kind } from "./node.js";
@@ -36,6 +36,16 @@ export function isReference(value: unknown): value is object {
   return (typeof value === "object" && value !== null) || typeof value === "function";
 }
 
+/** The keys of a plain object that hold state. A getter with no setter is code. */
+export function dataKeysOf(object: object): string[] {
+  return Object.keys(object).filter((key) => !isGetter(object, key));
+}
+
+export function isGetter(object: object, key: string): boolean {
+  const property = Object.getOwnPropertyDescriptor(object, key);
+  return property?.get !== undefined && !property.set;
+}
+
 /** Calls `visit` with each value of a plain object or a collection. A set's elements and a map's keys have their positions as keys. */
 export function forEachEntry(data: object, kind: Kind, visit: (value: unknown, key: unknown) => void): void {
   let index = 0;
@@ -64,7 +74,7 @@ export function reachableFrom(root: object, leaves: (value: object) => boolean):
     const kind = kindOf(object);
     const description = kind === "instance" ? classDescription(object)! : undefined;
     if (description?.save) continue;
-    if (description) for (const field of slotsOf(description)) add(readField(subjectOf(object) as Data, field));
+    if (description) for (const field of slotsOf(description)) add(readField(subjectOf(object), field));
     else if (kind === "closure") capturesOf(object)?.values.forEach(add);
     else if (kind === "holder") add((object as SavedAs<unknown>).toSavedValue(true));
     else forEachEntry(object, kind, add);

@@ -39,7 +39,7 @@ export function checkGraph(loader: Input, table: GraphTable, checksum: number, m
   inOwnersOrder(bound, (node) => {
     const { description, plan } = node.binding!;
     const object = node.kind === "instance" ? subjectOf(node.live) : undefined;
-    const isValidated = object && (description!.hooks ?? object).validateMigratedState;
+    const isValidated = object && "validateMigratedState" in (description!.hooks ?? object);
     loader.place = node.place;
     const loaded =
       object && loader.open(object, description!, isValidated ? (sources.of(node) as Data) : undefined, plan!.versions);

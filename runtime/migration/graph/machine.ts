@@ -6,7 +6,7 @@ import { refuse } from "../invalid-error.js";
 import { bytesOf, type Data } from "../values.js";
 import type { Binary } from "../wire/buffers.js";
 import type { Offer } from "./binding.js";
-import { classDescription, forEachEntry, isData, isReference, kindOf, reachableFrom } from "./live.js";
+import { classDescription, dataKeysOf, forEachEntry, isData, isReference, kindOf, reachableFrom } from "./live.js";
 import { Names } from "./names.js";
 import { HOST, Node } from "./node.js";
 import type { Planner } from "./plan.js";
@@ -159,14 +159,14 @@ export class Machine {
     const { kind, keys, values } = node;
     const held =
       kind === "object"
-        ? Object.values(live)
+        ? dataKeysOf(live)
         : kind === "map"
           ? [...(live as Map<unknown, unknown>)].flat()
           : kind === "set"
             ? [...(live as Set<unknown>)]
             : (live as unknown[]);
     if (held.length !== (kind === "array" ? node.length : values.length)) return false;
-    if (keys && (Object.keys(live).length !== keys.length || !keys.every((key) => Object.hasOwn(live, key!))))
+    if (keys && (dataKeysOf(live).length !== keys.length || !keys.every((key) => Object.hasOwn(live, key!))))
       return false;
     return values.every((value, index) => {
       const other = keys ? (live as Data)[keys[index]!] : held[index];

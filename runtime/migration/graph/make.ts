@@ -65,7 +65,7 @@ function fromFactory(
   const made = factoryOf(type.form)?.(owner, typeof step === "object" ? step[0] : step, name);
   if (isReference(made) && machine.taken.has(made))
     refuse("the `factory` gave an object that has another state to take");
-  return (made || undefined) as object | undefined;
+  return made || undefined;
 }
 
 function makeInstance(offer: Offer, machine: Machine): Made | undefined {

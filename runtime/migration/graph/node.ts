@@ -72,6 +72,8 @@ export class Node {
   /** The node through which it was reached, and the way there. */
   parent: Node | undefined;
   place: Place | undefined;
+  /** It is an instance whose values may be `null` or `undefined` whatever their types say, or data in one. */
+  loose = false;
   /** The types that it has been checked against. */
   checked: WireType | WireType[] | undefined;
 

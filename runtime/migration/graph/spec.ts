@@ -36,6 +36,8 @@ export interface FunctionField<Self> extends Pick<VMStateField<Self>, "name" | "
 export interface GraphSpec<Self> {
   /** All of its own fields are saved, so a load may make one without its constructor. */
   readonly complete?: boolean;
+  /** Its values may be `null` or `undefined` whatever their types say. */
+  readonly loose?: boolean;
   readonly functions?: readonly FunctionField<Self>[];
   readonly closures?: readonly Site[];
   /** The constants, functions and classes of its module that its code names. */
@@ -122,7 +124,7 @@ export function wired(object: object, type: object): void {
       (holder as Map<unknown, unknown>).forEach((value, key) => add(value, isObject(key) ? index++ : key));
     else if (Array.isArray(holder)) for (const key of indexesOf(holder) ?? holder.keys()) add(holder[key], key);
     else if (holder === object || isPlain(holder))
-      for (const key of Object.keys(holder)) add((holder as Data)[key], key);
+      for (const key of Object.keys(holder)) add(Object.getOwnPropertyDescriptor(holder, key)!.value, key);
     return parts;
   }
   // An instance in a static field is made before its class has a description.

@@ -1,7 +1,6 @@
 // The wiring of a machine: all that its constructors left in it, each named by the way to it at that time.
 
 import { readField, subjectOf, WRAPPED } from "../description.js";
-import type { Data } from "../values.js";
 import type { SavedAs } from "../wire/transparent.js";
 import { classDescription, forEachEntry, isReference, kindOf } from "./live.js";
 import { Node } from "./node.js";
@@ -150,7 +149,7 @@ export function partsOf(instance: object): Part[] {
   const recorded = recordedParts(subject) ?? [];
   const unchanging = slotsOf(description).flatMap((field): Part[] => {
     const isKnown = !field.fixed || recorded.some(([key]) => key === field.name);
-    const value = isKnown ? undefined : readField(subject as Data, field);
+    const value = isKnown ? undefined : readField(subject, field);
     return isReference(value) ? [[field.name, value, field.origin, undefined]] : [];
   });
   return [...recorded, ...unchanging];

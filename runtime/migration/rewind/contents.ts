@@ -88,7 +88,7 @@ const ARRAY: Shape = {
   write(object, contents) {
     const array = object as unknown[] & Data;
     if (array.length <= 256 || contents[0] === SPARSE)
-      for (const key of Object.keys(array)) if (String(+key >>> 0) !== key) delete array[key];
+      for (const key of Object.keys(array)) if (String(+key >>> 0) !== key) Reflect.deleteProperty(array, key);
     if (contents[0] === SPARSE) {
       array.length = 0;
       for (let at = 2; at < contents.length; at += 2) put(array, contents[at] as string, contents[at + 1]);

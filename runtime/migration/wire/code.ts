@@ -65,7 +65,7 @@ export function open<Owner, Key>(
   return wireType({
     // What stands for a service is saved as its own class, so the interface may change freely.
     layout: kind === "service" ? "any" : plain.layout,
-    form: { ...form, open: kind, factory: options.factory as StateOptions<never, never>["factory"] },
+    form: { ...form, open: kind, factory: options.factory },
     encode: (output, value) => typeOf(value).encode(output, value),
     read: (input, live) => typeOf(live ?? {}).read(input, live),
     snapshot: (saver, value, reuse) => typeOf(value).snapshot(saver, value, reuse),

@@ -21,6 +21,8 @@ export interface FieldUse {
   /** Some code other than a constructor's own assigns it. */
   readonly isReassigned: boolean;
   readonly isList: boolean;
+  /** The class counts with it, or assigns it the result of arithmetic. */
+  readonly isCounted: boolean;
   /** The first value that the constructor assigns. */
   readonly assigned: t.Node | undefined;
 }
@@ -80,6 +82,15 @@ export class Origins {
       initial,
       origin: later === "shared" ? later : initial,
       isReassigned: early.length < writes.length,
+      isCounted: writes.some((write) => {
+        const { type, operator, right } = syntax.parentOf(syntax.dressed(write)) as
+          t.AssignmentExpression | (t.UpdateExpression & { right?: undefined });
+        return (
+          type === "UpdateExpression" ||
+          /^[-+*/%]=$/.test(operator) ||
+          (right?.type === "BinaryExpression" && /^[-+*/%]$/.test(right.operator))
+        );
+      }),
       isList: accesses.some((node) => LIST_METHODS.test(memberName(syntax.parentOf(node)!) ?? "")),
       assigned: early[0] && valueOf(early[0]),
     };

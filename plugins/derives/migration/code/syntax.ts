@@ -118,7 +118,8 @@ export class Syntax {
   readonly #locals = new Map<t.Node, Local>();
 
   constructor(readonly root: t.Node) {
-    for (let [stack, node] = [[root], root as t.Node | undefined]; (node = stack.pop());) {
+    const stack = [root];
+    for (let node; (node = stack.pop());) {
       this.nodes.push(node);
       for (const child of childrenOf(node).reverse()) {
         this.#parents.set(child, node);

@@ -58,6 +58,7 @@ export class SiteWriter {
   readonly insertions: Insertion[] = [];
   /** The statements that a constructor has to start with. */
   readonly opening: Tokens[] = [];
+  readonly #opening: ReadonlySet<Insertion>;
   #getter: Tokens | undefined;
   /** The function that each insertion is for. */
   readonly #sites = new Map<Insertion, t.Node>();
@@ -97,6 +98,7 @@ export class SiteWriter {
         closing.unshift(at(node.end!, ", ", told, ")"));
       }
     }
+    this.#opening = new Set(this.insertions);
     this.insertions.push(...closing);
   }
 
@@ -152,8 +154,18 @@ export class SiteWriter {
     const put = (node: t.Node | null | undefined, replacement: string): void =>
       void (node && edits.push([node.start!, node.end!, replacement]));
     const closing: typeof edits = [];
+    // A statement that starts with a bracket would continue a line that has no semicolon.
+    const statementStarts = new Set(
+      syntax
+        .within(closure)
+        .flatMap((node) =>
+          node.type === "ExpressionStatement" && /^(?:BlockStatement|SwitchCase)$/.test(syntax.parentOf(node)!.type)
+            ? node.start!
+            : [],
+        ),
+    );
     const cast = (node: t.Node): void => {
-      edits.push([node.start!, node.start!, "("]);
+      edits.push([node.start!, node.start!, statementStarts.has(node.start!) ? ";(" : "("]);
       closing.unshift([node.end!, node.end!, ` as ${untyped})`]);
     };
     const annotate = (pattern: t.Node, alone: boolean): void => {
@@ -163,10 +175,6 @@ export class SiteWriter {
       edits.push([typed.end!, typed.end!, `: ${untyped}${alone ? ")" : ""}`]);
     };
 
-    // A statement that starts with a bracket would continue a line that has no semicolon.
-    const statementStarts = new Set(
-      syntax.within(closure).flatMap((node) => (node.type === "ExpressionStatement" ? node.start! : [])),
-    );
     for (const node of syntax.within(closure).sort((a, b) => a.start! - b.start! || b.end! - a.end!)) {
       for (const comment of [
         ...(node === closure ? [] : [...(node.leadingComments ?? []), ...(node.trailingComments ?? [])]),
@@ -178,6 +186,14 @@ export class SiteWriter {
         const isBare =
           node.type === "ArrowFunctionExpression" &&
           !/[(<]/.test(text.slice(node.start!, node.params[0]?.start ?? node.end!));
+        const usesThis =
+          node.type !== "ArrowFunctionExpression" &&
+          isClosure(node) &&
+          syntax.within(node).some((each) => each.type === "ThisExpression" && syntax.thisOwnerOf(each) === node);
+        if (usesThis && (node.params[0] as t.Identifier | undefined)?.name !== "this") {
+          const open = text.indexOf("(", (node.typeParameters ?? node.id)?.end ?? node.start!) + 1;
+          edits.push([open, open, `this: ${untyped}${node.params.length > 0 ? ", " : ""}`]);
+        }
         for (const parameter of node.params) annotate(parameter, isBare);
         const result = node.generator || !isClosure(node) ? "" : `: ${node.async ? `Promise<${untyped}>` : untyped}`;
         const at = text
@@ -196,11 +212,7 @@ export class SiteWriter {
       } else if (/^TS(?:AsExpression|SatisfiesExpression|TypeAssertion)$/.test(node.type)) {
         const type = (node as t.TSAsExpression).typeAnnotation;
         if (text.slice(type.start!, type.end!) !== "const") put(type, untyped);
-      } else if (
-        node.type === "BigIntLiteral" &&
-        syntax.parentOf(node)!.type === "BinaryExpression" &&
-        !statementStarts.has(node.start!)
-      ) {
+      } else if (node.type === "BigIntLiteral" && syntax.parentOf(node)!.type === "BinaryExpression") {
         cast(node);
       } else if (isMember(node) && node.computed && !node.property.type.endsWith("Literal")) {
         const root = rootOf(node);
@@ -208,17 +220,15 @@ export class SiteWriter {
         const isUntyped =
           root.type === "ThisExpression" || (local && (local.isParameter || !contains(closure, local.id)));
         const isChained = node.object.type.startsWith("Optional") || node.object.type === "Super";
-        if (!isUntyped && !isChained && !statementStarts.has(node.object.start!)) cast(node.object);
+        if (!isUntyped && !isChained) cast(node.object);
       }
     }
     const nested = this.insertions.filter(
       (each) => this.#sites.get(each) !== closure && contains(closure, this.#sites.get(each)!),
     );
-    const all = [
-      ...edits,
-      ...nested.map(({ at, code }): (typeof edits)[number] => [at, at, code.join("")]),
-      ...closing,
-    ].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+    const marks = (opens: boolean): typeof edits =>
+      nested.filter((each) => this.#opening.has(each) === opens).map(({ at, code }) => [at, at, code.join("")]);
+    const all = [...marks(true), ...edits, ...closing, ...marks(false)].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
     let [copy, at] = ["", closure.start!];
     for (const [start, end, replacement] of all) {
       if (start < at) continue;
