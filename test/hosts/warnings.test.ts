@@ -24,8 +24,8 @@ test.each([
   const project = new Project({ "tsconfig.json": tsconfig(), "src/clock.ts": SOURCE });
   expect(await project.node(args)).toMatchObject({
     status: 0,
-    stderr: expect.stringContaining("src/clock.ts:6:27 - warning QD2301: `ticks`"),
+    stderr: expect.stringContaining("src/clock.ts:6:27 - warning QD2251: `ticks`"),
   });
-  project.write({ "src/clock.ts": SOURCE.replace("ticks++; }", "ticks++; } // qderive-ignore QD2301") });
+  project.write({ "src/clock.ts": SOURCE.replace("ticks++; }", "ticks++; } // qderive-ignore QD2251") });
   expect(await project.node(args)).toMatchObject({ status: 0, stderr: "" });
 });

@@ -142,7 +142,7 @@ export class SiteFinder {
       id,
       `A closure captures \`${id.name}\`, and no save holds it: \`${type.declaration.name}\` does not derive ToMigrationState.`,
       {
-        code: "QD2302",
+        code: "QD2252",
         help: `if it has state, derive it on \`${type.declaration.name}\`.`,
       },
     );
@@ -157,7 +157,7 @@ export class SiteFinder {
         changing.id,
         `\`${changing.id.name}\` is assigned again and a closure captures it, so no save holds it or that closure.`,
         {
-          code: "QD2302",
+          code: "QD2252",
           help: "keep the value in a field, or capture a `const`.",
           related: { at: node, message: "This closure counts as the host's." },
         },
@@ -192,7 +192,7 @@ export class SiteFinder {
         ? "it has JSX"
         : `it uses \`${textOf(obstacle, input)}\` of the function around it`;
     cx.warn(node, `No save holds this closure: ${cause}.`, {
-      code: "QD2302",
+      code: "QD2252",
       help: "move its body into a method, and call that from the closure.",
     });
     return false;

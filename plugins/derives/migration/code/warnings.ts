@@ -27,7 +27,7 @@ export function warnOfUnseenState(
       warnOfChange(changed, changed === node, syntax, once, input, cx);
     if (isCall(node) && isHostTimer(node, syntax, cx) && !isRestarted(node, syntax, input)) {
       cx.warn(node.callee, "No save holds a timer of the host's, so a load neither starts nor stops this one.", {
-        code: "QD2304",
+        code: "QD2254",
         help: "keep in a field whether it is running, and start it again in `postLoad()`.",
       });
     }
@@ -54,7 +54,7 @@ function warnOfChange(
     const name = memberName(member);
     if (name && once(`static ${name}`))
       cx.warn(member, `The static \`${name}\` changes, and no save holds it.`, {
-        code: "QD2303",
+        code: "QD2253",
         help: "if it is state, move it into a field of an instance.",
       });
     return;
@@ -66,7 +66,7 @@ function warnOfChange(
     root,
     `\`${(root as t.Identifier).name}\` changes here, and no save holds it: it is declared outside the class.`,
     {
-      code: "QD2301",
+      code: "QD2251",
       help: "if it is state, move it into a field.",
       related: { at: info.node, message: "It is declared here." },
     },
@@ -115,7 +115,7 @@ function warnOfForeignFunction(
     value,
     `If \`${value.callee.name}\` makes a new function, no save holds it, and a load leaves \`${name}\` as it is.`,
     {
-      code: "QD2302",
+      code: "QD2252",
       help: "make the closure in a method of this class.",
     },
   );
