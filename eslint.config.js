@@ -17,7 +17,8 @@ const ALSO_FORBIDDEN = {
   "runtime/qemu": { regex: "^(?!\\.|node:)|/plugins/", message: "This part of the runtime depends on Node alone." },
   "plugins/quote": NO_HOST,
   "plugins/macro": NO_HOST,
-  "plugins/engine": NO_HOST,
+  // The engine loads the checker when it needs it, and names only its types.
+  "plugins/engine": { ...NO_HOST, allowTypeImports: true },
   // The API hands out Babel's nodes, so a derive may name their types.
   "plugins/derives": {
     regex: "^(?!\\.|@babel/types$)|/macro/(?!api\\.js)",
@@ -79,6 +80,7 @@ export default defineConfig(
     qapi: ["quote", "derives", "engine"],
     hosts: ["quote", "engine", "schema", "qapi", "runtime"],
   }),
+  ...layer("plugins/derives", { migration: [], properties: [], registers: [], serde: [], traits: [] }),
   ...layer("runtime", {
     cells: [],
     migration: ["cells"],

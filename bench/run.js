@@ -13,6 +13,7 @@ const SUITES = [
   "memory",
   "machines",
   "serde",
+  "types",
   "qapi",
   "bitfield",
   "size",

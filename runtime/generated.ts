@@ -17,6 +17,7 @@ export { registerType } from "./qom/type-info.js";
 export { stateOf } from "./migration/description.js";
 export { genericStateOf } from "./migration/generic.js";
 export { binding, closure, wired, type Untyped } from "./migration/graph/spec.js";
+export { redeclared } from "./migration/redeclared.js";
 export { borrowed, keepHomes, shareViews } from "./migration/homes.js";
 export { checkBoolean } from "./migration/invalid-error.js";
 export { restoreSnapshot, takeSnapshot } from "./migration/snapshot.js";
@@ -45,21 +46,24 @@ export * from "./migration/wire/numbers.js";
 export { date, object } from "./migration/wire/objects.js";
 export { state } from "./migration/wire/state.js";
 export { bigInt, text } from "./migration/wire/text.js";
+export { textValue } from "./migration/wire/text-values.js";
 export { transparent } from "./migration/wire/transparent.js";
 
 export { checkMember, refuseBits } from "./registers/bitfield.js";
 
-export { cloneInstance, cloneValue } from "./traits/clone.js";
+export { cloneFunction, cloneInstance, cloneValue } from "./traits/clone.js";
 export { debugStruct, debugValue } from "./traits/debug.js";
 export { equalInstances, equalValues } from "./traits/equal.js";
 
 export { own, put, tagOf, type Data } from "./migration/values.js";
-export { asQObject } from "./serde/any.js";
+export { asCompound, asPresent, asQObject } from "./serde/any.js";
 export { registerTag, taggedClass, writeInstance } from "./serde/classes.js";
 export {
   asDict,
   asList,
   asNumberKey,
+  asOpenTuple,
+  numberFromKey,
   asRecord,
   asTuple,
   readMap,
@@ -78,7 +82,10 @@ export {
   asI16,
   asI32,
   asI8,
+  asMatching,
   asNull,
+  readText,
+  writeText,
   asOneOf,
   asRenamed,
   asString,
@@ -94,5 +101,5 @@ export {
   writeI64,
   writeU64,
 } from "./serde/leaves.js";
-export { converting, denyUnknown, flatten, hasAny, heldValue, restOf } from "./serde/structs.js";
+export { converting, copyOthers, denyUnknown, flatten, hasAny, heldValue, restOf } from "./serde/structs.js";
 export { firstOf, readContent, unknownTag, withTag } from "./serde/unions.js";

@@ -1,20 +1,19 @@
+import { repr } from "../macro/api.js";
 import type { Attribute, Derive } from "../macro/api.js";
+import { bits, defaults, property } from "./attributes.js";
 import { Device } from "./device.js";
 import { migrationState, vmstate } from "./migration/attributes.js";
 import { ToMigrationState } from "./migration/index.js";
 import { ObjectDerive, objectType } from "./object.js";
-import { property } from "./properties/attribute.js";
 import { DeviceProperties } from "./properties/index.js";
-import { bits } from "./registers/bit-layout.js";
 import { Bitfield } from "./registers/bitfield.js";
 import { Flags, TryInto } from "./registers/enums.js";
-import { repr } from "./registers/repr.js";
 import { Wrapper } from "./registers/wrapper.js";
 import { serde } from "./serde/attribute.js";
 import { Deserialize, Serialize } from "./serde/index.js";
 import { Clone, clone } from "./traits/clone.js";
 import { Debug, debug } from "./traits/debug.js";
-import { Default, defaults } from "./traits/default.js";
+import { Default } from "./traits/default.js";
 import { PartialEq, partialEq } from "./traits/partial-eq.js";
 
 /** The derives and attributes of `qderive`, by the names that it exports. `Object` is the global. */

@@ -1,5 +1,5 @@
-import { classChain, defineAttribute, defineDerive, describeType, quote } from "../macro/api.js";
-import type { Context, Derive, DeriveInput, Expansion, TypeShape } from "../macro/api.js";
+import { classChain, defineAttribute, defineDerive, descendsFrom, describeType, quote } from "../macro/api.js";
+import type { Context, Derive, DeriveInput, Expansion } from "../macro/api.js";
 import { classInStatic, helper, inlineObject } from "./code.js";
 import { recordedName, recordName } from "./recorded-name.js";
 
@@ -8,7 +8,13 @@ export const objectType = defineAttribute("objectType", {
   options: { name: "string", interfaces: "expression" },
 });
 
-export const ObjectDerive: Derive = defineDerive({ name: "Object", on: ["class"], attributes: [objectType], expand });
+export const ObjectDerive: Derive = defineDerive({
+  name: "Object",
+  on: ["class"],
+  attributes: [objectType],
+  needsChecker: false,
+  expand,
+});
 
 function expand(input: DeriveInput, cx: Context): Expansion {
   if (!checkParent(input, "QomObject", "Object", cx)) return {};
@@ -41,11 +47,6 @@ function expand(input: DeriveInput, cx: Context): Expansion {
 export function typeNameOf(declaration: DeriveInput): string | undefined {
   if (declaration.derives(ObjectDerive)) return declaration.options(objectType)?.name ?? declaration.name;
   return recordedName(declaration, "typeInfo", "qomType");
-}
-
-/** Whether a type is one of qderive's own classes, or descends from it. */
-export function descendsFrom(type: TypeShape | undefined, builtin: string): boolean {
-  return classChain(type).some(({ declaration }) => declaration.builtin && declaration.name === builtin);
 }
 
 /** Checks that a class descends from `ancestor`. A base that cannot be seen into, such as a mixin, is left to the type checker. */

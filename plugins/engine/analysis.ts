@@ -4,6 +4,7 @@ import type { Derive } from "../macro/derive.js";
 import type { Diagnostics } from "./diagnostics.js";
 import { Declaration } from "./input/declaration.js";
 import { MacroFinder } from "./input/find-macro.js";
+import { TypeAsker } from "./resolve/checker/ask.js";
 import { Evaluator } from "./resolve/evaluate.js";
 import { TypeInferrer } from "./resolve/infer-type.js";
 import type { Project } from "./resolve/project.js";
@@ -27,6 +28,7 @@ export class Analysis {
   readonly constants: Evaluator;
   readonly types: TypeResolver;
   readonly inferred: TypeInferrer;
+  readonly checker: TypeAsker;
   readonly macros: MacroFinder;
   readonly #declarations = new Map<t.Node, Declaration>();
 
@@ -39,6 +41,7 @@ export class Analysis {
     this.constants = new Evaluator(this.names);
     this.types = new TypeResolver(this);
     this.inferred = new TypeInferrer(this);
+    this.checker = new TypeAsker(this);
     this.macros = new MacroFinder(this.names, settings.macros ?? []);
   }
 

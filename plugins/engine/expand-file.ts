@@ -28,6 +28,10 @@ export function expandFile(analysis: Analysis): Edits {
   const names = new FileNames(found.identifiers, usesRequire(module));
   const declarations = found.declarations.map((binding) => analysis.declarationOf(binding));
 
+  analysis.checker.isWanted = declarations.some(({ deriveUses }) =>
+    deriveUses.some(({ derive }) => derive.needsChecker !== false),
+  );
+
   const erased: Annotation[] = [];
   const erase = (annotations: readonly Annotation[]): void => {
     eraseAnnotations(annotations, edits);

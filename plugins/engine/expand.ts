@@ -6,17 +6,15 @@ import { expandFile } from "./expand-file.js";
 import { mayReexport, mayUseMacros, reexportsMacros } from "./input/macro-signs.js";
 import type { Mapping } from "./output/edits.js";
 import { sourceMapOf, type SourceMap } from "./output/source-map.js";
-import { Project, type ResolveImport } from "./resolve/project.js";
+import { Project, type ResolveSettings } from "./resolve/project.js";
 import { isMisreadUtf16, reportEncodings } from "./source/encoding.js";
 import { disk, type FileAccess } from "./source/files.js";
 import { isDeclarationFile, TOO_LARGE, type ParseFailure } from "./source/parse.js";
 
 /** What a host can tell the engine. */
-export interface ExpandOptions extends Settings {
+export interface ExpandOptions extends Settings, ResolveSettings {
   /** How to read other files. The default is the disk in Node, and no files elsewhere. */
   readonly files?: FileAccess | undefined;
-  /** Asked first for each import that the engine follows. For a bundler's aliases. */
-  readonly resolveImport?: ResolveImport | undefined;
 }
 
 /** An expanded file. */
@@ -41,7 +39,7 @@ export function expand(code: string, fileName: string, options: ExpandOptions = 
     return new Result({ fileName, text: code }, undefined, [], [], []);
 
   const { files = disk } = options;
-  const project = new Project(normalize(resolve(fileName)), code, files, options.resolveImport);
+  const project = new Project(normalize(resolve(fileName)), code, files, options);
   const source = { fileName: project.fileName, text: code };
   const diagnostics = new Diagnostics(source);
   let edited: Edited | undefined;

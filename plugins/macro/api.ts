@@ -21,6 +21,13 @@ export type {
   Parameter,
   Variant,
 } from "./input.js";
+export { builtin } from "./model/builtin.js";
+export { descendsFrom, isDescribed, savedValueOf, type SavedValue } from "./model/classes.js";
+export { constructionOf, fieldFor, type Construction } from "./model/construction.js";
+export { fieldsOf, isFunctionField, levelsOf, storedFields, type Level } from "./model/fields.js";
+export { casesOf, discriminate, tagOf, type Case, type Discriminant } from "./model/unions.js";
+export { isFlagsEnum, repr, reprOf, valuesOf } from "./model/values.js";
+export { partsOf, walkType, type Part, type Visit } from "./model/walk.js";
 export { SCALARS, type ScalarInfo } from "./scalars.js";
-export { classChain, describeType, splitNullish } from "./type-shape.js";
-export type { ClassShape, ObjectShape, Reference, ScalarName, TypeShape } from "./type-shape.js";
+export { classChain, describeType, splitNullish, textClassOf, withUndefined } from "./type-shape.js";
+export type { ClassShape, IndexSignature, ObjectShape, Reference, ScalarName, TypeShape } from "./type-shape.js";

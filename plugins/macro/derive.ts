@@ -98,6 +98,8 @@ export interface DeriveDefinition {
   readonly attributes?: readonly Attribute[];
   /** Other derives that it stands for. They run first. */
   readonly includes?: readonly (Derive | BuiltinDerive)[];
+  /** `false` where it can do without the types that only TypeScript's checker knows. A file whose derives all say so never loads that. */
+  readonly needsChecker?: boolean;
   readonly expand?: (input: DeriveInput, cx: Context) => Expansion | undefined;
 }
 
@@ -108,15 +110,31 @@ export interface BuiltinDerive {
 }
 
 /** A macro that `@derive` can name. */
-export interface Derive extends Required<DeriveDefinition> {
+export interface Derive
+  extends Required<Omit<DeriveDefinition, "needsChecker">>, Pick<DeriveDefinition, "needsChecker"> {
   readonly macro: "derive";
 }
 
 /** Declares a derive. Export it from a module of its own, which is run at compile time. */
 export function defineDerive(definition: DeriveDefinition): Derive {
-  const { name, on = ["class", "interface", "enum", "alias"], attributes = [], includes = [], expand } = definition;
+  const {
+    name,
+    on = ["class", "interface", "enum", "alias"],
+    attributes = [],
+    includes = [],
+    needsChecker = true,
+    expand,
+  } = definition;
   if (typeof name !== "string" || name === "") throw new TypeError("defineDerive needs a name.");
   if (typeof expand !== "function" && includes.length === 0)
     throw new TypeError(`Derive ${name} needs an expand function.`);
-  return { macro: "derive", name, on, attributes, includes, expand: expand?.bind(definition) ?? (() => undefined) };
+  return {
+    macro: "derive",
+    name,
+    on,
+    attributes,
+    includes,
+    needsChecker,
+    expand: expand?.bind(definition) ?? (() => undefined),
+  };
 }

@@ -22,6 +22,13 @@ export interface ClassShape extends Reference {
 export interface ObjectShape extends Partial<Reference> {
   readonly kind: "object";
   readonly fields: readonly Field[];
+  /** What keys it may have beside its fields. One that has an index signature and no field is a `record`. */
+  readonly indexes?: readonly IndexSignature[];
+}
+
+export interface IndexSignature {
+  readonly key: TypeShape;
+  readonly value: TypeShape;
 }
 
 /**
@@ -30,11 +37,20 @@ export interface ObjectShape extends Partial<Reference> {
  */
 export type TypeShape = (
   | { readonly kind: "scalar"; readonly name: ScalarName }
-  | { readonly kind: "number" | "bigint" | "boolean" | "string" | "null" | "undefined" | "date" }
+  | { readonly kind: "number" | "bigint" | "boolean" | "null" | "undefined" | "date" }
+  /** A template literal type has the source of a regular expression that all of a value has to match, and its `text`. */
+  | { readonly kind: "string"; readonly pattern?: string; readonly text?: string }
   | { readonly kind: "literal"; readonly value: Exclude<Constant, null> }
   | { readonly kind: "enum"; readonly declaration: DeriveInput; readonly variants: readonly Variant[] }
   | { readonly kind: "array" | "set"; readonly element: TypeShape; readonly readonly: boolean }
-  | { readonly kind: "tuple"; readonly elements: readonly TypeShape[]; readonly readonly: boolean }
+  /** A value has the first `required` elements, or all where that is absent. Any number of `rest` may follow them all. */
+  | {
+      readonly kind: "tuple";
+      readonly elements: readonly TypeShape[];
+      readonly readonly: boolean;
+      readonly required?: number;
+      readonly rest?: TypeShape | undefined;
+    }
   | { readonly kind: "typedArray"; readonly name: string; readonly element: ScalarName }
   | { readonly kind: "buffer"; readonly name: "ArrayBuffer" | "DataView" }
   | { readonly kind: "map" | "record"; readonly key: TypeShape; readonly value: TypeShape; readonly readonly: boolean }
@@ -45,7 +61,14 @@ export type TypeShape = (
   | ClassShape
   | ObjectShape
   /** A type that the resolver cannot see into. `text` is how it was written; `reason` is a clause for a message. */
-  | { readonly kind: "unknown"; readonly text: string; readonly reason: string; readonly global?: boolean }
+  | {
+      readonly kind: "unknown";
+      readonly text: string;
+      readonly reason: string;
+      readonly global?: boolean;
+      /** @internal The checker does not know it either. */
+      readonly unresolved?: boolean;
+    }
 ) & {
   /** The outermost alias that named this type, and the type as that alias spells it. */
   readonly alias?: Reference & { readonly target: TypeShape };
@@ -79,6 +102,8 @@ export function describeType(shape: TypeShape): string {
       return `${shape.kind === "map" ? "Map" : "Record"}<${describeType(shape.key)}, ${describeType(shape.value)}>`;
     case "union":
       return shape.members.map(describeType).join(" | ");
+    case "string":
+      return shape.text ?? "string";
     case "date":
       return "Date";
     case "unknown":
@@ -98,6 +123,12 @@ export function splitNullish(shape: TypeShape): { present: TypeShape; null: bool
   return { present, null: has("null"), undefined: has("undefined") };
 }
 
+/** A field's type with the `undefined` that `?` adds. */
+export function withUndefined(type: TypeShape, isOptional: boolean): TypeShape {
+  if (!isOptional || splitNullish(type).undefined) return type;
+  return { kind: "union", members: [...(type.kind === "union" ? type.members : [type]), { kind: "undefined" }] };
+}
+
 /** A class and its base classes, nearest first, as far as they can be resolved. */
 export function classChain(shape: TypeShape | undefined): ClassShape[] {
   const chain: ClassShape[] = [];
@@ -107,4 +138,9 @@ export function classChain(shape: TypeShape | undefined): ClassShape[] {
     chain.push(next);
   }
   return chain;
+}
+
+/** The name of a global class whose instances are no more than their text, if a type is one. */
+export function textClassOf(shape: TypeShape): string | undefined {
+  return shape.kind === "unknown" && shape.global && /^(?:URL|RegExp)$/.test(shape.text) ? shape.text : undefined;
 }

@@ -33,7 +33,7 @@ export function compareSchemas(old: Schema, current: Schema): Incompatibility[] 
     ]);
     if (before.base !== after.base || !compareLayouts(argumentsBefore, argumentsAfter, sides, false)) {
       faults.push({
-        message: `"${type}" has another base class, or gives it other type arguments.`,
+        message: `"${type}" has another base class, or gives it other types.`,
         help: "a save holds each base class under its own name, so put the old one back.",
       });
     }

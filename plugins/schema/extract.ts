@@ -82,7 +82,7 @@ export function savedTypesIn(analysis: Analysis): SavedType[] {
     if (!input.derives(ToMigrationState)) return [];
     // With no name taken, a plain type's name does not change with what else is in the file.
     const namer = new DeclarationNamer(analysis, new FileNames(new Set()), uses, input.scope);
-    const { main, fields, named, baseArguments, graph } = planState(
+    const { main, fields, redeclared, named, baseArguments, graph } = planState(
       input,
       contextFor({ namer, diagnostics: undefined, cause: input.span, declared: new Map(), reloadKey: undefined }),
     );
@@ -91,9 +91,10 @@ export function savedTypesIn(analysis: Analysis): SavedType[] {
       .slice(1)
       .map((section) => [section.name, sectionOf(section)] as const);
     const functions = graph.functions.filter(({ isAssigned }) => isAssigned).map(({ name }) => name);
+    const givenToBase = [...baseArguments, ...redeclared.map(({ wire }) => wire)];
     const type: SchemaType = {
       ...(base && { base: stateNameOf(base) ?? base.name }),
-      ...(baseArguments.length > 0 && { baseArguments: baseArguments.map(({ shape }) => shape) }),
+      ...(givenToBase.length > 0 && { baseArguments: givenToBase.map(({ shape }) => shape) }),
       ...sectionOf(main),
       ...(subsections.length > 0 && { subsections: Object.fromEntries(subsections) }),
       ...(functions.length > 0 && { functions }),

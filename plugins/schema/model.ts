@@ -24,6 +24,7 @@ export interface SchemaSection {
 export interface SchemaType extends SchemaSection {
   /** The saved name of its nearest saved base class. */
   readonly base?: string;
+  /** The types that it gives to its base: type arguments, and then those of the fields that it declares again. */
   readonly baseArguments?: readonly Shape[];
   readonly subsections?: Readonly<Record<string, SchemaSection>>;
   /** The function fields that the class itself assigns. */

@@ -109,6 +109,8 @@ export interface StateSpec<Self> extends SectionSpec<Self> {
   readonly graph?: GraphSpec<Self>;
   /** The types that it gives to a generic base class. */
   readonly baseArguments?: readonly WireType[];
+  /** Gives the description of a base class with this class's types for its fields. */
+  readonly redeclared?: (level: VMStateDescription) => VMStateDescription;
   /** Straight-line code for `fields` at the current version. `decode` checks, and returns the function that writes. */
   readonly encode?: (self: Self, output: PayloadWriter, fields: readonly VMStateField[]) => void;
   readonly decode?: (self: Self, input: PayloadReader, fields: readonly VMStateField[]) => () => void;
@@ -208,7 +210,7 @@ export function stateOf<Self extends object>(
   const parent = spec.baseArguments ? (base?.instantiate?.(spec.baseArguments) ?? base) : base;
   if (parent?.save) refuse(`${spec.name} cannot extend ${parent.name}, which is saved through methods of its own`);
   const section = sectionOf(spec as SectionSpec<Data>);
-  const levels = [...(parent?.levels ?? [])];
+  const levels = (parent?.levels ?? []).map((level) => (spec.redeclared?.(level) ?? level) as Description);
   const keys = new Set(parent?.keys ?? [TYPE_KEY]);
   for (const { name } of [section, ...section.optional].flatMap(({ fields }) => fields)) {
     if (keys.has(name)) refuse(`${spec.name} and a base class both save a field named ${name}: rename one`);

@@ -19,7 +19,16 @@ export type Migrated<Type> = Type extends { toMigrationState(): infer State }
   ? State
   : Type extends { toSavedValue(): infer Value }
     ? Migrated<Value>
-    : Type extends string | number | bigint | boolean | ArrayBufferView | ArrayBuffer | Date
+    : Type extends
+          | string
+          | number
+          | bigint
+          | boolean
+          | ArrayBufferView
+          | ArrayBuffer
+          | Date
+          | RegExp
+          | { href: string; toJSON(): string }
       ? Type
       : Type extends ReadonlyMap<infer Key, infer Value>
         ? Map<Migrated<Key>, Migrated<Value>>

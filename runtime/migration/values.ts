@@ -62,3 +62,24 @@ export function isSameList(a: readonly unknown[], b: readonly unknown[]): boolea
   for (let index = 0; index < a.length; index++) if (!Object.is(a[index], b[index])) return false;
   return true;
 }
+
+/** The classes whose instances are no more than their text. */
+const TEXT_CLASSES = {
+  URL: (text: string): unknown => new URL(text),
+  RegExp: (text: string): unknown => new RegExp(...(/^\/([^]*)\/([a-z]*)$/.exec(text)!.slice(1) as [string, string])),
+};
+
+export type TextClass = keyof typeof TEXT_CLASSES;
+
+export function isTextClass(tag: string): tag is TextClass {
+  return Object.hasOwn(TEXT_CLASSES, tag);
+}
+
+/** An instance from its text, or `undefined` where that is no such text. */
+export function fromText(name: TextClass, text: string): unknown {
+  try {
+    return TEXT_CLASSES[name](text);
+  } catch {
+    return undefined;
+  }
+}

@@ -47,6 +47,31 @@ export function asTuple<Tuple = never>(
   return asList(value, key, depth, (each, index, inner) => items[index as number]!(each, index, inner)) as Tuple;
 }
 
+/** A tuple that may lack the elements from `required` on, or have any number of `rest` after all of them. */
+export function asOpenTuple<Tuple = never>(
+  value: unknown,
+  key: Key,
+  depth: number,
+  items: readonly Converter<unknown>[],
+  required: number,
+  rest?: Converter<unknown>,
+): Tuple {
+  if (!Array.isArray(value)) unexpected("a list", value, key);
+  let { length } = value;
+  while (!rest && length > required && value[length - 1] === undefined) length--;
+  if (length < required || (!rest && length > items.length))
+    unexpected(`a list of ${required} ${rest ? "or more" : `to ${items.length}`}`, value, key);
+  return asList(value.slice(0, length), key, depth, (each, index, inner) =>
+    (items[index as number] ?? rest!)(each, index, inner),
+  ) as Tuple;
+}
+
+/** The number that is the key of a `Map`, from its digits. */
+export function numberFromKey(value: unknown, key?: Key): number | bigint {
+  const isLarge = /^-?[1-9]\d{15,19}$/.test(value as string) && !Number.isSafeInteger(Number(value));
+  return isLarge ? BigInt(value as string) : Number(asNumberKey(value, key));
+}
+
 /** A dictionary whose values all have one type. `name` checks each key. */
 export function asRecord<Result = never>(
   value: unknown,
@@ -65,7 +90,8 @@ export function asRecord<Result = never>(
     if (symbol) unexpected("a string as a key", symbol, undefined);
     for (const each of Object.keys(dict)) {
       name?.(each, each, depth);
-      put(result, each, item(dict[each], each, depth + 1));
+      const converted = item(dict[each], each, depth + 1);
+      if (converted !== undefined) put(result, each, converted);
     }
   } catch (error) {
     throw within(error, key);

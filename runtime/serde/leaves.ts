@@ -1,12 +1,13 @@
 // The primitives. `as…` serves both directions. Each gives its value back, or refuses it at `key`.
 
-import { tagOf } from "../migration/values.js";
+import { fromText, tagOf, type TextClass } from "../migration/values.js";
 import { describe, giveUp, unexpected, type Key } from "./error.js";
 import { reading } from "./mode.js";
 import { qInteger } from "./qobject.js";
 
 const MAX_F32 = 3.4028235677973366e38;
-const TIME = /^(?<day>(?:\d{4}|[+-]\d{6})-\d\d-\d\d)(?:T\d\d:\d\d(?::\d\d(?:\.\d{1,3}0*)?)?(?:Z|[+-]\d\d:\d\d))?$/;
+const TIME =
+  /^(?<day>(?:\d{4}|[+-]\d{6})-\d\d-\d\d)(?:[Tt ](?<time>\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?)(?:(?<=\.\d{3})\d*)?(?:[Zz]|(?<hours>[+-]\d\d)(?::?(?<minutes>\d\d))?))?$/;
 
 export function asString(value: unknown, key?: Key): string {
   return typeof value === "string" ? value : unexpected("a string", value, key);
@@ -113,15 +114,32 @@ export function writeBigInt(value: unknown, key?: Key): number | bigint {
   return qInteger(readBigInt(value, key))!;
 }
 
-/** A date, or a date and a time with its zone, in ISO 8601. */
+const patterns = /* @__PURE__ */ new Map<string, RegExp>();
+
+/** A string of a template literal type. The generated code knows that type. */
+export function asMatching<Value = never>(value: unknown, key: Key, pattern: string, type: string): Value {
+  const whole = patterns.get(pattern) ?? patterns.set(pattern, new RegExp(`^(?:${pattern})$`, "u")).get(pattern)!;
+  return typeof value === "string" && whole.test(value)
+    ? (value as Value)
+    : unexpected(`a string like ${type}`, value, key);
+}
+
+/** A `URL` or a `RegExp`, from its text. */
+export function readText(value: unknown, key: Key, type: TextClass): unknown {
+  return fromText(type, asString(value, key)) ?? unexpected(`the text of a ${type}`, value, key);
+}
+
+export function writeText(value: unknown, key: Key, type: TextClass): string {
+  return tagOf(value) === type ? String(value) : unexpected(`an instance of ${type}`, value, key);
+}
+
+/** A date, or a date and a time with its zone, in ISO 8601. Digits past the millisecond are dropped. */
 export function readDate(value: unknown, key?: Key): Date {
-  const day = typeof value === "string" ? TIME.exec(value)?.groups?.["day"] : undefined;
+  const { day, time, hours, minutes = "00" } = (typeof value === "string" ? TIME.exec(value)?.groups : undefined) ?? {};
+  const standard = time ? `${day!}T${time}${hours ? `${hours}:${minutes}` : "Z"}` : day;
   // `Date` would take 30 February for a day in March.
-  const date =
-    day && (new Date(day).toJSON() as string | null)?.startsWith(day) ? new Date(value as string) : undefined;
-  return date && !Number.isNaN(+date)
-    ? date
-    : unexpected("a time in ISO 8601, with a zone and to the millisecond", value, key);
+  const date = day && (new Date(day).toJSON() as string | null)?.startsWith(day) ? new Date(standard!) : undefined;
+  return date && !Number.isNaN(+date) ? date : unexpected("a time in ISO 8601, with a zone", value, key);
 }
 
 export function writeDate(value: unknown, key?: Key): string {

@@ -1,7 +1,7 @@
 // What the members of a struct need beyond their own types.
 
 import { isObject, own, put, type Data } from "../migration/values.js";
-import { asDict } from "./collections.js";
+import { asDict, type Converter } from "./collections.js";
 import { describe, Mismatch, unexpected, within, type Key } from "./error.js";
 import { listOf } from "./leaves.js";
 import type { QDict, QObject } from "./qobject.js";
@@ -19,6 +19,31 @@ export function restOf(dict: Data, taken: readonly string[]): Data {
   const rest: Data = {};
   for (const name of Object.keys(dict)) if (!taken.includes(name)) put(rest, name, dict[name]);
   return rest;
+}
+
+/** Converts the members that are not among `taken`, each by the first index signature that has its key. */
+export function copyOthers(
+  from: Data,
+  into: Data,
+  taken: readonly string[],
+  depth: number,
+  signatures: readonly (readonly [item: Converter<unknown>, name?: Converter<unknown>])[],
+): void {
+  for (const name of Object.keys(from)) {
+    const [item] =
+      (taken.includes(name) ? undefined : signatures.find(([, check]) => !check || passes(check, name))) ?? [];
+    const converted = item?.(from[name], name, depth);
+    if (converted !== undefined) put(into, name, converted);
+  }
+}
+
+function passes(check: Converter<unknown>, name: string): boolean {
+  try {
+    check(name, name, 0);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** Whether a dictionary has any of these members. */

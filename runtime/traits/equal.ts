@@ -1,4 +1,4 @@
-import { bytesOf, isObject, tagOf, type Data } from "../migration/values.js";
+import { bytesOf, isObject, isTextClass, tagOf, type Data } from "../migration/values.js";
 
 /** The pairs that are being compared. Meeting one again is a cycle, which adds no difference. */
 const open: object[] = [];
@@ -11,7 +11,22 @@ export function equalInstances<Instance extends object>(
 ): boolean {
   if (a === b) return true;
   if (!isObject(b) || Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false;
-  return guarded(a, b, () => compare(b as Instance));
+  return guarded(a, b, () => compare(b as Instance) && equalExtras(a as Data, b));
+}
+
+/** A subclass that derives nothing may have fields that no generated code compares. */
+function equalExtras(a: Data, b: Data): boolean {
+  const prototype = Object.getPrototypeOf(a) as object;
+  if (Object.hasOwn(prototype, "equalFields")) return true;
+  // Nothing says which properties are its own, so all are compared. Its private fields cannot be.
+  const isHidden = /[{;}\s]#[\w$]+\s*[=;}\n]/.test(Function.prototype.toString.call(prototype.constructor));
+  const skipped = (a["uncomparedFields"] as (() => string[]) | undefined)?.call(a) ?? [];
+  return (
+    !isHidden &&
+    [...Object.keys(a), ...Object.keys(b)].every(
+      (key) => typeof a[key] === "function" || skipped.includes(key) || equalValues(a[key], b[key]),
+    )
+  );
 }
 
 function guarded(a: object, b: object, compare: () => boolean): boolean {
@@ -36,7 +51,7 @@ export function equalValues(a: unknown, b: unknown, plain?: (a: never, b: never)
 function equalParts(tag: string, a: Data, b: Data, plain: ((a: never, b: never) => boolean) | undefined): boolean {
   const same = (left: unknown, right: unknown): boolean => equalValues(left, right, plain);
   if (tag === "Date") return same(+a, +b);
-  if (tag === "RegExp") return a["source"] === b["source"] && a["flags"] === b["flags"];
+  if (isTextClass(tag)) return String(a as unknown as URL) === String(b as unknown as URL);
   if (tag.endsWith("Array") || tag === "ArrayBuffer" || tag === "DataView") {
     const [left, right] = [a, b].map((each) =>
       tag.endsWith("Array") ? each : bytesOf(each as unknown as ArrayBuffer),

@@ -8,7 +8,12 @@ export const PRELUDE = `import { derive, migrationState, ToMigrationState, vmsta
 
 /** Expands a source text, runs it, and gives its exports. */
 export function load(source, prelude = PRELUDE) {
-  const { code } = transformSync(expanded(prelude + source), { loader: "ts", format: "cjs", target: "node20" });
+  return run(expanded(prelude + source));
+}
+
+/** Runs expanded TypeScript, and gives its exports. */
+export function run(text) {
+  const { code } = transformSync(text, { loader: "ts", format: "cjs", target: "node20" });
   const module = { exports: {} };
   new Function("module", "require", code)(
     module,

@@ -1,7 +1,16 @@
-import { classChain, describeType, type Context, type DeriveInput, type Field } from "../../macro/api.js";
-import { storedFields } from "../registers/bitfield.js";
+import {
+  classChain,
+  describeType,
+  levelsOf,
+  splitNullish,
+  storedFields,
+  type Context,
+  type DeriveInput,
+  type Field,
+  type TypeShape,
+} from "../../macro/api.js";
 import { migrationState, vmstate } from "./attributes.js";
-import { ancestryOf, isFunctionState, isOmitted, isSkipped } from "./saved-class.js";
+import { ancestryOf, isFunctionState, isOmitted, isService, isSkipped } from "./saved-class.js";
 
 /** A field that a class's description has to hold. */
 export interface StateField {
@@ -17,6 +26,8 @@ export interface Collected {
   readonly saved: readonly StateField[];
   /** The fields that hold a function. Only a save file has them, so they are among the omitted too. */
   readonly functions: readonly StateField[];
+  /** The fields that a base class saves, and to whose type this class adds. */
+  readonly redeclared: readonly StateField[];
   /** `*` stands for all those of a base that cannot be seen into. */
   readonly omitted: readonly string[];
 }
@@ -25,23 +36,32 @@ export interface Collected {
 export function collectFields(input: DeriveInput, cx: Context): Collected {
   const { undescribed, described, opaque } = ancestryOf(input.base?.type);
   const omitList = readOmitList(input, cx);
+  const mixedIn =
+    opaque && !omitList.includes(baseNameOf(input, opaque))
+      ? levelsOf(input.type).flatMap(({ declaration, fields }) => (declaration ? [] : fields))
+      : [];
   const above = classChain(described).flatMap(({ declaration, fields }) =>
     declaration.builtin ? [] : fields.filter((field) => !field.abstract),
   );
   const inherited = new Map(above.map((field) => [field.name, field]));
+  const omittedAbove = classChain(described).flatMap(({ declaration, fields }) =>
+    fields.filter((field) => isOmitted(field, declaration)),
+  );
   const saved = new Map<string, StateField>();
   const functions = new Map<string, StateField>();
+  const redeclared: StateField[] = [];
   const omitted = new Set<string>();
   const omittable = new Set<string>();
 
-  if (opaque) {
-    const name = describeType(opaque);
+  if (opaque && (opaque.kind !== "object" || omitList.includes(baseNameOf(input, opaque)))) {
+    const name = baseNameOf(input, opaque);
     omittable.add(name);
     if (omitList.includes(name)) omitted.add("*");
     else reportOpaqueBase(input, name, opaque.kind === "unknown" ? opaque.reason : "it is built in", cx);
   }
 
   for (const { declaration: owner, fields } of [
+    { declaration: input, fields: mixedIn },
     ...undescribed.toReversed(),
     { declaration: input, fields: input.fields },
   ]) {
@@ -56,6 +76,12 @@ export function collectFields(input: DeriveInput, cx: Context): Collected {
       if (isOwn) checkOmitStandsAlone(field, input, cx);
       if (earlier && !isPrivate) {
         checkNoOptions(field, earlier, cx);
+        if (
+          !earlier.options(migrationState) &&
+          !omittedAbove.includes(earlier) &&
+          addsRequired(field.type, earlier.type)
+        )
+          redeclared.push({ field, key: name, owner });
       } else if (isAllOmitted || isOmitted(field, input) || isSkipped(field)) {
         if (!isPrivate) saved.delete(name);
         if (!isPrivate && !field.abstract) omitted.add(name);
@@ -85,7 +111,32 @@ export function collectFields(input: DeriveInput, cx: Context): Collected {
       },
     );
   }
-  return { saved: [...saved.values()], functions: [...functions.values()], omitted: [...omitted] };
+  return { saved: [...saved.values()], functions: [...functions.values()], redeclared, omitted: [...omitted] };
+}
+
+/**
+ * Whether each value of a type has a member that its base's type refuses. Where some have none, saves of those may exist, and the
+ * base's layout has to stay.
+ */
+function addsRequired(own: TypeShape, base: TypeShape, depth = 0): boolean {
+  const [mine, theirs] = [splitNullish(own).present, splitNullish(base).present];
+  if (mine === theirs || depth > 8) return false;
+  if (mine.kind === "array" && theirs.kind === "array") return addsRequired(mine.element, theirs.element, depth + 1);
+  return (
+    mine.kind === "object" &&
+    theirs.kind === "object" &&
+    !isService(theirs) &&
+    mine.fields.some(({ name, type, optional }) => {
+      const other = theirs.fields.find((each) => each.name === name);
+      return !optional && (!other || addsRequired(type, other.type, depth + 1));
+    })
+  );
+}
+
+/** The name by which `omit` leaves out a base that is no class by name. */
+function baseNameOf(input: DeriveInput, base: TypeShape): string {
+  const { code } = (classChain(input.type).at(-1)?.declaration ?? input).base!;
+  return base.kind === "object" ? String(code) : describeType(base);
 }
 
 function readOmitList(input: DeriveInput, cx: Context): readonly string[] {

@@ -1,6 +1,13 @@
 // What can be saved of a class that another class holds in a field.
-import { classChain, describeType, quote, type ClassShape, type DeriveInput, type Field } from "../../macro/api.js";
-import { storedFields } from "../registers/bitfield.js";
+import {
+  classChain,
+  describeType,
+  fieldsOf,
+  quote,
+  type ClassShape,
+  type DeriveInput,
+  type Field,
+} from "../../macro/api.js";
 import { migrationState } from "./attributes.js";
 import { ancestryOf, isOmitted, isSkipped } from "./saved-class.js";
 import { Unsaveable } from "./wire.js";
@@ -21,9 +28,7 @@ export function describedClassOf(type: ClassShape): ClassShape {
 /** The fields that `clone` copies. Throws `Unsaveable` where it cannot reach them all. */
 export function clonedFields(type: ClassShape): Field[] {
   const chain = classChain(type);
-  const fields = chain
-    .toReversed()
-    .flatMap((each) => storedFields(each.declaration, each.fields).filter((field) => !field.abstract));
+  const fields = fieldsOf(type);
   const hidden = fields.find(({ accessibility }) => accessibility === "#private");
   if (hidden ?? chain.at(-1)?.base ?? chain.some(({ declaration }) => declaration.builtin)) {
     const what = hidden ? `its private field \`${hidden.name}\`` : "all of its fields";
@@ -33,7 +38,7 @@ export function clonedFields(type: ClassShape): Field[] {
       type.declaration,
     );
   }
-  return [...new Map(fields.map((field) => [field.name, field])).values()];
+  return [...fields];
 }
 
 /** Whether a generic class has a saved field whose type is written with this parameter. */

@@ -17,7 +17,7 @@ export const ToMigrationState: Derive = defineDerive({
 
 function expand(input: DeriveInput, cx: Context): Expansion {
   const plan = planState(input, cx);
-  const { declaration, reference } = writeType(typeNameOf(input, cx), plan.fields, input, cx);
+  const { declaration, reference } = writeType(typeNameOf(input, cx), [...plan.redeclared, ...plan.fields], input, cx);
   const graph = writeGraph(plan.graph, input, cx);
   return {
     insertions: graph.insertions,

@@ -1,6 +1,13 @@
-import { quote, splitNullish, type Context, type DeriveInput, type Field, type Tokens } from "../../macro/api.js";
-import { property } from "../properties/attribute.js";
-import { Bitfield } from "../registers/bitfield.js";
+import {
+  builtin,
+  quote,
+  splitNullish,
+  type Context,
+  type DeriveInput,
+  type Field,
+  type Tokens,
+} from "../../macro/api.js";
+import { property } from "../attributes.js";
 
 type Node = Field["node"];
 
@@ -10,7 +17,7 @@ const CONTAINERS = /^(?:(?:Big)?(?:Int|Uint|Float)\d+(?:Clamped)?Array|Array|Arr
 function holdsItsArguments(declaration: DeriveInput): boolean {
   return declaration.builtin
     ? /^(?:BqlCell|BqlRefCell|Mutex)$/.test(declaration.name)
-    : declaration.derives(Bitfield) && !declaration.parameters;
+    : declaration.derives(builtin("Bitfield")) && !declaration.parameters;
 }
 
 /** Whether an expression gives the same new value whenever it runs. */

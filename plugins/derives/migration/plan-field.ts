@@ -1,4 +1,4 @@
-import { describeType, quote, splitNullish } from "../../macro/api.js";
+import { describeType, quote, savedValueOf, splitNullish, withUndefined } from "../../macro/api.js";
 import type { Context, Field, ScalarName, Spanned, Tokens, TypeShape } from "../../macro/api.js";
 import { helper } from "../code.js";
 import { migrationState, vmstate, type FormerUse, type StateUse, type WireUse } from "./attributes.js";
@@ -6,11 +6,10 @@ import type { StateField } from "./collect-fields.js";
 import { planCast, planConversion, staticTypeOf, type Planned } from "./conversions.js";
 import { initialValueOf } from "./initial-value.js";
 import { originsIn } from "./plan-graph.js";
-import { savedValueOf } from "./saved-value.js";
 import type { Usage, WirePlanner } from "./wire-planner.js";
 import { scalarWire } from "./wire-primitives.js";
 import { mayBeNullish } from "./wire-unions.js";
-import { Unsaveable, withUndefined, type Wire } from "./wire.js";
+import { Unsaveable, type Wire } from "./wire.js";
 
 /** What a field was up to some version. */
 export interface Former {

@@ -12,6 +12,7 @@ import { Unsaveable, type Wire } from "./wire.js";
 export interface StatePlan {
   /** In the order of the source. */
   readonly fields: readonly PlannedField[];
+  readonly redeclared: readonly PlannedField[];
   readonly main: Section;
   readonly omitted: readonly string[];
   readonly named: readonly NamedWire[];
@@ -29,6 +30,7 @@ export function planState(input: DeriveInput, cx: Context): StatePlan {
   checkState(input, main, cx);
   return {
     fields,
+    redeclared: collected.redeclared.flatMap((field) => planField(field, planner) ?? []),
     main,
     omitted,
     named: planner.named,

@@ -1,38 +1,15 @@
 // What the values of a type can hold, at any depth.
 
-import { classChain, type TypeShape } from "../../macro/api.js";
+import { classChain, partsOf, savedValueOf, type TypeShape } from "../../macro/api.js";
 import { isOmitted, isSkipped } from "./saved-class.js";
-import { savedValueOf } from "./saved-value.js";
+import { primitiveTag } from "./wire-primitives.js";
 
 /** 0 for a primitive, 1 for an object with only primitives in it, and 2 for one that may have more objects in it. */
 export function depthOf(type: TypeShape, level = 0): number {
-  const around = (parts: readonly TypeShape[]): number =>
-    level > 0 ? 1 : 1 + Math.min(1, Math.max(0, ...parts.map((part) => depthOf(part, 1))));
-  switch (type.kind) {
-    case "union":
-      return Math.max(...type.members.map((member) => depthOf(member, level)));
-    case "typedArray":
-    case "buffer":
-    case "date":
-    case "function":
-      return 1;
-    case "array":
-    case "set":
-      return around([type.element]);
-    case "map":
-    case "record":
-      return around([type.key, type.value]);
-    case "tuple":
-      return around(type.elements);
-    case "object":
-      return around(level > 0 ? [] : type.fields.map((field) => field.type));
-    case "class":
-    case "parameter":
-    case "unknown":
-      return 2;
-    default:
-      return 0;
-  }
+  if (type.kind === "union") return Math.max(...type.members.map((member) => depthOf(member, level)));
+  if (type.kind === "class" || type.kind === "parameter" || type.kind === "unknown") return 2;
+  if (primitiveTag(type) ?? (type.kind === "null" || type.kind === "undefined")) return 0;
+  return level === 0 && partsOf(type).some((part) => depthOf(part.type, 1) > 0) ? 2 : 1;
 }
 
 /** Whether a class has, at any depth, a field that can be given another object, or a collection of objects. */
@@ -43,7 +20,7 @@ export function mayPoint(type: TypeShape, seen: Set<unknown>): boolean {
   seen.add(type.declaration);
   return classChain(type).some(({ declaration, fields }) =>
     fields.some((field) => {
-      if (isSkipped(field) || isOmitted(field, declaration) || depthOf(field.type) === 0) return false;
+      if (isOmitted(field, declaration) || isSkipped(field) || depthOf(field.type) === 0) return false;
       const isValue = field.type.kind === "class" && savedValueOf(field.type) !== undefined;
       return field.readonly ? mayPoint(field.type, seen) : !isValue;
     }),
@@ -71,7 +48,7 @@ export function countBinaries(type: TypeShape, known: Map<unknown, number>): num
   else if (type.kind === "object") count = sum(type.fields.map((field) => field.type));
   else if (type.kind === "class") {
     const saved = classChain(type).flatMap(({ declaration, fields }) =>
-      fields.filter((field) => !isSkipped(field) && !isOmitted(field, declaration)),
+      fields.filter((field) => !isOmitted(field, declaration) && !isSkipped(field)),
     );
     count = sum(saved.map((field) => field.type));
   }

@@ -1,27 +1,20 @@
 import {
+  builtin,
   classChain,
-  splitNullish,
+  isDescribed,
+  isFunctionField,
   type ClassShape,
   type DeriveInput,
   type Field,
   type TypeShape,
 } from "../../macro/api.js";
-import { property } from "../properties/attribute.js";
+import { property } from "../attributes.js";
 import { recordedName } from "../recorded-name.js";
 import { migrationState, vmstate } from "./attributes.js";
-import { ToMigrationState } from "./index.js";
-
-/** Whether a class has a description of its own: derived, from a `.d.ts` file, or written by hand. */
-export function isDescribed(declaration: DeriveInput): boolean {
-  return (
-    declaration.derives(ToMigrationState) ||
-    declaration.members.some((member) => member.static && member.name === "vmstate")
-  );
-}
 
 /** The name under which a class is saved, where it is known at compile time. */
 export function stateNameOf(declaration: DeriveInput): string | undefined {
-  if (declaration.derives(ToMigrationState)) return declaration.options(vmstate)?.name ?? declaration.name;
+  if (declaration.derives(builtin("ToMigrationState"))) return declaration.options(vmstate)?.name ?? declaration.name;
   return recordedName(declaration, "vmstate", "stateName");
 }
 
@@ -44,12 +37,6 @@ export function ancestryOf(type: TypeShape | undefined): Ancestry {
     described: chain[end],
     opaque: end < 0 && top?.kind !== "class" ? top : undefined,
   };
-}
-
-/** Whether a field holds code and not data. */
-export function isFunctionField({ type }: Field): boolean {
-  const { present } = splitNullish(type);
-  return (present.kind === "union" ? present.members : [present]).every(isFunctionType);
 }
 
 export function isFunctionType(type: TypeShape): boolean {

@@ -1,4 +1,14 @@
-import { describeType, quote, splitNullish } from "../../macro/api.js";
+import {
+  descendsFrom,
+  describeType,
+  isFunctionField,
+  quote,
+  savedValueOf,
+  splitNullish,
+  textClassOf,
+  withUndefined,
+  type SavedValue,
+} from "../../macro/api.js";
 import type {
   ClassShape,
   Context,
@@ -10,13 +20,11 @@ import type {
   TypeShape,
 } from "../../macro/api.js";
 import { blockArray, helper, instanceType, optionsArgument, type Entries } from "../code.js";
-import { descendsFrom } from "../object.js";
 import { clonedFields, describedClassOf, savesParameter } from "./held-class.js";
-import { isFunctionField, isFunctionType, isNodeBuffer, isService, stateNameOf } from "./saved-class.js";
-import { savedValueOf, type SavedValue } from "./saved-value.js";
+import { isFunctionType, isNodeBuffer, isService, stateNameOf } from "./saved-class.js";
 import { primitiveTag } from "./wire-primitives.js";
 import { unionWire } from "./wire-unions.js";
-import { Unsaveable, withUndefined, type Shape, type Wire } from "./wire.js";
+import { Unsaveable, type Shape, type Wire } from "./wire.js";
 
 /** What a field says about how the values inside it are saved. */
 export interface Usage {
@@ -122,6 +130,7 @@ export class WirePlanner {
         return { code: this.#call("array", [code], { length, immutable }), shape: sized(["array", shape]) };
       }
       case "tuple": {
+        if (type.rest ?? (type.required ?? Infinity) < type.elements.length) return this.#untyped();
         const wires = type.elements.map((each) => element(each, quote`number`));
         const codes = quote`[#(${wires.map(({ code }) => code)}),*]`;
         return { code: this.#call("tuple", [codes], { immutable }), shape: ["tuple", wires.map(({ shape }) => shape)] };
@@ -145,6 +154,7 @@ export class WirePlanner {
         return { code: helper(this.cx, "date"), shape: "date" };
       case "object":
         if (isStateInterface(type)) return this.#state(undefined, usage, tagged);
+        if (type.indexes?.length) return this.#untyped();
         return type.fields.some(isFunctionField) ? this.#open(type, inner) : this.#object(type, type.fields, inner);
       case "class": {
         if (descendsFrom(type, "Migratable")) return this.#state(undefined, usage, tagged);
@@ -167,7 +177,10 @@ export class WirePlanner {
 
   #unknown(type: TypeShape & { kind: "unknown" }, usage: Usage): Wire {
     const { text, reason, global } = type;
+    if (text === "never") return { code: helper(this.cx, "undefinedValue"), shape: "undefined" };
     if (isFunctionType(type)) return { code: helper(this.cx, "callable"), shape: "function" };
+    if (textClassOf(type) && !usage.leaf)
+      return { code: this.#call("textValue", [text]), shape: "string", transparent: true };
     if (isNodeBuffer(type) && !usage.leaf) {
       const { length, pinned } = usage;
       return { code: this.#call("nodeBuffer", [], { length, pinned: pinned || undefined }), shape: "Uint8Array" };
@@ -185,10 +198,9 @@ export class WirePlanner {
         undefined,
         isHosts || reason.endsWith("was not found"),
       );
-    const isData =
-      /^(?:Weak(?:Map|Set|Ref)|URL|RegExp|Error|Promise|SharedArrayBuffer|(?:Async)?(?:Generator|Iterator))\b/.test(
-        text,
-      );
+    const isData = /^(?:Weak(?:Map|Set|Ref)|Error|Promise|SharedArrayBuffer|(?:Async)?(?:Generator|Iterator))\b/.test(
+      text,
+    );
     throw new Unsaveable(reason, "convert it with `tryInto`", undefined, !isData);
   }
 

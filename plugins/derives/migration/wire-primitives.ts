@@ -1,24 +1,25 @@
-import { quote, SCALARS, type Constant, type Context, type ScalarName, type TypeShape } from "../../macro/api.js";
+import {
+  builtin,
+  isFlagsEnum,
+  quote,
+  reprOf,
+  SCALARS,
+  tagOf,
+  type Constant,
+  type Context,
+  type ScalarName,
+  type TypeShape,
+} from "../../macro/api.js";
 import { helper } from "../code.js";
-import { Flags, isFlagsEnum } from "../registers/enums.js";
-import { reprOf } from "../registers/repr.js";
 import { Unsaveable, type Wire } from "./wire.js";
 
 /** What `Object.prototype.toString` calls the values of a primitive. */
 export type PrimitiveTag = "Number" | "BigInt" | "String" | "Boolean";
 
-const TAGS: Readonly<Record<string, PrimitiveTag>> = {
-  number: "Number",
-  bigint: "BigInt",
-  string: "String",
-  boolean: "Boolean",
-};
-
 /** The kind of primitive that a type is, if it is one. An enum with members of both kinds has to be split first. */
 export function primitiveTag(type: TypeShape): PrimitiveTag | undefined {
-  if (type.kind === "scalar") return TAGS[SCALARS[type.name].primitive];
-  if (type.kind === "literal") return TAGS[typeof type.value];
-  return type.kind === "enum" ? TAGS[typeof (type.variants[0]?.value ?? 0)] : TAGS[type.kind];
+  const tag = tagOf(type);
+  return /^(?:Number|BigInt|String|Boolean)$/.test(tag ?? "") ? (tag as PrimitiveTag) : undefined;
 }
 
 export function scalarWire(name: ScalarName, cx: Context): Wire {
@@ -58,7 +59,8 @@ export function primitiveWire(tag: PrimitiveTag, members: readonly TypeShape[], 
     first?.kind === "enum" && members.every((each) => each.kind === "enum" && each.declaration === first.declaration)
       ? first
       : undefined;
-  const declared = only && (reprOf(only.declaration) ?? (only.declaration.derives(Flags) ? "u32" : undefined));
+  const declared =
+    only && (reprOf(only.declaration) ?? (only.declaration.derives(builtin("Flags")) ? "u32" : undefined));
   const isFlags = only !== undefined && members.length === 1 && isFlagsEnum(only);
   if (declared && isFlags && declared !== "u64") {
     const base = scalarWire(declared, cx);

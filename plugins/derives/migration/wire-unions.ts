@@ -1,8 +1,10 @@
 import {
   classChain,
   describeType,
+  discriminate,
   quote,
-  type Constant,
+  tagOf,
+  textClassOf,
   type Context,
   type Field,
   type TypeShape,
@@ -21,20 +23,15 @@ interface Member {
 /** Plans a member. `tagged` asks that a class's snapshots name it. */
 type Plan = (type: TypeShape, tagged: boolean) => Wire;
 
-/** What `Object.prototype.toString` calls the values of a type that is no primitive. */
-function tagOf(type: TypeShape): string {
-  if (isFunctionType(type)) return "Function";
-  if (isNodeBuffer(type)) return "Uint8Array";
-  if (type.kind === "typedArray" || type.kind === "buffer") return type.name;
-  const tags: Readonly<Record<string, string>> = {
-    array: "Array",
-    tuple: "Array",
-    map: "Map",
-    set: "Set",
-    date: "Date",
-    parameter: "",
-  };
-  return tags[type.kind] ?? "Object";
+/** What tells a type that is no primitive. A snapshot has text where the live state has a `URL`, so that is no help. */
+function kindOf(type: TypeShape): string {
+  return isNodeBuffer(type)
+    ? "Uint8Array"
+    : type.kind === "parameter"
+      ? ""
+      : textClassOf(type)
+        ? "Object"
+        : (tagOf(type) ?? "Object");
 }
 
 /** A union, or any type that may be one primitive or another. A value has to tell its member at run time. */
@@ -71,11 +68,11 @@ export function unionWire(types: readonly TypeShape[], plan: Plan, isCloned: boo
         !isService(part),
     )
     .concat(someFunction ?? [], anyService);
-  const objects = rest.filter((part) => tagOf(part) === "Object");
-  for (const part of rest.filter((each) => tagOf(each) !== "Object" && each.kind !== "parameter")) {
-    const twin = rest.find((other) => other !== part && tagOf(other) === tagOf(part));
+  const objects = rest.filter((part) => kindOf(part) === "Object");
+  for (const part of rest.filter((each) => kindOf(each) !== "Object" && each.kind !== "parameter")) {
+    const twin = rest.find((other) => other !== part && kindOf(other) === kindOf(part));
     if (twin) throw indistinct(part, twin);
-    members.push({ test: { is: tagOf(part) }, wire: plan(part, false) });
+    members.push({ test: { is: kindOf(part) }, wire: plan(part, false) });
   }
   const parameters = rest.filter(({ kind }) => kind === "parameter");
   const rival = parameters[1] ?? objects[0];
@@ -162,37 +159,11 @@ function objectMembers(types: readonly TypeShape[], plan: Plan, isCloned: boolea
       );
     return { test: { state }, wire };
   });
-  const wires = plain.map((type) => plan(type, false));
-  const tests = plain.length > 1 ? discriminate(plain) : [{}];
-  return [...instances, ...wires.map((wire, index) => ({ test: { is: "Object", ...tests[index] }, wire }))];
-}
-
-function literalsOf(field: Field | undefined): Constant[] | undefined {
-  if (!field || field.optional) return undefined;
-  const values = (field.type.kind === "union" ? field.type.members : [field.type]).flatMap((type) =>
-    type.kind === "enum"
-      ? type.variants.map(({ value }) => value)
-      : [type.kind === "literal" ? type.value : type.kind === "null" ? null : undefined],
-  );
-  return values.every((value) => value !== undefined) ? values : undefined;
-}
-
-/** By a key whose literal types differ, or else by a key that each one alone has. */
-function discriminate(types: readonly TypeShape[]): Entries[] {
-  const fieldsOf = (type: TypeShape): readonly Field[] => ("fields" in type ? type.fields : []);
-  const named = (type: TypeShape, name: string): Field | undefined =>
-    fieldsOf(type).find((field) => field.name === name);
-  for (const { name } of fieldsOf(types[0]!)) {
-    const lists = types.map((type) => literalsOf(named(type, name)));
-    if (!lists.every((list) => list !== undefined) || new Set(lists.flat()).size !== lists.flat().length) continue;
-    return lists.map((values) => ({ key: name, values: quote`[#(${values}),*]` }));
-  }
-  return types.map((type, index) => {
-    const later = types.slice(index + 1);
-    const key = fieldsOf(type).find(
-      ({ name, optional }) => !optional && later.every((other) => other.kind !== "record" && !named(other, name)),
-    )?.name;
-    if (key === undefined && later[0]) throw indistinct(type, later[0]);
-    return { key: later.length > 0 ? key : undefined };
-  });
+  const told = discriminate(plain);
+  if (!told) throw indistinct(plain[0]!, plain[1]!);
+  const members = told.map(({ type, key, values }) => ({
+    test: { is: "Object", key, values: values && quote`[#(${values}),*]` },
+    wire: plan(type, false),
+  }));
+  return [...instances, ...members];
 }

@@ -1,11 +1,4 @@
-import {
-  splitNullish,
-  type Constant,
-  type DeriveInput,
-  type ScalarName,
-  type Tokens,
-  type TypeShape,
-} from "../../macro/api.js";
+import { type Constant, type DeriveInput, type ScalarName, type Tokens } from "../../macro/api.js";
 
 /** How a type is laid out, as far as the source tells. It is what a schema file holds. */
 export type Shape =
@@ -44,10 +37,4 @@ export class Unsaveable extends Error {
   ) {
     super(reason);
   }
-}
-
-/** A field's type with the `undefined` that `?` adds. */
-export function withUndefined(type: TypeShape, isOptional: boolean): TypeShape {
-  if (!isOptional || splitNullish(type).undefined) return type;
-  return { kind: "union", members: [...(type.kind === "union" ? type.members : [type]), { kind: "undefined" }] };
 }

@@ -6,7 +6,9 @@ import type { PlannedField } from "./plan-field.js";
 
 /** A field's code through `self`. A base class's `private` field can be reached only by a string. */
 export function accessOf({ field, owner }: PlannedField, input: DeriveInput): Tokens {
-  return owner !== input && field.accessibility === "private" ? quote`self[${field.name}]` : field.access(quote`self`);
+  return (owner !== input || !input.fields.includes(field)) && field.accessibility === "private"
+    ? quote`self[${field.name}]`
+    : field.access(quote`self`);
 }
 
 /** The same as the target of an assignment. The cast lets a load write what the type checker would not let the class write. */

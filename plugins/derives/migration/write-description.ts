@@ -9,7 +9,7 @@ import { accessOf, targetOf, writeCodec } from "./write-codec.js";
 
 /** The expression that makes a class's `VMStateDescription`. */
 export function writeDescription(
-  { main, omitted, named, baseArguments, graph }: StatePlan,
+  { main, redeclared, omitted, named, baseArguments, graph }: StatePlan,
   graphSpec: Tokens,
   input: DeriveInput,
   cx: Context,
@@ -26,6 +26,10 @@ export function writeDescription(
       keepHomes: graph.mayPoint ? helper(cx, "keepHomes") : undefined,
       shareViews: graph.mayShareMemory ? helper(cx, "shareViews") : undefined,
       graph: graphSpec,
+      redeclared:
+        redeclared.length > 0
+          ? quote`${helper(cx, "redeclared")}(${inlineObject(Object.fromEntries(redeclared.map(({ key, wire }) => [key, wire.code])))})`
+          : undefined,
       baseArguments: baseArguments.length > 0 ? quote`[#(${baseArguments.map(({ code }) => code)}),*]` : undefined,
     },
     needsSource ? [] : writeCodec(main.fields, input, cx),

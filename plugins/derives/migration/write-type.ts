@@ -1,4 +1,4 @@
-import { docComment, ident, propertyKey, quote, quoteSpanned, splitNullish } from "../../macro/api.js";
+import { docComment, ident, partsOf, propertyKey, quote, quoteSpanned, splitNullish } from "../../macro/api.js";
 import type { Context, DeriveInput, Tokens, TypeShape } from "../../macro/api.js";
 import { migrationState } from "./attributes.js";
 import type { PlannedField } from "./plan-field.js";
@@ -67,25 +67,5 @@ function memberOf({ field, key, saved, options }: PlannedField, cx: Context): To
 export function holdsState(type: TypeShape, seen: Set<TypeShape>): boolean {
   if (seen.has(type)) return false;
   seen.add(type);
-  const any = (parts: readonly TypeShape[]): boolean => parts.some((part) => holdsState(part, seen));
-  switch (type.kind) {
-    case "class":
-    case "parameter":
-    case "function":
-      return true;
-    case "array":
-    case "set":
-      return any([type.element]);
-    case "map":
-    case "record":
-      return any([type.key, type.value]);
-    case "tuple":
-      return any(type.elements);
-    case "union":
-      return any(type.members);
-    case "object":
-      return any(type.fields.map((field) => field.type));
-    default:
-      return false;
-  }
+  return /^(?:class|parameter|function)$/.test(type.kind) || partsOf(type).some((part) => holdsState(part.type, seen));
 }

@@ -1,8 +1,16 @@
-import { classChain, defineDerive, docComment, propertyKey, quote, quoteSpanned } from "../../macro/api.js";
+import {
+  classChain,
+  defineDerive,
+  descendsFrom,
+  docComment,
+  propertyKey,
+  quote,
+  quoteSpanned,
+} from "../../macro/api.js";
 import type { Context, Derive, DeriveInput, Expansion, Tokens } from "../../macro/api.js";
 import { classInStatic, blockArray, blockObject, helper, inlineObject, instanceType } from "../code.js";
-import { checkParent, descendsFrom, ObjectDerive } from "../object.js";
-import { property } from "./attribute.js";
+import { checkParent, ObjectDerive } from "../object.js";
+import { property } from "../attributes.js";
 import { checkBits, checkNames } from "./check.js";
 import { initializerFor } from "./initializer.js";
 import { readNames, readProperty, type Property } from "./read.js";

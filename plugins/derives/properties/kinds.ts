@@ -1,9 +1,9 @@
-import { describeType, quote, SCALARS, splitNullish } from "../../macro/api.js";
+import { descendsFrom, describeType, quote, SCALARS, splitNullish } from "../../macro/api.js";
 import type { Constant, Context, Field, ScalarInfo, Tokens, TypeShape } from "../../macro/api.js";
 import { helper } from "../code.js";
-import { descendsFrom, typeNameOf } from "../object.js";
+import { typeNameOf } from "../object.js";
 import { kebabCase } from "../spelling.js";
-import type { PropertyUse } from "./attribute.js";
+import type { PropertyUse } from "../attributes.js";
 
 /** What the derive has to know of one kind of property. */
 export interface Kind {

@@ -1,6 +1,6 @@
 import { describeType, type Constant, type Context, type Field, type Span } from "../../macro/api.js";
 import { camelCase, kebabCase } from "../spelling.js";
-import { property, type PropertyUse } from "./attribute.js";
+import { property, type PropertyUse } from "../attributes.js";
 import { kindOf, type Kind } from "./kinds.js";
 
 /** One `@property`, by its names. */

@@ -1,12 +1,6 @@
-import { defineAttribute, describeType, SCALARS } from "../../macro/api.js";
+import { describeType, repr, SCALARS } from "../../macro/api.js";
+import { bits } from "../attributes.js";
 import type { Context, DeriveInput, Field, ScalarName } from "../../macro/api.js";
-import { repr } from "./repr.js";
-
-export const bits = defineAttribute("bits", {
-  on: "field",
-  options: { width: "integer", reserved: "flag" },
-  positional: "width",
-});
 
 /** One field of a bitfield, and where it lies. */
 export interface BitRange {

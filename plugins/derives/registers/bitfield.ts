@@ -1,9 +1,10 @@
-import { defineDerive, isIdentifier, quote, raw, SCALARS } from "../../macro/api.js";
-import type { Context, Derive, DeriveInput, Expansion, Field, Quotable, Tokens } from "../../macro/api.js";
+import { defineDerive, isIdentifier, quote, raw, repr, SCALARS } from "../../macro/api.js";
+import type { Context, Derive, DeriveInput, Expansion, Tokens } from "../../macro/api.js";
+import { bits } from "../attributes.js";
 import { helper, instanceType } from "../code.js";
 import { accessorsOf } from "./bit-accessors.js";
-import { bits, layOutBits, type BitRange } from "./bit-layout.js";
-import { hex, repr, reprOf, requireRepr } from "./repr.js";
+import { layOutBits, type BitRange } from "./bit-layout.js";
+import { hex, requireRepr } from "./repr.js";
 
 export const Bitfield: Derive = defineDerive({ name: "Bitfield", on: ["class"], attributes: [repr, bits], expand });
 
@@ -76,39 +77,4 @@ function writtenRepr(input: DeriveInput): Tokens | undefined {
   const isDecorator =
     "decorators" in input.node && input.node.decorators?.some((each) => each.start! < start && end < each.end!);
   return isDecorator && isIdentifier(text) ? raw(text) : undefined;
-}
-
-/** The fields that an instance of a class has. Those of a bitfield are accessors, and it has `raw` in their place. */
-export function storedFields(declaration: DeriveInput, fields = declaration.fields): readonly Field[] {
-  const name = declaration.derives(Bitfield) ? reprOf(declaration) : undefined;
-  if (!name) return fields;
-  const { span, node } = declaration;
-  const rawField: Field = {
-    name: "raw",
-    key: quote`raw`,
-    span,
-    node,
-    doc: undefined,
-    type: { kind: "scalar", name },
-    annotation: undefined,
-    initializer: undefined,
-    constant: undefined,
-    accessibility: "public",
-    optional: false,
-    readonly: false,
-    abstract: false,
-    declared: false,
-    computed: false,
-    // Like a parameter property, it has a value in every instance without an initializer to show for it.
-    parameter: true,
-    options: () => undefined,
-    attributes: () => [],
-    access: (object: Quotable) => quote`${object}.raw`,
-  };
-  return [rawField];
-}
-
-/** The fields that can be read: all but a bitfield's reserved ones. */
-export function readableFields({ fields }: DeriveInput): readonly Field[] {
-  return fields.filter((field) => !field.options(bits)?.reserved);
 }

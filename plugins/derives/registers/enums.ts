@@ -1,7 +1,7 @@
-import { defineDerive, quote, SCALARS } from "../../macro/api.js";
-import type { Context, Derive, DeriveInput, ScalarName, TypeShape, Variant } from "../../macro/api.js";
+import { defineDerive, quote, repr, SCALARS } from "../../macro/api.js";
+import type { Context, Derive, DeriveInput, ScalarName, Variant } from "../../macro/api.js";
 import { blockArray } from "../code.js";
-import { hex, repr, requireRepr } from "./repr.js";
+import { hex, requireRepr } from "./repr.js";
 
 export const TryInto: Derive = defineDerive({
   name: "TryInto",
@@ -29,19 +29,6 @@ export const Flags: Derive = defineDerive({
     return entries && { statics: quote`flags = ${blockArray(entries)};` };
   },
 });
-
-/** Whether a field of this enum may hold any combination of its members: it derives `Flags`, or is written as flags are. */
-export function isFlagsEnum({ declaration, variants }: TypeShape & { kind: "enum" }): boolean {
-  if (declaration.derives(Flags)) return true;
-  const values = variants.map(({ value }) => value);
-  if (declaration.derives(TryInto) || !values.every((value) => Number.isSafeInteger(value))) return false;
-  const usesBitOperator = variants.some(({ node }) => {
-    const value = node.type === "TSEnumMember" ? node.initializer : undefined;
-    return value?.type === "BinaryExpression" && (value.operator === "<<" || value.operator === "|");
-  });
-  const bits = [...new Set(values)].map((value) => BigInt(value!)).filter((value) => value !== 0n);
-  return usesBitOperator || (bits.length >= 3 && bits.every((value) => (value & (value - 1n)) === 0n));
-}
 
 /** `1 << 31` is negative in JavaScript. */
 function unsignedFlag(value: number): number {

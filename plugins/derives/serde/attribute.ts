@@ -39,9 +39,16 @@ export const RENAME_RULES: ReadonlyMap<string, (kebab: string) => string> = new 
 
 /** The name that the JSON has for a field or an enum's member. */
 export function wireName(member: Attributed, { renameAll = "" }: SerdeOptions): string {
+  const [underscores] = /^_*(?=[^_])|/.exec(member.name)!;
+  const renamed = RENAME_RULES.get(renameAll)?.(kebabCase(member.name));
   return (
-    member.options(serde)?.rename ??
-    RENAME_RULES.get(renameAll)?.(kebabCase(member.name)) ??
-    member.name.replace(/^#/, "")
+    member.options(serde)?.rename ?? (renamed === undefined ? member.name.replace(/^#/, "") : underscores + renamed)
   );
+}
+
+/** The name that qderive 0.1 wrote for a field, where that is another: `renameAll` took its leading underscores away. */
+export function formerName(member: Attributed, options: SerdeOptions): string | undefined {
+  const isRenamed =
+    member.name[0] === "_" && options.renameAll !== undefined && member.options(serde)?.rename === undefined;
+  return isRenamed ? wireName(member, options).replace(/^_+/, "") : undefined;
 }

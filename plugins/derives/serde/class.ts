@@ -1,8 +1,8 @@
-import { classChain, ident, quote, quoteSpanned } from "../../macro/api.js";
-import type { ClassShape, Derive, Expansion, Field, Tokens } from "../../macro/api.js";
+import { classChain, constructionOf, fieldFor, fieldsOf, ident, quote, quoteSpanned } from "../../macro/api.js";
+import type { ClassShape, Derive, Expansion, Field, Tokens, TypeShape } from "../../macro/api.js";
 import { classInStatic, instanceType } from "../code.js";
 import { recordName } from "../recorded-name.js";
-import { subjectOf, type Subject } from "../traits/subject.js";
+import { subjectOf, type Subject } from "../subject.js";
 import { serde, type SerdeOptions } from "./attribute.js";
 import { parameter, Unsupported } from "./coder.js";
 import { Fields } from "./fields.js";
@@ -52,9 +52,9 @@ export class ClassWriter {
 
   read(): Expansion {
     const { input, words } = this.planner;
-    const passed = constructorFields(this.#type);
-    // What the base leaves to its constructor, and this class's does not take.
-    const left = this.#base ? constructorFields(this.#base).filter((name) => !passed.includes(name)) : [];
+    const passed = keptFields(this.#type);
+    // What the base leaves to its constructor, and this class's does not keep.
+    const left = this.#base ? keptFields(this.#base).filter((name) => !passed.includes(name)) : [];
     const own = new Set(this.#own());
     const members = this.#all.filter(
       (member) => left.includes(member.field.name) || (own.has(member) && !passed.includes(member.field.name)),
@@ -85,7 +85,9 @@ export class ClassWriter {
   }
 
   #own(): Member[] {
-    const names = new Set(this.#subject.fields.map(({ name }) => name));
+    // A field that is declared again has the subclass's type, so it is converted again.
+    const again = this.planner.input.fields.filter(({ annotation, abstract }) => annotation && !abstract);
+    const names = new Set([...this.#subject.fields, ...again].map(({ name }) => name));
     return this.#all.filter(({ field }) => names.has(field.name));
   }
 
@@ -161,9 +163,27 @@ export class ClassWriter {
       ${words.inside(statements)}`;
   }
 
+  /** An object that a constructor takes, where a field has each property that it needs. */
+  #optionsArgument(type: TypeShape, fields: Fields): Tokens | undefined {
+    if (type.kind !== "object") return undefined;
+    const entries = type.fields.map((property) => {
+      const field = fieldFor(property.name, fieldsOf(this.#type));
+      const member = this.#all.find((each) => each.field.name === field?.name);
+      const reading = member && fields.read(member, property.optional);
+      if (!reading) return property.optional ? [] : undefined;
+      return reading.test
+        ? quote`...(${reading.test} && { ${property.key}: ${reading.value} })`
+        : quote`${property.key}: ${reading.value}`;
+    });
+    return entries.every((each) => each !== undefined) ? quote`{ #(${entries.flat()}),* } as never` : undefined;
+  }
+
   #arguments(fields: Fields): Tokens[] {
-    return requiredParameters(this.#type).map(({ name, optional }) => {
-      const member = this.#all.find(({ field }) => isFieldFor(name, field.name));
+    const { parameters, required } = constructionOf(this.#type);
+    return parameters.slice(0, required).map(({ name, optional, type, field }) => {
+      const member = this.#all.find((each) => each.field.name === field?.name);
+      const whole = member || optional ? undefined : this.#optionsArgument(type, fields);
+      if (whole) return whole;
       const reading = member && fields.read(member, optional);
       if (reading?.test) return quote`${reading.test} ? ${reading.value} : undefined`;
       if (member ?? optional) return reading?.value ?? quote`undefined`;
@@ -175,20 +195,26 @@ export class ClassWriter {
   }
 }
 
-function isFieldFor(parameter: string, field: string): boolean {
-  return field.replace(/^[#_]/, "") === parameter.replace(/^_/, "");
-}
-
-function requiredParameters(type: ClassShape): NonNullable<ClassShape["declaration"]["parameters"]> {
-  const all = classChain(type).find(({ declaration }) => declaration.parameters)?.declaration.parameters ?? [];
-  return all.slice(0, all.findLastIndex(({ optional }) => !optional) + 1);
-}
-
-/** The names of the fields that a class's constructor is given. */
-function constructorFields(type: ClassShape): string[] {
-  const parameters = requiredParameters(type);
-  if (parameters.length === 0) return [];
-  return allMembersOf(type)!.flatMap(({ field }) =>
-    parameters.some(({ name }) => isFieldFor(name, field.name)) ? [field.name] : [],
-  );
+/** The names of the fields that a class's constructor is given, and stores as they are. Any other is assigned after it. */
+function keptFields(type: ClassShape): string[] {
+  const { owner, parameters, required } = constructionOf(type);
+  if (!owner || required === 0) return [];
+  const { node } = owner.members.findLast(({ kind }) => kind === "constructor")!;
+  const body = "body" in node ? String(quote`${node.body as Field["node"]}`).replace(/\s+/g, "") : undefined;
+  return parameters.slice(0, required).flatMap((parameter) => {
+    const { field } = parameter;
+    if (!field) return [];
+    const target = String(field.access(quote`this`));
+    const writes =
+      body
+        ?.split(target)
+        .slice(1)
+        .filter((rest) => /^(?:[-+*/%&|^<>?]*=(?!=)|\+\+|--)/.test(rest)) ?? [];
+    const isOwn = owner.fields.some(({ node: each }) => each === field.node);
+    const isCopy =
+      writes.length === (field.parameter ? 0 : 1) &&
+      writes.every((rest) => new RegExp(`^=${parameter.name.replaceAll("$", "\\$")}(?:[;}]|this\\b)`).test(rest));
+    // Only its own class can assign a private field, and a constructor that cannot be read is taken at its word.
+    return body === undefined || (isOwn ? isCopy : field.accessibility === "#private") ? [field.name] : [];
+  });
 }

@@ -1,4 +1,12 @@
-import { ident, quote, type Context, type DeriveInput, type Quotable, type Tokens } from "../../macro/api.js";
+import {
+  ident,
+  quote,
+  type Context,
+  type DeriveInput,
+  type Quotable,
+  type Spanned,
+  type Tokens,
+} from "../../macro/api.js";
 import { helper } from "../code.js";
 
 /** Which of the two derives is being written. */
@@ -15,6 +23,9 @@ export interface Coder {
 
 /** Thrown where a type has no form as a QObject. `reason` is a clause for a message. */
 export class Unsupported extends Error {
+  /** The way from the derived type to the fault. */
+  readonly members: (Spanned & { readonly name: string })[] = [];
+
   constructor(
     readonly reason: string,
     readonly remedy?: string,

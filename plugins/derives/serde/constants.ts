@@ -1,6 +1,4 @@
-import { quote, SCALARS, type Constant, type TypeShape } from "../../macro/api.js";
-import { isFlagsEnum } from "../registers/enums.js";
-import { reprOf } from "../registers/repr.js";
+import { isFlagsEnum, quote, reprOf, SCALARS, type Constant, type TypeShape } from "../../macro/api.js";
 import { serde, wireName } from "./attribute.js";
 import { Unsupported, type Coder, type Direction, type Vocabulary } from "./coder.js";
 

@@ -1,7 +1,7 @@
 // The code for one member of a struct, which a class and a plain object share.
 
 import { describeType, quote, quoteSpanned, type Field, type Tokens, type TypeShape } from "../../macro/api.js";
-import { defaultOf } from "../traits/default-value.js";
+import { defaultOf } from "../default-value.js";
 import { Unsupported, type Coder } from "./coder.js";
 import { keysOf, type Member } from "./members.js";
 import type { Planner } from "./planner.js";
@@ -50,9 +50,12 @@ export class Fields {
       const fallback =
         typeof options.default === "object" || (mayLack && !keeps && !optional) ? this.#fallback(member) : undefined;
       if (options.skip) return fallback && { value: fallback };
+      const former = this.#formerNameOf(member);
       const source = options.flatten
         ? quote`${words.helper("restOf")}(${dict}, ${this.#keysBeside(member)})`
-        : words.get(dict, name);
+        : former === undefined
+          ? words.get(dict, name)
+          : quote`(${words.get(dict, name)} === undefined ? ${words.get(dict, former)} : ${words.get(dict, name)})`;
       const value = quoteSpanned(
         field,
       )`${this.#coderOf(member).call(source, options.flatten ? quote`undefined` : name, this.depth)}`;
@@ -67,7 +70,7 @@ export class Fields {
   /** The statement that refuses other members. */
   denyUnknown(): Tokens {
     const { words } = this.planner;
-    return quote`${words.helper("denyUnknown")}(${words.names.dict}, [#(${[...this.extra, ...this.#knownKeys(this.all, "other members are denied")]}),*]);`;
+    return quote`${words.helper("denyUnknown")}(${words.names.dict}, [#(${[...this.extra, ...this.all.flatMap((each) => this.#formerNameOf(each) ?? []), ...this.#knownKeys(this.all, "other members are denied")]}),*]);`;
   }
 
   /** Throws where two members would have one name, or one would have none. */
@@ -92,6 +95,10 @@ export class Fields {
         seen.add(key);
       }
     }
+  }
+
+  #formerNameOf({ formerName }: Member): string | undefined {
+    return this.all.some(({ name }) => name === formerName) ? undefined : formerName;
   }
 
   #knownKeys(members: readonly Member[], because: string): string[] {

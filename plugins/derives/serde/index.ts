@@ -1,6 +1,13 @@
-import { defineDerive, quote, type Context, type Derive, type DeriveInput, type Expansion } from "../../macro/api.js";
+import {
+  defineDerive,
+  quote,
+  repr,
+  type Context,
+  type Derive,
+  type DeriveInput,
+  type Expansion,
+} from "../../macro/api.js";
 import { instanceType } from "../code.js";
-import { repr } from "../registers/repr.js";
 import { serde } from "./attribute.js";
 import { checkOptions } from "./check.js";
 import { ClassWriter } from "./class.js";

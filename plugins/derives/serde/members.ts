@@ -1,8 +1,16 @@
-import { classChain, splitNullish, type DeriveInput, type Field, type TypeShape } from "../../macro/api.js";
-import { isFunctionField } from "../migration/saved-class.js";
+import {
+  builtin,
+  classChain,
+  isFunctionField,
+  levelsOf,
+  splitNullish,
+  type DeriveInput,
+  type Field,
+  type TypeShape,
+} from "../../macro/api.js";
+
 import { recordedName } from "../recorded-name.js";
-import { storedFields } from "../registers/bitfield.js";
-import { serde, wireName, type SerdeOptions } from "./attribute.js";
+import { formerName, serde, wireName, type SerdeOptions } from "./attribute.js";
 import { Unsupported, type Direction } from "./coder.js";
 
 /** A field, and what its options and its owner's make of it. */
@@ -10,6 +18,8 @@ export interface Member {
   readonly field: Field;
   /** Its name in the JSON. */
   readonly name: string;
+  /** Another name under which it is read, where no other member has that. */
+  readonly formerName: string | undefined;
   /** Without `undefined`. */
   readonly type: TypeShape;
   /** It may be `undefined`, and is then left out. */
@@ -51,6 +61,7 @@ export function membersOf(fields: readonly Field[], owner: SerdeOptions): Member
     return {
       field,
       name: wireName(field, owner),
+      formerName: formerName(field, owner),
       type: withoutUndefined(type),
       optional: field.optional || splitNullish(type).undefined || type.kind === "undefined",
       options: { ...own, skip, default: own.default ?? (owner.default === true && !own.flatten) },
@@ -70,14 +81,13 @@ export function allMembersOf(type: TypeShape, outer: SerdeOptions = {}): Member[
     return membersOf(type.fields, optionsOf(type) ?? ((type.alias ?? type.declaration) ? {} : outer));
   if (type.kind !== "class") return undefined;
   let options: SerdeOptions = {};
-  const levels = classChain(type).map(({ declaration, fields }) => {
-    // A base that derives nothing takes the options of the class that covers it.
-    if (isSerde(declaration)) options = declaration.options(serde) ?? {};
-    return membersOf(
-      storedFields(declaration, fields).filter((field) => !field.abstract),
-      options,
-    );
-  });
+  const levels = levelsOf(type)
+    .toReversed()
+    .map(({ declaration, fields }) => {
+      // A base that derives nothing takes the options of the class that covers it.
+      if (declaration && isSerde(declaration)) options = declaration.options(serde) ?? {};
+      return membersOf(fields, options);
+    });
   return [
     ...new Map(
       levels
@@ -94,6 +104,11 @@ export function keysOf(members: readonly Member[], depth = 0): string[] | undefi
   const keys = members.map(({ name, type, options }) => {
     if (options.skip) return [];
     if (!options.flatten) return [name];
+    if (type.kind === "union" && !options.with && optionsOf(type)?.tag === undefined) {
+      const lists = type.members.map((member) => keysOf([{ name, type: member, options } as Member], depth + 1));
+      return lists.every((each) => each !== undefined) ? [...new Set(lists.flat())] : undefined;
+    }
+    if (type.kind === "object" && type.indexes?.length) return undefined;
     const inner =
       options.with || classChain(type).some(({ declaration }) => declaration.ambient) ? undefined : allMembersOf(type);
     return inner && tagOfClass(type) === undefined ? keysOf(inner, depth + 1) : undefined;
@@ -120,7 +135,12 @@ function isSerde(declaration: DeriveInput): boolean {
 /** Whether a type has the derive for a direction: by its source, or by the member that the derive writes into a class. */
 export function hasDirection(declaration: DeriveInput, direction: Direction): boolean {
   return (
-    declaration.derives({ macro: "derive", builtin: direction === "serialize" ? "Serialize" : "Deserialize" }) ||
+    declaration.derives(builtin(direction === "serialize" ? "Serialize" : "Deserialize")) ||
     declaration.members.some(({ name }) => name === `${direction}Fields`)
   );
+}
+
+/** Whether a type is `{}`, which any value has but `null`. */
+export function isAnything(type: TypeShape): boolean {
+  return type.kind === "object" && !type.declaration && type.fields.length === 0 && !type.indexes?.length;
 }

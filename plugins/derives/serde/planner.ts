@@ -1,10 +1,17 @@
-import { describeType, quote, SCALARS } from "../../macro/api.js";
+import { describeType, quote, savedValueOf, SCALARS, splitNullish, textClassOf } from "../../macro/api.js";
 import type { ClassShape, Context, DeriveInput, Field, Spanned, Tokens, TypeShape } from "../../macro/api.js";
-import { savedValueOf } from "../migration/saved-value.js";
 import { serde, type SerdeOptions } from "./attribute.js";
 import { parameter, Unsupported, Vocabulary, type Coder, type Direction } from "./coder.js";
 import { choiceCoder, choicesOf, flagsCoder } from "./constants.js";
-import { alternativesOf, hasDirection, optionsOf, tagOfClass, unionOf, withoutUndefined } from "./members.js";
+import {
+  alternativesOf,
+  hasDirection,
+  isAnything,
+  optionsOf,
+  tagOfClass,
+  unionOf,
+  withoutUndefined,
+} from "./members.js";
 import { structBody } from "./struct.js";
 import { unionBody } from "./union.js";
 
@@ -45,17 +52,24 @@ export class Planner {
       return plan();
     } catch (error) {
       // A fault in another type is reported at the outermost field that leads to it.
-      if (!(error instanceof Unsupported) || this.#depth > 0) throw error;
+      if (!(error instanceof Unsupported)) throw error;
+      if (at !== this.input) error.members.unshift(at);
+      if (this.#depth > 0) throw error;
       const ways = [
         error.remedy,
         ...(at === this.input ? [] : ["convert it with `@serde({ with })`", "add `@serde({ skip: true })`"]),
       ].filter(Boolean);
+      const related = error.members.length > 1 ? error.members.at(-1) : error.declaration;
       const isHere = at === this.input || this.input.fields.includes(at as Field) || this.input.kind !== "class";
-      this.cx.error(isHere ? at : this.input, `\`${at.name}\` cannot be ${this.direction}d: ${error.reason}.`, {
-        code: "QD2501",
-        help: `${ways.join(", or ") || "give it a type that JSON can hold"}.`,
-        related: error.declaration && { at: error.declaration, message: "It is declared here." },
-      });
+      this.cx.error(
+        isHere ? at : this.input,
+        `\`${error.members.map(({ name }) => name).join(".") || at.name}\` cannot be ${this.direction}d: ${error.reason}.`,
+        {
+          code: "QD2501",
+          help: `${ways.join(", or ") || "give it a type that JSON can hold"}.`,
+          related: related && { at: related, message: "It is declared here." },
+        },
+      );
       return undefined;
     } finally {
       this.#hint = outer;
@@ -81,7 +95,7 @@ export class Planner {
       bare.kind === "object" &&
       (bare === type || !(bare.alias ?? bare.declaration) || Object.keys(options).length > 0)
     )
-      return structBody(bare.fields, options, returns, this);
+      return structBody(bare, options, returns, this);
     if (bare.kind === "union" && (!bare.alias || Object.keys(options).length > 0))
       return unionBody(alternativesOf(withoutUndefined(bare)), options, returns, this);
     return this.returning(bare.kind === "enum" ? this.#inline(bare) : this.plan(bare), returns);
@@ -123,6 +137,7 @@ export class Planner {
   }
 
   #structural(type: TypeShape, outer: SerdeOptions): Coder {
+    if (isAnything(type)) return this.#cast(this.words.deep(this.words.helper("asPresent")));
     if (
       type.kind === "object" ||
       type.kind === "union" ||
@@ -193,14 +208,15 @@ export class Planner {
         const name = type.name === "size" ? "U64" : type.name.toUpperCase();
         return this.#branded(type, words.leaf(SCALARS[type.name].primitive === "bigint" ? verb + name : `as${name}`));
       }
-      case "number":
       case "string":
-      case "boolean":
-      case "null":
         return this.#branded(
           type,
-          words.leaf({ number: "asF64", string: "asString", boolean: "asBoolean", null: "asNull" }[type.kind]),
+          type.pattern === undefined ? words.leaf("asString") : this.#pattern(type.pattern, type),
         );
+      case "number":
+      case "boolean":
+      case "null":
+        return this.#branded(type, words.leaf({ number: "asF64", boolean: "asBoolean", null: "asNull" }[type.kind]));
       case "bigint":
         return this.#branded(type, words.leaf(`${verb}BigInt`));
       case "date":
@@ -216,15 +232,18 @@ export class Planner {
         return deep("asList", item(type.element));
       case "set":
         return deep(`${verb}Set`, item(type.element));
-      case "tuple":
-        return deep("asTuple", quote`[#(${type.elements.map(item)}),*]`);
+      case "tuple": {
+        const { elements, required = elements.length, rest } = type;
+        const items = quote`[#(${elements.map((each, index) => item(index < required ? each : withoutUndefined(each)))}),*]`;
+        return required === elements.length && !rest
+          ? deep("asTuple", items)
+          : deep("asOpenTuple", items, quote`${required}`, ...(rest ? [item(rest)] : []));
+      }
       case "map":
-        return deep(`${verb}Map`, item(type.value), item(stringKey(type.key)));
+        return deep(`${verb}Map`, item(type.value), this.#mapKey(type.key));
       case "record": {
-        const isNumeric = type.key.kind === "number" || type.key.kind === "scalar";
-        const name =
-          type.key.kind === "string" ? [] : [isNumeric ? words.helper("asNumberKey") : recordKeys(type.key, words)];
-        return deep("asRecord", item(type.value), ...name);
+        const name = this.keyCheck(type.key);
+        return deep("asRecord", this.entry(type.value), ...(name ? [name] : []));
       }
       case "typedArray":
       case "buffer": {
@@ -250,14 +269,85 @@ export class Planner {
         return this.#cast(words.deep(index < 0 ? words.helper("asQObject") : callee));
       }
       case "unknown":
-        if (type.text === "unknown") return deep("asQObject");
+        if (type.text === "unknown" || type.text === "any") return deep("asQObject");
+        if (type.text === "object") return deep("asCompound");
+        if (textClassOf(type)) return this.#cast(words.leaf(`${verb}Text`, type.text));
         if (type.text === "never") return words.leaf("asOneOf", quote`[]`);
         throw new Unsupported(type.reason, type.global ? undefined : "annotate it with a type that JSON can hold");
+      case "undefined":
+        return words.leaf("asOneOf", quote`[]`);
       default:
         throw new Unsupported(
           `JSON cannot hold ${type.kind === "function" ? "a function" : `\`${describeType(type)}\``}`,
         );
     }
+  }
+
+  #pattern(pattern: string, type: TypeShape): Coder {
+    return this.words.leaf("asMatching", pattern, describeType(type));
+  }
+
+  /** The converter of a dictionary's values. One that is `undefined` is left out, where the type allows it. */
+  entry(type: TypeShape): Tokens {
+    const { value } = this.words.names;
+    const coder = this.plan(type);
+    const mayLack =
+      splitNullish(type).undefined ||
+      type.kind === "undefined" ||
+      (type.kind === "unknown" && /^(?:any|unknown)$/.test(type.text));
+    return this.words.converter(
+      mayLack
+        ? {
+            leaf: coder.leaf === true,
+            call: (...given) => quote`${value} === undefined ? undefined : ${coder.call(...given)}`,
+          }
+        : coder,
+    );
+  }
+
+  /** The check of a dictionary's keys, which are text whatever their type says. Any string needs none. */
+  keyCheck(type: TypeShape): Tokens | undefined {
+    const { words } = this;
+    const members = (type.kind === "union" ? type.members : [type]).filter(
+      (each) => each.kind !== "unknown" || each.text !== "symbol",
+    );
+    if (
+      members.some(
+        (each) => (each.kind === "string" && !each.pattern) || (each.kind === "unknown" && each.text === "any"),
+      )
+    )
+      return undefined;
+    if (members.length === 1 && isNumeric(members[0]!)) return words.helper("asNumberKey");
+    const choices =
+      members.length === 1 && members[0]!.kind === "unknown" && members[0]!.text === "never"
+        ? []
+        : choicesOf(unionOf(members));
+    if (choices)
+      return words.converter(words.leaf("asOneOf", quote`[#(${choices.map(({ live }) => String(live))}),*]`));
+    const patterns = members.flatMap((each) =>
+      each.kind === "string"
+        ? each.pattern!
+        : isNumeric(each)
+          ? String.raw`-?\d+(?:\.\d+)?`
+          : (choicesOf(each) ?? badKey(type)).map(({ live }) => String(live).replace(/[$()*+./?[\\\]^{|}]/g, "\\$&")),
+    );
+    return words.converter(this.#pattern(patterns.join("|"), type));
+  }
+
+  /** The converter of a map's keys. A number is written as its digits. */
+  #mapKey(type: TypeShape): Tokens {
+    const { words } = this;
+    const choices = choicesOf(type);
+    const coder = this.plan(type);
+    if (type.kind === "string" || choices?.every(({ wire }) => typeof wire === "string")) return words.converter(coder);
+    if (!isNumeric(type) && !choices?.every(({ wire }) => typeof wire === "number")) badKey(type);
+    return words.converter({
+      leaf: true,
+      call: (value, key, depth) =>
+        this.reading
+          ? coder.call(quote`${words.helper("numberFromKey")}(${value}, ${key})`, key, depth)
+          : quote`${this.cx.global("String")}(${coder.call(value, key, depth)})`,
+    });
   }
 
   /** A bitfield, a wrapper or a cell, which stands as the value that it holds. */
@@ -333,15 +423,10 @@ function hasExpression(field: Field): boolean {
   return options?.with !== undefined || typeof options?.default === "object";
 }
 
-function stringKey(type: TypeShape): TypeShape {
-  if (type.kind === "string" || choicesOf(type)?.every(({ wire }) => typeof wire === "string")) return type;
-  throw new Unsupported(
-    `the keys of a dictionary are strings, and this map's are of the type \`${describeType(type)}\``,
-  );
+function isNumeric(type: TypeShape): boolean {
+  return type.kind === "number" || type.kind === "scalar" || type.kind === "bigint";
 }
 
-/** An object has its keys as strings, whatever their type says. */
-function recordKeys(type: TypeShape, words: Vocabulary): Tokens {
-  const choices = choicesOf(type) ?? choicesOf(stringKey(type))!;
-  return words.converter(words.leaf("asOneOf", quote`[#(${choices.map(({ live }) => String(live))}),*]`));
+function badKey(type: TypeShape): never {
+  throw new Unsupported(`the keys of a dictionary are text, and these are of the type \`${describeType(type)}\``);
 }

@@ -1,19 +1,21 @@
-import { quote, quoteSpanned, type Field, type Tokens } from "../../macro/api.js";
+import { quote, quoteSpanned, type ObjectShape, type Tokens } from "../../macro/api.js";
 import type { SerdeOptions } from "./attribute.js";
 import { Unsupported } from "./coder.js";
 import { Fields } from "./fields.js";
-import { membersOf } from "./members.js";
+import { keysOf, membersOf } from "./members.js";
 import type { Planner } from "./planner.js";
 
 /** The statements that convert a plain object. */
 export function structBody(
-  declared: readonly Field[],
+  { fields: all, indexes = [] }: ObjectShape,
   options: SerdeOptions,
   returns: Tokens,
   planner: Planner,
 ): Tokens {
   const { words, cx } = planner;
   const { value, key, depth, dict, source, result } = words.names;
+  // An optional key that is a symbol is a brand, which no value has.
+  const declared = all.filter(({ computed, optional }) => !(computed && optional));
   const members = membersOf(declared, options);
   const fields = new Fields(planner, members, quote`${depth} + 1`);
   fields.checkNames();
@@ -24,8 +26,20 @@ export function structBody(
     ${rest.mentions(String(name)) ? quote`const ${name} = ${check};` : quote`${check};`}
     ${rest}`;
 
+  const others = (from: Tokens, into: Tokens, taken: readonly string[]): Tokens[] => {
+    const entries = indexes.map(
+      ({ key: name, value: type }) => quote`[#(${[planner.entry(type), planner.keyCheck(name)]}),*]`,
+    );
+    const call = quote`${words.helper("copyOthers")}(${from}, ${into}, [#(${taken}),*], ${depth} + 1, [#(${entries}),*]);`;
+    return entries.length > 0 ? [call] : [];
+  };
+  // A key that is one field's in the program and another's in the JSON is neither side's to copy.
+  const taken = [...new Set([...(keysOf(members) ?? []), ...members.map(({ field }) => field.name)])];
+
   if (!planner.reading) {
-    const writes = members.flatMap((member) => fields.write(member, words.get(source, member.field.name)));
+    const writes = members
+      .flatMap((member) => fields.write(member, words.get(source, member.field.name)))
+      .concat(others(source, dict, taken));
     const start = quote`const ${dict}: ${cx.importType("qderive", "QDict")} = {};`;
     return open(
       source,
@@ -48,9 +62,10 @@ export function structBody(
     #(${entries},)*
   }`;
   const statements = [
-    ...(options.denyUnknownFields ? [fields.denyUnknown()] : []),
+    ...(options.denyUnknownFields && indexes.length === 0 ? [fields.denyUnknown()] : []),
     quote`const ${result}: ${words.type("Data")} = ${entries.length > 0 ? literal : quote`{}`};`,
     ...assignments,
+    ...others(dict, result, taken),
     quote`return ${result} as unknown as ${returns};`,
   ];
   return open(dict, words.inside(statements));

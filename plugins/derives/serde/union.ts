@@ -1,9 +1,17 @@
-import { describeType, quote, SCALARS, type Constant, type Tokens, type TypeShape } from "../../macro/api.js";
-import { savedValueOf } from "../migration/saved-value.js";
+import {
+  describeType,
+  quote,
+  savedValueOf,
+  SCALARS,
+  textClassOf,
+  type Constant,
+  type Tokens,
+  type TypeShape,
+} from "../../macro/api.js";
 import { serde, type SerdeOptions } from "./attribute.js";
 import { Unsupported, type Coder } from "./coder.js";
 import { choiceCoder, choicesOf, type Choice } from "./constants.js";
-import { allMembersOf, alternativesOf, optionsOf, unionOf, withoutUndefined } from "./members.js";
+import { allMembersOf, alternativesOf, isAnything, optionsOf, unionOf, withoutUndefined } from "./members.js";
 import type { Planner } from "./planner.js";
 
 /** What a test can tell of a value: its `typeof`, or what `Object.prototype.toString` calls it. `any` is every value. */
@@ -55,7 +63,9 @@ function kindsOf(type: TypeShape, wire: boolean): Kind[] {
     }
     case "object":
     case "record":
-      return ["Object"];
+      return isAnything(type) ? ["any"] : ["Object"];
+    case "unknown":
+      return textClassOf(type) ? [wire ? "string" : type.text] : type.text === "object" ? ["Object", "Array"] : ["any"];
     default:
       return [type.kind in WIRE_NAMES ? type.kind : "any"];
   }
@@ -115,7 +125,11 @@ class UnionWriter {
     );
     const branches = kinds.map((kind) => {
       const code = this.#among(
-        members.filter((member) => kindsOf(member, reading).includes(kind)),
+        members.filter((member) =>
+          kindsOf(member, reading).some(
+            (each) => each === kind || (each === "any" && kind !== "null" && isAnything(member)),
+          ),
+        ),
         kind,
       );
       if (kind === "any" || (kinds.length === 1 && kind === "Object")) return code;
@@ -273,24 +287,35 @@ class UnionWriter {
       const members =
         type.kind === "class" && (!reading || savedValueOf(type)) ? [] : (allMembersOf(type, this.#inherited) ?? []);
       const required = members.filter(
-        ({ optional, options }) => !optional && !options.skip && (!reading || (!options.default && !options.flatten)),
+        ({ optional, options, formerName }) =>
+          !optional &&
+          !options.skip &&
+          (!reading || (!options.default && !options.flatten && formerName === undefined)),
       );
       return {
         type,
         keys: required.map(({ name, field }) => (reading ? name : field.name)),
+        known: members.filter(({ options }) => !options.skip).map(({ name, field }) => (reading ? name : field.name)),
+        isClosed:
+          type.kind === "object" &&
+          !type.indexes?.length &&
+          !isAnything(type) &&
+          !members.some(({ options }) => options.flatten),
         rank: type.kind === "class" && !reading ? Infinity : required.length,
       };
     });
     const entries = candidates
       .sort((a, b) => b.rank - a.rank || 0)
-      .map(
-        ({ type, keys }) =>
-          quote`[${words.converter(plan(type))}#(, ${keys.length > 0 ? quote`[#(${keys}),*]` : undefined})?]`,
-      );
+      .map(({ type, keys, known, isClosed }) => {
+        const lists = isClosed ? [keys, known] : keys.length > 0 ? [keys] : [];
+        return quote`[#(${[words.converter(plan(type)), ...lists.map((list) => quote`[#(${list}),*]`)]}),*]`;
+      });
     const list = quote`[
       #(${entries},)*
     ]`;
-    return words.deep(words.helper("firstOf"), types.map(describeType).join(" or "), list);
+    const names =
+      types.length > 8 ? [...types.slice(0, 6).map(describeType), `${types.length - 6} more`] : types.map(describeType);
+    return words.deep(words.helper("firstOf"), names.join(" or "), list);
   }
 }
 

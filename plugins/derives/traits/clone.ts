@@ -1,7 +1,16 @@
-import { classChain, defineAttribute, defineDerive, describeType, quote, quoteSpanned } from "../../macro/api.js";
+import {
+  classChain,
+  constructionOf,
+  defineAttribute,
+  defineDerive,
+  describeType,
+  isFunctionField,
+  quote,
+  quoteSpanned,
+} from "../../macro/api.js";
 import type { ClassShape, Context, Derive, DeriveInput, Expansion, Field, Tokens } from "../../macro/api.js";
 import { helper } from "../code.js";
-import { hasDerive, isFunction, isPrimitive, leavesOf, plainFunction, subjectOf, type Subject } from "./subject.js";
+import { hasDerive, isStruct, isPrimitive, leavesOf, plainFunction, subjectOf, type Subject } from "../subject.js";
 
 export const clone = defineAttribute("clone", { on: "field", options: { share: "flag" } });
 
@@ -9,6 +18,7 @@ export const Clone: Derive = defineDerive({
   name: "Clone",
   on: ["class", "interface", "alias"],
   attributes: [clone],
+  needsChecker: false,
   expand,
 });
 
@@ -17,15 +27,12 @@ function expand(input: DeriveInput, cx: Context): Expansion {
   for (const field of subject.fields) checkCloneable(field, cx);
   if (input.kind !== "class") return { statics: cloneFunction(input, subject, cx) };
 
-  // An arrow function in a field belongs to the object that its constructor made it for.
-  const copies = subject.fields
-    .filter((field) => !isBound(field))
-    .map((field) => {
-      const target = subject.access(field, quote`this`);
-      return quoteSpanned(
-        field,
-      )`${field.readonly || field.optional ? quote`(${target} as unknown)` : target} = ${copyOf(field, subject.access(field, quote`source`), cx)};`;
-    });
+  const copies = subject.fields.map((field) => {
+    const target = subject.access(field, quote`this`);
+    return quoteSpanned(
+      field,
+    )`${field.readonly || field.optional ? quote`(${target} as unknown)` : target} = ${copyOf(field, subject.access(field, quote`source`), cx, target)};`;
+  });
   const usesSource = copies.length > 0 || subject.hasSuper;
   const cloneMethod = (): Tokens => quote`
     /** A deep copy. */
@@ -44,12 +51,27 @@ function expand(input: DeriveInput, cx: Context): Expansion {
   };
 }
 
-function isBound(field: Field): boolean {
-  return isFunction(field) && !field.parameter && field.initializer !== undefined && field.constant === undefined;
+/** Whether constructing a class may make functions that hold on to the instance. */
+function makesFunctions({ members, ambient, span }: DeriveInput): boolean {
+  const code = members.flatMap(({ kind, node, static: isStatic }) =>
+    kind === "constructor" && "body" in node
+      ? [node.body as Field["node"]]
+      : kind === "field" && !isStatic && "value" in node && node.value
+        ? [node.value as Field["node"]]
+        : [],
+  );
+  const text = ambient ? "" : code.map(({ start, end }) => span.source.text.slice(start!, end!)).join();
+  return /\.bind\(\s*this\b|(?:=>|\bfunction\b)[^]*\bthis\b/.test(text);
 }
 
-function copyOf(field: Field, value: Tokens, cx: Context): Tokens {
-  if (isPrimitive(field.type) || isFunction(field) || field.options(clone)?.share) return value;
+function isBound(field: Field): boolean {
+  return isFunctionField(field) && !field.parameter && field.initializer !== undefined && field.constant === undefined;
+}
+
+function copyOf(field: Field, value: Tokens, cx: Context, own?: Tokens): Tokens {
+  if (isPrimitive(field.type) || field.options(clone)?.share) return value;
+  if (isFunctionField(field))
+    return own && !field.parameter ? quote`${helper(cx, "cloneFunction")}(${value}, ${own})` : value;
   return quote`${helper(cx, "cloneValue")}(${value}#(, ${plainFunction(field, Clone, "clone", cx)})?)`;
 }
 
@@ -67,7 +89,7 @@ function cloneFunction(input: DeriveInput, { fields, type }: Subject, cx: Contex
     #(${entries},)*
   }`;
   return quote`clone${input.generics.parameters}(value: ${type}): ${type} {
-    return ${input.type.kind === "object" ? object : quote`${helper(cx, "cloneValue")}(value)`};
+    return ${isStruct(input.type) ? object : quote`${helper(cx, "cloneValue")}(value)`};
   }`;
 }
 
@@ -84,12 +106,20 @@ function checkCloneable(field: Field, cx: Context): void {
 }
 
 /** Only a constructor can give an object its `#private` members and its arrow functions. Any other class is copied without it. */
-function needsConstructor(chain: readonly ClassShape[]): boolean {
+function needsConstructor(chain: readonly ClassShape[], countsFunctions = true): boolean {
   const hasPrivate = ({ members }: DeriveInput): boolean =>
-    members.some((member) => !member.static && member.name[0] === "#");
+    members.some(
+      (member) => !member.static && (member.name[0] === "#" || member.node.type === "ClassAccessorProperty"),
+    );
   return (
     chain.at(-1)?.base !== undefined ||
-    chain.some(({ declaration, fields }) => declaration.builtin || fields.some(isBound) || hasPrivate(declaration))
+    chain.some(
+      ({ declaration, fields }) =>
+        declaration.builtin ||
+        fields.some(isBound) ||
+        hasPrivate(declaration) ||
+        (countsFunctions && makesFunctions(declaration)),
+    )
   );
 }
 
@@ -110,21 +140,26 @@ function construction(input: DeriveInput, cx: Context): Tokens | undefined {
   const chain = classChain(input.type);
   if (!needsConstructor(chain)) return undefined;
 
-  const parameters = chain.find(({ declaration }) => declaration.parameters)?.declaration.parameters ?? [];
-  const reachable = [
-    ...input.fields,
-    ...chain.slice(1).flatMap(({ fields }) => fields.filter(({ accessibility }) => accessibility !== "#private")),
-  ];
-  const values = parameters
-    .slice(0, parameters.findLastIndex(({ optional }) => !optional) + 1)
-    .map(({ name, span }) => {
-      const field = reachable.find((each) => each.name.replace(/^[#_]/, "") === name.replace(/^_/, ""));
-      if (field) return field.accessibility === "private" ? quote`this[${field.name}]` : field.access(quote`this`);
-      cx.error(span, `\`Clone\` has to call this constructor, and no field of \`${input.name}\` holds \`${name}\`.`, {
-        code: "QD2303",
-        help: "give the parameter a default, or keep it in a field of the same name.",
-      });
+  const { parameters, required } = constructionOf(input.type);
+  let isBlocked = false;
+  const values = parameters.slice(0, required).map(({ name, span, field }) => {
+    if (field && (field.accessibility !== "#private" || input.fields.includes(field)))
+      return field.accessibility === "private" ? quote`this[${field.name}]` : field.access(quote`this`);
+    if (!needsConstructor(chain, false)) {
+      isBlocked = true;
+      cx.warn(
+        span,
+        `A clone's functions may still act on the original: \`Clone\` cannot call this constructor, since no field of \`${input.name}\` holds \`${name}\`.`,
+        { code: "QD2255", help: "give the parameter a default, or keep it in a field of the same name." },
+      );
       return quote`undefined`;
+    }
+    cx.error(span, `\`Clone\` has to call this constructor, and no field of \`${input.name}\` holds \`${name}\`.`, {
+      code: "QD2303",
+      help: "give the parameter a default, or keep it in a field of the same name.",
     });
+    return quote`undefined`;
+  });
+  if (isBlocked) return undefined;
   return quote`${cx.global("Reflect")}.construct(this.constructor, [#(${values}),*])`;
 }

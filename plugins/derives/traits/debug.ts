@@ -1,8 +1,17 @@
-import { classChain, defineAttribute, defineDerive, quote, quoteSpanned, splitNullish } from "../../macro/api.js";
+import {
+  builtin,
+  classChain,
+  defineAttribute,
+  defineDerive,
+  isFunctionField,
+  quote,
+  quoteSpanned,
+  splitNullish,
+} from "../../macro/api.js";
 import type { Context, Derive, DeriveInput, Expansion, Field, Tokens } from "../../macro/api.js";
 import { blockArray, helper } from "../code.js";
-import { Bitfield, readableFields } from "../registers/bitfield.js";
-import { isFunction, plainFunction, subjectOf } from "./subject.js";
+import { bits } from "../attributes.js";
+import { plainFunction, subjectOf } from "../subject.js";
 
 export const debug = defineAttribute("debug", { on: "field", options: { skip: "flag" } });
 
@@ -10,14 +19,18 @@ export const Debug: Derive = defineDerive({
   name: "Debug",
   on: ["class", "interface", "alias"],
   attributes: [debug],
+  needsChecker: false,
   expand,
 });
 
 function expand(input: DeriveInput, cx: Context): Expansion {
   const subject = subjectOf(input, Debug, "debugFields", cx, false);
   const entriesOf = (object: Tokens): Tokens[] =>
-    (input.derives(Bitfield) ? readableFields(input) : subject.fields)
-      .filter((field) => !field.options(debug)?.skip && !isFunction(field))
+    (input.derives(builtin("Bitfield"))
+      ? input.fields.filter((field) => !field.options(bits)?.reserved)
+      : subject.fields
+    )
+      .filter((field) => !field.options(debug)?.skip && !isFunctionField(field))
       .map((field) => quoteSpanned(field)`[${field.name}, ${show(field, subject.access(field, object), cx)}]`);
 
   if (input.kind !== "class") {

@@ -1,11 +1,17 @@
-import { classChain, defineAttribute, defineDerive, describeType, quote, quoteSpanned } from "../../macro/api.js";
+import {
+  classChain,
+  constructionOf,
+  defineDerive,
+  describeType,
+  quote,
+  quoteSpanned,
+  storedFields,
+} from "../../macro/api.js";
 import type { Context, Derive, DeriveInput, Expansion, Field, Spanned, Tokens, TypeShape } from "../../macro/api.js";
+import { defaults } from "../attributes.js";
 import { instanceType } from "../code.js";
-import { storedFields } from "../registers/bitfield.js";
-import { defaultOf } from "./default-value.js";
-import { hasDerive } from "./subject.js";
-
-export const defaults = defineAttribute("defaults", { on: "field", options: { value: "expression" } });
+import { defaultOf } from "../default-value.js";
+import { hasDerive } from "../subject.js";
 
 export const Default: Derive = defineDerive({
   name: "Default",
@@ -47,10 +53,9 @@ function expand(input: DeriveInput, cx: Context): Expansion {
 
   // An abstract class cannot be made, but it may have fields for a subclass to fill.
   const chain = classChain(input.type);
-  const owner = chain.find(({ declaration }) => declaration.parameters);
-  const all = owner?.declaration.parameters ?? [];
+  const { parameters: all } = constructionOf(input.type);
   const fieldNamed = (name: string): Field | undefined =>
-    owner?.fields.find((field) => field.parameter && field.name === name);
+    all.find((each) => each.name === name && each.field?.parameter)?.field;
   const parameters = all.slice(
     0,
     all.findLastIndex(({ name, optional }) => !optional || fieldNamed(name)?.options(defaults)) + 1,

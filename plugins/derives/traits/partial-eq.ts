@@ -1,7 +1,7 @@
-import { defineAttribute, defineDerive, quote, quoteSpanned } from "../../macro/api.js";
-import type { Context, Derive, DeriveInput, Expansion, Tokens } from "../../macro/api.js";
+import { classChain, defineAttribute, defineDerive, isFunctionField, quote, quoteSpanned } from "../../macro/api.js";
+import type { Context, Derive, DeriveInput, Expansion, Field, Tokens } from "../../macro/api.js";
 import { helper } from "../code.js";
-import { isFunction, plainFunction, subjectOf } from "./subject.js";
+import { isStruct, plainFunction, subjectOf } from "../subject.js";
 
 export const partialEq = defineAttribute("partialEq", { on: "field", options: { skip: "flag" } });
 
@@ -9,6 +9,7 @@ export const PartialEq: Derive = defineDerive({
   name: "PartialEq",
   on: ["class", "interface", "alias"],
   attributes: [partialEq],
+  needsChecker: false,
   expand,
 });
 
@@ -17,7 +18,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
   const equal = helper(cx, "equalValues");
   const comparisons = (a: Tokens, b: Tokens): Tokens[] =>
     subject.fields
-      .filter((field) => !field.options(partialEq)?.skip && !isFunction(field))
+      .filter((field) => !isSkipped(field) && !isFunctionField(field))
       .map(
         (field) =>
           quoteSpanned(
@@ -26,7 +27,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
       );
 
   if (input.kind !== "class") {
-    const tests = input.type.kind === "object" ? comparisons(quote`a`, quote`b`) : [quote`${equal}(a, b)`];
+    const tests = isStruct(input.type) ? comparisons(quote`a`, quote`b`) : [quote`${equal}(a, b)`];
     return {
       statics: quote`equals${input.generics.parameters}(a: ${subject.type}, b: ${subject.type}): boolean {
         return ${all(tests.length > 0 ? tests : [quote`typeof a === typeof b`])};
@@ -38,6 +39,9 @@ function expand(input: DeriveInput, cx: Context): Expansion {
     subject.hasSuper ? quote`super.equalFields(other)` : [],
     comparisons(quote`this`, quote`other`),
   ].flat();
+  const skipped = subject.fields.some(isSkipped)
+    ? classChain(input.type).flatMap(({ fields }) => fields.filter(isSkipped).map(({ name }) => name))
+    : [];
   const equals = quote`
     /** Whether \`other\` is of the same class and has equal fields. */
     equals(other: unknown): boolean {
@@ -49,8 +53,20 @@ function expand(input: DeriveInput, cx: Context): Expansion {
 
       protected equalFields(${tests.length > 0 ? quote`other` : quote`_other`}: this): boolean {
         return ${tests.length > 0 ? all(tests) : true};
+      }
+
+      ${
+        skipped.length > 0
+          ? quote`protected uncomparedFields(): string[] {
+        return [#(${skipped}),*];
+      }`
+          : undefined
       }`,
   };
+}
+
+function isSkipped(field: Field): boolean {
+  return field.options(partialEq)?.skip === true;
 }
 
 function all(tests: readonly Tokens[]): Tokens {

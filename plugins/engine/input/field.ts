@@ -17,6 +17,7 @@ import { AttributedNode } from "./attributed.js";
 export interface FieldChanges {
   readonly optional?: boolean;
   readonly readonly?: boolean;
+  readonly type?: (() => TypeShape) | undefined;
 }
 
 const FIELD_TYPES = new Set([
@@ -75,6 +76,7 @@ export class FieldNode extends AttributedNode<t.Node> implements Field {
   readonly computed: boolean;
   readonly #site: ValueSite;
   readonly #keyNode: t.Node;
+  readonly #givenType: FieldChanges["type"];
   #type: TypeShape | undefined;
   #key: Tokens | undefined;
 
@@ -99,6 +101,7 @@ export class FieldNode extends AttributedNode<t.Node> implements Field {
     this.parameter = parameter !== undefined;
     this.computed = name === undefined;
     this.#site = site;
+    this.#givenType = changes.type;
     this.#keyNode = key;
   }
 
@@ -111,11 +114,16 @@ export class FieldNode extends AttributedNode<t.Node> implements Field {
 
   get type(): TypeShape {
     if (this.#type) return this.#type;
+    if (this.#givenType) return (this.#type = this.#givenType());
     const { types, inferred } = this.analysis;
     if (this.annotation) return (this.#type = types.resolve(this.annotation, this.#site));
-    const shape = this.initializer
+    const guess = this.initializer
       ? inferred.infer(this.initializer, this.#site)
       : inferred.ofMember(this.node, this.#site);
+    const shape =
+      guess.kind === "unknown" && !guess.global && guess.text !== "[]"
+        ? types.ofMember(this.node, this.#site, guess)
+        : guess;
     const saysNothing = shape.kind === "null" || shape.kind === "undefined";
     const reason = "its type is not known without an annotation";
     return (this.#type = saysNothing ? { kind: "unknown", text: shape.kind, reason } : shape);
@@ -137,6 +145,7 @@ export class FieldNode extends AttributedNode<t.Node> implements Field {
     return new FieldNode(this.analysis, this.node, this.#site, {
       optional: this.optional,
       readonly: this.readonly,
+      type: () => this.type,
       ...changes,
     });
   }

@@ -2,7 +2,7 @@
 
 import { dirname, join } from "pathe";
 import type { Project } from "../resolve/project.js";
-import { ancestors } from "../resolve/tsconfig-paths.js";
+import { ancestors } from "../resolve/tsconfig.js";
 
 const USES_A_MACRO = /@(?:[\w$]+\.)*derive\b|\bderive\s+as\b|qderive\/macro["']/;
 const DECORATOR = /^[ \t]*@\w|[{;] @\w/m;

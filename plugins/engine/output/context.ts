@@ -1,4 +1,3 @@
-import { dirname } from "pathe";
 import type { Context, NameInfo } from "../../macro/derive.js";
 import { ident } from "../../quote/names.js";
 import { quote } from "../../quote/quote.js";
@@ -6,7 +5,6 @@ import type { Span } from "../../quote/token.js";
 import type { Tokens } from "../../quote/tokens.js";
 import type { Diagnostics } from "../diagnostics.js";
 import type { Declaration } from "../input/declaration.js";
-import { findPathMapping } from "../resolve/tsconfig-paths.js";
 import type { Binding } from "../source/scope.js";
 import type { DeclarationNamer } from "./name-declaration.js";
 import { nameType } from "./name-type.js";
@@ -57,8 +55,7 @@ export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: R
       );
     },
     compilerOption(name) {
-      const { project } = analysis;
-      const { options } = findPathMapping(dirname(project.fileName), (path) => project.read(path));
+      const options = analysis.project.config?.options;
       return options && (options[name] ?? options["strict"]) === true;
     },
     evaluate: (expression) => analysis.constants.evaluate(expression, scope),

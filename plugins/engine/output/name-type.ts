@@ -1,6 +1,6 @@
 import type { DeriveInput } from "../../macro/input.js";
 import { SCALARS } from "../../macro/scalars.js";
-import type { Reference, TypeShape } from "../../macro/type-shape.js";
+import { textClassOf, type Reference, type TypeShape } from "../../macro/type-shape.js";
 import { ident, isPropertyName } from "../../quote/names.js";
 import { quote, raw } from "../../quote/quote.js";
 import type { Tokens } from "../../quote/tokens.js";
@@ -45,8 +45,11 @@ export function nameType(shape: TypeShape, names: TypeNames, outer: readonly Typ
       return names.global(shape.name);
     case "array":
       return quote`${readonly ? quote`readonly` : undefined} ${inner(shape.element)}[]`;
-    case "tuple":
-      return quote`${readonly ? quote`readonly` : undefined} [#(${shape.elements.map(inner)}),*]`;
+    case "tuple": {
+      const { elements, required = elements.length, rest } = shape;
+      const parts = elements.map((each, index) => (index < required ? inner(each) : quote`(${inner(each)})?`));
+      return quote`${readonly ? quote`readonly` : undefined} [#(${[...parts, ...(rest ? [quote`...${inner(rest)}[]`] : [])]}),*]`;
+    }
     case "set":
       return quote`${names.global(readonly ? "ReadonlySet" : "Set")}<${inner(shape.element)}>`;
     case "map":
@@ -71,12 +74,13 @@ export function nameType(shape: TypeShape, names: TypeNames, outer: readonly Typ
         shape.fields
           .filter(({ computed }) => !computed)
           .map((field) => quote`${field.key}${field.optional ? quote`?` : undefined}: ${inner(field.type)}`);
-      return byName(shape) ?? quote`{ #(${members()});* }`;
+      const others = (): Tokens[] => (shape.indexes?.length ? [quote`[key: string]: unknown`] : []);
+      return byName(shape) ?? quote`{ #(${[...members(), ...others()]});* }`;
     }
     case "function":
       return quote`(...parameters: never[]) => ${inner(shape.returns)}`;
     case "unknown":
-      return quote`unknown`;
+      return textClassOf(shape) ? names.global(shape.text) : quote`unknown`;
     default:
       return raw(shape.kind);
   }

@@ -2,7 +2,7 @@ import type { Field } from "../../macro/input.js";
 import { SCALARS } from "../../macro/scalars.js";
 import { splitNullish, type ScalarName, type TypeShape } from "../../macro/type-shape.js";
 import { FieldNode, type FieldChanges } from "../input/field.js";
-import { arrayOf, functionOf, lazyShape, withParts } from "./shapes.js";
+import { arrayOf, functionOf, lazyShape, objectOf, withParts } from "./shapes.js";
 
 /** Gives a type argument by its position. */
 type Argument = (index: number) => TypeShape;
@@ -25,7 +25,7 @@ function mapFields(shape: TypeShape, change: (field: Field) => FieldChanges | un
       const changes = change(field);
       return changes && field instanceof FieldNode ? [field.with(changes)] : [];
     });
-  return lazyShape({ kind: "object" }, { fields });
+  return objectOf(fields, () => shape.indexes ?? []);
 }
 
 function selectFields(argument: Argument, keep: boolean): TypeShape | undefined {
@@ -33,8 +33,9 @@ function selectFields(argument: Argument, keep: boolean): TypeShape | undefined 
   const names = (keys.kind === "union" ? keys.members : [keys]).map((key) =>
     key.kind === "literal" ? String(key.value) : undefined,
   );
-  if (names.includes(undefined)) return undefined;
-  return mapFields(argument(0), ({ name }) => (names.includes(name) === keep ? {} : undefined));
+  const owner = argument(0);
+  if (names.includes(undefined) || (owner.kind === "object" && owner.indexes?.length)) return undefined;
+  return mapFields(owner, ({ name }) => (names.includes(name) === keep ? {} : undefined));
 }
 
 /** `readonly T[]` and `Readonly<T>`. */

@@ -6,7 +6,7 @@ import { fieldsOf } from "../input/field.js";
 import type { LocalBinding } from "../source/scope.js";
 import { annotationOf, plainKey } from "./evaluate.js";
 import { pathOf } from "./resolve-name.js";
-import { indexInto, objectOf, type Site } from "./resolve-type.js";
+import { indexInto, type Site } from "./resolve-type.js";
 import * as shapes from "./shapes.js";
 
 /** Where an expression is written. */
@@ -117,7 +117,7 @@ export class TypeInferrer {
         return this.#arrayOf(node, site);
       case "ObjectExpression":
         if (node.properties.some(({ type }) => type === "SpreadElement")) return cannotInfer(node);
-        return objectOf(() => fieldsOf(this.#analysis, node.properties, site));
+        return shapes.objectOf(() => fieldsOf(this.#analysis, node.properties, site));
       case "NewExpression":
         return this.#instanceOf(node, site);
       case "CallExpression":
@@ -193,7 +193,9 @@ export class TypeInferrer {
       return indexInto(element, this.infer(element.argument, site), shapes.NUMBER);
     });
     const isTuple = site.frozen && !node.elements.some((element) => element?.type === "SpreadElement");
-    return isTuple ? { kind: "tuple", elements, readonly: true } : shapes.arrayOf(() => shapes.unionOf(elements));
+    return isTuple
+      ? shapes.tupleOf(() => elements, elements.length, undefined, true)
+      : shapes.arrayOf(() => shapes.unionOf(elements));
   }
 
   #functionOf(node: t.Node, returnType: t.Node | undefined, site: ValueSite): TypeShape {

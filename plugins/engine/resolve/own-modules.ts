@@ -2,6 +2,9 @@ import { BUILTIN_MACROS } from "../../derives/index.js";
 import { SCALARS } from "../../macro/scalars.js";
 import { Module } from "../source/module.js";
 
+/** The property by which the checker's copy of a scalar tells which one it is. */
+export const SCALAR_BRAND = "qderiveScalar";
+
 const constants = (names: readonly string[]): string =>
   `export const ${names.map((name) => `${name}: unknown`).join(", ")};`;
 

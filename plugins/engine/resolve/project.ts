@@ -1,11 +1,20 @@
-import { isAbsolute } from "pathe";
 import type { FileAccess } from "../source/files.js";
 import { cachedModule, type Module } from "../source/module.js";
 import { ownModule } from "./own-modules.js";
+import { mayAugment, projectFilesOf, type ProjectFiles } from "./project-files.js";
 import { ImportResolver } from "./resolve-import.js";
+import type { Tsconfig } from "./tsconfig.js";
 
-/** A host's own answer to what a specifier means: a path, with or without its extension, or another specifier. */
-export type ResolveImport = (specifier: string, importer: string) => string | undefined;
+/** A host's own answer to what a specifier means: a path, with or without its extension, or another specifier. Of a list, the first that is found counts. */
+export type ResolveImport = (specifier: string, importer: string) => string | readonly string[] | undefined;
+
+/** What a host can tell of how its imports are resolved. */
+export interface ResolveSettings {
+  /** Asked first for each import that the engine follows. For a bundler's aliases. */
+  readonly resolveImport?: ResolveImport | undefined;
+  /** The tsconfig that the host builds with. The default is the nearest to each file. */
+  readonly tsconfig?: string | undefined;
+}
 
 /** Matches the specifiers in a file's text without parsing it, and some text that only looks like one. */
 const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*["']([^"'\n]+)["']/g;
@@ -13,21 +22,27 @@ const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*["']([^"'\n]+)["']/g;
 /** The other files that one expansion looks at. Each is read once, and is a dependency from then on. */
 export class Project {
   readonly #files: FileAccess;
-  readonly #alias: ResolveImport | undefined;
   readonly #texts = new Map<string, string | undefined>();
   readonly #modules = new Map<string, Module>();
   readonly #resolved = new Map<string, string | undefined>();
-  readonly #imports = new ImportResolver((path) => this.read(path));
+  readonly #imports: ImportResolver;
+  readonly #settings: ResolveSettings;
+  #augmenting: readonly string[] | undefined;
   readonly #dependencies = new Set<string>();
 
   constructor(
     readonly fileName: string,
     readonly text: string,
     files: FileAccess,
-    alias?: ResolveImport,
+    settings: ResolveSettings = {},
   ) {
     this.#files = files;
-    this.#alias = alias;
+    this.#settings = settings;
+    this.#imports = new ImportResolver(
+      { ...files, readFile: (path) => this.read(path), realPath: (path) => files.realPath?.(path) ?? path },
+      settings.tsconfig,
+      fileName,
+    );
     this.#texts.set(fileName, text);
   }
 
@@ -61,10 +76,9 @@ export class Project {
   pathOf(specifier: string, importer: string): string | undefined {
     const key = `${importer}\0${specifier}`;
     if (!this.#resolved.has(key)) {
-      const alias = this.#alias?.(specifier, importer);
-      const aliased =
-        alias && (isAbsolute(alias) ? this.#imports.fileAt(alias) : this.#imports.resolve(alias, importer));
-      const path = aliased ?? this.#imports.resolve(specifier, importer);
+      let path: string | undefined;
+      for (const each of [this.#settings.resolveImport?.(specifier, importer) ?? [], specifier].flat())
+        path ??= this.#imports.resolve(each, importer);
       // A package that is linked in finds its own dependencies from where it really is.
       const linked = path?.includes("/node_modules/") ? this.#files.realPath?.(path) : undefined;
       this.#resolved.set(key, linked ?? path);
@@ -78,6 +92,31 @@ export class Project {
     if (own) return own;
     const path = this.pathOf(specifier, importer.source.fileName);
     return path === undefined ? undefined : this.moduleAt(path);
+  }
+
+  /** The tsconfig of the main file. */
+  get config(): Tsconfig | undefined {
+    return this.#imports.configs.of(this.fileName);
+  }
+
+  /** The files of that tsconfig that matter though they may not be imported. They are no dependencies until they are read. */
+  get others(): ProjectFiles {
+    return projectFilesOf(this.config, this.#files);
+  }
+
+  /** The files that seem to add to another module: the main one, those that it imports, and those of its tsconfig. */
+  get augmenting(): readonly string[] {
+    return (this.#augmenting ??= [
+      ...new Set([
+        ...[this.fileName, ...this.importsOf(this.fileName)].filter((path) => mayAugment(this.read(path))),
+        ...this.others.augmenting,
+      ]),
+    ]);
+  }
+
+  /** The same files, through a reader whose reading makes no dependency of this one. */
+  aside(): Project {
+    return new Project(this.fileName, this.text, this.#files, this.#settings);
   }
 
   /** The files that a file's text seems to import. */

@@ -1,120 +1,222 @@
 import { dirname, isAbsolute, join, resolve } from "pathe";
-import { exports as packageExports, imports as packageImports } from "resolve.exports";
+import type { FileAccess } from "../source/files.js";
 import { parseJsonObject, stringsIn } from "./json-file.js";
-import { ancestors, findPathMapping, mappedPaths, type PathMapping, type Read } from "./tsconfig-paths.js";
+import { mappedNames, targetsOf, versionedNames } from "./package-maps.js";
+import { ancestors, splitSpecifier, Tsconfigs, type Tsconfig } from "./tsconfig.js";
 
-/** What TypeScript tries for each written extension, with JavaScript last. */
+/** What TypeScript tries for each written extension. JavaScript is tried only where there are no types. */
 const SUBSTITUTES: Readonly<Record<string, readonly string[]>> = {
   "": [".ts", ".tsx", ".d.ts", ".js", ".jsx", ".mts", ".mjs"],
   ".js": [".ts", ".tsx", ".d.ts", ".js", ".jsx"],
-  ".jsx": [".tsx", ".d.ts", ".jsx"],
+  ".jsx": [".tsx", ".ts", ".d.ts", ".jsx"],
   ".mjs": [".mts", ".d.mts", ".mjs"],
   ".cjs": [".cts", ".d.cts", ".cjs"],
 };
+const HAS_TYPES = /\.[cm]?tsx?$/;
 
-type MapLookUp = (
-  manifest: object,
-  entry: string,
-  options: { conditions: string[]; require: boolean },
-) => string[] | void;
+type Manifest = Record<string, unknown>;
+
+/** One import that is being resolved. */
+interface Request {
+  readonly importer: string;
+  readonly config: Tsconfig | undefined;
+}
 
 /** Finds the file whose declarations a specifier means, as TypeScript's `bundler` and `nodenext` modes do between them. */
 export class ImportResolver {
-  readonly #read: Read;
-  readonly #mappings = new Map<string, PathMapping>();
+  readonly configs: Tsconfigs;
+  readonly #files: FileAccess;
+  readonly #manifests = new Map<string, Manifest | undefined>();
 
-  constructor(read: Read) {
-    this.#read = read;
+  /** `main` is the file whose tsconfig holds inside packages too. */
+  constructor(
+    files: FileAccess,
+    tsconfig?: string,
+    private readonly main?: string,
+  ) {
+    this.#files = files;
+    this.configs = new Tsconfigs((path) => files.readFile(path), tsconfig);
   }
 
   resolve(specifier: string, importer: string): string | undefined {
-    const directory = dirname(importer);
-    if (/^\.\.?(?:\/|$)/.test(specifier) || isAbsolute(specifier)) return this.fileAt(resolve(directory, specifier));
     if (specifier.startsWith("node:")) return undefined;
-    const mapped = importer.includes("/node_modules/") ? [] : mappedPaths(specifier, this.#mappingFor(directory));
+    const isInPackage = importer.includes("/node_modules/");
+    const config = isInPackage && !this.main ? undefined : this.configs.of(isInPackage ? this.main! : importer);
+    const request = { importer, config };
+    if (/^\.\.?(?:\/|$)/.test(specifier) || isAbsolute(specifier))
+      return this.#firstFile(inRootDirs(resolve(dirname(importer), specifier), config), config);
     return (
-      this.#firstFile(mapped) ?? this.#inOwnPackage(specifier, directory) ?? this.#inNodeModules(specifier, directory)
+      this.#firstFile(config && !isInPackage ? mappedPaths(specifier, config) : [], config) ??
+      this.#inOwnPackage(specifier, request) ??
+      this.#inNodeModules(specifier, request)
     );
   }
 
   /** The source or declaration file for a path that may lack its extension, or have that of its output. */
-  fileAt(path: string): string | undefined {
+  fileAt(path: string, config?: Tsconfig, mayBePackage = true): string | undefined {
+    const suffixes = stringsIn(config?.options["moduleSuffixes"] ?? "");
+    const existing = (stem: string, extensions: readonly string[] = []): string | undefined =>
+      extensions
+        .flatMap((each) => suffixes.map((suffix) => stem + suffix + each))
+        .find((file) => this.#files.readFile(file) !== undefined);
+    if (HAS_TYPES.test(path) || path.endsWith(".json"))
+      return [path, path.replace(/\.([cm]?)tsx?$/, ".d.$1ts")].find((file) => this.#files.readFile(file) !== undefined);
     const extension = /\.[cm]?jsx?$/.exec(path)?.[0] ?? "";
-    const stem = path.slice(0, path.length - extension.length);
-    const candidates = /\.(?:[cm]?tsx?|json)$/.test(path)
-      ? [path, path.replace(/\.([cm]?)tsx?$/, ".d.$1ts")]
-      : [
-          ...(SUBSTITUTES[extension] ?? []).map((each) => stem + each),
-          ...SUBSTITUTES[""]!.map((each) => `${path}/index${each}`),
-        ];
-    return candidates.find((file) => this.#read(file) !== undefined);
+    const file = existing(path.slice(0, path.length - extension.length), SUBSTITUTES[extension]);
+    if (file && HAS_TYPES.test(file)) return file;
+    const manifest = mayBePackage ? this.#manifestIn(path) : undefined;
+    const inside = (manifest && this.#mainOf(manifest, path, config)) ?? existing(`${path}/index`, SUBSTITUTES[""]);
+    return inside && HAS_TYPES.test(inside) ? inside : (file ?? inside);
   }
 
-  #firstFile(paths: readonly string[]): string | undefined {
+  #firstFile(paths: readonly string[], config: Tsconfig | undefined, mayBePackage = true): string | undefined {
+    let script: string | undefined;
     for (const path of paths) {
-      const file = this.fileAt(path);
-      if (file) return file;
+      const file = this.fileAt(path, config, mayBePackage);
+      if (file && HAS_TYPES.test(file)) return file;
+      script ??= file;
     }
+    return script;
+  }
+
+  #manifestIn(directory: string): Manifest | undefined {
+    if (!this.#manifests.has(directory)) {
+      const text = this.#files.readFile(join(directory, "package.json"));
+      this.#manifests.set(directory, text === undefined ? undefined : parseJsonObject(text));
+    }
+    return this.#manifests.get(directory);
+  }
+
+  #packageOf(fileName: string): string | undefined {
+    for (const root of ancestors(dirname(fileName))) if (this.#manifestIn(root)) return root;
     return undefined;
-  }
-
-  #mappingFor(directory: string): PathMapping {
-    let mapping = this.#mappings.get(directory);
-    if (!mapping) this.#mappings.set(directory, (mapping = findPathMapping(directory, this.#read)));
-    return mapping;
-  }
-
-  #manifestIn(directory: string): Record<string, unknown> | undefined {
-    const text = this.#read(join(directory, "package.json"));
-    return text === undefined ? undefined : parseJsonObject(text);
   }
 
   /** `#name` imports, and a package that imports itself by name. */
-  #inOwnPackage(specifier: string, directory: string): string | undefined {
-    for (const root of ancestors(directory)) {
-      const manifest = this.#manifestIn(root);
-      if (!manifest) continue;
-      if (specifier.startsWith("#")) return this.#throughMap(packageImports, manifest, specifier, root);
-      const { name, subpath } = splitSpecifier(specifier);
-      return manifest["name"] === name ? this.#throughMap(packageExports, manifest, subpath, root) : undefined;
-    }
-    return undefined;
-  }
-
-  #inNodeModules(specifier: string, directory: string): string | undefined {
+  #inOwnPackage(specifier: string, request: Request): string | undefined {
+    const root = this.#packageOf(request.importer);
+    if (root === undefined) return undefined;
+    const manifest = this.#manifestIn(root)!;
     const { name, subpath } = splitSpecifier(specifier);
-    for (const each of ancestors(directory)) {
-      const own = this.#inPackage(join(each, "node_modules", name), subpath);
-      if (own && /\.[cm]?tsx?$/.test(own)) return own;
-      const file = this.#inPackage(join(each, "node_modules/@types", name.replace(/^@(.*)\//, "$1__")), subpath) ?? own;
-      if (file) return file;
+    const { config, importer } = request;
+    const targets = specifier.startsWith("#")
+      ? this.#targets(manifest["imports"], specifier, request)
+      : manifest["name"] === name
+        ? this.#targets(manifest["exports"], subpath, request)
+        : [];
+    for (const target of targets) {
+      if (!target.startsWith(".")) return this.#inNodeModules(target, request);
+      // What the project itself is about to write may be missing or stale, and its source counts.
+      const path = join(root, target);
+      const file = this.#firstFile(
+        [...(config?.path.startsWith(join(root, "/")) ? sourcesOf(path, config, importer) : []), path],
+        config,
+        false,
+      );
+      if (file && HAS_TYPES.test(file)) return file;
     }
-    return undefined;
+    return this.#firstFile(
+      targets.map((target) => join(root, target)),
+      config,
+      false,
+    );
   }
 
-  #inPackage(root: string, subpath: string): string | undefined {
-    const manifest = this.#manifestIn(root);
-    if (!manifest) return undefined;
-    if (manifest["exports"]) return this.#throughMap(packageExports, manifest, subpath, root);
-    const entries = subpath === "." ? stringsIn([manifest["types"], manifest["typings"], manifest["main"]]) : [];
-    return this.#firstFile([...entries, subpath].map((entry) => join(root, entry)));
-  }
-
-  #throughMap(lookUp: MapLookUp, manifest: object, entry: string, root: string): string | undefined {
-    for (const require of [false, true]) {
-      try {
-        const targets = lookUp(manifest, entry, { conditions: ["types"], require }) || [];
-        const file = this.#firstFile(targets.map((target) => join(root, target)));
-        if (file) return file;
-      } catch {
-        // The map has no such entry under these conditions.
+  #inNodeModules(specifier: string, request: Request): string | undefined {
+    const { name, subpath } = splitSpecifier(specifier);
+    let script: string | undefined;
+    for (const each of ancestors(dirname(request.importer))) {
+      for (const folder of [name, `@types/${name.replace(/^@(.*)\//, "$1__")}`]) {
+        const file = this.#inPackage(join(each, "node_modules", folder), subpath, request);
+        if (file && HAS_TYPES.test(file)) return file;
+        script ??= file;
       }
     }
-    return undefined;
+    return script;
+  }
+
+  #inPackage(root: string, subpath: string, request: Request): string | undefined {
+    const manifest = this.#manifestIn(root);
+    if (!manifest) return undefined;
+    const entries = manifest["exports"]
+      ? this.#targets(manifest["exports"], subpath, request)
+      : subpath === "."
+        ? entriesOf(manifest)
+        : [...versionedNames(manifest["typesVersions"], subpath.slice(2)), subpath];
+    const file = this.#firstFile(
+      entries.map((entry) => join(root, entry)),
+      request.config,
+      subpath !== ".",
+    );
+    const real = file ? undefined : this.#files.realPath?.(root);
+    if (!real || real.includes("/node_modules/")) return file;
+    // A package of the same workspace that has not been built yet.
+    const config = this.configs.at(join(real, "tsconfig.json"));
+    return this.#firstFile(
+      entries.flatMap((entry) => sourcesOf(join(real, entry), config, join(real, "src/index.ts"))),
+      config,
+      false,
+    );
+  }
+
+  #mainOf(manifest: Manifest, root: string, config: Tsconfig | undefined): string | undefined {
+    return this.#firstFile(
+      entriesOf(manifest).map((entry) => join(root, entry)),
+      config,
+      false,
+    );
+  }
+
+  /** Those for the importer's own kind of module, or where there are none, those for the other kind. */
+  #targets(map: unknown, entry: string, { importer, config }: Request): string[] {
+    const { module, moduleResolution = module, customConditions } = config?.options ?? {};
+    const isNode = !config || /^node(?:1[68]|2\d|next)$/i.test(String(moduleResolution));
+    const isRequired =
+      /\.c[jt]s$/.test(importer) ||
+      (!/\.m[jt]s$/.test(importer) &&
+        (config && isNode
+          ? this.#manifestIn(this.#packageOf(importer) ?? "/")?.["type"] !== "module"
+          : /^commonjs$/i.test(String(module))));
+    for (const kind of isRequired ? ["require", "import"] : ["import", "require"]) {
+      const targets = targetsOf(map, entry, [
+        kind,
+        "types",
+        ...(isNode ? ["node"] : []),
+        ...stringsIn(customConditions),
+      ]);
+      if (targets.length > 0) return targets;
+    }
+    return isNode ? [] : targetsOf(map, entry, ["import", "require", "types", "node"]);
   }
 }
 
-function splitSpecifier(specifier: string): { name: string; subpath: string } {
-  const name = /^(?:@[^/]*\/)?[^/]*/.exec(specifier)![0];
-  return { name, subpath: `.${specifier.slice(name.length)}` };
+/** The files that a package without `exports` names as its entry, best first. */
+function entriesOf({ typings, types, main, typesVersions }: Manifest): string[] {
+  const entries = [...stringsIn([typings, types, main]), "index"];
+  return [...versionedNames(typesVersions, entries[0]!.replace(/^\.\//, "")), ...entries];
+}
+
+function mappedPaths(specifier: string, { options, pathsDirectory = "/" }: Tsconfig): string[] {
+  const [baseUrl] = stringsIn(options["baseUrl"]);
+  const targets = mappedNames(options["paths"], specifier).map((target) => resolve(baseUrl ?? pathsDirectory, target));
+  return baseUrl ? [...targets, join(baseUrl, specifier)] : targets;
+}
+
+/** A path, and then the same under each other of `rootDirs`. */
+function inRootDirs(path: string, config: Tsconfig | undefined): string[] {
+  const roots = stringsIn(config?.options["rootDirs"]);
+  const own = roots.filter((root) => path.startsWith(`${root}/`)).sort((a, b) => b.length - a.length)[0];
+  return [path, ...(own ? roots.filter((root) => root !== own).map((root) => root + path.slice(own.length)) : [])];
+}
+
+/** The paths whose source a project may compile to `output`. Without `rootDir`, its root is some folder above `source`. */
+function sourcesOf(output: string, { path, options }: Tsconfig, source: string): string[] {
+  const outDir = stringsIn([options["declarationDir"], options["outDir"]]).find((each) =>
+    output.startsWith(`${each}/`),
+  );
+  if (!outDir) return [];
+  const guesses = [...ancestors(dirname(source))].filter((each) => each.length >= dirname(path).length).reverse();
+  return stringsIn(options["rootDir"] ?? guesses).map(
+    (root) => root + output.slice(outDir.length).replace(/\.d\.([cm]?)ts$/, ".$1js"),
+  );
 }

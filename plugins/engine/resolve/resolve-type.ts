@@ -1,13 +1,15 @@
 import type * as t from "@babel/types";
-import type { Field } from "../../macro/input.js";
+
 import { SCALARS } from "../../macro/scalars.js";
-import type { ScalarName, TypeShape } from "../../macro/type-shape.js";
+import type { ObjectShape, ScalarName, TypeShape } from "../../macro/type-shape.js";
 import type { Analysis } from "../analysis.js";
 import type { Declaration } from "../input/declaration.js";
 import { fieldsOf } from "../input/field.js";
 import { isTypeNode, type Scope } from "../source/scope.js";
 import { annotationOf } from "./evaluate.js";
 import { globalType, readonlyOf } from "./global-types.js";
+import { intersectionOf } from "./intersect.js";
+import { computesWithArguments, isAugmented, typeNodesIn, UTILITY_TYPES } from "./needs-checker.js";
 import { builtinName, pathOf, type Entity } from "./resolve-name.js";
 import * as shapes from "./shapes.js";
 
@@ -22,7 +24,11 @@ const KEYWORDS: Readonly<Record<string, TypeShape>> = {
   TSBigIntKeyword: shapes.BIGINT,
   TSBooleanKeyword: shapes.BOOLEAN,
   TSStringKeyword: shapes.STRING,
-  TSTemplateLiteralType: shapes.STRING,
+  TSAnyKeyword: shapes.keyword("any"),
+  TSUnknownKeyword: shapes.keyword("unknown"),
+  TSNeverKeyword: shapes.keyword("never"),
+  TSObjectKeyword: shapes.keyword("object"),
+  TSSymbolKeyword: { kind: "unknown", text: "symbol", reason: "it is a symbol" },
   TSNullKeyword: shapes.NULL,
   TSUndefinedKeyword: shapes.UNDEFINED,
   TSVoidKeyword: shapes.UNDEFINED,
@@ -30,9 +36,6 @@ const KEYWORDS: Readonly<Record<string, TypeShape>> = {
 
 /** Aliases and bases that are followed one inside another before the resolver gives up. */
 const MAX_DEPTH = 200;
-
-/** The largest union over which an intersection is spread. */
-const MAX_SPREAD = 4096;
 
 interface Instance {
   readonly typeArguments: readonly TypeShape[];
@@ -43,31 +46,60 @@ interface Instance {
 export class TypeResolver {
   readonly #analysis: Analysis;
   readonly #instances = new Map<Declaration, Instance[]>();
+  readonly #computing = new Map<Declaration, boolean>();
   #depth = 0;
 
   constructor(analysis: Analysis) {
     this.#analysis = analysis;
   }
 
+  /** The resolver's own answer where it is sure, and otherwise the checker's. */
   resolve(node: t.Node, site: Site): TypeShape {
+    const shape = this.#read(node, site);
+    const isUnsure = UNSURE.has(shape) || (shape.alias !== undefined && UNSURE.has(shape.alias.target));
+    return isUnsure && isClosed(node, site)
+      ? this.#analysis.checker.ask("type", node, site.scope, { ...shape })
+      : shape;
+  }
+
+  /** The type of a class's member that has no annotation, where its initializer does not plainly tell it. */
+  ofMember(member: t.Node, site: Site, guess: TypeShape): TypeShape {
+    const isGeneric = [...(site.parameters ?? [])].some(
+      ([name, shape]) => shape.kind !== "parameter" || shape.name !== name,
+    );
+    if (isGeneric || site.scope.module.ambient || !/^Class|^ObjectProperty$/.test(member.type)) return guess;
+    const shape = this.#analysis.checker.ask("member", member, site.scope, guess);
+    return shapes.isKeyword(shape, "any") ? guess : shape;
+  }
+
+  #read(node: t.Node, site: Site): TypeShape {
     const inner = (type: t.Node): TypeShape => this.resolve(type, site);
     switch (node.type) {
       case "TSParenthesizedType":
         return inner(node.typeAnnotation);
-      case "TSNamedTupleMember":
-        return node.optional ? shapes.unknown(node, "an optional element has no fixed place") : inner(node.elementType);
+
       case "TSLiteralType": {
         const value = this.#analysis.constants.evaluate(node, site.scope);
-        return value === undefined ? shapes.STRING : shapes.literalOf(value);
+        if (node.literal.type !== "TemplateLiteral" || node.literal.expressions.length === 0)
+          return shapes.literalOf(value ?? "");
+        const { quasis, expressions } = node.literal;
+        return (
+          shapes.templateOf(
+            quasis.map((each) => each.value.cooked!),
+            expressions.map(inner),
+          ) ?? unsure(node)
+        );
       }
       case "TSArrayType":
         return shapes.arrayOf(() => inner(node.elementType));
       case "TSTupleType":
-        return tupleOf(() => node.elementTypes.map(inner));
-      case "TSUnionType":
-        return shapes.writtenUnion(node.types.map(inner));
+        return this.#tupleOf(node, site);
+      case "TSUnionType": {
+        const members = node.types.map(inner);
+        return members.some((each) => UNSURE.has(each)) ? unsure(node) : shapes.writtenUnion(members);
+      }
       case "TSIntersectionType":
-        return intersect(node, node.types.map(inner));
+        return intersectionOf(node.types.map(inner)) ?? unsure(node);
       case "TSFunctionType":
       case "TSConstructorType":
         return shapes.functionOf(
@@ -75,14 +107,16 @@ export class TypeResolver {
           () => this.parametersOf(node, site),
         );
       case "TSTypeLiteral":
-        return this.#objectOf(node, node.members, site, () => []);
+        return this.#objectOf(node.members, site, []);
       case "TSTypeOperator":
         if (node.operator === "readonly") return readonlyOf(inner(node.typeAnnotation));
         return keysOf(node, node.operator === "keyof" ? inner(node.typeAnnotation) : undefined);
       case "TSIndexedAccessType":
         return indexInto(node, inner(node.objectType), inner(node.indexType));
-      case "TSTypeQuery":
-        return this.#analysis.inferred.ofPath(node, pathOf(node.exprName), site, true);
+      case "TSTypeQuery": {
+        const shape = this.#analysis.inferred.ofPath(node, pathOf(node.exprName), site, true);
+        return shape.kind === "unknown" && !shape.reason.endsWith("was not found") ? unsure(node) : shape;
+      }
       case "TSTypeReference":
         return this.named(node, pathOf(node.typeName), node.typeParameters, site);
       case "TSExpressionWithTypeArguments":
@@ -94,10 +128,7 @@ export class TypeResolver {
         return this.#ofEntity(node, names.members(module, path, "type"), node.typeParameters, site);
       }
       default:
-        return (
-          KEYWORDS[node.type] ??
-          shapes.unknown(node, `\`${shapes.textOf(node)}\` has no shape that is known without a type checker`)
-        );
+        return KEYWORDS[node.type] ?? unsure(node);
     }
   }
 
@@ -137,7 +168,12 @@ export class TypeResolver {
         each.typeArguments.every((shape, index) => shapes.sameShape(shape, typeArguments[index]!)),
     );
     const failure = (reason: string): TypeShape => ({ kind: "unknown", text: declaration.name, reason });
-    if (known) return known.shape ?? failure(`\`${declaration.name}\` is defined by itself`);
+    if (known?.shape) return known.shape;
+    if (known) {
+      const open = failure(`\`${declaration.name}\` is defined by itself`);
+      UNSURE.add(open);
+      return open;
+    }
     if (this.#depth >= MAX_DEPTH) return failure(`it goes through more than ${MAX_DEPTH} aliases`);
 
     const instance: Instance = { typeArguments, shape: undefined };
@@ -165,7 +201,15 @@ export class TypeResolver {
       if (Object.hasOwn(SCALARS, entity.name))
         return shapes.unknown(node, `\`${entity.name}\` is not imported from "qderive"`);
       const reason = `\`${entity.name}\` is a global whose fields cannot be seen`;
-      return globalType(entity.name, argument) ?? { kind: "unknown", text: shapes.textOf(node), reason, global: true };
+      return (
+        globalType(entity.name, argument) ??
+        (UTILITY_TYPES.test(entity.name) ? unsure(node, { global: true }) : undefined) ?? {
+          kind: "unknown",
+          text: shapes.textOf(node),
+          reason,
+          global: true,
+        }
+      );
     }
     if (entity.kind === "local" && entity.node.type === "TSTypeParameter")
       return { kind: "parameter", name: entity.name };
@@ -175,10 +219,19 @@ export class TypeResolver {
         entity.kind === "missing" ? entity.reason : `\`${shapes.textOf(node)}\` is not a type`,
       );
     }
+    const declaration = this.#analysis.declarationOf(entity);
+    if (declaration.typeParameters.length > 0 && this.#computes(declaration) && isClosed(node, site))
+      return unsure(node);
     return this.instantiate(
-      this.#analysis.declarationOf(entity),
+      declaration,
       given.map((each) => this.resolve(each, site)),
     );
+  }
+
+  #computes(declaration: Declaration): boolean {
+    if (!this.#computing.has(declaration))
+      this.#computing.set(declaration, computesWithArguments(declaration, this.#analysis));
+    return this.#computing.get(declaration)!;
   }
 
   #build(declaration: Declaration, given: readonly TypeShape[]): TypeShape {
@@ -207,19 +260,14 @@ export class TypeResolver {
           .flatMap((each) => (each.node.type === "TSInterfaceDeclaration" ? [each.node] : []));
         const parts = merged.length > 0 ? merged : [node];
         const bases = parts.flatMap((part) => part.extends ?? []).map((base) => this.resolve(base, site));
-        const opaque = bases.find(({ kind }) => kind !== "object");
-        if (opaque)
-          return {
-            kind: "unknown",
-            text: declaration.name,
-            reason: `\`${declaration.name}\` extends a type that is not a plain object`,
-          };
-        const inherited = (): Field[] => bases.flatMap((base) => (base.kind === "object" ? base.fields : []));
+        if (!bases.every((base) => base.kind === "object") || isAugmented(declaration, this.#analysis)) {
+          const whole = unsure(node.id);
+          return isClosed(node, site) ? this.#analysis.checker.ask("declared", node, site.scope, { ...whole }) : whole;
+        }
         const shape = this.#objectOf(
-          node,
           parts.flatMap((part) => part.body.body),
           site,
-          inherited,
+          bases,
         );
         return shape.kind === "object"
           ? shapes.withParts(shape, reference)
@@ -236,8 +284,13 @@ export class TypeResolver {
           { kind: "class", ...reference, memberType },
           {
             fields: () => fieldsOf(this.#analysis, node.body.body, inside),
-            base: () =>
-              superClass ? this.named(superClass, pathOf(superClass), superTypeParameters, site) : undefined,
+            base: () => {
+              const base = superClass
+                ? this.named(superClass, pathOf(superClass), superTypeParameters, site)
+                : undefined;
+              const isComputed = base?.kind === "unknown" && !base.global && !base.reason.endsWith("was not found");
+              return isComputed && node.id ? this.#analysis.checker.ask("base", node, site.scope, base) : base;
+            },
           },
         );
         return shape;
@@ -245,67 +298,82 @@ export class TypeResolver {
     }
   }
 
-  #objectOf(node: t.Node, members: readonly t.TSTypeElement[], site: Site, inherited: () => Field[]): TypeShape {
-    const call = members.find(({ type }) => type === "TSCallSignatureDeclaration");
+  #objectOf(members: readonly t.TSTypeElement[], site: Site, bases: readonly ObjectShape[]): TypeShape {
+    const call = members.find(
+      ({ type }) => type === "TSCallSignatureDeclaration" || type === "TSConstructSignatureDeclaration",
+    );
     if (call) return shapes.functionOf(() => this.resolve(annotationOf(call) ?? call, site));
-    const index = members.find((member) => member.type === "TSIndexSignature");
-    if (index) {
-      if (members.length > 1) return shapes.unknown(node, "it has both an index signature and named members");
-      const parts = [annotationOf(index.parameters[0] ?? index), annotationOf(index)];
-      return globalType("Record", (at) => this.resolve(parts[at] ?? index, site))!;
-    }
-    return objectOf(() => [...inherited(), ...fieldsOf(this.#analysis, members, site)]);
+    const signatures = members.filter((member) => member.type === "TSIndexSignature");
+    const partOf = (index: t.TSIndexSignature, at: number): TypeShape =>
+      this.resolve(annotationOf(at === 0 ? (index.parameters[0] ?? index) : index) ?? index, site);
+    if (signatures.length === 1 && members.length === 1 && bases.length === 0)
+      return globalType("Record", (at) => partOf(signatures[0]!, at))!;
+    return shapes.objectOf(
+      () => [...bases.flatMap(({ fields }) => fields), ...fieldsOf(this.#analysis, members, site)],
+      () =>
+        signatures.length > 0
+          ? signatures.map((each) => ({ key: partOf(each, 0), value: partOf(each, 1) }))
+          : (bases.find(({ indexes }) => indexes?.length)?.indexes ?? []),
+    );
+  }
+
+  #tupleOf(node: t.TSTupleType, site: Site): TypeShape {
+    const last = node.elementTypes.at(-1);
+    const bare = (each: t.Node): t.Node =>
+      each.type === "TSNamedTupleMember"
+        ? each.elementType
+        : each.type === "TSOptionalType"
+          ? each.typeAnnotation
+          : each;
+    const rest = last?.type === "TSRestType" ? bare(last.typeAnnotation) : undefined;
+    const fixed = node.elementTypes.slice(0, rest ? -1 : undefined);
+    if (fixed.some(({ type }) => type === "TSRestType") || (rest && rest.type !== "TSArrayType")) return unsure(node);
+    const required = fixed.filter(
+      (each) => each.type !== "TSOptionalType" && !(each.type === "TSNamedTupleMember" && each.optional),
+    ).length;
+    return shapes.tupleOf(
+      () => fixed.map((each) => this.resolve(bare(each), site)),
+      required,
+      rest && ((): TypeShape => this.resolve(rest.elementType, site)),
+    );
   }
 }
 
-/** An object type in which a later field replaces an earlier one of the same name. */
-export function objectOf(fields: () => readonly Field[]): TypeShape {
-  return shapes.lazyShape(
-    { kind: "object" },
-    { fields: () => [...new Map(fields().map((field) => [field.name, field])).values()] },
+/** The shapes that the checker may know better. */
+const UNSURE = new WeakSet<TypeShape>();
+
+function unsure(node: t.Node, more: { global?: boolean } = {}): TypeShape {
+  const shape = { ...shapes.unknown(node, `\`${shapes.textOf(node)}\` is worked out from other types`), ...more };
+  UNSURE.add(shape);
+  return shape;
+}
+
+/** Whether a node means the same in every use of the generic type that it is in. Only then has the checker an answer for it. */
+function isClosed(node: t.Node, { parameters }: Site): boolean {
+  const given = [...(parameters ?? [])].filter(([name, shape]) => shape.kind !== "parameter" || shape.name !== name);
+  return (
+    given.length === 0 ||
+    !typeNodesIn(node).some((each) => each.type === "Identifier" && given.some(([name]) => name === each.name))
   );
-}
-
-function tupleOf(elements: () => TypeShape[]): TypeShape {
-  return shapes.lazyShape({ kind: "tuple", readonly: false }, { elements });
-}
-
-function intersect(node: t.Node, parts: readonly TypeShape[]): TypeShape {
-  const [other, ...more] = parts.filter(({ kind }) => kind !== "object");
-  // An intersection is spread over a union of objects. More than one union would multiply their members.
-  if (
-    other?.kind === "union" &&
-    more.length === 0 &&
-    other.members.length <= MAX_SPREAD &&
-    other.members.every(({ kind }) => kind === "object")
-  )
-    return shapes.writtenUnion(
-      other.members.map((member) =>
-        intersect(
-          node,
-          parts.map((part) => (part === other ? member : part)),
-        ),
-      ),
-    );
-  if (!other) return objectOf(() => parts.flatMap((part) => (part.kind === "object" ? part.fields : [])));
-  if (more.length === 0 && shapes.primitiveKind(other)) return shapes.withParts(other, { branded: true });
-  return shapes.unknown(node, "only an intersection of object types, or a branded primitive, has a known shape");
 }
 
 function keysOf(node: t.Node, shape: TypeShape | undefined): TypeShape {
   const named =
-    shape?.kind === "object"
+    shape?.kind === "object" && !shape.indexes?.length
       ? shape.fields
       : shape?.kind === "enum" && node.type === "TSTypeOperator" && node.typeAnnotation.type === "TSTypeQuery"
         ? shape.variants
         : undefined;
   if (named) return shapes.unionOf(named.map(({ name }) => shapes.literalOf(name)));
-  return shapes.unknown(node, `\`${shapes.textOf(node)}\` has no shape that is known without a type checker`);
+  return unsure(node);
 }
 
 /** The type of `owner[index]`. */
 export function indexInto(node: t.Node, owner: TypeShape, index: TypeShape): TypeShape {
-  if (index.kind === "union") return shapes.unionOf(index.members.map((each) => indexInto(node, owner, each)));
+  if (index.kind === "union") {
+    const members = index.members.map((each) => indexInto(node, owner, each));
+    return members.some((each) => UNSURE.has(each)) ? unsure(node) : shapes.unionOf(members);
+  }
   if (owner.kind === "unknown") return owner;
   const key = index.kind === "literal" ? String(index.value) : undefined;
   const field = "fields" in owner ? owner.fields.find(({ name }) => name === key) : undefined;
@@ -314,7 +382,8 @@ export function indexInto(node: t.Node, owner: TypeShape, index: TypeShape): Typ
   if (owner.kind === "record") return owner.value;
   if (shapes.primitiveKind(index) === "number") {
     if (owner.kind === "array") return owner.element;
-    if (owner.kind === "tuple") return owner.elements[Number(key)] ?? shapes.unionOf(owner.elements);
+    if (owner.kind === "tuple" && !owner.rest && owner.required === owner.elements.length)
+      return owner.elements[Number(key)] ?? shapes.unionOf(owner.elements);
   }
-  return shapes.unknown(node, `the type of \`${shapes.textOf(node)}\` is not known without a type checker`);
+  return unsure(node);
 }

@@ -1,6 +1,6 @@
 import type * as t from "@babel/types";
-import type { Constant } from "../../macro/input.js";
-import type { TypeShape } from "../../macro/type-shape.js";
+import type { Constant, Field } from "../../macro/input.js";
+import { describeType, type IndexSignature, type TypeShape } from "../../macro/type-shape.js";
 import { spanOfNode } from "../../quote/syntax-node.js";
 
 export const NUMBER: TypeShape = { kind: "number" };
@@ -58,6 +58,65 @@ export function arrayOf(element: () => TypeShape, readonly = false, kind: "array
   return lazyShape({ kind, readonly }, { element });
 }
 
+/** `any`, `unknown`, `never` or `object`. */
+export function keyword(text: string): TypeShape {
+  return { kind: "unknown", text, reason: `\`${text}\` says nothing of what a value has in it` };
+}
+
+export function isKeyword(shape: TypeShape, text: string): boolean {
+  return shape.kind === "unknown" && shape.text === text;
+}
+
+/** An object type in which a later field replaces an earlier one of the same name. */
+export function objectOf(
+  fields: () => readonly Field[],
+  indexes: () => readonly IndexSignature[] = () => [],
+): TypeShape {
+  return lazyShape(
+    { kind: "object" },
+    { fields: () => [...new Map(fields().map((field) => [field.name, field])).values()], indexes },
+  );
+}
+
+export function tupleOf(
+  elements: () => TypeShape[],
+  required: number,
+  rest?: () => TypeShape,
+  readonly = false,
+): TypeShape {
+  return lazyShape({ kind: "tuple", readonly, required }, { elements, rest: rest ?? ((): undefined => undefined) });
+}
+
+/** What each type can stand for inside a template literal. */
+const PLACEHOLDERS: Readonly<Record<string, string>> = {
+  string: "[^]*",
+  number: String.raw`\s*(?:[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?|0[xX][\da-fA-F]+|0[oO][0-7]+|0[bB][01]+)\s*`,
+  bigint: String.raw`-?(?:0|[1-9]\d*|0[xX][\da-fA-F]+|0[oO][0-7]+|0[bB][01]+)`,
+};
+
+/** A template literal type, unless it has a part that makes it a union. */
+export function templateOf(texts: readonly string[], parts: readonly TypeShape[]): TypeShape | undefined {
+  const patterns = parts.map((part) =>
+    part.kind === "string" && part.pattern
+      ? part.pattern
+      : isKeyword(part, "any")
+        ? PLACEHOLDERS["string"]
+        : PLACEHOLDERS[part.kind === "scalar" ? primitiveKind(part)! : part.kind],
+  );
+  if (patterns.includes(undefined)) return undefined;
+  const pattern = texts
+    .map((text, index) => text.replace(/[$()*+./?[\\\]^{|}]/g, "\\$&") + (patterns[index] ?? ""))
+    .join("");
+  const text = texts.map((each, index) => each + (parts[index] ? `\${${describeType(parts[index])}}` : "")).join("");
+  return pattern === PLACEHOLDERS["string"] ? STRING : { kind: "string", pattern, text: `\`${text}\`` };
+}
+
+export function withoutUndefined(shape: TypeShape): TypeShape {
+  if (shape.kind === "undefined") return keyword("never");
+  if (shape.kind !== "union" || !shape.members.some(({ kind }) => kind === "undefined")) return shape;
+  return writtenUnion(shape.members.filter(({ kind }) => kind !== "undefined"));
+}
+
 /** A parameter with no annotation has no shape. */
 export function functionOf(
   returns: () => TypeShape,
@@ -90,6 +149,9 @@ export function sameShape(a: TypeShape, b: TypeShape, depth = 0): boolean {
     left.length === right.length && left.every((each, index) => sameShape(each, right[index]!, depth + 1));
   if ("name" in a && "name" in b) return a.name === b.name;
   if (a.kind === "literal" && b.kind === "literal") return a.value === b.value;
+  if (a.kind === "string" && b.kind === "string") return a.pattern === b.pattern;
+  if (a.kind === "unknown" && b.kind === "unknown")
+    return a.text === b.text && /^(?:any|unknown|never|object)$/.test(a.text);
   if (a.kind === "enum" && b.kind === "enum")
     return (
       a.declaration === b.declaration && a.variants.length === b.variants.length && a.variants[0] === b.variants[0]
@@ -98,7 +160,12 @@ export function sameShape(a: TypeShape, b: TypeShape, depth = 0): boolean {
     return a.declaration === b.declaration && allSame(a.typeArguments, b.typeArguments);
   if (a.kind === "array" && b.kind === "array") return sameShape(a.element, b.element, depth + 1);
   if (a.kind === "object" && b.kind === "object" && !a.declaration && !b.declaration) {
-    const sameNames = a.fields.every((field, index) => field.name === b.fields[index]?.name);
+    const sameNames =
+      !a.indexes?.length &&
+      !b.indexes?.length &&
+      a.fields.every(
+        ({ name, optional }, index) => name === b.fields[index]?.name && optional === b.fields[index].optional,
+      );
     return (
       sameNames &&
       allSame(
@@ -107,13 +174,15 @@ export function sameShape(a: TypeShape, b: TypeShape, depth = 0): boolean {
       )
     );
   }
-  return ["number", "bigint", "boolean", "string", "null", "undefined", "date"].includes(a.kind);
+  return ["number", "bigint", "boolean", "null", "undefined", "date"].includes(a.kind);
 }
 
 /** A union in the source. Its object types are not compared, since they may refer to the alias that is being resolved. */
 export function writtenUnion(written: readonly TypeShape[]): TypeShape {
   const union = unionOf(written, (a, b) => a === b || (a.kind !== "object" && a.kind !== "array" && sameShape(a, b)));
-  return union.kind === "union" && written.some(({ kind }) => kind === "union") ? { ...union, written } : union;
+  return union.kind === "union" && written.some(({ kind }) => kind === "union")
+    ? { ...union, written: written.filter((each) => !isKeyword(each, "never")) }
+    : union;
 }
 
 /** The union of some types, flat and without repeats. */
@@ -122,19 +191,20 @@ export function unionOf(shapes: readonly TypeShape[], same = sameShape): TypeSha
   const literals = new Set<Constant>();
   for (const shape of shapes.flatMap((each) => (each.kind === "union" ? each.members : [each]))) {
     const known = shape.kind === "literal" ? literals.has(shape.value) : members.some((each) => same(each, shape));
-    if (!known) members.push(shape);
+    if (isKeyword(shape, "any") || isKeyword(shape, "unknown")) return shape;
+    if (!known && !isKeyword(shape, "never")) members.push(shape);
     if (shape.kind === "literal") literals.add(shape.value);
   }
   if (literals.has(true) && literals.has(false) && !members.some(({ kind }) => kind === "boolean"))
     members.push(BOOLEAN);
-  const kinds = new Set<string>(members.map(({ kind }) => kind));
+  const kinds = new Set<string>(members.flatMap((each) => (each.kind === "string" && each.pattern ? [] : each.kind)));
   // `number` takes in its literals and the scalars that are its aliases.
   const widest = members.filter((shape) =>
     shape.kind === "literal"
       ? !kinds.has(typeof shape.value)
       : shape.kind !== "scalar" || !kinds.has(primitiveKind(shape)!),
   );
-  return widest.length === 1 ? widest[0]! : { kind: "union", members: widest };
+  return widest.length <= 1 ? (widest[0] ?? keyword("never")) : { kind: "union", members: widest };
 }
 
 /** What `typeof` says of a primitive type's values. */

@@ -9,6 +9,10 @@ export interface FileAccess {
   realPath?(path: string): string;
   /** @internal Whether a file has bytes that are not UTF-8, and no byte-order mark of UTF-16. */
   isMisread?(path: string): boolean;
+  /** @internal What a directory holds, or `undefined` where there is no such directory. */
+  entries?(path: string): readonly { readonly name: string; readonly isDirectory: boolean }[] | undefined;
+  /** @internal A text that changes when the file does, or `undefined` where there is no such file. */
+  stampOf?(path: string): string | undefined;
 }
 
 /** Decodes a file as TypeScript does: UTF-16 where a byte-order mark says so, and otherwise UTF-8. The mark is dropped. */
@@ -32,6 +36,19 @@ export const disk: FileAccess = {
   isMisread(path) {
     const bytes = fs?.existsSync(path) ? fs.readFileSync(path) : undefined;
     return bytes !== undefined && bytes[0]! < 0xfe && !builtinModule!("node:buffer").isUtf8(bytes);
+  },
+  entries(path) {
+    try {
+      return fs
+        ?.readdirSync(path, { withFileTypes: true })
+        .map((each) => ({ name: each.name, isDirectory: each.isDirectory() }));
+    } catch {
+      return undefined;
+    }
+  },
+  stampOf(path) {
+    const stats = fs?.statSync(path, { throwIfNoEntry: false });
+    return stats && `${stats.mtimeMs} ${stats.size}`;
   },
   realPath: (path) => (fs?.existsSync(path) ? normalize(fs.realpathSync(path)) : path),
 };

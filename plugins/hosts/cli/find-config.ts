@@ -1,7 +1,6 @@
 import { existsSync } from "node:fs";
-import { join, resolve } from "pathe";
-import { ancestors } from "../../engine/resolve/tsconfig-paths.js";
-import { configAt } from "../compile/compile.js";
+import { join, relative, resolve } from "pathe";
+import { ancestors, configAt } from "../../engine/resolve/tsconfig.js";
 import { InputError } from "./terminal.js";
 
 /** The tsconfig that `-p` names, or else the nearest one. */
@@ -15,6 +14,6 @@ export function findConfig(project: string | undefined): string {
   throw new InputError(
     project === undefined
       ? "There is no tsconfig.json here or above. Make one with `npx tsc --init`, or name one with -p."
-      : `${configAt(project)}: there is no such file.`,
+      : `${relative(resolve("."), candidates[0]!)}: there is no such file.`,
   );
 }

@@ -1,6 +1,6 @@
-import { dirname, relative, resolve } from "pathe";
+import { relative, resolve } from "pathe";
 import { parseJsonObject } from "../../engine/resolve/json-file.js";
-import { readPathMapping } from "../../engine/resolve/tsconfig-paths.js";
+import { Tsconfigs } from "../../engine/resolve/tsconfig.js";
 import { disk } from "../../engine/source/files.js";
 import { installedVersion } from "../compile/installed.js";
 import { withPlugins } from "./edit-tsconfig.js";
@@ -20,7 +20,7 @@ export function initCommand({ project }: { project?: string }): void {
   const path = findConfig(project);
   const name = relative(resolve("."), path);
   const text = readText(path);
-  const inherited = readPathMapping(path, (file) => disk.readFile(file), dirname(path)).options?.["plugins"];
+  const inherited = new Tsconfigs((file) => disk.readFile(file)).at(path).options["plugins"];
   const edited = withPlugins(text, name, Array.isArray(inherited) ? inherited : []);
   if (edited !== text) writeWhole(path, encodeLike(readBytes(path), edited));
   console.log(edited === text ? `${name} has qderive's plugins already.` : `Added qderive's plugins to ${name}.`);

@@ -1,8 +1,9 @@
 import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join, normalize } from "pathe";
+import { dirname, normalize } from "pathe";
 import type { Diagnostic, Location } from "../../engine/index.js";
 import { locate } from "../../engine/diagnostics.js";
 import { isInert, toSourceRange } from "../../engine/output/source-map.js";
+import { configAt } from "../../engine/resolve/tsconfig.js";
 import { disk } from "../../engine/source/files.js";
 import { Lines } from "../../engine/source/lines.js";
 import { isDeclarationFile } from "../../engine/source/parse.js";
@@ -13,11 +14,6 @@ import type { Overlay } from "./overlay.js";
 
 /** The errors of a run. One of the compiler's that has no place is its text. */
 export type Problem = Diagnostic | string;
-
-/** The tsconfig that a path means: itself, or the one in that directory. */
-export function configAt(path: string): string {
-  return path.endsWith(".json") ? normalize(path) : join(path, "tsconfig.json");
-}
 
 /** A project after all those that it refers to. */
 export function projectsOf(path: string, backend: Pick<Backend, "readConfig">, overlay: Overlay): Config[] {

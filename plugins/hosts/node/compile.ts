@@ -4,7 +4,7 @@ import { dirname, join, normalize } from "pathe";
 import { expand } from "../../engine/index.js";
 import { parseJsonObject } from "../../engine/resolve/json-file.js";
 import { ImportResolver } from "../../engine/resolve/resolve-import.js";
-import { ancestors, findPathMapping } from "../../engine/resolve/tsconfig-paths.js";
+import { ancestors } from "../../engine/resolve/tsconfig.js";
 import { rememberingDisk } from "../../engine/source/files.js";
 import { isDeclarationFile } from "../../engine/source/parse.js";
 import { requireLazily } from "../../platform.js";
@@ -13,7 +13,7 @@ import { ExpansionError, isTypeScript, printWarnings } from "../report.js";
 // Node loads each module once, so nothing is read twice either.
 const files = rememberingDisk();
 const read = (path: string): string | undefined => files.readFile(path);
-const imports = new ImportResolver(read);
+const imports = new ImportResolver(files);
 
 /** The TypeScript file that an import in a TypeScript file means, as the compiler resolves it. */
 export function resolveSource(specifier: string, importer: string | undefined): string | undefined {
@@ -53,7 +53,7 @@ export function compileFile(fileName: string, format: "esm" | "cjs"): string {
       target: `node${process.versions.node}`,
       sourcefile: fileName,
       sourcemap: "inline",
-      tsconfigRaw: JSON.stringify({ compilerOptions: findPathMapping(dirname(path), read).options }),
+      tsconfigRaw: JSON.stringify({ compilerOptions: imports.configs.of(path)?.options }),
     },
   ).code;
 }

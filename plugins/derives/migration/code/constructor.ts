@@ -1,9 +1,15 @@
 // Puts statements at the start and at the end of a class's construction.
 
 import type * as t from "@babel/types";
-import { classChain, quote, type Context, type DeriveInput, type Insertion, type Tokens } from "../../../macro/api.js";
-import { Bitfield } from "../../registers/bitfield.js";
-import { Wrapper } from "../../registers/wrapper.js";
+import {
+  builtin,
+  classChain,
+  quote,
+  type Context,
+  type DeriveInput,
+  type Insertion,
+  type Tokens,
+} from "../../../macro/api.js";
 import { isFunction, type Syntax } from "./syntax.js";
 import { separatorAt, startOfBlock } from "./write-sites.js";
 
@@ -83,7 +89,12 @@ function newConstructor(statements: readonly Tokens[], input: DeriveInput, cx: C
     superClass?.type === "Identifier" &&
     (decorators ?? []).every(({ expression }) => isOurs(expression, cx));
 
-  if (isKnown && (takesNothing || mayPassOn) && !input.derives(Bitfield) && !input.derives(Wrapper)) {
+  if (
+    isKnown &&
+    (takesNothing || mayPassOn) &&
+    !input.derives(builtin("Bitfield")) &&
+    !input.derives(builtin("Wrapper"))
+  ) {
     const parameters = takesNothing
       ? undefined
       : quote`...values: ${cx.global("ConstructorParameters")}<typeof ${superClass}${superTypeParameters}>`;

@@ -1,9 +1,8 @@
 // Finds the closures of a class that can reach its saved state, and what each of them captures.
 
 import type * as t from "@babel/types";
-import { classChain, type Context, type DeriveInput } from "../../../macro/api.js";
+import { classChain, savedValueOf, type Context, type DeriveInput } from "../../../macro/api.js";
 import { ancestryOf } from "../saved-class.js";
-import { savedValueOf } from "../saved-value.js";
 import { bare, childrenOf, contains, isCall, isClosure, isFunction, isMember, memberName, rootOf } from "./syntax.js";
 import type { FunctionNode, Local, Syntax } from "./syntax.js";
 

@@ -1,8 +1,22 @@
-import { classChain, type ClassShape, type TypeShape } from "../../macro/api.js";
-import { Bitfield, storedFields } from "../registers/bitfield.js";
-import { Wrapper } from "../registers/wrapper.js";
-import { isDescribed } from "./saved-class.js";
-import { withUndefined } from "./wire.js";
+// What a class stands as, by its derives and its bases.
+
+import type { DeriveInput } from "../input.js";
+import { classChain, withUndefined, type ClassShape, type TypeShape } from "../type-shape.js";
+import { builtin } from "./builtin.js";
+import { storedFields } from "./fields.js";
+
+/** Whether a type is one of qderive's own classes, or descends from it. */
+export function descendsFrom(type: TypeShape | undefined, name: string): boolean {
+  return classChain(type).some(({ declaration }) => declaration.builtin && declaration.name === name);
+}
+
+/** Whether a class says how it is saved: by `ToMigrationState`, in a `.d.ts` file, or by hand. */
+export function isDescribed(declaration: DeriveInput): boolean {
+  return (
+    declaration.derives(builtin("ToMigrationState")) ||
+    declaration.members.some((member) => member.static && member.name === "vmstate")
+  );
+}
 
 /** What a class that is saved as one value stands as. */
 export interface SavedValue {
@@ -17,7 +31,8 @@ export function savedValueOf(type: ClassShape): SavedValue | undefined {
   for (const [index, each] of chain.entries()) {
     const { declaration } = each;
     if (isDescribed(declaration)) return undefined;
-    const inner = declaration.derives(Bitfield) || declaration.derives(Wrapper) ? onlyField(each) : returned(each);
+    const isOneField = declaration.derives(builtin("Bitfield")) || declaration.derives(builtin("Wrapper"));
+    const inner = isOneField ? onlyField(each) : returned(each);
     if (inner) return { type: inner, adding: chain.slice(0, index).find(({ fields }) => fields.length > 0) };
   }
   return undefined;

@@ -1,5 +1,5 @@
-import { quote, SCALARS, splitNullish, type Context, type Tokens, type TypeShape } from "../../macro/api.js";
-import { Default, defaults } from "./default.js";
+import { builtin, quote, SCALARS, splitNullish, type Context, type Tokens, type TypeShape } from "../macro/api.js";
+import { defaults } from "./attributes.js";
 
 /** The default of a type, if it has one. `outer` holds the types that are being made, none of which can contain itself. */
 export function defaultOf(type: TypeShape, outer: readonly TypeShape[], cx: Context): Tokens | undefined {
@@ -11,7 +11,8 @@ export function defaultOf(type: TypeShape, outer: readonly TypeShape[], cx: Cont
   const inner = (part: TypeShape): Tokens | undefined => defaultOf(part, [...outer, type], cx);
   const declaration = type.alias?.declaration ?? ("declaration" in type ? type.declaration : undefined);
   const derived =
-    declaration?.derives(Default) || declaration?.members.some((member) => member.static && member.name === "default");
+    declaration?.derives(builtin("Default")) ||
+    declaration?.members.some((member) => member.static && member.name === "default");
   const owner =
     declaration && derived && !declaration.abstract && declaration !== outer[0]?.alias?.declaration
       ? cx.nameValue(declaration)
@@ -26,6 +27,7 @@ export function defaultOf(type: TypeShape, outer: readonly TypeShape[], cx: Cont
     case "bigint":
     case "string":
     case "boolean":
+      if (type.kind === "string" && type.pattern) return undefined;
       return quote`${{ number: 0, bigint: 0n, string: "", boolean: false }[type.kind]}`;
     case "literal":
       return quote`${type.value}`;
@@ -52,7 +54,7 @@ export function defaultOf(type: TypeShape, outer: readonly TypeShape[], cx: Cont
     case "buffer":
       return quote`new ${cx.global(type.name)}(${type.name === "DataView" ? quote`new ${cx.global("ArrayBuffer")}(0)` : 0})`;
     case "tuple": {
-      const elements = type.elements.map(inner);
+      const elements = type.elements.slice(0, type.required).map(inner);
       return elements.includes(undefined) ? undefined : quote`[#(${elements}),*]`;
     }
     case "object": {

@@ -1,8 +1,7 @@
 // What Debug, Clone, PartialEq and Default all have to know of a type.
 
-import { classChain, ident, quote, splitNullish } from "../../macro/api.js";
-import type { Context, Derive, DeriveInput, Field, Quotable, Tokens, TypeShape } from "../../macro/api.js";
-import { storedFields } from "../registers/bitfield.js";
+import { classChain, ident, levelsOf, partsOf, quote, storedFields } from "../macro/api.js";
+import type { Context, Derive, DeriveInput, Field, Quotable, Tokens, TypeShape } from "../macro/api.js";
 
 /** The fields that one derive has to cover. */
 export interface Subject {
@@ -22,11 +21,20 @@ export function hasDerive(declaration: DeriveInput, derive: Derive, member: stri
 
 /** With `needsAll`, a `#private` field of a base that lacks the derive is an error. Otherwise it is left out. */
 export function subjectOf(input: DeriveInput, derive: Derive, member: string, cx: Context, needsAll = true): Subject {
-  const chain = classChain(input.base?.type);
-  const end = chain.findIndex(({ declaration }) => hasDerive(declaration, derive, member));
-  const inherited = (end < 0 ? chain : chain.slice(0, end))
-    .toReversed()
-    .flatMap(({ declaration, fields }) => storedFields(declaration, fields));
+  const levels = input.kind === "class" ? levelsOf(input.type).slice(0, -1) : [];
+  const end = levels.findLastIndex(({ declaration }) => declaration && hasDerive(declaration, derive, member));
+  const inherited = levels.slice(end + 1).flatMap(({ fields }) => fields);
+  const top = classChain(input.type).at(-1)?.base;
+  if (end < 0 && needsAll && top?.kind === "unknown" && !top.global) {
+    cx.warn(
+      input.base!.span,
+      `\`${derive.name}\` leaves out the fields of the base class \`${top.text}\`: ${top.reason}.`,
+      {
+        code: "QD2255",
+        help: "if it has any, extend a class that can be seen into, or declare its fields here with `declare`.",
+      },
+    );
+  }
   const hidden = inherited.find(({ accessibility }) => accessibility === "#private");
   if (hidden && needsAll) {
     cx.error(
@@ -39,11 +47,7 @@ export function subjectOf(input: DeriveInput, derive: Derive, member: string, cx
       },
     );
   }
-  const covered = new Set(
-    (end < 0 ? [] : chain.slice(end)).flatMap(({ fields }) =>
-      fields.filter((field) => !field.abstract).map(({ name }) => name),
-    ),
-  );
+  const covered = new Set(levels.slice(0, end + 1).flatMap(({ fields }) => fields.map(({ name }) => name)));
   const own = input.kind === "class" ? storedFields(input) : input.type.kind === "object" ? input.type.fields : [];
   const reachable = [...inherited.filter(({ accessibility }) => accessibility !== "#private"), ...own];
   const fields = reachable.filter(
@@ -65,16 +69,7 @@ export function leavesOf(type: TypeShape, seen?: Set<TypeShape>): TypeShape[] {
   if (PRIMITIVES.has(type.kind)) return [type];
   if (seen?.has(type)) return [];
   (seen ??= new Set()).add(type);
-  const parts =
-    "members" in type
-      ? type.members
-      : "elements" in type
-        ? type.elements
-        : type.kind === "map"
-          ? [type.key, type.value]
-          : type.kind === "array" || type.kind === "set"
-            ? [type.element]
-            : undefined;
+  const parts = /^(?:union|tuple|map|array|set)$/.test(type.kind) ? partsOf(type).map((part) => part.type) : undefined;
   return parts ? parts.flatMap((part) => leavesOf(part, seen)) : [type];
 }
 
@@ -85,8 +80,9 @@ export function isPrimitive(type: TypeShape): boolean {
   return type.kind === "union" ? type.members.every(isPrimitive) : PRIMITIVES.has(type.kind);
 }
 
-export function isFunction({ type }: Field): boolean {
-  return splitNullish(type).present.kind === "function";
+/** Whether a type is an object with its fields and no other key. */
+export function isStruct(type: TypeShape): boolean {
+  return type.kind === "object" && !type.indexes?.length;
 }
 
 /** A plain object carries no methods, so where a field's are of one type that has the derive, its function is passed along. */

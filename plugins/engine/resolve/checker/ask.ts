@@ -1,0 +1,65 @@
+// Asks TypeScript's checker what the resolver is not sure of.
+
+import type * as t from "@babel/types";
+import type ts from "typescript";
+import type { TypeShape } from "../../../macro/type-shape.js";
+import { spanOfNode } from "../../../quote/syntax-node.js";
+import type { Analysis } from "../../analysis.js";
+import type { Scope } from "../../source/scope.js";
+import { withParts } from "../shapes.js";
+import { checkerFor, NOT_INSTALLED, type Checked } from "./program.js";
+import { ShapeMaker } from "./shape-maker.js";
+
+/** What is asked of a node: the type that it spells, that it declares, that a member has, or that a class extends. */
+export type Question = "type" | "declared" | "member" | "base";
+
+export class TypeAsker {
+  /** Where no derive wants its types, the checker is asked only for the fields of a mixin, which would be lost without it. */
+  isWanted = true;
+  #maker: ShapeMaker | null | undefined;
+
+  constructor(readonly analysis: Analysis) {}
+
+  /** The checker's answer, or else `unsure`. */
+  ask(question: Question, node: t.Node, scope: Scope, unsure: TypeShape): TypeShape {
+    if (!this.isWanted && question !== "base") return unsure;
+    if (this.#maker === undefined) {
+      const checked = checkerFor(this.analysis.project, this.analysis.settings.forEditor === true);
+      this.#maker = checked ? new ShapeMaker(checked, this.analysis) : null;
+    }
+    if (!this.#maker)
+      return unsure.kind === "unknown" ? { ...unsure, reason: `${unsure.reason}, and ${NOT_INSTALLED}` } : unsure;
+    const { checked } = this.#maker;
+    const found = nodeAt(
+      question === "type" ? node : ((node as t.ClassDeclaration).id ?? ("key" in node ? node.key : node)),
+      checked,
+    );
+    const type = found && typeOf(question, found, checked);
+    const shape =
+      type && (question === "base" ? this.#maker.mixedIn(type, node, scope) : this.#maker.shapeOf(type, node, scope));
+    if (!shape || (shape.kind === "unknown" && shape.unresolved)) return unsure;
+    // The checker names an alias's type after that alias, and the resolver is about to do so itself.
+    return shape.alias && checked.compiler.isTypeAliasDeclaration(found.parent)
+      ? withParts(shape, { alias: undefined })
+      : shape;
+  }
+}
+
+/** The outermost node of the checker's tree that has the range of one of the engine's. */
+function nodeAt(node: t.Node, { program }: Checked): ts.Node | undefined {
+  const { source, start, end } = spanOfNode(node)!;
+  const file = program.getSourceFile(source.fileName);
+  let found: ts.Node | undefined = file?.text === source.text ? file : undefined;
+  while (found && (found === file || found.getStart(file) !== start || found.end !== end))
+    found = found.forEachChild((child) => (child.pos <= start && end <= child.end ? child : undefined));
+  return found;
+}
+
+function typeOf(question: Question, node: ts.Node, { checker, compiler }: Checked): ts.Type | undefined {
+  if (question === "type") return compiler.isTypeNode(node) ? checker.getTypeAtLocation(node) : undefined;
+  const symbol = checker.getSymbolAtLocation(compiler.isParameter(node) ? node.name : node);
+  if (!symbol) return undefined;
+  if (question === "member") return checker.getTypeOfSymbol(symbol);
+  const declared = checker.getDeclaredTypeOfSymbol(symbol);
+  return question === "base" ? declared.getBaseTypes()?.[0] : declared;
+}

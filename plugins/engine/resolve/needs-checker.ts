@@ -1,0 +1,62 @@
+// Tells from its syntax whether a generic type computes with its arguments, which only the checker can follow.
+
+import type * as t from "@babel/types";
+import type { Analysis } from "../analysis.js";
+import type { Declaration } from "../input/declaration.js";
+import { isTypeNode } from "../source/scope.js";
+import { pathOf } from "./resolve-name.js";
+
+const COMPUTING =
+  /^(?:TSConditionalType|TSMappedType|TSIndexedAccessType|TSTemplateLiteralType|TemplateLiteral|TSRestType)$/;
+
+/** The standard library's types that are worked out from others. */
+export const UTILITY_TYPES =
+  /^(?:Partial|Required|Pick|Omit|Exclude|Extract|NoInfer|Awaited|ReturnType|InstanceType|(?:Constructor)?Parameters|PropertyKey|(?:Upper|Lower)case|(?:C|Unc)apitalize)$/;
+/** Those that the resolver follows where their arguments are object types, which is what a generic's argument mostly is. */
+const FOLLOWED = /^(?:Partial|Required|Pick|Omit)$/;
+
+/** Each node of the types in a node. A function's type is not looked into, since nothing reads it. */
+export function typeNodesIn(root: t.Node): t.Node[] {
+  const nodes = [root];
+  for (const node of nodes) {
+    if (/Method|Function/.test(node.type)) continue;
+    for (const [key, value] of Object.entries(node) as [string, t.Node | t.Node[] | null][])
+      if (!key.endsWith("Comments"))
+        for (const each of Array.isArray(value) ? value : [value]) if (each?.type) nodes.push(each);
+  }
+  return nodes;
+}
+
+export function computesWithArguments(root: Declaration, analysis: Analysis): boolean {
+  const reached = new Set([root]);
+  for (const { node, binding, kind } of reached) {
+    // A class stays the resolver's, as its members and its derives have to be known.
+    for (const each of kind === "class" ? [] : typeNodesIn(node)) {
+      if (COMPUTING.test(each.type)) return true;
+      const name =
+        each.type === "TSTypeReference"
+          ? each.typeName
+          : each.type === "TSExpressionWithTypeArguments"
+            ? each.expression
+            : undefined;
+      const path = name && (each as t.TSTypeReference).typeParameters && pathOf(name);
+      const entity = path && analysis.names.resolve(path, binding.scope, "type");
+      if (entity && entity.kind === "global" && UTILITY_TYPES.test(entity.name) && !FOLLOWED.test(entity.name))
+        return true;
+      if (entity && entity.kind === "local" && isTypeNode(entity.node)) reached.add(analysis.declarationOf(entity));
+    }
+  }
+  return false;
+}
+
+/** Whether some file has a `declare module` with an interface of this name. */
+export function isAugmented({ name, binding }: Declaration, { project }: Analysis): boolean {
+  const { source } = binding.scope.module;
+  if (binding.scope.module.builtin || binding.scope.module.exportedNameOf(binding) === undefined) return false;
+  const others = project.augmenting.filter((path) => path !== source.fileName);
+  if (others.length === 0) return false;
+  const declares = new RegExp(
+    String.raw`\bdeclare\s+module\s*["'][^]*?\binterface\s+${name.replaceAll("$", "\\$")}(?![\w$])`,
+  );
+  return others.some((path) => declares.test(project.read(path) ?? ""));
+}

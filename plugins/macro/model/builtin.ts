@@ -1,0 +1,6 @@
+import type { BuiltinDerive } from "../derive.js";
+
+/** One of qderive's own derives, for `declaration.derives`. */
+export function builtin(name: string): BuiltinDerive {
+  return { macro: "derive", builtin: name };
+}

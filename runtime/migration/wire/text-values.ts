@@ -1,0 +1,21 @@
+import { mismatch } from "../invalid-error.js";
+import { fromText, tagOf, type TextClass } from "../values.js";
+import { wireType, type WireType } from "../wire-type.js";
+import { text } from "./text.js";
+
+/** A `URL` or a `RegExp`, which is saved as its text. A snapshot holds a copy of the object. */
+export function textValue(name: TextClass): WireType {
+  const textOf = (value: unknown): string => (tagOf(value) === name ? String(value) : mismatch(`a ${name}`, value));
+  const copyOf = (value: unknown): unknown => {
+    const saved = typeof value === "string" ? value : textOf(value);
+    return fromText(name, saved) ?? mismatch(`the text of a ${name}`, saved);
+  };
+  return wireType({
+    layout: "string",
+    form: { kind: "converted", type: text, into: textOf },
+    encode: (output, value) => text.encode(output, textOf(value)),
+    read: (input) => copyOf(text.read(input, undefined)),
+    snapshot: (_saver, value) => copyOf(textOf(value)),
+    restore: (_loader, _live, source) => copyOf(source),
+  });
+}
