@@ -78,7 +78,8 @@ export default defineConfig(
     engine: ["quote", "macro", "derives"],
     schema: ["quote", "derives", "engine", "runtime"],
     qapi: ["quote", "derives", "engine"],
-    hosts: ["quote", "engine", "schema", "qapi", "runtime"],
+    declarations: ["quote", "engine"],
+    hosts: ["quote", "engine", "declarations", "schema", "qapi", "runtime"],
   }),
   ...layer("plugins/derives", { migration: [], properties: [], registers: [], serde: [], traits: [] }),
   ...layer("runtime", {

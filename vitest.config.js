@@ -15,9 +15,14 @@ export default defineConfig({
     projects: [
       project("main", {
         include: ["test/**/*.test.ts", "{examples/*,playground}/test/**/*.test.ts"],
-        exclude: ["test/{matrix,toolchains}/**"],
+        exclude: ["test/{matrix,tools,toolchains}/**"],
       }),
       project("matrix", { include: ["test/matrix/*.test.ts"], globalSetup: "test/toolchains/install.js" }),
+      project("tools", {
+        include: ["test/tools/*.test.ts"],
+        globalSetup: "test/toolchains/install.js",
+        testTimeout: 900_000,
+      }),
     ],
   },
 });

@@ -14,10 +14,9 @@ export const LIBRARIES = {
 
 /** The entry points that a tool loads. Each file is one line, which re-exports a function as its default. */
 export const HOSTS = Object.fromEntries(
-  ["ts-patch", "babel", "babel-plugin", "jest", "vite", "rollup", "esbuild", "webpack", "editor"].map((name) => [
-    `./${name}`,
-    `plugins/hosts/${name}`,
-  ]),
+  ["ts-patch", "babel", "babel-plugin", "jest", "vite", "rollup", "esbuild", "webpack", "loader", "bun", "editor"].map(
+    (name) => [`./${name}`, `plugins/hosts/${name}`],
+  ),
 );
 
 /** Files that Node runs, and that nothing imports. */

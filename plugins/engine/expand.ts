@@ -6,6 +6,7 @@ import { expandFile } from "./expand-file.js";
 import { mayReexport, mayUseMacros, reexportsMacros } from "./input/macro-signs.js";
 import type { Mapping } from "./output/edits.js";
 import { sourceMapOf, type SourceMap } from "./output/source-map.js";
+import { TYPES_MARK } from "./resolve/project-files.js";
 import { Project, type ResolveSettings } from "./resolve/project.js";
 import { isMisreadUtf16, reportEncodings } from "./source/encoding.js";
 import { disk, type FileAccess } from "./source/files.js";
@@ -32,8 +33,16 @@ export interface ExpandResult {
   readonly dependencies: readonly string[];
 }
 
+const HIDDEN: Edited = {
+  code: "export {};",
+  mappings: [{ kind: "generated", start: 0, end: 10, sourceStart: 0, sourceEnd: 0 }],
+};
+
 /** Expands the macros in one TypeScript file. It never throws: whatever goes wrong is a diagnostic. */
 export function expand(code: string, fileName: string, options: ExpandOptions = {}): ExpandResult {
+  // What that file declares is about to be generated, and would be there twice.
+  if (code.startsWith(TYPES_MARK) && isDeclarationFile(fileName))
+    return new Result({ fileName, text: code }, HIDDEN, [], [], []);
   const isUser = mayUseMacros(code);
   if (!(isUser || mayReexport(code) || isMisreadUtf16(code)) || isDeclarationFile(fileName))
     return new Result({ fileName, text: code }, undefined, [], [], []);

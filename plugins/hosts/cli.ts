@@ -7,6 +7,7 @@ import { inspectCommand } from "./cli/inspect.js";
 import { qapiCommand } from "./cli/qapi.js";
 import { compareCommand, schemaCommand, type SchemaOptions } from "./cli/schema.js";
 import { InputError, reportError } from "./cli/terminal.js";
+import { typesCommand } from "./cli/types.js";
 
 const WRONG_CALL = 2;
 
@@ -40,8 +41,17 @@ for (const [name, description] of [
 }
 
 program
+  .command("types")
+  .description("declare what macros generate, for tools that run no plugin")
+  .option(...PROJECT)
+  .option("-o, --out <file>", "write it there (default: qderive-env.d.ts, in a folder that the tsconfig includes)")
+  .option("-w, --watch", "run again whenever a file changes")
+  .addOption(new Option("--check", "write nothing, and fail where the file is out of date").conflicts("watch"))
+  .action(typesCommand);
+
+program
   .command("init")
-  .description("add qderive's plugins to a tsconfig, and say what other tools need")
+  .description("set up the project's tools for qderive, or say how")
   .option(...PROJECT)
   .action(initCommand);
 

@@ -1,11 +1,13 @@
 // `node --import qderive/register app.ts`
-import Module, { createRequire, register } from "node:module";
+import Module, { createRequire } from "node:module";
 import { compileFile, resolveSource } from "./node/compile.js";
+import { isInThread, load, resolve } from "./node/hooks.js";
 
 process.setSourceMapsEnabled(true);
-register("./node-hooks.js", import.meta.url);
+if (isInThread) (Module as unknown as { registerHooks(hooks: object): void }).registerHooks({ load, resolve });
+else Module.register("./node-hooks.js", import.meta.url);
 
-// Those hooks do not see `require`.
+// Not all hooks see `require`.
 const { extensions } = createRequire(import.meta.url);
 for (const extension of [".ts", ".tsx", ".cts"]) {
   extensions[extension] = (module, fileName) => {

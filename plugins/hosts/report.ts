@@ -1,8 +1,14 @@
 import { formatDiagnostic, type Diagnostic } from "../engine/index.js";
+import { TYPES_MARK } from "../engine/resolve/project-files.js";
 
 /** Whether the engine has anything to do with a file of this name. A bundler's id may end in a query. */
 export function isTypeScript(fileName: string): boolean {
   return /\.[cm]?tsx?(?:$|\?)/.test(fileName);
+}
+
+/** Whether a text is one that `qderive types` wrote. The engine gives an empty module for it. */
+export function isTypesFile(text: string | undefined): boolean {
+  return text?.startsWith(TYPES_MARK) === true;
 }
 
 /** Diagnostics as text, with paths from the working directory. */

@@ -1,1 +1,1 @@
-export { vite as default } from "./bundlers/plugins.js";
+export { vite as default } from "./bundlers/vite.js";

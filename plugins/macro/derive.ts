@@ -74,7 +74,7 @@ export interface Context {
   declare(name: string, help: string): Tokens;
   /** What a value's name means, or `undefined` for a global. */
   lookUp(name: string): NameInfo | undefined;
-  /** A strictness flag of the nearest tsconfig, or else its `strict`. `false` where that has neither, and `undefined` with no tsconfig. */
+  /** A flag of the file's tsconfig. `strict` stands in for the flags that it implies. It is `undefined` with no tsconfig. */
   compilerOption(name: string): boolean | undefined;
   /** The value of an option's expression, if it is known at compile time. */
   evaluate(expression: Expression): Constant | undefined;

@@ -16,7 +16,7 @@ export class SerdeError extends Error {
     readonly path: string,
     readonly expected: string,
     readonly found: string,
-    options?: ErrorOptions,
+    options?: { readonly cause?: unknown },
   ) {
     const place = path.length > 8 * SHOWN ? `${path.slice(0, 4 * SHOWN)}…${path.slice(-4 * SHOWN)}` : path;
     super([subject, place, `expected ${expected}, found ${found}`].filter(Boolean).join(": "), options);
@@ -33,7 +33,7 @@ export class Mismatch extends Error {
   constructor(
     readonly expected: string,
     readonly found: string,
-    options?: ErrorOptions,
+    options?: { readonly cause?: unknown },
   ) {
     super(`expected ${expected}, found ${found}`, options);
   }

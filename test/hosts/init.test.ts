@@ -57,3 +57,45 @@ test.each([
   expect(await project.node([cli, "init"])).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
   expect(project.read("tsconfig.json")).toBe(text);
 });
+
+const IMPORT = 'import qderive from "qderive/vite";\n';
+
+test.each([
+  ["export default {};\n", `${IMPORT}export default { plugins: [qderive()] };\n`],
+  [
+    'import a from "a";\nconst c = a({ plugins: [a()] });\nexport default c;\n',
+    `${IMPORT}import a from "a";\nconst c = a({ plugins: [qderive(), a()] });\nexport default c;\n`,
+  ],
+  [
+    "export default f(() => ({\n\tbase: 1,\n}));\n",
+    `${IMPORT}export default f(() => ({\n\tplugins: [qderive()],\n\tbase: 1,\n}));\n`,
+  ],
+  ["export default { ...base };\n", undefined],
+  ["export default { plugins };\n", undefined],
+  ["export default merge(a, {});\n", undefined],
+])("init sets up the Vite configuration %j, or says how", async (before, after) => {
+  const project = new Project({ "tsconfig.json": {}, "vite.config.ts": before });
+  for (let run = 0; run < 2; run++) {
+    const output = await succeeds(project.node([cli, "init"]));
+    expect([project.read("vite.config.ts"), output.includes("was left as it is")]).toEqual([after ?? before, !after]);
+  }
+});
+
+test.each([
+  [{}, "tsc -p src && node dist", "qderive build -p src && node dist"],
+  [{ noEmit: true }, "tsc -b && vite build", "qderive types && tsc -b && vite build"],
+  [{}, "tsx watch a.ts", "tsx watch --import qderive/register a.ts"],
+  [{}, "tspc", "tspc"],
+])("with %j, init makes the script %j into %j", async (compilerOptions, before, after) => {
+  const project = new Project({ "tsconfig.json": { compilerOptions }, "package.json": { scripts: { a: before } } });
+  for (let run = 0; run < 2; run++) await succeeds(project.node([cli, "init"]));
+  expect(JSON.parse(project.read("package.json")).scripts).toEqual({ a: after });
+});
+
+test("init tells of the caches that cannot learn of an edit", async () => {
+  const project = new Project({
+    "tsconfig.json": {},
+    "package.json": { devDependencies: { "@babel/cli": "7", "ts-jest": "29" } },
+  });
+  expect(await succeeds(project.node([cli, "init"]))).toMatch(/Babel: .*misses an edit[^]*ts-jest: .*--no-cache/);
+});

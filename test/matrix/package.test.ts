@@ -1,11 +1,9 @@
 import { cpSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { pathToFileURL } from "node:url";
-import { ESLint } from "eslint";
-import tseslint from "typescript-eslint";
 import { beforeAll, expect, test } from "vitest";
 import { blocksOf, printedBy } from "../support/docs.js";
-import { Project, root, run, succeeds } from "../support/project.js";
+import { cli, Project, root, run, succeeds } from "../support/project.js";
 import { Sample, toolchainPath } from "../support/sample.js";
 
 const scratch = new Project({}, tmpdir());
@@ -57,17 +55,14 @@ test("publint and arethetypeswrong find nothing", async () => {
   expect(await tool("attw")).toContain("No problems found");
 });
 
-test("type-aware ESLint makes no false report with the setting in the manual", async () => {
+test("type-aware ESLint makes no report once `qderive types` has run", async () => {
   const { code } = blocksOf("docs/setup.md").find(({ name }) => name === "eslint.config.js");
   const sample = new Sample({ "eslint.config.js": code });
-  const rulesBroken = async (options) => {
-    const results = await new ESLint({ cwd: sample.directory, ...options }).lintFiles(["src/main.ts", "src/uart.ts"]);
-    return [
-      ...new Set(results.flatMap(({ messages }) => messages.map(({ ruleId, message }) => ruleId ?? message))),
-    ].filter((rule) => !/unused-private/.test(rule));
-  };
-  expect(await rulesBroken({})).toEqual([]);
-  expect(await rulesBroken({ overrideConfig: tseslint.configs.recommendedTypeChecked })).toContain(
-    "@typescript-eslint/no-unsafe-call",
+  sample.edit("src/uart.ts", "  readonly #level: Word = 7;\n", "");
+  const lint = () => sample.node([`${root}/node_modules/eslint/bin/eslint.js`, "src/main.ts", "src/uart.ts"]);
+  expect((await lint()).stdout).toContain("@typescript-eslint/no-unsafe-call");
+  await succeeds(sample.node([cli, "types"]));
+  await succeeds(
+    sample.node([`${root}/node_modules/eslint/bin/eslint.js`, "src/main.ts", "src/uart.ts", "src/qderive-env.d.ts"]),
   );
 });

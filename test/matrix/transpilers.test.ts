@@ -146,7 +146,7 @@ describe("runners with a compiler of their own", () => {
     await sample.expectRuns([sample.tool("ts-node/dist/bin.js"), "src/main.ts"]);
   });
 
-  test("tsx cannot be served, and the first run says what is missing", async () => {
+  test("tsx without qderive/register says what is missing", async () => {
     const { stderr } = await new Sample({}, "tools").node(["--import", "tsx", "src/main.ts"]);
     expect(stderr).toMatch(/compiled without (its|qderive's) plugin/);
   });

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { placeOf, Project, root, tsconfig } from "./project.js";
+import { placeOf, Project, root, succeeds, tsconfig } from "./project.js";
 
 const UART = `import { derive, ToMigrationState, migrationState } from "qderive";
 import { Describe, label, RESET } from "./index.js";
@@ -57,10 +57,10 @@ export const AFTER_MACRO_EDIT = RESULT.replaceAll("=", ":");
 export const THROW_LINE = placeOf(UART, "throw").line;
 export const ERROR = placeOf(UART.replace("skip: true", "skpi: true"), "skpi");
 
-export class Sample extends Project {
+export class ToolProject extends Project {
   /** With a toolchain, the project finds that one's packages first. */
-  constructor(files = {}, toolchain = undefined) {
-    super({ ...SAMPLE, ...files }, toolchain && join(toolchainPath(toolchain), ".cache"));
+  constructor(files, toolchain) {
+    super(files, toolchain && join(toolchainPath(toolchain), ".cache"));
     this.toolchain = toolchain;
   }
 
@@ -69,6 +69,12 @@ export class Sample extends Project {
     return [this.toolchain && toolchainPath(this.toolchain), root]
       .map((base) => base && join(base, "node_modules", path))
       .find((each) => each && existsSync(each));
+  }
+}
+
+export class Sample extends ToolProject {
+  constructor(files = {}, toolchain = undefined) {
+    super({ ...SAMPLE, ...files }, toolchain);
   }
 
   editMacro() {
@@ -82,7 +88,7 @@ export class Sample extends Project {
   /** Runs the program twice: for its result, and for the line in its stack trace. */
   async expectRuns(args, { result = RESULT, executable = process.execPath } = {}) {
     const run = (...more) => this.run(executable, ["--enable-source-maps", ...args, ...more]);
-    expect(await run()).toMatchObject({ stdout: result, status: 0 });
+    expect(await succeeds(run())).toBe(result);
     expect((await run("fail")).stderr).toMatch(new RegExp(`Error: below the class\\n +at .*uart\\.ts:${THROW_LINE}:`));
   }
 }

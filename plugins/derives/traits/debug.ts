@@ -9,7 +9,7 @@ import {
   splitNullish,
 } from "../../macro/api.js";
 import type { Context, Derive, DeriveInput, Expansion, Field, Tokens } from "../../macro/api.js";
-import { blockArray, helper } from "../code.js";
+import { blockArray, classInStatic, helper } from "../code.js";
 import { bits } from "../attributes.js";
 import { plainFunction, subjectOf } from "../subject.js";
 
@@ -55,6 +55,21 @@ function expand(input: DeriveInput, cx: Context): Expansion {
   const toString = quote`toString(): string {
     return this.toDebugString();
   }`;
+  const key = quote`${cx.global("Symbol")}.for("nodejs.util.inspect.custom")`;
+  // `isolatedDeclarations` allows no such key for a method.
+  const inspect = cx.compilerOption("isolatedDeclarations")
+    ? quote`static {
+        ${cx.global("Object")}.defineProperty(${classInStatic(input)}.prototype, ${key}, {
+          value(this: { toDebugString(): string }) {
+            return this.toDebugString();
+          },
+          configurable: true,
+          writable: true,
+        });
+      }`
+    : quote`[${key}](): string {
+        return this.toDebugString();
+      }`;
   return {
     members: quote`
       ${fields}
@@ -66,9 +81,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
 
       ${hasToString ? undefined : toString}
 
-      [${cx.global("Symbol")}.for("nodejs.util.inspect.custom")](): string {
-        return this.toDebugString();
-      }`,
+      ${inspect}`,
   };
 }
 

@@ -56,7 +56,9 @@ export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: R
     },
     compilerOption(name) {
       const options = analysis.project.config?.options;
-      return options && (options[name] ?? options["strict"]) === true;
+      return (
+        options && (options[name] ?? (/^(?:strict|noImplicit(?:Any|This))/.test(name) && options["strict"])) === true
+      );
     },
     evaluate: (expression) => analysis.constants.evaluate(expression, scope),
     typeOf: (expression) => analysis.inferred.infer(expression, { scope }),

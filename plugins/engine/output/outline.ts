@@ -37,6 +37,18 @@ export function outlineMembers(all: readonly Token[]): GeneratedMember[] {
   split(all, (from, first, end) => {
     const tokens = all.slice(from, end);
     const start = first - from;
+    if (tokens[start + 1]!.text === "{")
+      return void members.push({
+        tokens,
+        name: undefined,
+        static: true,
+        override: false,
+        kind: "method",
+        start,
+        keyEnd: start + 1,
+        annotation: undefined,
+        initializer: undefined,
+      });
     let key = start;
     while (MODIFIERS.has(tokens[key]!.text) && !/^[(<:=;]/.test(tokens[key + 1]!.text)) key++;
     const has = (modifier: string): boolean => tokens.slice(start, key).some(({ text }) => text === modifier);

@@ -108,7 +108,9 @@ export class DeriveRunner {
     const declared = new Map<string, string>();
     const isTopLevel = declaration.scope === declaration.scope.module.scope;
     const reloadKey =
-      analysis.settings.reloadable && isTopLevel ? `${span.source.fileName}#${declaration.name}` : undefined;
+      analysis.settings.reloadable && isTopLevel
+        ? `${analysis.project.portableNameOf(span.source.fileName)}#${declaration.name}`
+        : undefined;
     const cx = contextFor({
       reloadKey,
       namer,

@@ -45,7 +45,7 @@ export function isInert(mappings: readonly Mapping[], offset: number): boolean {
 }
 
 /** A source map with a segment for each word and each punctuation mark. */
-export function sourceMapOf(source: Source, code: string, mappings: readonly Mapping[]): SourceMap {
+export function sourceMapOf(source: Source, code: string, mappings: readonly Mapping[], onlySource = false): SourceMap {
   const [sourceLines, codeLines] = [new Lines(source.text), new Lines(code)];
   const segments: SourceMapSegment[][] = codeLines.starts.map(() => []);
   let line = 0;
@@ -54,7 +54,10 @@ export function sourceMapOf(source: Source, code: string, mappings: readonly Map
     for (const { index } of code.slice(start, end).matchAll(steps)) {
       while (start + index >= (codeLines.starts[line + 1] ?? Infinity)) line++;
       const original = sourceLines.positionAt(kind === "generated" ? sourceStart : sourceStart + index);
-      segments[line]!.push([start + index - codeLines.starts[line]!, 0, original.line - 1, original.column]);
+      const column = start + index - codeLines.starts[line]!;
+      segments[line]!.push(
+        onlySource && kind !== "source" ? [column] : [column, 0, original.line - 1, original.column],
+      );
     }
   }
   return {
@@ -64,4 +67,17 @@ export function sourceMapOf(source: Source, code: string, mappings: readonly Map
     names: [],
     mappings: encode(segments),
   };
+}
+
+/** A map in which generated code has no place, so that coverage tools do not count it. */
+export function coverageMapOf({
+  code,
+  map,
+  mappings,
+}: {
+  code: string;
+  map: SourceMap;
+  mappings: readonly Mapping[];
+}): SourceMap {
+  return sourceMapOf({ fileName: map.sources[0]!, text: map.sourcesContent[0]! }, code, mappings, true);
 }

@@ -3,6 +3,7 @@
 import type * as t from "@babel/types";
 import type { Analysis } from "../analysis.js";
 import type { Declaration } from "../input/declaration.js";
+import { nodesIn } from "../source/nodes.js";
 import { isTypeNode } from "../source/scope.js";
 import { pathOf } from "./resolve-name.js";
 
@@ -17,14 +18,7 @@ const FOLLOWED = /^(?:Partial|Required|Pick|Omit)$/;
 
 /** Each node of the types in a node. A function's type is not looked into, since nothing reads it. */
 export function typeNodesIn(root: t.Node): t.Node[] {
-  const nodes = [root];
-  for (const node of nodes) {
-    if (/Method|Function/.test(node.type)) continue;
-    for (const [key, value] of Object.entries(node) as [string, t.Node | t.Node[] | null][])
-      if (!key.endsWith("Comments"))
-        for (const each of Array.isArray(value) ? value : [value]) if (each?.type) nodes.push(each);
-  }
-  return nodes;
+  return nodesIn(root, (node) => !/Method|Function/.test(node.type));
 }
 
 export function computesWithArguments(root: Declaration, analysis: Analysis): boolean {

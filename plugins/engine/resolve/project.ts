@@ -1,9 +1,11 @@
+import { dirname, join, relative } from "pathe";
 import type { FileAccess } from "../source/files.js";
 import { cachedModule, type Module } from "../source/module.js";
+import { parseJsonObject, stringsIn } from "./json-file.js";
 import { ownModule } from "./own-modules.js";
 import { mayAugment, projectFilesOf, type ProjectFiles } from "./project-files.js";
 import { ImportResolver } from "./resolve-import.js";
-import type { Tsconfig } from "./tsconfig.js";
+import { ancestors, type Tsconfig } from "./tsconfig.js";
 
 /** A host's own answer to what a specifier means: a path, with or without its extension, or another specifier. Of a list, the first that is found counts. */
 export type ResolveImport = (specifier: string, importer: string) => string | readonly string[] | undefined;
@@ -112,6 +114,16 @@ export class Project {
         ...this.others.augmenting,
       ]),
     ]);
+  }
+
+  /** A file's package and its path in that, which are the same in every checkout. */
+  portableNameOf(fileName: string): string {
+    for (const directory of ancestors(dirname(fileName))) {
+      const manifest = this.#files.readFile(join(directory, "package.json"));
+      if (manifest !== undefined)
+        return join(...stringsIn(parseJsonObject(manifest)["name"]), relative(directory, fileName));
+    }
+    return fileName;
   }
 
   /** The same files, through a reader whose reading makes no dependency of this one. */

@@ -26,7 +26,7 @@ export function* ancestors(directory: string): Generator<string> {
 
 /** The tsconfig that a path means: itself, or the one in that directory. */
 export function configAt(path: string): string {
-  return path.endsWith(".json") ? resolve(path) : resolve(path, "tsconfig.json");
+  return /\.jsonc?$/.test(path) ? resolve(path) : resolve(path, "tsconfig.json");
 }
 
 /** The package's name in a specifier, and the rest as `exports` spells it. */
@@ -54,13 +54,10 @@ export class Tsconfigs {
   of(fileName: string): Tsconfig | undefined {
     const first = this.given ? configAt(this.given) : this.nearest(fileName);
     if (!first) return undefined;
-    const reached = new Set([first]);
-    for (const path of reached) {
-      const config = this.at(path);
-      if (reached.size + config.references.length === 1 || includes(config, fileName)) return config;
-      for (const next of config.references) reached.add(next);
-    }
-    const configs = [...reached].map((path) => this.at(path));
+    if (this.at(first).references.length === 0) return this.at(first);
+    const configs = this.withReferences(first);
+    const owner = configs.find((config) => includes(config, fileName));
+    if (owner) return owner;
     return (
       configs.find(
         ({ path, options }) => dirname(path) === dirname(first) && (options["baseUrl"] ?? options["paths"]),
@@ -68,10 +65,16 @@ export class Tsconfigs {
     );
   }
 
+  /** A tsconfig, and then all that it refers to, at any depth. */
+  withReferences(first: string): Tsconfig[] {
+    const reached = new Set([first]);
+    for (const path of reached) for (const next of this.at(path).references) reached.add(next);
+    return [...reached].map((path) => this.at(path));
+  }
+
   nearest(fileName: string): string | undefined {
     for (const directory of ancestors(dirname(fileName)))
-      if (this.read(`${directory}/tsconfig.json`.replace(/^\/\//, "/")) !== undefined)
-        return join(directory, "tsconfig.json");
+      if (this.read(join(directory, "tsconfig.json")) !== undefined) return join(directory, "tsconfig.json");
     return undefined;
   }
 }

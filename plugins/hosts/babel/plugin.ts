@@ -1,5 +1,6 @@
 import { expand } from "../../engine/index.js";
 import { ExpansionError, isTypeScript, printWarnings } from "../report.js";
+import { ignoreGenerated } from "./coverage.js";
 import { restorePositions } from "./restore-positions.js";
 
 /** The part of Babel's plugin API that is used. */
@@ -11,7 +12,10 @@ export interface BabelApi {
 export interface BabelPlugin {
   readonly name: string;
   readonly visitor: object;
-  manipulateOptions(options: { filename?: string | null }, parserOptions: object): void;
+  manipulateOptions(
+    options: { filename?: string | null; plugins?: readonly unknown[] | null },
+    parserOptions: object,
+  ): void;
   parserOverride(
     code: string,
     parserOptions: object,
@@ -23,11 +27,14 @@ export interface BabelPlugin {
 export function babelPlugin(api: BabelApi): BabelPlugin {
   api.assertVersion("^7.25.0 || ^8.0.0-0");
   const fileNames = new WeakMap<object, string>();
+  const measured = new WeakSet<object>();
   return {
     name: "qderive",
     visitor: {},
     manipulateOptions(options, parserOptions) {
       fileNames.set(parserOptions, options.filename ?? "unknown.ts");
+      if (options.plugins?.some((each) => /istanbul/.test((each as { key?: string }).key ?? "")))
+        measured.add(parserOptions);
     },
     parserOverride(code, parserOptions, parse) {
       const fileName = fileNames.get(parserOptions);
@@ -36,9 +43,13 @@ export function babelPlugin(api: BabelApi): BabelPlugin {
       if (result.diagnostics.length > 0) throw new ExpansionError(result.diagnostics);
       printWarnings(result.warnings);
       // Only one plugin may return a tree, so any other gets its turn wherever there is no macro.
-      return result.code === code
-        ? undefined
-        : restorePositions(parse(result.code, parserOptions), code, result.mappings);
+      if (result.code === code) return undefined;
+      const tree = parse(result.code, parserOptions);
+      return restorePositions(
+        measured.has(parserOptions) ? ignoreGenerated(tree, result.mappings) : tree,
+        code,
+        result.mappings,
+      );
     },
   };
 }

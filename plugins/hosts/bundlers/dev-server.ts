@@ -4,7 +4,7 @@ import type { ExpandResult } from "../../engine/index.js";
 /** The part of Vite's file watcher that is used. */
 export interface Watcher {
   add(paths: string[]): unknown;
-  on(event: "change", listener: (path: string) => void): unknown;
+  on(event: "all", listener: (event: string, path: string) => void): unknown;
   emit(event: "change", path: string): unknown;
 }
 
@@ -20,9 +20,11 @@ export class DependencyWatcher {
 
   constructor(watcher: Watcher) {
     this.#watcher = watcher;
-    watcher.on("change", (path) => {
-      for (const [fileName, { result, expandAgain }] of this.#files) {
-        if (!result.dependencies.includes(normalize(path))) continue;
+    watcher.on("all", (event, path) => {
+      for (const [fileName, { result, expandAgain }] of [...this.#files]) {
+        if (event === "unlink" && normalize(path) === fileName) this.#files.delete(fileName);
+        // A new file may be one that was missing, or may hide one that was read.
+        if (!this.#files.has(fileName) || (event !== "add" && !result.dependencies.includes(normalize(path)))) continue;
         const next = expandAgain();
         this.watch(fileName, next, expandAgain);
         if (outcomeOf(next) !== outcomeOf(result)) watcher.emit("change", fileName);
@@ -31,7 +33,7 @@ export class DependencyWatcher {
   }
 
   watch(fileName: string, result: ExpandResult, expandAgain: () => ExpandResult): void {
-    if (result.dependencies.length === 0) return void this.#files.delete(fileName);
+    if (result.dependencies.length + result.diagnostics.length === 0) return void this.#files.delete(fileName);
     this.#files.set(fileName, { result, expandAgain });
     this.#watcher.add(result.dependencies.filter((path) => !path.includes("/node_modules/")));
   }

@@ -1,23 +1,16 @@
-import { statSync } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
-import { disk } from "../../engine/source/files.js";
 import type { OpenBackend } from "../compile/backend.js";
 import { compile, projectsOf } from "../compile/compile.js";
 import { installedBackend } from "../compile/installed.js";
 import { Overlay } from "../compile/overlay.js";
 import { findConfig } from "./find-config.js";
 import { InputError, reportDiagnostics, reportError } from "./terminal.js";
+import { untilChanged } from "./watch.js";
 
 /** The options of `check` and `build`. */
 export interface CompileOptions {
   readonly project?: string;
   readonly watch?: boolean;
 }
-
-// Polling sees the same on every file system, and needs no watcher on `node_modules`.
-const POLL_MS = 200;
-/** Finding new files means reading the tsconfigs again, so it is done on every so many polls. */
-const POLLS_FOR_A_LISTING = 10;
 
 /** Type-checks a project and those that it refers to, and with `write` builds them. */
 export async function compileCommand({ project, watch }: CompileOptions, write: boolean): Promise<void> {
@@ -65,19 +58,4 @@ function listFiles(configPath: string, open: OpenBackend): string {
   } finally {
     backend.close();
   }
-}
-
-async function untilChanged({ inputs }: Overlay, hasOtherFiles: () => boolean): Promise<void> {
-  const stamps = new Map<string, string>();
-  function hasChanged([path, text]: [string, string | undefined]): boolean {
-    const stats = text === undefined ? undefined : statSync(path, { throwIfNoEntry: false });
-    const stamp = `${stats?.mtimeMs} ${stats?.size}`;
-    if (text !== undefined && stamps.get(path) === stamp) return false;
-    stamps.set(path, stamp);
-    return disk.readFile(path) !== text;
-  }
-  for (let poll = 1; ![...inputs].some(hasChanged) && !(poll % POLLS_FOR_A_LISTING === 0 && hasOtherFiles()); poll++)
-    await sleep(POLL_MS);
-  // An editor may save in two steps, or save several files.
-  await sleep(POLL_MS / 2);
 }

@@ -3,11 +3,13 @@ import { join, relative, resolve } from "pathe";
 import { ancestors, configAt } from "../../engine/resolve/tsconfig.js";
 import { InputError } from "./terminal.js";
 
-/** The tsconfig that `-p` names, or else the nearest one. */
-export function findConfig(project: string | undefined): string {
+/** The tsconfig that `-p` names, or else the nearest one. A file with one of the `others` names serves too. */
+export function findConfig(project: string | undefined, others: readonly string[] = []): string {
   const candidates =
     project === undefined
-      ? Array.from(ancestors(resolve(".")), (directory) => join(directory, "tsconfig.json"))
+      ? [...ancestors(resolve("."))].flatMap((directory) =>
+          ["tsconfig.json", ...others].map((name) => join(directory, name)),
+        )
       : [configAt(resolve(project))];
   const path = candidates.find((each) => existsSync(each));
   if (path) return path;

@@ -1,18 +1,17 @@
 import { existsSync } from "node:fs";
 import { parse, printParseErrorCode, type ParseError } from "jsonc-parser";
-import { dirname, join, normalize, relative, resolve } from "pathe";
+import { dirname, join, relative, resolve } from "pathe";
 import { locate, type Diagnostic } from "../../engine/diagnostics.js";
 import { isRecord } from "../../engine/resolve/json-file.js";
-import { rememberingDisk } from "../../engine/source/files.js";
+import { listFiles } from "../../engine/resolve/project-files.js";
+import { Tsconfigs } from "../../engine/resolve/tsconfig.js";
+import { disk, rememberingDisk } from "../../engine/source/files.js";
 import { Lines } from "../../engine/source/lines.js";
 import { compareSchemas, type Incompatibility } from "../../schema/compare.js";
 import { extractSchema, type Extracted } from "../../schema/extract.js";
 import { faultInSchema, printSchema } from "../../schema/file.js";
 import type { Schema } from "../../schema/model.js";
 import { compareDumps, faultInDump, type Dump } from "../../schema/qemu-dump.js";
-import { projectsOf } from "../compile/compile.js";
-import { installedBackend } from "../compile/installed.js";
-import { Overlay } from "../compile/overlay.js";
 import { findConfig } from "./find-config.js";
 import { readText } from "./read-file.js";
 import { InputError, printable, reportDiagnostics } from "./terminal.js";
@@ -73,15 +72,9 @@ export function compareCommand(oldName: string, newName: string): void {
 }
 
 function filesOf(configPath: string): string[] {
-  const overlay = new Overlay();
-  const backend = installedBackend(configPath)(overlay);
-  try {
-    return projectsOf(configPath, backend, overlay).flatMap(({ fileNames }) =>
-      fileNames.map((each) => normalize(each)),
-    );
-  } finally {
-    backend.close();
-  }
+  return new Tsconfigs((path) => disk.readFile(path))
+    .withReferences(configPath)
+    .flatMap((config) => listFiles(config, disk));
 }
 
 function isSchema(json: Record<string, unknown>): boolean {

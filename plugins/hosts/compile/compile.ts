@@ -38,6 +38,7 @@ export function projectsOf(path: string, backend: Pick<Backend, "readConfig">, o
 export function compile(projects: readonly Config[], backend: Backend, overlay: Overlay, write: boolean): Problem[] {
   const problems: Problem[] = [];
   for (const config of projects) {
+    overlay.tsconfig = config.path;
     const program = backend.createProgram(config);
     for (const fileName of program.fileNames)
       if (!fileName.includes("/node_modules/")) overlay.original(normalize(fileName));

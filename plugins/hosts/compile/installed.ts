@@ -22,7 +22,13 @@ export function installedBackend(configPath: string): OpenBackend {
   const [major = 0, minor = 0] = version.split(".").map(Number);
   const require = createRequire(configPath);
   if (major === 6 || (major === 5 && minor >= 9)) return classicBackend(require("typescript") as Compiler);
-  if (major < 7 || (major === 7 && minor === 0))
-    throw new InputError(`TypeScript ${version} is not supported. Install 5.9, 6, or 7.1 or later.`);
+  if (major < 7) throw new InputError(`TypeScript ${version} is not supported. Install 5.9 or later.`);
+  if (major === 7 && minor === 0) {
+    if (installedVersion("@typescript/typescript6", configPath))
+      return classicBackend(require("@typescript/typescript6") as Compiler);
+    throw new InputError(
+      `TypeScript ${version} cannot be given expanded files. To check types, run \`qderive types\` and then tsc. For this command, install TypeScript 7.1 or later, or @typescript/typescript6 beside 7.0.`,
+    );
+  }
   return nativeBackend({ ...require("typescript/sync"), ...require("typescript/fs") } as NativeModules);
 }

@@ -2,7 +2,7 @@ import { basename, dirname, join, normalize } from "pathe";
 import { expand, type ExpandResult, type FileAccess } from "../../engine/index.js";
 import { disk } from "../../engine/source/files.js";
 import { isDeclarationFile } from "../../engine/source/parse.js";
-import { isTypeScript } from "../report.js";
+import { isTypeScript, isTypesFile } from "../report.js";
 
 /** A source file and its expansion. */
 export interface Expanded {
@@ -16,7 +16,9 @@ export class Overlay {
   readonly inputs = new Map<string, string | undefined>();
   readonly #expanded = new Map<string, Expanded | undefined>();
   readonly #virtual = new Map<string, string>();
-  readonly #files: FileAccess = { ...disk, readFile: (path) => this.original(path) };
+  readonly files: FileAccess = { ...disk, readFile: (path) => this.virtual(path) ?? this.original(path) };
+  /** The tsconfig that is being built. */
+  tsconfig: string | undefined;
   #previous: Overlay | undefined;
 
   /** The expansions of `previous` are reused where nothing that they depend on has changed. */
@@ -33,14 +35,21 @@ export class Overlay {
 
   expansionOf(fileName: string): Expanded | undefined {
     const path = normalize(fileName);
-    if (!isTypeScript(path) || isDeclarationFile(path)) return undefined;
+    if (
+      !isTypeScript(path) ||
+      (isDeclarationFile(path) && (path.includes("/node_modules/") || !isTypesFile(this.original(path))))
+    )
+      return undefined;
     if (!this.#expanded.has(path)) {
       const text = this.original(path);
       this.#expanded.set(
         path,
         text === undefined
           ? undefined
-          : (this.#reusable(path) ?? { text, result: expand(text, path, { files: this.#files }) }),
+          : (this.#reusable(path) ?? {
+              text,
+              result: expand(text, path, { files: this.files, tsconfig: this.tsconfig }),
+            }),
       );
     }
     return this.#expanded.get(path);

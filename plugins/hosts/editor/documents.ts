@@ -3,7 +3,7 @@ import type ts from "typescript";
 import type { FileAccess } from "../../engine/index.js";
 import { disk } from "../../engine/source/files.js";
 import { isDeclarationFile } from "../../engine/source/parse.js";
-import { isTypeScript } from "../report.js";
+import { isTypeScript, isTypesFile } from "../report.js";
 import type { Compiler } from "../typescript/expansions.js";
 import { tolerantExpand, type EditorExpansion } from "./tolerant-expand.js";
 
@@ -46,9 +46,9 @@ export class Documents {
   /** The current expansion of a file that has macros. */
   get(fileName: string): Document | undefined {
     const path = normalize(fileName);
-    if (!isTypeScript(path) || isDeclarationFile(path) || path.includes("/node_modules/")) return undefined;
+    if (!isTypeScript(path) || path.includes("/node_modules/")) return undefined;
     const text = this.textOf(path);
-    if (text === undefined) return undefined;
+    if (text === undefined || (isDeclarationFile(path) && !isTypesFile(text))) return undefined;
     let document = this.#documents.get(path);
     if (!document || [...document.inputs].some(([input, old]) => this.textOf(input) !== old)) {
       // A file that was looked for and not found is an input too.

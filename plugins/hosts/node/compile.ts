@@ -1,14 +1,15 @@
 import { pathToFileURL } from "node:url";
-import type { transformSync } from "esbuild";
+import remapping from "@jridgewell/remapping";
 import { dirname, join, normalize } from "pathe";
 import { expand } from "../../engine/index.js";
+import { coverageMapOf } from "../../engine/output/source-map.js";
 import { parseJsonObject } from "../../engine/resolve/json-file.js";
 import { ImportResolver } from "../../engine/resolve/resolve-import.js";
 import { ancestors } from "../../engine/resolve/tsconfig.js";
 import { rememberingDisk } from "../../engine/source/files.js";
 import { isDeclarationFile } from "../../engine/source/parse.js";
-import { requireLazily } from "../../platform.js";
 import { ExpansionError, isTypeScript, printWarnings } from "../report.js";
+import { stripTypes } from "./strip-types.js";
 
 // Node loads each module once, so nothing is read twice either.
 const files = rememberingDisk();
@@ -40,20 +41,16 @@ export function formatOf(path: string): "esm" | "cjs" {
 /** A file as JavaScript, with its source map inline. */
 export function compileFile(fileName: string, format: "esm" | "cjs"): string {
   const path = normalize(fileName);
-  const { code, map, diagnostics, warnings } = expand(read(path) ?? "", path, { files });
-  if (diagnostics.length > 0) throw new ExpansionError(diagnostics);
-  printWarnings(warnings);
-  const inlineMap = Buffer.from(JSON.stringify({ ...map, sources: [pathToFileURL(fileName).href] })).toString("base64");
-  // esbuild composes its map with an inline one.
-  return (requireLazily("esbuild") as { transformSync: typeof transformSync }).transformSync(
-    `${code}\n//# sourceMappingURL=data:application/json;base64,${inlineMap}`,
-    {
-      loader: path.endsWith("x") ? "tsx" : "ts",
-      format,
-      target: `node${process.versions.node}`,
-      sourcefile: fileName,
-      sourcemap: "inline",
-      tsconfigRaw: JSON.stringify({ compilerOptions: imports.configs.of(path)?.options }),
-    },
-  ).code;
+  const result = expand(read(path) ?? "", path, { files });
+  if (result.diagnostics.length > 0) throw new ExpansionError(result.diagnostics);
+  printWarnings(result.warnings);
+  // `node --watch` learns of a file when it is loaded, and these never are.
+  if (process.env["WATCH_REPORT_DEPENDENCIES"]) process.send?.({ "watch:require": result.dependencies });
+  const { code, map } = stripTypes(result.code, fileName, format, imports.configs.of(path)?.options);
+  const inner = {
+    ...(process.env["NODE_V8_COVERAGE"] ? coverageMapOf(result) : result.map),
+    sources: [pathToFileURL(fileName).href],
+  };
+  const composed = remapping([map, inner], () => null).toString();
+  return `${code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(composed).toString("base64")}`;
 }

@@ -3,7 +3,7 @@ import { resolve } from "pathe";
 import type ts from "typescript";
 import { expand, type ExpandResult, type FileAccess } from "../../engine/index.js";
 import { disk } from "../../engine/source/files.js";
-import { isTypeScript, printWarnings } from "../report.js";
+import { isTypeScript, isTypesFile, printWarnings } from "../report.js";
 
 /** The compiler's API, from the copy that the user runs. */
 export type Compiler = typeof ts;
@@ -40,9 +40,10 @@ function filesOf(program: ts.Program): FileAccess {
 /** Expands the files of a program that have macros, unless they and their dependencies are as they were. */
 export function expandProgram(program: ts.Program): Map<string, Expansion> {
   const files = filesOf(program);
+  const tsconfig = program.getCompilerOptions()["configFilePath"] as string | undefined;
   const expansions = new Map<string, Expansion>();
   for (const original of program.getSourceFiles()) {
-    if (original.isDeclarationFile || !isTypeScript(original.fileName)) continue;
+    if ((original.isDeclarationFile && !isTypesFile(original.text)) || !isTypeScript(original.fileName)) continue;
     let expansion = cache.get(original);
     // An error may be about a file that was missing, and so is no dependency.
     if (
@@ -50,7 +51,7 @@ export function expandProgram(program: ts.Program): Map<string, Expansion> {
       expansion.result.diagnostics.length > 0 ||
       [...expansion.inputs].some(([path, text]) => files.readFile(path) !== text)
     ) {
-      const result = expand(original.text, original.fileName, { files });
+      const result = expand(original.text, original.fileName, { files, tsconfig });
       // `tsc` fails for a diagnostic of any category, so warnings go past it.
       printWarnings(result.warnings);
       expansion = {

@@ -6,7 +6,7 @@ export class StreamError extends Error {
     readonly reason: string,
     /** The place of the fault in the stream, in bytes. */
     readonly offset: number,
-    options?: ErrorOptions,
+    options?: { readonly cause?: unknown },
   ) {
     super(`at offset ${offset}: ${reason}`, options);
   }

@@ -155,7 +155,7 @@ export class MigrationStream {
     );
   }
 
-  #fail({ name, offset }: StreamSection, reason: string, options?: ErrorOptions): never {
+  #fail({ name, offset }: StreamSection, reason: string, options?: { readonly cause?: unknown }): never {
     throw new StreamError(`the section ${JSON.stringify(name)} ${reason}`, offset, options);
   }
 }

@@ -30,7 +30,8 @@ interface Session extends Checked {
 const sessions = new Map<Compiler, Session>();
 const libraries = new Map<string, ts.SourceFile>();
 
-function compilerFor(fileName: string): Compiler | undefined {
+/** The TypeScript that is installed for a file, if it is one that has an API. */
+export function compilerFor(fileName: string): Compiler | undefined {
   const { createRequire } = builtinModule?.("node:module") ?? {};
   for (const from of createRequire ? [fileName, import.meta.url] : []) {
     for (const name of PACKAGES) {

@@ -6,10 +6,10 @@ import {
   type Node,
   type ParseError,
 } from "jsonc-parser";
-import { layoutOf, marginAt, startsLine } from "../../engine/output/layout.js";
-import { isRecord } from "../../engine/resolve/json-file.js";
-import { Lines } from "../../engine/source/lines.js";
-import { InputError } from "./terminal.js";
+import { layoutOf, marginAt, startsLine } from "../../../engine/output/layout.js";
+import { isRecord } from "../../../engine/resolve/json-file.js";
+import { Lines } from "../../../engine/source/lines.js";
+import { InputError } from "../terminal.js";
 
 const TRANSFORMER = { transform: "qderive/ts-patch", transformProgram: true };
 const EDITOR = { name: "qderive/editor" };

@@ -1,0 +1,1 @@
+export { bun as default } from "./bundlers/bun.js";

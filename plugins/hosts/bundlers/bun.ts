@@ -1,0 +1,35 @@
+import { expand } from "../../engine/index.js";
+import { disk } from "../../engine/source/files.js";
+import { onSourceLines } from "../keep-lines.js";
+import { ExpansionError, printWarnings } from "../report.js";
+
+/** A plugin of Bun's. */
+export interface BunPlugin {
+  readonly name: string;
+  setup(build: unknown): void;
+}
+
+interface Builder {
+  onLoad(options: { filter: RegExp }, load: (file: { path: string }) => { contents: string; loader: string }): void;
+}
+
+function setup(build: unknown): void {
+  (build as Builder).onLoad({ filter: /^(?!.*[\\/]node_modules[\\/]).*\.(?:m?ts|tsx)$/ }, ({ path }) => {
+    const text = disk.readFile(path) ?? "";
+    const result = expand(text, path);
+    if (result.diagnostics.length > 0) throw new ExpansionError(result.diagnostics);
+    printWarnings(result.warnings);
+    // Bun takes no source map from a plugin.
+    return { contents: onSourceLines({ fileName: path, text }, result), loader: path.endsWith("x") ? "tsx" : "ts" };
+  });
+}
+
+/** The plugin for `Bun.build`. Loading this module also sets up Bun's own runtime, which is all that `preload` does. */
+export const bun: (() => BunPlugin) & BunPlugin = Object.assign(
+  function qderive(): BunPlugin {
+    return { name: "qderive", setup };
+  },
+  { setup },
+);
+
+(globalThis as { Bun?: { plugin(plugin: BunPlugin): void } }).Bun?.plugin(bun());

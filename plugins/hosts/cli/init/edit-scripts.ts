@@ -1,0 +1,48 @@
+import { applyEdits, modify } from "jsonc-parser";
+import { isRecord, parseJsonObject } from "../../../engine/resolve/json-file.js";
+
+/** The tools that read types and run no plugin. */
+const CHECKS =
+  /(?:^|&& *)(?:tsc|tsgo|vue-tsc|svelte-check|next (?:build|dev)|tsdown|eslint|oxlint .*--type-aware|deno check)(?= |$)/;
+const RUNS_MAIN = "node --import qderive/register src/main.ts";
+
+/** What a project's compiler is used for. */
+export interface Compiling {
+  /** Its `tsc` writes JavaScript, which would hold raw decorators. */
+  readonly emits: boolean;
+  readonly canBuild: boolean;
+  /** The tsconfig of `nest build`, where the project has Nest's usual layout. */
+  readonly nestConfig: string | undefined;
+}
+
+function rewrite(script: string, { emits, canBuild, nestConfig }: Compiling): string {
+  if (/\bqderive\b/.test(script)) return script;
+  const steps = script.split(/( *&& *)/).map((step) => {
+    const build = emits && canBuild && /^tsc(?: -b| --build)?((?: (?:-p|--project) \S+| -w| --watch)*)$/.exec(step);
+    if (build) return `qderive build${build[1]}`;
+    if (/^tsx (?!watch)/.test(step)) return step.replace("tsx", "tsx --import qderive/register");
+    if (/^tsx watch /.test(step)) return step.replace("tsx watch", "tsx watch --import qderive/register");
+    // Nest's own command takes no transformer of whole programs.
+    if (nestConfig && step === "nest build") return `qderive build -p ${nestConfig}`;
+    const start = nestConfig && /^nest start((?: --debug| --watch)*)$/.exec(step);
+    return start ? RUNS_MAIN.replace("node", `node${start[1]!.replace("--debug", "--inspect")}`) : step;
+  });
+  const edited = steps.join("");
+  return CHECKS.test(edited) ? `qderive types && ${edited}` : edited;
+}
+
+/** A package.json whose scripts expand macros, or first declare what they generate, and the scripts that were changed. */
+export function withScripts(
+  text: string,
+  compiling: Compiling,
+): { text: string; changed: [name: string, script: string][] } {
+  const { scripts } = parseJsonObject(text);
+  const changed = Object.entries(isRecord(scripts) ? scripts : {}).flatMap(([name, script]): [string, string][] => {
+    const edited = typeof script === "string" ? rewrite(script, compiling) : script;
+    return edited === script ? [] : [[name, edited as string]];
+  });
+  return {
+    text: changed.reduce((all, [name, script]) => applyEdits(all, modify(all, ["scripts", name], script, {})), text),
+    changed,
+  };
+}

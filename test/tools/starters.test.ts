@@ -1,0 +1,242 @@
+// Each tool's own starter project, with the packed qderive installed as a user would.
+import { readdirSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { beforeAll, expect, onTestFinished, test, vi } from "vitest";
+import { EDITED, expectCurrent } from "../support/edit.js";
+import { HOSTS } from "../support/hosts.js";
+import { Project, run, start, succeeds, tsconfig } from "../support/project.js";
+import { newest, NEWEST_NODE, NODES, under } from "./support.js";
+
+const packed = new Project({}, tmpdir());
+let tarball;
+
+beforeAll(async () => {
+  tarball = packed.path(
+    (await succeeds(run("npm", ["pack", "--silent", "--pack-destination", packed.directory]))).trim(),
+  );
+});
+
+const { "src/main.ts": MAIN, ...DERIVED } = EDITED;
+
+class Starter extends Project {
+  /** `generator` is the command that makes the project, in a folder `app`. */
+  static async from(generator, files) {
+    const project = new Starter({}, tmpdir(), "starter-");
+    await project.ok(...generator);
+    project.directory = project.path("app");
+    await project.ok("npm", "install", "--prefer-offline", tarball);
+    await project.ok("npx", "qderive", "init");
+    project.write(files);
+    return project;
+  }
+
+  ok(command, ...args) {
+    return succeeds(this.run(command, args, under(NEWEST_NODE)));
+  }
+
+  async scripts(...names) {
+    for (const executable of NODES)
+      for (const name of names) await succeeds(this.run("npm", ["run", name], under(executable)));
+  }
+
+  /** Starts a server on a free port, and gives a function that fetches from it. */
+  async serve(argsFor) {
+    const probe = createServer();
+    await new Promise((resolve) => probe.listen(0, "127.0.0.1", resolve));
+    const { port } = probe.address();
+    await new Promise((resolve) => probe.close(resolve));
+    const { child } = start(NEWEST_NODE, argsFor(String(port)), {
+      cwd: this.directory,
+      env: { ...under(NEWEST_NODE), PORT: String(port) },
+    });
+    onTestFinished(() => child.kill());
+    const get = async (path) => (await fetch(`http://127.0.0.1:${port}${path}`)).text();
+    await vi.waitFor(() => get("/"), { timeout: 120_000, interval: 500 });
+    return get;
+  }
+
+  vite() {
+    return this.serve((port) => ["node_modules/vite/bin/vite.js", "--host", "127.0.0.1", "--port", port]);
+  }
+
+  assets(pattern) {
+    return readdirSync(this.path("dist/assets"))
+      .filter((name) => pattern.test(name))
+      .map((name) => this.read(`dist/assets/${name}`))
+      .join();
+  }
+}
+
+const viteStarter = (template, files) =>
+  Starter.from([newest(".bin/create-vite"), "app", "--template", template, "--no-interactive"], files);
+// These starters have TypeScript 7, and so no checker.
+const PLAIN = { ...DERIVED, "src/timer.ts": DERIVED["src/timer.ts"].replace(/ {2}again.*\n/, "") };
+
+test("Vite's react-ts, with a worker", async () => {
+  const project = await viteStarter("react-ts", { ...PLAIN, "src/worker.ts": MAIN });
+  project.edit(
+    "src/main.tsx",
+    "createRoot(",
+    "new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' })\ncreateRoot(",
+  );
+  await project.scripts("build", "lint");
+  await project.ok("npm", "ls", "--all");
+  project.write({ "worker.mjs": project.assets(/^worker/) });
+  expect(await project.ok("node", "worker.mjs")).toBe("bytes=1\n");
+  expect(await (await project.vite())("/src/timer.ts")).toContain("stateOf(");
+});
+
+const COMPONENT = `import { Debug, derive } from "qderive"
+import { report } from "./timer"
+
+@derive(Debug)
+class Local { size = 1 }
+const text = String(new Local()) + report()`;
+
+test.each([
+  [
+    "vue-ts",
+    "src/App.vue",
+    `<template><p>{{ text }}</p></template>\n<script setup lang="ts">\n${COMPONENT}\n</script>\n`,
+    ["build"],
+  ],
+  [
+    "svelte-ts",
+    "src/App.svelte",
+    `<script module lang="ts">export const a = 1</script>\n<b>{a}</b>\n<script lang="ts">${COMPONENT.replace("@derive(Debug)", "/** @derive(Debug) */").replace(/.*\n/, "")}</script>\n<p>{text}</p>\n`,
+    ["build", "check"],
+  ],
+])("Vite's %s, with a derive in a component", async (template, name, text, scripts) => {
+  const project = await viteStarter(template, { ...DERIVED, [name]: text });
+  await project.scripts(...scripts);
+  expect(project.assets(/\.js$/)).toContain("toDebugString");
+  const get = await project.vite();
+  expect(await get(`/${name}`)).toContain("debugFields");
+  project.edit(name, "size = 1", "width = 1");
+  await vi.waitFor(async () => expect(await get(`/${name}`)).toContain('"width"'), { timeout: 30_000 });
+});
+
+test("Next", async () => {
+  const project = await Starter.from(
+    [newest(".bin/create-next-app"), "app", "--ts", "--yes", "--use-npm", "--disable-git", "--no-tailwind"],
+    {
+      ...DERIVED,
+      // The starter's own layout downloads fonts.
+      "app/layout.tsx":
+        "export default function Layout({ children }: { children: React.ReactNode }) {\n  return <html><body>{children}</body></html>;\n}\n",
+      "app/page.tsx":
+        'import { report } from "@/src/timer";\n\nexport default function Page() {\n  return <p>{report()}</p>;\n}\n',
+    },
+  );
+  await project.scripts("build", "lint");
+  await expectCurrent(
+    project,
+    async () => (await project.ok("npm", "run", "build")) && project.read(".next/server/app/index.html"),
+  );
+  const get = await project.serve((port) => ["node_modules/next/dist/bin/next", "dev", "-H", "127.0.0.1", "-p", port]);
+  expect(await get("/")).toContain("bytes=4");
+  project.edit("src/widths.ts", "level: u16", "level: u8");
+  await vi.waitFor(async () => expect(await get("/")).toContain("bytes=2"), { timeout: 60_000, interval: 1000 });
+});
+
+test("Nest", async () => {
+  const project = await Starter.from(["npx", "-y", "@nestjs/cli@12", "new", "app", "-p", "npm", "-g", "-s"], {
+    ...DERIVED,
+    "src/timer.ts": DERIVED["src/timer.ts"].replace("./widths", "./widths.js"),
+  });
+  project.edit("src/app.service.ts", "'Hello World!'", "report() === 'bytes=2' ? 'Hello World!' : ''");
+  project.edit("src/app.service.ts", "import {", "import { report } from './timer.js';\nimport {");
+  for (const name of ["build", "test", "test:e2e", "lint"]) await project.ok("npm", "run", name);
+  const { scripts } = JSON.parse(project.read("package.json"));
+  for (const name of ["start", "start:prod"])
+    expect(await (await project.serve(() => scripts[name].split(" ").slice(1)))("/")).toBe("Hello World!");
+});
+
+test("Deno runs and checks", async () => {
+  const project = new Starter(
+    {
+      ...DERIVED,
+      "src/main.ts": MAIN.replace("./timer", "./timer.ts"),
+      "start.js": 'import "qderive/register";\n\nawait import("./src/main.ts");\n',
+      "deno.json": { compilerOptions: { types: ["./qderive-env.d.ts"] } },
+    },
+    tmpdir(),
+    "starter-",
+  );
+  project.edit("src/timer.ts", "./widths", "./widths.ts");
+  await project.ok("npm", "install", "--prefer-offline", tarball, "typescript@6");
+  const deno = (...args) => project.ok(newest(".bin/deno"), ...args);
+  await deno("run", "-A", "node_modules/qderive/bin/qderive.js", "types");
+  await deno("check", "src/main.ts");
+  await expectCurrent(project, () => deno("run", "-A", "start.js"));
+});
+
+test("a pnpm workspace installs, is checked before it is built, runs, and is tested by Jest", async () => {
+  const tools = { qderive: `file:${tarball}`, typescript: "6" };
+  const project = new Starter(
+    {
+      "package.json": { private: true },
+      "pnpm-workspace.yaml": "packages: [lib, app]\n",
+      "lib/package.json": { name: "lib", exports: { types: "./dist/widths.d.ts" }, dependencies: tools },
+      "lib/tsconfig.json": tsconfig({ composite: true }),
+      "lib/src/widths.ts": DERIVED["src/widths.ts"],
+      "app/package.json": { ...HOSTS.Jest.files["package.json"], dependencies: { ...tools, lib: "workspace:*" } },
+      "app/tsconfig.json": tsconfig({}, { references: [{ path: "../lib" }] }),
+      "app/src/timer.ts": DERIVED["src/timer.ts"].replace("./widths", "lib"),
+      "app/src/main.ts": MAIN,
+    },
+    tmpdir(),
+    "starter-",
+  );
+  const pnpm = (...args) => project.ok(newest(".bin/pnpm"), ...args);
+  await pnpm("install");
+  await pnpm("-C", "app", "exec", "qderive", "check");
+  for (const executable of NODES)
+    expect(
+      await succeeds(run(executable, ["--import", "qderive/register", "src/main.ts"], { cwd: project.path("app") })),
+    ).toBe("bytes=2\n");
+
+  // Jest's own packages have install scripts.
+  await pnpm(
+    "-C",
+    "app",
+    "add",
+    "--ignore-scripts",
+    "jest@30",
+    "@babel/preset-env@7",
+    "@babel/preset-typescript@7",
+    "@babel/core@7",
+  );
+  project.write({
+    "app/babel.config.json": HOSTS.Jest.files["babel.config.json"],
+    "app/src/timer.test.ts": HOSTS.Jest.files["src/timer.test.ts"],
+  });
+  expect(await succeeds(run(NEWEST_NODE, ["node_modules/jest/bin/jest.js"], { cwd: project.path("app") }))).toContain(
+    "bytes=2",
+  );
+});
+
+test("qderive/register runs with neither esbuild nor TypeScript installed", async () => {
+  const project = new Starter({ ...PLAIN, "src/main.ts": MAIN }, tmpdir(), "starter-");
+  await project.ok("npm", "install", "--prefer-offline", tarball);
+  for (const executable of NODES)
+    expect(await succeeds(project.run(executable, ["--import", "qderive/register", "src/main.ts"]))).toBe("bytes=1\n");
+});
+
+test("tsdown's declarations have the generated members, with TypeScript 6", async () => {
+  const project = new Starter(
+    {
+      ...DERIVED,
+      "tsconfig.json": tsconfig({ module: "preserve" }),
+      "tsdown.config.ts": 'export default { entry: "src/timer.ts", dts: true };\n',
+    },
+    tmpdir(),
+    "starter-",
+  );
+  await project.ok("npm", "install", "--prefer-offline", tarball, "typescript@6", "tsdown@0.23");
+  for (const args of [["qderive", "init"], ["qderive", "types"], ["tsdown"]]) await project.ok("npx", ...args);
+  expect(
+    project.read("dist/timer.d.mts").match(/toMigrationState\(\): TimerMigration|interface TimerMigration /g),
+  ).toHaveLength(2);
+});
