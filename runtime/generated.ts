@@ -103,3 +103,6 @@ export {
 } from "./serde/leaves.js";
 export { converting, copyOthers, denyUnknown, flatten, hasAny, heldValue, restOf } from "./serde/structs.js";
 export { firstOf, readContent, unknownTag, withTag } from "./serde/unions.js";
+export { constrain } from "./serde/constraints.js";
+export { compareInstances, compareValues } from "./traits/compare.js";
+export { hashAll, hashValue } from "./traits/hash.js";

@@ -1,4 +1,5 @@
 export {
+  comptime,
   derive,
   Device,
   DeviceProperties,
@@ -8,7 +9,7 @@ export {
   ToMigrationState,
   vmstate,
 } from "./macros.js";
-export { clone, Clone, debug, Debug, Default, defaults, partialEq, PartialEq } from "./macros.js";
+export { clone, Clone, debug, Debug, Default, defaults, Hash, Ord, partialEq, PartialEq } from "./macros.js";
 export { Bitfield, bits, repr, TryInto, Wrapper } from "./macros.js";
 export { staticsOf } from "./statics.js";
 export { f32, f64, i16, i32, i64, i8, size, u16, u32, u64, u8 } from "./scalars.js";
@@ -59,5 +60,14 @@ export { JsonSyntaxError, parseQObject } from "./serde/parse.js";
 export type { QDict, QObject } from "./serde/qobject.js";
 export { SerdeError } from "./serde/error.js";
 export { stringifyQObject } from "./serde/stringify.js";
-export { Deserialize, serde, Serialize } from "./macros.js";
-export { fromJson, fromQObject, toJson, toQObject, type Deserializer, type Serializer } from "./serde/convert.js";
+export { Deserialize, JsonSchema, serde, Serialize } from "./macros.js";
+export {
+  fromJson,
+  fromQObject,
+  toJson,
+  toJsonSchema,
+  toQObject,
+  type Deserializer,
+  type Serializer,
+} from "./serde/convert.js";
+export { standardSchema, type StandardSchema } from "./serde/standard-schema.js";

@@ -49,7 +49,8 @@ const KINDS = [
     40,
     (size) => {
       const [source, target] = [new Machine(size << 20), new Machine(size << 20)];
-      source.ram.fill(7);
+      // One repeated byte would take no room.
+      Buffer.from(source.ram.buffer).fill(Buffer.of(1, 7));
       return saving(source, target, () => target.ram.at(-1) === 7);
     },
   ],

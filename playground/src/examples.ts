@@ -12,6 +12,11 @@ import flags from "text:../examples/flags.ts";
 import wrapper from "text:../examples/wrapper.ts";
 import serialize from "text:../examples/serialize.ts";
 import deserialize from "text:../examples/deserialize.ts";
+import hash from "text:../examples/hash.ts";
+import ord from "text:../examples/ord.ts";
+import jsonSchema from "text:../examples/json-schema.ts";
+import calls from "text:../examples/calls.ts";
+import callsMacro from "text:../examples/calls.macro.ts";
 import macro from "text:../examples/macro.ts";
 import own from "text:../examples/own.ts";
 import type { Program } from "./messages.js";
@@ -25,6 +30,8 @@ export const EXAMPLES: ReadonlyMap<string, Program> = new Map([
   ["Debug", { source: debug }],
   ["Clone", { source: clone }],
   ["PartialEq", { source: partialEq }],
+  ["Hash", { source: hash }],
+  ["Ord", { source: ord }],
   ["Default", { source: defaults }],
   ["TryInto", { source: tryInto }],
   ["Bitfield", { source: bitfield }],
@@ -32,5 +39,7 @@ export const EXAMPLES: ReadonlyMap<string, Program> = new Map([
   ["Wrapper", { source: wrapper }],
   ["Serialize", { source: serialize }],
   ["Deserialize", { source: deserialize }],
+  ["JsonSchema", { source: jsonSchema }],
   ["A macro of your own", { source: own, macro }],
+  ["Call and attribute macros", { source: calls, macro: callsMacro }],
 ]);

@@ -66,6 +66,12 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     expect(await page.locator("#layout-pane").isVisible()).toBe(false);
   });
 
+  test("it expands call macros, attribute macros and comptime", async () => {
+    const { page, text } = await visit();
+    await page.selectOption("#examples", { label: "Call and attribute macros" });
+    await text("#output").toMatch(/new Uint8Array\(\[0, 1, 4[^]*console.log\("step"\)[^]*"SQUARES\[3\] = "/);
+  });
+
   test("it works from the disk", async () => {
     const { text } = await visit("", {}, pathToFileURL(built.path("index.html")).href);
     await text("#output").toContain("UartMigration");
@@ -124,7 +130,7 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     const { page, text } = await visit();
     const names = await page.locator("option:enabled").allTextContents();
     const derives = Object.keys(qderive).filter((name) => qderive[name].macro === "derive");
-    expect(names.toSorted()).toEqual([...derives, "Object", "A macro of your own"].sort());
+    expect(names.toSorted()).toEqual([...derives, "Object", "A macro of your own", "Call and attribute macros"].sort());
     for (const name of names.toReversed()) {
       const before = await page.locator("#output").textContent();
       await page.getByLabel("Example").selectOption(name);

@@ -3,13 +3,12 @@
 import type * as t from "@babel/types";
 import { Diagnostics, type Diagnostic } from "../engine/diagnostics.js";
 import type { ExpandResult } from "../engine/index.js";
-import { toSourceRange } from "../engine/output/source-map.js";
+import { mappingAt, toSourceRange } from "../engine/output/source-map.js";
 import { nodesIn } from "../engine/source/nodes.js";
-import { lastPassing } from "../engine/source/lines.js";
 import { declaredNames, Module } from "../engine/source/module.js";
 import type { LocalBinding } from "../engine/source/scope.js";
 import type { Source, Span } from "../quote/token.js";
-import { docOf, parameterNames, TypeSpeller, type Prelude } from "./names.js";
+import { block, docOf, indent, parameterNames, TypeSpeller, type Prelude } from "./names.js";
 import { keyNameOf, SignatureWriter, type Signature } from "./signatures.js";
 
 /** The new members of a class or an interface. */
@@ -60,8 +59,7 @@ export class Additions {
   }
 
   isGenerated({ start }: t.Node): boolean {
-    const { mappings } = this.result;
-    return mappings[lastPassing(mappings, (mapping) => mapping.start <= start!)]?.kind !== "source";
+    return mappingAt(this.result.mappings, start!)?.kind !== "source";
   }
 
   /** `sees` says whether the declaration file has a declaration of the source by its name. The exported items are always there. */
@@ -69,7 +67,7 @@ export class Additions {
     const { expanded } = this;
     const isNew = (binding: LocalBinding): boolean =>
       this.isGenerated(binding.statement) && this.#isExported(binding.statement);
-    const speller = new TypeSpeller(
+    const speller: TypeSpeller = new TypeSpeller(
       expanded,
       prelude,
       (binding) => binding.kind === "local" && (isNew(binding) || sees(binding)),
@@ -80,8 +78,9 @@ export class Additions {
           `A generated type that names \`${name}\` is declared as \`unknown\`.`,
           `export \`${name}\`.`,
         ),
+      (node) => (this.isGenerated(node) ? writer.typeOf(node.id, node.init, []) : undefined),
     );
-    const writer = new SignatureWriter(speller, (node) =>
+    const writer: SignatureWriter = new SignatureWriter(speller, (node) =>
       this.warn(
         node,
         "QD7002",
@@ -95,6 +94,24 @@ export class Additions {
       const node = declarationIn(statement);
       if (this.isGenerated(statement)) {
         const names = declaredNames(statement);
+        if (node.type === "TSModuleDeclaration" && node.kind === "global") {
+          const inner = (node.body as t.TSModuleBlock).body.flatMap((each) => writer.item(each) ?? []);
+          prelude.copy(
+            `${this.source.fileName} ${node.start}`,
+            "global",
+            () => `declare global ${block(inner.map(indent))}`,
+          );
+          continue;
+        }
+        // An attribute macro has written it again, and the source declares it.
+        if (
+          names.some((name) =>
+            this.original.scope
+              .own(name)
+              .some((each) => each.node.type === node.type && node.type !== "TSInterfaceDeclaration"),
+          )
+        )
+          continue;
         if (
           !this.#isExported(statement) ||
           (node.type === "FunctionDeclaration" &&

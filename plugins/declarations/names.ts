@@ -70,6 +70,8 @@ export class TypeSpeller {
     private readonly prelude: Prelude,
     private readonly isInScope: (binding: Binding) => boolean,
     private readonly onLoss: (node: t.Node, name: string) => void,
+    /** The type of a constant that is not exported, where that can be told. */
+    private readonly typeOfConstant: (node: t.VariableDeclarator) => string | undefined,
   ) {}
 
   /** A type, or `unknown` where a name in it cannot be reached. `bound` has the type parameters around it. */
@@ -117,6 +119,9 @@ export class TypeSpeller {
     const exported = module.exportedNameOf(binding);
     if (exported !== undefined) return prelude.import(prelude.specifierOf(module.source.fileName), exported, name);
     const { node } = binding;
+    const type = node.type === "VariableDeclarator" ? this.typeOfConstant(node) : undefined;
+    if (type)
+      return prelude.copy(`${module.source.fileName} typeof ${name}`, name, (own) => `declare const ${own}: ${type};`);
     if (node.type !== "TSInterfaceDeclaration" && node.type !== "TSTypeAliasDeclaration") throw new Unnameable(name);
     return prelude.copy(`${module.source.fileName} ${name}`, name, (own) =>
       module.scope

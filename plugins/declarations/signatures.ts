@@ -87,7 +87,7 @@ export class SignatureWriter {
     };
     const mark = optional ? "?" : "";
     if (!/Method/.test(node.type)) {
-      const type = this.#typeOf(node, (node as t.ClassProperty).value, bound);
+      const type = this.typeOf(node, (node as t.ClassProperty).value, bound);
       return { ...base, kind: "field", prefix: readonly ? "readonly " : "", rest: `${mark}: ${type}`, type };
     }
     const { kind } = node as t.ClassMethod;
@@ -113,8 +113,8 @@ export class SignatureWriter {
       /Assignment|Rest/.test(each.type) || (each as t.Identifier).optional === true;
     const types = parameters.map((each) =>
       each.type === "AssignmentPattern"
-        ? this.#typeOf(each.left, each.right, bound)
-        : this.#typeOf(each, undefined, bound),
+        ? this.typeOf(each.left, each.right, bound)
+        : this.typeOf(each, undefined, bound),
     );
     const list = parameters.map((each, index) => {
       const target = each.type === "AssignmentPattern" ? each.left : each.type === "RestElement" ? each.argument : each;
@@ -147,7 +147,7 @@ export class SignatureWriter {
   }
 
   /** The type of a field, a parameter or a variable. */
-  #typeOf(node: t.Node, value: t.Node | null | undefined, bound: readonly string[]): string {
+  typeOf(node: t.Node, value: t.Node | null | undefined, bound: readonly string[]): string {
     const annotation = (node as t.Identifier).typeAnnotation as t.TSTypeAnnotation | null | undefined;
     if (annotation) return this.speller.type(annotation.typeAnnotation, bound);
     switch (value?.type) {
@@ -157,7 +157,7 @@ export class SignatureWriter {
         break;
       }
       case "TSSatisfiesExpression":
-        return this.#typeOf(node, value.expression, bound);
+        return this.typeOf(node, value.expression, bound);
       case "ObjectExpression":
         if (value.properties.some(({ type }) => type === "SpreadElement")) break;
         return block(this.members(value.properties, bound).map((each) => indent(asMember(each))));
@@ -183,7 +183,7 @@ export class SignatureWriter {
       case "VariableDeclaration":
         if (!node.declarations.every(({ id }) => id.type === "Identifier")) return undefined;
         return node.declarations.map(
-          ({ id, init }) => `${node.kind} ${(id as t.Identifier).name}: ${this.#typeOf(id, init, [])};`,
+          ({ id, init }) => `${node.kind} ${(id as t.Identifier).name}: ${this.typeOf(id, init, [])};`,
         );
       case "FunctionDeclaration":
       case "TSDeclareFunction": {

@@ -11,9 +11,12 @@ import { Flags, TryInto } from "./registers/enums.js";
 import { Wrapper } from "./registers/wrapper.js";
 import { serde } from "./serde/attribute.js";
 import { Deserialize, Serialize } from "./serde/index.js";
+import { JsonSchema } from "./serde/json-schema.js";
 import { Clone, clone } from "./traits/clone.js";
 import { Debug, debug } from "./traits/debug.js";
 import { Default } from "./traits/default.js";
+import { Hash } from "./traits/hash.js";
+import { Ord } from "./traits/ord.js";
 import { PartialEq, partialEq } from "./traits/partial-eq.js";
 
 /** The derives and attributes of `qderive`, by the names that it exports. `Object` is the global. */
@@ -32,6 +35,8 @@ export const BUILTIN_MACROS: Readonly<Record<string, Derive | Attribute>> = {
   clone,
   PartialEq,
   partialEq,
+  Hash,
+  Ord,
   Default,
   defaults,
   TryInto,
@@ -42,5 +47,6 @@ export const BUILTIN_MACROS: Readonly<Record<string, Derive | Attribute>> = {
   bits,
   Serialize,
   Deserialize,
+  JsonSchema,
   serde,
 };

@@ -1,9 +1,14 @@
 import type * as t from "@babel/types";
 import type { Attribute } from "../macro/attribute.js";
+import type { CallMacro } from "../macro/call.js";
+import type { Decorator } from "../macro/decorator.js";
 import type { Derive } from "../macro/derive.js";
+import { spanOfNode } from "../quote/syntax-node.js";
 import type { Diagnostics } from "./diagnostics.js";
 import { Declaration } from "./input/declaration.js";
 import { MacroFinder } from "./input/find-macro.js";
+import type { Mapping } from "./output/edits.js";
+import { mappingAt } from "./output/source-map.js";
 import { TypeAsker } from "./resolve/checker/ask.js";
 import { Evaluator } from "./resolve/evaluate.js";
 import { TypeInferrer } from "./resolve/infer-type.js";
@@ -14,13 +19,31 @@ import type { LocalBinding, TypeNode } from "./source/scope.js";
 
 /** What a host can ask of an expansion. */
 export interface Settings {
-  /** Derives and attributes that the file can use by name, with no import. A derive brings its attributes. */
-  readonly macros?: readonly (Derive | Attribute)[] | undefined;
+  /** Macros that the file can use by name, with no import. A derive brings its attributes. */
+  readonly macros?: readonly (Derive | Attribute | CallMacro | Decorator)[] | undefined;
   /** The build reloads modules, as a dev server does, so a class may register its type again. */
   readonly reloadable?: boolean | undefined;
   /** @internal The text is for an editor, and never runs. It keeps its imports and a copy of each annotation. */
   readonly forEditor?: boolean | undefined;
+  /** @internal Runs TypeScript that has no import, and gives its exports. For `comptime` outside Node. */
+  readonly runModule?: ((code: string) => Readonly<Record<string, unknown>>) | undefined;
+  /** @internal Is shown each pass in which derives have run. */
+  readonly afterDerives?: ((analysis: Analysis) => void) | undefined;
 }
+
+/** What the passes over one file share. */
+export interface Passes {
+  /** From the text of this pass to the user's. The first pass has none. */
+  readonly mappings: readonly Mapping[] | undefined;
+  /** How many macros have been run. */
+  runs: number;
+  /** The macros that were stopped for their time, and are not run again. */
+  readonly stopped: Set<object>;
+  /** Expands a file that is about to be run. */
+  readonly expandOther: (text: string, fileName: string) => string;
+}
+
+const ONE_PASS = (): Passes => ({ mappings: undefined, runs: 0, stopped: new Set(), expandOther: (text) => text });
 
 /** All that one expansion has learned of the program. Its parts call each other, as names, values and types do. */
 export class Analysis {
@@ -36,13 +59,25 @@ export class Analysis {
     readonly project: Project,
     readonly diagnostics: Diagnostics,
     readonly settings: Settings,
+    readonly passes: Passes = ONE_PASS(),
   ) {
     this.names = new NameResolver(project);
     this.constants = new Evaluator(this.names);
     this.types = new TypeResolver(this);
     this.inferred = new TypeInferrer(this);
     this.checker = new TypeAsker(this);
-    this.macros = new MacroFinder(this.names, settings.macros ?? []);
+    this.macros = new MacroFinder(this.names, settings.macros ?? [], passes.expandOther);
+  }
+
+  /** What an earlier pass made of the text at a node. Absent for the user's own text in the first pass, and in other files. */
+  originOf(node: t.Node): Mapping | undefined {
+    const { mappings } = this.passes;
+    return mappings && this.diagnostics.isLocal(spanOfNode(node)) ? mappingAt(mappings, node.start!) : undefined;
+  }
+
+  /** Whether a macro wrote a node. There, as in a comment, built-in names need no import. */
+  isGenerated(node: t.Node): boolean {
+    return this.originOf(node)?.kind === "generated";
   }
 
   /** The one `Declaration` of a class, an interface, an enum or an alias. */

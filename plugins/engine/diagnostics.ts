@@ -42,6 +42,11 @@ export class Diagnostics {
     return this.#sorted().filter(({ severity }) => !severity);
   }
 
+  /** Of errors and warnings. */
+  get count(): number {
+    return this.#found.size;
+  }
+
   get warnings(): Diagnostic[] {
     return this.#sorted().filter(({ severity }) => severity);
   }
@@ -65,6 +70,11 @@ export class Diagnostics {
       codes!.split(/[ ,]+/),
     );
     if (!silenced.includes(details.code ?? "QD3000")) this.report(at, message, details, cause, "warning");
+  }
+
+  /** Adds one that has been found in another text of this file, and moved. */
+  add(diagnostic: Diagnostic): void {
+    this.#found.set(`${diagnostic.code} ${diagnostic.start} ${diagnostic.message}`, diagnostic);
   }
 
   /** Whether a place is in the file being expanded. */

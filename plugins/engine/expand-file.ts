@@ -3,7 +3,7 @@ import type { Span } from "../quote/token.js";
 import type { Analysis } from "./analysis.js";
 import type { Annotation } from "./input/annotations.js";
 import type { AttributedNode } from "./input/attributed.js";
-import { checkAttributes, checkIdleComment, checkStrayDecorator } from "./input/check-annotations.js";
+import { checkAttributes, checkIdleComment, checkIdleTags, checkStrayDecorator } from "./input/check-annotations.js";
 import type { Declaration } from "./input/declaration.js";
 import { startAfterDecorators } from "./input/field.js";
 import { survey } from "./input/survey.js";
@@ -18,9 +18,10 @@ import { addEditorTail, addPreamble, usesRequire } from "./output/preamble.js";
 import { reexportMacrosAsTypes } from "./output/reexports.js";
 import { DeriveRunner } from "./output/run-derives.js";
 import { ImportTidier } from "./output/tidy-imports.js";
+import type { Pass } from "./passes.js";
 
-/** Runs all the macros of a parsed file, and gives the edits that they make. */
-export function expandFile(analysis: Analysis): Edits {
+/** The pass that runs a file's derives, and lowers its templates. */
+export function expandFile(analysis: Analysis): Pass {
   const module = analysis.project.main;
   const found = survey(module);
   const edits = new Edits(module.source);
@@ -51,6 +52,8 @@ export function expandFile(analysis: Analysis): Edits {
     if (!visited.has(decorator.node)) erase(checkStrayDecorator(analysis, decorator));
   }
 
+  checkIdleTags(analysis, found.comments, erased, declarations);
+
   const derived = declarations.filter(
     (declaration) => declaration.deriveUses.length > 0 && hasBody(analysis, declaration),
   );
@@ -63,20 +66,31 @@ export function expandFile(analysis: Analysis): Edits {
     );
   }
 
+  analysis.settings.afterDerives?.(analysis);
+  const { again } = runner;
+  const finish = (): Pass => ({ ...edits.apply(), again });
+
   const templates = found.templates.toSorted((a, b) => a.node.start! - b.node.start!);
   const cause: Span = derived[0]?.deriveUses[0]?.span ?? { source: module.source, start: 0, end: 0 };
   if (analysis.settings.forEditor) {
     for (const template of templates) checkQuote(analysis, template);
-    addEditorTail(module, names.importStatements(edits.words), erased, edits, layout, cause);
-    return edits;
+    addEditorTail(
+      module,
+      names.importStatements(edits.words),
+      erased.map(({ expression }) => expression),
+      edits,
+      layout,
+      cause,
+    );
+    return finish();
   }
 
   const lexedForms = templates.flatMap((template) => lowerQuote(analysis, template, names, edits) ?? []);
   const exportedAsTypes = reexportMacrosAsTypes(analysis, edits);
-  if (edits.isEmpty) return edits;
-  const removed = new ImportTidier(analysis, found.uses, exportedAsTypes, edits, layout).tidy();
+  if (edits.isEmpty && !analysis.passes.mappings) return finish();
+  const removed = new ImportTidier(analysis, found.uses, exportedAsTypes, edits, layout).tidy(!again);
   addPreamble(module, [...names.importStatements(edits.words), ...lexedForms], removed, edits, layout, cause);
-  return edits;
+  return finish();
 }
 
 /** The nodes whose annotations count. Doc comments inside a type count only where something is derived on it. */

@@ -1,16 +1,18 @@
-import { normalize, resolve } from "pathe";
+import { basename, normalize, resolve } from "pathe";
 import type { Source } from "../quote/token.js";
-import { Analysis, type Settings } from "./analysis.js";
+import type { Settings } from "./analysis.js";
 import { Diagnostics, type Diagnostic } from "./diagnostics.js";
-import { expandFile } from "./expand-file.js";
-import { mayReexport, mayUseMacros, reexportsMacros } from "./input/macro-signs.js";
+import { isMacroModule, mayReexport, mayUseMacros, mayUseOwnMacros, reexportsMacros } from "./input/macro-signs.js";
 import type { Mapping } from "./output/edits.js";
 import { sourceMapOf, type SourceMap } from "./output/source-map.js";
+import { StoppedInChecker } from "./output/run-macro.js";
+import { expandInPasses, type Edited } from "./passes.js";
+import { checkerFor } from "./resolve/checker/program.js";
 import { TYPES_MARK } from "./resolve/project-files.js";
 import { Project, type ResolveSettings } from "./resolve/project.js";
 import { isMisreadUtf16, reportEncodings } from "./source/encoding.js";
 import { disk, type FileAccess } from "./source/files.js";
-import { isDeclarationFile, TOO_LARGE, type ParseFailure } from "./source/parse.js";
+import { isDeclarationFile } from "./source/parse.js";
 
 /** What a host can tell the engine. */
 export interface ExpandOptions extends Settings, ResolveSettings {
@@ -43,7 +45,8 @@ export function expand(code: string, fileName: string, options: ExpandOptions = 
   // What that file declares is about to be generated, and would be there twice.
   if (code.startsWith(TYPES_MARK) && isDeclarationFile(fileName))
     return new Result({ fileName, text: code }, HIDDEN, [], [], []);
-  const isUser = mayUseMacros(code);
+  const isGiven = Boolean(options.macros?.length);
+  const isUser = isGiven || mayUseMacros(code);
   if (!(isUser || mayReexport(code) || isMisreadUtf16(code)) || isDeclarationFile(fileName))
     return new Result({ fileName, text: code }, undefined, [], [], []);
 
@@ -53,10 +56,14 @@ export function expand(code: string, fileName: string, options: ExpandOptions = 
   const diagnostics = new Diagnostics(source);
   let edited: Edited | undefined;
   try {
-    const module = isUser || reexportsMacros(project) ? project.main : undefined;
-    if (module?.failure) reportSyntaxError(source, module.failure, diagnostics);
-    else if (module) edited = expandFile(new Analysis(project, diagnostics, options)).apply();
+    // A file that only has another tool's `.macro` is that tool's to refuse.
+    const isOurs = isUser ? isGiven || mayUseOwnMacros(code) || !project.main.failure : reexportsMacros(project);
+    if (isOurs)
+      edited = expandInPasses(project, options, (text, name) => expandToRun(text, name, project, options), diagnostics);
   } catch (error) {
+    // The time that the checker takes to load is not a macro's, so it is loaded first, and all is done again.
+    if (error instanceof StoppedInChecker && checkerFor(project, options.forEditor === true))
+      return expand(code, fileName, options);
     reportCrash(source, error, diagnostics);
   }
   // Whatever else is wrong with such a file may follow from that.
@@ -71,22 +78,26 @@ export function expand(code: string, fileName: string, options: ExpandOptions = 
   );
 }
 
-function reportSyntaxError(source: Source, { at, message, reason }: ParseFailure, diagnostics: Diagnostics): void {
-  if (reason === TOO_LARGE) {
-    const details = { code: "QD1002", help: "move what uses macros into a file of its own." };
-    return diagnostics.report({ source, start: 0, end: 0 }, `This file cannot be expanded: ${message}.`, details);
+/** The files that are being expanded in order to be run. */
+const running = new Set<string>();
+
+/** The text of a file that a macro or `comptime` imports. A macro module is run as it is written. */
+function expandToRun(text: string, fileName: string, project: Project, options: ExpandOptions): string {
+  if (!/\.[cm]?tsx?$/.test(fileName) || !(options.macros ?? mayUseMacros(text)) || isMacroModule(text)) return text;
+  if (running.has(fileName)) throw new Error(`${basename(fileName)} cannot be expanded without being run`);
+  running.add(fileName);
+  try {
+    const { code, diagnostics, dependencies } = expand(text, fileName, {
+      ...options,
+      forEditor: false,
+      afterDerives: undefined,
+    });
+    for (const path of dependencies) project.dependOn(path);
+    if (diagnostics[0]) throw new Error(`${basename(fileName)}:${diagnostics[0].line}: ${diagnostics[0].message}`);
+    return code;
+  } finally {
+    running.delete(fileName);
   }
-  const isDecorated = /LeadingDecorator|DecoratorExportClass/.test(reason ?? "") || source.text[at] === "@";
-  diagnostics.report(
-    { source, start: at, end: Math.min(at + 1, source.text.length) },
-    `This file does not parse: ${message}.`,
-    {
-      code: "QD1001",
-      help: isDecorated
-        ? "only a class and its members can have decorators. Anywhere else, write it in a doc comment: `/** @derive(…) */`."
-        : "mend the syntax here. No macro in the file runs until then.",
-    },
-  );
 }
 
 function reportCrash(source: Source, error: unknown, diagnostics: Diagnostics): void {
@@ -98,11 +109,6 @@ function reportCrash(source: Source, error: unknown, diagnostics: Diagnostics): 
       ? "split the deepest expression or type."
       : "if the cause is not in your set-up, this is a fault in qderive: please report it.",
   });
-}
-
-interface Edited {
-  readonly code: string;
-  readonly mappings: readonly Mapping[];
 }
 
 class Result implements ExpandResult {

@@ -3,11 +3,22 @@
 export { docComment } from "../quote/comment.js";
 export { QuoteError } from "../quote/error.js";
 export { ident, isIdentifier, propertyKey } from "../quote/names.js";
-export { quote, quoteSpanned, raw, uncheckedCopy, type Quotable, type QuoteTag, type Spanned } from "../quote/quote.js";
+export {
+  literal,
+  quote,
+  quoteSpanned,
+  raw,
+  uncheckedCopy,
+  type Quotable,
+  type QuoteTag,
+  type Spanned,
+} from "../quote/quote.js";
 export type { Span } from "../quote/token.js";
 export type { Tokens, ToTokens } from "../quote/tokens.js";
 export { defineAttribute } from "./attribute.js";
-export type { Attribute, AttributeUse, OptionSpec, OptionSpecs, Options } from "./attribute.js";
+export type { Attribute, AttributeUse, BuiltinAttribute, OptionSpec, OptionSpecs, Options } from "./attribute.js";
+export { defineMacro, type CallMacro, type MacroCall } from "./call.js";
+export { defineDecorator, type Decorator, type Item } from "./decorator.js";
 export { defineDerive } from "./derive.js";
 export type { Context, Derive, ErrorDetails, Expansion, Insertion, NameInfo, Replacement } from "./derive.js";
 export type {

@@ -82,6 +82,14 @@ export interface Attribute<Specs extends OptionSpecs = OptionSpecs> {
   readonly kept: boolean;
 }
 
+/** One of the attributes that `qderive` exports. At run time it is only its name. */
+export interface BuiltinAttribute<Specs extends OptionSpecs = OptionSpecs> {
+  readonly macro: "attribute";
+  readonly builtin: string;
+  /** Only its type exists. */
+  readonly options?: Specs;
+}
+
 const OPTION_KINDS = ["flag", "string", "strings", "number", "integer", "constant", "scalar", "expression"];
 const TARGETS = ["type", "field", "variant"];
 
@@ -114,7 +122,8 @@ export function defineAttribute<const Specs extends OptionSpecs = Record<never, 
   });
 }
 
-function checkSpecs(attribute: string, specs: OptionSpecs, seen: Set<OptionSpecs>): void {
+/** @internal */
+export function checkSpecs(attribute: string, specs: OptionSpecs, seen: Set<OptionSpecs>): void {
   if (seen.has(specs)) return;
   seen.add(specs);
   for (const [option, spec] of Object.entries(specs)) {

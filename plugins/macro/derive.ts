@@ -1,7 +1,7 @@
 import type { Expression, Node } from "@babel/types";
 import type { Spanned } from "../quote/quote.js";
 import type { Tokens } from "../quote/tokens.js";
-import type { Attribute } from "./attribute.js";
+import type { Attribute, BuiltinAttribute } from "./attribute.js";
 import type { Constant, DeclarationKind, DeriveInput, Field } from "./input.js";
 import type { TypeShape } from "./type-shape.js";
 
@@ -52,7 +52,7 @@ export interface ErrorDetails {
   readonly related?: { readonly at: Spanned; readonly message: string } | undefined;
 }
 
-/** What the engine does for a derive while it runs. */
+/** What the engine does for a macro while it runs. */
 export interface Context {
   /** In a build that reloads modules, a text that names this declaration and no other. */
   readonly reloadKey: string | undefined;
@@ -76,6 +76,10 @@ export interface Context {
   lookUp(name: string): NameInfo | undefined;
   /** A flag of the file's tsconfig. `strict` stands in for the flags that it implies. It is `undefined` with no tsconfig. */
   compilerOption(name: string): boolean | undefined;
+  /** The text of a UTF-8 file. A relative path starts at the file that is being expanded, which then depends on it. */
+  readFile(path: string): string;
+  /** The bytes of a file, in the same way. */
+  readBytes(path: string): Uint8Array;
   /** The value of an option's expression, if it is known at compile time. */
   evaluate(expression: Expression): Constant | undefined;
   /** The type of an option's expression. */
@@ -95,7 +99,7 @@ export interface DeriveDefinition {
   /** The kinds of declaration that it accepts. The default is all. */
   readonly on?: readonly DeclarationKind[];
   /** The attributes that it reads. An attribute that none of a type's derives lists is an error. */
-  readonly attributes?: readonly Attribute[];
+  readonly attributes?: readonly (Attribute | BuiltinAttribute)[];
   /** Other derives that it stands for. They run first. */
   readonly includes?: readonly (Derive | BuiltinDerive)[];
   /** `false` where it can do without the types that only TypeScript's checker knows. A file whose derives all say so never loads that. */

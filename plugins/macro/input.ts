@@ -2,7 +2,7 @@ import type { Expression, Node, TSType } from "@babel/types";
 import type { Quotable } from "../quote/quote.js";
 import type { Span } from "../quote/token.js";
 import type { Tokens } from "../quote/tokens.js";
-import type { Attribute, AttributeUse, OptionSpecs, Options } from "./attribute.js";
+import type { Attribute, AttributeUse, BuiltinAttribute, OptionSpecs, Options } from "./attribute.js";
 import type { BuiltinDerive, Derive } from "./derive.js";
 import type { TypeShape } from "./type-shape.js";
 
@@ -22,9 +22,11 @@ export interface Attributed {
   /** The text of its doc comment, up to the first tag. */
   readonly doc: string | undefined;
   /** The checked options of an attribute, or `undefined` where the attribute is absent. */
-  options<Specs extends OptionSpecs>(attribute: Attribute<Specs>): Options<Specs> | undefined;
+  options<Specs extends OptionSpecs>(attribute: Attribute<Specs> | BuiltinAttribute<Specs>): Options<Specs> | undefined;
   /** Each use of an attribute, with its positions. */
-  attributes<Specs extends OptionSpecs>(attribute: Attribute<Specs>): readonly AttributeUse<Specs>[];
+  attributes<Specs extends OptionSpecs>(
+    attribute: Attribute<Specs> | BuiltinAttribute<Specs>,
+  ): readonly AttributeUse<Specs>[];
 }
 
 /** An instance field, a constructor's parameter property, or a member of an interface or an object type. */

@@ -1,15 +1,13 @@
-import { expand, formatDiagnostic } from "../engine/index.js";
-import type { Attribute } from "./attribute.js";
-import type { Derive } from "./derive.js";
+import { expand, formatDiagnostic, type ExpandOptions } from "../engine/index.js";
 
 /**
- * Expands a source string with the given derives, for a snapshot test. The source needs no import for them, for their
+ * Expands a source string with the given macros, for a snapshot test. The source needs no import for them, for their
  * attributes or for `derive`. It can import `files`, which are texts by their relative paths, and nothing from the disk.
  * Any diagnostics are thrown, as one error with their text.
  */
 export function expandSource(
   source: string,
-  macros: readonly (Derive | Attribute)[],
+  macros: NonNullable<ExpandOptions["macros"]>,
   files: Readonly<Record<string, string>> = {},
 ): string {
   const texts = new Map(Object.entries(files).map(([path, text]) => [`/${path.replace(/^\.\//, "")}`, text]));

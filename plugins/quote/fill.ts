@@ -1,6 +1,8 @@
+import { dataTokens, isPlain } from "./data.js";
 import { QuoteError, TooMuchCode } from "./error.js";
 import { literalTokens } from "./literal.js";
 import { needsParentheses } from "./precedence.js";
+import { nameOfMacro, shared } from "./shared.js";
 import { isNode, nodeToken } from "./syntax-node.js";
 import type { Repetition, Template } from "./template.js";
 import { token, withGap, withSpan, type Gap, type Span, type Token } from "./token.js";
@@ -100,7 +102,9 @@ class Filler {
   }
 
   #splice(value: unknown, index: number): void {
-    const tokens = value instanceof Tokens ? value.list : tokensOf(value, index);
+    let tokens = value instanceof Tokens ? value.list : tokensOf(value, index);
+    if (tokens[0]?.kind === "comment" && /^(?:return|throw|yield)$/.test(this.#tokens.at(-1)?.text ?? ""))
+      tokens = startingOnOneLine(tokens);
     const { length } = tokens;
     if (length === 0) return;
     const all = this.#tokens;
@@ -156,6 +160,19 @@ class Filler {
   }
 }
 
+/** After `return`, a line break ends the statement, so the comments that code starts with must not have one. */
+function startingOnOneLine(tokens: readonly Token[]): Token[] {
+  const first = tokens.findIndex(({ kind }) => kind !== "comment");
+  return tokens.map((each, at) => {
+    if (at >= first) return at === first ? withGap(each, " ") : each;
+    const words = each.text
+      .replace(/^\/[/*]+|\*\/$/g, "")
+      .replaceAll("*/", "* /")
+      .replace(/\s+/g, " ");
+    return token("comment", `/* ${words.trim()} */`, " ", each.span);
+  });
+}
+
 /** The gap between two rounds on one line: none within a chain such as `a.b[0]`. */
 function spacing(body: Template, separator: Token | undefined): Gap {
   const joint = separator ?? body[0];
@@ -189,6 +206,7 @@ function isIterable(value: unknown): boolean {
 function tokensOf(value: unknown, index: number): readonly Token[] {
   switch (typeof value) {
     case "undefined":
+      shared.emptyHoles++;
       return [];
     case "string":
     case "number":
@@ -203,9 +221,13 @@ function tokensOf(value: unknown, index: number): readonly Token[] {
         throw new QuoteError(`The toTokens() of hole ${index + 1} did not return tokens. Return the result of quote.`);
       }
       if (isNode(value)) return [nodeToken(value)];
+      if (ArrayBuffer.isView(value) || (isPlain(value) && !nameOfMacro(value) && !isIterable(value)))
+        return dataTokens(value);
       if (isIterable(value)) throw new QuoteError(`Hole ${index + 1} holds an iterable. Repeat it: #(\${items}),*`);
     }
   }
+  const name = typeof value === "symbol" ? undefined : nameOfMacro(value as object);
+  if (name) return [token("word", name)];
   throw new QuoteError(
     `Hole ${index + 1} holds a value (${typeof value}) that has no code. Give it a toTokens() method.`,
   );

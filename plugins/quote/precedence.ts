@@ -155,9 +155,46 @@ export function needsParentheses(tokens: readonly Token[], start: number, end: n
   if (!mayBind(tokens[before]) && !mayBind(tokens[after])) return false;
 
   const own = precedenceOf(tokens, start, end);
-  if (own === undefined || own >= CALL) return false;
-  if (first.kind === "syntax" && first.text[0] === "{" && tokens[before]?.text === "=>") return true;
+  if (own === undefined) return false;
+  if (tokens[before]?.text === "new" && !isMemberName(tokens, before) && holdsCall(tokens, start, end, tokens[after]))
+    return true;
+  if (tokens[before]?.text === "=>" && startsObject(tokens, start, own)) return true;
+  if (own >= CALL) return false;
   return losesToLeft(tokens, before, own) || losesToRight(tokens, after, own);
+}
+
+/** Whether `new` would take a call's arguments for its own. Tokens that end in their own list, and get no other, are meant so. */
+function holdsCall(tokens: readonly Token[], start: number, end: number, next: Token | undefined): boolean {
+  for (let at = start; at < end; at++) {
+    const { kind, text } = tokens[at]!;
+    if (kind === "syntax" && text.includes("(")) return true;
+    if (text === "(" && at > start) return /^[(<]$/.test(next?.text ?? "");
+    if (kind === "open") at = closerOf(tokens, at);
+  }
+  return false;
+}
+
+/** Whether code starts with an object, and not with a block. An empty pair of braces is a block. */
+function startsObject(tokens: readonly Token[], start: number, own: number): boolean {
+  while (tokens[start]!.kind === "comment") start++;
+  if (tokens[start]!.kind === "syntax")
+    return tokens[start]!.text[0] === "{" && (own < CALL || /[^}]$/.test(tokens[start]!.text));
+  if (tokens[start]!.text !== "{") return false;
+  const parts: Token[] = [];
+  for (let at = start + 1, close = closerOf(tokens, start); at < close; at++) {
+    if (tokens[at]!.kind !== "comment") parts.push(tokens[at]!);
+    if (tokens[at]!.kind === "open") at = closerOf(tokens, at);
+  }
+  const [first, second, third] = parts.map(({ text }) => text);
+  if (first === undefined || parts.some(({ text }) => text === ";")) return false;
+  if (second === ":") return !/^(?:for|while|do|switch)$/.test(third ?? "");
+  if (NO_OPERAND.has(first) || first === "debugger") return false;
+  const isMethod = (at: number): boolean => parts[at]?.text === "(" && /^[{:]$/.test(parts[at + 1]?.text ?? "");
+  return (
+    first === "..." ||
+    (parts[0]!.kind === "word" && (second === undefined || second === "," || isMethod(1))) ||
+    (/^(?:get|set|async|\*)$/.test(first) && isMethod(2))
+  );
 }
 
 const NEVER_BINDS = words(", ; : = { } ) ]");

@@ -1,4 +1,5 @@
 import type { Node } from "@babel/types";
+import { dataTokens } from "./data.js";
 import { fill } from "./fill.js";
 import { lexCode, lexTemplate, type Lexed } from "./lex.js";
 import type { Literal } from "./literal.js";
@@ -8,7 +9,13 @@ import { token, type Span } from "./token.js";
 import { Tokens, type ToTokens } from "./tokens.js";
 
 /** What a hole can hold. An iterable has to stand inside a repetition. */
-export type Quotable = Literal | undefined | ToTokens | Node | Iterable<Quotable>;
+export type Quotable =
+  Literal | undefined | ToTokens | Node | Iterable<Quotable> | { readonly macro: string } | PlainData;
+
+/** An object that is spliced as a literal. For one whose type is an interface, use `literal`. */
+export interface PlainData {
+  readonly [key: string]: unknown;
+}
 
 /** Anything that has a place in the source: a span, a syntax node, a field, a declaration or tokens. */
 export type Spanned = Span | Node | { readonly span: Span } | ToTokens;
@@ -44,6 +51,11 @@ export function quoteSpanned(origin: Spanned): QuoteTag {
 /** Code from text, which has to be whole tokens with balanced brackets. Never give it text that a user wrote. */
 export function raw(code: string): Tokens {
   return new Tokens(fill(compile(lexCode(code)), []));
+}
+
+/** The code that makes a value again: a primitive, a plain object, an array, a typed array, a `Map`, a `Set`, a `Date` or a `RegExp`. */
+export function literal(value: unknown): Tokens {
+  return new Tokens(dataTokens(value));
 }
 
 /**

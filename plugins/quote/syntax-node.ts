@@ -13,7 +13,12 @@ export function asSourceFilename(source: Source): string {
 
 /** Whether `value` is a node of a Babel syntax tree. */
 export function isNode(value: object): value is Node {
-  return "type" in value && typeof value.type === "string" && /^[A-Z]/.test(value.type);
+  if (!("type" in value && typeof value.type === "string" && /^[A-Z]/.test(value.type))) return false;
+  // A node that was built and not parsed is a plain object, as data with a `type` is.
+  return (
+    "loc" in value ||
+    Object.hasOwn((requireLazily("@babel/types") as { VISITOR_KEYS: object }).VISITOR_KEYS, value.type)
+  );
 }
 
 /** Where a node stands, if the engine parsed it. */

@@ -3,7 +3,7 @@ import { ToMigrationState } from "../derives/migration/index.js";
 import { planState } from "../derives/migration/plan.js";
 import { ancestryOf, stateNameOf } from "../derives/migration/saved-class.js";
 import { allSections, type Section } from "../derives/migration/sections.js";
-import { Analysis } from "../engine/analysis.js";
+import type { Analysis } from "../engine/analysis.js";
 import { Diagnostics, type Diagnostic } from "../engine/diagnostics.js";
 import { expand } from "../engine/expand.js";
 import { mayUseMacros } from "../engine/input/macro-signs.js";
@@ -49,14 +49,16 @@ export function extractSchema(roots: readonly string[], files: FileAccess): Extr
     const project = new Project(fileName, text, files);
     for (const next of project.importsOf(fileName)) if (!next.includes("/node_modules/")) reached.add(next);
     if (!mayUseMacros(text)) continue;
-    const errors = expand(text, fileName, { files }).diagnostics;
+    const saved: SavedType[] = [];
+    const afterDerives = (analysis: Analysis): void => {
+      if (analysis.diagnostics.list.length === 0) saved.push(...savedTypesIn(analysis));
+    };
+    const errors = expand(text, fileName, { files, afterDerives }).diagnostics;
     diagnostics.push(...errors);
     if (errors.length > 0) continue;
 
     const clashes = new Diagnostics({ fileName, text });
-    for (const { name, type, places: place } of savedTypesIn(
-      new Analysis(project, new Diagnostics(project.main.source), {}),
-    )) {
+    for (const { name, type, places: place } of saved) {
       const other = places.get(name);
       if (other)
         clashes.clash(other.span, place.span, `Two classes are saved as "${name}".`, {

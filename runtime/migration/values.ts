@@ -75,6 +75,9 @@ export function isTextClass(tag: string): tag is TextClass {
   return Object.hasOwn(TEXT_CLASSES, tag);
 }
 
+/** The text of an instance of one of those. */
+export const textOf: (value: unknown) => string = String;
+
 /** An instance from its text, or `undefined` where that is no such text. */
 export function fromText(name: TextClass, text: string): unknown {
   try {

@@ -16,9 +16,9 @@ export interface Deserializer<Value> {
 }
 
 /** An enum's object. Its type does not show its derives, so they are checked when it is used. */
-type Enum = Readonly<Record<string, string | number>>;
+export type Enum = Readonly<Record<string, string | number>>;
 
-function staticsFor<Statics>(type: object, method: keyof Statics & string, derive: string): Statics {
+export function staticsFor<Statics>(type: object, method: keyof Statics & string, derive: string): Statics {
   const statics =
     typeof (type as Statics | undefined)?.[method] === "function" ? type : type && staticsOf<object>(type);
   // A class that only inherits the method would be read as its base.
@@ -96,4 +96,9 @@ export function fromJson(type: object, text: string): unknown {
     // The built-in parser is fast, but it rounds large integers and gives no line. The exact one has the last word.
   }
   return readIn("exact", type, parseQObject(text));
+}
+
+/** The JSON Schema, in draft 2020-12, of what `fromQObject` takes for a type. Each call gives a new object. */
+export function toJsonSchema(type: { jsonSchema(): Record<string, unknown> } | Enum): Record<string, unknown> {
+  return staticsFor<{ jsonSchema(): Record<string, unknown> }>(type, "jsonSchema", "JsonSchema").jsonSchema();
 }

@@ -1,7 +1,7 @@
-import { bytesOf, isObject, isTextClass, tagOf, type Data } from "../migration/values.js";
+import { bytesOf, isObject, isTextClass, tagOf, textOf, type Data } from "../migration/values.js";
 
 /** The pairs that are being compared. Meeting one again is a cycle, which adds no difference. */
-const open: object[] = [];
+const open: unknown[] = [];
 
 /** What a generated `equals` does: it compares the fields of two instances of one class. */
 export function equalInstances<Instance extends object>(
@@ -11,7 +11,7 @@ export function equalInstances<Instance extends object>(
 ): boolean {
   if (a === b) return true;
   if (!isObject(b) || Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false;
-  return guarded(a, b, () => compare(b as Instance) && equalExtras(a as Data, b));
+  return guarded(a, b, () => compare(b as Instance) && equalExtras(a as Data, b), true);
 }
 
 /** A subclass that derives nothing may have fields that no generated code compares. */
@@ -29,13 +29,15 @@ function equalExtras(a: Data, b: Data): boolean {
   );
 }
 
-function guarded(a: object, b: object, compare: () => boolean): boolean {
-  for (let at = 0; at < open.length; at += 2) if (open[at] === a && open[at + 1] === b) return true;
-  open.push(a, b);
+/** What `compare` gives, or `same` for a pair that is being compared in that way already. */
+export function guarded<Result>(a: object, b: object, compare: () => Result, same: Result): Result {
+  for (let at = 0; at < open.length; at += 3)
+    if (open[at] === a && open[at + 1] === b && open[at + 2] === same) return same;
+  open.push(a, b, same);
   try {
     return compare();
   } finally {
-    open.length -= 2;
+    open.length -= 3;
   }
 }
 
@@ -45,13 +47,13 @@ export function equalValues(a: unknown, b: unknown, plain?: (a: never, b: never)
   if (typeof a["equals"] === "function" && !ArrayBuffer.isView(a))
     return (a as { equals(other: unknown): boolean }).equals(b);
   const tag = tagOf(a);
-  return tag === tagOf(b) && guarded(a, b, () => equalParts(tag, a, b, plain));
+  return tag === tagOf(b) && guarded(a, b, () => equalParts(tag, a, b, plain), true);
 }
 
 function equalParts(tag: string, a: Data, b: Data, plain: ((a: never, b: never) => boolean) | undefined): boolean {
   const same = (left: unknown, right: unknown): boolean => equalValues(left, right, plain);
   if (tag === "Date") return same(+a, +b);
-  if (isTextClass(tag)) return String(a as unknown as URL) === String(b as unknown as URL);
+  if (isTextClass(tag)) return textOf(a) === textOf(b);
   if (tag.endsWith("Array") || tag === "ArrayBuffer" || tag === "DataView") {
     const [left, right] = [a, b].map((each) =>
       tag.endsWith("Array") ? each : bytesOf(each as unknown as ArrayBuffer),

@@ -104,7 +104,7 @@ describe("names", () => {
       "export interface A {}\n\nexport const A = {\n  one(): number { return 1; },\n\n  two: 2 as number,\n};",
     );
     expect(expanded("/** @derive(D, E) */\nenum A { X }", {}, { macros })).toContain(
-      'Object.defineProperty(A, Symbol.for("qderive.statics"), { value: {',
+      'Object.defineProperty(A, Symbol.for("qderive.statics"), { value: AStatics });',
     );
   });
 

@@ -143,7 +143,5 @@ describe.each([
 });
 
 test("with TypeScript 7, init sends the user to qderive build", async () => {
-  expect(await succeeds(new Sample({}, "node24").node([cli, "init"]))).toMatch(
-    /TypeScript 7.*takes no plugins.*qderive build/,
-  );
+  expect(await succeeds(new Sample({}, "node24").node([cli, "init"]))).toMatch(/use `qderive build` in its place/);
 });

@@ -1,5 +1,6 @@
+import { readFileSync } from "node:fs";
 import { afterAll, beforeEach, describe, expect, test, vi } from "vitest";
-import { plugin, tsconfig } from "../support/project.js";
+import { plugin, root, tsconfig } from "../support/project.js";
 import { Sample, SAMPLE } from "../support/sample.js";
 import { TsServer } from "../support/tsserver.js";
 
@@ -25,6 +26,14 @@ describe.each([
         export const Names = defineDerive({ name: "Names", expand: () => ({ statics: quote\`\${ident(NAME)} = 1;\` }) });`,
       "src/name.js": 'export const NAME = "first";',
       "src/point.ts": POINT,
+      ...Object.fromEntries(
+        ["seq", "memoize"].map((name) => [
+          `src/${name}.macro.ts`,
+          readFileSync(`${root}/examples/macros/src/${name}.macro.ts`, "utf8"),
+        ]),
+      ),
+      "src/qderive-env.d.ts":
+        '// Written by `qderive types`.\nexport {};\ndeclare module "./uart.js" { interface Uart { flags: string } }',
       "src/plain.ts": "export class Plain {}\n",
     },
     toolchain,
@@ -65,6 +74,31 @@ describe.each([
     await server.open(UART, SAMPLE[UART].replace("cache = 0;", "cache = 0;\n  poke() { this. }"));
     expect(await completions(UART, "this.| }")).toEqual(expect.arrayContaining(["describe", "flags"]));
     expect(await server.problems(MAIN)).toEqual([]);
+  });
+
+  test("works inside what call macros and attribute macros have moved, and ignores the file of `qderive types`", async () => {
+    const text = `import { comptime } from "qderive";
+import { hex } from "./describe.macro.js";
+import { memoize } from "./memoize.macro.js";
+import { seq } from "./seq.macro.js";
+export class Cpu {
+  size = comptime(() => Math.max(1)) + hex("10");
+  @memoize twice(n: number): number {
+    seq(n, 0, 1, (k) => { this.size += k; });
+    return n.toFixed();
+  }
+  late() { seq(1, 0, this.size, () => {}); }
+}`;
+    await server.open("src/plain.ts", text);
+    expect((await server.problems("src/plain.ts")).map(([, marked]) => marked)).toEqual([
+      "seq(1, 0, this.size, () => {})",
+      "return",
+    ]);
+    expect(await completions("src/plain.ts", "this.|size +=")).toContain("twice");
+    expect(await completions("src/plain.ts", "Math.|max")).toContain("min");
+    expect((await server.at("quickinfo", "src/plain.ts", 'he|x("')).displayString).toContain("digits: string");
+    expect(await server.problems(UART)).toEqual([]);
+    await server.open("src/plain.ts");
   });
 
   test("goes to the field or the derive", async () => {

@@ -45,7 +45,7 @@ describe("interpolation", () => {
   });
 
   test("refuses a value that has no code", () => {
-    expect(() => quote`${{}}`).toThrow(/Hole 1 holds a value \(object\)/);
+    expect(() => quote`${new Date()}`).toThrow(/Hole 1 holds a value \(object\)/);
     expect(() => quote`${1}${[1]}`).toThrow(/Hole 2 holds an iterable/);
     expect(() => quote`${{ toTokens: () => "code" }}`).toThrow(QuoteError);
   });

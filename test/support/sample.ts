@@ -1,4 +1,5 @@
-// The one project that every host is tried on: a built-in derive, a user's derive through a barrel, and a type from another file.
+// The one project that every host is tried on: a built-in derive, a user's derive through a barrel, a type from another file,
+// a call macro and `comptime`.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
@@ -24,11 +25,15 @@ export const SAMPLE = {
   "tsconfig.json": tsconfig({ types: ["node"], sourceMap: true, isolatedModules: true }),
   "src/wording.ts": 'export const EQUALS: string = "=";\n',
   "src/describe.macro.ts": `import { existsSync } from "node:fs";
-import { defineAttribute, defineDerive, quote } from "qderive/macro";
+import { defineAttribute, defineDerive, defineMacro, quote } from "qderive/macro";
 import { EQUALS } from "./wording.js";
 
 if (!existsSync(".")) throw new Error("COMPILE TIME ONLY");
 export const label = defineAttribute("label", { on: "field", options: { text: "string", skip: "flag" } });
+export const hex = defineMacro<(digits: string) => number>({
+  name: "hex",
+  expand: (call) => quote\`\${Number.parseInt(String(call.constants[0]), 16)}\`,
+});
 export const Describe = defineDerive({
   name: "Describe",
   attributes: [label],
@@ -40,7 +45,12 @@ export const Describe = defineDerive({
   },
 });
 `,
-  "src/index.ts": 'export { Describe, label } from "./describe.macro.js";\nexport const RESET = 0x90;\n',
+  "src/index.ts": `import { comptime } from "qderive";
+import { hex } from "./describe.macro.js";
+
+export { Describe, label } from "./describe.macro.js";
+export const RESET = comptime(() => 2 ** 7) + hex("10");
+`,
   "src/types.ts": 'export type { u16 as Word } from "qderive";\n',
   "src/uart.ts": UART,
   "src/main.ts": `import { encodePayload } from "qderive";

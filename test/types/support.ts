@@ -7,7 +7,7 @@ import { run } from "../support/load.js";
 import { root } from "../support/project.js";
 
 const NAMES =
-  "Clone, Debug, derive, Deserialize, PartialEq, partialEq, serde, Serialize, ToMigrationState, type u8, type u16";
+  "Clone, Debug, derive, Deserialize, Hash, JsonSchema, Ord, PartialEq, partialEq, serde, Serialize, ToMigrationState, type u8, type u16";
 export const FILE = join(root, "test/types/subject.ts");
 
 /** Expands a source text as a file of this folder, with some others beside it. */

@@ -3,17 +3,21 @@ import { Diagnostics } from "../../../plugins/engine/diagnostics.js";
 import { expand } from "../../../plugins/engine/index.js";
 import { survey } from "../../../plugins/engine/input/survey.js";
 import { Project } from "../../../plugins/engine/resolve/project.js";
-import type { Attribute, Derive } from "../../../plugins/macro/api.js";
-import { savedTypesIn } from "../../../plugins/schema/extract.js";
+import { savedTypesIn, type SavedType } from "../../../plugins/schema/extract.js";
 import type { Expansion } from "../messages.js";
 import { layoutsOf } from "./layout.js";
+import { runModule, type Macros } from "./macro.js";
 
 const FILE = "/source.ts";
 const files = { readFile: (): undefined => undefined };
 
 /** All that the page shows for a source text. */
-export function expandProgram(source: string, macros: readonly (Derive | Attribute)[]): Expansion {
-  const { code, mappings, diagnostics } = expand(source, FILE, { files, macros });
+export function expandProgram(source: string, macros: Macros): Expansion {
+  const saved: SavedType[] = [];
+  const afterDerives = (pass: Analysis): void => {
+    if (pass.diagnostics.list.length === 0) saved.push(...savedTypesIn(pass));
+  };
+  const { code, mappings, diagnostics } = expand(source, FILE, { files, macros, runModule, afterDerives });
   const project = new Project(FILE, source, files);
   const analysis = new Analysis(project, new Diagnostics(project.main.source), { macros });
   const declarations = survey(project.main).declarations.map((binding) => analysis.declarationOf(binding));
@@ -31,6 +35,6 @@ export function expandProgram(source: string, macros: readonly (Derive | Attribu
       line,
       text: `${number}: ${message}${help ? `\nhelp: ${help}` : ""}`,
     })),
-    layouts: diagnostics.length > 0 ? [] : layoutsOf(savedTypesIn(analysis)),
+    layouts: diagnostics.length > 0 ? [] : layoutsOf(saved),
   };
 }

@@ -1,17 +1,25 @@
 import { transform } from "sucrase";
 import * as api from "../../../plugins/macro/api.js";
 import { BUILTIN_MACROS } from "../../../plugins/derives/index.js";
+import type { ExpandOptions } from "../../../plugins/engine/index.js";
 
-/** Runs a macro module, and gives the derives and attributes that it exports. */
-export function loadMacros(text: string): (api.Derive | api.Attribute)[] {
-  const exports: Record<string, Partial<api.Derive | api.Attribute> | undefined> = {};
+export type Macros = NonNullable<ExpandOptions["macros"]>;
+
+/** Runs TypeScript, and gives its exports. */
+export function runModule(text: string): Record<string, unknown> {
+  const exports = {};
   const { code } = transform(text, { transforms: ["typescript", "imports"], disableESTransforms: true });
   const require = (name: string): unknown => {
     if (name === "qderive/macro" || name === "qderive") return name === "qderive" ? BUILTIN_MACROS : api;
     throw new Error(`here a macro can import "qderive/macro" and "qderive" alone, not ${JSON.stringify(name)}.`);
   };
   (new Function("exports", "require", code) as (...given: unknown[]) => void)(exports, require);
-  return Object.values(exports).filter(
-    (each): each is api.Derive | api.Attribute => each?.macro === "derive" || each?.macro === "attribute",
+  return exports;
+}
+
+/** Runs a macro module, and gives the macros that it exports. */
+export function loadMacros(text: string): Macros {
+  return Object.values(runModule(text)).filter(
+    (each): each is Macros[number] => typeof (each as Partial<api.Derive> | null)?.macro === "string",
   );
 }

@@ -1,4 +1,12 @@
-import { isFlagsEnum, quote, reprOf, SCALARS, type Constant, type TypeShape } from "../../macro/api.js";
+import {
+  isFlagsEnum,
+  quote,
+  reprOf,
+  SCALARS,
+  type Constant,
+  type DeriveInput,
+  type TypeShape,
+} from "../../macro/api.js";
 import { serde, wireName } from "./attribute.js";
 import { Unsupported, type Coder, type Direction, type Vocabulary } from "./coder.js";
 
@@ -48,5 +56,10 @@ export function choiceCoder(choices: readonly Choice[], direction: Direction, wo
 }
 
 export function flagsCoder({ declaration }: TypeShape & { kind: "enum" }, words: Vocabulary): Coder {
-  return words.leaf("asFlags", 2 ** Math.min(32, SCALARS[reprOf(declaration) ?? "u32"].bits) - 1);
+  return words.leaf("asFlags", allFlags(declaration));
+}
+
+/** The greatest value of an enum of flags. */
+export function allFlags(declaration: DeriveInput): number {
+  return 2 ** Math.min(32, SCALARS[reprOf(declaration) ?? "u32"].bits) - 1;
 }

@@ -1,8 +1,19 @@
 // The code for one member of a struct, which a class and a plain object share.
 
-import { describeType, quote, quoteSpanned, type Field, type Tokens, type TypeShape } from "../../macro/api.js";
+import {
+  describeType,
+  literal,
+  quote,
+  quoteSpanned,
+  type Context,
+  type Field,
+  type Tokens,
+  type TypeShape,
+} from "../../macro/api.js";
+import { inlineObject } from "../code.js";
 import { defaultOf } from "../default-value.js";
 import { Unsupported, type Coder } from "./coder.js";
+import { limitsOf } from "./constraints.js";
 import { keysOf, type Member } from "./members.js";
 import type { Planner } from "./planner.js";
 
@@ -117,21 +128,34 @@ export class Fields {
     return quote`[#(${[...this.extra, ...others]}),*]`;
   }
 
-  #coderOf({ field, type, options }: Member): Coder {
+  #coderOf(member: Member): Coder {
+    const { field, type, options } = member;
+    const { cx, words, reading, input } = this.planner;
+    const coder = this.#unconstrained(member);
+    const limits = limitsOf(type, options);
+    if (!limits && !options.check) return coder;
+    const valueType = input.generics.names.length > 0 ? quote`never` : cx.nameType(type);
+    const constraints = inlineObject({
+      ...limits,
+      pattern: limits?.pattern === undefined ? undefined : literal(new RegExp(limits.pattern, "u")),
+      check:
+        options.check &&
+        quote`${this.#local(field, options.check)} satisfies (value: ${valueType}) => boolean | string`,
+    });
+    return {
+      call: (value, key, depth) =>
+        quote`${words.helper("constrain")}(${coder.call(value, key, depth)}, ${key}, ${constraints}#(, ${reading ? undefined : value})?)`,
+    };
+  }
+
+  #unconstrained({ field, type, options }: Member): Coder {
     const { planner } = this;
     if (options.flatten && !options.with && !isDictionary(type))
       throw new Unsupported(`a \`${describeType(type)}\` has no members to flatten`, "remove `flatten`");
     if (!options.with) return planner.plan(type);
 
     const conversion = this.#local(field, options.with);
-    const shape = planner.cx.typeOf(conversion);
-    const into = "fields" in shape ? shape.fields.find(({ name }) => name === "into")?.type : undefined;
-    if (into?.kind !== "function" || (into.returns.kind === "unknown" && into.returns.text !== "unknown"))
-      throw new Unsupported(
-        "the type that its conversion gives is not known",
-        "declare that as `const name: Conversion<Live, Plain> = { into, from }`",
-      );
-    const inner = planner.plan(into.returns);
+    const inner = planner.plan(convertedType(conversion, planner.cx));
     const converting = planner.words.helper("converting");
     return {
       call: (value, key, depth) =>
@@ -172,6 +196,18 @@ export class Fields {
       ? quote`${field.annotation} #(| ${field.optional ? quote`undefined` : undefined})?`
       : undefined;
   }
+}
+
+/** The plain type that the conversion in a `with` gives. */
+export function convertedType(conversion: Expression, cx: Context): TypeShape {
+  const shape = cx.typeOf(conversion);
+  const into = "fields" in shape ? shape.fields.find(({ name }) => name === "into")?.type : undefined;
+  if (into?.kind === "function" && (into.returns.kind !== "unknown" || into.returns.text === "unknown"))
+    return into.returns;
+  throw new Unsupported(
+    "the type that its conversion gives is not known",
+    "declare that as `const name: Conversion<Live, Plain> = { into, from }`",
+  );
 }
 
 function isDictionary(type: TypeShape): boolean {

@@ -12,6 +12,7 @@ import {
   unionOf,
   withoutUndefined,
 } from "./members.js";
+import { badKey, isNumeric, keyRuleOf } from "./keys.js";
 import { structBody } from "./struct.js";
 import { unionBody } from "./union.js";
 
@@ -308,30 +309,14 @@ export class Planner {
   /** The check of a dictionary's keys, which are text whatever their type says. Any string needs none. */
   keyCheck(type: TypeShape): Tokens | undefined {
     const { words } = this;
-    const members = (type.kind === "union" ? type.members : [type]).filter(
-      (each) => each.kind !== "unknown" || each.text !== "symbol",
-    );
-    if (
-      members.some(
-        (each) => (each.kind === "string" && !each.pattern) || (each.kind === "unknown" && each.text === "any"),
+    const rule = keyRuleOf(type);
+    if (rule === "number") return words.helper("asNumberKey");
+    return (
+      rule &&
+      words.converter(
+        "names" in rule ? words.leaf("asOneOf", quote`[#(${rule.names}),*]`) : this.#pattern(rule.pattern, type),
       )
-    )
-      return undefined;
-    if (members.length === 1 && isNumeric(members[0]!)) return words.helper("asNumberKey");
-    const choices =
-      members.length === 1 && members[0]!.kind === "unknown" && members[0]!.text === "never"
-        ? []
-        : choicesOf(unionOf(members));
-    if (choices)
-      return words.converter(words.leaf("asOneOf", quote`[#(${choices.map(({ live }) => String(live))}),*]`));
-    const patterns = members.flatMap((each) =>
-      each.kind === "string"
-        ? each.pattern!
-        : isNumeric(each)
-          ? String.raw`-?\d+(?:\.\d+)?`
-          : (choicesOf(each) ?? badKey(type)).map(({ live }) => String(live).replace(/[$()*+./?[\\\]^{|}]/g, "\\$&")),
     );
-    return words.converter(this.#pattern(patterns.join("|"), type));
   }
 
   /** The converter of a map's keys. A number is written as its digits. */
@@ -420,13 +405,5 @@ function namingDeclaration(type: TypeShape): DeriveInput | undefined {
 
 function hasExpression(field: Field): boolean {
   const options = field.options(serde);
-  return options?.with !== undefined || typeof options?.default === "object";
-}
-
-function isNumeric(type: TypeShape): boolean {
-  return type.kind === "number" || type.kind === "scalar" || type.kind === "bigint";
-}
-
-function badKey(type: TypeShape): never {
-  throw new Unsupported(`the keys of a dictionary are text, and these are of the type \`${describeType(type)}\``);
+  return (options?.with ?? options?.check) !== undefined || typeof options?.default === "object";
 }

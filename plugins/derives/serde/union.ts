@@ -8,11 +8,12 @@ import {
   type Tokens,
   type TypeShape,
 } from "../../macro/api.js";
-import { serde, type SerdeOptions } from "./attribute.js";
+import { type SerdeOptions } from "./attribute.js";
 import { Unsupported, type Coder } from "./coder.js";
-import { choiceCoder, choicesOf, type Choice } from "./constants.js";
+import { choiceCoder, choicesOf } from "./constants.js";
 import { allMembersOf, alternativesOf, isAnything, optionsOf, unionOf, withoutUndefined } from "./members.js";
 import type { Planner } from "./planner.js";
+import { groupsBy, inheritedOptions, isTaggedByName, spreadMembers, tagNameOf } from "./tags.js";
 
 /** What a test can tell of a value: its `typeof`, or what `Object.prototype.toString` calls it. `any` is every value. */
 type Kind = string;
@@ -78,25 +79,12 @@ export function unionBody(
   returns: Tokens,
   planner: Planner,
 ): Tokens {
-  // A union inside another is one member only where it has options of its own.
-  const spread = (type: TypeShape): readonly TypeShape[] =>
-    type.kind === "union" && !optionsOf(type) && !choicesOf(type)
-      ? alternativesOf(withoutUndefined(type)).flatMap(spread)
-      : [type];
-  const members = [...new Set(written.flatMap(spread))];
+  const members = spreadMembers(written);
   const writer = new UnionWriter(options, returns, planner);
   const choices = choicesOf(unionOf(members));
   if (choices && options.content === undefined)
     return writer.returning(choiceCoder(choices, planner.direction, planner.words));
-  return options.tag !== undefined && (options.content !== undefined || !writer.groupsBy(options.tag, members))
-    ? writer.taggedByName(members, options.tag)
-    : writer.byKind(members);
-}
-
-/** The members of a union that have the same values under its tag. */
-interface Group {
-  readonly choices: readonly Choice[];
-  readonly types: TypeShape[];
+  return isTaggedByName(members, options) ? writer.taggedByName(members, options.tag!) : writer.byKind(members);
 }
 
 class UnionWriter {
@@ -108,8 +96,7 @@ class UnionWriter {
     readonly returns: Tokens,
     readonly planner: Planner,
   ) {
-    const { tag, content, untagged, rename, ...rest } = options;
-    this.#inherited = rest;
+    this.#inherited = inheritedOptions(options);
   }
 
   returning(coder: Coder): Tokens {
@@ -149,14 +136,7 @@ class UnionWriter {
     const { words, reading } = this.planner;
     const { content } = this.options;
     const named = members.map((type) => {
-      const declaration = type.alias?.declaration ?? ("declaration" in type ? type.declaration : undefined);
-      const name: Constant | undefined =
-        this.groupsBy(tag, [type])?.[0]?.choices[0]?.wire ?? declaration?.options(serde)?.rename ?? declaration?.name;
-      if (name === undefined)
-        throw new Unsupported(
-          `its member \`${describeType(type)}\` has neither the field \`${tag}\` nor a name for the tag`,
-          "declare that member as a type of its own",
-        );
+      const name = tagNameOf(type, tag, this.#inherited);
       if (
         content === undefined &&
         (kindsOf(type, true).join() !== "Object" || allMembersOf(type)?.some((member) => member.name === tag))
@@ -193,31 +173,6 @@ class UnionWriter {
     return this.#switch(tag, cases);
   }
 
-  /** Sorts objects by their field of this name in the JSON, if it tells them apart. */
-  groupsBy(name: string, types: readonly TypeShape[]): Group[] | undefined {
-    const groups: Group[] = [];
-    const byValue = new Map<Constant, Group>();
-    for (const type of types) {
-      const member = allMembersOf(type, this.#inherited)?.find((each) => each.name === name);
-      const isPlain =
-        member &&
-        !member.optional &&
-        !member.options.skip &&
-        !member.options.with &&
-        !member.options.default &&
-        member.field.accessibility !== "#private";
-      const choices = isPlain ? choicesOf(member.type) : undefined;
-      if (!choices?.[0]) return undefined;
-      const known = byValue.get(choices[0].wire);
-      if (choices.some(({ wire }) => byValue.get(wire) !== known) || (known && known.choices.length !== choices.length))
-        return undefined;
-      const group = known ?? groups[groups.push({ choices, types: [] }) - 1]!;
-      group.types.push(type);
-      for (const { wire } of choices) byValue.set(wire, group);
-    }
-    return groups;
-  }
-
   #test(kind: Kind): Tokens {
     const { words, reading } = this.planner;
     const { value } = words.names;
@@ -239,7 +194,7 @@ class UnionWriter {
     const { tag, untagged } = this.options;
     const fields = kind === "Object" && !untagged ? (allMembersOf(types[0]!, this.#inherited) ?? []) : [];
     for (const { name, field } of fields.toSorted((a, b) => Number(b.name === tag) - Number(a.name === tag))) {
-      const groups = used.includes(name) ? undefined : this.groupsBy(name, types);
+      const groups = used.includes(name) ? undefined : groupsBy(name, types, this.#inherited);
       const hasOneField = (): boolean =>
         types.every((type) =>
           allMembersOf(type, this.#inherited)!.some((each) => each.name === name && each.field.name === field.name),

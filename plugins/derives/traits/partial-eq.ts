@@ -18,7 +18,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
   const equal = helper(cx, "equalValues");
   const comparisons = (a: Tokens, b: Tokens): Tokens[] =>
     subject.fields
-      .filter((field) => !isSkipped(field) && !isFunctionField(field))
+      .filter(isCompared)
       .map(
         (field) =>
           quoteSpanned(
@@ -63,6 +63,22 @@ function expand(input: DeriveInput, cx: Context): Expansion {
           : undefined
       }`,
   };
+}
+
+export function isCompared(field: Field): boolean {
+  return !isSkipped(field) && !isFunctionField(field);
+}
+
+/** The function of `derive` for the plain objects in a field. It has to pass over the fields that their `PartialEq` skips. */
+export function agreeingFunction(field: Field, derive: Derive, name: string, cx: Context): Tokens | undefined {
+  const own = plainFunction(field, derive, name, cx);
+  const equals = own ? undefined : plainFunction(field, PartialEq, "equals", cx);
+  if (equals)
+    cx.error(field, `\`${derive.name}\` would not agree with \`${String(equals)}\` on \`${field.name}\`.`, {
+      code: "QD2305",
+      help: `derive \`${derive.name}\` on that type too.`,
+    });
+  return own;
 }
 
 function isSkipped(field: Field): boolean {

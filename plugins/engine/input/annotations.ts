@@ -40,7 +40,10 @@ export function readAnnotations(
     const { expression } = decorator;
     const call = expression.type === "CallExpression" ? expression : undefined;
     const path = pathOf(call?.callee ?? expression);
-    const macro = path && (analysis.macros.find(path, scope, false) ?? forgotten(analysis, decorator, path, scope));
+    const macro =
+      path &&
+      (analysis.macros.find(path, scope, analysis.isGenerated(expression)) ??
+        forgotten(analysis, decorator, path, scope));
     if (macro)
       annotations.push({
         macro,

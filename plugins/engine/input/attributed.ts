@@ -1,11 +1,19 @@
 import type * as t from "@babel/types";
-import type { Attribute, AttributeTarget, AttributeUse, OptionSpecs, Options } from "../../macro/attribute.js";
+import type {
+  Attribute,
+  AttributeTarget,
+  AttributeUse,
+  BuiltinAttribute,
+  OptionSpecs,
+  Options,
+} from "../../macro/attribute.js";
 import type { Attributed } from "../../macro/input.js";
 import type { Span } from "../../quote/token.js";
 import type { Analysis } from "../analysis.js";
 import type { Scope } from "../source/scope.js";
 import { readAnnotations, type Annotation } from "./annotations.js";
 import { docCommentOf, docText } from "./doc-comment.js";
+import { realAttribute } from "./find-macro.js";
 import { readOptions } from "./read-options.js";
 
 /** What declarations, fields and enum members share: a doc comment, and annotations that are read on demand. */
@@ -36,16 +44,24 @@ export abstract class AttributedNode<Node extends t.Node> implements Attributed 
     return (this.#annotations ??= readAnnotations(this.analysis, this.node, this.comment, this.scope));
   }
 
-  options<Specs extends OptionSpecs>(attribute: Attribute<Specs>): Options<Specs> | undefined {
+  options<Specs extends OptionSpecs>(
+    attribute: Attribute<Specs> | BuiltinAttribute<Specs>,
+  ): Options<Specs> | undefined {
     return this.attributes(attribute)[0]?.options;
   }
 
-  attributes<Specs extends OptionSpecs>(attribute: Attribute<Specs>): readonly AttributeUse<Specs>[] {
-    if (this.annotations.length === 0 || !attribute.on.includes(this.target)) return [];
+  attributes<Specs extends OptionSpecs>(
+    named: Attribute<Specs> | BuiltinAttribute<Specs>,
+  ): readonly AttributeUse<Specs>[] {
+    if (this.annotations.length === 0) return [];
+    const attribute = realAttribute(named);
+    if (!attribute.on.includes(this.target)) return [];
     let uses = (this.#uses ??= new Map<Attribute, AttributeUse<OptionSpecs>[]>()).get(attribute);
     if (!uses) {
       const own = this.annotations.filter(({ macro }) => macro === attribute);
-      uses = own.map((annotation) => readOptions(this.analysis, attribute, annotation, this.target, this.scope));
+      uses = own.map((annotation) =>
+        readOptions(this.analysis, attribute, annotation, attribute.optionsOn[this.target], this.scope),
+      );
       this.#uses.set(attribute, uses);
     }
     return uses;

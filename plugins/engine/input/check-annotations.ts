@@ -8,6 +8,8 @@ import { readAnnotations, type Annotation } from "./annotations.js";
 import type { AttributedNode } from "./attributed.js";
 import { reportBroken } from "./derive-list.js";
 import type { Declaration } from "./declaration.js";
+import { docTags } from "./doc-comment.js";
+import { reads } from "./find-macro.js";
 import type { Survey } from "./survey.js";
 
 const PLACES = { type: "a declaration", field: "an instance field", variant: "a member of an enum" };
@@ -27,9 +29,9 @@ export function checkAttributes(analysis: Analysis, node: AttributedNode<t.Node>
     if (earlier && !macro.repeatable) {
       const details = { code: "QD1206", help: "put all of its options into one." };
       analysis.diagnostics.clash(earlier.span, span, `\`@${macro.name}\` is given twice.`, details);
-    } else if (!owner.deriveUses.some(({ derive }) => derive.attributes.includes(macro))) {
+    } else if (!owner.deriveUses.some(({ derive }) => reads(derive, macro))) {
       const reader = Object.values(BUILTIN_MACROS).find(
-        (each): each is Derive => each.macro === "derive" && each.attributes.includes(macro),
+        (each): each is Derive => each.macro === "derive" && reads(each, macro),
       );
       analysis.diagnostics.report(span, `No derive of \`${owner.name}\` reads \`@${macro.name}\`.`, {
         code: "QD1207",
@@ -57,6 +59,45 @@ export function checkIdleComment(analysis: Analysis, declaration: Declaration, u
   );
 }
 
+/** Warns of each tag in a doc comment that names a macro, and that nothing has read. */
+export function checkIdleTags(
+  analysis: Analysis,
+  comments: Survey["comments"],
+  read: readonly Annotation[],
+  declarations: readonly Declaration[],
+): void {
+  const starts = new Set(read.map(({ span }) => span.start));
+  for (const { comment, scope } of comments) {
+    for (const { name, start } of docTags(comment)) {
+      if (starts.has(start)) continue;
+      const warn = (reason: string, help: string): void =>
+        analysis.diagnostics.warn(
+          { source: scope.module.source, start, end: start + name.length + 1 },
+          `This \`@${name}\` does not count: ${reason}.`,
+          { code: "QD1109", help },
+        );
+      // A tag of another tool may have the name of a built-in attribute.
+      const macro = analysis.macros.find(name.split("."), scope, name === "derive");
+      const reader = declarations
+        .filter(({ node }) => start < node.end!)
+        .slice(0, 1)
+        .flatMap(({ deriveUses }) => deriveUses)
+        .find(({ derive }) => derive.attributes.some((each) => "name" in each && each.name === name));
+      if (macro?.macro === "marker")
+        warn("it stands on no class, interface, enum or alias", "move it to the doc comment of one, or remove it.");
+      else if (macro?.macro === "decorator")
+        warn(
+          `it stands on no ${macro.on.join(" or ")}`,
+          "move it, and import it from a specifier that ends in `.macro`.",
+        );
+      else if (macro?.macro === "attribute" && !macro.kept)
+        warn("no derive reads it here", "add the derive that reads it, or remove it.");
+      else if (!macro && reader && !analysis.macros.find([name], scope, true))
+        warn("it is not imported", `import \`${name}\` from where \`${reader.derive.name}\` comes from.`);
+    }
+  }
+}
+
 /** Reports a decorator that is a macro, and that stands where no derive will look. Gives it back, to be erased. */
 export function checkStrayDecorator(analysis: Analysis, { node, scope }: Scoped<t.Decorator>): Annotation[] {
   const annotations = readAnnotations(analysis, { decorators: [node] }, undefined, scope);
@@ -70,6 +111,12 @@ function reportMisplaced(analysis: Analysis, { macro, span }: Annotation): void 
   if (macro.macro === "broken") reportBroken(analysis, span, macro);
   else if (macro.macro === "derive")
     report(`\`${macro.name}\` is a derive, not a decorator.`, `write \`@derive(${macro.name})\` on the class.`);
+  else if (macro.macro === "call" || macro.macro === "comptime") report("This macro is no decorator.", "call it.");
+  else if (macro.macro === "decorator")
+    report(
+      `\`@${macro.name}\` cannot stand here.`,
+      `put it on a ${macro.on.join(" or a ")}, and import it from a specifier that ends in \`.macro\`.`,
+    );
   else if (macro.macro === "marker")
     report("`@derive` cannot stand here.", "put it on the declaration of a class, as in `@derive(…) class Name {}`.");
   else

@@ -61,7 +61,7 @@ export function readDerives(analysis: Analysis, annotations: readonly Annotation
     }
     for (const name of names) {
       const path = pathOf(name);
-      const found = path && analysis.macros.find(path, scope, comment !== undefined);
+      const found = path && analysis.macros.find(path, scope, comment !== undefined || analysis.isGenerated(name));
       if (found?.macro === "derive") add(found, found, spanOfNode(name)!);
       else if (found?.macro === "broken") reportBroken(analysis, spanOfNode(name)!, found);
       else reportUnknown(analysis, name, scope);

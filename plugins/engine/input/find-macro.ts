@@ -1,12 +1,15 @@
 import { basename, normalize } from "pathe";
 import { BUILTIN_MACROS } from "../../derives/index.js";
-import type { Attribute } from "../../macro/attribute.js";
+import type { Attribute, BuiltinAttribute, OptionSpecs } from "../../macro/attribute.js";
+import type { CallMacro } from "../../macro/call.js";
+import type { Decorator } from "../../macro/decorator.js";
 import type { BuiltinDerive, Derive } from "../../macro/derive.js";
+import { shared, SPLICED_MACRO } from "../../quote/shared.js";
 import { unwrap } from "../resolve/evaluate.js";
 import { builtinName, pathOf, Trail, type Entity, type NameResolver } from "../resolve/resolve-name.js";
 import type { Module } from "../source/module.js";
 import type { Scope } from "../source/scope.js";
-import { loadMacroModule, resolvePackage, runnableFile } from "./load-macro.js";
+import { loadMacroModule, resolvePackage, runnableFile, type ExpandOther } from "./load-macro.js";
 import { isMacroModule } from "./macro-signs.js";
 
 /** What stands in for a macro whose module could not be loaded. `reason` is a clause for a message. */
@@ -16,13 +19,16 @@ export interface BrokenMacro {
   readonly help: string;
 }
 
-/** A derive, an attribute, or `derive` itself. */
-export type Macro = Derive | Attribute | BrokenMacro | { readonly macro: "marker" };
+type Defined = Derive | Attribute | CallMacro | Decorator;
+
+/** A macro of any kind, or `derive` or `comptime` itself. */
+export type Macro = Defined | BrokenMacro | { readonly macro: "marker" } | { readonly macro: "comptime" };
 
 const MARKER: Macro = { macro: "marker" };
+const COMPTIME: Macro = { macro: "comptime" };
 
 function builtin(name: string | undefined): Macro | undefined {
-  if (name === "derive") return MARKER;
+  if (name === "derive" || name === "comptime") return name === "derive" ? MARKER : COMPTIME;
   return name !== undefined && Object.hasOwn(BUILTIN_MACROS, name) ? BUILTIN_MACROS[name] : undefined;
 }
 
@@ -31,22 +37,45 @@ export function realDerive(derive: Derive | BuiltinDerive): Derive {
   return "builtin" in derive ? (builtin(derive.builtin) as Derive) : derive;
 }
 
+/** The same for an attribute. */
+export function realAttribute<Specs extends OptionSpecs>(
+  attribute: Attribute<Specs> | BuiltinAttribute<Specs>,
+): Attribute<Specs> {
+  return "builtin" in attribute ? (builtin(attribute.builtin) as Attribute<Specs>) : attribute;
+}
+
+/** Whether a derive reads an attribute. */
+export function reads(derive: Derive, attribute: Attribute): boolean {
+  return derive.attributes.some((each) => realAttribute(each) === attribute);
+}
+
+/** The macro that a value is. */
+function asMacro(value: Partial<Macro> | undefined): Macro | undefined {
+  if (value?.macro === "derive") return realDerive(value as Derive);
+  if (value?.macro === "attribute") return realAttribute(value as Attribute);
+  return value?.macro === "call" || value?.macro === "decorator" ? (value as Macro) : undefined;
+}
+
 /** A macro, after the derives that it includes and the attributes that those read. */
-function withParts(macro: Derive | Attribute): (Derive | Attribute)[] {
+function withParts(macro: Defined): Defined[] {
   const parts = new Set([macro]);
   for (const part of parts)
     if (part.macro === "derive")
-      for (const each of [...part.attributes, ...part.includes.map(realDerive)]) parts.add(each);
+      for (const each of [...part.attributes.map(realAttribute), ...part.includes.map(realDerive)]) parts.add(each);
   return [...parts].reverse();
 }
 
 /** Tells which macro a name means, and runs the module that defines it. No other module is ever run. */
 export class MacroFinder {
   readonly #names: NameResolver;
-  readonly #given: ReadonlyMap<string, Derive | Attribute>;
+  readonly #given: ReadonlyMap<string, Defined>;
   readonly #loaded = new Map<string, Readonly<Record<string, unknown>> | BrokenMacro>();
 
-  constructor(names: NameResolver, given: readonly (Derive | Attribute)[]) {
+  constructor(
+    names: NameResolver,
+    given: readonly Defined[],
+    private readonly expandOther: ExpandOther,
+  ) {
     this.#names = names;
     this.#given = new Map(given.flatMap(withParts).map((macro) => [macro.name, macro]));
   }
@@ -56,6 +85,7 @@ export class MacroFinder {
     const trail = new Trail();
     const entity = this.#names.resolve(path, scope, "value", trail);
     if (entity.kind === "global") {
+      if (entity.name.startsWith(SPLICED_MACRO)) return asMacro(shared.macros.get(entity.name));
       const needsNoImport = inComment || entity.name === "Object" || this.#given.size > 0;
       return this.#given.get(entity.name) ?? (needsNoImport ? builtin(entity.name) : undefined);
     }
@@ -140,7 +170,7 @@ export class MacroFinder {
     let file = "its package";
     try {
       file = locate();
-      if (!this.#loaded.has(file)) this.#loaded.set(file, loadMacroModule(this.#names.project, file));
+      if (!this.#loaded.has(file)) this.#loaded.set(file, loadMacroModule(this.#names.project, file, this.expandOther));
     } catch (error) {
       const [cause = ""] = (error instanceof Error ? error.message : String(error))
         .replace(/\s*\n\s*(?=\/|\w:)/, " at ")
@@ -154,8 +184,6 @@ export class MacroFinder {
     }
     const loaded = this.#loaded.get(file)!;
     if (loaded.macro === "broken") return loaded as BrokenMacro;
-    const value = (loaded as Record<string, Partial<Macro> | undefined>)[name ?? ""];
-    if (value?.macro === "derive") return realDerive(value as Derive);
-    return value?.macro === "attribute" ? (value as Attribute) : undefined;
+    return asMacro((loaded as Record<string, Partial<Macro> | undefined>)[name ?? ""]);
   }
 }

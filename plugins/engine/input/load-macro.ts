@@ -1,8 +1,9 @@
-import type { createJiti, ModuleCache } from "jiti";
-import { extname } from "pathe";
+import type { createJiti, Jiti, ModuleCache } from "jiti";
+import { extname, normalize } from "pathe";
 import * as api from "../../macro/api.js";
 import { builtinModule, requireLazily } from "../../platform.js";
 import type { Project } from "../resolve/project.js";
+import { withinTime } from "./time-limit.js";
 
 type Exports = Readonly<Record<string, unknown>>;
 
@@ -17,13 +18,26 @@ export function runnableFile(project: Project, path: string): string | undefined
   return project.read(script) === undefined ? undefined : script;
 }
 
-function loaderFor(path: string): ReturnType<typeof createJiti> {
-  return (requireLazily("jiti") as { createJiti: typeof createJiti }).createJiti(path, {
+/** Expands a file that is about to be run. */
+export type ExpandOther = (text: string, fileName: string) => string;
+
+/** A loaded module keeps the `require` of the expansion that loaded it, so that asks here. */
+let expandNow: ExpandOther = (text) => text;
+
+function loaderFor(path: string): Jiti {
+  const create = (requireLazily("jiti") as { createJiti: typeof createJiti }).createJiti;
+  // This one keeps its results on the disk, by the text that it is given, which has to be the expanded one.
+  const compiler = create(path);
+  return create(path, {
     // Node's own cache would keep a macro that has been edited.
     moduleCache: false,
+    fsCache: false,
     interopDefault: true,
     tsconfigPaths: true,
     virtualModules: { "qderive/macro": api },
+    transform: (options) => ({
+      code: compiler.transform({ ...options, source: expandNow(options.source, normalize(options.filename ?? path)) }),
+    }),
   });
 }
 
@@ -36,23 +50,53 @@ export function resolvePackage(specifier: string, importer: string): string {
  * Runs a macro module, unless it has run and neither it nor what it imports has changed. All those files become
  * dependencies. Whatever the module throws is passed on.
  */
-export function loadMacroModule(project: Project, path: string): Exports {
-  const runnableImports = (file: string): string[] =>
-    project.importsOf(file).flatMap((each) => runnableFile(project, each) ?? []);
-  const files = [...project.closureOf(path, runnableImports)];
-  if (files.some((file) => texts.has(file) && texts.get(file) !== project.read(file))) forgetModules();
-  for (const file of files) texts.set(file, project.read(file));
-
+export function loadMacroModule(project: Project, path: string, expandOther: ExpandOther): Exports {
+  track(project, path);
+  // A module that failed half-way must not be taken for loaded by the next one that imports it.
+  for (const [file, module] of Object.entries(modules)) if (!module.loaded) delete modules[file];
   const loaded = modules[path];
   if (loaded?.loaded) return loaded.exports as Exports;
+  return withinTime(() => evaluate(project.read(path) ?? "", path, expandOther, modules));
+}
+
+/** Runs a text once, as if it were the file `path`. `imports` are the files that it imports. */
+export function runModule(
+  project: Project,
+  text: string,
+  path: string,
+  imports: readonly string[],
+  expandOther: ExpandOther,
+): Exports {
+  // What it imports is run afresh, so that no result depends on those before it.
+  for (const each of imports) closureOf(project, each);
+  return evaluate(text, path, expandOther, {});
+}
+
+function closureOf(project: Project, path: string): Set<string> {
+  return project.closureOf(path, (file) =>
+    project.importsOf(file).flatMap((each) => runnableFile(project, each) ?? []),
+  );
+}
+
+function track(project: Project, path: string): void {
+  const files = [...closureOf(project, path)];
+  if (files.some((file) => texts.has(file) && texts.get(file) !== project.read(file))) forgetModules();
+  for (const file of files) texts.set(file, project.read(file));
+}
+
+function evaluate(text: string, path: string, expandOther: ExpandOther, cache: ModuleCache): Exports {
+  const outer = expandNow;
+  expandNow = expandOther;
   try {
-    const options = { filename: path, ext: extname(path), cache: modules, forceTranspile: true };
-    loaderFor(path).evalModule((project.read(path) ?? "").replace(/^\ufeff/, ""), options);
-    return modules[path]!.exports as Exports;
-  } catch (error) {
-    // A module that failed half-way must not be taken for loaded by the next one that imports it.
-    for (const [file, module] of Object.entries(modules)) if (!module.loaded) delete modules[file];
-    throw error;
+    loaderFor(path).evalModule(text.replace(/^\ufeff/, ""), {
+      filename: path,
+      ext: extname(path),
+      cache,
+      forceTranspile: true,
+    });
+    return cache[path]!.exports as Exports;
+  } finally {
+    expandNow = outer;
   }
 }
 

@@ -11,9 +11,22 @@ const REEXPORT = /\bexport\s*(?:\*(?:\s*as\s+\S+)?|\{([^}]*)\})(?:\s*from\s*["']
 const IMPORT = /\bimport\s([^"';]*?)\bfrom\s*["']([^"'\n]+)["']/g;
 const WORD = /[\p{ID_Continue}$]+/gu;
 
-/** Whether a file may name a derive, an attribute or `quote`. */
+/** Whether a file may name a derive, a built-in attribute, `comptime` or `quote`. */
+export function mayUseOwnMacros(text: string): boolean {
+  return (
+    text.includes("derive") &&
+    (USES_A_MACRO.test(text) || (text.includes("qderive") && (DECORATOR.test(text) || text.includes("comptime"))))
+  );
+}
+
+/** Whether a file may name any macro. Other tools have specifiers that end in `.macro` too. */
 export function mayUseMacros(text: string): boolean {
-  return text.includes("derive") && (USES_A_MACRO.test(text) || (text.includes("qderive") && DECORATOR.test(text)));
+  return mayUseOwnMacros(text) || (text.includes(".macro") && /\.macro(?:\.[cm]?[jt]sx?)?["']/.test(text));
+}
+
+/** Whether call macros and attribute macros may be imported from a specifier. */
+export function isMacroSpecifier(specifier: string): boolean {
+  return /\.macro(?:\.[cm]?[jt]sx?)?$/.test(specifier);
 }
 
 /** Whether a file may pass on what another exports. */

@@ -1,5 +1,5 @@
 import type * as t from "@babel/types";
-import type { Attribute, AttributeTarget, AttributeUse, OptionSpec, OptionSpecs } from "../../macro/attribute.js";
+import type { Attribute, AttributeUse, OptionSpec, OptionSpecs } from "../../macro/attribute.js";
 import { SCALARS } from "../../macro/scalars.js";
 import { spanOfNode } from "../../quote/syntax-node.js";
 import type { Span } from "../../quote/token.js";
@@ -26,18 +26,22 @@ const CONSTANT_HELP = "its value has to be known at compile time: write a litera
 /** Checks the options of one use of an attribute. A faulty option is reported and left out. */
 export function readOptions(
   analysis: Analysis,
-  attribute: Attribute,
+  attribute: Pick<Attribute, "name" | "options" | "positional">,
   annotation: Annotation,
-  target: AttributeTarget,
+  allowed: readonly string[] | undefined,
   scope: Scope,
 ): AttributeUse<OptionSpecs> {
   const { positional } = attribute;
   const first = annotation.arguments[0];
   const isBare = positional !== undefined && first !== undefined && unwrap(first).type !== "ObjectExpression";
   const [object, extra] = annotation.arguments.slice(isBare ? 1 : 0);
-  const reader = new OptionReader(analysis, attribute.name, scope, annotation.comment !== undefined);
+  const reader = new OptionReader(
+    analysis,
+    attribute.name,
+    scope,
+    annotation.comment !== undefined || analysis.isGenerated(annotation.expression),
+  );
   if (extra) reader.reportShape(extra);
-  const allowed = attribute.optionsOn[target];
   const specs = Object.fromEntries(
     Object.entries(attribute.options).filter(([name]) => allowed?.includes(name) ?? true),
   );

@@ -22,6 +22,8 @@ export interface Survey {
   readonly declarations: readonly LocalBinding[];
   readonly decorators: readonly Scoped<t.Decorator>[];
   readonly templates: readonly Scoped<t.TaggedTemplateExpression>[];
+  /** The doc comments that have a tag, before any node. */
+  readonly comments: readonly { readonly comment: t.Comment; readonly scope: Scope }[];
 }
 
 const HOLDS_A_TYPE = new Set([
@@ -43,6 +45,7 @@ export function survey(module: Module): Survey {
   const declarations: LocalBinding[] = [];
   const decorators: Scoped<t.Decorator>[] = [];
   const templates: Scoped<t.TaggedTemplateExpression>[] = [];
+  const comments: { comment: t.Comment; scope: Scope }[] = [];
   // A stack in place of recursion: the parser reads `a + b + …` of any length in a loop, and so has to this walk.
   const pending: { node: t.Node; scope: Scope; inType: boolean }[] = [
     { node: module.program, scope: module.scope, inType: false },
@@ -93,7 +96,11 @@ export function survey(module: Module): Survey {
 
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { node, scope: outer } = next;
-    const { type } = node;
+    const { type, leadingComments } = node;
+    if (leadingComments)
+      for (const comment of leadingComments)
+        if (comment.type === "CommentBlock" && comment.value[0] === "*" && comment.value.includes("@"))
+          comments.push({ comment, scope: outer });
     const scope = opensScope(node) ? outer.child(node) : outer;
     const isTypeExport =
       (type === "ExportSpecifier" || (type === "ExportNamedDeclaration" && !node.declaration)) &&
@@ -114,6 +121,7 @@ export function survey(module: Module): Survey {
     declarations: declarations.sort((a, b) => a.node.start! - b.node.start!),
     decorators,
     templates,
+    comments,
   };
 }
 

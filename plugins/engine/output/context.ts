@@ -1,10 +1,13 @@
+import { dirname, resolve } from "pathe";
 import type { Context, NameInfo } from "../../macro/derive.js";
 import { ident } from "../../quote/names.js";
 import { quote } from "../../quote/quote.js";
+import { shared } from "../../quote/shared.js";
 import type { Span } from "../../quote/token.js";
 import type { Tokens } from "../../quote/tokens.js";
 import type { Diagnostics } from "../diagnostics.js";
 import type { Declaration } from "../input/declaration.js";
+import { decodeText } from "../source/files.js";
 import type { Binding } from "../source/scope.js";
 import type { DeclarationNamer } from "./name-declaration.js";
 import { nameType } from "./name-type.js";
@@ -21,8 +24,13 @@ export interface Run {
   readonly reloadKey: string | undefined;
 }
 
-/** The `cx` of a derive. Its functions need no `this`, so they can be passed around. */
-export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: Run): Context {
+export interface RunContext extends Context {
+  /** Warns where `nameValue` has given nothing, and nothing was then spliced. */
+  checkNothingVanished(macro: string): void;
+}
+
+/** The `cx` of a macro. Its functions need no `this`, so they can be passed around. */
+export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: Run): RunContext {
   const { analysis, names, scope } = namer;
 
   function global(name: string): Tokens {
@@ -30,8 +38,36 @@ export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: R
     return isShadowed ? quote`globalThis.${ident(name)}` : ident(name);
   }
 
+  function readBytes(path: string): Uint8Array {
+    if (typeof path !== "string") throw new TypeError(`a path has to be a string, and this one is ${String(path)}`);
+    const bytes = analysis.project.readBytes(resolve(dirname(analysis.project.fileName), path));
+    if (!bytes) throw new Error(`there is no file ${JSON.stringify(path)} that can be read`);
+    return bytes;
+  }
+
+  let unnamed: { readonly name: string; readonly emptyHoles: number } | undefined;
   return {
     reloadKey,
+    readBytes,
+    readFile(path) {
+      const bytes = readBytes(path);
+      try {
+        return decodeText(bytes, true);
+      } catch {
+        throw new Error(`${JSON.stringify(path)} is not UTF-8. Read it with cx.readBytes`);
+      }
+    },
+    checkNothingVanished(macro) {
+      if (!unnamed || unnamed.emptyHoles === shared.emptyHoles) return;
+      diagnostics?.warn(
+        cause,
+        `\`${macro}\` could not name \`${unnamed.name}\` as a value here, and then left a hole empty.`,
+        {
+          code: "QD1306",
+          help: `import \`${unnamed.name}\` as a value, or have the macro test what \`cx.nameValue\` gives.`,
+        },
+      );
+    },
     error: (at, message, details = {}) => diagnostics?.report(at, message, details, cause),
     warn: (at, message, details = {}) => diagnostics?.warn(at, message, details, cause),
     clash: (one, other, message, details = {}) => diagnostics?.clash(one, other, message, details, cause),
@@ -64,7 +100,11 @@ export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: R
     typeOf: (expression) => analysis.inferred.infer(expression, { scope }),
     nameType: (shape) =>
       nameType(shape, { declared: (declaration) => namer.asType(declaration as Declaration), global }),
-    nameValue: (declaration) => namer.asValue(declaration as Declaration),
+    nameValue(declaration) {
+      const name = namer.asValue(declaration as Declaration);
+      if (!name) unnamed ??= { name: declaration.name, emptyHoles: shared.emptyHoles };
+      return name;
+    },
   };
 }
 

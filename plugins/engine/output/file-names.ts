@@ -56,6 +56,13 @@ export class FileNames {
     return throughRequire && name !== "*" ? quote`${entry.code}.${propertyKey(name)}` : entry.code;
   }
 
+  /** What generated code imports under a name, if anything. */
+  importAs(local: string): { readonly from: string; readonly name: string } | undefined {
+    for (const [from, names] of this.#imports)
+      for (const [name, entry] of names) if (entry.local === local) return { from, name };
+    return undefined;
+  }
+
   /** The statements that import those names which generated code really uses. */
   importStatements(used: ReadonlySet<string>): Tokens[] {
     return [...this.#imports].flatMap(([from, names]) => {

@@ -1,6 +1,6 @@
 import type * as t from "@babel/types";
 import type { Layout } from "../../quote/print.js";
-import { quote } from "../../quote/quote.js";
+import { quote, raw } from "../../quote/quote.js";
 import { token, withGap, withSpan, type Span, type Token } from "../../quote/token.js";
 import { Tokens } from "../../quote/tokens.js";
 import type { Declaration } from "../input/declaration.js";
@@ -139,11 +139,31 @@ export class OutputPlacer {
     }`;
     const globals =
       (scope.lookUp("Object", "value") ?? scope.lookUp("Symbol", "value")) ? quote`globalThis.` : undefined;
+    const define = (value: Tokens): Tokens =>
+      quote`${globals}Object.defineProperty(${ident}, ${globals}Symbol.for(${ENUM_STATICS}), { value: ${value} });`;
+    const isTyped = scope === scope.module.scope && writers.some(({ isBuiltin }) => !isBuiltin);
     const code =
-      kind === "enum"
-        ? quote`${globals}Object.defineProperty(${ident}, ${globals}Symbol.for(${ENUM_STATICS}), { value: ${object} });`
-        : quote`${visibility} const ${ident} = ${object};`;
+      kind !== "enum"
+        ? quote`${visibility} const ${ident} = ${object};`
+        : isTyped
+          ? this.#typedStatics(object, define)
+          : define(object);
     return [{ tokens: code.list, cause: writers[0].use.span, layout: this.#outer }];
+  }
+
+  /** A member of the enum's own type would change its keys, so `staticsOf` finds the type in a global list. */
+  #typedStatics(object: Tokens, define: (value: Tokens) => Tokens): Tokens {
+    const { analysis, names } = this.runner;
+    const { name, ident } = this.declaration;
+    const constant = raw(names.fresh(`${name}Statics`));
+    return quote`
+      const ${constant} = ${object};
+      ${define(constant)}
+      declare global {
+        interface QderiveEnumStatics {
+          ${`${analysis.project.portableNameOf(analysis.project.fileName)}#${name}`}: [typeof ${ident}, typeof ${constant}];
+        }
+      }`;
   }
 
   #replace({ field, tokens, members }: FieldReplacement, cause: Span): void {

@@ -3,7 +3,6 @@ import type { Layout } from "../../quote/print.js";
 import { quote } from "../../quote/quote.js";
 import type { Span } from "../../quote/token.js";
 import type { Tokens } from "../../quote/tokens.js";
-import type { Annotation } from "../input/annotations.js";
 import type { Module } from "../source/module.js";
 import type { Edits } from "./edits.js";
 import { pastLineComment } from "./layout.js";
@@ -64,12 +63,12 @@ export function addPreamble(
 export function addEditorTail(
   { source }: Module,
   imports: readonly Tokens[],
-  annotations: readonly Annotation[],
+  annotations: readonly t.Node[],
   edits: Edits,
   layout: Layout,
   cause: Span,
 ): void {
-  const copies = annotations.map(({ expression }) => quote`void ${expression};`);
+  const copies = annotations.map((expression) => quote`void ${expression};`);
   for (const statements of [imports, copies].filter(({ length }) => length > 0)) {
     const { list } = quote`
       ;

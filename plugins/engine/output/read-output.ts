@@ -43,10 +43,16 @@ interface Parsed {
   readonly tokenAt: (offset: number) => number;
 }
 
-function parseTokens(tokens: readonly Token[], before: string, after: string, fileName: string): Parsed {
+function parseTokens(
+  tokens: readonly Token[],
+  before: string,
+  after: string,
+  fileName: string,
+  isAnywhere = false,
+): Parsed {
   const ranges: number[] = [];
   const text = `${before}${print(tokens, undefined, ranges)}\n${after}`;
-  const program = parseGenerated(text, fileName);
+  const program = parseGenerated(text, fileName, isAnywhere);
   if (isFailure(program)) {
     const line =
       text.slice(before.length).split("\n")[text.slice(before.length, program.at).split("\n").length - 1] ?? "";
@@ -106,4 +112,14 @@ export function readItems(tokens: readonly Token[], fileName: string): Generated
 export function checkExpression(tokens: readonly Token[], fileName: string): void {
   parseTokens(tokens, "class A { a = [", "] }", fileName);
   if (tokens.length === 0) throw new InvalidOutput("An initializer is empty");
+}
+
+/** Parses generated statements, as they may stand in any function or at the top of a file. */
+export function parseStatements(tokens: readonly Token[], fileName: string): readonly t.Node[] {
+  return parseTokens(tokens, "", "", fileName, true).program.body;
+}
+
+/** Parses a generated expression. */
+export function parseValue(tokens: readonly Token[], fileName: string): t.Node {
+  return (parseTokens(tokens, "(", ")", fileName, true).program.body[0] as t.ExpressionStatement).expression;
 }

@@ -16,7 +16,9 @@ export function reexportMacrosAsTypes({ project, names, macros }: Analysis, edit
   if (isMacroModule(module.source.text)) return offsets;
   const isMacro = (entity: Entity): boolean => {
     const isUsers = macros.isCompileTimeOnly(entity) && !(entity.kind === "local" && entity.scope.module.builtin);
-    return isUsers && (entity.kind === "module" || macros.of(entity) !== undefined);
+    // A call macro that is used through a barrel has to be there at run time, to say that it was not expanded.
+    if (isUsers && entity.kind === "module") return !/\bdefine(?:Macro|Decorator)\b/.test(entity.module.source.text);
+    return isUsers && /^(?:derive|attribute|broken)$/.test(macros.of(entity)?.macro ?? "");
   };
   const markWhole = (statement: t.Node): void => edits.insert(statement.start! + "export".length, " type");
 

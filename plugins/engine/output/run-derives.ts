@@ -2,23 +2,26 @@ import { BUILTIN_MACROS } from "../../derives/index.js";
 import type { Expansion } from "../../macro/derive.js";
 import { classChain } from "../../macro/type-shape.js";
 import { TooMuchCode } from "../../quote/error.js";
-import type { Token } from "../../quote/token.js";
+import type { Span, Token } from "../../quote/token.js";
 import type { Tokens } from "../../quote/tokens.js";
 import type { Analysis } from "../analysis.js";
 import type { Declaration } from "../input/declaration.js";
 import type { DeriveUse } from "../input/derive-list.js";
 import type { FieldNode } from "../input/field.js";
 import type { Survey } from "../input/survey.js";
+import { mayHoldMacro } from "../rewrite/macro-names.js";
 import { contextFor } from "./context.js";
 import { FileNames } from "./file-names.js";
 import { DeclarationNamer } from "./name-declaration.js";
 import { outlineItems, outlineMembers } from "./outline.js";
 import { checkExpression, InvalidOutput, readItems, readMembers } from "./read-output.js";
 import type { GeneratedMember, GeneratedName } from "./read-output.js";
+import { listOf, runMacro } from "./run-macro.js";
 
 /** What one derive wrote for one declaration, parsed. */
 export interface Output {
   readonly use: DeriveUse;
+  readonly isBuiltin: boolean;
   readonly members: readonly GeneratedMember[];
   readonly statics: readonly GeneratedMember[];
   readonly items: readonly Token[];
@@ -48,6 +51,8 @@ const PARTS = ["members", "statics", "items", "replacements", "insertions"];
 export class DeriveRunner {
   readonly #outputs = new Map<Declaration, readonly Output[]>();
   #written = 0;
+  /** The place of a derive whose code may use a macro. */
+  again: Span | undefined;
 
   constructor(
     readonly analysis: Analysis,
@@ -80,7 +85,9 @@ export class DeriveRunner {
     });
   }
 
-  #count(tokens: readonly Token[]): readonly Token[] {
+  /** `usersDerive` is the place of the derive that wrote the tokens, unless that is a built-in one. */
+  #count(tokens: readonly Token[], usersDerive: Span | false): readonly Token[] {
+    if (usersDerive && mayHoldMacro(tokens, this.analysis, this.names)) this.again ??= usersDerive;
     for (let at = 0; at < tokens.length; at++) this.#written += tokens[at]!.text.length + 1;
     if (this.#written > MAX_OUTPUT) throw new TooMuchCode("The derives of one file gave more than 16 MiB");
     return tokens;
@@ -118,37 +125,16 @@ export class DeriveRunner {
       cause: span,
       declared,
     });
-    try {
+    const isBuiltin = BUILTIN.has(derive);
+    return runMacro(analysis, derive, span, isBuiltin, () => {
       const expansion = derive.expand(declaration, cx) ?? {};
-      return {
-        use,
-        declared,
-        ...readExpansion(declaration, expansion, BUILTIN.has(derive), (tokens) => this.#count(tokens)),
-      };
-    } catch (error) {
-      const cause = (error instanceof Error ? error.message : String(error)).replace(/\.$/, "");
-      if (error instanceof TooMuchCode) {
-        const details = {
-          code: "QD1305",
-          help: "split the file or the type. If neither is large, a type or a derive is doubling its code.",
-        };
-        analysis.diagnostics.report(span, `\`${derive.name}\` writes too much: ${cause}.`, details);
-        return undefined;
-      }
-      const help = `this is a fault in the derive \`${derive.name}\`, for its author to mend.`;
-      const [code, what] =
-        error instanceof InvalidOutput ? ["QD1302", "wrote code that is not valid"] : ["QD1301", "threw"];
-      analysis.diagnostics.report(span, `\`${derive.name}\` ${what}: ${cause}.`, { code, help });
-      return undefined;
-    }
+      const output = readExpansion(declaration, expansion, isBuiltin, (tokens) =>
+        this.#count(tokens, isLocal && !isBuiltin && span),
+      );
+      if (!isBuiltin) cx.checkNothingVanished(derive.name);
+      return { use, declared, isBuiltin, ...output };
+    });
   }
-}
-
-function listOf(tokens: Tokens | undefined, part: string): readonly Token[] {
-  if (tokens === undefined) return [];
-  const list: unknown = (tokens as Partial<Tokens> | null)?.toTokens?.().list;
-  if (!Array.isArray(list)) throw new InvalidOutput(`\`${part}\` is not the result of \`quote\``);
-  return list as Token[];
 }
 
 function readExpansion(
@@ -156,7 +142,7 @@ function readExpansion(
   expansion: Expansion,
   isBuiltin: boolean,
   count: (tokens: readonly Token[]) => readonly Token[],
-): Omit<Output, "use" | "declared"> {
+): Omit<Output, "use" | "declared" | "isBuiltin"> {
   const { kind, node, fields } = declaration;
   const { fileName } = declaration.span.source;
   if (
@@ -168,9 +154,9 @@ function readExpansion(
   }
   const membersOf = (tokens: readonly Token[], owner: "class" | "interface"): GeneratedMember[] =>
     isBuiltin ? outlineMembers(tokens) : readMembers(tokens, owner, fileName);
-  const members = count(listOf(expansion.members, "members"));
-  const items = count(listOf(expansion.items, "items"));
-  const statics = membersOf(count(listOf(expansion.statics, "statics")), "class");
+  const members = count(listOf(expansion.members, "`members`"));
+  const items = count(listOf(expansion.items, "`items`"));
+  const statics = membersOf(count(listOf(expansion.statics, "`statics`")), "class");
   if (members.length > 0 && kind !== "class" && kind !== "interface")
     throw new InvalidOutput(`${ARTICLES[kind]} can have no members`);
   if (statics.length > 0 && declaration.const) throw new InvalidOutput("a `const enum` can have no statics");
@@ -181,10 +167,10 @@ function readExpansion(
       throw new InvalidOutput("only a class's own fields can be replaced");
     if ("member" in replacement) {
       if (field.parameter) throw new InvalidOutput("a parameter property cannot be replaced");
-      const tokens = count(listOf(replacement.member, "member"));
+      const tokens = count(listOf(replacement.member, "`member`"));
       return { field, tokens, members: membersOf(tokens, "class") };
     }
-    const tokens = count(listOf(replacement.initializer, "initializer"));
+    const tokens = count(listOf(replacement.initializer, "`initializer`"));
     if (!isBuiltin) checkExpression(tokens, fileName);
     return { field, tokens, members: undefined };
   });
@@ -193,7 +179,7 @@ function readExpansion(
       throw new InvalidOutput("an insertion needs an offset inside the declaration, and a list of code");
     return {
       at,
-      parts: code.map((part: string | Tokens) => (typeof part === "string" ? part : count(listOf(part, "code")))),
+      parts: code.map((part: string | Tokens) => (typeof part === "string" ? part : count(listOf(part, "`code`")))),
     };
   });
   const owner = kind === "class" ? "class" : "interface";

@@ -12,6 +12,34 @@ export interface SourceMap {
   mappings: string;
 }
 
+/** The mapping that holds an offset of the expanded text. */
+export function mappingAt(mappings: readonly Mapping[], offset: number): Mapping | undefined {
+  return mappings[lastPassing(mappings, ({ start }) => start <= offset)];
+}
+
+/** The mappings of two passes as one. `later` leads to the text that `earlier` has made. */
+export function composed(later: readonly Mapping[], earlier: readonly Mapping[]): Mapping[] {
+  return later.flatMap((outer): Mapping | Mapping[] => {
+    if (outer.kind === "generated") {
+      const { start, end } = toSourceRange(earlier, outer.sourceStart, outer.sourceEnd);
+      return { ...outer, sourceStart: start, sourceEnd: end };
+    }
+    const [first, last] = [outer.sourceStart, outer.sourceEnd - 1].map((at) =>
+      lastPassing(earlier, ({ start }) => start <= at),
+    );
+    return earlier.slice(first, last! + 1).map((inner) => {
+      const [from, to] = [Math.max(inner.start, outer.sourceStart), Math.min(inner.end, outer.sourceEnd)];
+      const moved = inner.kind !== "generated" && {
+        kind: inner.kind === "source" ? outer.kind : inner.kind,
+        sourceStart: inner.sourceStart + from - inner.start,
+        sourceEnd: inner.sourceStart + to - inner.start,
+      };
+      const shift = outer.start - outer.sourceStart;
+      return { ...inner, ...moved, start: from + shift, end: to + shift, ...(outer.inert && { inert: true }) };
+    });
+  });
+}
+
 /** The offset in the source of an offset in the expanded text. The `end` of a range belongs to the text before it. */
 export function toSourceOffset(mappings: readonly Mapping[], offset: number, side: "start" | "end" = "start"): number {
   const mapping =
@@ -32,7 +60,7 @@ export function toSourceRange(
   start: number,
   end: number,
 ): { start: number; end: number } {
-  const first = mappings[lastPassing(mappings, (mapping) => mapping.start <= start)];
+  const first = mappingAt(mappings, start);
   const from = toSourceOffset(mappings, start);
   if (!first || end <= start) return { start: from, end: from };
   const to = first.kind === "source" || end <= first.end ? toSourceOffset(mappings, end, "end") : first.sourceEnd;
@@ -41,7 +69,7 @@ export function toSourceRange(
 
 /** Whether an offset of the expanded text is in code whose errors mean nothing. */
 export function isInert(mappings: readonly Mapping[], offset: number): boolean {
-  return mappings[lastPassing(mappings, (mapping) => mapping.start <= offset)]?.inert === true;
+  return mappingAt(mappings, offset)?.inert === true;
 }
 
 /** A source map with a segment for each word and each punctuation mark. */

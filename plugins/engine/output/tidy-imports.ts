@@ -1,7 +1,7 @@
 import type * as t from "@babel/types";
 import { ident } from "../../quote/names.js";
 import type { Layout } from "../../quote/print.js";
-import { quote } from "../../quote/quote.js";
+import { quote, raw } from "../../quote/quote.js";
 import { spanOfNode } from "../../quote/syntax-node.js";
 import type { Span } from "../../quote/token.js";
 import type { Analysis } from "../analysis.js";
@@ -31,9 +31,17 @@ export class ImportTidier {
     this.#spliced = [...edits.spliced].sort((a, b) => a.start - b.start);
   }
 
-  /** Gives the statements that it removed whole. */
-  tidy(): Set<t.Node> {
+  /**
+   * Gives the statements that it removed whole. Until the last pass, imports of macros stay, as generated code may use them. The
+   * imports among `alsoSpent` go where nothing else uses them.
+   */
+  tidy(isLast: boolean, alsoSpent: ReadonlySet<Binding> = new Set()): Set<t.Node> {
     const dropped = new Set<t.Node>();
+    const notKept = new Set(
+      [...alsoSpent].flatMap((each) =>
+        each.kind === "local" && !this.#survives({ at: each.node.start! }) ? each.node : [],
+      ),
+    );
     const whole = new Set<t.Node>();
     const { program, scope } = this.analysis.project.main;
     for (const statement of program.body) {
@@ -46,7 +54,13 @@ export class ImportTidier {
           .filter((each) => each.kind === "import")
           .map((binding) => ({ name, binding })),
       );
-      const gone = bindings.filter(({ name, binding }) => this.#isSpent(name, binding));
+      const spent = bindings.filter(({ name, binding }) => this.#isSpent(name, binding, alsoSpent.has(binding)));
+      const gone = isLast
+        ? spent
+        : spent.filter(
+            ({ binding }) => !this.analysis.macros.isCompileTimeOnly(this.analysis.names.follow(binding, "value")),
+          );
+      for (const { binding } of spent) notKept.add(binding.node);
       const isFromMacros = bindings.some(({ name, binding }) =>
         this.#usesOf(name, binding).some(({ at }) => this.exportedAsTypes.has(at)),
       );
@@ -55,11 +69,11 @@ export class ImportTidier {
       if (gone.length === bindings.length) whole.add(this.#removeStatement(statement));
       else if (statement.type === "ImportDeclaration") this.#rewrite(statement, dropped);
     }
-    this.#keepInUse(dropped);
+    this.#keepInUse(notKept, alsoSpent.size > 0 ? "a macro" : "an attribute");
     return whole;
   }
 
-  #survives({ at }: Use): boolean {
+  #survives({ at }: Pick<Use, "at">): boolean {
     const within = (ranges: Edits["removed"]): boolean =>
       at < (ranges[lastPassing(ranges, ({ start }) => start <= at)]?.end ?? 0);
     return !within(this.#removed) || within(this.#spliced);
@@ -71,9 +85,10 @@ export class ImportTidier {
     );
   }
 
-  #isSpent(name: string, binding: ImportBinding): boolean {
+  #isSpent(name: string, binding: ImportBinding, wasForBuild: boolean): boolean {
     const uses = this.#usesOf(name, binding);
-    if (binding.typeOnly || uses.some((use) => this.#survives(use))) return false;
+    if ((binding.typeOnly && !wasForBuild) || uses.some((use) => this.#survives(use))) return false;
+    if (wasForBuild) return !this.edits.words.has(name);
     const entity = this.analysis.names.follow(binding, "value");
     const { macros } = this.analysis;
     if (macros.isCompileTimeOnly(entity) || (entity.kind === "missing" && macros.isGiven(name))) return true;
@@ -148,7 +163,7 @@ export class ImportTidier {
     );
   }
 
-  #keepInUse(dropped: ReadonlySet<t.Node>): void {
+  #keepInUse(dropped: ReadonlySet<t.Node>, user: string): void {
     if (this.#removed.length === 0) return;
     for (const [name, uses] of this.uses) {
       const erased = this.edits.words.has(name) ? undefined : uses.find((use) => !use.inType && !this.#survives(use));
@@ -159,7 +174,7 @@ export class ImportTidier {
       if (binding.kind === "local" && (binding.statement.type.startsWith("Export") || !/Program|Block/.test(node.type)))
         continue;
       const { lineEnd } = this.layout;
-      const tokens = quote`void (() => ${ident(name)}); // Used by an attribute.`.list;
+      const tokens = quote`void (() => ${ident(name)}); ${raw(`// Used by ${user}.`)}`.list;
       const at = node.type === "Program" ? module.source.text.length : node.end! - 1;
       const lead = node.type === "Program" || /[;}]\s*$/.test(module.source.text.slice(0, at)) ? "" : ";";
       this.edits.insert(at, lineEnd + lead, { tokens, cause: spanOfNode(binding.node)!, layout: this.layout }, lineEnd);

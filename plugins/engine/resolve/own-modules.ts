@@ -16,6 +16,7 @@ const SUMMARIES: Readonly<Record<string, () => string>> = {
     ${Object.keys(SCALARS)
       .map((name) => `export type ${name} = unknown;`)
       .join(" ")}
+    export function comptime<Value>(compute: () => Value): Value;
     export interface ToMigrationState<State = unknown> { toMigrationState(): State }
     export interface Conversion<Live, Saved> { into(value: Live): Saved; from(saved: Saved): Live }
     export abstract class QomObject { /** @qomType "object" */ static typeInfo }
@@ -44,7 +45,9 @@ const SUMMARIES: Readonly<Record<string, () => string>> = {
     export class DeviceError { constructor(message) }
     export class InterruptSource {}
     export class MemoryRegion { constructor(name, size, ops) }`,
-  "qderive/macro": () => constants(["quote", "quoteSpanned", "defineDerive", "defineAttribute"]),
+  "qderive/macro": () => `
+    ${constants(["quote", "quoteSpanned", "defineDerive", "defineAttribute", "defineDecorator"])}
+    export function defineMacro<Signature>(definition: unknown): Signature;`,
 };
 
 const modules = new Map<string, Module>();

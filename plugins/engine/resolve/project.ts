@@ -30,7 +30,7 @@ export class Project {
   readonly #imports: ImportResolver;
   readonly #settings: ResolveSettings;
   #augmenting: readonly string[] | undefined;
-  readonly #dependencies = new Set<string>();
+  #dependencies = new Set<string>();
 
   constructor(
     readonly fileName: string,
@@ -66,6 +66,20 @@ export class Project {
     const text = this.#texts.get(path);
     if (text !== undefined) this.dependOn(path);
     return text;
+  }
+
+  readBytes(path: string): Uint8Array | undefined {
+    const text = this.read(path);
+    return text === undefined
+      ? undefined
+      : new Uint8Array(this.#files.readBytes?.(path) ?? new TextEncoder().encode(text));
+  }
+
+  /** The project for a later pass, in which the main file has this text. The two have their dependencies in common. */
+  withText(text: string): Project {
+    const next = new Project(this.fileName, text, this.#files, this.#settings);
+    next.#dependencies = this.#dependencies;
+    return next;
   }
 
   moduleAt(path: string): Module {

@@ -5,6 +5,8 @@ import { builtinModule } from "../../platform.js";
 export interface FileAccess {
   /** A file's text, or `undefined` where there is no such file. */
   readFile(path: string): string | undefined;
+  /** A file's bytes, for `cx.readBytes`. The default is those of its text. */
+  readBytes?(path: string): Uint8Array | undefined;
   /** A path without its symbolic links. */
   realPath?(path: string): string;
   /** @internal Whether a file has bytes that are not UTF-8, and no byte-order mark of UTF-16. */
@@ -16,23 +18,35 @@ export interface FileAccess {
 }
 
 /** Decodes a file as TypeScript does: UTF-16 where a byte-order mark says so, and otherwise UTF-8. The mark is dropped. */
-export function decodeText(bytes: Uint8Array): string {
+export function decodeText(bytes: Uint8Array, fatal = false): string {
   const mark = ((bytes[0] ?? 0) << 8) | (bytes[1] ?? 0);
-  return new TextDecoder(mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8").decode(bytes);
+  return new TextDecoder(mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8", { fatal }).decode(
+    bytes,
+  );
 }
 
 const fs = builtinModule?.("node:fs");
 
+function readBytes(path: string): Buffer | undefined {
+  try {
+    return fs?.statSync(path, { throwIfNoEntry: false })?.isFile() ? fs.readFileSync(path) : undefined;
+  } catch {
+    // A path through a file, or one that may not be read, names no module.
+    return undefined;
+  }
+}
+
 /** The disk in Node, and no files anywhere else. */
 export const disk: FileAccess = {
   readFile(path) {
-    try {
-      return fs?.statSync(path, { throwIfNoEntry: false })?.isFile() ? decodeText(fs.readFileSync(path)) : undefined;
-    } catch {
-      // A path through a file, or one that may not be read, names no module.
-      return undefined;
-    }
+    const bytes = readBytes(path);
+    if (!bytes) return undefined;
+    // Hosts tell a change by the text, and two binary files may decode to the same.
+    const isBinary =
+      !/\.(?:[cm]?[jt]sx?|jsonc?|vue|svelte)$/.test(path) && !builtinModule!("node:buffer").isUtf8(bytes);
+    return isBinary ? bytes.toString("latin1") : decodeText(bytes);
   },
+  readBytes,
   isMisread(path) {
     const bytes = fs?.existsSync(path) ? fs.readFileSync(path) : undefined;
     return bytes !== undefined && bytes[0]! < 0xfe && !builtinModule!("node:buffer").isUtf8(bytes);

@@ -89,11 +89,26 @@ const OUT_OF_CONTEXT = new Set([
   "DuplicateExport",
 ]);
 
+/** For code whose function, loop and class are not known. */
+const ANYWHERE: ParserOptions = {
+  allowReturnOutsideFunction: true,
+  allowAwaitOutsideFunction: true,
+  allowYieldOutsideFunction: true,
+  allowSuperOutsideMethod: true,
+  allowNewTargetOutsideFunction: true,
+};
+
 /** Parses generated code, and forgives no syntax error in it. */
-export function parseGenerated(text: string, fileName: string): Program | ParseFailure {
+export function parseGenerated(text: string, fileName: string, isAnywhere = false): Program | ParseFailure {
   try {
-    const file = parse(text, { ...optionsFor({ fileName, text }, 0, "decorators"), attachComment: false });
-    const error = file.errors?.find(({ reasonCode }) => !OUT_OF_CONTEXT.has(reasonCode));
+    const file = parse(text, {
+      ...optionsFor({ fileName, text }, 0, "decorators"),
+      ...(isAnywhere && ANYWHERE),
+      attachComment: false,
+    });
+    const error = file.errors?.find(
+      ({ reasonCode }) => !OUT_OF_CONTEXT.has(reasonCode) && !(isAnywhere && reasonCode === "IllegalBreakContinue"),
+    );
     return error ? failureOf(error) : file.program;
   } catch (error) {
     return failureOf(error);

@@ -35,11 +35,6 @@ export function editorMappings(mappings: readonly Mapping[]): EditorMapping[] {
   }));
 }
 
-/** The mapping that holds an offset of the expanded text. */
-export function mappingAt(mappings: readonly Mapping[], offset: number): Mapping | undefined {
-  return mappings[lastPassing(mappings, ({ start }) => start <= offset)];
-}
-
 /**
  * Volar's own mapper works both ways alike, so a position in a field would also be looked up at random in all the code that
  * the field caused. This one leads from the source only to the user's own text.

@@ -1,9 +1,9 @@
 import { normalize } from "pathe";
 import type ts from "typescript";
+import { mappingAt } from "../../engine/output/source-map.js";
 import { toCompilerDiagnostic } from "../typescript/diagnostics.js";
 import type { Compiler } from "../typescript/expansions.js";
 import type { Documents } from "./documents.js";
-import { mappingAt } from "./mapper.js";
 
 type Service = ts.LanguageService;
 

@@ -26,8 +26,16 @@ export function expandedProgram(
     if (expansion) return expandedFile(compiler, expansion, fileOptions);
     return known && !("redirectInfo" in known) ? known : host.getSourceFile(fileName, fileOptions, ...rest);
   };
+  // A watching compiler crashes where an import that it has just resolved is gone, so the erased ones are said to be in use still.
+  const resolveModuleNameLiterals: ts.CompilerHost["resolveModuleNameLiterals"] =
+    host.resolveModuleNameLiterals &&
+    ((literals, importer, redirected, given, file, reused = []) => {
+      const { imports = [] } = (expansions.get(file.fileName)?.original ?? {}) as { imports?: ts.StringLiteralLike[] };
+      return host.resolveModuleNameLiterals!(literals, importer, redirected, given, file, [...reused, ...imports]);
+    });
   const expandingHost = Object.assign(Object.create(host) as ts.CompilerHost, {
     getSourceFile,
+    resolveModuleNameLiterals,
     getSourceFileByPath: undefined,
     // A watching compiler would stop watching each file that this program replaces.
     onReleaseOldSourceFile: undefined,

@@ -1,5 +1,5 @@
 import { encodePayload, fromJson, toJson } from "qderive";
-import { asCompound, asDict, asF64, asMatching, asOpenTuple, asPresent, asQObject, asString, asU8, cloneFunction, cloneInstance, cloneValue, copyOthers, firstOf, keepHomes, numberFromKey, object, readMap, readText, redeclared, restoreSnapshot, shareViews, stateOf, takeSnapshot, textValue, uint8, wired, within, writeInstance, writeMap, writeText, } from "qderive/generated";
+import { asCompound, asDict, asF64, asMatching, asOpenTuple, asPresent, asQObject, asString, asU8, cloneFunction, cloneInstance, cloneValue, compareInstances, compareValues, constrain, copyOthers, equalInstances, equalValues, firstOf, hashAll, hashValue, keepHomes, numberFromKey, object, readMap, readText, redeclared, restoreSnapshot, shareViews, stateOf, takeSnapshot, textValue, uint8, wired, within, writeInstance, writeMap, writeText, } from "qderive/generated";
 class Settings {
     address = "0x10";
     range = [1];
@@ -258,6 +258,47 @@ class Serial extends Port {
         restoreSnapshot(this, source, versionId);
     }
 }
+class Level {
+    value = 1;
+    /** Whether `other` is of the same class and has equal fields. */
+    equals(other) {
+        return equalInstances(this, other, (same) => this.equalFields(same));
+    }
+    equalFields(other) {
+        return equalValues(this.value, other.value);
+    }
+    /** A 32-bit integer that is the same for equal objects. */
+    hashCode() {
+        return this.hashFields();
+    }
+    hashFields() {
+        return hashAll([
+            hashValue(this.value),
+        ]);
+    }
+    /** -1 where this comes before `other`, 1 where it comes after, and 0 where they are equal. */
+    compare(other) {
+        return compareInstances(this, other, (same) => this.compareFields(same));
+    }
+    compareFields(other) {
+        return compareValues(this.value, other.value);
+    }
+    static deserialize(value, key, depth = 0) {
+        const dict = asDict(value, key, depth);
+        try {
+            const result = new Level();
+            result.deserializeFields(dict, depth + 1);
+            return result;
+        }
+        catch (error) {
+            throw within(error, key);
+        }
+    }
+    deserializeFields(dict, _depth) {
+        this.value = constrain(asF64(dict["value"], "value"), "value", { max: 9 });
+    }
+}
+console.log(fromJson(Level, '{"value":2}').compare(new Level()), new Level().hashCode() === new Level().hashCode());
 const settings = fromJson(Settings, toJson(Settings, new Settings()));
 const copy = settings.clone();
 copy.up();

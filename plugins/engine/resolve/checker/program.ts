@@ -85,8 +85,19 @@ function isCurrent({ program, imports }: Session, project: Project): boolean {
 
 /** A checker that has the project's main file. One program serves a whole build, unless the file is to be checked `alone`. */
 export function checkerFor(project: Project, alone: boolean): Checked | undefined {
-  const compiler = compilerFor(project.fileName);
-  if (!compiler) return undefined;
+  loading.now = true;
+  try {
+    const compiler = compilerFor(project.fileName);
+    return compiler && sessionFor(compiler, project, alone);
+  } finally {
+    loading.now = false;
+  }
+}
+
+/** It stays set where a macro is stopped while it waits for a program. */
+export const loading = { now: false };
+
+function sessionFor(compiler: Compiler, project: Project, alone: boolean): Session {
   const old = sessions.get(compiler);
   if (old && isCurrent(old, project)) return old;
   const roots = [project.fileName, ...project.augmenting, ...(alone ? [] : project.others.derived)];

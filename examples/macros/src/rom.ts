@@ -1,0 +1,3 @@
+import { includeBytes } from "./include-bytes.macro.js";
+
+export const ROM = includeBytes("../rom.bin");

@@ -1,0 +1,179 @@
+// The pass that runs a file's outermost call macros, attribute macros and `comptime` calls.
+
+import type * as t from "@babel/types";
+import { raw } from "../../quote/quote.js";
+import { spanOfNode } from "../../quote/syntax-node.js";
+import type { Span, Token } from "../../quote/token.js";
+import type { Analysis } from "../analysis.js";
+import { isMacroModule } from "../input/macro-signs.js";
+import { survey, type Survey } from "../input/survey.js";
+import { contextFor, type RunContext } from "../output/context.js";
+import { Edits, type Mapping } from "../output/edits.js";
+import { FileNames } from "../output/file-names.js";
+import { layoutOf, marginAt } from "../output/layout.js";
+import { DeclarationNamer } from "../output/name-declaration.js";
+import { addEditorTail, addPreamble, usesRequire } from "../output/preamble.js";
+import { listOf, runMacro } from "../output/run-macro.js";
+import { ImportTidier } from "../output/tidy-imports.js";
+import type { Pass } from "../passes.js";
+import { placeResult, readCall, standsAlone, type Rewritten } from "./call.js";
+import { Comptime } from "./comptime.js";
+import { placeItem, readItem, unchanged } from "./item.js";
+import { findSites, type CallSite, type ItemSite } from "./sites.js";
+
+const MAX_RUNS = 20_000;
+const COMPTIME = { name: "comptime" };
+const MAY_REWRITE = /\.macro|comptime|qderive\$macro/;
+
+const causeOf = (site: CallSite | ItemSite): Span =>
+  "callee" in site ? spanOfNode(site.callee)! : site.annotation.span;
+
+/** `undefined` where the file has nothing of those kinds. */
+export function rewriteFile(analysis: Analysis): Pass | undefined {
+  const { project, settings, passes, diagnostics } = analysis;
+  const module = project.main;
+  const { text } = module.source;
+  // A macro module is run as it is written, and may splice other macros.
+  if (!(MAY_REWRITE.test(text) || settings.macros) || isMacroModule(text)) return undefined;
+  const found = survey(module);
+  const all = findSites(
+    analysis,
+    new Set([...found.uses.values()].flatMap((uses) => uses.flatMap(({ at, inType }) => (inType ? [] : at)))),
+  );
+  const rewriter = new Rewriter(analysis, found);
+  // An editor is served best by the user's own expression, with the macro's signature. The macro is run for its errors alone.
+  const sites = all.filter(
+    (site) => !settings.forEditor || !("callee" in site) || standsAlone(site) || analysis.isGenerated(site.node),
+  );
+  if (sites.length === 0) return void all.forEach((site) => rewriter.rewrite(site));
+  const cause = causeOf(sites[0]!);
+  if ((passes.runs += sites.length) > MAX_RUNS)
+    return void diagnostics.report(cause, `This file runs more than ${MAX_RUNS} macros.`, {
+      code: "QD1404",
+      help: "a macro that writes calls of itself has to stop at some point.",
+    });
+
+  const edits = new Edits(module.source);
+  const layout = layoutOf(text);
+  for (const site of sites) {
+    const { start, end, tokens } = rewriter.rewrite(site);
+    edits.replace(start, end, { tokens, cause: causeOf(site), layout: { ...layout, margin: marginAt(text, start) } });
+  }
+  const imports = rewriter.names.importStatements(edits.words);
+  if (settings.forEditor) {
+    addEditorTail(
+      module,
+      imports,
+      sites
+        .filter(({ node }) => !analysis.isGenerated(node))
+        .map((site) => ("callee" in site ? site.callee : site.annotation.expression)),
+      edits,
+      layout,
+      cause,
+    );
+  } else {
+    const { comptime } = rewriter;
+    const calls = sites.flatMap(({ macro, node }) => (macro ? [] : ((node as t.CallExpression).arguments ?? [])));
+    for (const { statement } of comptime.spent(calls)) edits.replace(statement.start!, statement.end!);
+    const removed = new ImportTidier(analysis, found.uses, new Set(), edits, layout).tidy(
+      false,
+      new Set(comptime.needed.keys()),
+    );
+    addPreamble(module, imports, removed, edits, layout, cause);
+  }
+  const { code, mappings } = edits.apply();
+  return { code, mappings: withMovedSource(mappings, text.length), again: cause };
+}
+
+class Rewriter {
+  readonly names: FileNames;
+  readonly comptime: Comptime;
+
+  constructor(
+    private readonly analysis: Analysis,
+    private readonly found: Survey,
+  ) {
+    this.names = new FileNames(found.identifiers, usesRequire(analysis.project.main));
+    this.comptime = new Comptime(analysis, found.uses);
+  }
+
+  /** A macro that fails leaves code that causes no more errors. */
+  rewrite(site: CallSite | ItemSite): Rewritten {
+    const { fileName } = this.analysis.project;
+    if (!("callee" in site)) return this.#item(site) ?? unchanged(site);
+    return this.#call(site) ?? placeResult(site, standsAlone(site) ? [] : raw("undefined as never").list, fileName);
+  }
+
+  #call(site: CallSite): Rewritten | undefined {
+    const { analysis } = this;
+    const place = (tokens: readonly Token[]): Rewritten => placeResult(site, tokens, analysis.project.fileName);
+    if (!site.macro) {
+      const compute = this.comptime.prepare(site);
+      return compute && runMacro(analysis, COMPTIME, causeOf(site), false, () => place(compute()));
+    }
+    const { macro } = site;
+    const call = readCall(site, analysis);
+    const errors = analysis.diagnostics.count;
+    return (
+      call &&
+      this.#run(site, macro, (cx) => {
+        const result = macro.expand(call, cx);
+        return result === undefined && analysis.diagnostics.count > errors
+          ? undefined
+          : place(listOf(result, "what it returned"));
+      })
+    );
+  }
+
+  #item(site: ItemSite): Rewritten | undefined {
+    const { analysis } = this;
+    const { macro, kind, annotation } = site;
+    if (!macro.on.includes(kind))
+      return void analysis.diagnostics.report(annotation.span, `\`@${macro.name}\` cannot stand on a ${kind}.`, {
+        code: "QD1205",
+        help: `put it on a ${macro.on.join(" or a ")}.`,
+      });
+    const item = readItem(site, analysis);
+    return this.#run(site, macro, (cx) => {
+      const result = macro.expand(item, cx);
+      return result === undefined
+        ? undefined
+        : placeItem(site, listOf(result, "what it returned"), analysis.project.fileName);
+    });
+  }
+
+  #run(
+    site: CallSite | ItemSite,
+    macro: { readonly name: string },
+    expand: (cx: RunContext) => Rewritten | undefined,
+  ): Rewritten | undefined {
+    const { analysis } = this;
+    const cause = causeOf(site);
+    const namer = new DeclarationNamer(analysis, this.names, this.found.uses, site.scope);
+    const cx = contextFor({
+      namer,
+      diagnostics: analysis.diagnostics,
+      cause,
+      declared: new Map(),
+      reloadKey: undefined,
+    });
+    return runMacro(analysis, macro, cause, false, () => {
+      const result = expand(cx);
+      cx.checkNothingVanished(macro.name);
+      return result;
+    });
+  }
+}
+
+/** These macros move the user's code, so its first copy is the code itself: an editor works in it, and coverage counts it. */
+function withMovedSource(mappings: readonly Mapping[], length: number): Mapping[] {
+  const placed = new Uint8Array(length);
+  for (const { kind, sourceStart, sourceEnd } of mappings)
+    if (kind === "source") placed.fill(1, sourceStart, sourceEnd);
+  return mappings.map((mapping) => {
+    const { kind, inert, sourceStart, sourceEnd } = mapping;
+    if (kind !== "spliced" || inert || placed.subarray(sourceStart, sourceEnd).includes(1)) return mapping;
+    placed.fill(1, sourceStart, sourceEnd);
+    return { ...mapping, kind: "source" };
+  });
+}
