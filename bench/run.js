@@ -15,6 +15,7 @@ const SUITES = [
   "serde",
   "types",
   "qapi",
+  "streams",
   "bitfield",
   "size",
   "growth",

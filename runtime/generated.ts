@@ -106,3 +106,5 @@ export { firstOf, readContent, unknownTag, withTag } from "./serde/unions.js";
 export { constrain } from "./serde/constraints.js";
 export { compareInstances, compareValues } from "./traits/compare.js";
 export { hashAll, hashValue } from "./traits/hash.js";
+export { absent, otherArguments } from "./serde/qapi.js";
+export { link, list as markedList, pointer } from "./migration/wire/links.js";

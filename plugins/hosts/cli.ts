@@ -1,9 +1,10 @@
-import { Command, CommanderError, Option } from "commander";
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { requireLazily } from "../platform.js";
 import { compileCommand, type CompileOptions } from "./cli/compile.js";
+import { diffCommand } from "./cli/diff.js";
 import { expandCommand } from "./cli/expand.js";
 import { initCommand } from "./cli/init.js";
-import { inspectCommand } from "./cli/inspect.js";
+import { inspectCommand, type InspectOptions } from "./cli/inspect.js";
 import { qapiCommand } from "./cli/qapi.js";
 import { compareCommand, schemaCommand, type SchemaOptions } from "./cli/schema.js";
 import { InputError, reportError } from "./cli/terminal.js";
@@ -73,12 +74,36 @@ program
     else command.error("error: --compare takes two files, OLD and NEW");
   });
 
+const OFFSET = [
+  "--offset <bytes>",
+  "where a stream starts in its file",
+  (text: string): number => {
+    if (/^(?:\d+|0x[\da-f]+)$/i.test(text) && Number.isSafeInteger(Number(text))) return Number(text);
+    throw new InvalidArgumentError("It has to be a number of bytes.");
+  },
+] as const;
+
 program
   .command("inspect")
   .description("print a save file or a QEMU migration stream as JSON")
   .argument("<file>", "the file")
   .option("--full", "print large buffers whole")
-  .action(inspectCommand);
+  .option(...OFFSET)
+  .addOption(new Option("--ram <block>", "write this block of a stream's RAM to the file of --out").conflicts("full"))
+  .option("-o, --out <file>", "the file for --ram")
+  .action((file: string, options: InspectOptions, command: Command) =>
+    (options.ram === undefined) === (options.out === undefined)
+      ? inspectCommand(file, options)
+      : command.error("error: --ram and --out go together"),
+  );
+
+program
+  .command("diff")
+  .description("print the fields and the memory that differ between two migration streams, or two save files")
+  .argument("<a>", "a file")
+  .argument("<b>", "another of the same kind")
+  .option(...OFFSET)
+  .action(diffCommand);
 
 program
   .command("qapi")

@@ -8,6 +8,8 @@ import type { Condition, Definition, DefinitionOf, Featured, Member, Named, Sche
 
 const WIDTH = 120;
 const BOTH = "@derive(Serialize, Deserialize)";
+/** For a type that has members. */
+const QAPI = "@serde({ qapi: true })";
 
 /** The names that are defined, or `all` for every condition to hold. */
 export type Defined = ReadonlySet<string> | "all";
@@ -71,8 +73,12 @@ class Generator {
   #definition(definition: Definition): string {
     const docs = readDocs(definition.doc);
     const name = this.#names.of(definition.name);
-    const comment = (listed: readonly Featured[] = []): string =>
-      this.#comment(definition, this.#withList(docs, listed), docs, [docs.since && `@since ${docs.since}`, BOTH]);
+    const comment = (listed: readonly Featured[] = [], options?: string): string =>
+      this.#comment(definition, this.#withList(docs, listed), docs, [
+        docs.since && `@since ${docs.since}`,
+        BOTH,
+        options,
+      ]);
     switch (definition.kind) {
       case "enum": {
         const values = this.#enabled(definition.values);
@@ -90,10 +96,12 @@ class Generator {
       }
       case "struct": {
         const base = definition.base === undefined ? "" : ` extends ${this.#named(definition.base)}`;
-        return `${comment()}export interface ${name}${base} ${block(this.#members(definition.members, docs))}`;
+        return `${comment([], QAPI)}export interface ${name}${base} ${block(this.#members(definition.members, docs))}`;
       }
-      case "union":
-        return `${comment(this.#enabled(definition.branches))}export type ${name} = ${this.#union(definition, docs)};`;
+      case "union": {
+        const type = this.#union(definition, docs);
+        return `${comment(this.#enabled(definition.branches), type === "never" ? undefined : QAPI)}export type ${name} = ${type};`;
+      }
       default:
         return this.#operation(definition, docs);
     }
@@ -143,11 +151,15 @@ class Generator {
       );
       given = declare(
         "Arguments",
-        "@derive(Serialize)",
+        `@derive(Serialize) ${QAPI}`,
         (name) => `interface ${name}${given ? ` extends ${given}` : ""} ${block(members)}`,
       );
     } else if (members.length > 0) {
-      given = declare(isCommand ? "Arguments" : "EventData", BOTH, (name) => `interface ${name} ${block(members)}`);
+      given = declare(
+        isCommand ? "Arguments" : "EventData",
+        `${BOTH} ${QAPI}`,
+        (name) => `interface ${name} ${block(members)}`,
+      );
     }
 
     const entries = [
@@ -164,6 +176,7 @@ class Generator {
       entries.push(
         ...[
           result && `returns: ${result},`,
+          operation.isOpen && "takesMore: true,",
           allowOob && "allowOob: true,",
           !successResponse && "successResponse: false,",
         ].filter((each) => typeof each === "string"),

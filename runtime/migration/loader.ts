@@ -91,7 +91,7 @@ export class Loader extends Walk {
 
   /** @internal Checks one source, and gives the value that its holder is to have. */
   restore(key: Key, declared: WireType, held: unknown, source: unknown): unknown {
-    this.enter(key, source);
+    this.enter(key, source, declared.isLink);
     let [type, live] = [declared, this.homeFor ? this.homeFor(source, held) : held];
     while (type.pick) {
       const member = type.pick(source) ?? mismatch("a member of the union", source);

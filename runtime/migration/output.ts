@@ -99,12 +99,18 @@ export class Output extends Saver implements PayloadWriter {
     }
   }
 
+  /** Writes the header of a subsection, if that is needed. */
+  startSubsection(self: Data, section: Section): boolean {
+    if (section.needed && !section.needed(self)) return false;
+    const name = new TextEncoder().encode(section.name);
+    this.append(Uint8Array.of(SUBSECTION, name.length, ...name));
+    this.uint32(section.version);
+    return true;
+  }
+
   #subsections(self: Data, { subsections }: Section, description: Description): void {
     for (const section of subsections) {
-      if (section.needed && !section.needed(self)) continue;
-      const name = new TextEncoder().encode(section.name);
-      this.append(Uint8Array.of(SUBSECTION, name.length, ...name));
-      this.uint32(section.version);
+      if (!this.startSubsection(self, section)) continue;
       this.#fields(self, section, description);
       this.#subsections(self, section, description);
     }

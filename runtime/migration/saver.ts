@@ -33,7 +33,7 @@ export class Saver extends Walk {
   /** Copies a binary's bytes, where views may share them. */
   declare copyBinary: ReturnType<NonNullable<Description["shareViews"]>> | undefined;
   #saved: [object: Data, hooks: MigrationHooks, place: Place | undefined][] | undefined;
-  #visits: Map<object, Visit> | undefined;
+  #visits: Map<object, Visit & { readonly isWhole: boolean }> | undefined;
 
   /** Runs a save, and then each `postSave` whose `preSave` has run. */
   run<Result>(save: () => Result): Result {
@@ -68,16 +68,18 @@ export class Saver extends Walk {
 
   /** Copies one value. */
   snapshot(key: Key, declared: WireType, value: unknown, reuse?: unknown): unknown {
-    this.enter(key, value);
+    this.enter(key, value, declared.isLink);
     let type = declared;
     while (type.pick) type = type.pick(value) ?? mismatch("a member of the union", value);
     const earlier = isObject(value) ? this.#visits?.get(value) : undefined;
     let result = earlier?.result;
     if (earlier && isObject(result) && sameLayout(earlier.type, type)) {
+      if (!earlier.isWhole) this.refuseCycle();
       SHARED.add(result);
     } else {
+      const { waits } = this;
       result = type.snapshot(this, value, reuse);
-      if (isObject(value)) (this.#visits ??= new Map()).set(value, { type, result });
+      if (isObject(value)) (this.#visits ??= new Map()).set(value, { type, result, isWhole: waits === this.waits });
     }
     this.leave();
     return result;

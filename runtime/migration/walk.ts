@@ -21,6 +21,8 @@ export interface Place {
   readonly key: Key;
   readonly value: unknown;
   readonly depth: number;
+  /** How many of those steps went along a list. */
+  readonly links?: number;
   readonly parent: Place | undefined;
 }
 
@@ -34,6 +36,8 @@ export class Walk {
   countsAll = false;
   /** How often the current value, or one around it, had to wait. */
   generation = 0;
+  /** How many jobs have had to wait. */
+  waits = 0;
   #queue: (() => void)[] | undefined;
   #base = 0;
 
@@ -47,6 +51,7 @@ export class Walk {
     const { place, generation } = this;
     if (!this.#queue) return this.whole(job);
     if ((place?.depth ?? 0) - this.#base < LEVELS_AT_ONCE) return job();
+    this.waits++;
     this.#queue.push(() => {
       [this.place, this.#base, this.generation] = [place, place!.depth, generation + 1];
       job();
@@ -63,13 +68,20 @@ export class Walk {
   }
 
   /** Steps into a value. A failure leaves `place` where it happened, so nothing has to be caught on the way. */
-  enter(key: Key, value?: unknown): void {
+  enter(key: Key, value?: unknown, isLink?: true): void {
     const parent = this.place;
     const depth =
       (parent?.depth ?? 0) + (this.countsAll || typeof key === "string" || typeof parent?.key !== "string" ? 1 : 0);
-    this.place = { key, value, depth, parent };
-    if (depth > MAX_DEPTH) refuse(`nested deeper than ${MAX_DEPTH} levels${ONLY_GRAPHS}`);
-    if (!isObject(value)) return;
+    const links = (parent?.links ?? 0) + (isLink ? 1 : 0);
+    this.place = { key, value, depth, links, parent };
+    if (depth - links > MAX_DEPTH) refuse(`nested deeper than ${MAX_DEPTH} levels${ONLY_GRAPHS}`);
+    // Far along a list, a look at each power of two finds a cycle in time.
+    if (isObject(value) && !(depth > MAX_DEPTH && links & (links - 1))) this.refuseCycle();
+  }
+
+  /** Refuses the current value if it is inside itself. */
+  refuseCycle(): void {
+    const { value, parent } = this.place!;
     let outer = parent;
     while (outer && outer.value !== value) outer = outer.parent;
     if (outer ?? value === this.root) refuse(`a cycle of references${ONLY_GRAPHS}`);

@@ -2,12 +2,14 @@ import {
   chmodSync,
   closeSync,
   existsSync,
+  ftruncateSync,
   openSync,
   realpathSync,
   renameSync,
   rmSync,
   statSync,
   writeFileSync,
+  writeSync,
 } from "node:fs";
 import { fileURLToPath } from "node:url";
 
@@ -21,7 +23,8 @@ export function writeWholeFile(place: string | URL, pieces: Iterable<string | Ui
   try {
     const file = openSync(temporary ?? target, "w", old?.mode);
     try {
-      for (const piece of pieces) writeFileSync(file, piece);
+      if (temporary) writeWithHoles(file, pieces);
+      else for (const piece of pieces) writeFileSync(file, piece);
     } finally {
       closeSync(file);
     }
@@ -31,4 +34,18 @@ export function writeWholeFile(place: string | URL, pieces: Iterable<string | Ui
     if (temporary && existsSync(temporary)) rmSync(temporary);
     throw error;
   }
+}
+
+/** A large piece that is all zeros is not written, so that a guest's unused memory takes no room on the disk. */
+function writeWithHoles(file: number, pieces: Iterable<string | Uint8Array>): void {
+  let size = 0;
+  for (const piece of pieces) {
+    const bytes = typeof piece === "string" ? Buffer.from(piece) : piece;
+    const isHole =
+      bytes.length >= 1 << 16 && bytes[0] === 0 && Buffer.compare(bytes.subarray(1), bytes.subarray(0, -1)) === 0;
+    for (let done = isHole ? bytes.length : 0; done < bytes.length;)
+      done += writeSync(file, bytes, done, Math.min(bytes.length - done, 1 << 30), size + done);
+    size += bytes.length;
+  }
+  ftruncateSync(file, size);
 }

@@ -1,7 +1,8 @@
 import { staticsOf } from "../statics.js";
-import { finish, publicError } from "./error.js";
+import { finish, pathOf, publicError, SerdeError } from "./error.js";
 import { reading, type Mode } from "./mode.js";
 import { parseQObject } from "./parse.js";
+import { takeAbsent } from "./qapi.js";
 import type { QObject } from "./qobject.js";
 import { printQObject } from "./stringify.js";
 
@@ -74,9 +75,28 @@ export function fromQObject(type: object, input: unknown): unknown {
   return reading.mode === "exact" ? read(type, input) : readIn("exact", type, input);
 }
 
-/** The same for data from a program that may be newer than the type. `subject` names it in an error. */
-export function fromNewerQObject<Value>(type: Deserializer<Value>, input: unknown, subject: string): Value {
-  return readIn("open", type, input, subject) as Value;
+/** The same for data from a program of another version. `subject` names it in an error. `missing` has the members that it lacks. */
+export function fromPeer<Value>(
+  type: Deserializer<Value>,
+  input: unknown,
+  subject: string,
+): { value: Value; missing: string[] } {
+  const value = readIn("open", type, input, subject) as Value;
+  return { value, missing: takeAbsent(value).map(pathOf) };
+}
+
+/** `toQObject` for such a program. With `takesMore`, the value's other members are passed on, and not refused. */
+export function toPeer<Value>(type: Serializer<Value>, value: Value, takesMore: boolean): QObject {
+  const outer = { ...reading, takesMore: reading.takesMore };
+  Object.assign(reading, { mode: "open", takesMore: takesMore ? value : undefined });
+  try {
+    const written = toQObject(type, value);
+    const [path] = takeAbsent(written);
+    if (path) throw new SerdeError(nameOf(type), pathOf(path), "a value", "nothing");
+    return written;
+  } finally {
+    Object.assign(reading, outer);
+  }
 }
 
 /** A value as JSON, on one line or with `indent` spaces for each level. */

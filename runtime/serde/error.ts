@@ -78,9 +78,8 @@ export function mismatchAt(error: unknown, key: Key): Mismatch {
   return mismatch;
 }
 
-/** A failure as users see it. */
-export function publicError(subject: string, error: unknown): SerdeError {
-  const { keys, expected, found, cause } = mismatchAt(error, undefined);
+/** Some keys, the outermost first, as `drives[1].size`. */
+export function pathOf(keys: readonly Key[]): string {
   const steps = keys.map((key) =>
     key === undefined
       ? ""
@@ -88,9 +87,15 @@ export function publicError(subject: string, error: unknown): SerdeError {
         ? `.${key}`
         : `[${JSON.stringify(key)}]`,
   );
+  return steps.join("").replace(/^\./, "");
+}
+
+/** A failure as users see it. */
+export function publicError(subject: string, error: unknown): SerdeError {
+  const { keys, expected, found, cause } = mismatchAt(error, undefined);
   return new SerdeError(
     subject,
-    steps.reverse().join("").replace(/^\./, ""),
+    pathOf([...keys].reverse()),
     expected,
     found,
     cause === undefined ? undefined : { cause },

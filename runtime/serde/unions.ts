@@ -2,7 +2,7 @@ import { isObject, isPlain, own, put, type Data } from "../migration/values.js";
 import { asDict, type Converter } from "./collections.js";
 import { giveUp, Mismatch, unexpected, within, type Key } from "./error.js";
 import { listOf } from "./leaves.js";
-import { reading } from "./mode.js";
+import { ABSENT, reading } from "./mode.js";
 import type { QDict, QObject } from "./qobject.js";
 import { converting, flatten } from "./structs.js";
 
@@ -98,6 +98,7 @@ function merged(first: unknown, second: unknown): unknown {
 /** Refuses a dictionary whose `tag` is none of `known`. A newer program's is passed on as it is. */
 export function unknownTag<Value = never>(dict: Data, key: Key, tag: string, known: readonly unknown[]): Value {
   if (reading.mode === "open" && typeof own(dict, tag) === "string") return dict as Value;
+  if (reading.mode === "open" && own(dict, tag) === undefined) return { ...dict, [tag]: ABSENT } as Value;
   return converting(key, () => unexpected(listOf(known), own(dict, tag), tag));
 }
 

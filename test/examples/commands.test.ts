@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Project, root, run, succeeds } from "../support/project.js";
-import { hasQemu } from "../support/streams.js";
+import { QEMUS } from "../support/streams.js";
 
 const traces = ["pl011", "hpet"].flatMap((device) =>
   [1, 2, 3].map((seed) => `test/data/qemu/${device}-portable-${seed}.jsonl`),
@@ -63,8 +63,9 @@ test("the HPET example carries a periodic timer over a save", async () => {
   ]);
 });
 
-test.skipIf(!hasQemu)("demo:qemu carries both devices from one QEMU to another", async () => {
-  const output = await succeeds(run("npm", ["run", "-s", "demo:qemu"]));
+test.for(QEMUS)("demo:qemu carries both devices from one QEMU $version to another", async ({ version, env }) => {
+  const output = await succeeds(run("npm", ["run", "-s", "demo:qemu"], { env }));
+  expect(output).toContain(`with QEMU ${version}`);
   expect(output.match(/as expected/g)).toHaveLength(7);
 });
 
@@ -83,8 +84,8 @@ test("without QEMU, demo:qemu says what to install", async () => {
   });
 });
 
-test.skipIf(!hasQemu)("demo:qmp talks to a real QEMU", async () => {
-  const output = await succeeds(run("npm", ["run", "-s", "demo:qmp"]));
+test.for(QEMUS)("demo:qmp talks to a real QEMU $version", async ({ env }) => {
+  const output = await succeeds(run("npm", ["run", "-s", "demo:qmp"], { env }));
   expect(output).toMatch(
     /prelaunch.\n.*running.\n.*"größer".*\n.*18446744073709551615.\n.*GenericError: .*not found\n$/,
   );

@@ -80,3 +80,8 @@ test("a faulty schema exits 1 with the file and the line, and writes nothing", a
   expect((await qapi(project, "a.json", "--out", "b.json")).stderr).toMatch(/would be overwritten/);
   expect([project.read("old.ts"), readdirSync(project.directory).length]).toEqual(["old", 4]);
 });
+
+test("a schema that defines nothing gets a warning", async () => {
+  const result = await qapi(new Project({ "empty.json": "# nothing\n" }), "empty.json");
+  expect(result).toMatchObject({ status: 0, stderr: expect.stringContaining("empty.json defines nothing") });
+});

@@ -1,9 +1,11 @@
 import fc from "fast-check";
 import { closeSync, openSync, readdirSync, readFileSync, truncateSync, writeSync } from "node:fs";
 import { join } from "node:path";
+import { saveState } from "qderive";
 import { MigrationStream, StreamError } from "qderive/qemu";
 import { expect, test } from "vitest";
 import { Pl011 } from "../../examples/pl011/src/pl011.js";
+import { load } from "../support/load.js";
 import { cli, node, Project, succeeds } from "../support/project.js";
 import { data, recorded, STREAMS } from "../support/streams.js";
 
@@ -44,10 +46,49 @@ test("a section of another length leaves all else as it was, and the result open
   stream.load("pl011", uart);
   stream.replace("pl011", uart);
   const { payloadOffset: at } = stream.sections.find(({ name }) => name === "pl011");
-  expect(Buffer.concat([bytes.subarray(0, at + 124), bytes.subarray(at + 149)]).equals(stream.toBytes())).toBe(true);
+  const sections = Buffer.concat([
+    bytes.subarray(0, at + 124),
+    bytes.subarray(at + 149, bytes.lastIndexOf('{"page_size"') - 4),
+  ]);
+  expect(sections.equals(stream.toBytes().subarray(0, sections.length))).toBe(true);
+  const { "pl011/clock": clock, ...fields } = MigrationStream.open(bytes).decode("pl011");
+  expect([MigrationStream.open(stream.toBytes()).decode("pl011"), typeof clock]).toEqual([fields, "object"]);
+});
+
+test("a payload that QEMU's description does not fit is described by its class, or as bytes", () => {
+  const stream = MigrationStream.open(recorded(STREAMS.hpet));
+  const { Device } = load(`@derive(ToMigrationState) class Part { on = true; }
+    @derive(ToMigrationState) @vmstate({ name: "hpet", version: 3, subsections: [{ name: "hpet/more" }] }) export class Device {
+      @vmstate({ unusedBefore: 1 }) count: u8 = 7;
+      @vmstate({ length: 2 }) readonly words = Uint16Array.of(1, 2);
+      @vmstate({ length: 2 }) parts = [new Part(), new Part()];
+      @vmstate({ subsection: "hpet/more" }) text = "a";
+    }`);
+  stream.replace("hpet", new Device());
+  stream.replacePayload("timer", Uint8Array.of(1, 2));
+  stream.edit("hpet", { "parts[1].on": false, words: [8, 9] });
   const again = MigrationStream.open(stream.toBytes());
-  expect([again.payload("pl011").length, again.sections.length]).toEqual([124, stream.sections.length]);
-  expect(() => again.decode("pl011")).toThrow(/does not match the stream's description/);
+  expect([again.decode("hpet"), again.decode("timer")]).toEqual([
+    {
+      unused: Uint8Array.of(0),
+      count: 7,
+      words: [8, 9],
+      parts: [{ on: true }, { on: false }],
+      "hpet/more": { text: Uint8Array.of(0, 0, 0, 1, 97) },
+    },
+    { data: Uint8Array.of(1, 2) },
+  ]);
+});
+
+test.each([
+  [{ num_timers: 256 }, "takes an integer from 0 to 255, not 256"],
+  [{ "timer[0].cmp": -1 }, "takes an integer from 0 to 18446744073709551615"],
+  [{ "timer[0].cpm": 1 }, 'no field "timer[0].cpm". It has: timer[0].tn, timer[0].config, timer[0].cmp'],
+  [{ "timer[3].cmp": 1 }, "no field"],
+])("the edit %j is refused, and changes nothing", (change, message) => {
+  const stream = MigrationStream.open(recorded(STREAMS.hpet));
+  expect(() => stream.edit("hpet", { isr: 1, ...change })).toThrow(message);
+  expect(recorded(STREAMS.hpet).equals(stream.toBytes())).toBe(true);
 });
 
 const pc = recorded(STREAMS.hpet);
@@ -59,15 +100,83 @@ test.each([
   ["compress", part.payloadOffset, [hex("0000000000000100")]],
   ["multifd", part.payloadOffset, [hex("0000000000000200")]],
   ["lies in no block", part.payloadOffset, [hex("0000000100000002"), named("pc.ram"), hex("00")]],
-  ["postcopy", start.offset, [hex("08 0003 0000")]],
+  ["postcopy", start.offset, [hex("08 0004 0000")]],
   [
-    "x-ignore-shared",
+    "x-unheard-of",
     start.offset,
-    [hex("05"), named("configuration/capabilities"), hex("00000001 00000001"), named("x-ignore-shared")],
+    [hex("05"), named("configuration/capabilities"), hex("00000001 00000001"), named("x-unheard-of")],
   ],
   ['"block" is sent in parts', start.offset, [hex("01 00000063"), named("block"), hex("00000000 00000001")]],
 ])("a stream is refused by name and offset: %s", (name, at, pieces) => {
   expect(() => MigrationStream.open(inserted(at, ...pieces))).toThrow(new RegExp(`^at offset ${at}: .*${name}`));
+});
+
+test("the last record of a page counts, and any range of RAM is read and written", () => {
+  const { payloadOffset, payloadLength } = MigrationStream.open(pc).sections.findLast(({ name }) => name === "ram");
+  const records = [
+    hex("0000000000001008"),
+    named("pc.ram"),
+    Buffer.alloc(4096, 1),
+    hex("0000000000002028"),
+    Buffer.alloc(4096, 2),
+    hex("0000000000003022 03"),
+  ];
+  const stream = MigrationStream.open(inserted(payloadOffset + payloadLength - 8, ...records));
+  const model = stream.readRam("pc.ram", 0, 0x6000);
+  expect([1, 2, 3].map((page) => model[page * 4096 + 5])).toEqual([1, 2, 3]);
+  const range = fc.tuple(fc.nat(0x3fff), fc.nat(0x2000));
+  fc.assert(
+    fc.property(range, fc.nat(255), range, ([at, length], byte, [from, count]) => {
+      stream.writeRam("pc.ram", at, new Uint8Array(length).fill(byte));
+      model.fill(byte, at, at + length);
+      return [stream, MigrationStream.open(stream.toBytes())].every((each) =>
+        Buffer.from(each.readRam("pc.ram", from, count)).equals(model.subarray(from, from + count)),
+      );
+    }),
+    { seed: 1, numRuns: 60 },
+  );
+  expect(() => stream.readRam("pc.ram", 2 ** 40, 1)).toThrow(/has \d+ bytes/);
+});
+
+test("a libvirt save image keeps its header, and one that is compressed or unfinished is refused", () => {
+  const image = (magic, format) =>
+    Buffer.concat([
+      Buffer.from(magic),
+      hex(`02000000 0a000000 01000000 0${format}000000`),
+      Buffer.alloc(60),
+      Buffer.from("<domain/>\0"),
+      pc,
+    ]);
+  const project = new Project();
+  const stream = MigrationStream.open(image("LibvirtQemudSave", 0));
+  stream.writeFile(project.path("out"));
+  expect([readFileSync(project.path("out")).equals(image("LibvirtQemudSave", 0)), pc.equals(stream.toBytes())]).toEqual(
+    [true, true],
+  );
+  expect(() => MigrationStream.open(image("LibvirtQemudSave", 3))).toThrow(
+    "at offset 28: this libvirt save image is compressed with xz",
+  );
+  expect(() => MigrationStream.open(image("LibvirtQemudPart", 0))).toThrow("never finished");
+  for (let keep = 0; keep < 120; keep++)
+    expect(() => MigrationStream.open(image("LibvirtQemudSave", 0).subarray(0, keep))).toThrow(StreamError);
+});
+
+test("qderive diff compares two save files, and tells trouble from a difference", async () => {
+  const { Board } = load(
+    "@derive(ToMigrationState) export class Board { pc = 0; stack: number[] = []; readonly ram = new Uint16Array(4096); }",
+  );
+  const changed = Object.assign(new Board(), { pc: 2, stack: [5] });
+  changed.ram[1000] = 0x101;
+  const project = new Project({ a: saveState(new Board()), b: saveState(changed), stream: pc });
+  const diff = (...names) => project.node([cli, "diff", ...names]);
+  expect(
+    await Promise.all([diff("a", "a"), diff("a", "b"), diff("a", "stream"), diff("a", "package.json")]),
+  ).toMatchObject([
+    { status: 0, output: "" },
+    { status: 1, output: "state.pc: 0 -> 2\nstate.stack[0]: absent -> 5\nstate.ram: bytes 0x7d0 to 0x7d1 differ\n" },
+    { status: 2 },
+    { status: 2, stderr: expect.stringContaining("package.json") },
+  ]);
 });
 
 test("a command that only talks to the other end is passed on", () => {

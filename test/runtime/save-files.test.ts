@@ -191,7 +191,10 @@ test("a view into memory that is not saved is not loaded over another part of it
 
 describe("limits", () => {
   const SHAPES = {
-    "a list of instances": ["next: A | null = null;", (A, inner) => Object.assign(new A(), { next: inner ?? null })],
+    "a list whose link is not its last field": [
+      "next: A | null = null; id: u8 = 0;",
+      (A, inner) => Object.assign(new A(), { next: inner ?? null }),
+    ],
     "a tree of instances": [
       "children: A[] = [];",
       (A, inner) => Object.assign(new A(), { children: inner ? [inner] : [] }),
@@ -236,7 +239,7 @@ describe("limits", () => {
   });
 
   test("bytes that nest without end are refused", () => {
-    expect(() => decodePayload(make("next: A | null = null;"), new Uint8Array(100_000).fill(1))).toThrow(
+    expect(() => decodePayload(make("next: A | null = null; id: u8 = 0;"), new Uint8Array(100_000).fill(1))).toThrow(
       /nested deeper than 1024/,
     );
   });

@@ -1,7 +1,8 @@
+import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { gunzipSync } from "node:zlib";
-import { root, run } from "./project.js";
+import { root } from "./project.js";
 
 export const data = join(root, "test/data/qemu");
 export const STREAMS = { pl011: "virt-7.2.stream.gz", hpet: "pc-i440fx-7.2.stream.gz" };
@@ -9,10 +10,15 @@ export const STREAMS = { pl011: "virt-7.2.stream.gz", hpet: "pc-i440fx-7.2.strea
 /** A recorded stream, in a buffer of its own. */
 export const recorded = (name) => gunzipSync(readFileSync(join(data, name)));
 
-/** Whether both of the QEMU programs that the examples start are installed. */
-export const hasQemu = await Promise.all(
-  ["arm", "x86_64"].map((target) => run(`qemu-system-${target}`, ["--version"])),
-).then(
-  () => true,
-  () => false,
-);
+const FOLDERS = ["", join(root, ".cache/qemu-10/bin")];
+
+/** Each QEMU that has both of the programs that the examples start: the installed one, and that of unpack-qemu-10.sh. */
+export const QEMUS = FOLDERS.flatMap((folder) => {
+  const outputs = ["arm", "x86_64"].map(
+    (target) => spawnSync(join(folder, `qemu-system-${target}`), ["--version"]).stdout,
+  );
+  const version = outputs.every(Boolean) && /version (\d+\.\d+)/.exec(String(outputs[0]))[1];
+  return version ? { version, folder, env: { PATH: [folder, process.env.PATH].filter(Boolean).join(delimiter) } } : [];
+});
+
+if (process.env.QDERIVE_NEEDS_QEMU && QEMUS.length < FOLDERS.length) throw new Error("A version of QEMU is missing.");

@@ -85,7 +85,7 @@ export class Pl011Registers {
   write(register: Register, value: u32): void {
     switch (register) {
       case Register.DR:
-        if (this.control.loopback) this.enqueue(value);
+        if (this.control.loopback) this.enqueue(value & 0xff);
         // Sending takes no time, so the transmitter is ready again at once.
         this.setInterrupt(Interrupt.Transmit, true);
         break;
@@ -96,10 +96,10 @@ export class Pl011Registers {
         this.irdaCounter = value;
         break;
       case Register.IBRD:
-        this.integerDivisor = value;
+        this.integerDivisor = value & 0xffff;
         break;
       case Register.FBRD:
-        this.fractionalDivisor = value;
+        this.fractionalDivisor = value & 0x3f;
         break;
       case Register.LCR_H:
         this.writeLineControl(LineControl.fromRaw(value));

@@ -6,6 +6,7 @@ import type { StateField } from "./collect-fields.js";
 import { planCast, planConversion, staticTypeOf, type Planned } from "./conversions.js";
 import { initialValueOf } from "./initial-value.js";
 import { originsIn } from "./plan-graph.js";
+import { stateNameOf } from "./saved-class.js";
 import type { Usage, WirePlanner } from "./wire-planner.js";
 import { scalarWire } from "./wire-primitives.js";
 import { mayBeNullish } from "./wire-unions.js";
@@ -30,8 +31,8 @@ export interface PlannedField extends StateField, Planned {
   readonly elements: (TypeShape & { kind: "typedArray" }) | undefined;
 }
 
-/** Plans a field. One that cannot be saved is reported and left out. */
-export function planField(stateField: StateField, planner: WirePlanner): PlannedField | undefined {
+/** Plans a field. One that cannot be saved is reported and left out. With `isLast`, nothing follows it in its class's payload. */
+export function planField(stateField: StateField, planner: WirePlanner, isLast = false): PlannedField | undefined {
   const { field } = stateField;
   const { cx } = planner;
   const [state] = field.attributes(migrationState);
@@ -39,7 +40,7 @@ export function planField(stateField: StateField, planner: WirePlanner): Planned
   const options = use?.options ?? {};
   checkConflicts(state, use, cx);
   try {
-    const planned = planType(stateField, state, use, planner);
+    const planned = planType(stateField, state, use, planner, isLast);
     if (!planned) return undefined;
     const isConverted = state?.options.into ?? state?.options.tryInto;
     const { type } = field;
@@ -107,15 +108,18 @@ function planType(
   state: StateUse | undefined,
   use: WireUse | undefined,
   planner: WirePlanner,
+  isLast: boolean,
 ): Planned | undefined {
-  const { cx } = planner;
+  const { cx, input } = planner;
   const { clone = false, into, tryInto, factory } = state?.options ?? {};
-  const { length, lengthField } = use?.options ?? {};
+  const { length, lengthField, list, pointers } = use?.options ?? {};
   const type = withUndefined(typeOf(field, owner, planner), field.optional);
   const isLate =
     !field.initializer && !field.parameter && !splitNullish(type).undefined && !isAssignedInConstructor(field, owner);
   const usage: Usage = {
     length: lengthField === undefined ? length : quote`length`,
+    list: list || undefined,
+    pointers: pointers || undefined,
     pinned: field.readonly,
     replaceable: !field.readonly || isLate,
     factory,
@@ -125,9 +129,18 @@ function planType(
 
   planner.usedFactory = false;
   const target = into ?? tryInto;
+  const { present } = splitNullish(type);
+  const isLink =
+    isLast &&
+    !state &&
+    !use &&
+    !isLate &&
+    present.kind === "class" &&
+    present.declaration === input &&
+    input.generics.names.length === 0;
   const planned = target
     ? planConversion(field, type, target, usage, planner, into && state!.spanOf("into"))
-    : { wire: planner.plan(type, usage), saved: type };
+    : { wire: (isLink && planner.link(type, usage, stateNameOf(input))) || planner.plan(type, usage), saved: type };
   if (!planned) return undefined;
   if (factory && !planner.usedFactory && !clone && !target) {
     cx.error(state!.spanOf("factory"), `\`${field.name}\` holds no instance of a class for \`factory\` to make.`, {

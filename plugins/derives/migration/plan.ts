@@ -1,4 +1,5 @@
 import type { Context, DeriveInput } from "../../macro/api.js";
+import { vmstate } from "./attributes.js";
 import { checkState } from "./check.js";
 import { collectFields } from "./collect-fields.js";
 import { planField, type PlannedField } from "./plan-field.js";
@@ -25,7 +26,8 @@ export function planState(input: DeriveInput, cx: Context): StatePlan {
   const collected = collectFields(input, cx);
   const { saved, omitted } = collected;
   const planner = new WirePlanner(input, cx);
-  const fields = saved.flatMap((field) => planField(field, planner) ?? []);
+  const last = input.options(vmstate)?.subsections ? undefined : saved.at(-1);
+  const fields = saved.flatMap((field) => planField(field, planner, field === last) ?? []);
   const main = readSections(input, fields, cx);
   checkState(input, main, cx);
   return {

@@ -3,6 +3,7 @@ import {
   describeType,
   isFunctionField,
   quote,
+  raw,
   savedValueOf,
   splitNullish,
   textClassOf,
@@ -30,6 +31,9 @@ import { Unsaveable, type Shape, type Wire } from "./wire.js";
 export interface Usage {
   /** Its fixed length, or the code for one that is known at run time. It holds for the outermost array alone. */
   readonly length?: number | Tokens | undefined;
+  /** How QEMU writes the outermost array: as a `QTAILQ`, and with null pointers. */
+  readonly list?: boolean | undefined;
+  readonly pointers?: boolean | undefined;
   /** The field is `readonly`, so a buffer in it is never replaced. */
   readonly pinned?: boolean;
   /** The live state may lack a value here, or hold another. */
@@ -84,6 +88,15 @@ export class WirePlanner {
     }
   }
 
+  /** The last field of a node, where it holds the next node or nothing. `name` is that under which the nodes' class is saved. */
+  link(type: TypeShape, usage: Usage, name?: string): Wire | undefined {
+    const { present, null: mayBeNull, undefined: mayLack } = splitNullish(type);
+    if (mayBeNull === mayLack || usage.factory) return undefined;
+    const { code, shape } = this.plan(present, { ...usage, replaceable: true });
+    const end = mayBeNull ? "null" : "undefined";
+    return { code: this.#call("link", [code, raw(end), name]), shape: ["union", [end, shape]] };
+  }
+
   #call(name: string, parameters: readonly Quotable[], options: Entries = {}): Tokens {
     return quote`${helper(this.cx, name)}(#(${[...parameters, optionsArgument(options)]}),*)`;
   }
@@ -111,7 +124,9 @@ export class WirePlanner {
   }
 
   #spellOut(type: TypeShape, usage: Usage, tagged: boolean): Wire {
-    const { length, ...inner } = usage;
+    const { length, list, pointers, ...inner } = usage;
+    if ((list ?? pointers) && type.kind !== "array")
+      throw new Unsaveable(`\`${list ? "list" : "pointers"}\` is for an array`, "remove it");
     const sized = (shape: Shape): Shape => (typeof length === "number" ? { length, of: shape } : shape);
     const immutable = ("readonly" in type && type.readonly) || undefined;
     const element = (part: TypeShape, key: Tokens): Wire => this.plan(part, { ...inner, key, replaceable: true });
@@ -126,8 +141,18 @@ export class WirePlanner {
           shape: sized(type.name),
         };
       case "array": {
-        const { code, shape } = element(type.element, quote`number`);
-        return { code: this.#call("array", [code], { length, immutable }), shape: sized(["array", shape]) };
+        const { present, null: mayBeNull, undefined: mayLack } = splitNullish(type.element);
+        if (pointers && (!mayBeNull || mayLack))
+          throw new Unsaveable("`pointers` is for elements of a type `T | null`", "remove it");
+        if (list && length !== undefined) throw new Unsaveable("a `list` has no length", "remove one of the two");
+        const wire = element(pointers ? present : type.element, quote`number`);
+        const { code, shape }: Wire = pointers
+          ? { code: this.#call("pointer", [wire.code]), shape: ["union", ["null", wire.shape]] }
+          : wire;
+        return {
+          code: this.#call(list ? "markedList" : "array", [code], { length, immutable }),
+          shape: sized(["array", shape]),
+        };
       }
       case "tuple": {
         if (type.rest ?? (type.required ?? Infinity) < type.elements.length) return this.#untyped();
@@ -258,14 +283,16 @@ export class WirePlanner {
     const properties = listed.map((field) => {
       if (service && !isFunctionField(field)) return { field, wire: this.#untyped() };
       if (field.computed) throw new Unsaveable(`\`${name}\` has the computed key \`${field.name}\``);
-      const wire = this.plan(withUndefined(field.type, field.optional), {
+      const own = withUndefined(field.type, field.optional);
+      const inner = {
         ...usage,
         key: quote`string`,
         pinned: field.readonly,
         replaceable: true,
         isInferred: !field.annotation,
-      });
-      return { field, wire };
+      };
+      const isLink = field === listed.at(-1) && type.kind === "object" && splitNullish(own).present === type;
+      return { field, wire: (isLink && this.link(own, inner)) || this.plan(own, inner) };
     });
     const list = properties.map(
       ({ field, wire }) => quote`[${field.name}, ${wire.code}#(, ${field.optional ? "optional" : undefined})?]`,
@@ -358,7 +385,7 @@ export class WirePlanner {
 }
 
 function isWorthAName(type: TypeShape, usage: Usage): boolean {
-  if (usage.length !== undefined || usage.leaf) return false;
+  if (usage.length !== undefined || usage.leaf || (usage.list ?? usage.pointers)) return false;
   if (type.kind === "class") return usage.clone === true;
   if (type.kind === "object") return (type.alias ?? type.declaration) !== undefined && !isStateInterface(type);
   const parts = type.kind === "union" ? type.members : [type];

@@ -14,6 +14,7 @@ export const serde = defineAttribute("serde", {
     tag: "string",
     content: "string",
     untagged: "flag",
+    qapi: "flag",
     min: "constant",
     max: "constant",
     minLength: "integer",
@@ -22,7 +23,7 @@ export const serde = defineAttribute("serde", {
     check: "expression",
   },
   optionsOn: {
-    type: ["rename", "renameAll", "default", "denyUnknownFields", "tag", "content", "untagged"],
+    type: ["rename", "renameAll", "default", "denyUnknownFields", "tag", "content", "untagged", "qapi"],
     field: ["rename", "default", "skip", "flatten", "with", "min", "max", "minLength", "maxLength", "pattern", "check"],
     variant: ["rename"],
   },

@@ -14,8 +14,8 @@ const CONFLICTS: readonly (readonly [Option, Option])[] = [
 /** The options that each kind of type has a use for. */
 const USEFUL: Readonly<Record<string, readonly Option[]>> = {
   class: ["renameAll", "default", "denyUnknownFields", "tag"],
-  object: ["renameAll", "default", "denyUnknownFields"],
-  union: ["renameAll", "default", "denyUnknownFields", "tag", "content", "untagged"],
+  object: ["renameAll", "default", "denyUnknownFields", "qapi"],
+  union: ["renameAll", "default", "denyUnknownFields", "tag", "content", "untagged", "qapi"],
   enum: ["renameAll"],
 };
 

@@ -46,7 +46,9 @@ function both(schema: Schema, more: Keywords): Schema {
   const own = asKeywords(schema);
   if (added.some((key) => own[key] !== undefined && !/^m(?:in|ax)/.test(key))) return { allOf: [own, more] };
   const tighter = (key: string): unknown =>
-    own[key] === undefined ? more[key] : Math[key.startsWith("min") ? "max" : "min"](own[key] as number, more[key] as number);
+    own[key] === undefined
+      ? more[key]
+      : Math[key.startsWith("min") ? "max" : "min"](own[key] as number, more[key] as number);
   return { ...own, ...Object.fromEntries(added.map((key) => [key, tighter(key)])) };
 }
 

@@ -40,6 +40,10 @@ export function structBody(
     const writes = members
       .flatMap((member) => fields.write(member, words.get(source, member.field.name)))
       .concat(others(source, dict, taken));
+    if (options.qapi)
+      writes.push(
+        quote`${words.helper("otherArguments")}(${source}, ${dict}, [#(${members.map(({ field }) => field.name)}),*], ${depth} + 1);`,
+      );
     const start = quote`const ${dict}: ${cx.importType("qderive", "QDict")} = {};`;
     return open(
       source,
@@ -54,6 +58,12 @@ export function structBody(
     const reading = fields.read(member, false);
     if (reading?.test)
       assignments.push(quoteSpanned(field)`if (${reading.test}) ${words.set(result, field.name, reading.value)}`);
+    else if (reading && options.qapi)
+      entries.push(
+        quoteSpanned(
+          field,
+        )`${field.key}: ${words.helper("absent")}(${words.get(dict, member.name)}) ?? ${reading.value}`,
+      );
     else if (reading) entries.push(quoteSpanned(field)`${field.key}: ${reading.value}`);
     // A field that is `T | undefined` has its key either way.
     if (!field.optional && member.optional && (!reading || reading.test)) entries.push(quote`${field.key}: undefined`);

@@ -1,29 +1,22 @@
 import type { DecodedValue } from "../../../runtime/qemu/stream/decode.js";
 import { StreamError } from "../../../runtime/qemu/stream/error.js";
-import { MigrationStream } from "../../../runtime/qemu/stream/migration-stream.js";
+import type { MigrationStream } from "../../../runtime/qemu/stream/migration-stream.js";
 import type { StreamSection } from "../../../runtime/qemu/stream/scan.js";
 import { jsonNumber, summarize } from "./json-values.js";
 
-/** A migration stream as JSON, read by its own description. Throws a `StreamError` for a damaged one. */
-export function inspectStream(path: string, full: boolean): unknown {
-  const stream = MigrationStream.open(path);
-  try {
-    const ram = stream.sections.filter(({ kind }) => kind !== "device");
-    return {
-      machine: stream.machine ?? null,
-      pageSize: stream.pageSize,
-      ram: {
-        sections: ram.length,
-        bytes: ram.reduce((sum, { payloadLength }) => sum + payloadLength, 0),
-        blocks: stream.ramBlocks,
-      },
-      devices: stream.sections
-        .filter(({ kind }) => kind === "device")
-        .map((section) => deviceOf(stream, section, full)),
-    };
-  } finally {
-    stream.close();
-  }
+/** A migration stream as JSON, read by its own description. */
+export function inspectStream(stream: MigrationStream, full: boolean): unknown {
+  const ram = stream.sections.filter(({ kind, name }) => kind !== "device" && name === "ram");
+  return {
+    machine: stream.machine ?? null,
+    pageSize: stream.pageSize,
+    ram: {
+      sections: ram.length,
+      bytes: ram.reduce((sum, { payloadLength }) => sum + payloadLength, 0),
+      blocks: stream.ramBlocks,
+    },
+    devices: stream.sections.filter(({ kind }) => kind === "device").map((section) => deviceOf(stream, section, full)),
+  };
 }
 
 function deviceOf(stream: MigrationStream, section: StreamSection, full: boolean): unknown {

@@ -1,40 +1,51 @@
-import { createReadStream, createWriteStream, mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { pipeline } from "node:stream/promises";
-import { createGunzip } from "node:zlib";
-import { InvalidError } from "../../../runtime/migration/invalid-error.js";
-import { StreamError } from "../../../runtime/qemu/stream/error.js";
+import { statSync } from "node:fs";
+import type { MigrationStream } from "../../../runtime/qemu/stream/migration-stream.js";
 import { inspectSave } from "./inspect-save.js";
 import { inspectStream } from "./inspect-stream.js";
 import { writeJson } from "./json-values.js";
-import { readBytes, readStart } from "./read-file.js";
-import { InputError } from "./terminal.js";
+import { withInput } from "./open-input.js";
+import { InputError, withProgress } from "./terminal.js";
+import { writeWhole } from "./write-file.js";
 
-/** Prints a save file or a migration stream as JSON. Either may be compressed with gzip. */
-export async function inspectCommand(file: string, { full = false }: { full?: boolean }): Promise<void> {
-  const directory = readStart(file).startsWith("\x1f\x8b") ? mkdtempSync(join(tmpdir(), "qderive-")) : undefined;
-  try {
-    const path = directory ? await unpack(file, join(directory, "unpacked")) : file;
-    // The reader of streams knows the files that hold one, and says so.
-    const isStream = /^(?:QEVM|Libv|QFI)/.test(readStart(path));
-    writeJson(isStream ? inspectStream(path, full) : inspectSave(readBytes(path), full), (text) =>
-      process.stdout.write(text),
-    );
-  } catch (error) {
-    throw error instanceof InvalidError || error instanceof StreamError
-      ? new InputError(`${file}: ${error.message}.`)
-      : error;
-  } finally {
-    if (directory) rmSync(directory, { recursive: true });
-  }
+export interface InspectOptions {
+  readonly full?: boolean;
+  readonly offset?: number;
+  readonly ram?: string;
+  readonly out?: string;
 }
 
-async function unpack(file: string, target: string): Promise<string> {
+const PIECE = 1 << 20;
+
+/** Prints a save file or a migration stream as JSON, or writes one block of a stream's RAM to a file. */
+export function inspectCommand(file: string, { full = false, offset, ram, out }: InspectOptions): Promise<void> {
+  return withInput(file, offset, (input) => {
+    if (ram === undefined || out === undefined)
+      return writeJson(input instanceof Uint8Array ? inspectSave(input, full) : inspectStream(input, full), (text) =>
+        process.stdout.write(text),
+      );
+    if (input instanceof Uint8Array) throw new InputError(`${file} is no migration stream, and has no blocks of RAM.`);
+    const [own, other] = [file, out].map((path) => statSync(path, { throwIfNoEntry: false }));
+    if (own?.ino === other?.ino && own?.dev === other?.dev)
+      throw new InputError(`${out} is the stream itself, and would be overwritten.`);
+    withProgress(`Writing ${out}`, (report) => writeWhole(out, piecesOf(input, ram, report)));
+  });
+}
+
+/** Each piece is in the same buffer. */
+function* piecesOf(
+  stream: MigrationStream,
+  block: string,
+  report: (done: number, total: number) => void,
+): Generator<Uint8Array> {
+  const size = stream.ramBlocks.find(({ name }) => name === block)?.size ?? 1;
+  const buffer = new Uint8Array(PIECE);
   try {
-    await pipeline(createReadStream(file), createGunzip(), createWriteStream(target));
-    return target;
+    for (let at = 0; at < size; at += PIECE) {
+      const length = Math.min(PIECE, size - at);
+      yield stream.readRam(block, at, length, buffer.subarray(0, length));
+      report(at, size);
+    }
   } catch (error) {
-    throw new InputError(`${file}: it could not be unpacked: ${(error as Error).message}.`);
+    throw error instanceof RangeError ? new InputError(error.message) : error;
   }
 }

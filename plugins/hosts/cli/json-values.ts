@@ -9,7 +9,7 @@ export function jsonNumber(value: number | bigint): number | string {
 
 /** A buffer as JSON: whole, or its length and its start. */
 export function summarize(type: string, elements: Uint8Array, full: boolean): object {
-  if (full || elements.length <= SHOWN) return { $type: type, values: Array.from(elements, jsonNumber) };
+  if (full || elements.length <= SHOWN) return { $type: type, values: elements };
   return { $type: type, length: elements.length, first: Array.from(elements.subarray(0, 16), jsonNumber) };
 }
 
@@ -24,6 +24,11 @@ export function writeJson(root: unknown, write: (text: string) => void): void {
   }
   function visit(value: unknown, margin: string): void {
     if (typeof value !== "object" || value === null) return add(JSON.stringify(value));
+    if (ArrayBuffer.isView(value)) {
+      add("[");
+      (value as Uint8Array).forEach((each, index) => add((index > 0 ? ", " : "") + JSON.stringify(jsonNumber(each))));
+      return add("]");
+    }
     const isList = Array.isArray(value);
     const keys = isList ? undefined : Object.keys(value);
     const parts: unknown[] = isList ? value : Object.values(value);

@@ -1,5 +1,6 @@
 import { realpathSync, statSync } from "node:fs";
 import { basename, normalize } from "pathe";
+import { QTYPE } from "../../qapi/check.js";
 import { generate } from "../../qapi/generate.js";
 import { readSchema } from "../../qapi/index.js";
 import type { Source } from "../../quote/token.js";
@@ -32,6 +33,8 @@ export function qapiCommand(file: string, { out, define = [], defineAll = false 
   if (out !== undefined && statSync(out, { throwIfNoEntry: false }) && sources.has(normalize(realpathSync(out))))
     throw new InputError(`${out} is a part of the schema, and would be overwritten.`);
 
+  if ([...result.schema.values()].every((each) => each === QTYPE))
+    process.stderr.write(`warning: ${file} defines nothing.\n`);
   const code = generate(result.schema, defineAll ? "all" : new Set(define), basename(file));
   if (out === undefined) process.stdout.write(code);
   else writeWhole(out, code);

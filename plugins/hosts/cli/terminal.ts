@@ -28,3 +28,20 @@ export function reportError(message: string): void {
 export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, "\ufffd");
 }
+
+/** Runs long work, and shows on a terminal how far it is. Work that ends within a moment shows nothing. */
+export function withProgress<Result>(
+  title: string,
+  work: (report: (done: number, total: number) => void) => Result,
+): Result {
+  let [next, isShown] = [performance.now() + 100, false];
+  try {
+    return work((done, total) => {
+      if (!process.stderr.isTTY || performance.now() < next) return;
+      [next, isShown] = [performance.now() + 100, true];
+      process.stderr.write(`\r${printable(title)}: ${Math.floor((100 * done) / total)}%`);
+    });
+  } finally {
+    if (isShown) process.stderr.write("\r\x1b[K");
+  }
+}

@@ -6,6 +6,7 @@ export { lazy, nullable, nullValue, oneOf, optional, undefinedValue, union } fro
 export { cast, converted } from "./convert.js";
 export { counted } from "./counted.js";
 export { map, record, set } from "./keyed.js";
+export { list, pointer } from "./links.js";
 export { bool } from "./numbers.js";
 export { date, object } from "./objects.js";
 export { state } from "./state.js";

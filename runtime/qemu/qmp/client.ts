@@ -1,10 +1,11 @@
 import { isObject, type Data } from "../../migration/values.js";
-import { fromNewerQObject, toQObject } from "../../serde/convert.js";
+import { fromPeer, toPeer, type Deserializer } from "../../serde/convert.js";
+import { SerdeError } from "../../serde/error.js";
 import { parseQObject } from "../../serde/parse.js";
 import type { QDict, QObject } from "../../serde/qobject.js";
 import { stringifyQObject } from "../../serde/stringify.js";
 import { QmpConnectionError, QmpError } from "./errors.js";
-import type { QmpCommand, QmpEvent, QmpGreeting, QmpTimestamp, QmpWaitOptions } from "./protocol.js";
+import type { QmpCommand, QmpEvent, QmpGreeting, QmpMismatch, QmpTimestamp, QmpWaitOptions } from "./protocol.js";
 import { Splitter } from "./splitter.js";
 import { openTransport, type QmpTarget, type Transport } from "./transport.js";
 import { Waits, type Wait } from "./waits.js";
@@ -15,6 +16,10 @@ export interface QmpConnectOptions extends QmpWaitOptions {
   readonly oob?: boolean;
   /** Receives what a listener throws, and the error for an event that does not fit its type. Without it they are uncaught. */
   readonly onError?: (error: unknown) => void;
+  /** Is told of each required member that a reply or an event lacks. That is passed on without the member. */
+  readonly onMismatch?: (mismatch: QmpMismatch) => void;
+  /** Makes such a reply or event an error. */
+  readonly strict?: boolean;
 }
 
 /** What `execute` takes. */
@@ -39,7 +44,7 @@ export class QmpClient {
   /** Resolves when the connection has ended, with the reason. */
   readonly closed: Promise<Error>;
   readonly #transport: Transport;
-  readonly #options: QmpWaitOptions & Pick<QmpConnectOptions, "onError">;
+  readonly #options: QmpConnectOptions;
   readonly #waits = new Waits();
   /** By id, the oldest first. One that nobody waits for any more stays until its reply comes. */
   readonly #replies = new Map<unknown, Wait<Data>>();
@@ -94,7 +99,9 @@ export class QmpClient {
     const { oob, signal, timeout = this.#options.timeout } = options;
     if (oob && !command.allowOob) throw new TypeError(`${name} cannot run out of band.`);
     const id = ++this.#lastId;
-    const values = command.arguments ? toQObject(command.arguments, args ?? {}) : (args as QDict | undefined);
+    const values = command.arguments
+      ? toPeer(command.arguments, args ?? {}, command.takesMore === true)
+      : (args as QDict | undefined);
     const text = stringifyQObject({
       [oob ? "exec-oob" : "execute"]: name,
       ...(values !== undefined && { arguments: values }),
@@ -108,7 +115,9 @@ export class QmpClient {
     });
     const { error, return: result } = reply;
     if (isObject(error)) throw new QmpError(name, String(error["class"]), String(error["desc"]));
-    return typeof given === "string" ? result : returns && fromNewerQObject(returns, result, `the reply to ${name}`);
+    return typeof given === "string"
+      ? result
+      : returns && this.#read(returns, result, `the reply to ${name}`, { command: name });
   }
 
   /** Calls `listener` for each such event, until the function that this gives is called. */
@@ -117,7 +126,7 @@ export class QmpClient {
     listener: (data: Payload, timestamp: QmpTimestamp) => void,
   ): () => void {
     return this.onAny((name, data, timestamp) => {
-      if (name === nameOf(event)) listener(dataOf(event, data), timestamp);
+      if (name === nameOf(event)) listener(this.#dataOf(event, data), timestamp);
     });
   }
 
@@ -137,7 +146,7 @@ export class QmpClient {
       this.onAny((name, raw) => {
         if (name !== nameOf(event)) return;
         try {
-          const data = dataOf(event, raw);
+          const data = this.#dataOf(event, raw);
           if (options.filter?.(data) ?? true) resolve(data);
         } catch (error) {
           reject(error);
@@ -186,6 +195,19 @@ export class QmpClient {
     }
   }
 
+  #dataOf<Payload>(event: QmpEvent<Payload> | string, data: QDict): Payload {
+    if (typeof event === "string") return data as Payload;
+    return (event.data && this.#read(event.data, data, `the event ${event.name}`, { event: event.name })) as Payload;
+  }
+
+  #read<Value>(type: Deserializer<Value>, input: unknown, subject: string, source: Omit<QmpMismatch, "path">): Value {
+    const { value, missing } = fromPeer(type, input, subject);
+    const { strict, onMismatch } = this.#options;
+    if (strict && missing[0] !== undefined) throw new SerdeError(subject, missing[0], "a value", "nothing");
+    for (const path of missing) this.#tell(() => onMismatch?.({ ...source, path }));
+    return value;
+  }
+
   /** A listener's failure is no reason to end the connection. */
   #tell(call: () => void): void {
     try {
@@ -201,9 +223,4 @@ export class QmpClient {
 
 function nameOf(event: QmpEvent<unknown> | string): string {
   return typeof event === "string" ? event : event.name;
-}
-
-function dataOf<Payload>(event: QmpEvent<Payload> | string, data: QDict): Payload {
-  if (typeof event === "string") return data as Payload;
-  return (event.data && fromNewerQObject(event.data, data, `the event ${event.name}`)) as Payload;
 }

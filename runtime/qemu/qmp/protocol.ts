@@ -5,6 +5,8 @@ export interface QmpCommand<Arguments, Result> {
   readonly name: string;
   readonly arguments?: Serializer<Arguments>;
   readonly returns?: Deserializer<Result>;
+  /** It takes more arguments than its schema lists. */
+  readonly takesMore?: boolean;
   /** It may be run out of band. */
   readonly allowOob?: boolean;
   /** `false` where the other end sends nothing on success. */
@@ -15,6 +17,14 @@ export interface QmpCommand<Arguments, Result> {
 export interface QmpEvent<Data> {
   readonly name: string;
   readonly data?: Deserializer<Data>;
+}
+
+/** A required member that a reply or an event lacks. One of `command` and `event` has the name. */
+export interface QmpMismatch {
+  readonly command?: string;
+  readonly event?: string;
+  /** The way to the member, such as `[0].props`. */
+  readonly path: string;
 }
 
 /** When an event happened, by the host's clock. */

@@ -10,10 +10,15 @@ export class Cursor {
   /** What is being read, for the message if the source ends. */
   inside = "the header";
   #start = 0;
-  #window: Uint8Array = new Uint8Array(0);
-  #view = new DataView(this.#window.buffer);
+  #end = 0;
+  readonly #window = new Uint8Array(WINDOW);
+  readonly #view = new DataView(this.#window.buffer);
 
-  constructor(readonly source: Source) {}
+  /** `onMove` is told the offset each time the window moves. */
+  constructor(
+    readonly source: Source,
+    private readonly onMove?: (offset: number) => void,
+  ) {}
 
   fail(reason: string, offset = this.at): never {
     throw new StreamError(reason, offset);
@@ -50,7 +55,8 @@ export class Cursor {
 
   /** Sizes and addresses are far below 2^53, so a greater value is damage, and is refused. */
   u64(): number {
-    const value = this.u32() * 2 ** 32 + this.u32();
+    const at = this.#take(8);
+    const value = this.#view.getUint32(at) * 2 ** 32 + this.#view.getUint32(at + 4);
     return Number.isSafeInteger(value)
       ? value
       : this.fail(`a size or an address in ${this.inside} is too large`, this.at - 8);
@@ -66,10 +72,11 @@ export class Cursor {
   #take(length: number): number {
     const { at, source } = this;
     this.skip(length);
-    if (at < this.#start || this.at > this.#start + this.#window.length) {
-      const window = (this.#window = source.read(at, Math.min(WINDOW, source.size - at)));
-      this.#view = new DataView(window.buffer, window.byteOffset, window.length);
+    if (at < this.#start || this.at > this.#end) {
       this.#start = at;
+      this.#end = Math.min(at + WINDOW, source.size);
+      source.readInto(at, [this.#window.subarray(0, this.#end - at)]);
+      this.onMove?.(at);
     }
     return at - this.#start;
   }

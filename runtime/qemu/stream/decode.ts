@@ -1,6 +1,6 @@
 import { SUBSECTION, viewOf } from "../../migration/output.js";
-import { own, put } from "../../migration/values.js";
-import { sizeOf, type DescribedField, type DescribedState } from "./description.js";
+import { put } from "../../migration/values.js";
+import { sizeOf, type DescribedState } from "./description.js";
 
 /** A field's value. 64-bit integers and timers are bigints, and what the description does not explain is bytes. */
 export type DecodedValue = null | boolean | number | bigint | Uint8Array | DecodedValue[] | DecodedState;
@@ -10,27 +10,67 @@ export interface DecodedState {
   [name: string]: DecodedValue;
 }
 
+/** One value in a payload. `bytes` is a view of it. */
+export class Leaf {
+  constructor(
+    readonly type: string,
+    readonly bytes: Uint8Array,
+  ) {}
+
+  /** Whether it is an integer, and then whether it has a sign. */
+  get integer(): { readonly isSigned: boolean } | undefined {
+    // QEMU adds a word to the names of integers that it checks on a load.
+    const match = /^(u?)int(?:8|16|32|64)(?: equal| le)?$|^timer$/.exec(this.type);
+    return match && [1, 2, 4, 8].includes(this.bytes.length) ? { isSigned: !match[1] } : undefined;
+  }
+
+  get value(): Exclude<DecodedValue, DecodedValue[] | DecodedState> {
+    const { type, bytes, integer } = this;
+    if (type === "nullptr") return null;
+    if (type === "bool" && bytes.length === 1) return bytes[0] !== 0;
+    if (!integer) return new Uint8Array(bytes);
+    if (bytes.length === 8) return integer.isSigned ? viewOf(bytes).getBigInt64(0) : viewOf(bytes).getBigUint64(0);
+    const value = bytes.reduce((sum, byte) => sum * 256 + byte, 0);
+    return integer.isSigned && bytes[0]! >= 0x80 ? value - 256 ** bytes.length : value;
+  }
+}
+
+type Tree<Value> = Value | Tree<Value>[] | { [name: string]: Tree<Value> };
+
 /** The state in `bytes`, or `undefined` where they are not what the description says. */
 export function decodeState(state: DescribedState, bytes: Uint8Array): DecodedState | undefined {
+  return treeOf(state, bytes, ({ value }) => value);
+}
+
+/** The same, with what `make` gives for each value. */
+export function treeOf<Value>(
+  state: DescribedState,
+  bytes: Uint8Array,
+  make: (leaf: Leaf) => Value,
+): Record<string, Tree<Value>> | undefined {
   if (sizeOf(state) !== bytes.length) return undefined;
-  const result: DecodedState = {};
+  const result: Record<string, Tree<Value>> = {};
   let at = 0;
   const take = (size: number): Uint8Array => bytes.subarray(at, (at += size));
   const uses = new Map<string, number>();
-  function add(name: string, value: DecodedValue): void {
+  function add(name: string, value: Tree<Value>): void {
     const earlier = uses.get(name) ?? 0;
     uses.set(name, earlier + 1);
     put(result, earlier === 0 ? name : `${name}#${earlier + 1}`, value);
   }
 
-  for (const field of state.fields) {
-    const { name, size, count, isElement } = field;
-    const elements = Array.from({ length: size === 0 && count ? 0 : (count ?? 1) }, () =>
-      decodeValue(field, take(size)),
-    );
-    const list = own(result, name);
-    if (isElement && Array.isArray(list)) for (const element of elements) list.push(element);
-    else add(name, isElement || count !== undefined ? elements : elements[0]!);
+  let open: { name: string; list: Tree<Value>[] } | undefined;
+  for (const { name, type, size, count, isElement, isFirst, struct } of state.fields) {
+    const elements = Array.from({ length: size === 0 && count ? 0 : (count ?? 1) }, () => {
+      const part = take(size);
+      return (struct && treeOf(struct, part, make)) ?? make(new Leaf(struct ? "buffer" : type, part));
+    });
+    if (isElement && !isFirst && open?.name === name) {
+      for (const element of elements) open.list.push(element);
+      continue;
+    }
+    add(name, isElement || count !== undefined ? elements : elements[0]!);
+    open = isElement ? { name, list: elements } : undefined;
   }
   for (const subsection of state.subsections) {
     const name = Buffer.from(subsection.name);
@@ -38,21 +78,9 @@ export function decodeState(state: DescribedState, bytes: Uint8Array): DecodedSt
     const inner =
       header[0] === SUBSECTION &&
       name.equals(header.subarray(2, -4)) &&
-      decodeState(subsection, take(sizeOf(subsection)));
+      treeOf(subsection, take(sizeOf(subsection)), make);
     if (!inner) return undefined;
     add(subsection.name, inner);
   }
   return result;
-}
-
-function decodeValue({ type, struct }: DescribedField, bytes: Uint8Array): DecodedValue {
-  if (struct) return decodeState(struct, bytes) ?? new Uint8Array(bytes);
-  if (type === "nullptr") return null;
-  if (type === "bool" && bytes.length === 1) return bytes[0] !== 0;
-  // QEMU adds a word to the names of integers that it checks on a load.
-  const integer = /^(u?)int(?:8|16|32|64)(?: equal| le)?$|^timer$/.exec(type);
-  if (!integer || ![1, 2, 4, 8].includes(bytes.length)) return new Uint8Array(bytes);
-  if (bytes.length === 8) return integer[1] ? viewOf(bytes).getBigUint64(0) : viewOf(bytes).getBigInt64(0);
-  const value = bytes.reduce((sum, byte) => sum * 256 + byte, 0);
-  return !integer[1] && bytes[0]! >= 0x80 ? value - 256 ** bytes.length : value;
 }

@@ -13,21 +13,31 @@ const HARMLESS = new Map([
 /** What other files that people have at hand start with. */
 const OTHER_FILES: readonly (readonly [start: string, what: string])[] = [
   ["\x1f\x8b", "compressed with gzip: unpack it first"],
-  ["Libv", "a libvirt save image, whose stream starts after libvirt's own header"],
   ["QFI\xfb", "a qcow2 disk image"],
 ];
 
-/** Reads the magic, the version and the configuration, and gives the machine's type. Old machine types send none. */
-export function readHeader(cursor: Cursor): string | undefined {
+/** The capabilities that a stream names, as they change the format of its RAM. */
+const CAPABILITIES = ["x-ignore-shared", "mapped-ram"] as const;
+
+export interface Header {
+  /** Old machine types send none. */
+  readonly machine: string | undefined;
+  readonly capabilities: ReadonlySet<(typeof CAPABILITIES)[number]>;
+}
+
+/** Reads the magic, the version and the configuration. */
+export function readHeader(cursor: Cursor): Header {
+  const origin = cursor.at;
+  const capabilities = new Set<(typeof CAPABILITIES)[number]>();
   const magic = String.fromCharCode(cursor.u8(), cursor.u8(), cursor.u8(), cursor.u8());
   if (magic !== "QEVM")
     cursor.fail(
       `this is ${OTHER_FILES.find(([start]) => magic.startsWith(start))?.[1] ?? "not a QEMU migration stream"}`,
-      0,
+      origin,
     );
   const version = cursor.u32();
-  if (version !== 3) cursor.fail(`version ${version} of the stream format is not supported, only 3`, 4);
-  if (cursor.peek() !== CONFIGURATION) return undefined;
+  if (version !== 3) cursor.fail(`version ${version} of the stream format is not supported, only 3`, origin + 4);
+  if (cursor.peek() !== CONFIGURATION) return { machine: undefined, capabilities };
 
   cursor.inside = "the configuration";
   cursor.skip(1);
@@ -38,9 +48,17 @@ export function readHeader(cursor: Cursor): string | undefined {
     const start = cursor.at++;
     const name = cursor.text();
     cursor.skip(4);
-    if (name === "configuration/capabilities" && cursor.u32() > 0)
-      cursor.fail(`the migration capability ${JSON.stringify(cursor.text())} is not supported`, start);
-    cursor.skip(HARMLESS.get(name) ?? cursor.fail(`the subsection ${JSON.stringify(name)} is not supported`, start));
+    if (name !== "configuration/capabilities") {
+      cursor.skip(HARMLESS.get(name) ?? cursor.fail(`the subsection ${JSON.stringify(name)} is not supported`, start));
+      continue;
+    }
+    for (let count = cursor.u32(); count > 0; count--) {
+      const capability = cursor.text();
+      capabilities.add(
+        CAPABILITIES.find((each) => each === capability) ??
+          cursor.fail(`the migration capability ${JSON.stringify(capability)} is not supported`, start),
+      );
+    }
   }
-  return machine;
+  return { machine, capabilities };
 }

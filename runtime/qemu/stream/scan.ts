@@ -1,12 +1,19 @@
 import { Cursor, WINDOW } from "./cursor.js";
 import { readDescription, sizeOf, type DescribedDevice, type Description } from "./description.js";
+import { skipDirtyBitmaps } from "./dirty-bitmaps.js";
 import { readHeader } from "./header.js";
-import { RamWalker, type RamBlock } from "./ram.js";
+import { RamWalker, type IndexedBlock } from "./ram.js";
 import type { Source } from "./source.js";
 
 const [END_OF_STREAM, DEVICE, COMMAND, FOOTER] = [0x00, 0x04, 0x08, 0x7e];
 const KINDS = [undefined, "start", "part", "end", "device"] as const;
 const MAX_SECTIONS = 1 << 20;
+const POSTCOPY_ADVISE = 3;
+/** The sections that come in parts, and their versions. */
+const IN_PARTS = new Map([
+  ["ram", 4],
+  ["dirty-bitmap", 1],
+]);
 
 /** By their numbers. Those that only talk to the other end leave the rest of the stream as it is, and have no name here. */
 const COMMANDS = new Map([
@@ -15,7 +22,7 @@ const COMMANDS = new Map([
   [8, "COLO"],
 ]);
 
-/** One section of a stream. Offsets are those of the stream as it was opened. */
+/** One section of a stream. Offsets are those of the file as it was opened. */
 export interface StreamSection {
   /** RAM comes as a `start`, any number of `part`s and an `end`. A `device` is whole. */
   readonly kind: "start" | "part" | "end" | "device";
@@ -30,38 +37,57 @@ export interface StreamSection {
 
 /** All that there is to know of a stream but its payloads. */
 export interface Index {
+  /** Its offset in its file. */
+  readonly start: number;
   readonly machine: string | undefined;
-  readonly pageSize: number;
-  readonly ramBlocks: readonly RamBlock[];
+  readonly description: Description;
+  readonly ramBlocks: ReadonlyMap<string, IndexedBlock>;
   readonly sections: readonly StreamSection[];
   readonly devices: ReadonlyMap<StreamSection, DescribedDevice>;
 }
 
 /** Walks a whole stream, and checks its framing. */
-export function scan(source: Source): Index {
-  return new Scanner(source).run();
+export function scan(source: Source, start: number, onMove?: (offset: number) => void): Index {
+  return new Scanner(Object.assign(new Cursor(source, onMove), { at: start })).run();
 }
 
 class Scanner {
   readonly #cursor: Cursor;
-  readonly #ram = new RamWalker();
+  readonly #start: number;
+  readonly #machine: string | undefined;
+  readonly #ram: RamWalker;
   readonly #sections: StreamSection[] = [];
   readonly #devices = new Map<StreamSection, DescribedDevice>();
-  #ramStart: StreamSection | undefined;
+  readonly #started = new Map<number, StreamSection>();
   #known: Description | undefined;
 
-  constructor(source: Source) {
-    this.#cursor = new Cursor(source);
+  constructor(cursor: Cursor) {
+    this.#cursor = cursor;
+    this.#start = cursor.at;
+    const { machine, capabilities } = readHeader(cursor);
+    this.#machine = machine;
+    this.#ram = new RamWalker(capabilities);
   }
 
   /** It is read late, so that a feature that leaves it out is refused under its own name. */
   get #description(): Description {
-    return (this.#known ??= readDescription(this.#cursor.source));
+    const { source } = this.#cursor;
+    this.#known ??= readDescription(source, this.#start);
+    if (this.#known) return this.#known;
+    const isDevicesAlone =
+      this.#machine === undefined &&
+      source.read(this.#start + 8, 1)[0] === DEVICE &&
+      source.read(source.size - 1, 1)[0] === END_OF_STREAM;
+    return this.#cursor.fail(
+      isDevicesAlone
+        ? "this is what xen-save-devices-state writes, which has no description and so cannot be read: use migrate"
+        : "the stream does not end with its description of at most 64 MiB: it is cut short, or was saved with suppress-vmdesc",
+      source.size,
+    );
   }
 
   run(): Index {
     const cursor: Cursor = this.#cursor;
-    const machine = readHeader(cursor);
     for (;;) {
       const offset = cursor.at;
       cursor.inside = "the list of sections";
@@ -74,13 +100,14 @@ class Scanner {
           offset,
         );
     }
-    const { offset, pageSize, devices } = this.#description;
+    const { offset, devices } = this.#description;
     if (cursor.at !== offset || this.#devices.size < devices.length)
       cursor.fail("the end marker comes before the end of the sections", cursor.at - 1);
     return {
-      machine,
-      pageSize,
-      ramBlocks: [...this.#ram.blocks.values()],
+      start: this.#start,
+      machine: this.#machine,
+      description: this.#description,
+      ramBlocks: this.#ram.blocks,
       sections: this.#sections,
       devices: this.#devices,
     };
@@ -89,9 +116,12 @@ class Scanner {
   #skipCommand(offset: number): void {
     const cursor: Cursor = this.#cursor;
     const code = cursor.u16();
+    const length = cursor.u16();
     if (!COMMANDS.has(code)) cursor.fail(`the migration command ${code} is not supported`, offset);
-    if (COMMANDS.get(code)) cursor.fail(`the migration feature ${COMMANDS.get(code)} is not supported`, offset);
-    cursor.skip(cursor.u16());
+    // With no page sizes after it, that command is for dirty bitmaps alone.
+    if (COMMANDS.get(code) && !(code === POSTCOPY_ADVISE && length === 0))
+      cursor.fail(`the migration feature ${COMMANDS.get(code)} is not supported`, offset);
+    cursor.skip(length);
   }
 
   #readSection(kind: StreamSection["kind"], offset: number): void {
@@ -101,8 +131,8 @@ class Scanner {
     const header =
       kind === "start" || kind === "device"
         ? { id, name: cursor.text(), instance: cursor.u32(), version: cursor.u32() }
-        : this.#ramStart;
-    if (header?.id !== id) cursor.fail(`this continues section ${id}, which has not started`, offset);
+        : this.#started.get(id);
+    if (!header) cursor.fail(`this continues section ${id}, which has not started`, offset);
     const { name, instance, version } = header;
     const title = (cursor.inside = `the section ${JSON.stringify(name)}`);
     const payloadOffset = cursor.at;
@@ -113,9 +143,13 @@ class Scanner {
         cursor.fail(`${title} is not the one that the description has here`, offset);
       this.#skipDevice(device, id);
     } else {
-      if (name !== "ram") cursor.fail(`${title} is sent in parts, which is supported for RAM alone`, offset);
-      if (version !== 4) cursor.fail(`version ${version} of ${title} is not supported, only 4`, offset);
-      this.#ram.skipPayload(cursor, this.#description.pageSize);
+      const supported =
+        IN_PARTS.get(name) ??
+        cursor.fail(`${title} is sent in parts, which is supported for RAM and dirty bitmaps alone`, offset);
+      if (version !== supported)
+        cursor.fail(`version ${version} of ${title} is not supported, only ${supported}`, offset);
+      if (name === "ram") this.#ram.skipPayload(cursor, this.#description.pageSize);
+      else skipDirtyBitmaps(cursor);
     }
 
     const section = {
@@ -134,7 +168,7 @@ class Scanner {
     if (closed !== id) cursor.fail(`the footer of ${title} has the id ${closed}, not ${id}`, end);
     this.#sections.push(section);
     if (device) this.#devices.set(section, device);
-    if (kind === "start") this.#ramStart = section;
+    if (kind === "start") this.#started.set(id, section);
   }
 
   /** Moves to the footer, or to where it should be. */
@@ -147,7 +181,7 @@ class Scanner {
     cursor.at = described;
     if (footer.equals(source.read(described, footer.length))) return;
 
-    // A section that has been replaced may have another length than the description says, and QEMU does not mind.
+    // A section that another program has replaced may have another length than the description says, and QEMU does not mind.
     for (let from = start; from < limit; from += WINDOW) {
       const bytes = Buffer.from(source.read(from, Math.min(WINDOW + footer.length, limit - from)));
       for (let at = bytes.indexOf(footer); at >= 0; at = bytes.indexOf(footer, at + 1)) {
