@@ -16,5 +16,5 @@ type StaticsOf<Enum, Entry> = Entry extends readonly [infer Own, infer Statics]
 export function staticsOf<Enum extends EnumOf<Known>>(enumObject: Enum): StaticsOf<Enum, Known>;
 export function staticsOf<Statics = Readonly<Record<string, unknown>>>(enumObject: object): Statics | undefined;
 export function staticsOf(enumObject: object): unknown {
-  return Reflect.get(enumObject, Symbol.for("qderive.statics"));
+  return Reflect.get(enumObject, Symbol.for("qderive.statics")) as unknown;
 }

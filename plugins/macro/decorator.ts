@@ -77,6 +77,6 @@ export function defineDecorator<const Specs extends OptionSpecs = Record<never, 
     on,
     options,
     positional,
-    expand: expand as Decorator["expand"],
+    expand,
   });
 }

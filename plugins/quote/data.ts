@@ -72,7 +72,7 @@ export function dataTokens(root: unknown): Token[] {
     // A file may well have a `Map` of its own.
     if (tag === "Map" || tag === "Set") return `new globalThis.${tag}(${list(value as Iterable<unknown>)})`;
     if (tag === "Date") return `new globalThis.Date(${write(+value, path)})`;
-    if (tag === "RegExp") return counted(String(value as RegExp));
+    if (tag === "RegExp") return counted(RegExp.prototype.toString.call(value));
     if (tag === "ArrayBuffer") return `${write(new Uint8Array(value as ArrayBuffer), path)}.buffer`;
     if (tag !== "Object") return undefined;
     if (Object.getOwnPropertySymbols(value).length > 0)

@@ -1,4 +1,4 @@
-import { bytesOf, isObject, isPlain, isTextClass, own, tagOf, type Data } from "../migration/values.js";
+import { bytesOf, isObject, isPlain, isTextClass, own, tagOf, type Data, textOf } from "../migration/values.js";
 import { equalValues, guarded } from "./equal.js";
 
 type Plain = ((a: never, b: never) => number) | undefined;
@@ -27,7 +27,7 @@ export function compareInstances<Instance extends object>(
   compare: (other: Instance) => number,
 ): number {
   if (a === b) return 0;
-  if (!isObject(b)) throw new TypeError(`An instance of ${a.constructor.name} cannot be compared with ${String(b)}.`);
+  if (!isObject(b)) throw new TypeError(`An instance of ${a.constructor.name} cannot be compared with ${textOf(b)}.`);
   const prototype = Object.getPrototypeOf(a) as object;
   if (prototype !== Object.getPrototypeOf(b)) return order(classOf(a), classOf(b)) || unordered(a);
   const result = guarded(a, b, () => compare(b), 0);

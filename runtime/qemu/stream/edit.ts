@@ -10,8 +10,8 @@ function pathTo(path: string, holder: object, key: string): string {
 
 /** Each value in a tree that is no list and no state, by its path. */
 export function* leavesOf(tree: unknown, path = ""): Generator<[path: string, value: unknown]> {
-  if (!isObject(tree) || tree instanceof Leaf || ArrayBuffer.isView(tree)) return yield [path, tree];
-  for (const [key, part] of Object.entries(tree)) yield* leavesOf(part, pathTo(path, tree, key));
+  if (!isObject(tree) || tree instanceof Leaf || ArrayBuffer.isView(tree)) yield [path, tree];
+  else for (const [key, part] of Object.entries(tree)) yield* leavesOf(part, pathTo(path, tree, key));
 }
 
 /** Writes `changes` into the bytes that a tree of leaves looks at. `subject` names it in an error. */
