@@ -2,6 +2,7 @@ import js from "@eslint/js";
 import { defineConfig, globalIgnores } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
+import { noCycles } from "./scripts/no-cycles.js";
 
 /** Keeps the files that match `files` from importing what one of `patterns` matches. */
 function forbid(files, ...patterns) {
@@ -57,7 +58,9 @@ export default defineConfig(
     files: ["plugins/**/*.ts", "runtime/**/*.ts"],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    plugins: { local: { rules: { "no-cycles": noCycles } } },
     rules: {
+      "local/no-cycles": "error",
       "@typescript-eslint/explicit-module-boundary-types": "error",
       "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_", ignoreRestSiblings: true }],
     },
@@ -75,10 +78,10 @@ export default defineConfig(
     quote: [],
     macro: ["quote"],
     derives: ["macro"],
-    engine: ["quote", "macro", "derives"],
+    engine: ["quote", "macro"],
     schema: ["quote", "derives", "engine", "runtime"],
     qapi: ["quote", "derives", "engine"],
-    declarations: ["quote", "engine"],
+    declarations: ["quote", "derives", "engine"],
     hosts: ["quote", "engine", "declarations", "schema", "qapi", "runtime"],
   }),
   ...layer("plugins/derives", { migration: [], properties: [], registers: [], serde: [], traits: [] }),

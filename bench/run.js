@@ -11,6 +11,7 @@ const SUITES = [
   "build",
   "payload",
   "memory",
+  "objects",
   "machines",
   "serde",
   "types",
@@ -39,6 +40,7 @@ await unlessCurrent("bench/node_modules/.installed", ["bench/package-lock.json"]
 await unlessCurrent("bench/dist/.built", ["bench/subjects", "dist/.built"], () => {
   console.error("Building the subjects...");
   execFileSync(process.execPath, [tspc, "-p", join(bench, "subjects")], { stdio: "inherit" });
+  execSync("npm run -s build -w examples/pl011", { cwd: root, stdio: "inherit" });
 });
 
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}\n`);

@@ -3,6 +3,7 @@ import { build, context } from "esbuild";
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
+import qderive from "qderive/esbuild";
 
 const here = import.meta.dirname;
 const { values } = parseArgs({
@@ -49,9 +50,11 @@ const asText = {
 
 const options = {
   ...common,
-  entryPoints: ["index.html", "style.css", "main.ts"].map((name) => join(here, "src", name)),
+  entryPoints: ["index.html", "style.css", "main.ts", "rewind.html", "rewind.ts"].map((name) =>
+    join(here, "src", name),
+  ),
   loader: { ".html": "copy" },
-  plugins: [asText],
+  plugins: [asText, qderive()],
   outdir,
 };
 

@@ -12,14 +12,15 @@ export {
   stringProperty,
 } from "./qdev/property-types.js";
 export { propertiesOf } from "./qdev/property.js";
-export { registerType } from "./qom/type-info.js";
+export { registerType } from "./qom/object.js";
 
 export { stateOf } from "./migration/description.js";
 export { genericStateOf } from "./migration/generic.js";
-export { binding, closure, wired, type Untyped } from "./migration/graph/spec.js";
-export { redeclared } from "./migration/redeclared.js";
+export { type Untyped } from "./migration/graph/class-spec.js";
+export { binding, closure, wired } from "./migration/graph/spec.js";
 export { borrowed, keepHomes, shareViews } from "./migration/homes.js";
 export { checkBoolean } from "./migration/invalid-error.js";
+export { redeclared } from "./migration/redeclared.js";
 export { restoreSnapshot, takeSnapshot } from "./migration/snapshot.js";
 export type { WireType } from "./migration/wire-type.js";
 export { anyData } from "./migration/wire/any-data.js";
@@ -30,8 +31,8 @@ export {
   flagsOf,
   lateAssigned,
   lazy,
-  nullable,
   nullValue,
+  nullable,
   oneOf,
   optional,
   undefinedValue,
@@ -45,8 +46,8 @@ export { map, record, set } from "./migration/wire/keyed.js";
 export * from "./migration/wire/numbers.js";
 export { date, object } from "./migration/wire/objects.js";
 export { state } from "./migration/wire/state.js";
-export { bigInt, text } from "./migration/wire/text.js";
 export { textValue } from "./migration/wire/text-values.js";
+export { bigInt, text } from "./migration/wire/text.js";
 export { transparent } from "./migration/wire/transparent.js";
 
 export { checkMember, refuseBits } from "./registers/bitfield.js";
@@ -56,6 +57,7 @@ export { debugStruct, debugValue } from "./traits/debug.js";
 export { equalInstances, equalValues } from "./traits/equal.js";
 
 export { own, put, tagOf, type Data } from "./migration/values.js";
+export { link, list as markedList, pointer } from "./migration/wire/links.js";
 export { asCompound, asPresent, asQObject } from "./serde/any.js";
 export { registerTag, taggedClass, writeInstance } from "./serde/classes.js";
 export {
@@ -63,9 +65,9 @@ export {
   asList,
   asNumberKey,
   asOpenTuple,
-  numberFromKey,
   asRecord,
   asTuple,
+  numberFromKey,
   readMap,
   readSet,
   writeBinary,
@@ -73,6 +75,7 @@ export {
   writeSet,
   type Converter,
 } from "./serde/collections.js";
+export { constrain } from "./serde/constraints.js";
 export { unexpected, within, type Key } from "./serde/error.js";
 export {
   asBoolean,
@@ -84,8 +87,6 @@ export {
   asI8,
   asMatching,
   asNull,
-  readText,
-  writeText,
   asOneOf,
   asRenamed,
   asString,
@@ -95,16 +96,16 @@ export {
   readBigInt,
   readDate,
   readI64,
+  readText,
   readU64,
   writeBigInt,
   writeDate,
   writeI64,
+  writeText,
   writeU64,
 } from "./serde/leaves.js";
+export { absent, otherArguments } from "./serde/qapi.js";
 export { converting, copyOthers, denyUnknown, flatten, hasAny, heldValue, restOf } from "./serde/structs.js";
 export { firstOf, readContent, unknownTag, withTag } from "./serde/unions.js";
-export { constrain } from "./serde/constraints.js";
 export { compareInstances, compareValues } from "./traits/compare.js";
 export { hashAll, hashValue } from "./traits/hash.js";
-export { absent, otherArguments } from "./serde/qapi.js";
-export { link, list as markedList, pointer } from "./migration/wire/links.js";

@@ -9,7 +9,7 @@ export const RUNTIME = {
 /** The entry points that run at compile time and have named exports. */
 export const LIBRARIES = {
   "./macro": "plugins/macro/index",
-  "./engine": "plugins/engine/index",
+  "./engine": "plugins/expand",
 };
 
 /** The entry points that a tool loads. Each file is one line, which re-exports a function as its default. */

@@ -48,3 +48,51 @@ export class Control {
   @bits(7) divisor: u8 = 0;
   @bits(24) count = 0;
 }
+
+@derive(ToMigrationState)
+export class HookedRegisters {
+  r0: u32 = 0;
+  r1: u32 = 0;
+  r2: u32 = 0;
+  r3: u32 = 0;
+  r4: u32 = 0;
+  r5: u32 = 0;
+  r6: u32 = 0;
+  r7: u32 = 0;
+  r8: u32 = 0;
+  r9: u32 = 0;
+  r10: u32 = 0;
+  r11: u32 = 0;
+  r12: u32 = 0;
+  r13: u32 = 0;
+  r14: u32 = 0;
+  @vmstate({ length: 16 }) readonly fifo = new Uint32Array(16);
+
+  postLoad(): void {}
+}
+
+@derive(ToMigrationState)
+export class Entity {
+  x = 0;
+  y = 0;
+  alive = true;
+  name = "";
+  tags: number[] = [];
+}
+
+@derive(ToMigrationState)
+export class World {
+  entities: Entity[] = [];
+}
+
+@derive(ToMigrationState)
+export class OneView {
+  readonly bytes = new Uint8Array(16 << 20);
+}
+
+@derive(ToMigrationState)
+export class ThreeViews {
+  readonly bytes = new Uint8Array(16 << 20);
+  readonly words = new Uint32Array(this.bytes.buffer);
+  readonly view = new DataView(this.bytes.buffer);
+}

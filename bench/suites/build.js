@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { appendFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expand } from "qderive/engine";
 import { interleave, mebibytes, report, timed } from "../support/measure.js";
 import { SAVED_IMPORTS, savedClass, SHARED, sixtyLines } from "../support/samples.js";
-import { scratch, STRICT, times, tsc, tspc } from "../support/tools.js";
+import { cli, scratch, STRICT, times, tsc, tspc } from "../support/tools.js";
 
 const PEAK = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS * 1024))';
 
@@ -33,10 +33,10 @@ const derived = scratch("derived", {
 const texts = Object.entries(sources).map(([name, text]) => [name, expand(text, join(derived, name)).code]);
 const expanded = scratch("expanded", { ...Object.fromEntries(texts), "tsconfig.json": tsconfig([]) });
 
-function build(compiler, cwd) {
+function build(compiler, cwd, ...flags) {
   let result;
   const time = timed(
-    () => (result = spawnSync(process.execPath, ["--import", PEAK, compiler], { cwd, encoding: "utf8" })),
+    () => (result = spawnSync(process.execPath, ["--import", PEAK, compiler, ...flags], { cwd, encoding: "utf8" })),
   );
   assert.equal(result.status, 0, result.stdout);
   return { time, memory: Number(result.stderr) };
@@ -61,4 +61,31 @@ report(
   1.15,
 );
 report("Its peak memory", column(ours, "memory"), "the same", column(theirs, "memory"), 1.2, mebibytes);
-report("The same time", column(ours, "time"), "`tspc` on the expanded code, with no plugin", column(patched, "time"));
+report(
+  "The same time",
+  column(ours, "time"),
+  "`tspc` on the expanded code, with no plugin",
+  column(patched, "time"),
+  1.08,
+);
+
+let edits = 0;
+function afterAnEdit(compiler, cwd, flag) {
+  appendFileSync(join(cwd, "src/file0.ts"), `export const EDIT${++edits} = 1;\n`);
+  const { time } = build(compiler, cwd, flag);
+  assert.match(readFileSync(join(cwd, "out/file0.js"), "utf8"), new RegExp(`EDIT${edits} = 1`));
+  return time;
+}
+const rebuilds = {
+  ours: () => afterAnEdit(cli, derived, "build"),
+  theirs: () => afterAnEdit(tsc, expanded, "--incremental"),
+};
+interleave(rebuilds, 1);
+const again = interleave(rebuilds, 7);
+report(
+  "`qderive build` after an edit to one of those files",
+  again.ours,
+  "`tsc --incremental` on the expanded code",
+  again.theirs,
+  1.3,
+);

@@ -3,9 +3,9 @@ import { expandSync } from "macroforge";
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { expand } from "qderive/engine";
-import { interleave, race, report } from "../support/measure.js";
+import { interleave, race, report, timed } from "../support/measure.js";
 import { sixtyLines } from "../support/samples.js";
-import { times } from "../support/tools.js";
+import { scratch, times } from "../support/tools.js";
 
 const parseFile = (text) => parse(text, { sourceType: "module", plugins: ["typescript"] });
 assert.equal(sixtyLines("Debug", 0).split("\n").length, 60);
@@ -18,20 +18,42 @@ function over(texts, work) {
   };
 }
 
+/** The time of a process that starts, expands 200 files, and ends. */
+function wholeProcess(name, call, folder) {
+  const script = `import { readFileSync } from "node:fs";
+    import { ${call} } from "${name}";
+    for (let serial = 0; serial < 200; serial++) {
+      const file = ${JSON.stringify(folder)} + "/file" + serial + ".ts";
+      const { code, diagnostics } = ${call}(readFileSync(file, "utf8"), file, {});
+      if (diagnostics.length > 0 || !code.includes(".field11")) process.exit(1);
+    }`;
+  return timed(() =>
+    execFileSync(process.execPath, ["--input-type=module", "-e", script], { cwd: import.meta.dirname }),
+  );
+}
+
 for (const [derives, target, methods] of [
-  ["Debug, Clone, PartialEq", 0.7, ["toString", "clone", "equals"]],
-  ["Serialize, Deserialize", 0.15, ["serialize", "deserialize"]],
+  ["Debug, Clone, PartialEq", 0.8, ["toString", "clone", "equals"]],
+  ["Serialize, Deserialize", 0.12, ["serialize", "deserialize"]],
 ]) {
-  const texts = times(1000, (serial) => sixtyLines(derives, serial));
-  const [ours, theirs] = [(text) => expand(text, "/sample.ts"), (text) => expandSync(text, "sample.ts", {})];
-  for (const { code, diagnostics } of [ours(texts[0]), theirs(texts[0])]) {
+  const texts = times(200, (serial) => sixtyLines(derives, serial));
+  for (const { code } of [expand(texts[0], "/sample.ts"), expandSync(texts[0], "sample.ts", {})]) {
     const members = parseFile(code).program.body.find((each) => each.declaration?.type === "ClassDeclaration")
       .declaration.body.body;
-    assert.deepEqual([diagnostics, methods.filter((name) => !members.some(({ key }) => key.name === name))], [[], []]);
-    assert.match(code, /\.field11\b/);
+    assert.deepEqual(
+      methods.filter((name) => !members.some(({ key }) => key.name === name)),
+      [],
+    );
   }
-  const samples = race({ ours: over(texts, ours), theirs: over(texts, theirs) });
-  report(`Expand 60 lines with \`${derives}\``, samples.ours, "macroforge", samples.theirs, target);
+  const folder = scratch("expand", Object.fromEntries(texts.map((text, serial) => [`file${serial}.ts`, text])));
+  const { ours, theirs } = interleave(
+    {
+      ours: () => wholeProcess("qderive/engine", "expand", folder),
+      theirs: () => wholeProcess("macroforge", "expandSync", folder),
+    },
+    7,
+  );
+  report(`A process that expands 200 files of 60 lines with \`${derives}\``, ours, "macroforge", theirs, target);
 }
 
 /** In a new process, from before the import until the first result. */

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { randomFillSync } from "node:crypto";
 import { decodePayload, encodePayload, encodePayloadInto, loadState, saveState } from "qderive";
-import { Machine } from "../dist/states.js";
+import { Machine, OneView, ThreeViews } from "../dist/states.js";
 import { race, report } from "../support/measure.js";
 
 const SIZE = 16 << 20;
@@ -33,4 +33,19 @@ const loops = Object.entries(TRIPS).map(([name, trip]) => {
 });
 const { copies, payload, file } = race(Object.fromEntries(loops));
 report("The payload of a machine with 16 MiB of RAM, out and back", payload, "two plain copies", copies, 1.2);
-report("`saveState` and `loadState` of that machine", file, "the same", copies, 5);
+report("`saveState` and `loadState` of that machine", file, "the same", copies, 4);
+
+const restores = Object.entries({ one: OneView, three: ThreeViews }).map(([name, Type]) => {
+  const live = new Type();
+  live.bytes.set(source.ram);
+  const snapshot = live.toMigrationState();
+  const loop = (count) => {
+    for (let call = 0; call < count; call++) live.restoreMigratedState(snapshot);
+  };
+  live.bytes.fill(0);
+  loop(1);
+  assert.equal(Buffer.compare(live.bytes, source.ram), 0);
+  return [name, loop];
+});
+const { one, three } = race(Object.fromEntries(restores));
+report("Restoring a snapshot of 16 MiB that has three views", three, "the same with one view", one, 1.2);

@@ -3,8 +3,9 @@ import { Encoder } from "cbor-x";
 import { Packr } from "msgpackr";
 import assert from "node:assert/strict";
 import protobuf from "protobufjs";
-import { decodePayload, encodePayloadInto } from "qderive";
-import { Registers } from "../dist/states.js";
+import { decodePayload, encodePayload, encodePayloadInto } from "qderive";
+import { Pl011 } from "../../examples/pl011/dist/pl011.js";
+import { HookedRegisters, Registers } from "../dist/states.js";
 import { median, race, report } from "../support/measure.js";
 import { times } from "../support/tools.js";
 
@@ -123,3 +124,35 @@ report(
   samples[fastest],
   0.125,
 );
+
+/** The default calls, which allocate the payload. */
+function roundTrips(from, to) {
+  decodePayload(to, encodePayload(from));
+  assert.deepEqual(to.toMigrationState(), from.toMigrationState());
+  return (count) => {
+    for (let call = 0; call < count; call++) decodePayload(to, encodePayload(from));
+  };
+}
+
+const uart = new Pl011();
+uart.realize();
+uart.mmio().write(0x24, 0x1234n, 4);
+const otherUart = new Pl011();
+otherUart.realize();
+const uartData = JSON.parse(
+  JSON.stringify(uart.toMigrationState(), (_, value) =>
+    typeof value === "bigint" ? Number(value) : ArrayBuffer.isView(value) ? [...value] : value,
+  ),
+);
+const defaults = race({
+  plain: roundTrips(source, new Registers()),
+  hooked: roundTrips(Object.assign(new HookedRegisters(), source), new HookedRegisters()),
+  uart: roundTrips(uart, otherUart),
+  cbor: Object.fromEntries(loops)["cbor-x"],
+  cborUart(count) {
+    for (let call = 0; call < count; call++) cbor.decode(cbor.encode(uartData));
+  },
+});
+report("`encodePayload` and `decodePayload` of those registers", defaults.plain, "cbor-x", defaults.cbor);
+report("The same with a `postLoad`", defaults.hooked, "the class with no hook", defaults.plain, 1.3);
+report("The same for the PL011 of the examples", defaults.uart, "cbor-x", defaults.cborUart, 0.2);

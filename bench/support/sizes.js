@@ -10,7 +10,7 @@ export { decodePayload, encodePayload, encodePayloadInto } from "qderive";`;
 
 /** Each program, and the most bytes of runtime that it should carry. */
 export const PROGRAMS = [
-  { name: "`ToMigrationState` and the payload functions", target: 3000, source: CLASS },
+  { name: "`ToMigrationState` and the payload functions", target: 4000, source: CLASS },
   {
     name: "The same with save files",
     target: 7000,

@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import { root } from "../../scripts/stamp.js";
 
 export const tspc = join(root, "node_modules/ts-patch/bin/tspc.js");
+export const cli = join(root, "bin/qderive.js");
 export const tsc = join(root, "node_modules/typescript/bin/tsc");
 
 /** The compiler options that every measured build has. */

@@ -41,6 +41,27 @@ describe.skipIf(!executablePath)("in Chromium", () => {
   });
   afterAll(() => (site?.close(), browser?.close()));
 
+  test("the rewind page goes back to any moment, and runs on to the same screen", async () => {
+    const page = await browser.newPage();
+    onTestFinished(() => page.close());
+    await page.goto(site.url);
+    await page.getByRole("link", { name: "Rewind an emulator" }).click();
+    const picture = () => page.evaluate('document.querySelector("#screen").toDataURL()');
+    const atFrame = (frame) => expect.poll(() => page.textContent("#state"), WAIT).toContain(`Frame ${frame},`);
+    const pictureAt = async (frame) => (
+      await page.getByRole("slider").fill(String(frame)),
+      await atFrame(frame),
+      picture()
+    );
+
+    await atFrame(128);
+    const pictures = [await picture(), await pictureAt(0), await pictureAt(110)];
+    expect(new Set(pictures).size).toBe(3);
+    await page.getByRole("button", { name: "Run on" }).click();
+    await atFrame(128);
+    expect([await picture(), await pictureAt(0), await pictureAt(110)]).toEqual(pictures);
+  });
+
   async function visit(fragment = "", options = {}, url = site.url) {
     const context = await browser.newContext({ viewport: { width: 1280, height: 1600 }, ...options });
     const page = await context.newPage();

@@ -2,11 +2,11 @@
 
 import type * as t from "@babel/types";
 import { Diagnostics, type Diagnostic } from "../engine/diagnostics.js";
-import type { ExpandResult } from "../engine/index.js";
 import { mappingAt, toSourceRange } from "../engine/output/source-map.js";
+import { declaredNames, ParsedModule } from "../engine/source/module.js";
 import { nodesIn } from "../engine/source/nodes.js";
-import { declaredNames, Module } from "../engine/source/module.js";
-import type { LocalBinding } from "../engine/source/scope.js";
+import type { LocalBinding, Module } from "../engine/source/scope.js";
+import type { ExpandResult } from "../expand.js";
 import type { Source, Span } from "../quote/token.js";
 import { block, docOf, indent, parameterNames, TypeSpeller, type Prelude } from "./names.js";
 import { keyNameOf, SignatureWriter, type Signature } from "./signatures.js";
@@ -42,8 +42,8 @@ export class Additions {
     readonly source: Source,
     private readonly result: ExpandResult,
   ) {
-    this.original = new Module(source);
-    this.expanded = new Module({ fileName: source.fileName, text: result.code });
+    this.original = new ParsedModule(source);
+    this.expanded = new ParsedModule({ fileName: source.fileName, text: result.code });
     this.#diagnostics = new Diagnostics(source);
   }
 

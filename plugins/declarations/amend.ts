@@ -1,8 +1,8 @@
 // Adds what macros generate to a declaration file that a compiler made without them.
 
 import type * as t from "@babel/types";
-import type { ExpandResult } from "../engine/index.js";
-import { Module } from "../engine/source/module.js";
+import { ParsedModule } from "../engine/source/module.js";
+import type { ExpandResult } from "../expand.js";
 import type { Source } from "../quote/token.js";
 import { Additions } from "./additions.js";
 import { indent, Prelude } from "./names.js";
@@ -10,7 +10,7 @@ import { asClassMember, keyNameOf } from "./signatures.js";
 
 /** The declarations of `source`, with each generated member and item that they lack. */
 export function amendDeclarations(declarations: Source, source: Source, result: ExpandResult): string {
-  const { scope, exports } = new Module(declarations);
+  const { scope, exports } = new ParsedModule(declarations);
   const additions = new Additions(source, result);
   const taken = new Set([
     ...(declarations.text.match(/[\p{ID_Continue}$]+/gu) ?? []),

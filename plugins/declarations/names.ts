@@ -2,9 +2,8 @@
 
 import type * as t from "@babel/types";
 import { dirname, relative, resolve } from "pathe";
-import type { Module } from "../engine/source/module.js";
 import { nodesIn } from "../engine/source/nodes.js";
-import type { Binding, Meaning } from "../engine/source/scope.js";
+import type { Binding, Meaning, Module } from "../engine/source/scope.js";
 
 /** Thrown for a name that no other file can spell. */
 export class Unnameable extends Error {}

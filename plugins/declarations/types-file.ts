@@ -1,11 +1,12 @@
 // The file of `declare module` blocks that gives generated members to tools that run no plugin.
 
-import { expand, type Diagnostic, type ExpandOptions, type FileAccess } from "../engine/index.js";
+import { BUILTIN_MACROS } from "../derives/index.js";
 import { mayUseMacros } from "../engine/input/macro-signs.js";
 import { listFiles, TYPES_MARK } from "../engine/resolve/project-files.js";
 import { Project } from "../engine/resolve/project.js";
 import type { Tsconfig } from "../engine/resolve/tsconfig.js";
 import { isDeclarationFile } from "../engine/source/parse.js";
+import { expand, type Diagnostic, type ExpandOptions, type FileAccess } from "../expand.js";
 import { isIdentifier } from "../quote/names.js";
 import { Additions, type Extension } from "./additions.js";
 import { block, indent, parameterNames, Prelude } from "./names.js";
@@ -35,7 +36,7 @@ export function typesFileOf(
   for (const path of reached) {
     const text = isDeclarationFile(path) ? undefined : options.files.readFile(path);
     if (text === undefined) continue;
-    for (const next of new Project(path, text, options.files, settings).importsOf(path))
+    for (const next of new Project(BUILTIN_MACROS, path, text, options.files, settings).importsOf(path))
       if (/\.[cm]?tsx?$/.test(next) && !next.includes("/node_modules/")) reached.add(next);
     const result = mayUseMacros(text) ? expand(text, path, settings) : undefined;
     diagnostics.push(...(result?.diagnostics ?? []));

@@ -15,6 +15,7 @@ import { TypeInferrer } from "./resolve/infer-type.js";
 import type { Project } from "./resolve/project.js";
 import { NameResolver } from "./resolve/resolve-name.js";
 import { TypeResolver } from "./resolve/resolve-type.js";
+import type { Resolvers } from "./resolve/resolvers.js";
 import type { LocalBinding, TypeNode } from "./source/scope.js";
 
 /** What a host can ask of an expansion. */
@@ -45,8 +46,8 @@ export interface Passes {
 
 const ONE_PASS = (): Passes => ({ mappings: undefined, runs: 0, stopped: new Set(), expandOther: (text) => text });
 
-/** All that one expansion has learned of the program. Its parts call each other, as names, values and types do. */
-export class Analysis {
+/** All that one expansion has learned of the program. */
+export class Analysis implements Resolvers<Declaration> {
   readonly names: NameResolver;
   readonly constants: Evaluator;
   readonly types: TypeResolver;
@@ -69,18 +70,15 @@ export class Analysis {
     this.macros = new MacroFinder(this.names, settings.macros ?? [], passes.expandOther);
   }
 
-  /** What an earlier pass made of the text at a node. Absent for the user's own text in the first pass, and in other files. */
   originOf(node: t.Node): Mapping | undefined {
     const { mappings } = this.passes;
     return mappings && this.diagnostics.isLocal(spanOfNode(node)) ? mappingAt(mappings, node.start!) : undefined;
   }
 
-  /** Whether a macro wrote a node. There, as in a comment, built-in names need no import. */
   isGenerated(node: t.Node): boolean {
     return this.originOf(node)?.kind === "generated";
   }
 
-  /** The one `Declaration` of a class, an interface, an enum or an alias. */
   declarationOf(binding: LocalBinding): Declaration {
     let declaration = this.#declarations.get(binding.node);
     if (!declaration) {

@@ -8,6 +8,7 @@ import type { Declaration } from "./input/declaration.js";
 import { startAfterDecorators } from "./input/field.js";
 import { survey } from "./input/survey.js";
 import { ClashChecker } from "./output/check-clashes.js";
+import type { Pass } from "./output/edits.js";
 import { Edits } from "./output/edits.js";
 import { eraseAnnotations } from "./output/erase-annotations.js";
 import { FileNames } from "./output/file-names.js";
@@ -18,7 +19,6 @@ import { addEditorTail, addPreamble, usesRequire } from "./output/preamble.js";
 import { reexportMacrosAsTypes } from "./output/reexports.js";
 import { DeriveRunner } from "./output/run-derives.js";
 import { ImportTidier } from "./output/tidy-imports.js";
-import type { Pass } from "./passes.js";
 
 /** The pass that runs a file's derives, and lowers its templates. */
 export function expandFile(analysis: Analysis): Pass {

@@ -4,12 +4,13 @@ import type { Settings } from "./analysis.js";
 import { Diagnostics, type Diagnostic } from "./diagnostics.js";
 import { isMacroModule, mayReexport, mayUseMacros, mayUseOwnMacros, reexportsMacros } from "./input/macro-signs.js";
 import type { Mapping } from "./output/edits.js";
-import { sourceMapOf, type SourceMap } from "./output/source-map.js";
+import { type Edited } from "./output/edits.js";
 import { StoppedInChecker } from "./output/run-macro.js";
-import { expandInPasses, type Edited } from "./passes.js";
+import { sourceMapOf, type SourceMap } from "./output/source-map.js";
+import { expandInPasses } from "./passes.js";
 import { checkerFor } from "./resolve/checker/program.js";
 import { TYPES_MARK } from "./resolve/project-files.js";
-import { Project, type ResolveSettings } from "./resolve/project.js";
+import { Project, type Builtins, type ResolveSettings } from "./resolve/project.js";
 import { isMisreadUtf16, reportEncodings } from "./source/encoding.js";
 import { disk, type FileAccess } from "./source/files.js";
 import { isDeclarationFile } from "./source/parse.js";
@@ -40,8 +41,8 @@ const HIDDEN: Edited = {
   mappings: [{ kind: "generated", start: 0, end: 10, sourceStart: 0, sourceEnd: 0 }],
 };
 
-/** Expands the macros in one TypeScript file. It never throws: whatever goes wrong is a diagnostic. */
-export function expand(code: string, fileName: string, options: ExpandOptions = {}): ExpandResult {
+/** Expands the macros in one file, where `qderive` exports the given ones. */
+export function expandWith(builtins: Builtins, code: string, fileName: string, options: ExpandOptions): ExpandResult {
   // What that file declares is about to be generated, and would be there twice.
   if (code.startsWith(TYPES_MARK) && isDeclarationFile(fileName))
     return new Result({ fileName, text: code }, HIDDEN, [], [], []);
@@ -51,7 +52,7 @@ export function expand(code: string, fileName: string, options: ExpandOptions = 
     return new Result({ fileName, text: code }, undefined, [], [], []);
 
   const { files = disk } = options;
-  const project = new Project(normalize(resolve(fileName)), code, files, options);
+  const project = new Project(builtins, normalize(resolve(fileName)), code, files, options);
   const source = { fileName: project.fileName, text: code };
   const diagnostics = new Diagnostics(source);
   let edited: Edited | undefined;
@@ -63,7 +64,7 @@ export function expand(code: string, fileName: string, options: ExpandOptions = 
   } catch (error) {
     // The time that the checker takes to load is not a macro's, so it is loaded first, and all is done again.
     if (error instanceof StoppedInChecker && checkerFor(project, options.forEditor === true))
-      return expand(code, fileName, options);
+      return expandWith(builtins, code, fileName, options);
     reportCrash(source, error, diagnostics);
   }
   // Whatever else is wrong with such a file may follow from that.
@@ -87,7 +88,7 @@ function expandToRun(text: string, fileName: string, project: Project, options: 
   if (running.has(fileName)) throw new Error(`${basename(fileName)} cannot be expanded without being run`);
   running.add(fileName);
   try {
-    const { code, diagnostics, dependencies } = expand(text, fileName, {
+    const { code, diagnostics, dependencies } = expandWith(project.builtins, text, fileName, {
       ...options,
       forEditor: false,
       afterDerives: undefined,

@@ -4,7 +4,7 @@ import type { Source } from "../quote/token.js";
 import { Analysis, type Passes, type Settings } from "./analysis.js";
 import { Diagnostics, locate, type Diagnostic, type Location } from "./diagnostics.js";
 import { expandFile } from "./expand-file.js";
-import type { Mapping } from "./output/edits.js";
+import type { Edited, Mapping } from "./output/edits.js";
 import { composed, toSourceRange } from "./output/source-map.js";
 import type { Project } from "./resolve/project.js";
 import { rewriteFile } from "./rewrite/rewrite-file.js";
@@ -12,17 +12,6 @@ import { Lines } from "./source/lines.js";
 import { TOO_LARGE, type ParseFailure } from "./source/parse.js";
 
 const MAX_PASSES = 32;
-
-/** A text, and its way back to the user's. */
-export interface Edited {
-  readonly code: string;
-  readonly mappings: readonly Mapping[];
-}
-
-/** What one pass has made. `again` is the place of a macro that it has run, where its result may hold another. */
-export interface Pass extends Edited {
-  readonly again: { readonly start: number; readonly end: number } | undefined;
-}
 
 /** Call macros and attribute macros go first, so that derives see what those have made. Faults are added to `found`. */
 export function expandInPasses(

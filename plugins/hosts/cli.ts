@@ -1,6 +1,6 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { requireLazily } from "../platform.js";
-import { compileCommand, type CompileOptions } from "./cli/compile.js";
+import { compileCommand, type CompileOptions } from "./cli/check-and-build.js";
 import { diffCommand } from "./cli/diff.js";
 import { expandCommand } from "./cli/expand.js";
 import { initCommand } from "./cli/init.js";

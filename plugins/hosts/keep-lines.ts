@@ -1,7 +1,7 @@
 import type * as t from "@babel/types";
-import type { ExpandResult } from "../engine/index.js";
 import { Lines } from "../engine/source/lines.js";
 import { isFailure, parseFile } from "../engine/source/parse.js";
+import type { ExpandResult } from "../expand.js";
 import type { Source } from "../quote/token.js";
 
 const NEEDS_AN_END =

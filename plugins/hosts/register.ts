@@ -1,7 +1,7 @@
 // `node --import qderive/register app.ts`
 import Module, { createRequire } from "node:module";
-import { compileFile, resolveSource } from "./node/compile.js";
 import { isInThread, load, resolve } from "./node/hooks.js";
+import { compileFile, resolveSource } from "./node/load-source.js";
 
 process.setSourceMapsEnabled(true);
 if (isInThread) (Module as unknown as { registerHooks(hooks: object): void }).registerHooks({ load, resolve });

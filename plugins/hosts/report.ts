@@ -1,5 +1,5 @@
-import { formatDiagnostic, type Diagnostic } from "../engine/index.js";
 import { TYPES_MARK } from "../engine/resolve/project-files.js";
+import { formatDiagnostic, type Diagnostic } from "../expand.js";
 
 /** Whether the engine has anything to do with a file of this name. A bundler's id may end in a query. */
 export function isTypeScript(fileName: string): boolean {

@@ -2,8 +2,8 @@
 
 import { dirname, join } from "pathe";
 import { typesFileOf, type TypesFile } from "../declarations/types-file.js";
-import type { ExpandOptions, FileAccess } from "../engine/index.js";
 import { includePatterns, includes, Tsconfigs, type Tsconfig } from "../engine/resolve/tsconfig.js";
+import type { ExpandOptions, FileAccess } from "../expand.js";
 import { isTypesFile } from "./report.js";
 
 const NAME = "qderive-env.d.ts";

@@ -14,7 +14,7 @@ export {
   type Spanned,
 } from "../quote/quote.js";
 export type { Span } from "../quote/token.js";
-export type { Tokens, ToTokens } from "../quote/tokens.js";
+export type { ToTokens, Tokens } from "../quote/tokens.js";
 export { defineAttribute } from "./attribute.js";
 export type { Attribute, AttributeUse, BuiltinAttribute, OptionSpec, OptionSpecs, Options } from "./attribute.js";
 export { defineMacro, type CallMacro, type MacroCall } from "./call.js";
@@ -23,13 +23,17 @@ export { defineDerive } from "./derive.js";
 export type { Context, Derive, ErrorDetails, Expansion, Insertion, NameInfo, Replacement } from "./derive.js";
 export type {
   Attributed,
-  Constant,
+  ClassShape,
   DeclarationKind,
   DeriveInput,
   Field,
   Generics,
+  IndexSignature,
   Member,
+  ObjectShape,
   Parameter,
+  Reference,
+  TypeShape,
   Variant,
 } from "./input.js";
 export { builtin } from "./model/builtin.js";
@@ -40,5 +44,5 @@ export { casesOf, discriminate, tagOf, type Case, type Discriminant } from "./mo
 export { isFlagsEnum, repr, reprOf, valuesOf } from "./model/values.js";
 export { partsOf, walkType, type Part, type Visit } from "./model/walk.js";
 export { SCALARS, type ScalarInfo } from "./scalars.js";
+export type { Constant, ScalarName } from "./scalars.js";
 export { classChain, describeType, splitNullish, textClassOf, withUndefined } from "./type-shape.js";
-export type { ClassShape, IndexSignature, ObjectShape, Reference, ScalarName, TypeShape } from "./type-shape.js";

@@ -1,7 +1,6 @@
 import type { Expression } from "@babel/types";
 import type { Span } from "../quote/token.js";
-import type { Constant } from "./input.js";
-import type { ScalarName } from "./type-shape.js";
+import type { Constant, ScalarName } from "./scalars.js";
 
 /** The kinds of option, and the value that a derive receives for each. Constants may be named, in other files too. */
 export interface OptionValues {

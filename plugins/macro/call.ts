@@ -2,8 +2,8 @@ import type { Expression } from "@babel/types";
 import type { Span } from "../quote/token.js";
 import type { Tokens } from "../quote/tokens.js";
 import type { Context } from "./derive.js";
-import type { Constant } from "./input.js";
-import type { TypeShape } from "./type-shape.js";
+import type { TypeShape } from "./input.js";
+import type { Constant } from "./scalars.js";
 
 /** One call of a macro, or one template that it tags. */
 export interface MacroCall {

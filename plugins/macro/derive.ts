@@ -2,8 +2,8 @@ import type { Expression, Node } from "@babel/types";
 import type { Spanned } from "../quote/quote.js";
 import type { Tokens } from "../quote/tokens.js";
 import type { Attribute, BuiltinAttribute } from "./attribute.js";
-import type { Constant, DeclarationKind, DeriveInput, Field } from "./input.js";
-import type { TypeShape } from "./type-shape.js";
+import type { DeclarationKind, DeriveInput, Field, TypeShape } from "./input.js";
+import type { Constant } from "./scalars.js";
 
 /** What a derive writes. */
 export interface Expansion {

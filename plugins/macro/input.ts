@@ -3,11 +3,7 @@ import type { Quotable } from "../quote/quote.js";
 import type { Span } from "../quote/token.js";
 import type { Tokens } from "../quote/tokens.js";
 import type { Attribute, AttributeUse, BuiltinAttribute, OptionSpecs, Options } from "./attribute.js";
-import type { BuiltinDerive, Derive } from "./derive.js";
-import type { TypeShape } from "./type-shape.js";
-
-/** A value that is known at compile time. */
-export type Constant = string | number | bigint | boolean | null;
+import type { Constant, ScalarName } from "./scalars.js";
 
 /** The kinds of declaration that a derive can stand on. */
 export type DeclarationKind = "class" | "interface" | "enum" | "alias";
@@ -117,5 +113,78 @@ export interface DeriveInput extends Attributed {
   /** It is one of the classes or types that `qderive` itself exports. */
   readonly builtin: boolean;
   /** Whether its source names this derive, or one that includes it. */
-  derives(derive: Derive | BuiltinDerive): boolean;
+  derives(derive: { readonly macro: "derive" }): boolean;
 }
+
+/** A declared type, and the type arguments that it was given. */
+export interface Reference {
+  readonly declaration: DeriveInput;
+  readonly typeArguments: readonly TypeShape[];
+}
+
+/** An instance of a class. Its fields and its base have the type arguments filled in. */
+export interface ClassShape extends Reference {
+  readonly kind: "class";
+  readonly fields: readonly Field[];
+  readonly base: TypeShape | undefined;
+  /** The type of one of its own instance members. That of a method is a function. */
+  memberType(name: string): TypeShape | undefined;
+}
+
+/** An interface or an object type, with the fields that it inherits. A method is a field whose type is a function. */
+export interface ObjectShape extends Partial<Reference> {
+  readonly kind: "object";
+  readonly fields: readonly Field[];
+  /** What keys it may have beside its fields. One that has an index signature and no field is a `record`. */
+  readonly indexes?: readonly IndexSignature[];
+}
+
+export interface IndexSignature {
+  readonly key: TypeShape;
+  readonly value: TypeShape;
+}
+
+/**
+ * What a type means, after imports and aliases have been followed. A recursive type is a cyclic graph of shapes, whose
+ * parts are resolved when they are first read.
+ */
+export type TypeShape = (
+  | { readonly kind: "scalar"; readonly name: ScalarName }
+  | { readonly kind: "number" | "bigint" | "boolean" | "null" | "undefined" | "date" }
+  /** A template literal type has the source of a regular expression that all of a value has to match, and its `text`. */
+  | { readonly kind: "string"; readonly pattern?: string; readonly text?: string }
+  | { readonly kind: "literal"; readonly value: Exclude<Constant, null> }
+  | { readonly kind: "enum"; readonly declaration: DeriveInput; readonly variants: readonly Variant[] }
+  | { readonly kind: "array" | "set"; readonly element: TypeShape; readonly readonly: boolean }
+  /** A value has the first `required` elements, or all where that is absent. Any number of `rest` may follow them all. */
+  | {
+      readonly kind: "tuple";
+      readonly elements: readonly TypeShape[];
+      readonly readonly: boolean;
+      readonly required?: number;
+      readonly rest?: TypeShape | undefined;
+    }
+  | { readonly kind: "typedArray"; readonly name: string; readonly element: ScalarName }
+  | { readonly kind: "buffer"; readonly name: "ArrayBuffer" | "DataView" }
+  | { readonly kind: "map" | "record"; readonly key: TypeShape; readonly value: TypeShape; readonly readonly: boolean }
+  /** `members` are flat. `written` has them as they were written, where one of those is itself a union. */
+  | { readonly kind: "union"; readonly members: readonly TypeShape[]; readonly written?: readonly TypeShape[] }
+  | { readonly kind: "function"; readonly parameters: readonly (TypeShape | undefined)[]; readonly returns: TypeShape }
+  | { readonly kind: "parameter"; readonly name: string }
+  | ClassShape
+  | ObjectShape
+  /** A type that the resolver cannot see into. `text` is how it was written; `reason` is a clause for a message. */
+  | {
+      readonly kind: "unknown";
+      readonly text: string;
+      readonly reason: string;
+      readonly global?: boolean;
+      /** @internal The checker does not know it either. */
+      readonly unresolved?: boolean;
+    }
+) & {
+  /** The outermost alias that named this type, and the type as that alias spells it. */
+  readonly alias?: Reference & { readonly target: TypeShape };
+  /** A primitive that was narrowed by an intersection, so that a plain value is not assignable to it. */
+  readonly branded?: boolean;
+};

@@ -1,5 +1,3 @@
-import type { ScalarName } from "./type-shape.js";
-
 /** What there is to know of a scalar type. */
 export interface ScalarInfo {
   readonly bits: 8 | 16 | 32 | 64;
@@ -43,3 +41,9 @@ export const SCALARS: Readonly<Record<ScalarName, ScalarInfo>> = {
   f64: float(64),
   size: { ...integer(false, 64), qemu: "size" },
 };
+
+/** The names of the scalar types that `qderive` exports. */
+export type ScalarName = "u8" | "u16" | "u32" | "u64" | "i8" | "i16" | "i32" | "i64" | "f32" | "f64" | "size";
+
+/** A value that is known at compile time. */
+export type Constant = string | number | bigint | boolean | null;

@@ -1,4 +1,4 @@
-import { expand, formatDiagnostic, type ExpandOptions } from "../engine/index.js";
+import { expand, formatDiagnostic, type ExpandOptions } from "../expand.js";
 
 /**
  * Expands a source string with the given macros, for a snapshot test. The source needs no import for them, for their

@@ -1,3 +1,4 @@
+import { BUILTIN_MACROS } from "../derives/index.js";
 import { nameOfSite } from "../derives/migration/code/write-sites.js";
 import { ToMigrationState } from "../derives/migration/index.js";
 import { planState } from "../derives/migration/plan.js";
@@ -5,7 +6,6 @@ import { ancestryOf, stateNameOf } from "../derives/migration/saved-class.js";
 import { allSections, type Section } from "../derives/migration/sections.js";
 import type { Analysis } from "../engine/analysis.js";
 import { Diagnostics, type Diagnostic } from "../engine/diagnostics.js";
-import { expand } from "../engine/expand.js";
 import { mayUseMacros } from "../engine/input/macro-signs.js";
 import { survey } from "../engine/input/survey.js";
 import { contextFor } from "../engine/output/context.js";
@@ -14,6 +14,7 @@ import { DeclarationNamer } from "../engine/output/name-declaration.js";
 import { Project } from "../engine/resolve/project.js";
 import type { FileAccess } from "../engine/source/files.js";
 import { isDeclarationFile } from "../engine/source/parse.js";
+import { expand } from "../expand.js";
 import type { Span } from "../quote/token.js";
 import { SCHEMA_FORMAT, type Schema, type SchemaSection, type SchemaType } from "./model.js";
 
@@ -46,7 +47,7 @@ export function extractSchema(roots: readonly string[], files: FileAccess): Extr
   for (const fileName of reached) {
     const text = files.readFile(fileName);
     if (text === undefined || isDeclarationFile(fileName) || !/\.[cm]?tsx?$/.test(fileName)) continue;
-    const project = new Project(fileName, text, files);
+    const project = new Project(BUILTIN_MACROS, fileName, text, files);
     for (const next of project.importsOf(fileName)) if (!next.includes("/node_modules/")) reached.add(next);
     if (!mayUseMacros(text)) continue;
     const saved: SavedType[] = [];

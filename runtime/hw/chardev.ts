@@ -1,8 +1,7 @@
 import { withBql } from "../cells/bql.js";
 import type { PropertyType } from "../qdev/property.js";
-import { QomObject } from "../qom/object.js";
+import { QomObject, registerType, type TypeInfo } from "../qom/object.js";
 import { objectContainer } from "../qom/tree.js";
-import { registerType, type TypeInfo } from "../qom/type-info.js";
 
 /** Something on a character line that is not data. `writable` says that there is room for output again. */
 export type CharEvent = "break" | "opened" | "closed" | "writable";

@@ -2,8 +2,7 @@ import { withBql } from "../cells/bql.js";
 import { stateOf, type VMStateDescription } from "../migration/description.js";
 import { restoreSnapshot, takeSnapshot } from "../migration/snapshot.js";
 import { uint64 } from "../migration/wire/numbers.js";
-import { QomObject } from "../qom/object.js";
-import { registerType, type TypeInfo } from "../qom/type-info.js";
+import { QomObject, registerType, type TypeInfo } from "../qom/object.js";
 
 /** One second, in the unit of a clock's period. */
 const SECOND = 1_000_000_000n << 32n;

@@ -1,4 +1,4 @@
-import { registerType, type TypeInfo } from "../qom/type-info.js";
+import { registerType, type TypeInfo } from "../qom/object.js";
 import { Chardev } from "./chardev.js";
 
 /** A `ReadableStream` and a `WritableStream` of bytes, as far as they are used. A Web Serial port is such a pair. */

@@ -1,7 +1,6 @@
 import { withBql } from "../cells/bql.js";
 import { DeviceState } from "../qdev/device.js";
-import { postInitialize } from "../qom/object.js";
-import { registerType, type TypeInfo } from "../qom/type-info.js";
+import { postInitialize, registerType, type TypeInfo } from "../qom/object.js";
 import { Clock } from "./clock.js";
 import { InterruptSource, type InterruptSink } from "./irq.js";
 import type { MemoryRegion } from "./memory-region.js";

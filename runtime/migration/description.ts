@@ -1,7 +1,7 @@
-import type { GraphSpec } from "./graph/spec.js";
+import type { GraphSpec, Holding } from "./graph/class-spec.js";
 import { mismatch, refuse } from "./invalid-error.js";
-import type { Loader } from "./loader.js";
 import { isObject, type Data } from "./values.js";
+import type { Walk } from "./walk.js";
 import type { WireType } from "./wire-type.js";
 
 /** The methods that a saved class may have. Each is called once for each object. */
@@ -29,15 +29,10 @@ export interface FormerField {
 }
 
 /** One field of a description. */
-export interface VMStateField<Self = never> {
-  /** The property that holds it, and its key in a snapshot. */
-  readonly name: string;
+export interface VMStateField<Self = never> extends Holding<Self> {
   readonly type: WireType;
   /** Its name in a save file. The default is `name`. */
   readonly wireName?: string;
-  /** How to reach it where it is no public property. */
-  readonly get?: (self: Self) => unknown;
-  readonly set?: (self: Self, value: never) => void;
   /** The first version that has it. */
   readonly since?: number;
   /** It is saved only when this holds. On a load, `self` shows the values that were read before it. */
@@ -57,11 +52,6 @@ export interface VMStateField<Self = never> {
   readonly was?: readonly FormerField[];
   /** It holds an object, and always the same one. */
   readonly fixed?: boolean;
-  /**
-   * Where the object in it comes from: the constructor has `made` it or was `given` it, or it may be `shared` with the rest of
-   * the module, as a constant is.
-   */
-  readonly origin?: "made" | "given" | "shared";
   /** It is an array that its class adds to and removes from, so its indexes mean nothing. */
   readonly list?: boolean;
 }
@@ -158,7 +148,7 @@ export interface Section extends Required<Omit<SubsectionSpec<Data>, "subsection
 /** A class's own section, and all that its instances need. */
 export interface Description extends Section, Omit<StateSpec<Data>, keyof SectionSpec<Data> | "keepHomes"> {
   /** @internal */
-  readonly keepHomes?: (loader: Loader, description: Description, sourceOrVersion: Data | number | undefined) => void;
+  keepHomes?(loader: Walk, description: Description, sourceOrVersion: Data | number | undefined): void;
   readonly type: { readonly prototype: object };
   /** The descriptions of its base classes, outermost first, and then itself. */
   readonly levels: readonly Description[];

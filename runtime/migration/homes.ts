@@ -4,8 +4,9 @@ import { fieldsOf, readField, subjectOf, type Description } from "./description.
 import { Input } from "./input.js";
 import type { Loader } from "./loader.js";
 import { isObject, sameData, type Data } from "./values.js";
+import { type WireType } from "./wire-type.js";
 import { widthOf } from "./wire/buffers.js";
-import { wireType, type WireType } from "./wire-type.js";
+import { wireType } from "./wire/define.js";
 
 /**
  * Readies the load of a snapshot, given its source. Given a version, it checks a payload again in which two places that share an

@@ -11,9 +11,9 @@ import {
 } from "./description.js";
 import { mismatch, refuse } from "./invalid-error.js";
 import { sameLayout, Saver, SHARED, type Visit } from "./saver.js";
+import type { Binary } from "./values.js";
 import { isObject, own, put, sameData, type Data } from "./values.js";
 import { Walk, type Key, type Place } from "./walk.js";
-import type { Binary } from "./wire/buffers.js";
 import type { WireType } from "./wire-type.js";
 
 /** The version in which each section was saved. A subsection that is absent has none. */

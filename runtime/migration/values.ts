@@ -86,3 +86,6 @@ export function fromText(name: TextClass, text: string): unknown {
     return undefined;
   }
 }
+
+/** A typed array, a `DataView` or an `ArrayBuffer`. */
+export type Binary = ArrayBufferView | ArrayBuffer;

@@ -1,8 +1,4 @@
-import type { Form } from "./graph/form.js";
-import type { Input } from "./input.js";
-import type { Loader } from "./loader.js";
-import type { Output } from "./output.js";
-import type { Saver } from "./saver.js";
+import type { Walk } from "./walk.js";
 
 /**
  * How a type is laid out, as plain data. A string is a scalar's name, `bool`, `string`, `bigint`, `date`, `null`,
@@ -30,15 +26,15 @@ export interface WireType {
   /** @internal What it is made of, for save files, which walk a graph in their own way. */
   readonly form?: Form;
   /** @internal Checks a live value and writes its bytes. */
-  encode(output: Output, value: unknown): void;
+  encode(output: Walk, value: unknown): void;
   /** @internal Reads a source from bytes. `live` tells the classes of nested objects, and may be `undefined`. */
-  read(input: Input, live: unknown): unknown;
+  read(input: Walk, live: unknown): unknown;
   /** @internal Checks a live value and copies it to a source, into the buffers of `reuse` where they fit. */
-  snapshot(saver: Saver, value: unknown, reuse: unknown): unknown;
+  snapshot(saver: Walk, value: unknown, reuse: unknown): unknown;
   /** @internal Checks a source, and gives the value that its holder is to have. Changes to `live` wait in `loader.writes`. */
-  restore(loader: Loader, live: unknown, source: unknown): unknown;
+  restore(loader: Walk, live: unknown, source: unknown): unknown;
   /** @internal `read` and `restore` in one, with no source between them. */
-  decode?(input: Input, live: unknown): unknown;
+  decode?(input: Walk, live: unknown): unknown;
   /** @internal For a type that stands for one of several: the one that a live value or a source has, if any. */
   pick?(value: unknown): WireType | undefined;
   /** @internal For a type whose sources do not look like its live values: a stand-in for the value that a source will give. */
@@ -55,24 +51,69 @@ export interface LeafType<Value> extends WireType {
   check(value: unknown, path?: string): Value;
 }
 
-/** Makes a wire type. */
-export function wireType<Parts extends Omit<WireType, "isWireType">>(parts: Parts): Parts & WireType {
-  return Object.assign(parts, { isWireType: true as const });
+/** The parts of a wire type that is no primitive, no date and no union. */
+export type Form =
+  | {
+      readonly kind: "array";
+      readonly typeAt: (index: number) => WireType;
+      readonly length: number | undefined;
+      readonly immutable: boolean | undefined;
+    }
+  | {
+      readonly kind: "map" | "set" | "record";
+      readonly key: WireType;
+      readonly value: WireType;
+      readonly immutable: boolean | undefined;
+    }
+  | {
+      readonly kind: "object";
+      readonly properties: readonly Property[];
+      readonly immutable: boolean | undefined;
+      readonly instanceOf: (() => { readonly prototype: unknown } | undefined) | undefined;
+      /** It is an interface with functions, so an instance of any class may stand for it. */
+      readonly open?: OpenKind;
+      readonly factory?: StateOptions<never, never>["factory"];
+    }
+  | { readonly kind: "binary"; readonly name: string; readonly length: number | undefined; readonly pinned: boolean }
+  | {
+      readonly kind: "state";
+      readonly options: StateOptions<never, never>;
+    }
+  | { readonly kind: "holder"; readonly inner: WireType; readonly options: TransparentOptions<never, never> }
+  | { readonly kind: "converted"; readonly type: WireType; readonly into: (value: unknown) => unknown }
+  | { readonly kind: "counted"; readonly ofLength: (length: number) => WireType; readonly partial: boolean }
+  | { readonly kind: "borrowed"; readonly type: WireType }
+  | { readonly kind: "function" | "any" };
+
+/** A `service` is there for its methods, as a logger is. A `record` is data that has a callback, as an event is. */
+export type OpenKind = "service" | "record";
+
+/** A property of a plain object. One that is `optional` has no key while it is `undefined`. */
+export type Property = readonly [name: string, type: WireType, optional?: "optional"];
+
+/** How an instance of a saved class is nested in another. */
+export interface StateOptions<Owner, Key> {
+  /** The saved name of the declared class. A snapshot of any other class says which it is. */
+  readonly name?: string;
+  /** Gives the declared class, so that a load can make what the live state lacks. */
+  readonly class?: () => { readonly prototype: unknown };
+  /** Makes what the live state lacks. It is told the owner, the element's index or key, and the class's saved name if known. */
+  readonly factory?: (owner: Owner, key: Key, name: string | undefined) => unknown;
+  /** The types that the class is given, if it is generic. */
+  readonly typeArguments?: readonly WireType[];
+  /** Every snapshot names its class, as the members of a union have to. */
+  readonly tagged?: boolean;
 }
 
-/** Makes the wire type of a primitive. */
-export function leafType<Value>(
-  layout: LiveLayout,
-  check: LeafType<Value>["check"],
-  write: (output: Output, value: Value) => void,
-  read: (input: Input) => unknown,
-): LeafType<Value> {
-  return wireType<Omit<LeafType<Value>, "isWireType">>({
-    layout,
-    check,
-    read,
-    encode: (output, value) => write(output, check(value)),
-    snapshot: (_saver, value) => check(value),
-    restore: (_loader, _live, source) => check(source),
-  });
+export interface Maker {
+  readonly prototype: unknown;
+  fromSavedValue?(value: never): unknown;
+}
+
+/** How an object that is saved as one value is made. */
+export interface TransparentOptions<Owner, Key> {
+  /** Gives its class. */
+  readonly class?: () => Maker;
+  /** Makes one that the live state lacks. It is told the owner, and the element's index or key. */
+  readonly factory?: (owner: Owner, key: Key, name: undefined) => unknown;
 }

@@ -1,5 +1,4 @@
-import { postInitialize, type QomObject } from "../qom/object.js";
-import { concreteClass, type ObjectClass } from "../qom/type-info.js";
+import { concreteClass, postInitialize, type ObjectClass, type QomObject } from "../qom/object.js";
 import { DeviceState, propertyNamed } from "./device.js";
 import type { Property } from "./property.js";
 

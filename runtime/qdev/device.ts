@@ -1,7 +1,6 @@
 import { withBql } from "../cells/bql.js";
-import { postInitialize, QomObject } from "../qom/object.js";
+import { postInitialize, QomObject, registerType, type TypeInfo } from "../qom/object.js";
 import { subtreeOf } from "../qom/tree.js";
-import { registerType, type TypeInfo } from "../qom/type-info.js";
 import type { Property, PropertyInfo } from "./property.js";
 
 /** Why a device is reset. */

@@ -1,4 +1,4 @@
-import { concreteClass, typeByName, typeIs } from "../qom/type-info.js";
+import { concreteClass, typeByName, typeIs } from "../qom/object.js";
 import { construct } from "./create.js";
 import { forProperty, propertyNamed, type DeviceState } from "./device.js";
 import { boolProperty } from "./property-types.js";

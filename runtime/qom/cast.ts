@@ -1,5 +1,4 @@
-import { QomObject } from "./object.js";
-import { typeIs, type InterfaceInfo, type ObjectClass } from "./type-info.js";
+import { QomObject, typeIs, type InterfaceInfo, type ObjectClass } from "./object.js";
 
 /** What an object can be cast to: a class, an interface, or the name of either. */
 export type CastTarget = ObjectClass | InterfaceInfo<never> | string;

@@ -1,5 +1,4 @@
-import { QomObject } from "./object.js";
-import { registerType, type TypeInfo } from "./type-info.js";
+import { QomObject, registerType, type TypeInfo } from "./object.js";
 
 class Container extends QomObject {
   static override readonly typeInfo: TypeInfo = registerType(Container, { name: "container" });

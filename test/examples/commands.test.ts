@@ -1,12 +1,20 @@
 import { readFileSync } from "node:fs";
-import { expect, test } from "vitest";
-import { Project, root, run, succeeds } from "../support/project.js";
+import { beforeAll, expect, test } from "vitest";
+import { node, Project, root, run, succeeds } from "../support/project.js";
 import { QEMUS } from "../support/streams.js";
 
 const traces = ["pl011", "hpet"].flatMap((device) =>
   [1, 2, 3].map((seed) => `test/data/qemu/${device}-portable-${seed}.jsonl`),
 );
-const replay = (...files) => run("npm", ["run", "-s", "replay", "--", ...files]);
+// Each script builds its examples, which is slow, so it is run once and its program after that.
+const replay = (...files) => node(["examples/replay/dist/main.js", ...files]);
+const demo = (script, example, qemu) =>
+  qemu === QEMUS[0] ? run("npm", ["run", "-s", script], qemu) : node([`examples/${example}/dist/main.js`], qemu);
+
+let replayed;
+beforeAll(async () => {
+  replayed = await succeeds(run("npm", ["run", "-s", "replay", "--", ...traces]));
+});
 
 test("npm start loads QEMU's state and saves the same bytes", async () => {
   const output = await succeeds(run("npm", ["start", "-s"]));
@@ -14,8 +22,8 @@ test("npm start loads QEMU's state and saves the same bytes", async () => {
   expect(output.match(/149 bytes, identical to QEMU's/g)).toHaveLength(2);
 });
 
-test("the portable traces replay with no mismatch", async () => {
-  expect(await succeeds(replay(...traces))).toBe("2416 operations, 84 snapshots, 0 mismatches\n");
+test("the portable traces replay with no mismatch", () => {
+  expect(replayed).toBe("2416 operations, 84 snapshots, 0 mismatches\n");
 });
 
 test("a changed read, interrupt level, sent byte and snapshot are each a mismatch", async () => {
@@ -63,29 +71,22 @@ test("the HPET example carries a periodic timer over a save", async () => {
   ]);
 });
 
-test.for(QEMUS)("demo:qemu carries both devices from one QEMU $version to another", async ({ version, env }) => {
-  const output = await succeeds(run("npm", ["run", "-s", "demo:qemu"], { env }));
-  expect(output).toContain(`with QEMU ${version}`);
+test.for(QEMUS)("demo:qemu carries both devices from one QEMU $version to another", async (qemu) => {
+  const output = await succeeds(demo("demo:qemu", "migrate", qemu));
+  expect(output).toContain(`with QEMU ${qemu.version}`);
   expect(output.match(/as expected/g)).toHaveLength(7);
 });
 
 test("without QEMU, demo:qemu says what to install", async () => {
-  await succeeds(
-    run("npm", [
-      "run",
-      "-s",
-      "build",
-      ...["pl011", "hpet", "launch", "migrate"].flatMap((name) => ["-w", `examples/${name}`]),
-    ]),
-  );
+  if (QEMUS.length === 0) await run("npm", ["run", "-s", "demo:qemu"]);
   expect(await run(process.execPath, ["examples/migrate/dist/main.js"], { env: { PATH: "" } })).toMatchObject({
     status: 1,
     stderr: expect.stringContaining("apt-get install qemu-system-arm qemu-system-x86"),
   });
 });
 
-test.for(QEMUS)("demo:qmp talks to a real QEMU $version", async ({ env }) => {
-  const output = await succeeds(run("npm", ["run", "-s", "demo:qmp"], { env }));
+test.for(QEMUS)("demo:qmp talks to a real QEMU $version", async (qemu) => {
+  const output = await succeeds(demo("demo:qmp", "qmp", qemu));
   expect(output).toMatch(
     /prelaunch.\n.*running.\n.*"größer".*\n.*18446744073709551615.\n.*GenericError: .*not found\n$/,
   );

@@ -1,12 +1,13 @@
 import { Analysis } from "../../../plugins/engine/analysis.js";
 import { Diagnostics } from "../../../plugins/engine/diagnostics.js";
-import { expand } from "../../../plugins/engine/index.js";
+import { expand } from "../../../plugins/expand.js";
 import { survey } from "../../../plugins/engine/input/survey.js";
 import { Project } from "../../../plugins/engine/resolve/project.js";
 import { savedTypesIn, type SavedType } from "../../../plugins/schema/extract.js";
 import type { Expansion } from "../messages.js";
 import { layoutsOf } from "./layout.js";
 import { runModule, type Macros } from "./macro.js";
+import { BUILTIN_MACROS } from "../../../plugins/derives/index.js";
 
 const FILE = "/source.ts";
 const files = { readFile: (): undefined => undefined };
@@ -18,7 +19,7 @@ export function expandProgram(source: string, macros: Macros): Expansion {
     if (pass.diagnostics.list.length === 0) saved.push(...savedTypesIn(pass));
   };
   const { code, mappings, diagnostics } = expand(source, FILE, { files, macros, runModule, afterDerives });
-  const project = new Project(FILE, source, files);
+  const project = new Project(BUILTIN_MACROS, FILE, source, files);
   const analysis = new Analysis(project, new Diagnostics(project.main.source), { macros });
   const declarations = survey(project.main).declarations.map((binding) => analysis.declarationOf(binding));
   return {

@@ -1,7 +1,7 @@
 import { transform } from "sucrase";
 import * as api from "../../../plugins/macro/api.js";
 import { BUILTIN_MACROS } from "../../../plugins/derives/index.js";
-import type { ExpandOptions } from "../../../plugins/engine/index.js";
+import type { ExpandOptions } from "../../../plugins/expand.js";
 
 export type Macros = NonNullable<ExpandOptions["macros"]>;
 

@@ -1,9 +1,10 @@
-import { describeType, quote, SCALARS } from "../../macro/api.js";
 import type { Field, ScalarName, Span, Tokens, TypeShape } from "../../macro/api.js";
+import { describeType, quote, SCALARS } from "../../macro/api.js";
 import { helper } from "../code.js";
 import type { StateUse } from "./attributes.js";
-import type { Usage, WirePlanner } from "./wire-planner.js";
+import type { WirePlanner } from "./wire-planner.js";
 import { fitsIn, scalarWire } from "./wire-primitives.js";
+import type { Usage } from "./wire.js";
 import { Unsaveable, type Wire } from "./wire.js";
 
 /** How a field is saved, and the type that a snapshot holds for it. */

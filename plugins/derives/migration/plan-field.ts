@@ -1,5 +1,5 @@
-import { describeType, quote, savedValueOf, splitNullish, withUndefined } from "../../macro/api.js";
 import type { Context, Field, ScalarName, Spanned, Tokens, TypeShape } from "../../macro/api.js";
+import { describeType, quote, savedValueOf, splitNullish, withUndefined } from "../../macro/api.js";
 import { helper } from "../code.js";
 import { migrationState, vmstate, type FormerUse, type StateUse, type WireUse } from "./attributes.js";
 import type { StateField } from "./collect-fields.js";
@@ -7,9 +7,10 @@ import { planCast, planConversion, staticTypeOf, type Planned } from "./conversi
 import { initialValueOf } from "./initial-value.js";
 import { originsIn } from "./plan-graph.js";
 import { stateNameOf } from "./saved-class.js";
-import type { Usage, WirePlanner } from "./wire-planner.js";
+import type { WirePlanner } from "./wire-planner.js";
 import { scalarWire } from "./wire-primitives.js";
 import { mayBeNullish } from "./wire-unions.js";
+import type { Usage } from "./wire.js";
 import { Unsaveable, type Wire } from "./wire.js";
 
 /** What a field was up to some version. */

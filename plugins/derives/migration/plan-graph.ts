@@ -8,9 +8,8 @@ import { SiteFinder, type Site } from "./code/sites.js";
 import { bare, Syntax } from "./code/syntax.js";
 import { warnOfUnseenState } from "./code/warnings.js";
 import type { Collected, StateField } from "./collect-fields.js";
-import { countBinaries, depthOf, mayPoint } from "./reach.js";
+import { countBinaries, depthOf, holdsState, mayPoint } from "./reach.js";
 import { ancestryOf } from "./saved-class.js";
-import { holdsState } from "./write-type.js";
 
 /** What the description says of the object in a field. */
 export interface Holding {

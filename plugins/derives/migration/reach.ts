@@ -55,3 +55,10 @@ export function countBinaries(type: TypeShape, known: Map<unknown, number>): num
   known.set(key, Math.min(count, 2));
   return Math.min(count, 2);
 }
+
+/** Whether a snapshot of a type may have another type. */
+export function holdsState(type: TypeShape, seen: Set<TypeShape>): boolean {
+  if (seen.has(type)) return false;
+  seen.add(type);
+  return /^(?:class|parameter|function)$/.test(type.kind) || partsOf(type).some((part) => holdsState(part.type, seen));
+}

@@ -1,3 +1,4 @@
+import type { ClassShape, Context, DeriveInput, ObjectShape, Tokens, TypeShape } from "../../macro/api.js";
 import {
   descendsFrom,
   describeType,
@@ -6,50 +7,14 @@ import {
   raw,
   savedValueOf,
   splitNullish,
-  textClassOf,
-  withUndefined,
-  type SavedValue,
 } from "../../macro/api.js";
-import type {
-  ClassShape,
-  Context,
-  DeriveInput,
-  Field,
-  ObjectShape,
-  Quotable,
-  Tokens,
-  TypeShape,
-} from "../../macro/api.js";
-import { blockArray, helper, instanceType, optionsArgument, type Entries } from "../code.js";
-import { clonedFields, describedClassOf, savesParameter } from "./held-class.js";
-import { isFunctionType, isNodeBuffer, isService, stateNameOf } from "./saved-class.js";
+import { helper } from "../code.js";
+import { clonedFields, savesParameter } from "./held-class.js";
+import { objectWire, openWire, stateWire, transparentWire } from "./wire-objects.js";
 import { primitiveTag } from "./wire-primitives.js";
 import { unionWire } from "./wire-unions.js";
-import { Unsaveable, type Shape, type Wire } from "./wire.js";
-
-/** What a field says about how the values inside it are saved. */
-export interface Usage {
-  /** Its fixed length, or the code for one that is known at run time. It holds for the outermost array alone. */
-  readonly length?: number | Tokens | undefined;
-  /** How QEMU writes the outermost array: as a `QTAILQ`, and with null pointers. */
-  readonly list?: boolean | undefined;
-  readonly pointers?: boolean | undefined;
-  /** The field is `readonly`, so a buffer in it is never replaced. */
-  readonly pinned?: boolean;
-  /** The live state may lack a value here, or hold another. */
-  readonly replaceable?: boolean;
-  readonly factory?: Quotable;
-  /** The type of the index or the key that leads here, for the factory. */
-  readonly key?: Tokens;
-  /** Classes are copied as plain data. */
-  readonly clone?: boolean;
-  /** Why no class that is loaded in place can stand here. */
-  readonly noState?: string;
-  /** No annotation gives the type, so a part of it that is not known is no mistake of the author's. */
-  readonly isInferred?: boolean;
-  /** Replaces the wire of each primitive. */
-  readonly leaf?: (wire: Wire, type: TypeShape) => Wire;
-}
+import { unknownWire, untypedWire } from "./wire-unknown.js";
+import { Unsaveable, wireCall, type Planner, type Shape, type Usage, type Wire } from "./wire.js";
 
 /** A type that has a name of its own in the generated code, because it may be recursive or be used often. */
 export interface NamedWire {
@@ -62,10 +27,9 @@ const MAX_DEPTH = 64;
 /** Named types in one class. */
 const MAX_NAMED = 2000;
 
-/** Decides how each type is saved. This is the one place that knows every kind of type. */
-export class WirePlanner {
+/** Sends each kind of type to its code, and gives a name to those that may be recursive. */
+export class WirePlanner implements Planner {
   readonly named: NamedWire[] = [];
-  /** Whether any class was given the factory. */
   usedFactory = false;
   readonly #known = new Map<unknown, Map<TypeShape, NamedWire>>();
   #depth = 0;
@@ -75,7 +39,6 @@ export class WirePlanner {
     readonly cx: Context,
   ) {}
 
-  /** Throws `Unsaveable` where there is no way. */
   plan(type: TypeShape, usage: Usage, tagged = false): Wire {
     if (++this.#depth > MAX_DEPTH || this.named.length > MAX_NAMED) {
       this.#depth--;
@@ -88,17 +51,12 @@ export class WirePlanner {
     }
   }
 
-  /** The last field of a node, where it holds the next node or nothing. `name` is that under which the nodes' class is saved. */
   link(type: TypeShape, usage: Usage, name?: string): Wire | undefined {
     const { present, null: mayBeNull, undefined: mayLack } = splitNullish(type);
     if (mayBeNull === mayLack || usage.factory) return undefined;
     const { code, shape } = this.plan(present, { ...usage, replaceable: true });
     const end = mayBeNull ? "null" : "undefined";
-    return { code: this.#call("link", [code, raw(end), name]), shape: ["union", [end, shape]] };
-  }
-
-  #call(name: string, parameters: readonly Quotable[], options: Entries = {}): Tokens {
-    return quote`${helper(this.cx, name)}(#(${[...parameters, optionsArgument(options)]}),*)`;
+    return { code: wireCall(this, "link", [code, raw(end), name]), shape: ["union", [end, shape]] };
   }
 
   #byName(type: TypeShape, usage: Usage): Wire {
@@ -137,7 +95,7 @@ export class WirePlanner {
         if (usage.leaf)
           throw new Unsaveable(`a \`${type.name}\` has its own width, and cannot be converted to a scalar`);
         return {
-          code: this.#call("binary", [type.name], { length, pinned: usage.pinned || undefined }),
+          code: wireCall(this, "binary", [type.name], { length, pinned: usage.pinned || undefined }),
           shape: sized(type.name),
         };
       case "array": {
@@ -147,45 +105,50 @@ export class WirePlanner {
         if (list && length !== undefined) throw new Unsaveable("a `list` has no length", "remove one of the two");
         const wire = element(pointers ? present : type.element, quote`number`);
         const { code, shape }: Wire = pointers
-          ? { code: this.#call("pointer", [wire.code]), shape: ["union", ["null", wire.shape]] }
+          ? { code: wireCall(this, "pointer", [wire.code]), shape: ["union", ["null", wire.shape]] }
           : wire;
         return {
-          code: this.#call(list ? "markedList" : "array", [code], { length, immutable }),
+          code: wireCall(this, list ? "markedList" : "array", [code], { length, immutable }),
           shape: sized(["array", shape]),
         };
       }
       case "tuple": {
-        if (type.rest ?? (type.required ?? Infinity) < type.elements.length) return this.#untyped();
+        if (type.rest ?? (type.required ?? Infinity) < type.elements.length) return untypedWire(this);
         const wires = type.elements.map((each) => element(each, quote`number`));
         const codes = quote`[#(${wires.map(({ code }) => code)}),*]`;
-        return { code: this.#call("tuple", [codes], { immutable }), shape: ["tuple", wires.map(({ shape }) => shape)] };
+        return {
+          code: wireCall(this, "tuple", [codes], { immutable }),
+          shape: ["tuple", wires.map(({ shape }) => shape)],
+        };
       }
       case "set": {
         const { code, shape } = element(type.element, quote`unknown`);
-        return { code: this.#call("set", [code], { immutable }), shape: ["set", shape] };
+        return { code: wireCall(this, "set", [code], { immutable }), shape: ["set", shape] };
       }
       case "map": {
         const [key, value] = [element(type.key, quote`unknown`), element(type.value, this.cx.nameType(type.key))];
         return {
-          code: this.#call("map", [key.code, value.code], { immutable }),
+          code: wireCall(this, "map", [key.code, value.code], { immutable }),
           shape: ["map", key.shape, value.shape],
         };
       }
       case "record": {
         const { code, shape } = element(type.value, quote`string`);
-        return { code: this.#call("record", [code], { immutable }), shape: ["record", shape] };
+        return { code: wireCall(this, "record", [code], { immutable }), shape: ["record", shape] };
       }
       case "date":
         return { code: helper(this.cx, "date"), shape: "date" };
       case "object":
-        if (isStateInterface(type)) return this.#state(undefined, usage, tagged);
-        if (type.indexes?.length) return this.#untyped();
-        return type.fields.some(isFunctionField) ? this.#open(type, inner) : this.#object(type, type.fields, inner);
+        if (isStateInterface(type)) return stateWire(this, undefined, usage, tagged);
+        if (type.indexes?.length) return untypedWire(this);
+        return type.fields.some(isFunctionField)
+          ? openWire(this, type, inner)
+          : objectWire(this, type, type.fields, inner);
       case "class": {
-        if (descendsFrom(type, "Migratable")) return this.#state(undefined, usage, tagged);
-        if (usage.clone) return this.#object(type, clonedFields(type), inner);
+        if (descendsFrom(type, "Migratable")) return stateWire(this, undefined, usage, tagged);
+        if (usage.clone) return objectWire(this, type, clonedFields(type), inner);
         const saved = savedValueOf(type);
-        return saved ? this.#transparent(type, saved, usage) : this.#state(type, usage, tagged);
+        return saved ? transparentWire(this, type, saved, usage) : stateWire(this, type, usage, tagged);
       }
       case "parameter": {
         const index = this.input.generics.names.indexOf(type.name);
@@ -194,55 +157,10 @@ export class WirePlanner {
       case "function":
         return { code: helper(this.cx, "callable"), shape: "function" };
       case "unknown":
-        return this.#unknown(type, usage);
+        return unknownWire(this, type, usage);
       default:
         return this.#choice(type, usage);
     }
-  }
-
-  #unknown(type: TypeShape & { kind: "unknown" }, usage: Usage): Wire {
-    const { text, reason, global } = type;
-    if (text === "never") return { code: helper(this.cx, "undefinedValue"), shape: "undefined" };
-    if (isFunctionType(type)) return { code: helper(this.cx, "callable"), shape: "function" };
-    if (textClassOf(type) && !usage.leaf)
-      return { code: this.#call("textValue", [text]), shape: "string", transparent: true };
-    if (isNodeBuffer(type) && !usage.leaf) {
-      const { length, pinned } = usage;
-      return { code: this.#call("nodeBuffer", [], { length, pinned: pinned || undefined }), shape: "Uint8Array" };
-    }
-    // A value whose type nothing says is saved as what it is found to be.
-    const isHosts = /^(?:Promise|Symbol|document|window|set(?:Timeout|Interval)|fetch)\b/.test(text);
-    // Under `strictNullChecks` these can hold nothing more, which is a slip. Without it they hold anything.
-    const isEmpty = /^(?:\[\]|null|undefined)$/.test(text) && this.cx.compilerOption("strictNullChecks") !== false;
-    const isOpen = usage.isInferred ? !isHosts && !isEmpty : /^(?:any|unknown|object)$/.test(text);
-    if (!global && !usage.leaf && isOpen) return this.#untyped();
-    if (!global)
-      throw new Unsaveable(
-        reason,
-        "annotate the field with a type that can be saved",
-        undefined,
-        isHosts || reason.endsWith("was not found"),
-      );
-    const isData = /^(?:Weak(?:Map|Set|Ref)|Error|Promise|SharedArrayBuffer|(?:Async)?(?:Generator|Iterator))\b/.test(
-      text,
-    );
-    throw new Unsaveable(reason, "convert it with `tryInto`", undefined, !isData);
-  }
-
-  #untyped(): Wire {
-    return { code: helper(this.cx, "untyped"), shape: "any" };
-  }
-
-  /** An interface that has functions. An instance of any class may stand for it. */
-  #open(type: ObjectShape, usage: Usage): Wire {
-    const service = isService(type);
-    const { code, shape } = this.#object(type, type.fields, usage, service);
-    this.usedFactory ||= usage.factory !== undefined;
-    const parameters = [code, service ? "service" : "record", optionsArgument({ factory: usage.factory })];
-    return {
-      code: quote`${helper(this.cx, "open")}${this.#factoryTypes(usage)}(#(${parameters}),*)`,
-      shape: service ? "any" : shape,
-    };
   }
 
   /** A union, or a primitive, which is a union of one. */
@@ -251,8 +169,8 @@ export class WirePlanner {
     const { present } = splitNullish(type);
     const members = type.kind === "union" ? type.members : [type];
     const isUntyped = (member: TypeShape): boolean =>
-      member.kind === "unknown" && this.#unknown(member, usage).shape === "any";
-    if (members.some(isUntyped)) return this.#untyped();
+      member.kind === "unknown" && unknownWire(this, member, usage).shape === "any";
+    if (members.some(isUntyped)) return untypedWire(this);
     const planMember = (member: TypeShape, tagged: boolean): Wire =>
       this.plan(member, { ...usage, replaceable: true }, tagged);
     const isPrimitive = (present.kind === "union" ? present.members : [present]).every((member) =>
@@ -274,99 +192,6 @@ export class WirePlanner {
     );
   }
 
-  #object(type: ObjectShape | ClassShape, fields: readonly Field[], usage: Usage, service = false): Wire {
-    const name = describeType(type);
-    // An overloaded method is listed once for each signature.
-    const listed = [...new Map(fields.map((field) => [field.name, field])).values()].filter(
-      ({ computed }) => !(service && computed),
-    );
-    const properties = listed.map((field) => {
-      if (service && !isFunctionField(field)) return { field, wire: this.#untyped() };
-      if (field.computed) throw new Unsaveable(`\`${name}\` has the computed key \`${field.name}\``);
-      const own = withUndefined(field.type, field.optional);
-      const inner = {
-        ...usage,
-        key: quote`string`,
-        pinned: field.readonly,
-        replaceable: true,
-        isInferred: !field.annotation,
-      };
-      const isLink = field === listed.at(-1) && type.kind === "object" && splitNullish(own).present === type;
-      return { field, wire: (isLink && this.link(own, inner)) || this.plan(own, inner) };
-    });
-    const list = properties.map(
-      ({ field, wire }) => quote`[${field.name}, ${wire.code}#(, ${field.optional ? "optional" : undefined})?]`,
-    );
-    const options = {
-      immutable: (type.kind === "object" && fields.length > 0 && fields.every(({ readonly }) => readonly)) || undefined,
-      instanceOf:
-        type.kind === "class" ? quote`() => ${this.cx.nameValue(type.declaration) ?? quote`undefined`}` : undefined,
-    };
-    return {
-      code: this.#call("object", [blockArray(list)], options),
-      shape: ["object", properties.map(({ field, wire }) => [field.name, wire.shape])],
-    };
-  }
-
-  #state(type: ClassShape | undefined, usage: Usage, tagged: boolean): Wire {
-    const described = type && describedClassOf(type);
-    if (usage.noState) throw new Unsaveable(usage.noState);
-    const name = described && stateNameOf(described.declaration);
-    const value = type && usage.replaceable && this.cx.nameValue(type.declaration);
-    const typeArguments = described ? this.typeArgumentsOf(described) : [];
-    const options = optionsArgument({
-      name,
-      class: value ? quote`() => ${value}` : undefined,
-      factory: usage.factory,
-      typeArguments: typeArguments.length > 0 ? quote`[#(${typeArguments.map(({ code }) => code)}),*]` : undefined,
-      tagged: tagged || undefined,
-    });
-    this.usedFactory ||= usage.factory !== undefined;
-    return {
-      code: quote`${helper(this.cx, "state")}${this.#factoryTypes(usage)}(${options})`,
-      shape: {
-        state: name ?? null,
-        ...(typeArguments.length > 0 && { arguments: typeArguments.map(({ shape }) => shape) }),
-      },
-    };
-  }
-
-  #factoryTypes({ factory, key = quote`string` }: Usage): Tokens | undefined {
-    return factory === undefined ? undefined : quote`<${instanceType(this.input)}, ${key}>`;
-  }
-
-  #transparent(type: ClassShape, saved: SavedValue, usage: Usage): Wire {
-    const { name, builtin } = type.declaration;
-    if (usage.noState) throw new Unsaveable(usage.noState);
-    if (saved.adding) {
-      const adding = saved.adding.declaration;
-      throw new Unsaveable(
-        `\`${adding.name}\` adds a field to a class that is saved as one value`,
-        "hold the base class in a field",
-        adding,
-      );
-    }
-    // A cell can always be made, so a factory is for what it holds.
-    const isCell = builtin && type.typeArguments.length > 0;
-    const inner = this.plan(saved.type, {
-      ...usage,
-      pinned: false,
-      replaceable: true,
-      factory: isCell ? usage.factory : undefined,
-    });
-    const factory = isCell ? undefined : usage.factory;
-    const value =
-      usage.replaceable && (this.cx.nameValue(type.declaration) ?? (isCell && this.cx.import("qderive", name)));
-    const options = optionsArgument({ class: value ? quote`() => ${value}` : undefined, factory });
-    this.usedFactory ||= factory !== undefined;
-    return {
-      code: quote`${helper(this.cx, "transparent")}${this.#factoryTypes({ ...usage, factory })}(#(${[inner.code, options]}),*)`,
-      shape: inner.shape,
-      transparent: true,
-    };
-  }
-
-  /** An argument has to be a type that can be saved only where the class saves a value of it. */
   typeArgumentsOf({ declaration, typeArguments }: ClassShape): Wire[] {
     return typeArguments.map((argument, index) => {
       try {

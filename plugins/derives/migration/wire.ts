@@ -1,4 +1,15 @@
-import { type Constant, type DeriveInput, type ScalarName, type Tokens } from "../../macro/api.js";
+import {
+  quote,
+  type ClassShape,
+  type Constant,
+  type Context,
+  type DeriveInput,
+  type Quotable,
+  type ScalarName,
+  type Tokens,
+  type TypeShape,
+} from "../../macro/api.js";
+import { helper, optionsArgument, type Entries } from "../code.js";
 
 /** How a type is laid out, as far as the source tells. It is what a schema file holds. */
 export type Shape =
@@ -37,4 +48,52 @@ export class Unsaveable extends Error {
   ) {
     super(reason);
   }
+}
+
+/** What a field says about how the values inside it are saved. */
+export interface Usage {
+  /** Its fixed length, or the code for one that is known at run time. It holds for the outermost array alone. */
+  readonly length?: number | Tokens | undefined;
+  /** How QEMU writes the outermost array: as a `QTAILQ`, and with null pointers. */
+  readonly list?: boolean | undefined;
+  readonly pointers?: boolean | undefined;
+  /** The field is `readonly`, so a buffer in it is never replaced. */
+  readonly pinned?: boolean;
+  /** The live state may lack a value here, or hold another. */
+  readonly replaceable?: boolean;
+  readonly factory?: Quotable;
+  /** The type of the index or the key that leads here, for the factory. */
+  readonly key?: Tokens;
+  /** Classes are copied as plain data. */
+  readonly clone?: boolean;
+  /** Why no class that is loaded in place can stand here. */
+  readonly noState?: string;
+  /** No annotation gives the type, so a part of it that is not known is no mistake of the author's. */
+  readonly isInferred?: boolean;
+  /** Replaces the wire of each primitive. */
+  readonly leaf?: (wire: Wire, type: TypeShape) => Wire;
+}
+
+/** Decides how each type is saved. */
+export interface Planner {
+  readonly input: DeriveInput;
+  readonly cx: Context;
+  /** Whether any class was given the factory. */
+  usedFactory: boolean;
+  /** Throws `Unsaveable` where there is no way. */
+  plan(type: TypeShape, usage: Usage, tagged?: boolean): Wire;
+  /** The last field of a node, where it holds the next node or nothing. `name` is that under which the nodes' class is saved. */
+  link(type: TypeShape, usage: Usage, name?: string): Wire | undefined;
+  /** An argument has to be a type that can be saved only where the class saves a value of it. */
+  typeArgumentsOf(type: ClassShape): Wire[];
+}
+
+/** The call of a helper that makes a wire type. */
+export function wireCall(
+  planner: Planner,
+  name: string,
+  parameters: readonly Quotable[],
+  options: Entries = {},
+): Tokens {
+  return quote`${helper(planner.cx, name)}(#(${[...parameters, optionsArgument(options)]}),*)`;
 }

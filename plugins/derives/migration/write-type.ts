@@ -1,7 +1,8 @@
-import { docComment, ident, partsOf, propertyKey, quote, quoteSpanned, splitNullish } from "../../macro/api.js";
 import type { Context, DeriveInput, Tokens, TypeShape } from "../../macro/api.js";
+import { docComment, ident, propertyKey, quote, quoteSpanned, splitNullish } from "../../macro/api.js";
 import { migrationState } from "./attributes.js";
 import type { PlannedField } from "./plan-field.js";
+import { holdsState } from "./reach.js";
 import { ancestryOf } from "./saved-class.js";
 
 /** The plain-data type of a class's state. */
@@ -61,11 +62,4 @@ function memberOf({ field, key, saved, options }: PlannedField, cx: Context): To
   return quoteSpanned(field)`
     ${docComment(field.doc)}
     ${key === field.name && field.accessibility !== "#private" ? field.key : propertyKey(key)}${isOptional ? quote`?` : undefined}: ${isPlain ? cx.nameType(type) : migrated(type, cx)};`;
-}
-
-/** Whether a snapshot of a type may have another type. */
-export function holdsState(type: TypeShape, seen: Set<TypeShape>): boolean {
-  if (seen.has(type)) return false;
-  seen.add(type);
-  return /^(?:class|parameter|function)$/.test(type.kind) || partsOf(type).some((part) => holdsState(part.type, seen));
 }

@@ -1,5 +1,5 @@
-import { classChain, constructionOf, fieldFor, fieldsOf, ident, quote, quoteSpanned } from "../../macro/api.js";
 import type { ClassShape, Derive, Expansion, Field, Tokens, TypeShape } from "../../macro/api.js";
+import { classChain, constructionOf, fieldFor, fieldsOf, ident, quote, quoteSpanned } from "../../macro/api.js";
 import { classInStatic, instanceType } from "../code.js";
 import { recordName } from "../recorded-name.js";
 import { subjectOf, type Subject } from "../subject.js";
@@ -7,7 +7,7 @@ import { serde, type SerdeOptions } from "./attribute.js";
 import { parameter, Unsupported } from "./coder.js";
 import { Fields } from "./fields.js";
 import { allMembersOf, hasDirection, tagOfClass, type Member } from "./members.js";
-import type { Planner } from "./planner.js";
+import type { TypePlanner } from "./planner.js";
 import { signatureOf } from "./signature.js";
 
 /** Writes one of the two derives for a class. Each class of a hierarchy converts its own fields, and calls `super` for the rest. */
@@ -22,7 +22,7 @@ export class ClassWriter {
   readonly #base: ClassShape | undefined;
 
   constructor(
-    readonly planner: Planner,
+    readonly planner: TypePlanner,
     derive: Derive,
   ) {
     const { input, cx, direction } = planner;

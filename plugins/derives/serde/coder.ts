@@ -1,13 +1,16 @@
 import {
   ident,
   quote,
+  type ClassShape,
   type Context,
   type DeriveInput,
   type Quotable,
   type Spanned,
   type Tokens,
+  type TypeShape,
 } from "../../macro/api.js";
 import { helper } from "../code.js";
+import type { SerdeOptions } from "./attribute.js";
 
 /** Which of the two derives is being written. */
 export type Direction = "serialize" | "deserialize";
@@ -113,4 +116,23 @@ export class Vocabulary {
 /** A parameter's name, with an underscore in front where `body` does not use it. */
 export function parameter(name: Tokens, body: Tokens): Tokens {
   return body.mentions(String(name)) ? name : ident`_${name}`;
+}
+
+/** Writes the code for each type, in one direction. */
+export interface Planner {
+  readonly input: DeriveInput;
+  readonly cx: Context;
+  readonly words: Vocabulary;
+  readonly direction: Direction;
+  readonly reading: boolean;
+  /** The name of the derive. */
+  readonly derive: string;
+  /** Runs `plan`, and reports at `at` where it meets a type that cannot be converted. */
+  reporting<Result>(at: Spanned & { readonly name: string }, plan: () => Result): Result | undefined;
+  /** Throws `Unsupported` where there is no way. `outer` holds the options of the union that spells the type out. */
+  plan(type: TypeShape, outer?: SerdeOptions): Coder;
+  /** The statement that converts `value` with `coder`. */
+  returning(coder: Coder, returns: Tokens): Tokens;
+  /** The converters for a generic class's type arguments. */
+  typeArgumentsOf(type: ClassShape): Tokens[];
 }

@@ -12,10 +12,9 @@ import {
 } from "../../macro/api.js";
 import { inlineObject } from "../code.js";
 import { defaultOf } from "../default-value.js";
-import { Unsupported, type Coder } from "./coder.js";
+import { Unsupported, type Coder, type Planner } from "./coder.js";
 import { limitsOf } from "./constraints.js";
 import { keysOf, type Member } from "./members.js";
-import type { Planner } from "./planner.js";
 
 type Expression = NonNullable<Field["initializer"]>;
 

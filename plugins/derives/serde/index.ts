@@ -12,7 +12,8 @@ import { serde } from "./attribute.js";
 import { checkOptions } from "./check.js";
 import { ClassWriter } from "./class.js";
 import { Unsupported, type Direction } from "./coder.js";
-import { Planner } from "./planner.js";
+import { heldCoder } from "./inline.js";
+import { TypePlanner } from "./planner.js";
 import { signatureOf } from "./signature.js";
 
 export const Serialize: Derive = defineDerive({
@@ -28,7 +29,7 @@ export const Deserialize: Derive = defineDerive({
 
 function expand(input: DeriveInput, direction: Direction, cx: Context): Expansion | undefined {
   if (!checkOptions(input, cx)) return undefined;
-  const planner = new Planner(input, direction, cx);
+  const planner = new TypePlanner(input, direction, cx);
   const expansion = planner.reporting(input, () => expandType(planner));
   // The empty line before a repetition stands between its rounds too.
   const functions = quote`
@@ -37,7 +38,7 @@ function expand(input: DeriveInput, direction: Direction, cx: Context): Expansio
   return expansion && { ...expansion, items: functions };
 }
 
-function expandType(planner: Planner): Expansion {
+function expandType(planner: TypePlanner): Expansion {
   const { input, words, reading } = planner;
   const { type, generics } = input;
   if (input.const)
@@ -47,7 +48,7 @@ function expandType(planner: Planner): Expansion {
     );
   if (input.kind === "class" && type.kind === "class") {
     const { value, key, depth } = words.names;
-    const held = planner.held(type);
+    const held = heldCoder(planner, type);
     if (held)
       return { statics: signatureOf(planner, instanceType(input), quote`return ${held.call(value, key, depth)};`) };
     const writer = new ClassWriter(planner, reading ? Deserialize : Serialize);

@@ -1,9 +1,9 @@
 import { quote, type Tokens } from "../../macro/api.js";
 import { parameter } from "./coder.js";
-import type { Planner } from "./planner.js";
+import type { TypePlanner } from "./planner.js";
 
 /** The static `serialize` or `deserialize` of `type`, around its body. Only generated code gives more than the value. */
-export function signatureOf(planner: Planner, type: Tokens, body: Tokens, generics?: Tokens): Tokens {
+export function signatureOf(planner: TypePlanner, type: Tokens, body: Tokens, generics?: Tokens): Tokens {
   const { words, cx, reading } = planner;
   const { value, key, depth } = words.names;
   const rest = quote`${key}?: ${words.type("Key")}, ${parameter(depth, body)} = 0#(, ${planner.typeArgumentsParameter(body)})?`;

@@ -1,9 +1,9 @@
 import { quote, quoteSpanned, type ObjectShape, type Tokens } from "../../macro/api.js";
 import type { SerdeOptions } from "./attribute.js";
-import { Unsupported } from "./coder.js";
+import { Unsupported, type Planner } from "./coder.js";
 import { Fields } from "./fields.js";
+import { entryConverter, keyCheck } from "./inline.js";
 import { keysOf, membersOf } from "./members.js";
-import type { Planner } from "./planner.js";
 
 /** The statements that convert a plain object. */
 export function structBody(
@@ -28,7 +28,7 @@ export function structBody(
 
   const others = (from: Tokens, into: Tokens, taken: readonly string[]): Tokens[] => {
     const entries = indexes.map(
-      ({ key: name, value: type }) => quote`[#(${[planner.entry(type), planner.keyCheck(name)]}),*]`,
+      ({ key: name, value: type }) => quote`[#(${[entryConverter(planner, type), keyCheck(planner, name)]}),*]`,
     );
     const call = quote`${words.helper("copyOthers")}(${from}, ${into}, [#(${taken}),*], ${depth} + 1, [#(${entries}),*]);`;
     return entries.length > 0 ? [call] : [];

@@ -9,10 +9,9 @@ import {
   type TypeShape,
 } from "../../macro/api.js";
 import { type SerdeOptions } from "./attribute.js";
-import { Unsupported, type Coder } from "./coder.js";
+import { Unsupported, type Coder, type Planner } from "./coder.js";
 import { choiceCoder, choicesOf } from "./constants.js";
 import { allMembersOf, alternativesOf, isAnything, optionsOf, unionOf, withoutUndefined } from "./members.js";
-import type { Planner } from "./planner.js";
 import { groupsBy, inheritedOptions, isTaggedByName, spreadMembers, tagNameOf } from "./tags.js";
 
 /** What a test can tell of a value: its `typeof`, or what `Object.prototype.toString` calls it. `any` is every value. */

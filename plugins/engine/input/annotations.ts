@@ -1,8 +1,8 @@
 import type * as t from "@babel/types";
 import { spanOfNode } from "../../quote/syntax-node.js";
 import type { Span } from "../../quote/token.js";
-import type { Analysis } from "../analysis.js";
 import { pathOf } from "../resolve/resolve-name.js";
+import type { Resolvers } from "../resolve/resolvers.js";
 import { isFailure, parseRange } from "../source/parse.js";
 import type { Scope } from "../source/scope.js";
 import { docTags, withoutMargin, type DocTag } from "./doc-comment.js";
@@ -21,7 +21,7 @@ export interface Annotation {
 
 /** The annotations among a node's decorators and in its doc comment. Other decorators and tags are not ours. */
 export function readAnnotations(
-  analysis: Analysis,
+  analysis: Resolvers,
   node: t.Node | { readonly decorators: readonly t.Decorator[] },
   comment: t.Comment | undefined,
   scope: Scope,
@@ -58,7 +58,7 @@ export function readAnnotations(
 
 /** A built-in name that nothing declares, in a file that uses qderive. It is reported, and then taken as meant. */
 function forgotten(
-  analysis: Analysis,
+  analysis: Resolvers,
   decorator: t.Decorator,
   path: readonly string[],
   scope: Scope,
@@ -69,7 +69,7 @@ function forgotten(
   return macro;
 }
 
-function readTag(analysis: Analysis, { name, start, end, comment }: DocTag, scope: Scope): Annotation | undefined {
+function readTag(analysis: Resolvers, { name, start, end, comment }: DocTag, scope: Scope): Annotation | undefined {
   const macro = analysis.macros.find(name.split("."), scope, true);
   if (!macro) return undefined;
   const { source } = scope.module;

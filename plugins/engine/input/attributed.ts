@@ -9,11 +9,10 @@ import type {
 } from "../../macro/attribute.js";
 import type { Attributed } from "../../macro/input.js";
 import type { Span } from "../../quote/token.js";
-import type { Analysis } from "../analysis.js";
+import type { Resolvers } from "../resolve/resolvers.js";
 import type { Scope } from "../source/scope.js";
 import { readAnnotations, type Annotation } from "./annotations.js";
 import { docCommentOf, docText } from "./doc-comment.js";
-import { realAttribute } from "./find-macro.js";
 import { readOptions } from "./read-options.js";
 
 /** What declarations, fields and enum members share: a doc comment, and annotations that are read on demand. */
@@ -25,7 +24,7 @@ export abstract class AttributedNode<Node extends t.Node> implements Attributed 
   #uses: Map<Attribute, AttributeUse<OptionSpecs>[]> | undefined;
 
   constructor(
-    protected readonly analysis: Analysis,
+    protected readonly analysis: Resolvers,
     readonly node: Node,
     readonly scope: Scope,
     /** The nodes that its doc comment may be attached to. */
@@ -54,7 +53,7 @@ export abstract class AttributedNode<Node extends t.Node> implements Attributed 
     named: Attribute<Specs> | BuiltinAttribute<Specs>,
   ): readonly AttributeUse<Specs>[] {
     if (this.annotations.length === 0) return [];
-    const attribute = realAttribute(named);
+    const attribute = this.analysis.macros.realAttribute(named);
     if (!attribute.on.includes(this.target)) return [];
     let uses = (this.#uses ??= new Map<Attribute, AttributeUse<OptionSpecs>[]>()).get(attribute);
     if (!uses) {

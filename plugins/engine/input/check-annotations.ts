@@ -1,15 +1,13 @@
 import type * as t from "@babel/types";
-import { BUILTIN_MACROS } from "../../derives/index.js";
 import type { Attribute } from "../../macro/attribute.js";
 import type { Derive } from "../../macro/derive.js";
 import type { Analysis } from "../analysis.js";
 import type { Scoped } from "../resolve/evaluate.js";
 import { readAnnotations, type Annotation } from "./annotations.js";
 import type { AttributedNode } from "./attributed.js";
-import { reportBroken } from "./derive-list.js";
 import type { Declaration } from "./declaration.js";
+import { reportBroken } from "./derive-list.js";
 import { docTags } from "./doc-comment.js";
-import { reads } from "./find-macro.js";
 import type { Survey } from "./survey.js";
 
 const PLACES = { type: "a declaration", field: "an instance field", variant: "a member of an enum" };
@@ -29,9 +27,9 @@ export function checkAttributes(analysis: Analysis, node: AttributedNode<t.Node>
     if (earlier && !macro.repeatable) {
       const details = { code: "QD1206", help: "put all of its options into one." };
       analysis.diagnostics.clash(earlier.span, span, `\`@${macro.name}\` is given twice.`, details);
-    } else if (!owner.deriveUses.some(({ derive }) => reads(derive, macro))) {
-      const reader = Object.values(BUILTIN_MACROS).find(
-        (each): each is Derive => each.macro === "derive" && reads(each, macro),
+    } else if (!owner.deriveUses.some(({ derive }) => analysis.macros.reads(derive, macro))) {
+      const reader = Object.values(analysis.project.builtins).find(
+        (each): each is Derive => each.macro === "derive" && analysis.macros.reads(each, macro),
       );
       analysis.diagnostics.report(span, `No derive of \`${owner.name}\` reads \`@${macro.name}\`.`, {
         code: "QD1207",

@@ -1,19 +1,19 @@
 import type * as t from "@babel/types";
 import type { BuiltinDerive, Derive } from "../../macro/derive.js";
 import type { DeclarationKind, DeriveInput, Generics, Member } from "../../macro/input.js";
-import { classChain, type TypeShape } from "../../macro/type-shape.js";
+import { type TypeShape } from "../../macro/input.js";
+import { classChain } from "../../macro/type-shape.js";
 import { ident } from "../../quote/names.js";
 import { quote, quoteSpanned } from "../../quote/quote.js";
 import { spanOfNode } from "../../quote/syntax-node.js";
 import type { Span } from "../../quote/token.js";
 import type { Tokens } from "../../quote/tokens.js";
-import type { Analysis } from "../analysis.js";
+import type { Resolvers } from "../resolve/resolvers.js";
 import { textOf } from "../resolve/shapes.js";
 import type { LocalBinding, TypeNode } from "../source/scope.js";
 import { AttributedNode } from "./attributed.js";
 import { readDerives, type DeriveUse } from "./derive-list.js";
 import { fieldsOf, isFieldNode, memberName, type FieldNode } from "./field.js";
-import { realDerive } from "./find-macro.js";
 import { VariantNode } from "./variant.js";
 
 const KINDS: Readonly<Record<TypeNode["type"], DeclarationKind>> = {
@@ -36,7 +36,7 @@ export class Declaration extends AttributedNode<TypeNode> implements DeriveInput
   #derives: readonly DeriveUse[] | undefined;
 
   constructor(
-    analysis: Analysis,
+    analysis: Resolvers<Declaration>,
     readonly binding: LocalBinding,
     node: TypeNode,
   ) {
@@ -196,7 +196,7 @@ export class Declaration extends AttributedNode<TypeNode> implements DeriveInput
   }
 
   derives(derive: Derive | BuiltinDerive): boolean {
-    return this.deriveUses.some((use) => use.derive === realDerive(derive));
+    return this.deriveUses.some((use) => use.derive === this.analysis.macros.realDerive(derive));
   }
 }
 

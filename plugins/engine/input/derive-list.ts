@@ -1,14 +1,13 @@
 import type * as t from "@babel/types";
-import { BUILTIN_MACROS } from "../../derives/index.js";
 import type { Derive } from "../../macro/derive.js";
 import { spanOfNode } from "../../quote/syntax-node.js";
 import type { Span } from "../../quote/token.js";
-import type { Analysis } from "../analysis.js";
 import { pathOf } from "../resolve/resolve-name.js";
+import type { Resolvers } from "../resolve/resolvers.js";
 import { textOf } from "../resolve/shapes.js";
 import type { Scope } from "../source/scope.js";
 import type { Annotation } from "./annotations.js";
-import { realDerive, type BrokenMacro } from "./find-macro.js";
+import { type BrokenMacro } from "./find-macro.js";
 import { nearest } from "./nearest.js";
 
 const MAX_INCLUDES = 64;
@@ -22,7 +21,7 @@ export interface DeriveUse {
 }
 
 /** The derives that a declaration's annotations ask for. */
-export function readDerives(analysis: Analysis, annotations: readonly Annotation[], scope: Scope): DeriveUse[] {
+export function readDerives(analysis: Resolvers, annotations: readonly Annotation[], scope: Scope): DeriveUse[] {
   const uses = new Map<Derive, DeriveUse>();
 
   function add(derive: Derive, named: Derive, span: Span, outer: readonly Derive[] = []): void {
@@ -47,7 +46,7 @@ export function readDerives(analysis: Analysis, annotations: readonly Annotation
         help,
       });
     }
-    for (const included of derive.includes) add(realDerive(included), named, span, [...outer, derive]);
+    for (const included of derive.includes) add(analysis.macros.realDerive(included), named, span, [...outer, derive]);
     uses.set(derive, { derive, named, span });
   }
 
@@ -71,15 +70,17 @@ export function readDerives(analysis: Analysis, annotations: readonly Annotation
 }
 
 /** Reports a macro whose module could not be loaded. */
-export function reportBroken(analysis: Analysis, span: Span, { reason, help }: BrokenMacro): void {
+export function reportBroken(analysis: Resolvers, span: Span, { reason, help }: BrokenMacro): void {
   analysis.diagnostics.report(span, `This macro could not be loaded: ${reason}.`, { code: "QD1105", help });
 }
 
-function reportUnknown(analysis: Analysis, node: t.Node, scope: Scope): void {
+function reportUnknown(analysis: Resolvers, node: t.Node, scope: Scope): void {
   const path = pathOf(node);
   const entity = path && analysis.names.resolve(path, scope, "value");
   const name = textOf(node);
-  const builtins = Object.keys(BUILTIN_MACROS).filter((each) => BUILTIN_MACROS[each]!.macro === "derive");
+  const builtins = Object.entries(analysis.project.builtins).flatMap(([each, { macro }]) =>
+    macro === "derive" ? each : [],
+  );
   const suggestion = nearest(name, builtins);
   let help = `name one that is imported from "qderive" (${builtins.join(", ")}), or from a module that defines it with \`defineDerive\`.`;
   if (suggestion === name && entity?.kind === "global") help = `import it: \`import { ${name} } from "qderive"\`.`;

@@ -1,14 +1,13 @@
 import type * as t from "@babel/types";
-import type { Constant, Field } from "../../macro/input.js";
-import type { TypeShape } from "../../macro/type-shape.js";
+import type { Field, TypeShape } from "../../macro/input.js";
+import type { Constant } from "../../macro/scalars.js";
 import { ident, isPropertyName, propertyKey } from "../../quote/names.js";
 import { quoteSpanned, type Quotable } from "../../quote/quote.js";
 import { spanOfNode } from "../../quote/syntax-node.js";
 import type { Span } from "../../quote/token.js";
 import type { Tokens } from "../../quote/tokens.js";
-import type { Analysis } from "../analysis.js";
 import { annotationOf, plainKey } from "../resolve/evaluate.js";
-import type { ValueSite } from "../resolve/infer-type.js";
+import type { Resolvers, ValueSite } from "../resolve/resolvers.js";
 import { textOf } from "../resolve/shapes.js";
 import type { Scope } from "../source/scope.js";
 import { AttributedNode } from "./attributed.js";
@@ -36,7 +35,7 @@ export function isFieldNode(member: t.Node): boolean {
 }
 
 /** The instance fields among the members of a class, an interface or an object. */
-export function fieldsOf(analysis: Analysis, members: readonly t.Node[], site: ValueSite): FieldNode[] {
+export function fieldsOf(analysis: Resolvers, members: readonly t.Node[], site: ValueSite): FieldNode[] {
   return members.flatMap((member) => {
     if (member.type === "ClassMethod" && member.kind === "constructor") {
       const properties = member.params.filter(({ type }) => type === "TSParameterProperty");
@@ -47,7 +46,7 @@ export function fieldsOf(analysis: Analysis, members: readonly t.Node[], site: V
 }
 
 /** The name of a member. A computed key has one where it is a constant. */
-export function memberName(analysis: Analysis, member: t.Node, scope: Scope): string | undefined {
+export function memberName(analysis: Resolvers, member: t.Node, scope: Scope): string | undefined {
   return plainKey(member) ?? ("key" in member ? analysis.constants.evaluate(member.key, scope)?.toString() : undefined);
 }
 
@@ -80,7 +79,7 @@ export class FieldNode extends AttributedNode<t.Node> implements Field {
   #type: TypeShape | undefined;
   #key: Tokens | undefined;
 
-  constructor(analysis: Analysis, node: t.Node, site: ValueSite, changes: FieldChanges = {}) {
+  constructor(analysis: Resolvers, node: t.Node, site: ValueSite, changes: FieldChanges = {}) {
     const parameter = node.type === "TSParameterProperty" ? node.parameter : undefined;
     const typed = parameter?.type === "AssignmentPattern" ? parameter.left : (parameter ?? node);
     const key = "key" in node ? node.key : typed;

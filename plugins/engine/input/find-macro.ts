@@ -1,5 +1,4 @@
 import { basename, normalize } from "pathe";
-import { BUILTIN_MACROS } from "../../derives/index.js";
 import type { Attribute, BuiltinAttribute, OptionSpecs } from "../../macro/attribute.js";
 import type { CallMacro } from "../../macro/call.js";
 import type { Decorator } from "../../macro/decorator.js";
@@ -7,8 +6,7 @@ import type { BuiltinDerive, Derive } from "../../macro/derive.js";
 import { shared, SPLICED_MACRO } from "../../quote/shared.js";
 import { unwrap } from "../resolve/evaluate.js";
 import { builtinName, pathOf, Trail, type Entity, type NameResolver } from "../resolve/resolve-name.js";
-import type { Module } from "../source/module.js";
-import type { Scope } from "../source/scope.js";
+import type { Module, Scope } from "../source/scope.js";
 import { loadMacroModule, resolvePackage, runnableFile, type ExpandOther } from "./load-macro.js";
 import { isMacroModule } from "./macro-signs.js";
 
@@ -27,44 +25,6 @@ export type Macro = Defined | BrokenMacro | { readonly macro: "marker" } | { rea
 const MARKER: Macro = { macro: "marker" };
 const COMPTIME: Macro = { macro: "comptime" };
 
-function builtin(name: string | undefined): Macro | undefined {
-  if (name === "derive" || name === "comptime") return name === "derive" ? MARKER : COMPTIME;
-  return name !== undefined && Object.hasOwn(BUILTIN_MACROS, name) ? BUILTIN_MACROS[name] : undefined;
-}
-
-/** The derive that a macro module means when it imports one from `qderive`. */
-export function realDerive(derive: Derive | BuiltinDerive): Derive {
-  return "builtin" in derive ? (builtin(derive.builtin) as Derive) : derive;
-}
-
-/** The same for an attribute. */
-export function realAttribute<Specs extends OptionSpecs>(
-  attribute: Attribute<Specs> | BuiltinAttribute<Specs>,
-): Attribute<Specs> {
-  return "builtin" in attribute ? (builtin(attribute.builtin) as Attribute<Specs>) : attribute;
-}
-
-/** Whether a derive reads an attribute. */
-export function reads(derive: Derive, attribute: Attribute): boolean {
-  return derive.attributes.some((each) => realAttribute(each) === attribute);
-}
-
-/** The macro that a value is. */
-function asMacro(value: Partial<Macro> | undefined): Macro | undefined {
-  if (value?.macro === "derive") return realDerive(value as Derive);
-  if (value?.macro === "attribute") return realAttribute(value as Attribute);
-  return value?.macro === "call" || value?.macro === "decorator" ? (value as Macro) : undefined;
-}
-
-/** A macro, after the derives that it includes and the attributes that those read. */
-function withParts(macro: Defined): Defined[] {
-  const parts = new Set([macro]);
-  for (const part of parts)
-    if (part.macro === "derive")
-      for (const each of [...part.attributes.map(realAttribute), ...part.includes.map(realDerive)]) parts.add(each);
-  return [...parts].reverse();
-}
-
 /** Tells which macro a name means, and runs the module that defines it. No other module is ever run. */
 export class MacroFinder {
   readonly #names: NameResolver;
@@ -77,7 +37,7 @@ export class MacroFinder {
     private readonly expandOther: ExpandOther,
   ) {
     this.#names = names;
-    this.#given = new Map(given.flatMap(withParts).map((macro) => [macro.name, macro]));
+    this.#given = new Map(given.flatMap((macro) => this.#withParts(macro)).map((macro) => [macro.name, macro]));
   }
 
   /** The macro that a decorator, a tag or an argument of `derive` names. Only in a comment do built-ins need no import. */
@@ -85,12 +45,51 @@ export class MacroFinder {
     const trail = new Trail();
     const entity = this.#names.resolve(path, scope, "value", trail);
     if (entity.kind === "global") {
-      if (entity.name.startsWith(SPLICED_MACRO)) return asMacro(shared.macros.get(entity.name));
+      if (entity.name.startsWith(SPLICED_MACRO)) return this.#asMacro(shared.macros.get(entity.name));
       const needsNoImport = inComment || entity.name === "Object" || this.#given.size > 0;
-      return this.#given.get(entity.name) ?? (needsNoImport ? builtin(entity.name) : undefined);
+      return this.#given.get(entity.name) ?? (needsNoImport ? this.#builtin(entity.name) : undefined);
     }
     const given = entity.kind === "missing" ? this.#given.get(path.at(-1)!) : undefined;
     return given ?? this.of(entity, trail, path.at(-1));
+  }
+
+  /** The derive that a macro module means when it imports one from `qderive`. */
+  realDerive(derive: Derive | BuiltinDerive): Derive {
+    return "builtin" in derive ? (this.#builtin(derive.builtin) as Derive) : derive;
+  }
+
+  /** The same for an attribute. */
+  realAttribute<Specs extends OptionSpecs>(attribute: Attribute<Specs> | BuiltinAttribute<Specs>): Attribute<Specs> {
+    return "builtin" in attribute ? (this.#builtin(attribute.builtin) as Attribute<Specs>) : attribute;
+  }
+
+  /** Whether a derive reads an attribute. */
+  reads(derive: Derive, attribute: Attribute): boolean {
+    return derive.attributes.some((each) => this.realAttribute(each) === attribute);
+  }
+
+  #builtin(name: string | undefined): Macro | undefined {
+    if (name === "derive" || name === "comptime") return name === "derive" ? MARKER : COMPTIME;
+    const { builtins } = this.#names.project;
+    return name !== undefined && Object.hasOwn(builtins, name) ? builtins[name] : undefined;
+  }
+
+  /** The macro that a value is. */
+  #asMacro(value: Partial<Macro> | undefined): Macro | undefined {
+    if (value?.macro === "derive") return this.realDerive(value as Derive);
+    if (value?.macro === "attribute") return this.realAttribute(value as Attribute);
+    return value?.macro === "call" || value?.macro === "decorator" ? (value as Macro) : undefined;
+  }
+
+  /** A macro, after the derives that it includes and the attributes that those read. */
+  #withParts(macro: Defined): Defined[] {
+    const parts = new Set([macro]);
+    for (const part of parts) {
+      if (part.macro !== "derive") continue;
+      for (const each of part.attributes) parts.add(this.realAttribute(each));
+      for (const each of part.includes) parts.add(this.realDerive(each));
+    }
+    return [...parts].reverse();
   }
 
   /** Whether the host has handed in a macro of this name, which then stands for an import that is not found. */
@@ -101,7 +100,7 @@ export class MacroFinder {
   /** The macro that an entity is. */
   of(entity: Entity, trail = new Trail(), lastName?: string): Macro | undefined {
     const module = this.#definingModule(entity);
-    if (!module) return builtin(builtinName(entity));
+    if (!module) return this.#builtin(builtinName(entity));
     if (module === this.#names.project.main) {
       return entity.kind === "local" && this.#isMadeByMacroApi(entity)
         ? {
@@ -131,7 +130,7 @@ export class MacroFinder {
   isCompileTimeOnly(entity: Entity): boolean {
     const module = entity.kind === "module" ? entity.module : undefined;
     if (module) return !module.builtin && isMacroModule(module.source.text);
-    return builtin(builtinName(entity)) !== undefined || this.#definingModule(entity) !== undefined;
+    return this.#builtin(builtinName(entity)) !== undefined || this.#definingModule(entity) !== undefined;
   }
 
   /** The module that would have to run, for an entity that may be a macro. */
@@ -184,6 +183,6 @@ export class MacroFinder {
     }
     const loaded = this.#loaded.get(file)!;
     if (loaded.macro === "broken") return loaded as BrokenMacro;
-    return asMacro((loaded as Record<string, Partial<Macro> | undefined>)[name ?? ""]);
+    return this.#asMacro((loaded as Record<string, Partial<Macro> | undefined>)[name ?? ""]);
   }
 }

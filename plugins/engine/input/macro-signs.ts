@@ -1,7 +1,6 @@
 // What a file's text shows of macros without being parsed. Each test may say yes wrongly, and never no.
 
 import { dirname, join } from "pathe";
-import type { Project } from "../resolve/project.js";
 import { ancestors } from "../resolve/tsconfig.js";
 
 const USES_A_MACRO = /@(?:[\w$]+\.)*derive\b|\bderive\s+as\b|qderive\/macro["']/;
@@ -40,7 +39,7 @@ export function isMacroModule(text: string): boolean {
 }
 
 /** Whether the main file re-exports from a macro module, through any number of others. */
-export function reexportsMacros(project: Project): boolean {
+export function reexportsMacros(project: Imports): boolean {
   const reached = new Set([project.fileName]);
   for (const path of reached) {
     const text = project.read(path) ?? "";
@@ -51,6 +50,13 @@ export function reexportsMacros(project: Project): boolean {
     }
   }
   return false;
+}
+
+/** The part of a project that follows imports without parsing. */
+interface Imports {
+  readonly fileName: string;
+  read(path: string): string | undefined;
+  pathOf(specifier: string, importer: string): string | undefined;
 }
 
 function reexportedSpecifiers(text: string): string[] {
@@ -64,7 +70,7 @@ function reexportedSpecifiers(text: string): string[] {
 }
 
 /** A package of macros names qderive among its dependencies. No other package is worth reading. */
-function mayHoldMacros(project: Project, path: string): boolean {
+function mayHoldMacros(project: Imports, path: string): boolean {
   if (!path.includes("/node_modules/")) return true;
   const directories = [...ancestors(dirname(path))].filter((directory) => directory.includes("/node_modules/"));
   return directories.some((directory) => project.read(join(directory, "package.json"))?.includes('"qderive"'));

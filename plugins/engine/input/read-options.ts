@@ -3,9 +3,9 @@ import type { Attribute, AttributeUse, OptionSpec, OptionSpecs } from "../../mac
 import { SCALARS } from "../../macro/scalars.js";
 import { spanOfNode } from "../../quote/syntax-node.js";
 import type { Span } from "../../quote/token.js";
-import type { Analysis } from "../analysis.js";
 import { plainKey, unwrap } from "../resolve/evaluate.js";
 import { builtinName, pathOf } from "../resolve/resolve-name.js";
+import type { Resolvers } from "../resolve/resolvers.js";
 import type { Scope } from "../source/scope.js";
 import type { Annotation } from "./annotations.js";
 import { nearest } from "./nearest.js";
@@ -25,7 +25,7 @@ const CONSTANT_HELP = "its value has to be known at compile time: write a litera
 
 /** Checks the options of one use of an attribute. A faulty option is reported and left out. */
 export function readOptions(
-  analysis: Analysis,
+  analysis: Resolvers,
   attribute: Pick<Attribute, "name" | "options" | "positional">,
   annotation: Annotation,
   allowed: readonly string[] | undefined,
@@ -50,7 +50,7 @@ export function readOptions(
 
 class OptionReader {
   constructor(
-    readonly analysis: Analysis,
+    readonly analysis: Resolvers,
     readonly attribute: string,
     readonly scope: Scope,
     readonly inComment: boolean,

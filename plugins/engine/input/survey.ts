@@ -1,7 +1,7 @@
 import type * as t from "@babel/types";
-import type { Module } from "../source/module.js";
-import { opensScope, type LocalBinding, type Scope } from "../source/scope.js";
 import type { Scoped } from "../resolve/evaluate.js";
+import type { Module } from "../source/scope.js";
+import { opensScope, type LocalBinding, type Scope } from "../source/scope.js";
 
 /** A place where a name is used. */
 export interface Use {

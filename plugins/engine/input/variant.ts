@@ -5,7 +5,7 @@ import { quoteSpanned } from "../../quote/quote.js";
 import { spanOfNode } from "../../quote/syntax-node.js";
 import type { Span } from "../../quote/token.js";
 import type { Tokens } from "../../quote/tokens.js";
-import type { Analysis } from "../analysis.js";
+import type { Resolvers } from "../resolve/resolvers.js";
 import { nameOf, type Scope } from "../source/scope.js";
 import { AttributedNode } from "./attributed.js";
 
@@ -16,7 +16,7 @@ export class VariantNode extends AttributedNode<t.TSEnumMember> implements Varia
   readonly span: Span;
   readonly value: string | number | undefined;
 
-  constructor(analysis: Analysis, node: t.TSEnumMember, owner: t.TSEnumDeclaration, scope: Scope) {
+  constructor(analysis: Resolvers, node: t.TSEnumMember, owner: t.TSEnumDeclaration, scope: Scope) {
     super(analysis, node, scope, [node]);
     this.name = nameOf(node.id);
     this.span = spanOfNode(node)!;

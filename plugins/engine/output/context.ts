@@ -99,7 +99,11 @@ export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: R
     evaluate: (expression) => analysis.constants.evaluate(expression, scope),
     typeOf: (expression) => analysis.inferred.infer(expression, { scope }),
     nameType: (shape) =>
-      nameType(shape, { declared: (declaration) => namer.asType(declaration as Declaration), global }),
+      nameType(shape, {
+        declared: (declaration) => namer.asType(declaration as Declaration),
+        scalar: (name) => namer.scalar(name),
+        global,
+      }),
     nameValue(declaration) {
       const name = namer.asValue(declaration as Declaration);
       if (!name) unnamed ??= { name: declaration.name, emptyHoles: shared.emptyHoles };

@@ -156,3 +156,14 @@ export class Edits {
     }
   }
 }
+
+/** A text, and its way back to the user's. */
+export interface Edited {
+  readonly code: string;
+  readonly mappings: readonly Mapping[];
+}
+
+/** What one pass has made. `again` is the place of a macro that it has run, where its result may hold another. */
+export interface Pass extends Edited {
+  readonly again: { readonly start: number; readonly end: number } | undefined;
+}

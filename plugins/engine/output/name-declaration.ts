@@ -1,10 +1,12 @@
 import { dirname, relative } from "pathe";
+import { type ScalarName, SCALARS } from "../../macro/scalars.js";
 import { ident } from "../../quote/names.js";
-import { quote } from "../../quote/quote.js";
+import { quote, raw } from "../../quote/quote.js";
 import type { Tokens } from "../../quote/tokens.js";
 import type { Analysis } from "../analysis.js";
 import type { Declaration } from "../input/declaration.js";
 import type { Survey } from "../input/survey.js";
+import { builtinName } from "../resolve/resolve-name.js";
 import type { Meaning, Scope } from "../source/scope.js";
 import type { FileNames } from "./file-names.js";
 
@@ -38,6 +40,12 @@ export class DeclarationNamer {
     return entity.kind === "local" && entity.node === declaration.node
       ? this.names.import(name, declaration.name, true)
       : undefined;
+  }
+
+  /** A scalar by its own name where the file has imported that, and otherwise its primitive type. */
+  scalar(name: ScalarName): Tokens {
+    const isNamed = builtinName(this.analysis.names.resolve([name], this.scope, "type")) === name;
+    return raw(isNamed ? name : SCALARS[name].primitive);
   }
 
   /** Its name as a value, where using it changes nothing about the order in which modules load. */

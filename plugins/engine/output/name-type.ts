@@ -1,6 +1,7 @@
 import type { DeriveInput } from "../../macro/input.js";
-import { SCALARS } from "../../macro/scalars.js";
-import { textClassOf, type Reference, type TypeShape } from "../../macro/type-shape.js";
+import { type Reference, type TypeShape } from "../../macro/input.js";
+import { type ScalarName } from "../../macro/scalars.js";
+import { textClassOf } from "../../macro/type-shape.js";
 import { ident, isPropertyName } from "../../quote/names.js";
 import { quote, raw } from "../../quote/quote.js";
 import type { Tokens } from "../../quote/tokens.js";
@@ -8,6 +9,7 @@ import type { Tokens } from "../../quote/tokens.js";
 /** What `nameType` needs from the place where the code will stand. */
 export interface TypeNames {
   readonly declared: (declaration: DeriveInput) => Tokens | undefined;
+  readonly scalar: (name: ScalarName) => Tokens;
   readonly global: (name: string) => Tokens;
 }
 
@@ -33,7 +35,7 @@ export function nameType(shape: TypeShape, names: TypeNames, outer: readonly Typ
 
   switch (shape.kind) {
     case "scalar":
-      return raw(SCALARS[shape.name].primitive);
+      return names.scalar(shape.name);
     case "literal":
       return quote`${shape.value}`;
     case "parameter":

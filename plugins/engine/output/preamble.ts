@@ -3,7 +3,7 @@ import type { Layout } from "../../quote/print.js";
 import { quote } from "../../quote/quote.js";
 import type { Span } from "../../quote/token.js";
 import type { Tokens } from "../../quote/tokens.js";
-import type { Module } from "../source/module.js";
+import type { Module } from "../source/scope.js";
 import type { Edits } from "./edits.js";
 import { pastLineComment } from "./layout.js";
 

@@ -62,15 +62,52 @@ function parseTokens(
   return { program, tokenAt: (offset) => lastPassing(starts, (start) => start < offset - before.length) + 1 };
 }
 
+/**
+ * The indexes of the tokens that say what some code declares, which is all but the insides of braces. A pattern
+ * after `const` declares the names in it, so it stays whole.
+ */
+function outlineOf(tokens: readonly Token[]): number[] {
+  const kept: number[] = [];
+  for (let at = 0, depth = 0, skipping = 0, isPattern = false; at < tokens.length; at++) {
+    const { kind, text } = tokens[at]!;
+    if (kind === "close" && depth-- === skipping) skipping = 0;
+    if (skipping === 0) kept.push(at);
+    if (kind !== "open") continue;
+    if (depth++ === 0) isPattern = /^(?:const|let|var|,)$/.test(tokens[at - 1]?.text ?? "");
+    if (skipping === 0 && text === "{" && !isPattern) skipping = depth;
+  }
+  return kept;
+}
+
+/** Parses as much of some code as tells what it declares. With `checksAll`, a syntax error anywhere in it is found. */
+function parseOutline(
+  tokens: readonly Token[],
+  before: string,
+  after: string,
+  fileName: string,
+  checksAll: boolean,
+): Parsed {
+  if (checksAll) return parseTokens(tokens, before, after, fileName);
+  const kept = outlineOf(tokens);
+  const { program, tokenAt } = parseTokens(
+    kept.map((at) => tokens[at]!),
+    before,
+    after,
+    fileName,
+  );
+  return { program, tokenAt: (offset) => kept[tokenAt(offset)] ?? tokens.length };
+}
+
 /** Parses generated members, and splits them. */
 export function readMembers(
   tokens: readonly Token[],
   owner: "class" | "interface",
   fileName: string,
+  checksAll: boolean,
 ): GeneratedMember[] {
   if (tokens.length === 0) return [];
   const head = owner === "class" ? "abstract class A extends B {" : "interface A {";
-  const { program, tokenAt } = parseTokens(tokens, head, "}", fileName);
+  const { program, tokenAt } = parseOutline(tokens, head, "}", fileName, checksAll);
   const nodes: readonly t.Node[] = (program.body[0] as t.ClassDeclaration | t.TSInterfaceDeclaration).body.body;
   let first = 0;
   return nodes.map((node, index) => {
@@ -95,9 +132,9 @@ export function readMembers(
 }
 
 /** Parses generated statements, and tells what they declare. */
-export function readItems(tokens: readonly Token[], fileName: string): GeneratedName[] {
+export function readItems(tokens: readonly Token[], fileName: string, checksAll: boolean): GeneratedName[] {
   if (tokens.length === 0) return [];
-  return parseTokens(tokens, "", "", fileName).program.body.flatMap((statement) => {
+  return parseOutline(tokens, "", "", fileName, checksAll).program.body.flatMap((statement) => {
     const { type } = (statement.type === "ExportNamedDeclaration" && statement.declaration) || statement;
     if (type === "TSDeclareFunction") return [];
     const isType = type === "TSInterfaceDeclaration" || type === "TSTypeAliasDeclaration";

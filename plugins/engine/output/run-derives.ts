@@ -1,4 +1,3 @@
-import { BUILTIN_MACROS } from "../../derives/index.js";
 import type { Expansion } from "../../macro/derive.js";
 import { classChain } from "../../macro/type-shape.js";
 import { TooMuchCode } from "../../quote/error.js";
@@ -13,9 +12,8 @@ import { mayHoldMacro } from "../rewrite/macro-names.js";
 import { contextFor } from "./context.js";
 import { FileNames } from "./file-names.js";
 import { DeclarationNamer } from "./name-declaration.js";
-import { outlineItems, outlineMembers } from "./outline.js";
-import { checkExpression, InvalidOutput, readItems, readMembers } from "./read-output.js";
 import type { GeneratedMember, GeneratedName } from "./read-output.js";
+import { checkExpression, InvalidOutput, readItems, readMembers } from "./read-output.js";
 import { listOf, runMacro } from "./run-macro.js";
 
 /** What one derive wrote for one declaration, parsed. */
@@ -44,7 +42,6 @@ const OBJECT_MEMBERS = /^(?:toString|toLocaleString|valueOf|hasOwnProperty|isPro
 /** Of all that the derives of one file write, in characters. */
 const MAX_OUTPUT = 16 << 20;
 
-const BUILTIN = new Set<unknown>(Object.values(BUILTIN_MACROS));
 const PARTS = ["members", "statics", "items", "replacements", "insertions"];
 
 /** Runs derives, once for each declaration. Whatever goes wrong in one becomes a diagnostic at its name. */
@@ -125,7 +122,7 @@ export class DeriveRunner {
       cause: span,
       declared,
     });
-    const isBuiltin = BUILTIN.has(derive);
+    const isBuiltin = analysis.project.builtins[derive.name] === derive;
     return runMacro(analysis, derive, span, isBuiltin, () => {
       const expansion = derive.expand(declaration, cx) ?? {};
       const output = readExpansion(declaration, expansion, isBuiltin, (tokens) =>
@@ -153,7 +150,7 @@ function readExpansion(
     throw new InvalidOutput(`\`expand\` has to return, at once, an object with some of ${PARTS.join(", ")}`);
   }
   const membersOf = (tokens: readonly Token[], owner: "class" | "interface"): GeneratedMember[] =>
-    isBuiltin ? outlineMembers(tokens) : readMembers(tokens, owner, fileName);
+    readMembers(tokens, owner, fileName, !isBuiltin);
   const members = count(listOf(expansion.members, "`members`"));
   const items = count(listOf(expansion.items, "`items`"));
   const statics = membersOf(count(listOf(expansion.statics, "`statics`")), "class");
@@ -187,7 +184,7 @@ function readExpansion(
     members: membersOf(members, owner),
     statics,
     items,
-    itemNames: isBuiltin ? outlineItems(items) : readItems(items, fileName),
+    itemNames: readItems(items, fileName, !isBuiltin),
     replacements,
     insertions,
   };

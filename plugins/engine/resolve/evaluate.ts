@@ -1,5 +1,5 @@
 import type * as t from "@babel/types";
-import type { Constant } from "../../macro/input.js";
+import type { Constant } from "../../macro/scalars.js";
 import { nameOf, type LocalBinding, type Scope } from "../source/scope.js";
 import { applyBinary, applyUnary, callGlobal, GLOBAL_CONSTANTS } from "./operators.js";
 import { pathOf, type NameResolver } from "./resolve-name.js";

@@ -1,6 +1,7 @@
 import type { Field } from "../../macro/input.js";
-import { SCALARS } from "../../macro/scalars.js";
-import { splitNullish, type ScalarName, type TypeShape } from "../../macro/type-shape.js";
+import { type TypeShape } from "../../macro/input.js";
+import { SCALARS, type ScalarName } from "../../macro/scalars.js";
+import { splitNullish } from "../../macro/type-shape.js";
 import { FieldNode, type FieldChanges } from "../input/field.js";
 import { arrayOf, functionOf, lazyShape, objectOf, withParts } from "./shapes.js";
 

@@ -1,21 +1,14 @@
 import type * as t from "@babel/types";
-import { classChain, type ClassShape, type TypeShape } from "../../macro/type-shape.js";
-import type { Analysis } from "../analysis.js";
+import { type ClassShape, type TypeShape } from "../../macro/input.js";
+import { classChain } from "../../macro/type-shape.js";
 import type { Declaration } from "../input/declaration.js";
 import { fieldsOf } from "../input/field.js";
 import type { LocalBinding } from "../source/scope.js";
 import { annotationOf, plainKey } from "./evaluate.js";
 import { pathOf } from "./resolve-name.js";
-import { indexInto, type Site } from "./resolve-type.js";
+import { indexInto } from "./resolve-type.js";
+import { type Inference, type Resolvers, type ValueSite } from "./resolvers.js";
 import * as shapes from "./shapes.js";
-
-/** Where an expression is written. */
-export interface ValueSite extends Site {
-  /** The type of `this`. */
-  readonly self?: () => TypeShape;
-  /** It stands under `as const`. */
-  readonly frozen?: boolean;
-}
 
 const COMPARISONS = /^(?:[<>]=?|[=!]==?|in|instanceof)$/;
 const SAME_AS_RECEIVER = /^(?:fill|slice|subarray|reverse|sort)$/;
@@ -29,15 +22,14 @@ const GLOBAL_RESULTS: readonly (readonly [RegExp, TypeShape])[] = [
 ];
 
 /** Tells the type of an expression from its syntax, for fields that have no annotation. */
-export class TypeInferrer {
-  readonly #analysis: Analysis;
+export class TypeInferrer implements Inference {
+  readonly #analysis: Resolvers<Declaration>;
   readonly #open = new Set<t.Node>();
 
-  constructor(analysis: Analysis) {
+  constructor(analysis: Resolvers<Declaration>) {
     this.#analysis = analysis;
   }
 
-  /** The type that a variable would get from this initializer. */
   infer(node: t.Node, site: ValueSite): TypeShape {
     if (this.#open.has(node)) return cannotInfer(node);
     this.#open.add(node);
@@ -48,7 +40,6 @@ export class TypeInferrer {
     }
   }
 
-  /** The type of a dotted name. With `exact`, a constant's type is its literal, as after `typeof`. */
   ofPath(node: t.Node, path: readonly string[] | undefined, site: ValueSite, exact = false): TypeShape {
     if (!path) return cannotInfer(node);
     const { names } = this.#analysis;
@@ -66,7 +57,6 @@ export class TypeInferrer {
     return this.#memberOf(node, this.ofPath(node, path.slice(0, -1), site), name);
   }
 
-  /** The type of a field, a property or a method: from its annotation, or else from its value. */
   ofMember(member: t.Node, site: ValueSite): TypeShape {
     if (member.type === "TSMethodSignature") return this.#functionOf(member, annotationOf(member), site);
     if ("params" in member) return this.#infer(member, site);

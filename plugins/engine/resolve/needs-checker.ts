@@ -1,11 +1,11 @@
 // Tells from its syntax whether a generic type computes with its arguments, which only the checker can follow.
 
 import type * as t from "@babel/types";
-import type { Analysis } from "../analysis.js";
 import type { Declaration } from "../input/declaration.js";
 import { nodesIn } from "../source/nodes.js";
 import { isTypeNode } from "../source/scope.js";
 import { pathOf } from "./resolve-name.js";
+import type { Resolvers } from "./resolvers.js";
 
 const COMPUTING =
   /^(?:TSConditionalType|TSMappedType|TSIndexedAccessType|TSTemplateLiteralType|TemplateLiteral|TSRestType)$/;
@@ -21,7 +21,7 @@ export function typeNodesIn(root: t.Node): t.Node[] {
   return nodesIn(root, (node) => !/Method|Function/.test(node.type));
 }
 
-export function computesWithArguments(root: Declaration, analysis: Analysis): boolean {
+export function computesWithArguments(root: Declaration, analysis: Resolvers<Declaration>): boolean {
   const reached = new Set([root]);
   for (const { node, binding, kind } of reached) {
     // A class stays the resolver's, as its members and its derives have to be known.
@@ -44,7 +44,7 @@ export function computesWithArguments(root: Declaration, analysis: Analysis): bo
 }
 
 /** Whether some file has a `declare module` with an interface of this name. */
-export function isAugmented({ name, binding }: Declaration, { project }: Analysis): boolean {
+export function isAugmented({ name, binding }: Declaration, { project }: Resolvers<Declaration>): boolean {
   const { source } = binding.scope.module;
   if (binding.scope.module.builtin || binding.scope.module.exportedNameOf(binding) === undefined) return false;
   const others = project.augmenting.filter((path) => path !== source.fileName);

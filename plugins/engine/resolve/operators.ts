@@ -1,4 +1,4 @@
-import type { Constant } from "../../macro/input.js";
+import type { Constant } from "../../macro/scalars.js";
 
 // JavaScript's own operators do the work, on whatever constants they are given. The types say `number` only to let them.
 type Binary = (left: number, right: number) => Constant;

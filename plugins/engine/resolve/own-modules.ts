@@ -1,6 +1,6 @@
-import { BUILTIN_MACROS } from "../../derives/index.js";
 import { SCALARS } from "../../macro/scalars.js";
-import { Module } from "../source/module.js";
+import { ParsedModule } from "../source/module.js";
+import type { Module } from "../source/scope.js";
 
 /** The property by which the checker's copy of a scalar tells which one it is. */
 export const SCALAR_BRAND = "qderiveScalar";
@@ -10,9 +10,9 @@ const constants = (names: readonly string[]): string =>
 
 // What the engine has to know of qderive's own entry points, so that it needs no file to know it. A class lists its
 // generated members alone. A test holds these to the real exports.
-const SUMMARIES: Readonly<Record<string, () => string>> = {
-  qderive: () => `
-    ${constants(["derive", ...Object.keys(BUILTIN_MACROS), ...Object.keys(SCALARS)])}
+const SUMMARIES: Readonly<Record<string, (macros: readonly string[]) => string>> = {
+  qderive: (macros) => `
+    ${constants(["derive", ...macros, ...Object.keys(SCALARS)])}
     ${Object.keys(SCALARS)
       .map((name) => `export type ${name} = unknown;`)
       .join(" ")}
@@ -50,15 +50,15 @@ const SUMMARIES: Readonly<Record<string, () => string>> = {
     export function defineMacro<Signature>(definition: unknown): Signature;`,
 };
 
-const modules = new Map<string, Module>();
+const summaries = new WeakMap<object, Map<string, Module>>();
 
-/** The summary of one of qderive's entry points, or `undefined` for any other specifier. */
-export function ownModule(specifier: string): Module | undefined {
+/** The summary of one of qderive's entry points, which exports the keys of `builtins` among others. */
+export function ownModule(specifier: string, builtins: object): Module | undefined {
   if (!Object.hasOwn(SUMMARIES, specifier)) return undefined;
-  let module = modules.get(specifier);
-  if (!module) {
-    module = new Module({ fileName: `${specifier}.d.ts`, text: SUMMARIES[specifier]!() }, specifier);
-    modules.set(specifier, module);
+  const modules = summaries.get(builtins) ?? summaries.set(builtins, new Map()).get(builtins)!;
+  if (!modules.has(specifier)) {
+    const text = SUMMARIES[specifier]!(Object.keys(builtins));
+    modules.set(specifier, new ParsedModule({ fileName: `${specifier}.d.ts`, text }, specifier));
   }
-  return module;
+  return modules.get(specifier);
 }

@@ -1,6 +1,9 @@
 import { dirname, join, relative } from "pathe";
+import type { Attribute } from "../../macro/attribute.js";
+import type { Derive } from "../../macro/derive.js";
 import type { FileAccess } from "../source/files.js";
-import { cachedModule, type Module } from "../source/module.js";
+import { cachedModule } from "../source/module.js";
+import { type Module } from "../source/scope.js";
 import { parseJsonObject, stringsIn } from "./json-file.js";
 import { ownModule } from "./own-modules.js";
 import { mayAugment, projectFilesOf, type ProjectFiles } from "./project-files.js";
@@ -18,6 +21,9 @@ export interface ResolveSettings {
   readonly tsconfig?: string | undefined;
 }
 
+/** The derives and attributes that `qderive` exports, by their names. */
+export type Builtins = Readonly<Record<string, Derive | Attribute>>;
+
 /** Matches the specifiers in a file's text without parsing it, and some text that only looks like one. */
 const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*["']([^"'\n]+)["']/g;
 
@@ -33,6 +39,7 @@ export class Project {
   #dependencies = new Set<string>();
 
   constructor(
+    readonly builtins: Builtins,
     readonly fileName: string,
     readonly text: string,
     files: FileAccess,
@@ -77,7 +84,7 @@ export class Project {
 
   /** The project for a later pass, in which the main file has this text. The two have their dependencies in common. */
   withText(text: string): Project {
-    const next = new Project(this.fileName, text, this.#files, this.#settings);
+    const next = new Project(this.builtins, this.fileName, text, this.#files, this.#settings);
     next.#dependencies = this.#dependencies;
     return next;
   }
@@ -102,9 +109,14 @@ export class Project {
     return this.#resolved.get(key);
   }
 
+  /** The summary of one of qderive's entry points, or `undefined` for any other specifier. */
+  ownModule(specifier: string): Module | undefined {
+    return ownModule(specifier, this.builtins);
+  }
+
   /** The module that a specifier means in `importer`. */
   import(specifier: string, importer: Module): Module | undefined {
-    const own = ownModule(specifier);
+    const own = this.ownModule(specifier);
     if (own) return own;
     const path = this.pathOf(specifier, importer.source.fileName);
     return path === undefined ? undefined : this.moduleAt(path);
@@ -142,7 +154,7 @@ export class Project {
 
   /** The same files, through a reader whose reading makes no dependency of this one. */
   aside(): Project {
-    return new Project(this.fileName, this.text, this.#files, this.#settings);
+    return new Project(this.builtins, this.fileName, this.text, this.#files, this.#settings);
   }
 
   /** The files that a file's text seems to import. */

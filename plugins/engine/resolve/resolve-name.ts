@@ -1,5 +1,5 @@
 import type * as t from "@babel/types";
-import type { Module } from "../source/module.js";
+import type { Module } from "../source/scope.js";
 import { hasMeaning, type Binding, type LocalBinding, type Meaning, type Scope } from "../source/scope.js";
 import type { Project } from "./project.js";
 

@@ -1,23 +1,18 @@
 import type * as t from "@babel/types";
 
+import type { ObjectShape, TypeShape } from "../../macro/input.js";
+import type { ScalarName } from "../../macro/scalars.js";
 import { SCALARS } from "../../macro/scalars.js";
-import type { ObjectShape, ScalarName, TypeShape } from "../../macro/type-shape.js";
-import type { Analysis } from "../analysis.js";
 import type { Declaration } from "../input/declaration.js";
 import { fieldsOf } from "../input/field.js";
-import { isTypeNode, type Scope } from "../source/scope.js";
+import { isTypeNode } from "../source/scope.js";
 import { annotationOf } from "./evaluate.js";
 import { globalType, readonlyOf } from "./global-types.js";
 import { intersectionOf } from "./intersect.js";
 import { computesWithArguments, isAugmented, typeNodesIn, UTILITY_TYPES } from "./needs-checker.js";
 import { builtinName, pathOf, type Entity } from "./resolve-name.js";
+import type { Resolvers, Site, Types } from "./resolvers.js";
 import * as shapes from "./shapes.js";
-
-/** Where a type is written: the names in scope, and what the type parameters there stand for. */
-export interface Site {
-  readonly scope: Scope;
-  readonly parameters?: ReadonlyMap<string, TypeShape>;
-}
 
 const KEYWORDS: Readonly<Record<string, TypeShape>> = {
   TSNumberKeyword: shapes.NUMBER,
@@ -43,17 +38,16 @@ interface Instance {
 }
 
 /** Turns written types into shapes. */
-export class TypeResolver {
-  readonly #analysis: Analysis;
+export class TypeResolver implements Types<Declaration> {
+  readonly #analysis: Resolvers<Declaration>;
   readonly #instances = new Map<Declaration, Instance[]>();
   readonly #computing = new Map<Declaration, boolean>();
   #depth = 0;
 
-  constructor(analysis: Analysis) {
+  constructor(analysis: Resolvers<Declaration>) {
     this.#analysis = analysis;
   }
 
-  /** The resolver's own answer where it is sure, and otherwise the checker's. */
   resolve(node: t.Node, site: Site): TypeShape {
     const shape = this.#read(node, site);
     const isUnsure = UNSURE.has(shape) || (shape.alias !== undefined && UNSURE.has(shape.alias.target));
@@ -62,7 +56,6 @@ export class TypeResolver {
       : shape;
   }
 
-  /** The type of a class's member that has no annotation, where its initializer does not plainly tell it. */
   ofMember(member: t.Node, site: Site, guess: TypeShape): TypeShape {
     const isGeneric = [...(site.parameters ?? [])].some(
       ([name, shape]) => shape.kind !== "parameter" || shape.name !== name,
@@ -132,13 +125,11 @@ export class TypeResolver {
     }
   }
 
-  /** The annotations of a function's parameters. */
   parametersOf(node: t.Node, site: Site): (TypeShape | undefined)[] {
     const parameters: readonly t.Node[] = "params" in node ? node.params : "parameters" in node ? node.parameters : [];
     return parameters.map(annotationOf).map((annotation) => annotation && this.resolve(annotation, site));
   }
 
-  /** The type that a name refers to, in a type or after `new` or `extends`. */
   named(
     node: t.Node,
     path: readonly string[] | undefined,
@@ -158,7 +149,6 @@ export class TypeResolver {
     return this.#ofEntity(node, entity, typeArguments, site);
   }
 
-  /** A declared type with its parameters filled in. The same arguments give the same shape, which ties recursive types. */
   instantiate(declaration: Declaration, typeArguments: readonly TypeShape[]): TypeShape {
     const instances = this.#instances.get(declaration) ?? [];
     this.#instances.set(declaration, instances);

@@ -1,6 +1,8 @@
 import type * as t from "@babel/types";
-import type { Constant, Field } from "../../macro/input.js";
-import { describeType, type IndexSignature, type TypeShape } from "../../macro/type-shape.js";
+import type { Field } from "../../macro/input.js";
+import { type IndexSignature, type TypeShape } from "../../macro/input.js";
+import type { Constant } from "../../macro/scalars.js";
+import { describeType } from "../../macro/type-shape.js";
 import { spanOfNode } from "../../quote/syntax-node.js";
 
 export const NUMBER: TypeShape = { kind: "number" };

@@ -125,7 +125,7 @@ export function placeItem(site: ItemSite, result: readonly Token[], fileName: st
     ? undefined
     : (parseStatements(result, fileName).at(-1) as t.ExportNamedDeclaration | undefined);
   const isEnded = isMember
-    ? readMembers(result, "class", fileName).at(-1)?.kind !== "field"
+    ? readMembers(result, "class", fileName, true).at(-1)?.kind !== "field"
     : !last || /^(?:Function|Class)Declaration$/.test((last.declaration ?? last).type);
   const needsEnd = result.at(-1)?.kind === "comment" || !(isEnded || result.at(-1)!.text.endsWith(";"));
   return { ...rangeOf(site), tokens: needsEnd ? [...result, token("punctuation", ";")] : result };

@@ -1,30 +1,20 @@
 import type * as t from "@babel/types";
 import type { Source } from "../../quote/token.js";
 import { isDeclarationFile, isFailure, parseFile, type ParseFailure } from "./parse.js";
-import { nameOf, Scope, type LocalBinding } from "./scope.js";
-
-/** What a module exports under one name. */
-export type Export =
-  | { readonly kind: "local"; readonly name: string }
-  | { readonly kind: "anonymous"; readonly binding: LocalBinding }
-  | { readonly kind: "reexport"; readonly specifier: string; readonly imported: string };
+import { nameOf, Scope, type Export, type LocalBinding, type Module } from "./scope.js";
 
 const EMPTY: t.Program = { type: "Program", body: [], directives: [], sourceType: "module" };
 
-/** One parsed file. It knows nothing of other files, so it stays right for as long as its text is the same. */
-export class Module {
+/** Parses a file, and reads its exports. */
+export class ParsedModule implements Module {
   readonly program: t.Program;
   readonly failure: ParseFailure | undefined;
   readonly scope: Scope;
   readonly exports = new Map<string, Export>();
-  /** The specifiers of its `export *` statements. */
   readonly starExports: string[] = [];
-  /** The names that `export type` keeps out of the JavaScript, and the specifiers of `export type *`. */
   readonly typeOnlyExports = new Set<string>();
-  /** It is a `.d.ts` file. */
   readonly ambient: boolean;
 
-  /** `builtin` marks the summary of one of qderive's own entry points, and is its specifier. */
   constructor(
     readonly source: Source,
     readonly builtin?: string,
@@ -37,7 +27,6 @@ export class Module {
     for (const statement of this.program.body) this.#collectExports(statement);
   }
 
-  /** The name under which a top-level declaration is exported, if it is. */
   exportedNameOf({ name, node, scope }: LocalBinding): string | undefined {
     if (scope !== this.scope) return undefined;
     const own = this.exports.get(name);
@@ -112,7 +101,7 @@ const expanded = new Recent(4);
 /** Parses a file, unless it was parsed lately with the same text. `isMain` is for the one that is being expanded. */
 export function cachedModule(fileName: string, text: string, isMain: boolean): Module {
   const cached = [imported.get(fileName), expanded.get(fileName)].find((each) => each?.source.text === text);
-  const module = cached ?? new Module({ fileName, text });
+  const module = cached ?? new ParsedModule({ fileName, text });
   (isMain ? expanded : imported).keep(fileName, module);
   return module;
 }

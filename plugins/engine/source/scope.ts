@@ -1,5 +1,6 @@
 import type * as t from "@babel/types";
-import type { Module } from "./module.js";
+import type { Source } from "../../quote/token.js";
+import type { ParseFailure } from "./parse.js";
 
 /** TypeScript keeps values and types apart: one name can mean one of each. A namespace is whatever has members. */
 export type Meaning = "value" | "type" | "namespace";
@@ -206,4 +207,29 @@ const OPENS_A_SCOPE = new Set(
 /** Whether the code inside a node has names of its own. */
 export function opensScope(node: t.Node): boolean {
   return OPENS_A_SCOPE.has(node.type);
+}
+
+/** What a module exports under one name. */
+export type Export =
+  | { readonly kind: "local"; readonly name: string }
+  | { readonly kind: "anonymous"; readonly binding: LocalBinding }
+  | { readonly kind: "reexport"; readonly specifier: string; readonly imported: string };
+
+/** One parsed file. It knows nothing of other files, so it stays right for as long as its text is the same. */
+export interface Module {
+  readonly source: Source;
+  /** For the summary of one of qderive's own entry points, its specifier. */
+  readonly builtin?: string | undefined;
+  readonly program: t.Program;
+  readonly failure: ParseFailure | undefined;
+  readonly scope: Scope;
+  readonly exports: ReadonlyMap<string, Export>;
+  /** The specifiers of its `export *` statements. */
+  readonly starExports: readonly string[];
+  /** The names that `export type` keeps out of the JavaScript, and the specifiers of `export type *`. */
+  readonly typeOnlyExports: ReadonlySet<string>;
+  /** It is a `.d.ts` file. */
+  readonly ambient: boolean;
+  /** The name under which a top-level declaration is exported, if it is. */
+  exportedNameOf(binding: LocalBinding): string | undefined;
 }

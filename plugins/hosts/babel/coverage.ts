@@ -1,7 +1,7 @@
 import type * as t from "@babel/types";
-import type { Mapping } from "../../engine/index.js";
 import { lastPassing } from "../../engine/source/lines.js";
 import { nodesIn } from "../../engine/source/nodes.js";
+import type { Mapping } from "../../expand.js";
 
 /** Has Istanbul pass over the generated members, statements and expressions in a tree of expanded text. */
 export function ignoreGenerated<Tree extends object>(tree: Tree, mappings: readonly Mapping[]): Tree {

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { expand } from "../../engine/index.js";
+import { expand } from "../../expand.js";
 import { requireLazily } from "../../platform.js";
 import { cacheKeyOf } from "../bundlers/transform.js";
 import { isTypeScript } from "../report.js";

@@ -1,4 +1,4 @@
-import { expand } from "../../engine/index.js";
+import { expand } from "../../expand.js";
 import { ExpansionError, isTypeScript, printWarnings } from "../report.js";
 import { ignoreGenerated } from "./coverage.js";
 import { restorePositions } from "./restore-positions.js";

@@ -1,6 +1,6 @@
-import type { Mapping } from "../../engine/index.js";
 import { toSourceRange } from "../../engine/output/source-map.js";
 import { Lines } from "../../engine/source/lines.js";
+import type { Mapping } from "../../expand.js";
 
 interface Located {
   start?: number;

@@ -1,5 +1,5 @@
-import { expand } from "../../engine/index.js";
 import { disk } from "../../engine/source/files.js";
+import { expand } from "../../expand.js";
 import { onSourceLines } from "../keep-lines.js";
 import { ExpansionError, printWarnings } from "../report.js";
 

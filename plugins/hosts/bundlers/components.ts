@@ -1,7 +1,7 @@
 // The scripts of Vue's and Svelte's components.
 
-import { expand, type ExpandOptions, type ExpandResult, type Mapping } from "../../engine/index.js";
 import { sourceMapOf } from "../../engine/output/source-map.js";
+import { expand, type ExpandOptions, type ExpandResult, type Mapping } from "../../expand.js";
 
 const SCRIPT = /<!--[^]*?-->|(<script\b(?:"[^"]*"|'[^']*'|[^>"'])*>)([^]*?)<\/script\s*>/g;
 

@@ -1,6 +1,6 @@
 import { amendDeclarations } from "../../declarations/amend.js";
-import { expand } from "../../engine/index.js";
 import { disk } from "../../engine/source/files.js";
+import { expand } from "../../expand.js";
 
 /**
  * For a declaration file that a plugin has just made, as tsdown's does: the same with its generated members. That plugin's compiler

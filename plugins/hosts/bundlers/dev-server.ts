@@ -1,5 +1,5 @@
 import { normalize } from "pathe";
-import type { ExpandResult } from "../../engine/index.js";
+import type { ExpandResult } from "../../expand.js";
 
 /** The part of Vite's file watcher that is used. */
 export interface Watcher {

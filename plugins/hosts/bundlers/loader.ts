@@ -1,5 +1,5 @@
 import { normalize } from "node:path";
-import type { SourceMap } from "../../engine/index.js";
+import type { SourceMap } from "../../expand.js";
 import { ExpansionError, formatAll } from "../report.js";
 import { aliasesOf, resolverOf } from "./aliases.js";
 import { expandModule } from "./transform.js";

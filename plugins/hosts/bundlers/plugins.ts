@@ -1,7 +1,7 @@
 import { resolve } from "pathe";
 import { createUnplugin, type UnpluginOptions } from "unplugin";
-import type { ExpandOptions, ExpandResult } from "../../engine/index.js";
 import { coverageMapOf } from "../../engine/output/source-map.js";
+import type { ExpandOptions, ExpandResult } from "../../expand.js";
 import { formatAll } from "../report.js";
 import { aliasesOf, resolverOf } from "./aliases.js";
 import { withGenerated } from "./declarations.js";

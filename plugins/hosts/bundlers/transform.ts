@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { expand, type ExpandOptions, type ExpandResult } from "../../engine/index.js";
+import { expand, type ExpandOptions, type ExpandResult } from "../../expand.js";
 import { isTypeScript } from "../report.js";
 import { expandComponent, isComponent } from "./components.js";
 

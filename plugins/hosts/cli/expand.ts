@@ -1,4 +1,4 @@
-import { expand } from "../../engine/index.js";
+import { expand } from "../../expand.js";
 import { readText } from "./read-file.js";
 import { InputError, reportDiagnostics, reportError } from "./terminal.js";
 

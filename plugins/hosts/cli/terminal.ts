@@ -1,4 +1,4 @@
-import type { Diagnostic } from "../../engine/index.js";
+import type { Diagnostic } from "../../expand.js";
 import { formatAll } from "../report.js";
 
 /** A fault in what the command was given to read. It ends the command with status 1. */

@@ -1,3 +1,4 @@
+import type { BuildCache } from "./build-cache.js";
 import type { Overlay } from "./overlay.js";
 
 /** A tsconfig, read by the compiler. */
@@ -44,7 +45,8 @@ export interface Program {
 /** One run of one family of compilers. */
 export interface Backend {
   readConfig(path: string): Config;
-  createProgram(config: Config): Program;
+  /** With a `cache`, the program may check and emit only what has changed. Its new state is then the output at that path. */
+  createProgram(config: Config, cache?: BuildCache): Program;
   close(): void;
 }
 

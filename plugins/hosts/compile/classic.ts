@@ -1,6 +1,8 @@
+import { createHash } from "node:crypto";
 import type ts from "typescript";
 import type { Compiler } from "../typescript/expansions.js";
 import type { CompilerError, Config, OpenBackend, OutputFile, Program } from "./backend.js";
+import type { BuildCache } from "./build-cache.js";
 import { realPathOf, type Overlay } from "./overlay.js";
 
 /** TypeScript 5.9 and 6, through their JavaScript API. */
@@ -33,6 +35,7 @@ export function classicBackend(compiler: Compiler): OpenBackend {
       fileExists: (path) => overlay.virtual(path) !== undefined || sys.fileExists(path),
       directoryExists: (path) => sys.directoryExists(path) || overlay.hasVirtualDirectory(path),
       realpath: realPathOf,
+      jsDocParsingMode: compiler.JSDocParsingMode.ParseForTypeErrors,
       getSourceFile(fileName, fileOptions) {
         const text = readFile(fileName);
         if (text === undefined) return undefined;
@@ -47,9 +50,25 @@ export function classicBackend(compiler: Compiler): OpenBackend {
           (name, value: unknown) => (name.startsWith("package") ? undefined : value),
         );
         if (parsed.get(key)?.text !== text) parsed.set(key, compiler.createSourceFile(fileName, text, fileOptions));
-        return parsed.get(key);
+        // A source map depends on the text before expansion too.
+        const original = overlay.expansionOf(fileName)?.text ?? text;
+        const version = createHash("sha256")
+          .update(text)
+          .update(original === text ? "" : original)
+          .digest("hex");
+        return Object.assign(parsed.get(key)!, { version });
       },
     };
+  }
+
+  function incrementalProgram(
+    given: ts.CreateProgramOptions & { host: ts.CompilerHost },
+    { path, state }: BuildCache,
+  ): ts.BuilderProgram {
+    // A copy would lose the tsconfig's own source, which is not enumerable.
+    const options = Object.assign(given.options, { incremental: true, tsBuildInfoFile: path });
+    const readFile = (file: string): string | undefined => (file === path ? state : given.host.readFile(file));
+    return compiler.createIncrementalProgram({ ...given, options, host: { ...given.host, readFile } });
   }
 
   return (overlay) => {
@@ -77,15 +96,11 @@ export function classicBackend(compiler: Compiler): OpenBackend {
       return config;
     }
 
-    function createProgram(config: Config): Program {
+    function createProgram(config: Config, cache?: BuildCache): Program {
       const commandLine = commandLines.get(config)!;
       const { options, fileNames: rootNames, projectReferences = [] } = commandLine;
-      const program = compiler.createProgram({
-        rootNames,
-        options,
-        projectReferences,
-        host: hostFor(options, overlay),
-      });
+      const given = { rootNames, options, projectReferences, host: hostFor(options, overlay) };
+      const program = cache ? incrementalProgram(given, cache) : compiler.createProgram(given);
       const sorted = (list: readonly ts.Diagnostic[]): CompilerError[] =>
         compiler.sortAndDeduplicateDiagnostics(list).map(errorOf);
       return {

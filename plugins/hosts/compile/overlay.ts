@@ -1,7 +1,7 @@
 import { basename, dirname, join, normalize } from "pathe";
-import { expand, type ExpandResult, type FileAccess } from "../../engine/index.js";
 import { disk } from "../../engine/source/files.js";
 import { isDeclarationFile } from "../../engine/source/parse.js";
+import { expand, type ExpandResult, type FileAccess } from "../../expand.js";
 import { isTypeScript, isTypesFile } from "../report.js";
 
 /** A source file and its expansion. */

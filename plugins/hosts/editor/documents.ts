@@ -1,8 +1,8 @@
 import { normalize } from "pathe";
 import type ts from "typescript";
-import type { FileAccess } from "../../engine/index.js";
 import { disk } from "../../engine/source/files.js";
 import { isDeclarationFile } from "../../engine/source/parse.js";
+import type { FileAccess } from "../../expand.js";
 import { isTypeScript, isTypesFile } from "../report.js";
 import type { Compiler } from "../typescript/expansions.js";
 import { tolerantExpand, type EditorExpansion } from "./tolerant-expand.js";

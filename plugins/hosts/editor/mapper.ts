@@ -1,7 +1,7 @@
 import type { CodeInformation, CodeMapping, Mapper } from "@volar/language-core";
-import type { Mapping } from "../../engine/index.js";
 import { toSourceRange } from "../../engine/output/source-map.js";
 import { lastPassing } from "../../engine/source/lines.js";
+import type { Mapping } from "../../expand.js";
 
 const EVERYTHING = {
   verification: true,

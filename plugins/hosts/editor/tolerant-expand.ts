@@ -1,5 +1,5 @@
 import type ts from "typescript";
-import { expand, type ExpandResult, type FileAccess } from "../../engine/index.js";
+import { expand, type ExpandResult, type FileAccess } from "../../expand.js";
 import type { Compiler } from "../typescript/expansions.js";
 
 /** What the editor needs of an expansion. */

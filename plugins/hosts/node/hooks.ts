@@ -1,7 +1,7 @@
 import Module, { type LoadHook, type ResolveHook } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { isTypeScript } from "../report.js";
-import { compileFile, formatOf, resolveSource } from "./compile.js";
+import { compileFile, formatOf, resolveSource } from "./load-source.js";
 
 /** Whether the hooks run in the program's own thread. Node has deprecated the other way, and before version 24 this one is not whole. */
 export const isInThread = "registerHooks" in Module && Number.parseInt(process.versions.node) >= 24;

@@ -1,9 +1,9 @@
 // TypeScript as JavaScript, for Node.
 
-import { createRequire } from "node:module";
 import type { transformSync } from "esbuild";
-import type { SourceMap } from "../../engine/index.js";
+import { createRequire } from "node:module";
 import { compilerFor, type Compiler } from "../../engine/resolve/checker/program.js";
+import type { SourceMap } from "../../expand.js";
 import { requireLazily } from "../../platform.js";
 
 type Options = Readonly<Record<string, unknown>>;

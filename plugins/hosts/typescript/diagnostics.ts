@@ -1,7 +1,7 @@
 import { relative } from "pathe";
 import type ts from "typescript";
-import type { Diagnostic } from "../../engine/index.js";
 import { isInert, toSourceRange } from "../../engine/output/source-map.js";
+import type { Diagnostic } from "../../expand.js";
 import type { Expansion } from "./expansions.js";
 
 const WARNING = 0 satisfies ts.DiagnosticCategory;

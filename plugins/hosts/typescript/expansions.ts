@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { resolve } from "pathe";
 import type ts from "typescript";
-import { expand, type ExpandResult, type FileAccess } from "../../engine/index.js";
 import { disk } from "../../engine/source/files.js";
+import { expand, type ExpandResult, type FileAccess } from "../../expand.js";
 import { isTypeScript, isTypesFile, printWarnings } from "../report.js";
 
 /** The compiler's API, from the copy that the user runs. */

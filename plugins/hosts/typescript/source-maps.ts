@@ -1,7 +1,7 @@
 import { decode, encode } from "@jridgewell/sourcemap-codec";
-import type { ExpandResult } from "../../engine/index.js";
 import { toSourceOffset } from "../../engine/output/source-map.js";
 import { Lines } from "../../engine/source/lines.js";
+import type { ExpandResult } from "../../expand.js";
 
 /** A source file as the user wrote it, and as the compiler saw it. */
 export interface Origin {

@@ -1,7 +1,8 @@
 // What a class stands as, by its derives and its bases.
 
 import type { DeriveInput } from "../input.js";
-import { classChain, withUndefined, type ClassShape, type TypeShape } from "../type-shape.js";
+import { type ClassShape, type TypeShape } from "../input.js";
+import { classChain, withUndefined } from "../type-shape.js";
 import { builtin } from "./builtin.js";
 import { storedFields } from "./fields.js";
 

@@ -2,7 +2,8 @@
 
 import { quote, type Quotable } from "../../quote/quote.js";
 import type { DeriveInput, Field } from "../input.js";
-import { classChain, splitNullish, type TypeShape } from "../type-shape.js";
+import { type TypeShape } from "../input.js";
+import { classChain, splitNullish } from "../type-shape.js";
 import { builtin } from "./builtin.js";
 import { reprOf } from "./values.js";
 

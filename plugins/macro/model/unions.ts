@@ -3,9 +3,11 @@
 import { quote, type Quotable } from "../../quote/quote.js";
 import type { Tokens } from "../../quote/tokens.js";
 import type { Context } from "../derive.js";
-import type { Constant, Field } from "../input.js";
+import type { Field } from "../input.js";
+import { type TypeShape } from "../input.js";
+import type { Constant } from "../scalars.js";
 import { SCALARS } from "../scalars.js";
-import { classChain, textClassOf, type TypeShape } from "../type-shape.js";
+import { classChain, textClassOf } from "../type-shape.js";
 import { fieldsOf } from "./fields.js";
 import { valuesOf } from "./values.js";
 

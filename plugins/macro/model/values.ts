@@ -1,8 +1,8 @@
 // Which values a type has.
 
 import { defineAttribute } from "../attribute.js";
-import type { Constant, DeriveInput } from "../input.js";
-import type { ScalarName, TypeShape } from "../type-shape.js";
+import type { DeriveInput, TypeShape } from "../input.js";
+import type { Constant, ScalarName } from "../scalars.js";
 import { builtin } from "./builtin.js";
 
 /** The attribute `@repr`. */

@@ -3,7 +3,8 @@
 import { quote } from "../../quote/quote.js";
 import type { Tokens } from "../../quote/tokens.js";
 import type { Context } from "../derive.js";
-import { describeType, type TypeShape } from "../type-shape.js";
+import { type TypeShape } from "../input.js";
+import { describeType } from "../type-shape.js";
 import { fieldsOf } from "./fields.js";
 
 /** A type that stands directly in another. `step` is its field's name or its index, and is absent where there are many of it. */

@@ -1,10 +1,10 @@
 import { TYPE_KEY } from "../description.js";
 import type { Input } from "../input.js";
 import { mismatch, refuse } from "../invalid-error.js";
-import { put, type Data } from "../values.js";
+import { put, type Binary, type Data } from "../values.js";
 import type { Key } from "../walk.js";
 import { padElement, readCount } from "../wire/arrays.js";
-import { binaryOver, widthOf, type Binary } from "../wire/buffers.js";
+import { binaryOver, widthOf } from "../wire/buffers.js";
 import { bool } from "../wire/numbers.js";
 import { SavedRegion } from "./regions.js";
 import type { Steps } from "./steps.js";

@@ -1,13 +1,12 @@
-import type { ConstantPath } from "../graph/node.js";
 import type { SavedSites } from "../graph/sites.js";
 import { refuse } from "../invalid-error.js";
 import { isObject } from "../values.js";
+import type { Layout, WireType } from "../wire-type.js";
 import { BINARY_NAMES } from "../wire/buffers.js";
 import { nullValue, undefinedValue } from "../wire/choices.js";
 import * as numbers from "../wire/numbers.js";
 import { date } from "../wire/objects.js";
 import { bigInt, text } from "../wire/text.js";
-import type { Layout, WireType } from "../wire-type.js";
 
 /** A layout in a file, in which a number is an index into the table's `layouts`. */
 export type SavedLayout = Layout<number>;
@@ -120,3 +119,6 @@ export function parseTable(bytes: Uint8Array, format: number): Table {
     ? (table as Table)
     : refuse("the file is corrupt: its table of types is malformed");
 }
+
+/** The saved name of a class, and the way from there to a constant, a function or a method that it names. */
+export type ConstantPath = readonly (string | number)[];

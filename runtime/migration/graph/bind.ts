@@ -12,20 +12,20 @@ import {
 import { mismatch, refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
 import { own, put, type Data } from "../values.js";
+import type { WireType } from "../wire-type.js";
 import { anyData } from "../wire/any-data.js";
 import { countOf, prefixOf } from "../wire/counted.js";
-import { state } from "../wire/state.js";
+import { describeAs, state } from "../wire/state.js";
 import type { SavedAs } from "../wire/transparent.js";
-import type { WireType } from "../wire-type.js";
-import type { Binding, Offer } from "./binding.js";
+import { checkHasProperties, checkKind, checkLacking, checkPrimitive, isExcused } from "./checks.js";
 import { chooseSite } from "./closures.js";
 import { elementType, isUntyped, memberFor, propertyType } from "./form.js";
-import { checkHasProperties, checkKind, checkLacking, checkPrimitive, isExcused } from "./checks.js";
 import { isData, isGetter, isReference, kindOf } from "./live.js";
 import { isAlike, type Machine } from "./machine.js";
 import { make, refuseToMake } from "./make.js";
+import type { Binding, Offer, Step } from "./node.js";
 import { ABSENT, HOST, Node, placeIn, standInFor } from "./node.js";
-import type { Planner, Step } from "./plan.js";
+import type { Planner } from "./plan.js";
 import { captureNames } from "./sites.js";
 import type { Sources } from "./source.js";
 import type { Slot } from "./spec.js";
@@ -207,7 +207,8 @@ export class Binder {
     this.#at = [offer.holder, offer.index];
     if (kind === "instance") {
       this.#checkClass(offer);
-      if (isFirst) this.#instance(offer, form?.kind === "state" ? form.describe(node.live) : descriptionOf(node.live));
+      if (isFirst)
+        this.#instance(offer, form?.kind === "state" ? describeAs(form.options, node.live) : descriptionOf(node.live));
     } else if (kind === "object") {
       if (form?.kind === "object" && !node.loose)
         checkLacking(form, (name) => keys!.includes(name) || isGetter(node.live!, name));

@@ -2,7 +2,8 @@
 
 import { mismatch, refuse } from "../invalid-error.js";
 import type { LeafType, WireType } from "../wire-type.js";
-import { isUntyped, memberFor, type Form } from "./form.js";
+import { type Form } from "../wire-type.js";
+import { isUntyped, memberFor } from "./form.js";
 import type { Kind, Node } from "./node.js";
 
 /** What a mismatch calls the values of each form. */

@@ -1,11 +1,12 @@
 // Loads closures and bound functions: finds each one's site in today's source, and takes the live one or makes it again.
 
 import { mismatch, refuse } from "../invalid-error.js";
-import type { Offer } from "./binding.js";
+import { type Site } from "./class-spec.js";
 import type { Machine } from "./machine.js";
+import type { Offer } from "./node.js";
 import { HOST, type Node } from "./node.js";
 import { captureNames, capturesOf, matchSite } from "./sites.js";
-import { closure, type Site } from "./spec.js";
+import { closure } from "./spec.js";
 
 /** Gives a closure's binding its site, its class and the live closure that it may be. */
 export function chooseSite({ node, live }: Offer, machine: Machine): void {

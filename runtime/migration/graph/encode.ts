@@ -2,11 +2,12 @@
 
 import { regionsOf } from "../file/regions.js";
 import type { SavedType } from "../file/table.js";
+import { type ConstantPath } from "../file/table.js";
 import type { Output } from "../output.js";
-import { bytesOf, tagOf } from "../values.js";
-import { BINARY_NAMES, type Binary } from "../wire/buffers.js";
+import { bytesOf, tagOf, type Binary } from "../values.js";
+import { BINARY_NAMES } from "../wire/buffers.js";
 import { bigInt, text } from "../wire/text.js";
-import { ABSENT, HOST, KINDS, Node, type ConstantPath, type Memory } from "./node.js";
+import { ABSENT, HOST, KINDS, Node, type Memory } from "./node.js";
 import { piecesOf } from "./runs.js";
 import type { SavedSites } from "./sites.js";
 

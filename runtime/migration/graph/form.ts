@@ -1,48 +1,6 @@
-import type { Description } from "../description.js";
 import { mismatch } from "../invalid-error.js";
+import type { Form, WireType } from "../wire-type.js";
 import { anyData } from "../wire/any-data.js";
-import type { Property } from "../wire/objects.js";
-import type { StateOptions } from "../wire/state.js";
-import type { TransparentOptions } from "../wire/transparent.js";
-import type { WireType } from "../wire-type.js";
-
-/** The parts of a wire type that is no primitive, no date and no union. */
-export type Form =
-  | {
-      readonly kind: "array";
-      readonly typeAt: (index: number) => WireType;
-      readonly length: number | undefined;
-      readonly immutable: boolean | undefined;
-    }
-  | {
-      readonly kind: "map" | "set" | "record";
-      readonly key: WireType;
-      readonly value: WireType;
-      readonly immutable: boolean | undefined;
-    }
-  | {
-      readonly kind: "object";
-      readonly properties: readonly Property[];
-      readonly immutable: boolean | undefined;
-      readonly instanceOf: (() => { readonly prototype: unknown } | undefined) | undefined;
-      /** It is an interface with functions, so an instance of any class may stand for it. */
-      readonly open?: OpenKind;
-      readonly factory?: StateOptions<never, never>["factory"];
-    }
-  | { readonly kind: "binary"; readonly name: string; readonly length: number | undefined; readonly pinned: boolean }
-  | {
-      readonly kind: "state";
-      readonly options: StateOptions<never, never>;
-      readonly describe: (object: unknown) => Description;
-    }
-  | { readonly kind: "holder"; readonly inner: WireType; readonly options: TransparentOptions<never, never> }
-  | { readonly kind: "converted"; readonly type: WireType; readonly into: (value: unknown) => unknown }
-  | { readonly kind: "counted"; readonly ofLength: (length: number) => WireType; readonly partial: boolean }
-  | { readonly kind: "borrowed"; readonly type: WireType }
-  | { readonly kind: "function" | "any" };
-
-/** A `service` is there for its methods, as a logger is. A `record` is data that has a callback, as an event is. */
-export type OpenKind = "service" | "record";
 
 /** Whether a type says nothing of its values. */
 export function isUntyped(type: WireType): boolean {

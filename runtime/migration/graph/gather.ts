@@ -4,15 +4,17 @@ import { descriptionOf, readField, subjectOf, type Description } from "../descri
 import { mismatch, refuse } from "../invalid-error.js";
 import { lengthFor, Saver } from "../saver.js";
 import { indexesOf, tagOf, type Data } from "../values.js";
+import type { WireType } from "../wire-type.js";
+import { type Form } from "../wire-type.js";
 import { anyData } from "../wire/any-data.js";
 import { checkBinary } from "../wire/buffers.js";
-import { countOf, prefixOf } from "../wire/counted.js";
 import { callable, functionField } from "../wire/code.js";
+import { countOf, prefixOf } from "../wire/counted.js";
+import { describeAs } from "../wire/state.js";
 import { RANK, type Ranked, type SavedAs } from "../wire/transparent.js";
-import type { WireType } from "../wire-type.js";
 import { checkHasProperties, checkKind, checkLacking, checkPrimitive, isExcused } from "./checks.js";
 import { ClassTable } from "./classes.js";
-import { elementType, factoryOf, isUntyped, memberFor, propertyType, type Form } from "./form.js";
+import { elementType, factoryOf, isUntyped, memberFor, propertyType } from "./form.js";
 import { dataKeysOf, isData, isReference, kindOf } from "./live.js";
 import type { Names } from "./names.js";
 import { ABSENT, HOST, Node, placeIn, type Kind } from "./node.js";
@@ -134,7 +136,8 @@ export class Gatherer extends Saver {
     switch (node.kind) {
       case "instance":
         if (form?.kind === "object") checkHasProperties(live, form);
-        if (isFirst) this.#instance(node, form?.kind === "state" ? form.describe(live) : descriptionOf(live));
+        if (isFirst)
+          this.#instance(node, form?.kind === "state" ? describeAs(form.options, live) : descriptionOf(live));
         return;
       case "object":
         return this.#object(node, form, isFirst);

@@ -3,17 +3,18 @@
 import { descriptionOf, readField, subjectOf, type Description } from "../description.js";
 import type { GraphTable } from "../file/table.js";
 import { refuse } from "../invalid-error.js";
+import type { Binary } from "../values.js";
 import { bytesOf, type Data } from "../values.js";
-import type { Binary } from "../wire/buffers.js";
-import type { Offer } from "./binding.js";
+import { type Site } from "./class-spec.js";
 import { classDescription, dataKeysOf, forEachEntry, isData, isReference, kindOf, reachableFrom } from "./live.js";
 import { Names } from "./names.js";
+import type { Offer } from "./node.js";
 import { HOST, Node } from "./node.js";
 import type { Planner } from "./plan.js";
 import { holdsBytes } from "./runs.js";
 import { recallSave } from "./saved-objects.js";
 import { capturesOf, matchSite, type Captured } from "./sites.js";
-import { slotsOf, type Site } from "./spec.js";
+import { slotsOf } from "./spec.js";
 import { forEachOwnPart, homeKey, Slots, Wiring, type Home } from "./wiring.js";
 
 /** How deep plain data is compared before it is taken to differ. */

@@ -3,12 +3,13 @@
 import { descriptionOf, type Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { isObject, isPlain } from "../values.js";
+import { type Maker } from "../wire-type.js";
 import { subclassNamed } from "../wire/state.js";
-import { holderOf, isHolder, type Maker } from "../wire/transparent.js";
-import type { Binding, Offer } from "./binding.js";
+import { holderOf, isHolder } from "../wire/transparent.js";
 import { factoryOf } from "./form.js";
 import { classDescription, isReference, kindOf } from "./live.js";
 import { isAllSaved, type Machine } from "./machine.js";
+import type { Binding, Offer } from "./node.js";
 
 export interface Made {
   readonly object: object | undefined;

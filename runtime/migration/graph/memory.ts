@@ -1,15 +1,15 @@
 // Decides where each saved memory goes. Views that shared memory when they were saved share it after the load.
 
+import { compareLayouts } from "../file/compare.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
-import { compareLayouts } from "../file/compare.js";
-import { bytesOf, tagOf } from "../values.js";
-import { binaryOver, type Binary } from "../wire/buffers.js";
+import { bytesOf, tagOf, type Binary } from "../values.js";
+import { binaryOver } from "../wire/buffers.js";
 import { bufferOver } from "../wire/code.js";
 import type { Budget } from "./budget.js";
 import { viewWidth } from "./decode.js";
 import { isReference, kindOf } from "./live.js";
-import { isAllSaved, isAlike, type Machine } from "./machine.js";
+import { isAlike, isAllSaved, type Machine } from "./machine.js";
 import type { Memory, Node } from "./node.js";
 import { copyOut, holdsBytes, repeatedSize } from "./runs.js";
 import type { Sources } from "./source.js";

@@ -1,8 +1,8 @@
 // The classes that a graph may hold, and the constants, functions and methods that those classes name.
 
 import type { Description } from "../description.js";
+import type { ConstantPath } from "../file/table.js";
 import { classDescription, forEachEntry, isData, isReference, kindOf } from "./live.js";
-import type { ConstantPath } from "./node.js";
 
 /** How many objects are named. Past that, a table's further entries are taken for later data. */
 const MAX_NAMED = 1 << 18;

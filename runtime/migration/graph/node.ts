@@ -1,12 +1,14 @@
 // A saved graph in memory: what a save has gathered and is about to write, or what a load has read.
 
-import { TYPE_KEY } from "../description.js";
-import type { SavedSection, SavedType } from "../file/table.js";
+import { TYPE_KEY, type Description, type Section } from "../description.js";
+import type { Widen } from "../file/compare.js";
+import type { ConstantPath, SavedSection, SavedType } from "../file/table.js";
 import { put, type Data } from "../values.js";
 import type { Key, Place } from "../walk.js";
 import type { WireType } from "../wire-type.js";
-import type { Binding } from "./binding.js";
-import type { SavedSite } from "./sites.js";
+import type { Site } from "./class-spec.js";
+import type { Captured, SavedSite } from "./sites.js";
+import type { Slot } from "./spec.js";
 
 /** A file holds the position of each kind, so the list can only grow at its end. */
 export const KINDS = [
@@ -27,9 +29,6 @@ export type Kind = (typeof KINDS)[number];
 export const HOST = /* @__PURE__ */ Symbol("host");
 /** In the place of a field that is not saved this time. */
 export const ABSENT = /* @__PURE__ */ Symbol("absent");
-
-/** The saved name of a class, and the way from there to a constant, a function or a method that it names. */
-export type ConstantPath = readonly (string | number)[];
 
 /** Memory that views share. */
 export interface Memory {
@@ -142,4 +141,62 @@ export function standInFor(value: unknown): unknown {
   const object: Data = {};
   keys!.forEach((key, index) => key !== TYPE_KEY && key !== "constructor" && put(object, key as string, values[index]));
   return object;
+}
+
+/** One place of the saved graph that holds a node, and what the live state has there. */
+export interface Offer {
+  readonly node: Node;
+  readonly holder: Node;
+  readonly index: number;
+  readonly type: WireType;
+  readonly live: unknown;
+  /** Where the place is a field of an instance. */
+  readonly field: Slot | undefined;
+  /** The nearest instance, for a factory. */
+  readonly owner: Data | undefined;
+  /** The node is the start of the live array, which stays as long as it is. */
+  readonly partial: boolean;
+}
+
+/** How a node is loaded. Its `live` is the object, except that a function, a binary or a new holder gets that later. */
+export interface Binding {
+  /** The place that decided it. */
+  offer: Offer;
+  /** `made` is new, `reused` is restored in place, and `kept` is a constant, to which nothing is written. */
+  readonly how: "made" | "reused" | "kept";
+  /** An instance's class and fields, and what holds those fields. */
+  description?: Description;
+  plan?: Plan;
+  self?: Data;
+  /** It was made without its constructor. */
+  isBare?: boolean;
+  /** The sources of the fields that an older save lacks, or had in another form. */
+  sources?: Data;
+  /** The values that have been converted, by their indexes. */
+  results?: Map<number, unknown>;
+  /** A closure's site and class, and the live closure that it may be. */
+  site?: Site;
+  candidate?: Captured & { readonly fn: object };
+}
+
+/** One field of today's class. */
+export interface Step {
+  readonly field: Slot;
+  readonly section: Section;
+  /** Where its value is among the node's, or -1 where the save does not have it. */
+  readonly index: number;
+
+  readonly type: WireType;
+  /** Set where it was saved in another type, or has to be upgraded. */
+  readonly widen: Widen | undefined;
+}
+
+export interface Plan {
+  /** In the order of the class. */
+  readonly steps: readonly Step[];
+  /** For each saved value, the field that takes it as it is. */
+  readonly keys: (string | undefined)[];
+  readonly versions: Map<Section, number>;
+  /** The saved function fields that the class no longer has. */
+  readonly gone: readonly (readonly [index: number, name: string])[];
 }

@@ -7,32 +7,9 @@ import type { SavedSection, SavedType, Table } from "../file/table.js";
 import { mismatch } from "../invalid-error.js";
 import type { Data } from "../values.js";
 import { functionField } from "../wire/code.js";
-import type { WireType } from "../wire-type.js";
 import { resolvedInGraph } from "./classes.js";
-import { savedSlotsOf, type Node } from "./node.js";
+import { savedSlotsOf, type Node, type Plan, type Step } from "./node.js";
 import type { Slot } from "./spec.js";
-
-/** One field of today's class. */
-export interface Step {
-  readonly field: Slot;
-  readonly section: Section;
-  /** Where its value is among the node's, or -1 where the save does not have it. */
-  readonly index: number;
-
-  readonly type: WireType;
-  /** Set where it was saved in another type, or has to be upgraded. */
-  readonly widen: Widen | undefined;
-}
-
-export interface Plan {
-  /** In the order of the class. */
-  readonly steps: readonly Step[];
-  /** For each saved value, the field that takes it as it is. */
-  readonly keys: (string | undefined)[];
-  readonly versions: Map<Section, number>;
-  /** The saved function fields that the class no longer has. */
-  readonly gone: readonly (readonly [index: number, name: string])[];
-}
 
 export class Planner {
   readonly #matcher: Matcher;

@@ -1,48 +1,8 @@
-// What a derived class tells save files beyond its fields, and the calls that the derive puts into the class's own code.
+// The calls that the derive puts into a class's own code, and what they note.
 
 import { fieldsOf, readField, type Description, type VMStateField } from "../description.js";
 import { indexesOf, isObject, isPlain, tagOf, type Data } from "../values.js";
-
-/**
- * A value in the copy of a closure, from which a load makes that closure again. The types of its variables are known only where
- * the closure itself stands, and that is where it is checked.
- */
-export type Untyped = ReturnType<typeof JSON.parse>;
-
-/** A place in a class where a closure or a bound function is made. */
-export interface Site {
-  /** The member that has it, and what it is handed to. Several sites may have one place. */
-  readonly place: string;
-  /** A hash of its code. */
-  readonly code: string;
-  /** The variables that it captures. One that is known to hold a primitive has that type's name after a colon. */
-  readonly captures?: readonly string[];
-  /** For a call of `bind`: how many arguments it has, and the name of the method where that is known. */
-  readonly binds?: readonly [count: number, method?: string];
-  /** Makes it again. With `late`, a function that sets the captured variables comes before them. */
-  readonly make?: (this: Untyped, ...captures: Untyped[]) => unknown;
-  /** It may capture a function that captures it. */
-  readonly late?: boolean;
-  /** It is made where there is no instance. */
-  readonly static?: boolean;
-}
-
-/** A field that holds a function, or else `null` or `undefined`. */
-export interface FunctionField<Self> extends Pick<VMStateField<Self>, "name" | "get" | "set" | "origin"> {
-  readonly nullable?: boolean;
-}
-
-/** The part of a description that snapshots and bare payloads do without. */
-export interface GraphSpec<Self> {
-  /** All of its own fields are saved, so a load may make one without its constructor. */
-  readonly complete?: boolean;
-  /** Its values may be `null` or `undefined` whatever their types say. */
-  readonly loose?: boolean;
-  readonly functions?: readonly FunctionField<Self>[];
-  readonly closures?: readonly Site[];
-  /** The constants, functions and classes of its module that its code names. */
-  readonly names?: Readonly<Record<string, () => unknown>>;
-}
+import type { FunctionField } from "./class-spec.js";
 
 /** The key of the function that gives a closure's class, the number of its site, its `this`, and its captured values. */
 export const CAPTURES = /* @__PURE__ */ Symbol.for("qderive.captures");

@@ -1,13 +1,13 @@
+import { readField } from "../description.js";
 import { loadState } from "../file/load.js";
 import { classDescription, isReference } from "../graph/live.js";
 import { saveState } from "../graph/save.js";
 import { captureNames, capturesOf } from "../graph/sites.js";
 import { slotsOf } from "../graph/spec.js";
-import { readField } from "../description.js";
 import { InvalidError } from "../invalid-error.js";
+import type { Binary } from "../values.js";
 import { bytesOf, tagOf, type Data } from "../values.js";
 import { pathOf, type Key, type Place } from "../walk.js";
-import type { Binary } from "../wire/buffers.js";
 import { isHolder } from "../wire/transparent.js";
 import { shapeOf } from "./contents.js";
 

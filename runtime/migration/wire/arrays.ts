@@ -2,7 +2,8 @@ import type { Input } from "../input.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
 import type { Output } from "../output.js";
-import { wireType, type WireType } from "../wire-type.js";
+import { type WireType } from "../wire-type.js";
+import { wireType } from "./define.js";
 
 /** How an array is saved. */
 export interface ArrayOptions {

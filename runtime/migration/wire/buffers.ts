@@ -1,6 +1,7 @@
 import { mismatch, refuse } from "../invalid-error.js";
-import { bytesOf, tagOf } from "../values.js";
-import { wireType, type WireType } from "../wire-type.js";
+import { bytesOf, tagOf, type Binary } from "../values.js";
+import { type WireType } from "../wire-type.js";
+import { wireType } from "./define.js";
 import { noteLive } from "./overlaps.js";
 
 /** The kinds of binary. Saves hold their positions in `anyData`, so the list can only grow at its end. */
@@ -8,9 +9,6 @@ export const BINARY_NAMES: readonly string[] = /* @__PURE__ */ (
   "Uint8Array Uint8ClampedArray Uint16Array Uint32Array BigUint64Array Int8Array Int16Array Int32Array BigInt64Array " +
   "Float32Array Float64Array ArrayBuffer DataView"
 ).split(" ");
-
-/** A typed array, a `DataView` or an `ArrayBuffer`. */
-export type Binary = ArrayBufferView | ArrayBuffer;
 
 type ViewConstructor = (new (buffer: ArrayBufferLike, offset: number, length: number) => ArrayBufferView) & {
   BYTES_PER_ELEMENT?: number;

@@ -1,7 +1,8 @@
 import { descriptionOf, TYPE_KEY, WRAPPED } from "../description.js";
 import { mismatch } from "../invalid-error.js";
 import { isObject, own, tagOf } from "../values.js";
-import { leafType, wireType, type LeafType, type WireType } from "../wire-type.js";
+import { type LeafType, type WireType } from "../wire-type.js";
+import { leafType, wireType, type WireParts } from "./define.js";
 import { float64, uint64 } from "./numbers.js";
 
 /** Some values of a primitive type: an enum, or a union of literals. */
@@ -92,7 +93,7 @@ function matches({ is, key, values, state }: UnionMember, value: unknown): boole
 }
 
 /** A type that hands its work to another. The walks call `pick` themselves, which saves a stack frame on each level. */
-function picking(layout: WireType["layout"], parts: Required<Pick<WireType, "pick" | "encode" | "read">>): WireType {
+function picking(layout: WireType["layout"], parts: Required<Pick<WireParts, "pick" | "encode" | "read">>): WireType {
   const picked = (value: unknown): WireType => parts.pick(value) ?? mismatch("a member of the union", value);
   return wireType({
     ...parts,

@@ -1,15 +1,16 @@
 // The types of what only a save file can hold. Snapshots and bare payloads take as much of them as a tree of data can.
 
 import { TYPE_KEY, WRAPPED } from "../description.js";
-import type { OpenKind } from "../graph/form.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import { isObject, isPlain, own } from "../values.js";
 import { ONLY_GRAPHS } from "../walk.js";
-import { wireType, type WireType } from "../wire-type.js";
+import type { OpenKind } from "../wire-type.js";
+import { type StateOptions, type WireType } from "../wire-type.js";
 import { anyData } from "./any-data.js";
 import { binary, type BinaryOptions } from "./buffers.js";
 import { nullValue, undefinedValue, union } from "./choices.js";
-import { state, type StateOptions } from "./state.js";
+import { wireType } from "./define.js";
+import { state } from "./state.js";
 
 function refuseFunction(): never {
   refuse(`a function${ONLY_GRAPHS}`);

@@ -1,8 +1,9 @@
 import { mismatch, refuse } from "../invalid-error.js";
 import { isObject, isPlain, put, tagOf, type Data } from "../values.js";
-import { wireType, type WireType } from "../wire-type.js";
+import { type WireType } from "../wire-type.js";
 import { padElement, readCount, type ArrayOptions } from "./arrays.js";
 import { undefinedValue } from "./choices.js";
+import { wireType } from "./define.js";
 import { text } from "./text.js";
 
 type Entries = Map<unknown, unknown>;

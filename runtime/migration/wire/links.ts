@@ -1,13 +1,14 @@
 // What QEMU writes for pointers: null ones in an array, and those that link a list.
 
 import { descriptionOf } from "../description.js";
-import { mismatch, refuse } from "../invalid-error.js";
 import type { Input } from "../input.js";
+import { mismatch, refuse } from "../invalid-error.js";
 import { isObject, put, type Data } from "../values.js";
 import { ONLY_GRAPHS, type Place, type Walk } from "../walk.js";
 import type { WireType } from "../wire-type.js";
 import { array, type ArrayOptions } from "./arrays.js";
 import { nullable, optional } from "./choices.js";
+import { wireType } from "./define.js";
 
 const NULL_POINTER = 0x30;
 
@@ -22,7 +23,7 @@ function goesOn(input: Input): boolean {
  * loaded has to have its `null`s in the same places.
  */
 export function pointer(type: WireType): WireType {
-  return {
+  return wireType({
     ...nullable(type),
     encode: (output, value) => (value === null ? output.byte(NULL_POINTER) : type.encode(output, value)),
     read(input, live) {
@@ -31,12 +32,12 @@ export function pointer(type: WireType): WireType {
         ? null
         : refuse("the payload has a value here, and the live state has null");
     },
-  };
+  });
 }
 
 /** An array as QEMU's `QTAILQ` and `QLIST`: the byte 1 before each element, and the byte 0 after the last. */
 export function list(element: WireType, options: Omit<ArrayOptions, "length"> = {}): WireType {
-  return {
+  return wireType({
     ...array(element, options),
     encode(output, value) {
       for (const [index, each] of (Array.isArray(value)
@@ -55,7 +56,7 @@ export function list(element: WireType, options: Omit<ArrayOptions, "length"> = 
         sources.push(input.read(sources.length, element, Array.isArray(live) ? live[sources.length] : undefined));
       return sources;
     },
-  };
+  });
 }
 
 /**
@@ -88,7 +89,7 @@ export function link(node: WireType, end: null | undefined, name?: string): Wire
     else loops.delete(walk);
   }
 
-  return {
+  return wireType({
     ...(end === null ? nullable(node) : optional(node)),
     isLink: true,
     encode(output, first) {
@@ -117,5 +118,5 @@ export function link(node: WireType, end: null | undefined, name?: string): Wire
       for (let index = 1; index < sources.length; index++) put(sources[index - 1]!, key, sources[index]);
       return sources[0] ?? end;
     },
-  };
+  });
 }

@@ -1,10 +1,8 @@
 import { mismatch, refuse } from "../invalid-error.js";
 import { isObject, isPlain, own, put, tagOf, type Data } from "../values.js";
-import { wireType, type WireType } from "../wire-type.js";
+import { type Property, type WireType } from "../wire-type.js";
+import { wireType } from "./define.js";
 import { float64 } from "./numbers.js";
-
-/** A property of a plain object. One that is `optional` has no key while it is `undefined`. */
-export type Property = readonly [name: string, type: WireType, optional?: "optional"];
 
 /** How an object is saved. */
 export interface ObjectOptions {

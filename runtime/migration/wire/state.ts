@@ -2,21 +2,8 @@ import { descriptionOf, subjectOf, TYPE_KEY, type Description } from "../descrip
 import { refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
 import { isObject, own, type Data } from "../values.js";
-import { wireType, type WireType } from "../wire-type.js";
-
-/** How an instance of a saved class is nested in another. */
-export interface StateOptions<Owner, Key> {
-  /** The saved name of the declared class. A snapshot of any other class says which it is. */
-  readonly name?: string;
-  /** Gives the declared class, so that a load can make what the live state lacks. */
-  readonly class?: () => { readonly prototype: unknown };
-  /** Makes what the live state lacks. It is told the owner, the element's index or key, and the class's saved name if known. */
-  readonly factory?: (owner: Owner, key: Key, name: string | undefined) => unknown;
-  /** The types that the class is given, if it is generic. */
-  readonly typeArguments?: readonly WireType[];
-  /** Every snapshot names its class, as the members of a union have to. */
-  readonly tagged?: boolean;
-}
+import { type StateOptions, type WireType } from "../wire-type.js";
+import { wireType } from "./define.js";
 
 export function subclassNamed(description: Description | undefined, name: string): Description | undefined {
   if (!description || description.name === name) return description;
@@ -27,16 +14,19 @@ export function subclassNamed(description: Description | undefined, name: string
   return undefined;
 }
 
+/** The description of an object in a place with these options. */
+export function describeAs({ name, typeArguments }: StateOptions<never, never>, object: unknown): Description {
+  const description = descriptionOf(object);
+  // A generic subclass has parameters of its own, which the declared class's arguments do not tell.
+  const isDeclared = typeArguments && description.name === (name ?? description.name);
+  return (isDeclared && description.instantiate?.(typeArguments)) || description;
+}
+
 /** An instance of a class that has a description: its fields and then its subsections, with no name or version. */
 export function state<Owner, Key>(options: StateOptions<Owner, Key> = {}): WireType {
-  const { factory, typeArguments, tagged } = options;
+  const { factory, tagged } = options;
 
-  function describe(object: unknown): Description {
-    const description = descriptionOf(object);
-    // A generic subclass has parameters of its own, which the declared class's arguments do not tell.
-    const isDeclared = typeArguments && description.name === (options.name ?? description.name);
-    return (isDeclared && description.instantiate?.(typeArguments)) || description;
-  }
+  const describe = (object: unknown): Description => describeAs(options, object);
 
   /** `name` is that of the saved class, where the save tells it. */
   function make(loader: Loader, live: unknown, name: string | undefined): Data {
@@ -62,7 +52,7 @@ export function state<Owner, Key>(options: StateOptions<Owner, Key> = {}): WireT
 
   return wireType({
     layout: "state",
-    form: { kind: "state", options, describe },
+    form: { kind: "state", options },
     encode: (output, value) => output.object(subjectOf(value), describe(value)),
     decode(input, live) {
       const description = describe(live);

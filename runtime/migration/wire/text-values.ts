@@ -1,6 +1,7 @@
 import { mismatch } from "../invalid-error.js";
 import { fromText, tagOf, type TextClass } from "../values.js";
-import { wireType, type WireType } from "../wire-type.js";
+import { type WireType } from "../wire-type.js";
+import { wireType } from "./define.js";
 import { text } from "./text.js";
 
 /** A `URL` or a `RegExp`, which is saved as its text. A snapshot holds a copy of the object. */

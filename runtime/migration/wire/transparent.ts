@@ -3,7 +3,8 @@ import { mismatch, refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
 import { sameData, type Data } from "../values.js";
 import type { Walk } from "../walk.js";
-import { wireType, type WireType } from "../wire-type.js";
+import { type Maker, type TransparentOptions, type WireType } from "../wire-type.js";
+import { wireType } from "./define.js";
 
 /**
  * An object that is saved as one value, with no name or version of its own. Where its class also has
@@ -30,19 +31,6 @@ export interface Ranked {
 
 /** Whether the program has made one. Until then, no load has to look for those that it drops. */
 export const ranked = { exist: false };
-
-export interface Maker {
-  readonly prototype: unknown;
-  fromSavedValue?(value: never): unknown;
-}
-
-/** How an object that is saved as one value is made. */
-export interface TransparentOptions<Owner, Key> {
-  /** Gives its class. */
-  readonly class?: () => Maker;
-  /** Makes one that the live state lacks. It is told the owner, and the element's index or key. */
-  readonly factory?: (owner: Owner, key: Key, name: undefined) => unknown;
-}
 
 export function isHolder(value: unknown): value is SavedAs<unknown> {
   return typeof (value as Partial<SavedAs<unknown>> | null)?.toSavedValue === "function";

@@ -2,25 +2,21 @@
 
 import type * as t from "@babel/types";
 import type ts from "typescript";
-import type { TypeShape } from "../../../macro/type-shape.js";
+import type { TypeShape } from "../../../macro/input.js";
 import { spanOfNode } from "../../../quote/syntax-node.js";
-import type { Analysis } from "../../analysis.js";
+import type { Declaration } from "../../input/declaration.js";
 import type { Scope } from "../../source/scope.js";
+import type { Checker, Question, Resolvers } from "../resolvers.js";
 import { withParts } from "../shapes.js";
 import { checkerFor, NOT_INSTALLED, type Checked } from "./program.js";
 import { ShapeMaker } from "./shape-maker.js";
 
-/** What is asked of a node: the type that it spells, that it declares, that a member has, or that a class extends. */
-export type Question = "type" | "declared" | "member" | "base";
-
-export class TypeAsker {
-  /** Where no derive wants its types, the checker is asked only for the fields of a mixin, which would be lost without it. */
+export class TypeAsker implements Checker {
   isWanted = true;
   #maker: ShapeMaker | null | undefined;
 
-  constructor(readonly analysis: Analysis) {}
+  constructor(readonly analysis: Resolvers<Declaration>) {}
 
-  /** The checker's answer, or else `unsure`. */
   ask(question: Question, node: t.Node, scope: Scope, unsure: TypeShape): TypeShape {
     if (!this.isWanted && question !== "base") return unsure;
     if (this.#maker === undefined) {

@@ -3,7 +3,7 @@
 import { dirname, join } from "pathe";
 import type ts from "typescript";
 import { builtinModule } from "../../../platform.js";
-import { ownModule, SCALAR_BRAND } from "../own-modules.js";
+import { SCALAR_BRAND } from "../own-modules.js";
 import type { Project } from "../project.js";
 
 export type Compiler = typeof ts;
@@ -52,7 +52,7 @@ export function summarized(fileName: string): string | undefined {
 }
 
 function pathOf(specifier: string, importer: string, project: Project): string | undefined {
-  return ownModule(specifier)
+  return project.ownModule(specifier)
     ? `${OWN_FOLDER}${specifier}.d.ts`
     : summarized(importer)
       ? undefined
@@ -63,11 +63,13 @@ function pathOf(specifier: string, importer: string, project: Project): string |
 function textOf(fileName: string, project: Project): string | undefined {
   const own = summarized(fileName);
   if (!own) return project.read(fileName);
-  return ownModule(own)!.source.text.replace(
-    /export type (\w+) = unknown;/g,
-    (_, name: string) =>
-      `export type ${name} = ${/^[ui]64$|^size$/.test(name) ? "bigint" : "number"} & { readonly ${SCALAR_BRAND}?: "${name}" };`,
-  );
+  return project
+    .ownModule(own)!
+    .source.text.replace(
+      /export type (\w+) = unknown;/g,
+      (_, name: string) =>
+        `export type ${name} = ${/^[ui]64$|^size$/.test(name) ? "bigint" : "number"} & { readonly ${SCALAR_BRAND}?: "${name}" };`,
+    );
 }
 
 /** Whether a program has the main file, all that it imports and all that adds to those, as they are now. Reading them makes them dependencies. */

@@ -3,15 +3,15 @@
 import type * as t from "@babel/types";
 import { basename } from "pathe";
 import type ts from "typescript";
-import type { Field } from "../../../macro/input.js";
-import type { IndexSignature, ScalarName, TypeShape } from "../../../macro/type-shape.js";
-import type { Analysis } from "../../analysis.js";
+import type { Field, IndexSignature, TypeShape } from "../../../macro/input.js";
+import type { ScalarName } from "../../../macro/scalars.js";
 import type { Declaration } from "../../input/declaration.js";
 import { FieldNode, isFieldNode } from "../../input/field.js";
 import { isTypeNode, type Scope } from "../../source/scope.js";
 import { globalType } from "../global-types.js";
 import { intersectionOf } from "../intersect.js";
-import { ownModule, SCALAR_BRAND } from "../own-modules.js";
+import { SCALAR_BRAND } from "../own-modules.js";
+import type { Resolvers } from "../resolvers.js";
 import * as shapes from "../shapes.js";
 import { summarized, type Checked } from "./program.js";
 
@@ -27,7 +27,7 @@ export class ShapeMaker {
 
   constructor(
     readonly checked: Checked,
-    readonly analysis: Analysis,
+    readonly analysis: Resolvers<Declaration>,
   ) {}
 
   shapeOf(type: ts.Type, node: t.Node, scope: Scope): TypeShape {
@@ -266,7 +266,7 @@ export class ShapeMaker {
     const own = summarized(fileName);
     return this.#isInLibrary(node)
       ? undefined
-      : (own ? ownModule(own)! : this.analysis.project.moduleAt(fileName)).scope;
+      : (own ? this.analysis.project.ownModule(own)! : this.analysis.project.moduleAt(fileName)).scope;
   }
 
   #declarationOf(symbol: ts.Symbol | undefined, place: Place): Declaration | undefined {

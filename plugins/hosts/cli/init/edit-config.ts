@@ -3,7 +3,8 @@
 import type * as t from "@babel/types";
 import { layoutOf, marginAt, startsLine } from "../../../engine/output/layout.js";
 import { plainKey } from "../../../engine/resolve/evaluate.js";
-import { Module } from "../../../engine/source/module.js";
+import { ParsedModule } from "../../../engine/source/module.js";
+import type { Module } from "../../../engine/source/scope.js";
 
 /** The object that a configuration exports: itself, or through a constant, `defineConfig(…)` or a function that only returns it. */
 function exportedObject({ program, scope }: Module): t.ObjectExpression | undefined {
@@ -62,7 +63,7 @@ function withItem(module: Module, path: readonly string[], item: string, isList:
 
 /** With qderive's plugin from `specifier` first among its plugins. */
 export function withPlugin(text: string, fileName: string, specifier: string): string | undefined {
-  const module = new Module({ fileName, text });
+  const module = new ParsedModule({ fileName, text });
   const edited = module.scope.own("qderive").length > 0 ? undefined : withItem(module, ["plugins"], "qderive()", true);
   const first = module.program.body.find((each) => each.type === "ImportDeclaration");
   const mark = first ? text[first.source.start!] : '"';
@@ -77,5 +78,5 @@ export const TURBOPACK_RULE = '"*.{ts,tsx,mts}": { condition: { not: "foreign" }
 
 /** Next's configuration, with qderive's loader among Turbopack's rules. */
 export function withTurbopackRule(text: string, fileName: string): string | undefined {
-  return withItem(new Module({ fileName, text }), ["turbopack", "rules"], TURBOPACK_RULE, false);
+  return withItem(new ParsedModule({ fileName, text }), ["turbopack", "rules"], TURBOPACK_RULE, false);
 }

@@ -1,15 +1,16 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, normalize } from "pathe";
-import type { Diagnostic, Location } from "../../engine/index.js";
 import { locate } from "../../engine/diagnostics.js";
 import { isInert, toSourceRange } from "../../engine/output/source-map.js";
 import { configAt } from "../../engine/resolve/tsconfig.js";
 import { disk } from "../../engine/source/files.js";
 import { Lines } from "../../engine/source/lines.js";
 import { isDeclarationFile } from "../../engine/source/parse.js";
+import type { Diagnostic, Location } from "../../expand.js";
 import { InputError } from "../cli/terminal.js";
 import { sourceAmong, withSourcePositions } from "../typescript/source-maps.js";
 import type { Backend, CompilerError, Config, OutputFile } from "./backend.js";
+import { BuildCache } from "./build-cache.js";
 import type { Overlay } from "./overlay.js";
 
 /** The errors of a run. One of the compiler's that has no place is its text. */
@@ -39,7 +40,8 @@ export function compile(projects: readonly Config[], backend: Backend, overlay: 
   const problems: Problem[] = [];
   for (const config of projects) {
     overlay.tsconfig = config.path;
-    const program = backend.createProgram(config);
+    const cache = write && !config.options.noEmit ? BuildCache.of(config.path) : undefined;
+    const program = backend.createProgram(config, cache);
     for (const fileName of program.fileNames)
       if (!fileName.includes("/node_modules/")) overlay.original(normalize(fileName));
     const macroErrors = program.fileNames.flatMap(
@@ -59,10 +61,18 @@ export function compile(projects: readonly Config[], backend: Backend, overlay: 
     // What a faulty derive left out would only show as a stranger fault at run time.
     const mayWrite = write && macroErrors.length === 0 && !(noEmitOnError && errors.length > 0);
     const emitted = emits && (mayWrite || isNeeded) ? program.emit() : { outputs: [], errors: [] };
-    for (const output of emitted.outputs) {
+    // The project's own `.tsbuildinfo` would tell a later `tsc --incremental` that it has built these outputs itself.
+    const outputs = emitted.outputs.filter(({ fileName }) => !fileName.endsWith(".tsbuildinfo"));
+    for (const output of outputs) {
       if (mayWrite) writeOutput(output, overlay, emitBOM === true);
       else if (isDeclarationFile(output.fileName)) overlay.addVirtual(output.fileName, output.text);
     }
+    const state = emitted.outputs.find(({ fileName }) => fileName === cache?.path);
+    if (state && mayWrite && emitted.errors.length === 0)
+      cache!.save(
+        state.text,
+        outputs.map(({ fileName }) => fileName),
+      );
     problems.push(
       ...warnings,
       ...macroErrors,
@@ -73,8 +83,6 @@ export function compile(projects: readonly Config[], backend: Backend, overlay: 
 }
 
 function writeOutput({ fileName, text, sources }: OutputFile, overlay: Overlay, withMark: boolean): void {
-  // It would tell a later `tsc --incremental` that it has built these outputs itself.
-  if (fileName.endsWith(".tsbuildinfo")) return;
   const mapped = withSourcePositions(fileName, text, (source) =>
     overlay.expansionOf(sourceAmong(sources, source) ?? ""),
   );

@@ -1,13 +1,13 @@
-import { pathToFileURL } from "node:url";
 import remapping from "@jridgewell/remapping";
+import { pathToFileURL } from "node:url";
 import { dirname, join, normalize } from "pathe";
-import { expand } from "../../engine/index.js";
 import { coverageMapOf } from "../../engine/output/source-map.js";
 import { parseJsonObject } from "../../engine/resolve/json-file.js";
 import { ImportResolver } from "../../engine/resolve/resolve-import.js";
 import { ancestors } from "../../engine/resolve/tsconfig.js";
 import { rememberingDisk } from "../../engine/source/files.js";
 import { isDeclarationFile } from "../../engine/source/parse.js";
+import { expand } from "../../expand.js";
 import { ExpansionError, isTypeScript, printWarnings } from "../report.js";
 import { stripTypes } from "./strip-types.js";
 

@@ -1,5 +1,5 @@
 import type { OpenBackend } from "../compile/backend.js";
-import { compile, projectsOf } from "../compile/compile.js";
+import { compile, projectsOf } from "../compile/build-projects.js";
 import { installedBackend } from "../compile/installed.js";
 import { Overlay } from "../compile/overlay.js";
 import { findConfig } from "./find-config.js";

@@ -1,0 +1,129 @@
+// How plain objects, instances of saved classes, and objects that are saved as one value are described.
+
+import {
+  type ClassShape,
+  describeType,
+  type Field,
+  isFunctionField,
+  type ObjectShape,
+  quote,
+  type SavedValue,
+  splitNullish,
+  type Tokens,
+  withUndefined,
+} from "../../macro/api.js";
+import { blockArray, helper, instanceType, optionsArgument } from "../code.js";
+import { describedClassOf } from "./held-class.js";
+import { isService, stateNameOf } from "./saved-class.js";
+import { untypedWire } from "./wire-unknown.js";
+import { type Planner, Unsaveable, type Usage, type Wire, wireCall } from "./wire.js";
+
+/** An interface that has functions. An instance of any class may stand for it. */
+export function openWire(planner: Planner, type: ObjectShape, usage: Usage): Wire {
+  const service = isService(type);
+  const { code, shape } = objectWire(planner, type, type.fields, usage, service);
+  planner.usedFactory ||= usage.factory !== undefined;
+  const parameters = [code, service ? "service" : "record", optionsArgument({ factory: usage.factory })];
+  return {
+    code: quote`${helper(planner.cx, "open")}${factoryTypes(planner, usage)}(#(${parameters}),*)`,
+    shape: service ? "any" : shape,
+  };
+}
+
+export function objectWire(
+  planner: Planner,
+  type: ObjectShape | ClassShape,
+  fields: readonly Field[],
+  usage: Usage,
+  service = false,
+): Wire {
+  const name = describeType(type);
+  // An overloaded method is listed once for each signature.
+  const listed = [...new Map(fields.map((field) => [field.name, field])).values()].filter(
+    ({ computed }) => !(service && computed),
+  );
+  const properties = listed.map((field) => {
+    if (service && !isFunctionField(field)) return { field, wire: untypedWire(planner) };
+    if (field.computed) throw new Unsaveable(`\`${name}\` has the computed key \`${field.name}\``);
+    const own = withUndefined(field.type, field.optional);
+    const inner = {
+      ...usage,
+      key: quote`string`,
+      pinned: field.readonly,
+      replaceable: true,
+      isInferred: !field.annotation,
+    };
+    const isLink = field === listed.at(-1) && type.kind === "object" && splitNullish(own).present === type;
+    return { field, wire: (isLink && planner.link(own, inner)) || planner.plan(own, inner) };
+  });
+  const list = properties.map(
+    ({ field, wire }) => quote`[${field.name}, ${wire.code}#(, ${field.optional ? "optional" : undefined})?]`,
+  );
+  const options = {
+    immutable: (type.kind === "object" && fields.length > 0 && fields.every(({ readonly }) => readonly)) || undefined,
+    instanceOf:
+      type.kind === "class" ? quote`() => ${planner.cx.nameValue(type.declaration) ?? quote`undefined`}` : undefined,
+  };
+  return {
+    code: wireCall(planner, "object", [blockArray(list)], options),
+    shape: ["object", properties.map(({ field, wire }) => [field.name, wire.shape])],
+  };
+}
+
+export function stateWire(planner: Planner, type: ClassShape | undefined, usage: Usage, tagged: boolean): Wire {
+  const described = type && describedClassOf(type);
+  if (usage.noState) throw new Unsaveable(usage.noState);
+  const name = described && stateNameOf(described.declaration);
+  const value = type && usage.replaceable && planner.cx.nameValue(type.declaration);
+  const typeArguments = described ? planner.typeArgumentsOf(described) : [];
+  const options = optionsArgument({
+    name,
+    class: value ? quote`() => ${value}` : undefined,
+    factory: usage.factory,
+    typeArguments: typeArguments.length > 0 ? quote`[#(${typeArguments.map(({ code }) => code)}),*]` : undefined,
+    tagged: tagged || undefined,
+  });
+  planner.usedFactory ||= usage.factory !== undefined;
+  return {
+    code: quote`${helper(planner.cx, "state")}${factoryTypes(planner, usage)}(${options})`,
+    shape: {
+      state: name ?? null,
+      ...(typeArguments.length > 0 && { arguments: typeArguments.map(({ shape }) => shape) }),
+    },
+  };
+}
+
+function factoryTypes(planner: Planner, { factory, key = quote`string` }: Usage): Tokens | undefined {
+  return factory === undefined ? undefined : quote`<${instanceType(planner.input)}, ${key}>`;
+}
+
+export function transparentWire(planner: Planner, type: ClassShape, saved: SavedValue, usage: Usage): Wire {
+  const { name, builtin } = type.declaration;
+  if (usage.noState) throw new Unsaveable(usage.noState);
+  if (saved.adding) {
+    const adding = saved.adding.declaration;
+    throw new Unsaveable(
+      `\`${adding.name}\` adds a field to a class that is saved as one value`,
+      "hold the base class in a field",
+      adding,
+    );
+  }
+  // A cell can always be made, so a factory is for what it holds.
+  const isCell = builtin && type.typeArguments.length > 0;
+  const inner = planner.plan(saved.type, {
+    ...usage,
+    pinned: false,
+    replaceable: true,
+    factory: isCell ? usage.factory : undefined,
+  });
+  const factory = isCell ? undefined : usage.factory;
+  const value =
+    usage.replaceable && (planner.cx.nameValue(type.declaration) ?? (isCell && planner.cx.import("qderive", name)));
+  const options = optionsArgument({ class: value ? quote`() => ${value}` : undefined, factory });
+  planner.usedFactory ||= factory !== undefined;
+  return {
+    code: quote`${helper(planner.cx, "transparent")}${factoryTypes(planner, { ...usage, factory })}(#(${[inner.code, options]}),*)`,
+    shape: inner.shape,
+    transparent: true,
+  };
+}

@@ -1,0 +1,56 @@
+// What a derived class tells save files beyond its fields.
+
+/**
+ * A value in the copy of a closure, from which a load makes that closure again. The types of its variables are known only where
+ * the closure itself stands, and that is where it is checked.
+ */
+export type Untyped = ReturnType<typeof JSON.parse>;
+
+/** A place in a class where a closure or a bound function is made. */
+export interface Site {
+  /** The member that has it, and what it is handed to. Several sites may have one place. */
+  readonly place: string;
+  /** A hash of its code. */
+  readonly code: string;
+  /** The variables that it captures. One that is known to hold a primitive has that type's name after a colon. */
+  readonly captures?: readonly string[];
+  /** For a call of `bind`: how many arguments it has, and the name of the method where that is known. */
+  readonly binds?: readonly [count: number, method?: string];
+  /** Makes it again. With `late`, a function that sets the captured variables comes before them. */
+  readonly make?: (this: Untyped, ...captures: Untyped[]) => unknown;
+  /** It may capture a function that captures it. */
+  readonly late?: boolean;
+  /** It is made where there is no instance. */
+  readonly static?: boolean;
+}
+
+/** A field that holds a function, or else `null` or `undefined`. */
+export interface FunctionField<Self> extends Holding<Self> {
+  readonly nullable?: boolean;
+}
+
+/** The part of a description that snapshots and bare payloads do without. */
+export interface GraphSpec<Self> {
+  /** All of its own fields are saved, so a load may make one without its constructor. */
+  readonly complete?: boolean;
+  /** Its values may be `null` or `undefined` whatever their types say. */
+  readonly loose?: boolean;
+  readonly functions?: readonly FunctionField<Self>[];
+  readonly closures?: readonly Site[];
+  /** The constants, functions and classes of its module that its code names. */
+  readonly names?: Readonly<Record<string, () => unknown>>;
+}
+
+/** What all fields have. */
+export interface Holding<Self> {
+  /** The property that holds it, and its key in a snapshot. */
+  readonly name: string;
+  /** How to reach it where it is no public property. */
+  readonly get?: (self: Self) => unknown;
+  readonly set?: (self: Self, value: never) => void;
+  /**
+   * Where the object in it comes from: the constructor has `made` it or was `given` it, or it may be `shared` with the rest of
+   * the module, as a constant is.
+   */
+  readonly origin?: "made" | "given" | "shared";
+}
