@@ -1,6 +1,5 @@
 const ROUND_MILLISECONDS = 40;
-/** The engine takes some thousands of files to be compiled fully. What it costs before that has rows of its own. */
-const WARM_UP_MILLISECONDS = 4000;
+const WARM_UP_MILLISECONDS = 1000;
 
 const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.round(share * (values.length - 1))];
 export const median = (values) => quantile(values, 0.5);

@@ -78,6 +78,7 @@ describe.skipIf(!executablePath)("in Chromium", () => {
   }
 
   test("it opens on a saved class, from a sub-path and with no other request, and expands as one types", async () => {
+    site.asked.length = 0;
     const { page, text, type } = await visit();
     await text("#output .generated").toContain("interface UartMigration");
     expect((await page.locator("#output .generated").allTextContents()).join()).not.toContain("0x90");
@@ -206,11 +207,11 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     const { page, text } = await visit();
     await text("#status").toBe("No errors");
     const stops = [];
-    for (let step = 0; step < 5; step++) {
+    for (let step = 0; step < 6; step++) {
       await page.keyboard.press("Tab");
       stops.push(await page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.id));
     }
-    expect(stops).toEqual(["examples", "share", "Source", "Wire layout", "Expansion"]);
+    expect(stops).toEqual(["examples", "share", "rewind", "Source", "Wire layout", "Expansion"]);
   });
 
   test("it follows the theme, and fits a phone", async () => {

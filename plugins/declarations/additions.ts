@@ -67,10 +67,12 @@ export class Additions {
     const { expanded } = this;
     const isNew = (binding: LocalBinding): boolean =>
       this.isGenerated(binding.statement) && this.#isExported(binding.statement);
+    // A `declare global` goes to the top of the file, where no module's names are in scope.
+    let isGlobal = false;
     const speller: TypeSpeller = new TypeSpeller(
       expanded,
       prelude,
-      (binding) => binding.kind === "local" && (isNew(binding) || sees(binding)),
+      (binding) => !isGlobal && binding.kind === "local" && (isNew(binding) || sees(binding)),
       (node, name) =>
         this.warn(
           node,
@@ -95,7 +97,9 @@ export class Additions {
       if (this.isGenerated(statement)) {
         const names = declaredNames(statement);
         if (node.type === "TSModuleDeclaration" && node.kind === "global") {
+          isGlobal = true;
           const inner = (node.body as t.TSModuleBlock).body.flatMap((each) => writer.item(each) ?? []);
+          isGlobal = false;
           prelude.copy(
             `${this.source.fileName} ${node.start}`,
             "global",

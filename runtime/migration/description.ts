@@ -152,6 +152,10 @@ export interface Description extends Section, Omit<StateSpec<Data>, keyof Sectio
   readonly type: { readonly prototype: object };
   /** The descriptions of its base classes, outermost first, and then itself. */
   readonly levels: readonly Description[];
+  /** @internal Each level, followed by its subsections. */
+  readonly sections: readonly Section[];
+  /** @internal The fields of all those. */
+  readonly allFields: readonly VMStateField<Data>[];
   /** All of its levels have straight-line code. */
   readonly straight: boolean;
   /** Its `flat` code, where that covers all of its payload. */
@@ -184,10 +188,27 @@ export const TYPE_KEY = "@type";
 /** The key under which a wrapper holds the description of the object in its `value`. */
 export const WRAPPED = Symbol.for("qderive.wrapped");
 
+/** The walks read the fields of many classes, and are fast only if those all have the same keys in the same order. */
+const BLANK_FIELD = /* @__PURE__ */ (() =>
+  Object.fromEntries(
+    "name type get set since when optional lengthField unusedBefore unusedAfter was fixed origin"
+      .split(" ")
+      .map((key) => [key, undefined]),
+  ))();
+
 function sectionOf(spec: SubsectionSpec<Data>): Section {
   const subsections = (spec.subsections ?? []).map(sectionOf);
+  const fields = spec.fields.map((field) => Object.assign({}, BLANK_FIELD, field));
   const optional = subsections.flatMap((each) => [each, ...each.optional]);
-  return { version: 1, minimumVersion: Math.min(1, spec.version ?? 1), dropped: [], ...spec, subsections, optional };
+  return {
+    version: 1,
+    minimumVersion: Math.min(1, spec.version ?? 1),
+    dropped: [],
+    ...spec,
+    fields,
+    subsections,
+    optional,
+  };
 }
 
 /** Describes a class whose fields the compiler has checked. A function gives the spec where it needs names of its own. */
@@ -208,8 +229,23 @@ export function stateOf<Self extends object>(
   }
   const straight = (spec.decode ?? spec.flat) !== undefined && parent?.straight !== false;
   const whole = parent || section.subsections.length > 0 ? undefined : (spec.flat as FlatCodec<Data> | undefined);
-  const description: Description = { ...section, type, levels, keys, straight, whole, subclasses: new Map() };
+  const [sections, allFields] = [[] as Section[], [] as VMStateField<Data>[]];
+  const description: Description = {
+    ...section,
+    type,
+    levels,
+    sections,
+    allFields,
+    keys,
+    straight,
+    whole,
+    subclasses: new Map(),
+  };
   levels.push(description);
+  for (const each of levels.flatMap((level) => [level, ...level.optional])) {
+    sections.push(each);
+    for (const field of each.fields) allFields.push(field);
+  }
   base?.subclasses.set(spec.name, description);
   return description;
 }
@@ -256,16 +292,6 @@ export function readField(self: Data, field: Omit<VMStateField<Data>, "type">): 
 export function writeField(self: Data, field: Omit<VMStateField<Data>, "type">, value: unknown): void {
   if (field.set) field.set(self, value as never);
   else self[field.name] = value;
-}
-
-/** Each level of a class, followed by its subsections. */
-export function sectionsOf({ levels }: Description): Section[] {
-  return levels.flatMap((level) => [level, ...level.optional]);
-}
-
-/** The saved fields of a class and of its bases. */
-export function fieldsOf(description: Description): VMStateField<Data>[] {
-  return sectionsOf(description).flatMap(({ fields }) => fields);
 }
 
 /** What a field was in a version, or `undefined` where that version does not have it. */

@@ -5,6 +5,10 @@ import type { Description, MigrationHooks } from "./description.js";
 import { checkBytes, viewOf } from "./output.js";
 import type { Data } from "./values.js";
 
+/** Making a view costs more than filling a small payload, so those are written and read here, and copied. */
+const scratch = /* @__PURE__ */ new Uint8Array(1024);
+const scratchView = /* @__PURE__ */ viewOf(scratch);
+
 /** A buffer up to this size stays referenced until the next call, which most likely brings it again. */
 const MAX_KEPT = 1 << 16;
 
@@ -19,6 +23,19 @@ function newViewOf(bytes: Uint8Array): DataView {
   return view;
 }
 
+function viewToRead(bytes: Uint8Array): DataView {
+  if (bytes === lastBytes) return lastView!;
+  if (checkBytes(bytes).length > scratch.length) return viewOf(bytes);
+  scratch.set(bytes);
+  return scratchView;
+}
+
+/** A small payload in a buffer of its own, or `undefined` where it has not been written. */
+export function smallPayloadOf(object: object): Uint8Array<ArrayBuffer> | undefined {
+  const length = encodeFlat(object, scratch);
+  return length < 0 ? undefined : scratch.slice(0, length);
+}
+
 /** The length of the payload, or -1 where it has not been written. */
 export function encodeFlat(object: object & MigrationHooks, target: Uint8Array): number {
   try {
@@ -27,15 +44,19 @@ export function encodeFlat(object: object & MigrationHooks, target: Uint8Array):
     const whole = description?.whole;
     if (whole === undefined || description!.type !== type || (object.preSave ?? object.postSave) !== undefined)
       return -1;
-    // A target that is too short makes the view throw.
-    whole.encode(object as Data, target === lastBytes ? lastView! : newViewOf(target), 0);
+    if (target.length < whole.size) return -1;
+    whole.encode(
+      object as Data,
+      target === lastBytes ? lastView! : target === scratch ? scratchView : newViewOf(target),
+      0,
+    );
     return whole.size;
   } catch {
     return -1;
   }
 }
 
-/** Whether the payload has been loaded. Otherwise the object is as it was. */
+/** Whether the payload has been written to the object, whose `postLoad` is then due. Otherwise the object is as it was. */
 export function decodeFlat(object: object & MigrationHooks, bytes: Uint8Array, versionId: number | undefined): boolean {
   try {
     const type = object.constructor as { vmstate?: Description };
@@ -43,8 +64,8 @@ export function decodeFlat(object: object & MigrationHooks, bytes: Uint8Array, v
     const whole = description?.whole;
     if (whole === undefined || description!.type !== type || bytes.length !== whole.size) return false;
     if (versionId !== undefined && versionId !== description!.version) return false;
-    if ((object.validateMigratedState ?? object.preLoad ?? object.postLoad) !== undefined) return false;
-    const view = bytes === lastBytes ? lastView! : newViewOf(bytes);
+    if ((object.validateMigratedState ?? object.preLoad) !== undefined) return false;
+    const view = viewToRead(bytes);
     whole.check?.(object as Data, view, 0);
     whole.decode(object as Data, view, 0);
     return true;

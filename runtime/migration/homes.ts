@@ -1,6 +1,6 @@
 // What snapshots and bare payloads do about objects and memory that fields share. Only a class that can share any imports this.
 
-import { fieldsOf, readField, subjectOf, type Description } from "./description.js";
+import { readField, subjectOf, type Description } from "./description.js";
 import { Input } from "./input.js";
 import type { Loader } from "./loader.js";
 import { isObject, sameData, type Data } from "./values.js";
@@ -34,21 +34,24 @@ export function keepHomes(loader: Loader, description: Description, given: Data 
  */
 function findHomes(loader: Loader, root: Data, rootSource: unknown): void {
   const [sources, objects] = [new Map<unknown, unknown>(), new Map<unknown, unknown>()];
-  const pairs = [[root, rootSource]];
-  for (const [live, source] of pairs) {
+  const queue = [root, rootSource];
+  for (let at = 0; at < queue.length; at += 2) {
+    const live = queue[at];
+    const source = queue[at + 1];
     if (!isObject(live) || !isObject(source) || sources.has(live) || objects.has(source) || "toSavedValue" in live)
       continue;
     sources.set(live, source);
     objects.set(source, live);
     const description = (live.constructor as { vmstate?: Description } | undefined)?.vmstate;
     if (description) {
-      for (const field of fieldsOf(description))
-        if (field.fixed ?? field.origin === "made") pairs.push([readField(live, field), source[field.name]]);
-    } else if (Array.isArray(live)) live.forEach((each, index) => isObject(each) && pairs.push([each, source[index]]));
-    else if (!ArrayBuffer.isView(live)) for (const key in live) pairs.push([live[key], source[key]]);
+      for (const field of description.allFields)
+        if (field.fixed ?? field.origin === "made") queue.push(readField(live, field), source[field.name]);
+    } else if (Array.isArray(live)) live.forEach((each, index) => isObject(each) && queue.push(each, source[index]));
+    else if (!ArrayBuffer.isView(live)) for (const key in live) queue.push(live[key], source[key]);
   }
   loader.homeFor = (source, held) => {
-    if (objects.has(source) || !sources.has(held)) return objects.get(source) ?? held;
+    const home = objects.get(source);
+    if (home ?? !sources.has(held)) return home ?? held;
     // A payload does not say what was shared. Where the data is the same, what is shared now stays so.
     return sameData(sources.get(held), source) ? held : undefined;
   };

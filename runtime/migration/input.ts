@@ -9,7 +9,7 @@ import {
 } from "./description.js";
 import { refuse } from "./invalid-error.js";
 import { Loader } from "./loader.js";
-import { SUBSECTION, viewOf } from "./output.js";
+import { headerOf, SUBSECTION, viewOf } from "./output.js";
 import { isObject, own, put, type Data } from "./values.js";
 import type { Key } from "./walk.js";
 import type { WireType } from "./wire-type.js";
@@ -106,6 +106,10 @@ export class Input extends Loader implements PayloadReader {
   peekSubsection(owner: Section): string | undefined {
     const { bytes, at } = this;
     if (bytes[at] !== SUBSECTION) return undefined;
+    const known = owner.subsections.find((section) =>
+      headerOf(section).every((byte, index) => bytes[at + index] === byte),
+    );
+    if (known) return known.name;
     const name = new TextDecoder().decode(bytes.subarray(at + 2, at + 2 + (bytes[at + 1] ?? 0)));
     return name.startsWith(`${owner.name}/`) ? name : undefined;
   }

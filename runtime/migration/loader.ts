@@ -2,7 +2,6 @@ import { withBql } from "../cells/bql.js";
 import {
   formAt,
   readField,
-  sectionsOf,
   writeField,
   type Description,
   type MigrationHooks,
@@ -31,18 +30,23 @@ export interface Origin {
 
 type HookName = "validateMigratedState" | "preLoad" | "postLoad";
 
-interface Loaded {
+/** An object whose hooks are to run. */
+export interface Loaded {
   readonly object: Data;
   readonly description: Description;
   readonly place: Place | undefined;
   readonly source: Data | undefined;
   readonly versions: Versions | undefined;
+  generation: number;
 }
 
 /** A walk that checks all of a load, and gathers its writes. Only `commit` changes a live object. */
 export class Loader extends Walk {
   /** @internal */
   readonly writes: (() => void)[] = [];
+  /** The latest run of writes to fields, which is one of `writes`. It has three entries for each: the object, the field, the value. */
+  #run: unknown[] = [];
+  #runEnd = -1;
   /** @internal The object whose fields are being loaded, for a factory. */
   declare owner: Data | undefined;
   /** @internal */
@@ -53,6 +57,8 @@ export class Loader extends Walk {
   declare homeFor: ((source: unknown, held: unknown) => unknown) | undefined;
   /** @internal Set for a file of format 1, which knows what was shared, so that equal data is no sign of it. It gives the binary that a source is to be written into. */
   declare placeBinary: ((source: unknown, live: Binary | undefined, pinned: boolean) => Binary | undefined) | undefined;
+  /** @internal What is done to the views of each live buffer. */
+  declare buffers: Map<ArrayBufferLike, unknown> | undefined;
   /** @internal Two places share a live object, and have different states for it. */
   declare clashed: true | undefined;
   /** @internal Checks that have to wait until the whole graph has been seen. */
@@ -60,14 +66,14 @@ export class Loader extends Walk {
   #visits: Map<object, Visit> | undefined;
   /** The objects that have hooks, by when they were entered and by when they were left. */
   #entered: Loaded[] | undefined;
-  #left: (Loaded & { readonly generation: number })[] | undefined;
+  #left: Loaded[] | undefined;
 
   /** @internal Runs the hooks and the writes. */
   commit(): void {
     if (this.lastChecks) for (const check of this.lastChecks) check();
     if (this.#left) {
       // What had to wait was left after its owners, and has to come before them.
-      this.#left.sort((a, b) => b.generation - a.generation);
+      if (this.waits > 0) this.#left.sort((a, b) => b.generation - a.generation);
       this.#callHooks(this.#left, "validateMigratedState");
       this.#callHooks(this.#entered!, "preLoad");
     }
@@ -75,22 +81,37 @@ export class Loader extends Walk {
     if (this.#left) this.#callHooks(this.#left, "postLoad");
   }
 
+  /** @internal Notes a write to a field, at less cost than a function for each. */
+  assign(object: Data, field: Omit<VMStateField<Data>, "type">, value: unknown): void {
+    if (this.#runEnd !== this.writes.length) {
+      const run: unknown[] = (this.#run = []);
+      this.#runEnd = this.writes.push(() => {
+        for (let at = 0; at < run.length; at += 3)
+          writeField(run[at] as Data, run[at + 1] as typeof field, run[at + 2]);
+      });
+    }
+    this.#run.push(object, field, value);
+  }
+
   /** @internal Notes an object whose hooks are to run. Give the result to `close` once its fields are checked. */
   open(object: Data, description: Description, source?: Data, versions?: Versions): Loaded | undefined {
     const hooks: MigrationHooks = description.hooks ?? object;
     if (!(hooks.postLoad ?? hooks.preLoad ?? hooks.validateMigratedState)) return undefined;
-    const loaded = { object, description, place: this.place, source, versions };
+    const loaded = { object, description, place: this.place, source, versions, generation: 0 };
     (this.#entered ??= []).push(loaded);
     return loaded;
   }
 
   /** @internal */
   close(loaded: Loaded | undefined): void {
-    if (loaded) (this.#left ??= []).push({ ...loaded, generation: this.generation });
+    if (!loaded) return;
+    loaded.generation = this.generation;
+    (this.#left ??= []).push(loaded);
   }
 
   /** @internal Checks one source, and gives the value that its holder is to have. */
   restore(key: Key, declared: WireType, held: unknown, source: unknown): unknown {
+    if (declared.check) return this.leaf(key, declared, source);
     this.enter(key, source, declared.isLink);
     let [type, live] = [declared, this.homeFor ? this.homeFor(source, held) : held];
     while (type.pick) {
@@ -131,7 +152,7 @@ export class Loader extends Walk {
     const saved = versions ? { ...source } : source;
     const { restore } = description;
     const job = (): void => {
-      for (const section of sectionsOf(description)) this.restoreFields(self, section, saved, source, versions);
+      for (const section of description.sections) this.restoreFields(self, section, saved, source, versions);
       for (const key of Object.keys(source)) {
         if (description.keys.has(key)) continue;
         if (!versions || !isFormerKey(key, description)) refuse(`"${description.name}" has no such field`, key);
@@ -161,7 +182,7 @@ export class Loader extends Walk {
 
       this.owner = self;
       const result = this.restore(field.name, field.type, live, value);
-      if (!Object.is(result, live)) this.writes.push(() => writeField(self, field, result));
+      if (!Object.is(result, live)) this.assign(self, field, result);
     }
   }
 
@@ -200,7 +221,7 @@ export class Loader extends Walk {
 }
 
 function isFormerKey(key: string, description: Description): boolean {
-  return sectionsOf(description).some(({ dropped, fields }) =>
+  return description.sections.some(({ dropped, fields }) =>
     [...dropped, ...fields.flatMap(({ was }) => was ?? [])].some(({ name }) => name === key),
   );
 }

@@ -8,9 +8,6 @@ import type { WireType } from "./wire-type.js";
 /** The byte that starts a subsection in QEMU's format. */
 export const SUBSECTION = 5;
 
-// Making a view costs more than filling a small payload, and callers reuse their buffers.
-const views = /* @__PURE__ */ new WeakMap<Uint8Array, DataView>();
-
 /** Refuses anything but bytes, before a view of them is made. */
 export function checkBytes(bytes: Uint8Array): Uint8Array {
   return bytes instanceof Uint8Array || tagOf(bytes) === "Uint8Array" ? bytes : mismatch("a Uint8Array", bytes);
@@ -18,12 +15,18 @@ export function checkBytes(bytes: Uint8Array): Uint8Array {
 
 /** A `DataView` of some bytes. */
 export function viewOf(bytes: Uint8Array): DataView {
-  let view = views.get(bytes);
-  // A resizable buffer can change the length under one array.
-  if (!view || (bytes.buffer as { resizable?: boolean }).resizable) {
-    views.set(bytes, (view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength)));
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+const names = /* @__PURE__ */ new WeakMap<Section, Uint8Array>();
+
+/** What a subsection starts with, up to its version. */
+export function headerOf(section: Section): Uint8Array {
+  if (!names.has(section)) {
+    const name = new TextEncoder().encode(section.name);
+    names.set(section, Uint8Array.of(SUBSECTION, name.length, ...name));
   }
-  return view;
+  return names.get(section)!;
 }
 
 /** Writes a bare payload. */
@@ -102,8 +105,7 @@ export class Output extends Saver implements PayloadWriter {
   /** Writes the header of a subsection, if that is needed. */
   startSubsection(self: Data, section: Section): boolean {
     if (section.needed && !section.needed(self)) return false;
-    const name = new TextEncoder().encode(section.name);
-    this.append(Uint8Array.of(SUBSECTION, name.length, ...name));
+    this.append(headerOf(section));
     this.uint32(section.version);
     return true;
   }

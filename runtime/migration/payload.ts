@@ -1,8 +1,10 @@
-import { descriptionOf, subjectOf, type Description } from "./description.js";
-import { decodeFlat, encodeFlat } from "./flat.js";
+import { withBql } from "../cells/bql.js";
+import { descriptionOf, subjectOf, type Description, type MigrationHooks } from "./description.js";
+import { decodeFlat, encodeFlat, smallPayloadOf } from "./flat.js";
 import { Input } from "./input.js";
 import { InvalidError, refuse } from "./invalid-error.js";
 import { checkBytes, Output } from "./output.js";
+import { Walk } from "./walk.js";
 
 /** The size of each class's last payload. The next is usually the same, and then needs one allocation and no copy. */
 const lastSizes = /* @__PURE__ */ new WeakMap<object, number>();
@@ -16,6 +18,8 @@ function encode(object: object, target: Uint8Array, grows: boolean): Output {
 
 /** The bare bytes of an object's state, as QEMU writes a device, in a buffer of their own. */
 export function encodePayload(object: object): Uint8Array<ArrayBuffer> {
+  const small = smallPayloadOf(object);
+  if (small) return small;
   const type = (object as object | undefined)?.constructor ?? InvalidError;
   const { bytes, length } = encode(object, new Uint8Array(lastSizes.get(type) ?? 0), true);
   lastSizes.set(type, length);
@@ -34,6 +38,15 @@ export function encodePayloadInto(object: object, target: Uint8Array): number {
  */
 export function decodePayload(object: object, bytes: Uint8Array, versionId?: number): void {
   if (!decodeFlat(object, bytes, versionId)) decode(object, bytes, versionId);
+  else if ((object as MigrationHooks).postLoad) afterFlat(object);
+}
+
+function afterFlat(object: MigrationHooks): void {
+  try {
+    withBql(() => object.postLoad!((object.constructor as unknown as { vmstate: Description }).vmstate.version));
+  } catch (error) {
+    throw new Walk(object).failure(error);
+  }
 }
 
 function decode(object: object, bytes: Uint8Array, versionId: number | undefined): void {

@@ -1,12 +1,5 @@
 import { withBql } from "../cells/bql.js";
-import {
-  fieldsOf,
-  readField,
-  sectionsOf,
-  type Description,
-  type MigrationHooks,
-  type VMStateField,
-} from "./description.js";
+import { readField, type Description, type MigrationHooks, type VMStateField } from "./description.js";
 import { mismatch } from "./invalid-error.js";
 import { isObject, own, put, type Data } from "./values.js";
 import { Walk, type Key, type Place } from "./walk.js";
@@ -68,6 +61,7 @@ export class Saver extends Walk {
 
   /** Copies one value. */
   snapshot(key: Key, declared: WireType, value: unknown, reuse?: unknown): unknown {
+    if (declared.check) return this.leaf(key, declared, value);
     this.enter(key, value, declared.isLink);
     let type = declared;
     while (type.pick) type = type.pick(value) ?? mismatch("a member of the union", value);
@@ -91,7 +85,7 @@ export class Saver extends Walk {
     const result: Data = {};
 
     this.descend(() => {
-      for (const section of sectionsOf(description)) {
+      for (const section of description.sections) {
         for (const field of section.fields) {
           if (field.when && !field.when(self, section.version)) continue;
           this.count = lengthFor(field, self, description);
@@ -114,6 +108,6 @@ export function lengthFor({ lengthField }: VMStateField<Data>, self: Data, descr
   if (lengthField === undefined) return undefined;
   return readField(
     self,
-    fieldsOf(description).find(({ name }) => name === lengthField)!,
+    description.allFields.find(({ name }) => name === lengthField)!,
   );
 }

@@ -1,4 +1,4 @@
-import { checkVersion, descriptionOf, sectionsOf, subjectOf } from "./description.js";
+import { checkVersion, descriptionOf, subjectOf } from "./description.js";
 import { mismatch } from "./invalid-error.js";
 import { Loader } from "./loader.js";
 import { Saver } from "./saver.js";
@@ -66,7 +66,7 @@ export function restoreSnapshot(object: object, snapshot: object, versionId?: nu
     let source = isObject(snapshot) ? snapshot : mismatch("a snapshot", snapshot);
     if (versionId !== undefined && versionId !== description.version) {
       checkVersion(description, versionId);
-      const sections = sectionsOf(description);
+      const sections = description.sections;
       const versions = new Map(
         sections.map((section) => [section, section === description ? versionId : section.version]),
       );

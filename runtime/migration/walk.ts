@@ -21,7 +21,7 @@ export interface Place {
   readonly key: Key;
   readonly value: unknown;
   readonly depth: number;
-  /** How many of those steps went along a list. */
+  /** @internal How many of those steps went along a list. */
   readonly links?: number;
   readonly parent: Place | undefined;
 }
@@ -36,7 +36,7 @@ export class Walk {
   countsAll = false;
   /** How often the current value, or one around it, had to wait. */
   generation = 0;
-  /** How many jobs have had to wait. */
+  /** @internal How many jobs have had to wait. */
   waits = 0;
   #queue: (() => void)[] | undefined;
   #base = 0;
@@ -79,7 +79,17 @@ export class Walk {
     if (isObject(value) && !(depth > MAX_DEPTH && links & (links - 1))) this.refuseCycle();
   }
 
-  /** Refuses the current value if it is inside itself. */
+  /** @internal Checks a primitive, which needs a place only if it is wrong. */
+  leaf(key: Key, type: { check?(value: unknown): unknown }, value: unknown): unknown {
+    try {
+      return type.check!(value);
+    } catch (error) {
+      this.enter(key);
+      throw error;
+    }
+  }
+
+  /** @internal Refuses the current value if it is inside itself. */
   refuseCycle(): void {
     const { value, parent } = this.place!;
     let outer = parent;

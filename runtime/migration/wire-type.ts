@@ -39,6 +39,8 @@ export interface WireType {
   pick?(value: unknown): WireType | undefined;
   /** @internal For a type whose sources do not look like its live values: a stand-in for the value that a source will give. */
   preview?(live: unknown, source: unknown): unknown;
+  /** @internal For a type of primitives, as in `LeafType`. */
+  check?(value: unknown, path?: string): unknown;
   /** @internal It leads to the next node of a list, which is no level of nesting. */
   readonly isLink?: true;
   /** A type is made by the functions of `wire`, or is a scalar such as `u8`. */

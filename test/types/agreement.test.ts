@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { BUILTIN_MACROS } from "../../plugins/derives/index.js";
 import { Analysis } from "../../plugins/engine/analysis.js";
 import { Diagnostics } from "../../plugins/engine/diagnostics.js";
 import { survey } from "../../plugins/engine/input/survey.js";
@@ -59,7 +60,7 @@ function printed(shape, depth) {
 
 /** Each type of a file, and each annotated field of its classes, on which the two differ. */
 function disagreements(path) {
-  const project = new Project(path, readFileSync(path, "utf8"), files);
+  const project = new Project(BUILTIN_MACROS, path, readFileSync(path, "utf8"), files);
   const analysis = new Analysis(project, new Diagnostics(project.main.source), {});
   const pairs = survey(project.main).declarations.flatMap((binding) => {
     const { name, kind, type, node, fields, scope } = analysis.declarationOf(binding);

@@ -1,6 +1,6 @@
 import type * as t from "@babel/types";
 import { print } from "../../quote/print.js";
-import type { Token } from "../../quote/token.js";
+import { token, type Token } from "../../quote/token.js";
 import { isFieldNode, startAfterDecorators } from "../input/field.js";
 import { plainKey } from "../resolve/evaluate.js";
 import { textOf } from "../resolve/shapes.js";
@@ -63,21 +63,42 @@ function parseTokens(
 }
 
 /**
- * The indexes of the tokens that say what some code declares, which is all but the insides of braces. A pattern
- * after `const` declares the names in it, so it stays whole.
+ * What some code declares, and no more: the code without the insides of its braces, and with one name for all types. A pattern
+ * after `const` declares the names in it, so it stays whole. `indexes` has the place of each of its tokens among all.
  */
-function outlineOf(tokens: readonly Token[]): number[] {
-  const kept: number[] = [];
-  for (let at = 0, depth = 0, skipping = 0, isPattern = false; at < tokens.length; at++) {
-    const { kind, text } = tokens[at]!;
+function outlineOf(tokens: readonly Token[]): { outline: Token[]; indexes: number[]; key: string } {
+  const outline: Token[] = [];
+  const indexes: number[] = [];
+  let key = "";
+  for (let at = 0, depth = 0, skipping = 0, isName = false; at < tokens.length; at++) {
+    const each = tokens[at]!;
+    const { kind, text, gap } = each;
     if (kind === "close" && depth-- === skipping) skipping = 0;
-    if (skipping === 0) kept.push(at);
+    if (skipping > 0) {
+      if (kind === "open") depth++;
+      continue;
+    }
+    const before = tokens[at - 1]?.text ?? "";
+    const isType = kind === "word" && !(isName && depth > 0) && /^[:<|(]$/.test(before) && /^[A-Z]/.test(text);
+    const kept = isType
+      ? token(kind, "T", gap)
+      : kind === "comment" && text[1] === "*"
+        ? token(kind, "/**/", gap)
+        : each;
+    outline.push(kept);
+    indexes.push(at);
+    key += gap + kept.text + "\0";
     if (kind !== "open") continue;
-    if (depth++ === 0) isPattern = /^(?:const|let|var|,)$/.test(tokens[at - 1]?.text ?? "");
-    if (skipping === 0 && text === "{" && !isPattern) skipping = depth;
+    // A computed key is a name too.
+    if (depth++ === 0) isName = text === "[" || /^(?:const|let|var|,)$/.test(before);
+    if (text === "{" && !isName) skipping = depth;
   }
-  return kept;
+  return { outline, indexes, key };
 }
+
+/** A derive writes much the same outline for every type, so few are ever parsed. */
+const outlines = new Map<string, Parsed>();
+const MAX_OUTLINES = 256;
 
 /** Parses as much of some code as tells what it declares. With `checksAll`, a syntax error anywhere in it is found. */
 function parseOutline(
@@ -88,14 +109,11 @@ function parseOutline(
   checksAll: boolean,
 ): Parsed {
   if (checksAll) return parseTokens(tokens, before, after, fileName);
-  const kept = outlineOf(tokens);
-  const { program, tokenAt } = parseTokens(
-    kept.map((at) => tokens[at]!),
-    before,
-    after,
-    fileName,
-  );
-  return { program, tokenAt: (offset) => kept[tokenAt(offset)] ?? tokens.length };
+  const { outline, indexes, key } = outlineOf(tokens);
+  if (outlines.size > MAX_OUTLINES) outlines.clear();
+  const parsed = outlines.get(before + key) ?? parseTokens(outline, before, after, fileName);
+  outlines.set(before + key, parsed);
+  return { program: parsed.program, tokenAt: (offset) => indexes[parsed.tokenAt(offset)] ?? tokens.length };
 }
 
 /** Parses generated members, and splits them. */

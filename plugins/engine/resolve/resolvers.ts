@@ -67,6 +67,7 @@ export interface Checker {
 export interface Resolvers<Declared = DeriveInput> {
   readonly project: Project;
   readonly diagnostics: Diagnostics;
+  /** @internal */
   readonly settings: { readonly forEditor?: boolean | undefined };
   readonly names: NameResolver;
   readonly constants: Evaluator;

@@ -79,10 +79,18 @@ export class Tsconfigs {
   }
 }
 
+/** Each expansion reads its tsconfig again, to see an edit. It is parsed again only after one. */
+const parsed = new Map<string, readonly [text: string, config: Readonly<Record<string, unknown>>]>();
+
+function parsedAt(path: string, text: string): Readonly<Record<string, unknown>> {
+  if (parsed.get(path)?.[0] !== text) parsed.set(path, [text, parseJsonObject(text)]);
+  return parsed.get(path)![1];
+}
+
 /** `root` is the directory of the tsconfig that was asked for. */
 function readConfig(path: string, read: Read, root: string, seen: readonly string[]): Tsconfig {
   const directory = dirname(path);
-  const config = seen.includes(path) ? {} : parseJsonObject(read(path) ?? "{}");
+  const config = seen.includes(path) ? {} : parsedAt(path, read(path) ?? "{}");
   const inherited = stringsIn(config["extends"]).flatMap((name) => {
     const parent = findExtended(name, directory, read);
     return parent ? [readConfig(parent, read, root, [...seen, path])] : [];

@@ -2,6 +2,7 @@
 
 import { refuse } from "../invalid-error.js";
 import { viewOf, type Output } from "../output.js";
+import { IS_BIG_ENDIAN } from "../wire/buffers.js";
 import { checksum } from "./checksum.js";
 
 /** "QDSV". */
@@ -13,7 +14,7 @@ export const HEADER_SIZE = 24;
 
 /** A save file holds memory as a little-endian machine has it. */
 export function checkByteOrder(): void {
-  if (new Uint8Array(Uint16Array.of(1).buffer)[0] === 0) refuse("save files need a little-endian machine");
+  if (IS_BIG_ENDIAN) refuse("save files need a little-endian machine");
 }
 
 /** Ends a file whose payload stands after `HEADER_SIZE` reserved bytes. */

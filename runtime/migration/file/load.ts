@@ -17,13 +17,26 @@ export interface LoadOptions {
 
 export const DEFAULT_MAX_BYTES = 256 << 20;
 
+/** The last small table that was read. A program that loads often mostly loads files of one kind. */
+let last: { readonly format: number; readonly bytes: Uint8Array; readonly table: Table } | undefined;
+
+function tableOf(bytes: Uint8Array, format: number): Table {
+  const known = last?.format === format && last.bytes.length === bytes.length ? last.bytes : undefined;
+  let same = 0;
+  while (known && same < bytes.length && known[same] === bytes[same]) same++;
+  if (known && same === bytes.length) return last!.table;
+  const table = parseTable(bytes, format);
+  last = bytes.length <= 1 << 16 ? { format, bytes: new Uint8Array(bytes), table } : undefined;
+  return table;
+}
+
 /** A file's frame and table, checked, and a walk that stands at the start of its payload. */
 export function openFile(root: object, bytes: Uint8Array): { format: number; table: Table; start: () => Input } {
   checkByteOrder();
   const { format, payloadEnd, table } = unseal(checkBytes(bytes));
   return {
     format,
-    table: parseTable(table, format),
+    table: tableOf(table, format),
     start: () => Object.assign(new Input(root, bytes.subarray(0, payloadEnd)), { at: HEADER_SIZE }),
   };
 }

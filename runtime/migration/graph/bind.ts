@@ -17,7 +17,7 @@ import { anyData } from "../wire/any-data.js";
 import { countOf, prefixOf } from "../wire/counted.js";
 import { describeAs, state } from "../wire/state.js";
 import type { SavedAs } from "../wire/transparent.js";
-import { checkHasProperties, checkKind, checkLacking, checkPrimitive, isExcused } from "./checks.js";
+import { checkHasProperties, checkKind, checkLacking, checkSaved, isExcused } from "./checks.js";
 import { chooseSite } from "./closures.js";
 import { elementType, isUntyped, memberFor, propertyType } from "./form.js";
 import { isData, isGetter, isReference, kindOf } from "./live.js";
@@ -39,10 +39,10 @@ const [FIXED, TYPED, UNTYPED, MAKE_INSTANCE, MAKE_DATA, LAST] = [0, 1, 2, 3, 4, 
 export class Binder {
   /** The nodes that the load needs, in the order in which they were bound. */
   readonly bound: Node[] = [];
-  /** Nodes whose values are yet to be checked against a type. */
-  readonly #unchecked: (readonly [Offer, isFirst: boolean])[] = [];
   readonly #queues: Offer[][] = [[], [], [], [], [], []];
-  #at: readonly [holder: Node, index: number] | undefined;
+  /** The place that is being looked at. */
+  #holder: Node | undefined;
+  #index = 0;
 
   constructor(
     readonly loader: Loader,
@@ -68,36 +68,48 @@ export class Binder {
     try {
       this.#bind(offer, loader.root, "reused");
       const next = this.#queues.map(() => 0);
-      for (let checked = 0; ;) {
-        while (checked < this.#unchecked.length) this.#checkValues(...this.#unchecked[checked++]!);
-        const rank = next.findIndex((at, index) => at < this.#queues[index]!.length);
-        if (rank < 0) break;
+      for (;;) {
+        let rank = 0;
+        while (rank <= LAST && next[rank] === this.#queues[rank]!.length) rank++;
+        if (rank > LAST) break;
         const each = this.#queues[rank]![next[rank]!++]!;
-        this.#at = [each.holder, each.index];
+        this.#lookAt(each.holder, each.index);
         if (each.node.binding) this.#meetAgain(each);
         else if (rank < MAKE_INSTANCE) this.#find(each);
         else if (rank === LAST) this.#bind(each, undefined, "made");
         else if (!this.#make(each)) unmade.push(each);
       }
       for (const each of unmade) {
-        this.#at = [each.holder, each.index];
+        this.#lookAt(each.holder, each.index);
         if (each.node.binding) this.#checkClass(each);
         else refuseToMake(each);
       }
     } catch (error) {
-      if (this.#at) loader.place = placeIn(...this.#at);
+      if (this.#holder) loader.place = placeIn(this.#holder, this.#index);
       throw error;
     }
+  }
+
+  #lookAt(holder: Node, index: number): void {
+    this.#holder = holder;
+    this.#index = index;
   }
 
   /** Checks one saved value. */
   #value(outer: Offer, index: number, declared: WireType, held: unknown, field?: Slot): void {
     const holder = outer.node;
     const value = holder.values[index];
-    this.#at = [holder, index];
+    this.#lookAt(holder, index);
     if (isExcused(holder, declared, value)) return;
-    const standIn = standInFor(value);
-    let [type, live, partial] = [memberFor(declared, standIn), held, false];
+    if (declared.check && typeof value !== "symbol" && !(value instanceof Node))
+      return void (holder.values[index] = checkSaved(declared, value));
+    if (field?.origin === "made" && this.#isOwnList(holder, value, declared, held, field)) return;
+    // Most instances are where their class is declared, which needs no stand-in to tell.
+    const standIn =
+      value instanceof Node && declared.form?.kind === "state" && value.kind === "instance" ? value : standInFor(value);
+    let type = memberFor(declared, standIn);
+    let live = held;
+    let partial = false;
     if (type.form?.kind === "counted") {
       const count = countOf(this.loader);
       if ((partial = type.form.partial)) live = prefixOf(live, count);
@@ -115,16 +127,38 @@ export class Binder {
     } else if (value === HOST) {
       checkKind(type, "named", standIn);
     } else {
-      // A number has become a bigint in a later version of the class.
-      const isWider = Number.isInteger(value) && /^(?:[ui]64|bigint)$/.test(type.layout as string);
-      holder.values[index] = checkPrimitive(type, isWider ? BigInt(value as number) : value);
+      holder.values[index] = checkSaved(type, value);
     }
+  }
+
+  /**
+   * Takes an array of primitives that nothing else holds, where the live one is what its owner's constructor made. Such an array
+   * can only be restored in place, so it needs no turn in the queues. It is the commonest part of a small object.
+   */
+  #isOwnList(holder: Node, node: unknown, { form }: WireType, live: unknown, { name }: Slot): boolean {
+    if (form?.kind !== "array" || form.immutable || form.length !== undefined || !form.typeAt(0).check) return false;
+    if (!(node instanceof Node) || node.kind !== "array" || node.isShared || (node.wired ?? node.constant ?? node.keys))
+      return false;
+    const { machine } = this;
+    const { self, how } = holder.binding!;
+    if (how !== "reused" || holder.wired || !Array.isArray(live) || !machine.isOwnPart(self!, name, live)) return false;
+    const { values } = node;
+    try {
+      for (let index = 0; index < values.length; index++) values[index] = form.typeAt(index).check!(values[index]);
+    } catch {
+      // The usual way has the words for it.
+      return false;
+    }
+    machine.taken.add(live);
+    node.live = live;
+    (holder.binding!.lists ??= []).push(live as unknown[], values);
+    return true;
   }
 
   /** Runs a part of the load in the way of a snapshot, inside `holder`. That walk keeps its own place. */
   #inTree<Result>(holder: Node, job: () => Result): Result {
     let result: Result;
-    this.#at = undefined;
+    this.#holder = undefined;
     this.loader.place = holder.place;
     this.loader.whole(() => (result = job()));
     return result!;
@@ -166,12 +200,11 @@ export class Binder {
   #make(offer: Offer): boolean {
     const made = make(offer, this.machine);
     if (!made) return false;
-    this.#bind(offer, made.object, made.how);
-    offer.node.binding!.isBare = made.isBare === true;
+    this.#bind(offer, made.object, made.how, made.isBare);
     return true;
   }
 
-  #bind(offer: Offer, object: object | undefined, how: Binding["how"]): void {
+  #bind(offer: Offer, object: object | undefined, how: Binding["how"], isBare = false): void {
     const { node } = offer;
     if (object && node.kind === "instance" && !node.wired) this.machine.adopt(object);
     // What has just been made can be in no other place.
@@ -182,8 +215,22 @@ export class Binder {
     node.place = placeIn(offer.holder, offer.index);
     node.isNewTo(offer.type);
     this.bound.push(node);
-    this.#unchecked.push([offer, true]);
-    node.binding = { offer, how };
+    const none = undefined;
+    node.binding = {
+      offer,
+      how,
+      isBare,
+      isEntered: false,
+      description: none,
+      plan: none,
+      self: none,
+      lists: none,
+      sources: none,
+      results: none,
+      site: none,
+      candidate: none,
+    };
+    this.#checkValues(offer, true);
   }
 
   #meetAgain(offer: Offer): void {
@@ -192,7 +239,7 @@ export class Binder {
     const binding = node.binding!;
     // A binary goes where its most settled place has it.
     if (node.kind === "binary" && field?.fixed && !binding.offer.field?.fixed) binding.offer = offer;
-    if (node.isNewTo(type)) this.#unchecked.push([offer, false]);
+    if (node.isNewTo(type)) this.#checkValues(offer, false);
   }
 
   #checkValues(offer: Offer, isFirst: boolean): void {
@@ -203,8 +250,8 @@ export class Binder {
     // What a new object replaces may still have parts to restore in place.
     const old = (binding.how === "made" ? (offer.partial || !node.wired ? offer.live : node.wired) : node.live) as
       Data | undefined;
-    const held = isReference(old) && isAlike(node, old) ? old : undefined;
-    this.#at = [offer.holder, offer.index];
+    const held = kind !== "instance" && isReference(old) && isAlike(node, old) ? old : undefined;
+    this.#lookAt(offer.holder, offer.index);
     if (kind === "instance") {
       this.#checkClass(offer);
       if (isFirst)
@@ -262,9 +309,11 @@ export class Binder {
     const plan = this.planner.planOf(node, description);
     const subject = subjectOf(node.live);
     const self = description.save?.(subject) ?? subject;
-    Object.assign(binding, { description, plan, self });
+    binding.description = description;
+    binding.plan = plan;
+    binding.self = self;
     node.keys = plan.keys;
-    node.loose = description.levels.some(({ graph }) => graph?.loose);
+    node.loose = plan.loose;
     this.machine.names.add(description);
     for (const [index, name] of plan.gone) {
       const value = node.values[index];

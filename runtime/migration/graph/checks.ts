@@ -40,7 +40,7 @@ export function checkKind(type: WireType, kind: Kind, found: unknown): void {
 export function checkPrimitive(type: WireType, value: unknown): unknown {
   if (typeof value === "symbol") refuse("a symbol cannot be saved");
   if (isUntyped(type)) return value;
-  if ("check" in type) return (type as LeafType<unknown>).check(value);
+  if (type.check) return type.check(value);
   return mismatch(type.form?.kind === "binary" ? type.form.name : EXPECTED[type.form?.kind ?? "date"]!, value);
 }
 
@@ -76,4 +76,11 @@ export function checkNoExtras({ keys, checked, constant }: Node): void {
     );
   const extra = keys!.find((key) => !isDeclared(key));
   if (extra !== undefined) refuse("its declared type has no such property", extra as string);
+}
+
+/** Checks a primitive from a file. A number may have become a bigint in a later version of the class. */
+export function checkSaved(type: WireType, value: unknown): unknown {
+  const { layout } = type;
+  const isWider = (layout === "u64" || layout === "i64" || layout === "bigint") && Number.isInteger(value);
+  return checkPrimitive(type, isWider ? BigInt(value as number) : value);
 }

@@ -1,9 +1,10 @@
 // Loads closures and bound functions: finds each one's site in today's source, and takes the live one or makes it again.
 
+import type { Description } from "../description.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import { type Site } from "./class-spec.js";
 import type { Machine } from "./machine.js";
-import type { Offer } from "./node.js";
+import type { Binding, Offer } from "./node.js";
 import { HOST, type Node } from "./node.js";
 import { captureNames, capturesOf, matchSite } from "./sites.js";
 import { closure } from "./spec.js";
@@ -64,7 +65,7 @@ export function capturedValues({ keys, binding, wired }: Node, saved: (index: nu
 
 /** Makes a closure from its values, in which `undefined` stands for those that come late. */
 export function remake({ binding }: Node, given: unknown[]): Remade {
-  const { site, description } = binding! as Required<NonNullable<typeof binding>>;
+  const { site, description } = binding! as Binding & { site: Site; description: Description };
   let values = given;
   const [self, ...captures] = values;
   const { type } = description;

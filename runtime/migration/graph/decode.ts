@@ -24,6 +24,9 @@ import {
 import { ABSENT, KINDS, Node, savedSlotsOf, type Kind, type Memory, type View } from "./node.js";
 import { captureNames } from "./sites.js";
 
+/** For each length of a short string, room for its character codes. */
+const CODES: number[][] = [];
+
 function corrupt(reason: string): never {
   refuse(`the file is corrupt: ${reason}`);
 }
@@ -49,7 +52,7 @@ export class Decoder {
 
   #whole(limit = Number.MAX_SAFE_INTEGER): number {
     let number = 0;
-    for (let [scale, byte] = [1, 0x80]; byte & 0x80; scale *= 0x80) {
+    for (let scale = 1, byte = 0x80; byte & 0x80; scale *= 0x80) {
       if (scale > 2 ** 49) corrupt("a number is too long");
       number += ((byte = this.#byte()) & 0x7f) * scale;
     }
@@ -86,9 +89,10 @@ export class Decoder {
       const indexes = (node.keys = Array.from({ length: count }, () => this.#whole(node.length - 1)));
       if (indexes.some((index, at) => index <= (indexes[at - 1] ?? -1))) corrupt("an array's indexes are out of order");
     }
-    for (let index = 0; index < count; index++) node.values.push(this.#value());
-    if (kind !== "instance" && node.values.includes(ABSENT)) corrupt("a value is missing");
-    const [time] = node.values;
+    const values = (node.values = new Array<unknown>(count));
+    for (let index = 0; index < count; index++)
+      if ((values[index] = this.#value()) === ABSENT && kind !== "instance") corrupt("a value is missing");
+    const time = kind === "date" && values[0];
     if (kind === "date" && (typeof time !== "number" || !Object.is(new Date(time).getTime(), time)))
       corrupt("a date has no time");
   }
@@ -110,8 +114,11 @@ export class Decoder {
       case NEW:
         // Its kind comes with its turn.
         return this.nodes[this.nodes.push(new Node("named")) - 1];
-      case EARLIER:
-        return this.#pick(this.nodes);
+      case EARLIER: {
+        const node = this.#pick(this.nodes);
+        node.isShared = true;
+        return node;
+      }
       case WHOLE:
         return this.#whole();
       case NEGATIVE:
@@ -119,9 +126,12 @@ export class Decoder {
       case DOUBLE:
         return input.view.getFloat64(input.take(8));
       case ASCII: {
-        let string = "";
-        for (let at = input.take(this.#byte()); at < input.at; at++) string += String.fromCharCode(input.bytes[at]!);
-        return string;
+        const length = this.#byte();
+        const at = input.take(length);
+        // Joining the characters one by one would keep a chain of that many strings.
+        const codes = (CODES[length] ??= new Array<number>(length).fill(0));
+        for (let index = 0; index < length; index++) codes[index] = input.bytes[at + index]!;
+        return String.fromCharCode(...codes);
       }
       case TEXT:
         return text.read(input, undefined);

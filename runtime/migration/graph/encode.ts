@@ -20,8 +20,8 @@ export const [IS_SPECIAL, IS_CONSTANT] = [0x40, 0x80];
 export const VIEW_NAMES: readonly string[] = /* @__PURE__ */ BINARY_NAMES.concat("Buffer");
 
 /** Tells each binary where it is in the memory that it shares with others. */
-export function findViews(nodes: Iterable<Node>): void {
-  const binaries = [...nodes].filter(({ kind }) => kind === "binary");
+export function findViews(nodes: readonly Node[]): void {
+  const binaries = nodes.filter(({ kind }) => kind === "binary");
   const regions = regionsOf(binaries.map(({ live }) => live as Binary));
   const isBuffer = ({ live }: Node): boolean => "readUInt8" in live!;
   // Node cuts small `Buffer`s from a pool, at offsets that are no part of the state.
@@ -59,22 +59,22 @@ class Numbered<Item> {
 }
 
 export class Encoder {
-  readonly nodes = new Numbered<Node>();
   readonly types = new Numbered<SavedType>();
   readonly shapes = new Numbered<Node["keys"]>();
   readonly sites = new Numbered<SavedSites>();
   readonly constants = new Numbered<ConstantPath>();
   readonly #memories = new Numbered<Memory>();
   readonly #output: Output;
+  /** How many nodes have been referred to. */
+  #count = 1;
 
   constructor(output: Output) {
     this.#output = output;
   }
 
-  /** Writes each node in the order in which it is first referred to. */
-  write(root: Node): void {
-    this.nodes.numberOf(root);
-    for (const node of this.nodes.items) {
+  /** Writes the nodes, which are numbered in the order in which they are first referred to. */
+  write(nodes: readonly Node[]): void {
+    for (const node of nodes) {
       const { kind, values, keys } = node;
       this.#output.byte(KINDS.indexOf(kind) | (node.special ? IS_SPECIAL : 0) | (node.constant ? IS_CONSTANT : 0));
       if (node.constant) this.#whole(this.constants.numberOf(node.constant));
@@ -109,23 +109,40 @@ export class Encoder {
       if (Number.isNaN(value)) output.view.setBigUint64(at, 0x7ff8n << 48n);
       else output.view.setFloat64(at, value);
     } else if (value instanceof Node) {
-      const count = this.nodes.items.length;
-      const number = this.nodes.numberOf(value);
-      output.byte(number === count ? NEW : EARLIER);
-      if (number < count) this.#whole(number);
+      const isNew = value.number === this.#count;
+      output.byte(isNew ? NEW : EARLIER);
+      if (isNew) this.#count++;
+      else this.#whole(value.number);
     } else if (typeof value === "string") {
-      const isAscii = value.length < 128 && /^[ -~]*$/.test(value);
-      output.byte(isAscii ? ASCII : TEXT);
-      if (!isAscii) return text.encode(output, value);
-      output.byte(value.length);
-      const at = output.reserve(value.length);
-      for (let index = 0; index < value.length; index++) output.bytes[at + index] = value.charCodeAt(index);
+      if (this.#ascii(value)) return;
+      output.byte(TEXT);
+      text.encode(output, value);
     } else if (typeof value === "bigint") {
       output.byte(BIG);
       bigInt.encode(output, value);
     } else {
       output.byte(FIXED_VALUES.indexOf(value));
     }
+  }
+
+  /** Writes a string if it is short, and all printable ASCII. */
+  #ascii(value: string): boolean {
+    const output = this.#output;
+    const { length } = value;
+    if (length >= 128) return false;
+    const start = output.reserve(2 + length);
+    const { bytes } = output;
+    bytes[start] = ASCII;
+    bytes[start + 1] = length;
+    for (let index = 0; index < length; index++) {
+      const code = value.charCodeAt(index);
+      if (code < 0x20 || code > 0x7e) {
+        output.length = start;
+        return false;
+      }
+      bytes[start + 2 + index] = code;
+    }
+    return true;
   }
 
   #view({ view }: Node): void {

@@ -6,10 +6,10 @@ import { readField, subjectOf, writeField } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
 import { indexesOf, own, put, type Data } from "../values.js";
-import type { SavedAs } from "../wire/transparent.js";
 import type { WireType } from "../wire-type.js";
-import { elementType, propertyType } from "./form.js";
+import type { SavedAs } from "../wire/transparent.js";
 import { checkNoExtras } from "./checks.js";
+import { elementType, propertyType } from "./form.js";
 import { isTable } from "./hosts.js";
 import { dataKeysOf, forEachEntry, isReference, kindOf } from "./live.js";
 import { LoadedValues } from "./loaded-values.js";
@@ -21,12 +21,17 @@ export class Filler {
   /** The holders that have to take their values in a certain order, after all others. */
   readonly ranked: (readonly [rank: number, write: () => void])[] = [];
   readonly #values: LoadedValues;
+  readonly #lists: unknown[][][] = [];
 
   constructor(
     readonly loader: Loader,
     readonly machine: Machine,
   ) {
     this.#values = new LoadedValues(loader, machine);
+    loader.writes.push(() => {
+      for (const lists of this.#lists)
+        for (let at = 0; at < lists.length; at += 2) copyInto(lists[at]!, lists[at + 1]!);
+    });
   }
 
   fill(node: Node): void {
@@ -58,7 +63,7 @@ export class Filler {
 
   #write(node: Node, write: () => void): void {
     if (node.binding!.how === "made") return write();
-    if (Object.isFrozen(subjectOf(node.live))) refuse("this object is frozen, and the save has another state for it");
+    checkNotFrozen(node);
     this.loader.writes.push(write);
   }
 
@@ -104,8 +109,11 @@ export class Filler {
   }
 
   #instance(node: Node): void {
-    const { plan, self, description, isBare } = node.binding! as Required<NonNullable<Node["binding"]>>;
-    for (const { field, index, type, widen } of plan.steps) {
+    const { plan, description, isBare, how, lists } = node.binding!;
+    const self = node.binding!.self!;
+    let isWritable = how === "made";
+    if (lists) this.#lists.push(lists);
+    for (const { field, index, type, widen } of plan!.steps) {
       const saved = node.values[index];
       if (index < 0 || saved === ABSENT || widen) {
         if (isBare && (!field.type || field.keep))
@@ -120,10 +128,14 @@ export class Filler {
       const isPartial = saved instanceof Node && saved.binding?.offer.partial === true;
       if (isPartial && Array.isArray(live)) this.loader.writes.push(() => void Object.assign(live, value));
       else if (isBare && (value !== live || !(field.optional ?? field.name in self))) writeField(self, field, value);
-      else if (!isPartial && !Object.is(value, live)) this.#write(node, () => writeField(self, field, value));
+      else if (!isPartial && !Object.is(value, live)) {
+        isWritable ||= checkNotFrozen(node);
+        if (how === "made") writeField(self, field, value);
+        else this.loader.assign(self, field, value);
+      }
     }
-    const { restore } = description;
-    if (restore) this.loader.writes.push(() => restore(subjectOf(node.live), self, plan.versions.get(description)!));
+    const { restore } = description!;
+    if (restore) this.loader.writes.push(() => restore(subjectOf(node.live), self, plan!.versions.get(description!)!));
   }
 
   /** The live data whose entries of the host's a node takes over. */
@@ -215,10 +227,7 @@ export class Filler {
       values.every((value, index) => Object.is(value, target[index]) && (value !== undefined || index in target))
     )
       return;
-    this.#write(node, () => {
-      for (let index = 0; index < values.length; index++) target[index] = values[index];
-      target.length = values.length;
-    });
+    this.#write(node, () => copyInto(target, values));
   }
 
   #collection(node: Node): void {
@@ -250,4 +259,13 @@ export class Filler {
       for (const [key, value] of entries) void (isMap ? target.set(key, value) : target.add(key));
     });
   }
+}
+
+function checkNotFrozen({ live }: Node): true {
+  return !Object.isFrozen(subjectOf(live)) || refuse("this object is frozen, and the save has another state for it");
+}
+
+function copyInto(target: unknown[], values: readonly unknown[]): void {
+  for (let index = 0; index < values.length; index++) target[index] = values[index];
+  if (target.length !== values.length) target.length = values.length;
 }

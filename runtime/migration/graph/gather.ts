@@ -1,6 +1,7 @@
 // Reads a live graph into nodes, and checks each value against its declared type. Nothing here recurses.
 
-import { descriptionOf, readField, subjectOf, type Description } from "../description.js";
+import { descriptionOf, readField, subjectOf, type Description, type Section } from "../description.js";
+import type { SavedType } from "../file/table.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import { lengthFor, Saver } from "../saver.js";
 import { indexesOf, tagOf, type Data } from "../values.js";
@@ -24,6 +25,13 @@ import type { Wiring } from "./wiring.js";
 /** One value that is yet to be read. */
 type Pending = readonly [holder: Node, index: number, value: object, type: WireType];
 
+/** What all instances of one class have in common. */
+interface SavedClass {
+  readonly type: SavedType;
+  readonly keys: readonly (string | undefined)[];
+  readonly loose: boolean;
+}
+
 export class Gatherer extends Saver {
   readonly nodes = new Map<object, Node>();
   readonly classes = new ClassTable();
@@ -35,7 +43,9 @@ export class Gatherer extends Saver {
   readonly untyped = new Set<Node>();
   readonly #names: Names;
   readonly #wiring: Wiring;
-  readonly #queue: (readonly [Node, WireType, isFirst: boolean])[] = [];
+  readonly #saved = new Map<Description, SavedClass>();
+  /** The nodes that are yet to be read, each followed by its type and by whether that is its first. */
+  readonly #queue: (Node | WireType | boolean)[] = [];
   /** A value that nothing tells the type of waits, as some other place may. So does a function, until its owner has been seen. */
   readonly #untyped: Pending[] = [];
   #holder: Node | undefined;
@@ -49,10 +59,11 @@ export class Gatherer extends Saver {
 
   /** Reads a value into `holder.values[index]`, and all that is in it. */
   gather(holder: Node, index: number, type: WireType, value: unknown): void {
+    const queue = this.#queue;
     try {
       this.#put(holder, index, type, value, true);
       for (let [at, waiting] = [0, 0]; ;) {
-        if (at < this.#queue.length) this.#expand(...this.#queue[at++]!);
+        if (at < queue.length) this.#expand(queue[at++] as Node, queue[at++] as WireType, queue[at++] as boolean);
         else if (waiting < this.#untyped.length) this.#refer(...this.#untyped[waiting++]!, true);
         else break;
       }
@@ -68,7 +79,13 @@ export class Gatherer extends Saver {
     this.#holder = holder;
     this.#index = index;
     if (isExcused(holder, declared, given)) return void (keeps && (holder.values[index] = given));
-    let [type, value] = [memberFor(declared, given), given];
+    if (declared.check && typeof given !== "symbol" && !isReference(given)) {
+      const saved = declared.check(given);
+      if (keeps) holder.values[index] = saved;
+      return;
+    }
+    let type = memberFor(declared, given);
+    let value = given;
     for (let { form } = type; form?.kind === "converted" || form?.kind === "counted"; form = type.form) {
       if (!keeps) return;
       if (form.kind === "converted") value = form.into(value);
@@ -109,7 +126,7 @@ export class Gatherer extends Saver {
     if (factoryOf(form)) this.byFactory.add(node);
     if (form?.kind === "object" && form.open === "service" && node.kind === "object") this.services.add(node);
     if (keeps) holder.values[index] = node;
-    if ((isFirst || !isUntyped(type)) && node.isNewTo(type)) this.#queue.push([node, type, isFirst]);
+    if ((isFirst || !isUntyped(type)) && node.isNewTo(type)) this.#queue.push(node, type, isFirst);
   }
 
   #kindOf(value: object, type: WireType): Kind {
@@ -146,7 +163,7 @@ export class Gatherer extends Saver {
       case "map":
       case "set": {
         const values = node.kind === "map" ? [...(live as Map<unknown, unknown>)].flat() : [...(live as Set<unknown>)];
-        if (isFirst) node.values = [...values];
+        if (isFirst) node.values = values.slice();
         return values.forEach((value, index) => this.#put(node, index, elementType(form, index), value, isFirst));
       }
       case "date":
@@ -156,6 +173,7 @@ export class Gatherer extends Saver {
         if (form?.kind === "binary") checkBinary(live, form.name, form.length);
         return;
       case "holder":
+        if (isFirst) node.values = [undefined];
         node.length = (live as Partial<Ranked>)[RANK]?.() ?? 0;
         return this.#put(
           node,
@@ -173,18 +191,19 @@ export class Gatherer extends Saver {
   #instance(node: Node, description: Description): void {
     const subject = subjectOf(node.live);
     const self = this.open(subject, description);
-    node.type = this.classes.typeOf(description);
-    this.#names.add(description);
-    node.keys = keysOf(description);
-    node.loose = description.levels.some(({ graph }) => graph?.loose);
+    const { type, keys, loose } = this.#classOf(description);
+    node.type = type;
+    node.keys = keys;
+    node.loose = loose;
+    node.values = new Array<unknown>(keys.length);
     let index = 0;
     for (const level of description.levels) {
-      const needed = new Set([level, ...level.subsections.filter((each) => each.needed?.(self) ?? true)]);
-      for (const section of [level, ...level.optional]) {
-        const isThere = needed.has(section);
-        if (section !== level) node.values[index++] = isThere;
-        if (isThere && section !== level)
-          for (const each of section.subsections) if (each.needed?.(self) ?? true) needed.add(each);
+      const needed = level.subsections.length > 0 ? new Set(neededIn(level, self)) : undefined;
+      for (let at = -1; at < level.optional.length; at++) {
+        const section = at < 0 ? level : level.optional[at]!;
+        const isThere = at < 0 || needed!.has(section);
+        if (at >= 0) node.values[index++] = isThere;
+        if (isThere && at >= 0) for (const each of neededIn(section, self)) needed!.add(each);
         for (const field of section.fields) {
           if (!isThere || (field.when && !field.when(self, section.version))) node.values[index++] = ABSENT;
           else {
@@ -193,13 +212,27 @@ export class Gatherer extends Saver {
           }
         }
       }
-      for (const field of level.graph?.functions ?? [])
-        this.#put(node, index++, functionField, readField(self, field), true);
+      const functions = level.graph?.functions;
+      if (functions)
+        for (const field of functions) this.#put(node, index++, functionField, readField(self, field), true);
     }
     if (description.graph?.complete)
       node.special =
         Object.getPrototypeOf(subject) !== description.type.prototype ||
-        Object.keys(subject).some((key) => !node.keys!.includes(key));
+        Object.keys(subject).some((key, at) => key !== keys[at] && !keys.includes(key));
+  }
+
+  #classOf(description: Description): SavedClass {
+    let saved = this.#saved.get(description);
+    if (!saved) {
+      const loose = description.levels.some(({ graph }) => graph?.loose);
+      this.#saved.set(
+        description,
+        (saved = { type: this.classes.typeOf(description), keys: keysOf(description), loose }),
+      );
+      this.#names.add(description);
+    }
+    return saved;
   }
 
   #object(node: Node, form: Form | undefined, isFirst: boolean): void {
@@ -208,6 +241,7 @@ export class Gatherer extends Saver {
     if (keys.length < Object.keys(data).length) this.withGetters.add(node);
     if (isFirst) {
       node.keys = keys;
+      node.values = new Array<unknown>(keys.length);
       node.special = Object.getPrototypeOf(data) === null;
     }
     keys.forEach((key, index) => this.#put(node, index, propertyType(form, key), data[key], isFirst));
@@ -224,6 +258,7 @@ export class Gatherer extends Saver {
     if (stray) refuse("an array cannot be saved with a key that is no index", stray);
     node.length = array.length;
     node.keys = indexes;
+    if (isFirst) node.values = new Array<unknown>((indexes ?? array).length);
     for (let at = 0; at < (indexes ?? array).length; at++) {
       const index = indexes ? indexes[at]! : at;
       this.#put(node, at, elementType(form, index), array[index], isFirst);
@@ -236,8 +271,13 @@ export class Gatherer extends Saver {
     this.classes.typeOf(description);
     node.site = { of: this.classes.closures.get(description.type)!, index: description.graph!.closures!.indexOf(site) };
     node.keys = ["this", ...captureNames(site)];
+    node.values = new Array<unknown>(values.length);
     values.forEach((value, index) => this.#put(node, index, anyData, value, true));
   }
+}
+
+function neededIn({ subsections }: Section, self: Data): Section[] {
+  return subsections.filter((each) => each.needed?.(self) ?? true);
 }
 
 /** Whether a node is a closure, or data that only a closure has led to. */

@@ -39,18 +39,25 @@ export class HostRemover {
     this.#names = names;
   }
 
-  /** Gives the nodes that are left, starting at `root`. */
-  run(root: Node): Set<Node> {
+  /** Gives the nodes that are left, and numbers them in the order in which they are first referred to. */
+  run(root: Node): Node[] {
     let known = 0;
-    const reached = new Set([root]);
+    const reached = [root];
+    root.number = 0;
     for (const node of reached) {
       if (known < this.#gatherer.nodes.size) known = this.#findHosts();
       if (this.#hosts.size > 0 && node.values.some((value) => this.#hosts.has(value as Node))) this.#clean(node);
-      if (this.#gatherer.withGetters.has(node) && !node.constant && !this.#wiring.homeOf(node.live)) {
+      if (
+        node.kind === "object" &&
+        this.#gatherer.withGetters.has(node) &&
+        !node.constant &&
+        !this.#wiring.homeOf(node.live)
+      ) {
         this.#gatherer.place = node.place;
         refuse("this object has a getter, which a load could not make: make it an instance of a derived class");
       }
-      for (const value of node.values) if (value instanceof Node) reached.add(value);
+      for (const value of node.values)
+        if (value instanceof Node && value.number < 0) value.number = reached.push(value) - 1;
     }
     return reached;
   }
@@ -60,15 +67,16 @@ export class HostRemover {
     const hosts = this.#hosts;
     const isHost = (value: unknown): boolean => hosts.has(value as Node);
     const later: Node[] = [];
-    for (const [live, node] of nodes) {
-      const isOwn = node.kind === "closure" || (node.kind === "instance" && this.#wiring.homeOf(live));
-      node.constant = isOwn ? undefined : this.#names.pathOf(live);
+    for (const node of nodes.values()) {
+      const live = node.live!;
+      const path = node.kind === "closure" ? undefined : this.#names.pathOf(live);
+      node.constant = path && node.kind === "instance" && this.#wiring.homeOf(live) ? undefined : path;
       if (node.constant) continue;
       if (node.kind === "named" && untyped.has(node) && typeof live !== "function") {
         this.#gatherer.place = node.place;
         refuse(`a ${nameOf(live)} cannot be saved: derive ToMigrationState on its class, unless it is the host's own`);
       }
-      if (node.kind !== "named" && node.kind !== "closure" && !services.has(node)) continue;
+      if (node.kind !== "named" && node.kind !== "closure" && !(node.kind === "object" && services.has(node))) continue;
       if (this.#wiring.homeOf(live)) continue;
       if (node.kind === "named") hosts.add(node);
       else later.push(node);

@@ -1,6 +1,7 @@
 import { subjectOf } from "../description.js";
 import type { GraphTable } from "../file/table.js";
 import type { Input } from "../input.js";
+import type { Loaded } from "../loader.js";
 import type { Data } from "../values.js";
 import { DROP, ranked, type Ranked } from "../wire/transparent.js";
 import { Binder } from "./bind.js";
@@ -14,11 +15,14 @@ import { Planner } from "./plan.js";
 import { Sources } from "./source.js";
 import { DEMOTED } from "./wiring.js";
 
+const planners = /* @__PURE__ */ new WeakMap<GraphTable, Planner>();
+
 /** Checks all of the load of a file of format 2, and leaves its writes and its hooks with `loader`. */
 export function checkGraph(loader: Input, table: GraphTable, checksum: number, maxBytes: number): void {
   const { nodes } = new Decoder(loader, table);
   const machine = new Machine(loader.root, table, nodes, checksum);
-  const [planner, budget] = [new Planner(table), new Budget(maxBytes)];
+  const planner = planners.get(table) ?? planners.set(table, new Planner(table)).get(table)!;
+  const budget = new Budget(maxBytes);
   const sources = new Sources(budget);
   machine.findWiring(planner);
   const binder = new Binder(loader, machine, planner, sources);
@@ -36,17 +40,18 @@ export function checkGraph(loader: Input, table: GraphTable, checksum: number, m
 
   const before = ranked.exist ? machine.reachable() : [];
   const filler = new Filler(loader, machine);
-  inOwnersOrder(bound, (node) => {
+  const enter = (node: Node): Loaded | undefined => {
     const { description, plan } = node.binding!;
     const object = node.kind === "instance" ? subjectOf(node.live) : undefined;
     const isValidated = object && "validateMigratedState" in (description!.hooks ?? object);
     loader.place = node.place;
-    const loaded =
-      object && loader.open(object, description!, isValidated ? (sources.of(node) as Data) : undefined, plan!.versions);
-    return () => {
-      filler.fill(node);
-      loader.close(loaded);
-    };
+    return (
+      object && loader.open(object, description!, isValidated ? (sources.of(node) as Data) : undefined, plan!.versions)
+    );
+  };
+  inOwnersOrder(bound, enter, (node, loaded) => {
+    filler.fill(node);
+    loader.close(loaded);
   });
   loader.place = undefined;
   loader.writes.push(() => {
@@ -61,25 +66,31 @@ export function checkGraph(loader: Input, table: GraphTable, checksum: number, m
   });
 }
 
-/** Enters each node before those that it owns, and calls what `enter` gave after them. */
-function inOwnersOrder(nodes: readonly Node[], enter: (node: Node) => () => void): void {
-  const entered = new Set<Node>();
-  const stack: [node: Node, next: number, leave: () => void][] = [];
+/** Enters each node before those that it owns, and leaves it after them. */
+function inOwnersOrder<Entered>(
+  nodes: readonly Node[],
+  enter: (node: Node) => Entered,
+  leave: (node: Node, entered: Entered) => void,
+): void {
+  const stack: { readonly node: Node; readonly entered: Entered; next: number }[] = [];
   const push = (node: Node): void => {
-    entered.add(node);
-    stack.push([node, 0, enter(node)]);
+    node.binding!.isEntered = true;
+    stack.push({ node, entered: enter(node), next: 0 });
   };
-  // Wiring that has left its home is no longer among its owner's values.
-  const strays = nodes.slice(1).reverse();
   push(nodes[0]!);
-  for (let top; (top = stack.at(-1));) {
-    const [node] = top;
-    const value = top[1] < node.values.length ? node.values[top[1]++] : undefined;
-    if (value instanceof Node && value.parent === node && value.binding && !entered.has(value)) push(value);
-    else if (top[1] < node.values.length || value !== undefined) continue;
-    else if (stack.length === 1 && strays.length > 0) {
-      const stray = strays.pop()!;
-      if (!entered.has(stray)) push(stray);
-    } else stack.pop()![2]();
+  for (let stray = 1; stack.length > 0;) {
+    const top = stack[stack.length - 1]!;
+    const { node } = top;
+    if (top.next < node.values.length) {
+      const value = node.values[top.next++];
+      if (value instanceof Node && value.parent === node && value.binding?.isEntered === false) push(value);
+    } else if (stack.length === 1 && stray < nodes.length) {
+      // Wiring that has left its home is no longer among its owner's values.
+      const each = nodes[stray++]!;
+      if (!each.binding!.isEntered) push(each);
+    } else {
+      stack.pop();
+      leave(node, top.entered);
+    }
   }
 }

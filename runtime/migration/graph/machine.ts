@@ -14,7 +14,7 @@ import type { Planner } from "./plan.js";
 import { holdsBytes } from "./runs.js";
 import { recallSave } from "./saved-objects.js";
 import { capturesOf, matchSite, type Captured } from "./sites.js";
-import { slotsOf } from "./spec.js";
+import { recordedParts, slotsOf } from "./spec.js";
 import { forEachOwnPart, homeKey, Slots, Wiring, type Home } from "./wiring.js";
 
 /** How deep plain data is compared before it is taken to differ. */
@@ -25,8 +25,9 @@ export class Machine {
   readonly names = new Names();
   /** The live objects that some node has, or is to have. */
   readonly taken = new Set<object>();
-  /** What the constructors of later instances made. */
+  /** What the constructors of later instances made, and the instances whose parts are not in that set yet. */
   readonly #ownParts = new Set<object>();
+  readonly #adopted: object[] = [];
   #hasSearched = false;
   #data: Set<object> | undefined;
   readonly #isNew = new Map<Site, boolean>();
@@ -120,7 +121,20 @@ export class Machine {
 
   /** Notes what a later instance's constructor made: that is its own, and can be restored in place. */
   adopt(instance: object): void {
-    forEachOwnPart(instance, (value, fresh) => fresh && this.#ownParts.add(value));
+    this.#adopted.push(instance);
+  }
+
+  #isAdopted(live: object): boolean {
+    for (let each; (each = this.#adopted.pop());)
+      forEachOwnPart(each, (value, fresh) => fresh && this.#ownParts.add(value));
+    return this.#ownParts.has(live);
+  }
+
+  /** Whether `live` is what a later instance's constructor made for a field, and is free to take a state. */
+  isOwnPart(instance: object, field: string, live: object): boolean {
+    const part = recordedParts(instance)?.find(([key]) => key === field);
+    if (part?.[1] !== live || Object.isFrozen(live)) return false;
+    return !this.taken.has(live) && !this.wiring.homeOf(live) && !this.names.has(live);
   }
 
   /** Whether the live value of a place may take the state of a node that is no wiring. */
@@ -129,15 +143,16 @@ export class Machine {
     const isPlain = isData(node.kind) || node.kind === "binary";
     const home = this.wiring.homeOf(live);
     const isHere =
-      home?.parent?.value === holder.live &&
-      home?.key === homeKey(holder.kind === "holder" ? 0 : [holder.keyAt(index)].flat()[0]);
+      home &&
+      home.parent?.value === holder.live &&
+      home.key === homeKey(holder.kind === "holder" ? 0 : [holder.keyAt(index)].flat()[0]);
     if (home && !isHere && !home.omitted) return false;
     const isForeign = field?.origin === "given" || field?.origin === "shared";
     if (this.names.has(live) || (Object.isFrozen(live) && node.kind !== "binary"))
       return !isPlain && field?.fixed === true;
     if (node.kind === "binary")
       return home ? home.fresh || home.omitted : !(isForeign && !holder.wired && isComplete(holder));
-    if (!isPlain || holder.kind === "holder" || home?.fresh || this.#ownParts.has(live)) return true;
+    if (!isPlain || holder.kind === "holder" || home?.fresh || this.#isAdopted(live)) return true;
     return (field?.fixed && !isForeign) || isOldClass(holder) || this.wasSavedAs(live, node);
   }
 

@@ -39,9 +39,10 @@ export class Names {
   }
 
   pathOf(value: object): ConstantPath | undefined {
+    if (!this.#nameOf.has(value)) return undefined;
     const path: (string | number)[] = [];
     for (let name = this.#nameOf.get(value); name; name = name.parent) path.unshift(name.key);
-    return path.length > 0 ? path : undefined;
+    return path;
   }
 
   valueAt([className, ...keys]: ConstantPath): object | undefined {

@@ -48,13 +48,16 @@ export interface View {
   readonly size: number;
 }
 
+/** Nothing writes to it: whoever gives a node values gives it an array of the right size. */
+const NO_VALUES: unknown[] = [];
+
 /** One object or function. */
 export class Node {
   /**
    * Primitives, other nodes, `HOST` and `ABSENT`. A map's keys and values take turns. A closure has its `this`, and then what it
    * captured. A holder, which is an object that is saved as one value, has that value.
    */
-  values: unknown[] = [];
+  values: unknown[] = NO_VALUES;
   /** What each value is called: a field, a property, a captured variable, or an index of an array that has holes. */
   keys: readonly (string | number | undefined)[] | undefined;
   /** An array's length, or a holder's rank. */
@@ -65,6 +68,11 @@ export class Node {
   site: SavedSite | undefined;
   view: View | undefined;
   constant: ConstantPath | undefined;
+
+  /** Its place in the file, once a save has given it one. */
+  number = -1;
+  /** In a load: more than one place holds it. */
+  isShared = false;
 
   /** The live object: the one that was read, or the one that is to be written. */
   live: object | undefined;
@@ -114,16 +122,16 @@ const savedSlots = /* @__PURE__ */ new WeakMap<SavedType, SavedSlot[]>();
 
 /** The values that each instance of a type has, in order. */
 export function savedSlotsOf(type: SavedType): SavedSlot[] {
-  if (!savedSlots.has(type)) {
-    const fields = (section: SavedSection): SavedSlot[] => section.fields.map(([name]) => ({ section, name }));
-    const slots = type.flatMap((level): SavedSlot[] => [
-      ...fields(level),
-      ...level.subsections.flatMap((section) => [{ section, name: undefined }, ...fields(section)]),
-      ...(level.functions ?? []).map((name) => ({ section: level, name, isFunction: true })),
-    ]);
-    savedSlots.set(type, slots);
-  }
-  return savedSlots.get(type)!;
+  const known = savedSlots.get(type);
+  if (known) return known;
+  const fields = (section: SavedSection): SavedSlot[] => section.fields.map(([name]) => ({ section, name }));
+  const slots = type.flatMap((level): SavedSlot[] => [
+    ...fields(level),
+    ...level.subsections.flatMap((section) => [{ section, name: undefined }, ...fields(section)]),
+    ...(level.functions ?? []).map((name) => ({ section: level, name, isFunction: true })),
+  ]);
+  savedSlots.set(type, slots);
+  return slots;
 }
 
 /** A value that a union takes for the same member as the one that a node stands for. */
@@ -133,11 +141,12 @@ export function standInFor(value: unknown): unknown {
   const { kind, values, keys } = value;
   if (kind === "closure" || kind === "named") return standInFor;
   if (kind === "instance") return { [TYPE_KEY]: value.type!.map(({ name }) => name) };
+  if (kind === "array") return NO_VALUES;
   if (kind === "binary") {
     const { name } = value.view!;
     return { [Symbol.toStringTag]: name === "Buffer" ? "Uint8Array" : name, constructor: { name } };
   }
-  if (kind !== "object") return { array: [], map: new Map(), set: new Set(), date: new Date(0), holder: {} }[kind];
+  if (kind !== "object") return { map: new Map(), set: new Set(), date: new Date(0), holder: {} }[kind];
   const object: Data = {};
   keys!.forEach((key, index) => key !== TYPE_KEY && key !== "constructor" && put(object, key as string, values[index]));
   return object;
@@ -165,18 +174,22 @@ export interface Binding {
   /** `made` is new, `reused` is restored in place, and `kept` is a constant, to which nothing is written. */
   readonly how: "made" | "reused" | "kept";
   /** An instance's class and fields, and what holds those fields. */
-  description?: Description;
-  plan?: Plan;
-  self?: Data;
+  description: Description | undefined;
+  plan: Plan | undefined;
+  self: Data | undefined;
+  /** The arrays of primitives that are restored in place with no binding of their own: each live one, and then its values. */
+  lists: unknown[][] | undefined;
+  /** It has had its turn to be filled. */
+  isEntered: boolean;
   /** It was made without its constructor. */
-  isBare?: boolean;
+  isBare: boolean;
   /** The sources of the fields that an older save lacks, or had in another form. */
-  sources?: Data;
+  sources: Data | undefined;
   /** The values that have been converted, by their indexes. */
-  results?: Map<number, unknown>;
+  results: Map<number, unknown> | undefined;
   /** A closure's site and class, and the live closure that it may be. */
-  site?: Site;
-  candidate?: Captured & { readonly fn: object };
+  site: Site | undefined;
+  candidate: (Captured & { readonly fn: object }) | undefined;
 }
 
 /** One field of today's class. */
@@ -197,6 +210,7 @@ export interface Plan {
   /** For each saved value, the field that takes it as it is. */
   readonly keys: (string | undefined)[];
   readonly versions: Map<Section, number>;
+  readonly loose: boolean;
   /** The saved function fields that the class no longer has. */
   readonly gone: readonly (readonly [index: number, name: string])[];
 }

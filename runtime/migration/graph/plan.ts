@@ -14,6 +14,8 @@ import type { Slot } from "./spec.js";
 export class Planner {
   readonly #matcher: Matcher;
   readonly #plans = new Map<SavedType, Map<Description, Map<string, Plan>>>();
+  /** Of a type with no subsection, whose instances all have one plan. */
+  #last: { readonly type: SavedType; readonly description: Description; readonly plan: Plan } | undefined;
 
   constructor(table: Table) {
     this.#matcher = new Matcher(table, resolvedInGraph, true);
@@ -21,6 +23,8 @@ export class Planner {
 
   /** Refuses a node that this class cannot load. */
   planOf({ type, values }: Node, description: Description): Plan {
+    const last = this.#last;
+    if (last && last.type === type && last.description === description) return last.plan;
     const byClass = this.#plans.get(type!) ?? this.#plans.set(type!, new Map()).get(type!)!;
     const plans = byClass.get(description) ?? byClass.set(description, new Map()).get(description)!;
     const slots = savedSlotsOf(type!);
@@ -33,7 +37,9 @@ export class Planner {
       variant += `${index} `;
     }
     if (!plans.has(variant)) plans.set(variant, this.#plan(type!, absent, description));
-    return plans.get(variant)!;
+    const plan = plans.get(variant)!;
+    if (slots.every(({ name }) => name !== undefined)) this.#last = { type: type!, description, plan };
+    return plan;
   }
 
   #plan(type: SavedType, absent: ReadonlySet<SavedSection>, description: Description): Plan {
@@ -78,6 +84,6 @@ export class Planner {
         });
       }),
     );
-    return { steps, keys, versions, gone };
+    return { steps, keys, versions, gone, loose: description.levels.some(({ graph }) => graph?.loose) };
   }
 }

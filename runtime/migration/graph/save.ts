@@ -30,6 +30,7 @@ export function saveState(object: object): Uint8Array<ArrayBuffer> {
   const gatherer = new Gatherer(object, names, wiring);
   gatherer.run(() => {
     const top = new Node("holder");
+    top.values = [undefined];
     gatherer.gather(top, 0, state(), object);
     const root = top.values[0] as Node;
     const nodes = new HostRemover(gatherer, wiring, names).run(root);
@@ -41,10 +42,10 @@ export function saveState(object: object): Uint8Array<ArrayBuffer> {
     findViews(nodes);
     const encoder = new Encoder(output);
     output.reserve(HEADER_SIZE);
-    encoder.write(root);
+    encoder.write(nodes);
     const { moved, standIns } = movedWiring(wiring, (value) => {
       const node = gatherer.nodes.get(value);
-      return node && nodes.has(node) && (value === object || !DEMOTED.has(value)) ? node : undefined;
+      return node && node.number >= 0 && (value === object || !DEMOTED.has(value)) ? node : undefined;
     });
     // A load has to tell a closure that is new in the source from one that the saved machine had let go.
     for (const sites of gatherer.classes.closures.values()) encoder.sites.numberOf(sites);
@@ -54,11 +55,11 @@ export function saveState(object: object): Uint8Array<ArrayBuffer> {
       shapes: encoder.shapes.items as string[][],
       closures: encoder.sites.items,
       constants: encoder.constants.items,
-      moved: moved.map(([home, node]) => [pathTo(home), node ? encoder.nodes.numberOf(node) : null]),
+      moved: moved.map(([home, node]) => [pathTo(home), node?.number ?? null]),
     };
     seal(output, JSON.stringify(table));
-    const numbers = new Set([...standIns].map((node) => encoder.nodes.numberOf(node)));
-    rememberSave(output.view.getUint32(output.length - 4), encoder.nodes.items, numbers, wiring);
+    const numbers = new Set([...standIns].map((node) => node.number));
+    rememberSave(output.view.getUint32(output.length - 4), nodes, numbers, wiring);
   });
   const { bytes, length } = output;
   lastSizes.set(type, length);

@@ -1,6 +1,6 @@
 // The calls that the derive puts into a class's own code, and what they note.
 
-import { fieldsOf, readField, type Description, type VMStateField } from "../description.js";
+import { readField, type Description, type VMStateField } from "../description.js";
 import { indexesOf, isObject, isPlain, tagOf, type Data } from "../values.js";
 import type { FunctionField } from "./class-spec.js";
 
@@ -109,7 +109,7 @@ const slots = /* @__PURE__ */ new WeakMap<Description, Slot[]>();
 export function slotsOf(description: Description): Slot[] {
   let list = slots.get(description);
   if (!list) {
-    list = [...fieldsOf(description), ...description.levels.flatMap(({ graph }) => graph?.functions ?? [])];
+    list = [...description.allFields, ...description.levels.flatMap(({ graph }) => graph?.functions ?? [])];
     slots.set(description, list);
   }
   return list;

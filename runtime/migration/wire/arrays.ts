@@ -2,6 +2,7 @@ import type { Input } from "../input.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
 import type { Output } from "../output.js";
+import { indexesOf, isSameList, sameData } from "../values.js";
 import { type WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 
@@ -41,14 +42,13 @@ export function readCount(input: Input): number {
 
 function restoreInto(loader: Loader, live: unknown, values: unknown[], immutable: boolean | undefined): unknown[] {
   if (!Array.isArray(live)) return values;
-  const has = (a: unknown[], b: unknown[]): boolean =>
-    a.every((value, index) => index in b && Object.is(value, b[index]));
-  if (live.length === values.length && has(values, live) && has(live, values)) return live;
+  if (isSameList(live, values) && (!values.includes(undefined) || sameData(indexesOf(live), indexesOf(values))))
+    return live;
   if (immutable ?? Object.isFrozen(live)) return values;
   loader.writes.push(() => {
-    live.length = 0;
+    if (indexesOf(values)) live.length = 0;
     values.forEach((value, index) => (live[index] = value));
-    live.length = values.length;
+    if (live.length !== values.length) live.length = values.length;
   });
   return live;
 }
@@ -83,7 +83,8 @@ function sequence(
     },
     snapshot(saver, value, reuse) {
       const values = checkArray(value, length);
-      return values.map((each, index) => saver.snapshot(index, typeAt(index), each, elementsOf(reuse)[index]));
+      const room = Array.isArray(reuse) ? (reuse as unknown[]) : undefined;
+      return values.map((each, index) => saver.snapshot(index, typeAt(index), each, room?.[index]));
     },
     restore(loader, live, source) {
       const { owner } = loader;

@@ -2,7 +2,7 @@ import { mismatch, refuse } from "../invalid-error.js";
 import { bytesOf, tagOf, type Binary } from "../values.js";
 import { type WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
-import { noteLive } from "./overlaps.js";
+import { loadInto } from "./overlaps.js";
 
 /** The kinds of binary. Saves hold their positions in `anyData`, so the list can only grow at its end. */
 export const BINARY_NAMES: readonly string[] = /* @__PURE__ */ (
@@ -38,9 +38,11 @@ export function checkBinary<Value>(value: Value, name: string, length?: number, 
   return value;
 }
 
+export const IS_BIG_ENDIAN = /* @__PURE__ */ (() => new Uint8Array(Uint16Array.of(1).buffer)[0] === 0)();
+
 /** Turns elements from this machine's byte order into big-endian, or back. */
 function swap(bytes: Uint8Array, width: number): void {
-  if (width === 1 || new Uint8Array(Uint16Array.of(1).buffer)[0] === 0) return;
+  if (width === 1 || IS_BIG_ENDIAN) return;
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let at = 0; at < bytes.length; at += width) {
     if (width === 2) view.setUint16(at, view.getUint16(at, true));
@@ -96,8 +98,7 @@ export function binary(name: string, { length, pinned = false }: BinaryOptions =
         );
       }
       // A save file tells what is to share memory, so there a replaced binary parts from nothing that it should not.
-      if (target ?? (held && !loader.placeBinary)) noteLive(loader, bytesOf(target ?? held!), target && bytes);
-      if (target) loader.writes.push(() => bytesOf(target).set(bytes));
+      if (target ?? (held && !loader.placeBinary)) loadInto(loader, bytesOf(target ?? held!), target && bytes);
       return target ?? binaryOver(name, bytes.slice());
     },
   });

@@ -16,9 +16,14 @@ interface Methods {
 /** A wire type as its maker writes it. */
 export type WireParts = Omit<WireType, "isWireType" | keyof Methods> & Methods;
 
-/** Makes a wire type. */
+/** Makes a wire type. All have the same keys in the same order, which keeps the walks' reads of them fast. */
 export function wireType<Parts extends WireParts>(parts: Parts): Parts & WireType {
-  return Object.assign(parts, { isWireType: true as const });
+  const none = undefined;
+  const keys = { layout: none, form: none, check: none, pick: none, preview: none, isLink: none, decode: none };
+  return Object.assign(
+    { ...keys, encode: none, read: none, snapshot: none, restore: none, isWireType: true },
+    parts,
+  ) as Parts & WireType;
 }
 
 /** Makes the wire type of a primitive. */

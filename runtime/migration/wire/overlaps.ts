@@ -7,19 +7,20 @@ interface Use {
   /** What is to be written into it, or `undefined` where it is replaced. */
   readonly source: Uint8Array | undefined;
   readonly place: Place | undefined;
+  /** Another view writes all of these bytes. */
+  isCovered: boolean;
 }
 
-const uses = /* @__PURE__ */ new WeakMap<Loader, Map<ArrayBufferLike, Use[]>>();
-
 /**
- * Notes what a load does to a live binary. Where two share memory, the save has to agree with itself there: otherwise one
+ * Notes the write to a live binary, or with no `source` that it is replaced. Where two share memory, the save has to agree with itself there: otherwise one
  * would silently overwrite the other, or be parted from it.
  */
-export function noteLive(loader: Loader, live: Uint8Array, source: Uint8Array | undefined): void {
-  const byBuffer = uses.get(loader) ?? uses.set(loader, new Map()).get(loader)!;
+export function loadInto(loader: Loader, live: Uint8Array, source: Uint8Array | undefined): void {
+  const byBuffer = (loader.buffers ??= new Map()) as Map<ArrayBufferLike, Use[]>;
   const list = byBuffer.get(live.buffer) ?? byBuffer.set(live.buffer, []).get(live.buffer)!;
-  if (list.push({ live, source, place: loader.place }) === 2)
-    (loader.lastChecks ??= []).push(() => checkOverlaps(loader, list));
+  const use = { live, source, place: loader.place, isCovered: false };
+  if (source) loader.writes.push(() => use.isCovered || live.set(source));
+  if (list.push(use) === 2) (loader.lastChecks ??= []).push(() => checkOverlaps(loader, list));
 }
 
 function checkOverlaps(loader: Loader, list: Use[]): void {
@@ -39,5 +40,6 @@ function checkOverlaps(loader: Loader, list: Use[]): void {
       }
     }
     if (!furthest || end(use) > end(furthest)) furthest = use;
+    else use.isCovered = true;
   }
 }

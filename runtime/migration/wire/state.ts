@@ -70,15 +70,14 @@ export function state<Owner, Key>(options: StateOptions<Owner, Key> = {}): WireT
     },
     restore(loader, live, source) {
       const origin = loader.origins?.get(source as object);
-      const named =
-        origin?.name ?? (isObject(source) ? ([own(source, TYPE_KEY)].flat().at(-1) as string | undefined) : undefined);
-      const declared =
-        isObject(live) && descriptionOf(live).levels.some((level) => level.name === options.name)
-          ? options.name
-          : undefined;
-      const name = named ?? declared;
-      const suits = isObject(live) && (name === undefined || descriptionOf(live).name === name);
-      const object = suits ? live : (origin?.made ?? make(loader, live, name));
+      const tags = isObject(source) ? own(source, TYPE_KEY) : undefined;
+      const held = isObject(live) ? descriptionOf(live) : undefined;
+      const name =
+        origin?.name ??
+        ((Array.isArray(tags) ? tags.at(-1) : tags) as string | undefined) ??
+        (held?.levels.some((level) => level.name === options.name) ? options.name : undefined);
+      const suits = held !== undefined && (name === undefined || held.name === name);
+      const object = suits ? (live as Data) : (origin?.made ?? make(loader, live, name));
       loader.restoreObject(subjectOf(object), describe(object), source);
       return object;
     },
