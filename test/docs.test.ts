@@ -23,8 +23,8 @@ describe("the TypeScript in the manual", () => {
     expect(linesOf(project.read("dist/0/src/main.d.ts"))).toEqual(expect.arrayContaining(shown));
   });
 
-  test.each(programs.filter(({ code }) => printedBy(code)))(
-    "$page: $file prints what it says",
+  test.concurrent.each(programs.filter(({ code }) => !code.includes("export declare ")))(
+    "$page: $file runs, and prints what it says",
     async ({ file, code }) => {
       // A block that imports another prints that one's lines first.
       expect(await succeeds(project.node([`dist/${file.replace(/ts$/, "js")}`]))).toSatisfy((output) =>

@@ -24,3 +24,10 @@ export function blocksOf(page) {
 export function printedBy(code) {
   return Array.from(code.matchAll(/console\.log\(.*\); \/\/ (.*)/g), ([, line]) => `${line}\n`).join("");
 }
+
+/** The one block of a page that holds some text. */
+export function blockWith(page, text) {
+  const found = blocksOf(page).filter(({ code }) => code.includes(text));
+  if (found.length !== 1) throw new Error(`${found.length} blocks of ${page} hold ${text}`);
+  return found[0].code;
+}

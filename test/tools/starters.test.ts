@@ -1,11 +1,13 @@
 // Each tool's own starter project, with the packed qderive installed as a user would.
-import { readdirSync } from "node:fs";
+import { readdirSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { EDITED, expectCurrent } from "../support/edit.js";
+import { blocksOf, blockWith, printedBy } from "../support/docs.js";
 import { HOSTS } from "../support/hosts.js";
 import { Project, run, start, succeeds, tsconfig } from "../support/project.js";
+import { toolchainPath } from "../support/sample.js";
 import { newest, NEWEST_NODE, NODES, under } from "./support.js";
 
 const packed = new Project({}, tmpdir());
@@ -73,6 +75,24 @@ const viteStarter = (template, files) =>
 // These starters have TypeScript 7, and so no checker.
 const PLAIN = { ...DERIVED, "src/timer.ts": DERIVED["src/timer.ts"].replace(/ {2}again.*\n/, "") };
 
+test("the README, from an empty folder", async () => {
+  const project = new Starter({}, tmpdir(), "starter-");
+  const commands = blockWith("README.md", "npm create vite").replace("install qderive", `install '${tarball}'`);
+  await project.ok("bash", "-ec", `export npm_config_yes=true\n${commands}`);
+  project.directory = project.path("app");
+  const programs = blocksOf("README.md").filter(({ name }) => name?.startsWith("src/"));
+  project.write(Object.fromEntries(programs.map(({ name, code }) => [name, code])));
+  await project.scripts("build");
+  expect(await (await project.vite())("/src/point.ts")).toContain("static fields");
+  for (const { name, code } of programs)
+    expect(await project.ok("node", "--import", "qderive/register", name)).toBe(printedBy(code));
+
+  project.write({ "app.ts": programs[0].code });
+  const tools = [newest(".bin"), toolchainPath("tools") + "/node_modules/.bin"].join(":");
+  const runners = `PATH="$PATH:${tools}"\n${blockWith("docs/setup.md", "--preload")}`;
+  expect(await project.ok("bash", "-ec", runners)).toMatch(/^(?:\{\s+counter: 1000,\s+control: 0,?\s+\}\n){3}$/);
+});
+
 test("Vite's react-ts, with a worker", async () => {
   const project = await viteStarter("react-ts", { ...PLAIN, "src/worker.ts": MAIN });
   project.edit(
@@ -134,6 +154,9 @@ test("Next", async () => {
     project,
     async () => (await project.ok("npm", "run", "build")) && project.read(".next/server/app/index.html"),
   );
+  // The manual's configuration does what init's did.
+  rmSync(project.path("next.config.ts"));
+  project.write({ "next.config.mjs": blockWith("docs/setup.md", "// next.config.mjs") });
   const get = await project.serve((port) => ["node_modules/next/dist/bin/next", "dev", "-H", "127.0.0.1", "-p", port]);
   expect(await get("/")).toContain("bytes=4");
   project.edit("src/widths.ts", "level: u16", "level: u8");
