@@ -1,2 +1,6 @@
 #!/usr/bin/env node
-import "../dist/esm/plugins/cli.js";
+import module from "node:module";
+
+// From Node 22.8, this spares each run the compiling of TypeScript and of the engine.
+module.enableCompileCache?.();
+await import("../dist/esm/plugins/cli.js");

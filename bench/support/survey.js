@@ -64,7 +64,7 @@ export function dataTypesOf(name, folder) {
   return namesIn(checker.getSymbolAtLocation(statement.moduleSpecifier), "");
 }
 
-export const sourceFor = (name, type) =>
+const sourceFor = (name, type) =>
   `import type * as from from "${name}";\n/** @derive(Serialize, Deserialize) */\nexport type Subject = from.${type};\n`;
 
 /** Why each type that is refused is so. With `checks`, an expansion that does not type-check counts as refused. */

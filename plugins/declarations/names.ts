@@ -6,7 +6,7 @@ import { nodesIn } from "../engine/source/nodes.js";
 import type { Binding, Meaning, Module } from "../engine/source/scope.js";
 
 /** Thrown for a name that no other file can spell. */
-export class Unnameable extends Error {}
+class Unnameable extends Error {}
 
 /** The imports and the private types at the top of one declaration file. */
 export class Prelude {

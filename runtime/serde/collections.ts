@@ -11,9 +11,12 @@ export function checkDepth(key: Key, depth: number): void {
   if (depth >= MAX_NESTING) giveUp(`at most ${MAX_NESTING} levels of nesting`, "more, or a cycle", key);
 }
 
-/** What holds the members of a struct: any object that is no collection, date or buffer. */
-export function asDict(value: unknown, key: Key, depth: number): Data {
-  return typeof value === "object" && value?.constructor === Object && depth < MAX_NESTING
+/**
+ * What holds the members of a struct: any object that is no collection, date or buffer. The caller reads the value's `constructor`,
+ * because that read is fast only in a place that sees few shapes of object.
+ */
+export function asDict(value: unknown, key: Key, depth: number, constructor: unknown = value?.constructor): Data {
+  return typeof value === "object" && constructor === Object && depth < MAX_NESTING
     ? (value as Data)
     : otherDict(value, key, depth);
 }

@@ -140,8 +140,8 @@ export class ClassWriter {
 
   #construction(): Tokens {
     const { input, words } = this.planner;
-    const { value, key, depth, dict, result, typeArguments } = words.names;
-    const start = quote`const ${dict} = ${words.helper("asDict")}(${value}, ${key}, ${depth});`;
+    const { depth, dict, result, typeArguments } = words.names;
+    const start = quote`const ${dict} = ${words.dictOfValue()};`;
     const named =
       this.#tag === undefined
         ? undefined

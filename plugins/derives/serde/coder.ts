@@ -90,6 +90,12 @@ export class Vocabulary {
     );
   }
 
+  /** The check that a function's `value` is a dictionary. */
+  dictOfValue(): Tokens {
+    const { value, key, depth } = this.names;
+    return quote`${this.helper("asDict")}(${value}, ${key}, ${depth}, ${value}?.constructor)`;
+  }
+
   /** Statements whose failures get `key` in their path. */
   inside(statements: readonly Tokens[]): Tokens {
     const { error, key } = this.names;

@@ -1,7 +1,7 @@
 // The JSON Schema of what `Deserialize` reads.
 
-import { describeType, savedValueOf, SCALARS, textClassOf } from "../../macro/api.js";
-import type { Constant, Context, DeriveInput, ScalarName, TypeShape } from "../../macro/api.js";
+import { describeType, savedValueOf, textClassOf } from "../../macro/api.js";
+import type { Context, DeriveInput, TypeShape } from "../../macro/api.js";
 import { serde, type SerdeOptions } from "./attribute.js";
 import { Unsupported } from "./coder.js";
 import { allFlags, choicesOf } from "./constants.js";
@@ -18,47 +18,25 @@ import {
   withoutUndefined,
   type Member,
 } from "./members.js";
+import {
+  asKeywords,
+  both,
+  listed,
+  matching,
+  oneOf,
+  scalarSchema,
+  type Keywords,
+  type Schema,
+} from "./schema-keywords.js";
 import { inheritedOptions, isTaggedByName, spreadMembers, tagNameOf } from "./tags.js";
-
-type Schema = boolean | Keywords;
-type Keywords = Readonly<Record<string, unknown>>;
 
 const MAX_DEPTH = 200;
 const MAX_DEFINITIONS = 5000;
-const MAX_F32 = 3.4028235677973366e38;
 const NUMBER_KEY = String.raw`0|-?[1-9]\d*|-?(?:0|[1-9]\d*)\.\d*[1-9]`;
 const TIME = String.raw`(?:\d{4}|[+-]\d{6})-\d\d-\d\d(?:[Tt ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:[Zz]|[+-]\d\d(?::?\d\d)?))?`;
 
-const matching = (pattern: string): Keywords => ({ type: "string", pattern: `^(?:${pattern})$` });
-const oneOf = (values: readonly Constant[]): Schema => {
-  const plain = [...new Set(values.map((each) => (typeof each === "bigint" ? Number(each) : each)))];
-  return plain.length === 1 ? { const: plain[0] } : plain.length > 0 && { enum: plain };
-};
-const listed = <Item>(items: readonly Item[]): readonly Item[] | undefined => (items.length > 0 ? items : undefined);
-const asKeywords = (schema: Schema): Keywords => (typeof schema === "object" ? schema : schema ? {} : { not: {} });
 const isRequired = ({ optional, options }: Member): boolean =>
   !optional && options.default === false && !options.skip && !options.flatten;
-
-/** Both have to hold. */
-function both(schema: Schema, more: Keywords): Schema {
-  const added = Object.keys(more).filter((key) => more[key] !== undefined);
-  if (added.length === 0) return schema;
-  const own = asKeywords(schema);
-  if (added.some((key) => own[key] !== undefined && !/^m(?:in|ax)/.test(key))) return { allOf: [own, more] };
-  const tighter = (key: string): unknown =>
-    own[key] === undefined
-      ? more[key]
-      : Math[key.startsWith("min") ? "max" : "min"](own[key] as number, more[key] as number);
-  return { ...own, ...Object.fromEntries(added.map((key) => [key, tighter(key)])) };
-}
-
-function scalarSchema(name: ScalarName): Keywords {
-  const { range } = SCALARS[name];
-  if (range) return { type: "integer", minimum: Number(range[0]), maximum: Number(range[1]) };
-  return name === "f32"
-    ? { type: "number", exclusiveMinimum: -MAX_F32, exclusiveMaximum: MAX_F32 }
-    : { type: "number" };
-}
 
 export class SchemaWriter {
   readonly #names = new Map<TypeShape, string>();

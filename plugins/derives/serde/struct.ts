@@ -13,7 +13,7 @@ export function structBody(
   planner: Planner,
 ): Tokens {
   const { words, cx } = planner;
-  const { value, key, depth, dict, source, result } = words.names;
+  const { depth, dict, source, result } = words.names;
   // An optional key that is a symbol is a brand, which no value has.
   const declared = all.filter(({ computed, optional }) => !(computed && optional));
   const members = membersOf(declared, options);
@@ -21,7 +21,7 @@ export function structBody(
   fields.checkNames();
   const computed = declared.find((field) => field.computed);
   if (computed) throw new Unsupported(`it has the computed key \`${computed.name}\``);
-  const check = quote`${words.helper("asDict")}(${value}, ${key}, ${depth})`;
+  const check = words.dictOfValue();
   const open = (name: Tokens, rest: Tokens): Tokens => quote`
     ${rest.mentions(String(name)) ? quote`const ${name} = ${check};` : quote`${check};`}
     ${rest}`;

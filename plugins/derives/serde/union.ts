@@ -217,7 +217,7 @@ class UnionWriter {
     isOpen = false,
   ): Tokens {
     const { words } = this.planner;
-    const { value, key, depth, dict } = words.names;
+    const { key, dict } = words.names;
     const clauses = cases.map(([values, code]) => {
       const labels = [...new Set(values)].map((each) => quote`case ${each}:`);
       return quote`
@@ -227,7 +227,7 @@ class UnionWriter {
         }`;
     });
     return quote`
-      ${isOpen ? undefined : quote`const ${dict} = ${words.helper("asDict")}(${value}, ${key}, ${depth});`}
+      ${isOpen ? undefined : quote`const ${dict} = ${words.dictOfValue()};`}
       switch (${words.get(dict, tag)}) {
         #(${clauses})*
       }

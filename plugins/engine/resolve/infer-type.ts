@@ -6,7 +6,7 @@ import { fieldsOf } from "../input/field.js";
 import type { LocalBinding } from "../source/scope.js";
 import { annotationOf, plainKey } from "./evaluate.js";
 import { pathOf } from "./resolve-name.js";
-import { indexInto } from "./resolve-type.js";
+import { indexInto } from "./type-operators.js";
 import { type Inference, type Resolvers, type ValueSite } from "./resolvers.js";
 import * as shapes from "./shapes.js";
 

@@ -6,10 +6,7 @@ import { isRecord, stringsIn } from "./json-file.js";
 const VERSION = 6;
 
 /** The value under the key that fits a name best, and what the key's `*` stands for. */
-export function bestMatch(
-  map: Readonly<Record<string, unknown>>,
-  name: string,
-): { value: unknown; star: string } | undefined {
+function bestMatch(map: Readonly<Record<string, unknown>>, name: string): { value: unknown; star: string } | undefined {
   if (Object.hasOwn(map, name) && !name.includes("*")) return { value: map[name], star: "" };
   const matches = Object.keys(map).flatMap((key) => {
     const [prefix = "", suffix] = key.split("*");

@@ -9,10 +9,11 @@ import { isTypeNode } from "../source/scope.js";
 import { annotationOf } from "./evaluate.js";
 import { globalType, readonlyOf } from "./global-types.js";
 import { intersectionOf } from "./intersect.js";
-import { computesWithArguments, isAugmented, typeNodesIn, UTILITY_TYPES } from "./needs-checker.js";
+import { computesWithArguments, isAugmented, UTILITY_TYPES } from "./needs-checker.js";
 import { builtinName, pathOf, type Entity } from "./resolve-name.js";
 import type { Resolvers, Site, Types } from "./resolvers.js";
 import * as shapes from "./shapes.js";
+import { indexInto, isClosed, keysOf, unsure, UNSURE } from "./type-operators.js";
 
 const KEYWORDS: Readonly<Record<string, TypeShape>> = {
   TSNumberKeyword: shapes.NUMBER,
@@ -327,53 +328,4 @@ export class TypeResolver implements Types<Declaration> {
       rest && ((): TypeShape => this.resolve(rest.elementType, site)),
     );
   }
-}
-
-/** The shapes that the checker may know better. */
-const UNSURE = new WeakSet<TypeShape>();
-
-function unsure(node: t.Node, more: { global?: boolean } = {}): TypeShape {
-  const shape = { ...shapes.unknown(node, `\`${shapes.textOf(node)}\` is worked out from other types`), ...more };
-  UNSURE.add(shape);
-  return shape;
-}
-
-/** Whether a node means the same in every use of the generic type that it is in. Only then has the checker an answer for it. */
-function isClosed(node: t.Node, { parameters }: Site): boolean {
-  const given = [...(parameters ?? [])].filter(([name, shape]) => shape.kind !== "parameter" || shape.name !== name);
-  return (
-    given.length === 0 ||
-    !typeNodesIn(node).some((each) => each.type === "Identifier" && given.some(([name]) => name === each.name))
-  );
-}
-
-function keysOf(node: t.Node, shape: TypeShape | undefined): TypeShape {
-  const named =
-    shape?.kind === "object" && !shape.indexes?.length
-      ? shape.fields
-      : shape?.kind === "enum" && node.type === "TSTypeOperator" && node.typeAnnotation.type === "TSTypeQuery"
-        ? shape.variants
-        : undefined;
-  if (named) return shapes.unionOf(named.map(({ name }) => shapes.literalOf(name)));
-  return unsure(node);
-}
-
-/** The type of `owner[index]`. */
-export function indexInto(node: t.Node, owner: TypeShape, index: TypeShape): TypeShape {
-  if (index.kind === "union") {
-    const members = index.members.map((each) => indexInto(node, owner, each));
-    return members.some((each) => UNSURE.has(each)) ? unsure(node) : shapes.unionOf(members);
-  }
-  if (owner.kind === "unknown") return owner;
-  const key = index.kind === "literal" ? String(index.value) : undefined;
-  const field = "fields" in owner ? owner.fields.find(({ name }) => name === key) : undefined;
-  if (field) return field.optional ? shapes.unionOf([field.type, shapes.UNDEFINED]) : field.type;
-  if (owner.kind === "class" && owner.base && owner.base !== owner) return indexInto(node, owner.base, index);
-  if (owner.kind === "record") return owner.value;
-  if (shapes.primitiveKind(index) === "number") {
-    if (owner.kind === "array") return owner.element;
-    if (owner.kind === "tuple" && !owner.rest && owner.required === owner.elements.length)
-      return owner.elements[Number(key)] ?? shapes.unionOf(owner.elements);
-  }
-  return unsure(node);
 }

@@ -73,11 +73,15 @@ export class Tsconfigs {
   }
 
   nearest(fileName: string): string | undefined {
-    for (const directory of ancestors(dirname(fileName)))
-      if (this.read(join(directory, "tsconfig.json")) !== undefined) return join(directory, "tsconfig.json");
-    return undefined;
+    const directory = dirname(fileName);
+    if (last.directory !== directory)
+      last = { directory, paths: Array.from(ancestors(directory), (each) => join(each, "tsconfig.json")) };
+    return last.paths.find((path) => this.read(path) !== undefined);
   }
 }
+
+/** Where the tsconfig of the latest directory may be. A build expands the files of one directory in a row. */
+let last: { readonly directory?: string; readonly paths: readonly string[] } = { paths: [] };
 
 /** Each expansion reads its tsconfig again, to see an edit. It is parsed again only after one. */
 const parsed = new Map<string, readonly [text: string, config: Readonly<Record<string, unknown>>]>();

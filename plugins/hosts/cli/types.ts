@@ -39,7 +39,7 @@ export async function typesCommand(options: TypesOptions): Promise<void> {
   }
 }
 
-export function writeTypes(configPath: string, overlay: Overlay, { out, check }: TypesOptions): void {
+function writeTypes(configPath: string, overlay: Overlay, { out, check }: TypesOptions): void {
   const plans = planTypes(configPath, { files: overlay.files }, out && resolve(out));
   if (plans.length === 0) console.log("No file has anything to declare yet.");
   for (const { path, text, old, count, config, diagnostics } of plans) {

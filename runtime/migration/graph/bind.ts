@@ -1,17 +1,10 @@
 // The first half of a load: checks each saved value against its declared type, and decides which live object each node is. It
 // makes the objects that the live state lacks, and writes to none that it has. Nothing here recurses.
 
-import {
-  descriptionOf,
-  readField,
-  subjectOf,
-  type Description,
-  type Section,
-  type VMStateField,
-} from "../description.js";
+import { descriptionOf, readField, subjectOf, type Description } from "../description.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
-import { own, put, type Data } from "../values.js";
+import { own, type Data } from "../values.js";
 import type { WireType } from "../wire-type.js";
 import { anyData } from "../wire/any-data.js";
 import { countOf, prefixOf } from "../wire/counted.js";
@@ -23,8 +16,9 @@ import { elementType, isUntyped, memberFor, propertyType } from "./form.js";
 import { isData, isGetter, isReference, kindOf } from "./live.js";
 import { isAlike, type Machine } from "./machine.js";
 import { make, refuseToMake } from "./make.js";
-import type { Binding, Offer, Step } from "./node.js";
+import type { Binding, Offer } from "./node.js";
 import { ABSENT, HOST, Node, placeIn, standInFor } from "./node.js";
+import { inTree, lengthIn, olderField } from "./older-fields.js";
 import type { Planner } from "./plan.js";
 import { captureNames } from "./sites.js";
 import type { Sources } from "./source.js";
@@ -155,13 +149,9 @@ export class Binder {
     return true;
   }
 
-  /** Runs a part of the load in the way of a snapshot, inside `holder`. That walk keeps its own place. */
   #inTree<Result>(holder: Node, job: () => Result): Result {
-    let result: Result;
     this.#holder = undefined;
-    this.loader.place = holder.place;
-    this.loader.whole(() => (result = job()));
-    return result!;
+    return inTree(this.loader, holder, job);
   }
 
   /** Looks for a node's object in the live state. */
@@ -325,35 +315,11 @@ export class Binder {
       const { field, index, type, widen } = step;
       const isAbsent = index < 0 || node.values[index] === ABSENT;
       if (isAbsent && index >= 0 && !field.when) refuse("the file is corrupt: a value is missing", field.name);
-      if (field.type && (isAbsent || widen)) this.#olderField(node, step, isAbsent);
+      const older = field.type && (isAbsent || widen) ? olderField(this, node, step, isAbsent) : undefined;
+      if (older) this.#inTree(node, older);
       if (isAbsent || widen) continue;
-      if (field.lengthField !== undefined) this.loader.count = this.#lengthIn(node, field.lengthField);
+      if (field.lengthField !== undefined) this.loader.count = lengthIn(node, field.lengthField);
       this.#value(offer, index, type, readField(self, field), field);
     }
-  }
-
-  #lengthIn({ binding, keys, values }: Node, name: string): unknown {
-    return own(binding!.sources ?? {}, name) ?? values[keys!.indexOf(name)];
-  }
-
-  /** A field that the save lacks or has in an older form gets its value as it does from a snapshot. */
-  #olderField(node: Node, { field, section, index, widen }: Step, isAbsent: boolean): void {
-    const { self, plan } = node.binding!;
-    const sources = (node.binding!.sources ??= {});
-    const alone: Section = { ...section, fields: [field as VMStateField<Data>] };
-    const saved: Data = {};
-    if (!isAbsent) {
-      const name = field.was!.find(({ until }) => plan!.versions.get(section)! <= until)!.name ?? field.name;
-      put(saved, name, widen!(this.sources.of(node.values[index]) as never));
-    }
-    if (field.lengthField !== undefined) put(sources, field.lengthField, this.#lengthIn(node, field.lengthField));
-    const live = readField(self!, field);
-    const { loader, machine } = this;
-    // What is another's has to stay as it is.
-    if (isReference(live) && (machine.taken.has(live) || machine.names.has(live)))
-      (loader.claims ??= new Map()).set(live, () => undefined);
-    const versions = new Map(isAbsent ? [] : [[alone, plan!.versions.get(section)!]]);
-    if (!(isAbsent && field.keep && !self!["validateMigratedState"]))
-      this.#inTree(node, () => loader.restoreFields(self!, alone, saved, sources, versions));
   }
 }

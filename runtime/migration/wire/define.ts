@@ -20,10 +20,7 @@ export type WireParts = Omit<WireType, "isWireType" | keyof Methods> & Methods;
 export function wireType<Parts extends WireParts>(parts: Parts): Parts & WireType {
   const none = undefined;
   const keys = { layout: none, form: none, check: none, pick: none, preview: none, isLink: none, decode: none };
-  return Object.assign(
-    { ...keys, encode: none, read: none, snapshot: none, restore: none, isWireType: true },
-    parts,
-  ) as Parts & WireType;
+  return Object.assign({ ...keys, encode: none, read: none, snapshot: none, restore: none, isWireType: true }, parts);
 }
 
 /** Makes the wire type of a primitive. */
