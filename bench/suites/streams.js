@@ -43,12 +43,15 @@ try {
     stream.close();
     assert.ok(page.equals(buffer.subarray(-PAGE)));
   }
-  function theirs() {
+  function readInto(target) {
     const file = openSync(path, "r");
-    while (readSync(file, buffer) > 0);
+    while (readSync(file, target) > 0);
     closeSync(file);
   }
-  const samples = interleave({ ours: () => timed(ours), theirs: () => timed(theirs) }, 7);
+  // On some processors the kernel copies five times more slowly at certain alignments, so the fastest of a few counts.
+  const targets = [0, 8, 48].map((offset) => Buffer.alloc(offset + PIECE).subarray(offset));
+  const theirs = () => Math.min(...targets.map((target) => timed(() => readInto(target))));
+  const samples = interleave({ ours: () => timed(ours), theirs }, 7);
   report(
     "Opening a stream of 3 GiB and reading all its RAM",
     samples.ours,
