@@ -8,6 +8,8 @@ import type { Data } from "./values.js";
 /** Making a view costs more than filling a small payload, so those are written and read here, and copied. */
 const scratch = /* @__PURE__ */ new Uint8Array(1024);
 const scratchView = /* @__PURE__ */ viewOf(scratch);
+/** A setter or a proxy may start on another payload while one is in there. */
+let isScratchTaken = false;
 
 /** A buffer up to this size stays referenced until the next call, which most likely brings it again. */
 const MAX_KEPT = 1 << 16;
@@ -23,16 +25,12 @@ function newViewOf(bytes: Uint8Array): DataView {
   return view;
 }
 
-function viewToRead(bytes: Uint8Array): DataView {
-  if (bytes === lastBytes) return lastView!;
-  if (checkBytes(bytes).length > scratch.length) return viewOf(bytes);
-  scratch.set(bytes);
-  return scratchView;
-}
-
 /** A small payload in a buffer of its own, or `undefined` where it has not been written. */
 export function smallPayloadOf(object: object): Uint8Array<ArrayBuffer> | undefined {
+  if (isScratchTaken) return undefined;
+  isScratchTaken = true;
   const length = encodeFlat(object, scratch);
+  isScratchTaken = false;
   return length < 0 ? undefined : scratch.slice(0, length);
 }
 
@@ -58,6 +56,7 @@ export function encodeFlat(object: object & MigrationHooks, target: Uint8Array):
 
 /** Whether the payload has been written to the object, whose `postLoad` is then due. Otherwise the object is as it was. */
 export function decodeFlat(object: object & MigrationHooks, bytes: Uint8Array, versionId: number | undefined): boolean {
+  const wasTaken = isScratchTaken;
   try {
     const type = object.constructor as { vmstate?: Description };
     const description = type.vmstate;
@@ -65,11 +64,17 @@ export function decodeFlat(object: object & MigrationHooks, bytes: Uint8Array, v
     if (whole === undefined || description!.type !== type || bytes.length !== whole.size) return false;
     if (versionId !== undefined && versionId !== description!.version) return false;
     if ((object.validateMigratedState ?? object.preLoad) !== undefined) return false;
-    const view = viewToRead(bytes);
+    let view = scratchView;
+    if (bytes === lastBytes) view = lastView!;
+    else if (checkBytes(bytes).length > scratch.length || wasTaken) view = viewOf(bytes);
+    else scratch.set(bytes);
+    isScratchTaken = true;
     whole.check?.(object as Data, view, 0);
     whole.decode(object as Data, view, 0);
     return true;
   } catch {
     return false;
+  } finally {
+    isScratchTaken = wasTaken;
   }
 }
