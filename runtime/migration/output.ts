@@ -87,23 +87,24 @@ export class Output extends Saver implements PayloadWriter {
       const at = this.reserve(level.flat?.size ?? 0);
       if (level.flat) level.flat.encode(self, this.view, at);
       else if (level.encode) level.encode(self, this, level.fields);
-      else this.#fields(self, level, description);
+      else this.fields(self, level, description);
       if (level.subsections.length > 0) this.#subsections(self, level, description);
     }
   }
 
-  #fields(self: Data, { fields, version }: Section, description: Description): void {
+  /** Writes the fields of one section, without its straight-line code. */
+  protected fields(self: Data, { fields, version }: Section, description: Description): void {
     for (const field of fields) {
       if (field.when && !field.when(self, version)) continue;
       this.count = lengthFor(field, self, description);
       this.unused(field.unusedBefore ?? 0);
-      this.value(field.name, field.type, readField(self, field));
+      this.field(field, readField(self, field));
       this.unused(field.unusedAfter ?? 0);
     }
   }
 
   /** Writes the header of a subsection, if that is needed. */
-  startSubsection(self: Data, section: Section): boolean {
+  protected startSubsection(self: Data, section: Section): boolean {
     if (section.needed && !section.needed(self)) return false;
     this.append(headerOf(section));
     this.uint32(section.version);
@@ -113,7 +114,7 @@ export class Output extends Saver implements PayloadWriter {
   #subsections(self: Data, { subsections }: Section, description: Description): void {
     for (const section of subsections) {
       if (!this.startSubsection(self, section)) continue;
-      this.#fields(self, section, description);
+      this.fields(self, section, description);
       this.#subsections(self, section, description);
     }
   }

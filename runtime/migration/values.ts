@@ -57,7 +57,7 @@ export function indexesOf(array: readonly unknown[]): number[] | undefined {
   return undefined;
 }
 
-export function isSameList(a: readonly unknown[], b: readonly unknown[]): boolean {
+export function isSameList(a: ArrayLike<unknown>, b: ArrayLike<unknown>): boolean {
   if (a.length !== b.length) return false;
   for (let index = 0; index < a.length; index++) if (!Object.is(a[index], b[index])) return false;
   return true;

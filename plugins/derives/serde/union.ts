@@ -8,7 +8,7 @@ import {
   type Tokens,
   type TypeShape,
 } from "../../macro/api.js";
-import { type SerdeOptions } from "./attribute.js";
+import type { SerdeOptions } from "./attribute.js";
 import { Unsupported, type Coder, type Planner } from "./coder.js";
 import { choiceCoder, choicesOf } from "./constants.js";
 import { allMembersOf, alternativesOf, isAnything, optionsOf, unionOf, withoutUndefined } from "./members.js";

@@ -1,7 +1,6 @@
 import type * as t from "@babel/types";
 import type { BuiltinDerive, Derive } from "../../macro/derive.js";
-import type { DeclarationKind, DeriveInput, Generics, Member } from "../../macro/input.js";
-import { type TypeShape } from "../../macro/input.js";
+import type { DeclarationKind, DeriveInput, Generics, Member, TypeShape } from "../../macro/input.js";
 import { classChain } from "../../macro/type-shape.js";
 import { ident } from "../../quote/names.js";
 import { quote, quoteSpanned } from "../../quote/quote.js";

@@ -7,7 +7,7 @@ import type { Resolvers } from "../resolve/resolvers.js";
 import { textOf } from "../resolve/shapes.js";
 import type { Scope } from "../source/scope.js";
 import type { Annotation } from "./annotations.js";
-import { type BrokenMacro } from "./find-macro.js";
+import type { BrokenMacro } from "./find-macro.js";
 import { nearest } from "./nearest.js";
 
 const MAX_INCLUDES = 64;

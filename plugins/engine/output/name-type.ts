@@ -1,6 +1,5 @@
-import type { DeriveInput } from "../../macro/input.js";
-import { type Reference, type TypeShape } from "../../macro/input.js";
-import { type ScalarName } from "../../macro/scalars.js";
+import type { DeriveInput, Reference, TypeShape } from "../../macro/input.js";
+import type { ScalarName } from "../../macro/scalars.js";
 import { textClassOf } from "../../macro/type-shape.js";
 import { ident, isPropertyName } from "../../quote/names.js";
 import { quote, raw } from "../../quote/quote.js";

@@ -1,5 +1,4 @@
-import type { Field } from "../../macro/input.js";
-import { type TypeShape } from "../../macro/input.js";
+import type { Field, TypeShape } from "../../macro/input.js";
 import { SCALARS, type ScalarName } from "../../macro/scalars.js";
 import { splitNullish } from "../../macro/type-shape.js";
 import { FieldNode, type FieldChanges } from "../input/field.js";

@@ -1,5 +1,5 @@
 import type * as t from "@babel/types";
-import { type ClassShape, type TypeShape } from "../../macro/input.js";
+import type { ClassShape, TypeShape } from "../../macro/input.js";
 import { classChain } from "../../macro/type-shape.js";
 import type { Declaration } from "../input/declaration.js";
 import { fieldsOf } from "../input/field.js";
@@ -7,7 +7,7 @@ import type { LocalBinding } from "../source/scope.js";
 import { annotationOf, plainKey } from "./evaluate.js";
 import { pathOf } from "./resolve-name.js";
 import { indexInto } from "./type-operators.js";
-import { type Inference, type Resolvers, type ValueSite } from "./resolvers.js";
+import type { Inference, Resolvers, ValueSite } from "./resolvers.js";
 import * as shapes from "./shapes.js";
 
 const COMPARISONS = /^(?:[<>]=?|[=!]==?|in|instanceof)$/;

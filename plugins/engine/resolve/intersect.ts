@@ -1,7 +1,6 @@
 // Intersections, in which both sides hold.
 
-import type { Field } from "../../macro/input.js";
-import { type IndexSignature, type TypeShape } from "../../macro/input.js";
+import type { Field, IndexSignature, TypeShape } from "../../macro/input.js";
 import { describeType } from "../../macro/type-shape.js";
 import { FieldNode } from "../input/field.js";
 import * as shapes from "./shapes.js";

@@ -3,7 +3,7 @@ import type { Attribute } from "../../macro/attribute.js";
 import type { Derive } from "../../macro/derive.js";
 import type { FileAccess } from "../source/files.js";
 import { cachedModule } from "../source/module.js";
-import { type Module } from "../source/scope.js";
+import type { Module } from "../source/scope.js";
 import { parseJsonObject, stringsIn } from "./json-file.js";
 import { ownModule } from "./own-modules.js";
 import { mayAugment, projectFilesOf, type ProjectFiles } from "./project-files.js";

@@ -1,6 +1,5 @@
 import type * as t from "@babel/types";
-import type { Field } from "../../macro/input.js";
-import { type IndexSignature, type TypeShape } from "../../macro/input.js";
+import type { Field, IndexSignature, TypeShape } from "../../macro/input.js";
 import type { Constant } from "../../macro/scalars.js";
 import { describeType } from "../../macro/type-shape.js";
 import { spanOfNode } from "../../quote/syntax-node.js";

@@ -1,4 +1,5 @@
-import { isObject } from "../../../runtime/migration/values.js";
+import { bytesOf, isObject, own } from "../../../runtime/migration/values.js";
+import { pathTo } from "../../../runtime/qemu/stream/edit.js";
 import { StreamError } from "../../../runtime/qemu/stream/error.js";
 import type { MigrationStream } from "../../../runtime/qemu/stream/migration-stream.js";
 import { inspectSave } from "./inspect-save.js";
@@ -63,8 +64,8 @@ function compareStreams(a: MigrationStream, b: MigrationStream, print: Print): v
   compare(ours, theirs, "", print);
 
   const buffers = [new Uint8Array(PIECE), new Uint8Array(PIECE)];
-  for (const { name, size: own } of a.ramBlocks) {
-    const size = Math.min(own, b.ramBlocks.find((each) => each.name === name)?.size ?? 0);
+  for (const { name, size: whole } of a.ramBlocks) {
+    const size = Math.min(whole, b.ramBlocks.find((each) => each.name === name)?.size ?? 0);
     if (size === 0) continue;
     if (!a.hasRam(name) || !b.hasRam(name)) {
       console.error(`warning: ${printable(name)} was not compared, as a stream leaves it out.`);
@@ -87,13 +88,10 @@ function compareStreams(a: MigrationStream, b: MigrationStream, print: Print): v
 
 function compare(a: unknown, b: unknown, path: string, print: Print): void {
   if (ArrayBuffer.isView(a) && ArrayBuffer.isView(b)) {
-    const [left, right] = [a, b].map(
-      ({ buffer, byteOffset, byteLength }) => new Uint8Array(buffer, byteOffset, byteLength),
-    );
     const subject = path.replace(/\.values$/, "");
     if (a.byteLength !== b.byteLength) print(`${subject}: ${a.byteLength} bytes -> ${b.byteLength} bytes`);
     const length = Math.min(a.byteLength, b.byteLength);
-    new Ranges().add(left!.subarray(0, length), right!.subarray(0, length), 0).print(subject, print);
+    new Ranges().add(bytesOf(a).subarray(0, length), bytesOf(b).subarray(0, length), 0).print(subject, print);
   } else if (
     isObject(a) &&
     isObject(b) &&
@@ -101,10 +99,8 @@ function compare(a: unknown, b: unknown, path: string, print: Print): void {
     !ArrayBuffer.isView(a) &&
     !ArrayBuffer.isView(b)
   ) {
-    for (const key of new Set([...Object.keys(a), ...Object.keys(b)])) {
-      const [left, right] = [a, b].map((each) => (Object.hasOwn(each, key) ? each[key] : undefined));
-      compare(left, right, Array.isArray(a) ? `${path}[${key}]` : path ? `${path}.${key}` : key, print);
-    }
+    for (const key of new Set([...Object.keys(a), ...Object.keys(b)]))
+      compare(own(a, key), own(b, key), pathTo(path, a, key), print);
   } else if (a !== b) {
     print(`${path}: ${shown(a)} -> ${shown(b)}`);
   }

@@ -1,19 +1,15 @@
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "pathe";
+import { writeWholeFile } from "../../../runtime/qemu/write-file.js";
 import { ancestors } from "../../engine/resolve/tsconfig.js";
+import { disk } from "../../engine/source/files.js";
 
 interface Stored {
   /** The text of the compiler's `.tsbuildinfo`. */
   readonly state: string;
   /** Each file that the builds have written, with its stamp. */
-  readonly outputs: Readonly<Record<string, string>>;
-}
-
-/** It changes where a file is written again, by anyone. */
-function stampOf(path: string): string {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  return `${stats?.size} ${stats?.mtimeMs}`;
+  readonly outputs: Readonly<Record<string, string | undefined>>;
 }
 
 /** What `qderive build` remembers of a project, in `node_modules/.cache`. */
@@ -30,7 +26,7 @@ export class BuildCache {
   private constructor(readonly path: string) {
     try {
       const stored = JSON.parse(readFileSync(path, "utf8")) as Stored;
-      if (Object.entries(stored.outputs).every(([file, stamp]) => stampOf(file) === stamp)) this.#stored = stored;
+      if (Object.entries(stored.outputs).every(([file, stamp]) => disk.stampOf!(file) === stamp)) this.#stored = stored;
     } catch {
       // With no cache, or a damaged one, all is built.
     }
@@ -43,15 +39,15 @@ export class BuildCache {
 
   /** Call it once all outputs are written. */
   save(state: string, written: readonly string[]): void {
-    const outputs = { ...this.#stored?.outputs, ...Object.fromEntries(written.map((file) => [file, stampOf(file)])) };
-    const draft = `${this.path}.${process.pid}`;
+    const outputs = {
+      ...this.#stored?.outputs,
+      ...Object.fromEntries(written.map((file) => [file, disk.stampOf!(file)])),
+    };
     try {
       mkdirSync(dirname(this.path), { recursive: true });
-      writeFileSync(draft, JSON.stringify({ state, outputs } satisfies Stored));
-      renameSync(draft, this.path);
+      writeWholeFile(this.path, [JSON.stringify({ state, outputs } satisfies Stored)]);
     } catch {
       // A folder that cannot be written to only makes the next build slower.
-      if (existsSync(draft)) rmSync(draft);
     }
   }
 }

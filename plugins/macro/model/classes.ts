@@ -1,7 +1,6 @@
 // What a class stands as, by its derives and its bases.
 
-import type { DeriveInput } from "../input.js";
-import { type ClassShape, type TypeShape } from "../input.js";
+import type { ClassShape, DeriveInput, TypeShape } from "../input.js";
 import { classChain, withUndefined } from "../type-shape.js";
 import { builtin } from "./builtin.js";
 import { storedFields } from "./fields.js";

@@ -1,7 +1,6 @@
 // How an instance of a class is made.
 
-import type { DeriveInput, Field, Parameter } from "../input.js";
-import { type TypeShape } from "../input.js";
+import type { DeriveInput, Field, Parameter, TypeShape } from "../input.js";
 import { classChain } from "../type-shape.js";
 import { fieldsOf } from "./fields.js";
 

@@ -1,8 +1,7 @@
 // What a type's fields are.
 
 import { quote, type Quotable } from "../../quote/quote.js";
-import type { DeriveInput, Field } from "../input.js";
-import { type TypeShape } from "../input.js";
+import type { DeriveInput, Field, TypeShape } from "../input.js";
 import { classChain, splitNullish } from "../type-shape.js";
 import { builtin } from "./builtin.js";
 import { reprOf } from "./values.js";

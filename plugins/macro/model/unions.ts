@@ -3,8 +3,7 @@
 import { quote, type Quotable } from "../../quote/quote.js";
 import type { Tokens } from "../../quote/tokens.js";
 import type { Context } from "../derive.js";
-import type { Field } from "../input.js";
-import { type TypeShape } from "../input.js";
+import type { Field, TypeShape } from "../input.js";
 import type { Constant } from "../scalars.js";
 import { SCALARS } from "../scalars.js";
 import { classChain, textClassOf } from "../type-shape.js";

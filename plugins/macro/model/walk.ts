@@ -3,7 +3,7 @@
 import { quote } from "../../quote/quote.js";
 import type { Tokens } from "../../quote/tokens.js";
 import type { Context } from "../derive.js";
-import { type TypeShape } from "../input.js";
+import type { TypeShape } from "../input.js";
 import { describeType } from "../type-shape.js";
 import { fieldsOf } from "./fields.js";
 

@@ -1,5 +1,6 @@
 import { checkGraph } from "../graph/load.js";
 import { Input } from "../input.js";
+import { isSameList } from "../values.js";
 import { mismatch } from "../invalid-error.js";
 import { checkBytes } from "../output.js";
 import { checkByteOrder, HEADER_SIZE, unseal } from "./envelope.js";
@@ -21,10 +22,7 @@ export const DEFAULT_MAX_BYTES = 256 << 20;
 let last: { readonly format: number; readonly bytes: Uint8Array; readonly table: Table } | undefined;
 
 function tableOf(bytes: Uint8Array, format: number): Table {
-  const known = last?.format === format && last.bytes.length === bytes.length ? last.bytes : undefined;
-  let same = 0;
-  while (known && same < bytes.length && known[same] === bytes[same]) same++;
-  if (known && same === bytes.length) return last!.table;
+  if (last?.format === format && isSameList(last.bytes, bytes)) return last.table;
   const table = parseTable(bytes, format);
   last = bytes.length <= 1 << 16 ? { format, bytes: new Uint8Array(bytes), table } : undefined;
   return table;

@@ -18,7 +18,7 @@ import { isAlike, type Machine } from "./machine.js";
 import { make, refuseToMake } from "./make.js";
 import type { Binding, Offer } from "./node.js";
 import { ABSENT, HOST, Node, placeIn, standInFor } from "./node.js";
-import { inTree, lengthIn, olderField } from "./older-fields.js";
+import { lengthIn, olderField } from "./older-fields.js";
 import type { Planner } from "./plan.js";
 import { captureNames } from "./sites.js";
 import type { Sources } from "./source.js";
@@ -97,7 +97,7 @@ export class Binder {
     if (isExcused(holder, declared, value)) return;
     if (declared.check && typeof value !== "symbol" && !(value instanceof Node))
       return void (holder.values[index] = checkSaved(declared, value));
-    if (field?.origin === "made" && this.#isOwnList(holder, value, declared, held, field)) return;
+    if (field?.origin === "made" && this.#takesOwnList(holder, value, declared, held, field)) return;
     // Most instances are where their class is declared, which needs no stand-in to tell.
     const standIn =
       value instanceof Node && declared.form?.kind === "state" && value.kind === "instance" ? value : standInFor(value);
@@ -129,7 +129,7 @@ export class Binder {
    * Takes an array of primitives that nothing else holds, where the live one is what its owner's constructor made. Such an array
    * can only be restored in place, so it needs no turn in the queues. It is the commonest part of a small object.
    */
-  #isOwnList(holder: Node, node: unknown, { form }: WireType, live: unknown, { name }: Slot): boolean {
+  #takesOwnList(holder: Node, node: unknown, { form }: WireType, live: unknown, { name }: Slot): boolean {
     if (form?.kind !== "array" || form.immutable || form.length !== undefined || !form.typeAt(0).check) return false;
     if (!(node instanceof Node) || node.kind !== "array" || node.isShared || (node.wired ?? node.constant ?? node.keys))
       return false;
@@ -149,9 +149,13 @@ export class Binder {
     return true;
   }
 
+  /** Runs a part of the load in the way of a snapshot, inside `holder`. That walk keeps its own place. */
   #inTree<Result>(holder: Node, job: () => Result): Result {
+    let result: Result;
     this.#holder = undefined;
-    return inTree(this.loader, holder, job);
+    this.loader.place = holder.place;
+    this.loader.whole(() => (result = job()));
+    return result!;
   }
 
   /** Looks for a node's object in the live state. */

@@ -1,8 +1,7 @@
 // The checks of a value against its declared type, which a save and a load both make.
 
 import { mismatch, refuse } from "../invalid-error.js";
-import type { LeafType, WireType } from "../wire-type.js";
-import { type Form } from "../wire-type.js";
+import type { Form, LeafType, WireType } from "../wire-type.js";
 import { isUntyped, memberFor } from "./form.js";
 import type { Kind, Node } from "./node.js";
 

@@ -2,7 +2,7 @@
 
 import type { Description } from "../description.js";
 import { mismatch, refuse } from "../invalid-error.js";
-import { type Site } from "./class-spec.js";
+import type { Site } from "./class-spec.js";
 import type { Machine } from "./machine.js";
 import type { Binding, Offer } from "./node.js";
 import { HOST, type Node } from "./node.js";

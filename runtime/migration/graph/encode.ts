@@ -1,8 +1,7 @@
 // Writes the nodes of a graph as the payload of a file of format 2. docs/save-files.md has the format.
 
 import { regionsOf } from "../file/regions.js";
-import type { SavedType } from "../file/table.js";
-import { type ConstantPath } from "../file/table.js";
+import type { ConstantPath, SavedType } from "../file/table.js";
 import type { Output } from "../output.js";
 import { bytesOf, tagOf, type Binary } from "../values.js";
 import { BINARY_NAMES } from "../wire/buffers.js";

@@ -5,7 +5,7 @@ import type { GraphTable } from "../file/table.js";
 import { refuse } from "../invalid-error.js";
 import type { Binary } from "../values.js";
 import { bytesOf, type Data } from "../values.js";
-import { type Site } from "./class-spec.js";
+import type { Site } from "./class-spec.js";
 import { classDescription, dataKeysOf, forEachEntry, isData, isReference, kindOf, reachableFrom } from "./live.js";
 import { Names } from "./names.js";
 import type { Offer } from "./node.js";

@@ -1,4 +1,4 @@
-// The parts of a graph's load that go the way of a snapshot: a field that the save lacks, has in an older form, or converts.
+// The parts of a graph's load that go the way of a snapshot: a field that the save lacks, or has in an older form.
 
 import { readField, type Section, type VMStateField } from "../description.js";
 import type { Loader } from "../loader.js";
@@ -8,20 +8,12 @@ import type { Machine } from "./machine.js";
 import type { Node, Step } from "./node.js";
 import type { Sources } from "./source.js";
 
-/** Runs a job inside `holder`. That walk keeps its own place. */
-export function inTree<Result>(loader: Loader, holder: Node, job: () => Result): Result {
-  let result: Result;
-  loader.place = holder.place;
-  loader.whole(() => (result = job()));
-  return result!;
-}
-
 /** The loaded value of a field that holds another's length. */
 export function lengthIn({ binding, keys, values }: Node, name: string): unknown {
   return own(binding!.sources ?? {}, name) ?? values[keys!.indexOf(name)];
 }
 
-/** Gives the job that checks a field which is absent or older, for `inTree`. There is none where the field keeps its value. */
+/** Gives the job that checks a field which is absent or older. There is none where the field keeps its value. */
 export function olderField(
   { loader, machine, sources: all }: { readonly loader: Loader; readonly machine: Machine; readonly sources: Sources },
   node: Node,

@@ -1,7 +1,7 @@
 // Which closure of today's source a saved one is. Save files and `qderive schema` both ask here.
 
 import type { Description } from "../description.js";
-import { type Site } from "./class-spec.js";
+import type { Site } from "./class-spec.js";
 import { CAPTURES } from "./spec.js";
 
 /** What tells one site from another. */

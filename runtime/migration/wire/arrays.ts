@@ -3,7 +3,7 @@ import { mismatch, refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
 import type { Output } from "../output.js";
 import { indexesOf, isSameList, sameData } from "../values.js";
-import { type WireType } from "../wire-type.js";
+import type { WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 
 /** How an array is saved. */
@@ -14,14 +14,15 @@ export interface ArrayOptions {
   readonly immutable?: boolean;
 }
 
-function checkArray(value: unknown, length: number | undefined): unknown[] {
+export function checkArray(value: unknown, length: number | undefined): unknown[] {
   if (!Array.isArray(value)) mismatch("an array", value);
   if (length !== undefined && value.length !== length) mismatch(length, value.length, "length");
   return value;
 }
 
-function elementsOf(value: unknown): readonly unknown[] {
-  return Array.isArray(value) ? value : [];
+/** An element of what may be an array. */
+export function elementOf(value: unknown, index: number): unknown {
+  return Array.isArray(value) ? value[index] : undefined;
 }
 
 /**
@@ -76,21 +77,20 @@ function sequence(
       for (let index = 0, count = length ?? readCount(input); index < count; index++) {
         const start = input.at;
         input.owner = owner;
-        sources.push(input.read(index, typeAt(index), elementsOf(live)[index]));
+        sources.push(input.read(index, typeAt(index), elementOf(live, index)));
         if (length === undefined) padElement(input, start);
       }
       return sources;
     },
     snapshot(saver, value, reuse) {
       const values = checkArray(value, length);
-      const room = Array.isArray(reuse) ? (reuse as unknown[]) : undefined;
-      return values.map((each, index) => saver.snapshot(index, typeAt(index), each, room?.[index]));
+      return values.map((each, index) => saver.snapshot(index, typeAt(index), each, elementOf(reuse, index)));
     },
     restore(loader, live, source) {
       const { owner } = loader;
       const values = checkArray(source, length).map((each, index) => {
         loader.owner = owner;
-        return loader.restore(index, typeAt(index), elementsOf(live)[index], each);
+        return loader.restore(index, typeAt(index), elementOf(live, index), each);
       });
       return restoreInto(loader, live, values, immutable);
     },

@@ -1,7 +1,7 @@
 import { descriptionOf, TYPE_KEY, WRAPPED } from "../description.js";
 import { mismatch } from "../invalid-error.js";
 import { isObject, own, tagOf } from "../values.js";
-import { type LeafType, type WireType } from "../wire-type.js";
+import type { LeafType, WireType } from "../wire-type.js";
 import { leafType, wireType, type WireParts } from "./define.js";
 import { float64, uint64 } from "./numbers.js";
 

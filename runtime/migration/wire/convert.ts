@@ -1,5 +1,5 @@
 import { refuse } from "../invalid-error.js";
-import { type LeafType, type WireType } from "../wire-type.js";
+import type { LeafType, WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 
 /** A two-way conversion between the type of a field and the type that is saved for it. Either function may throw to refuse. */

@@ -1,6 +1,6 @@
 import { mismatch, refuse } from "../invalid-error.js";
 import type { Walk } from "../walk.js";
-import { type WireType } from "../wire-type.js";
+import type { WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 
 type Sequence = unknown[] | Uint8Array;

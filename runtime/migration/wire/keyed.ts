@@ -1,6 +1,6 @@
 import { mismatch, refuse } from "../invalid-error.js";
 import { isObject, isPlain, put, tagOf, type Data } from "../values.js";
-import { type WireType } from "../wire-type.js";
+import type { WireType } from "../wire-type.js";
 import { padElement, readCount, type ArrayOptions } from "./arrays.js";
 import { undefinedValue } from "./choices.js";
 import { wireType } from "./define.js";

@@ -6,7 +6,7 @@ import { mismatch, refuse } from "../invalid-error.js";
 import { isObject, put, type Data } from "../values.js";
 import { ONLY_GRAPHS, type Place, type Walk } from "../walk.js";
 import type { WireType } from "../wire-type.js";
-import { array, type ArrayOptions } from "./arrays.js";
+import { array, checkArray, elementOf, type ArrayOptions } from "./arrays.js";
 import { nullable, optional } from "./choices.js";
 import { wireType } from "./define.js";
 
@@ -40,10 +40,7 @@ export function list(element: WireType, options: Omit<ArrayOptions, "length"> = 
   return wireType({
     ...array(element, options),
     encode(output, value) {
-      for (const [index, each] of (Array.isArray(value)
-        ? (value as unknown[])
-        : mismatch("an array", value)
-      ).entries()) {
+      for (const [index, each] of checkArray(value, undefined).entries()) {
         output.byte(1);
         output.value(index, element, each);
       }
@@ -53,7 +50,7 @@ export function list(element: WireType, options: Omit<ArrayOptions, "length"> = 
       const { owner } = input;
       const sources: unknown[] = [];
       for (; goesOn(input); input.owner = owner)
-        sources.push(input.read(sources.length, element, Array.isArray(live) ? live[sources.length] : undefined));
+        sources.push(input.read(sources.length, element, elementOf(live, sources.length)));
       return sources;
     },
   });

@@ -1,5 +1,5 @@
 import { checkBoolean, mismatch } from "../invalid-error.js";
-import { type LeafType } from "../wire-type.js";
+import type { LeafType } from "../wire-type.js";
 import { leafType } from "./define.js";
 
 type Accessors = Record<string, (at: number, value?: unknown) => unknown>;

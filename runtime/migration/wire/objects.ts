@@ -1,6 +1,6 @@
 import { mismatch, refuse } from "../invalid-error.js";
 import { isObject, isPlain, own, put, tagOf, type Data } from "../values.js";
-import { type Property, type WireType } from "../wire-type.js";
+import type { Property, WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 import { float64 } from "./numbers.js";
 

@@ -2,7 +2,7 @@ import { descriptionOf, subjectOf, TYPE_KEY, type Description } from "../descrip
 import { refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
 import { isObject, own, type Data } from "../values.js";
-import { type StateOptions, type WireType } from "../wire-type.js";
+import type { StateOptions, WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 
 export function subclassNamed(description: Description | undefined, name: string): Description | undefined {

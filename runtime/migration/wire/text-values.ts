@@ -1,6 +1,6 @@
 import { mismatch } from "../invalid-error.js";
 import { fromText, tagOf, type TextClass } from "../values.js";
-import { type WireType } from "../wire-type.js";
+import type { WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 import { text } from "./text.js";
 

@@ -1,5 +1,5 @@
 import { mismatch, refuse } from "../invalid-error.js";
-import { type LeafType } from "../wire-type.js";
+import type { LeafType } from "../wire-type.js";
 import { leafType } from "./define.js";
 
 /** Set in a string's length where it is UTF-16. UTF-8 cannot hold a lone surrogate. */

@@ -3,7 +3,7 @@ import { mismatch, refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
 import { sameData, type Data } from "../values.js";
 import type { Walk } from "../walk.js";
-import { type Maker, type TransparentOptions, type WireType } from "../wire-type.js";
+import type { Maker, TransparentOptions, WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 
 /**

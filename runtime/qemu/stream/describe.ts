@@ -1,8 +1,13 @@
 // The entry in a stream's description for a payload that has been replaced.
 
-import { descriptionOf, readField, subjectOf, type Description, type Section } from "../../migration/description.js";
+import {
+  descriptionOf,
+  subjectOf,
+  type Description,
+  type Section,
+  type VMStateField,
+} from "../../migration/description.js";
 import { Output, SUBSECTION } from "../../migration/output.js";
-import { lengthFor } from "../../migration/saver.js";
 import type { Data } from "../../migration/values.js";
 import type { Key } from "../../migration/walk.js";
 import type { WireType } from "../../migration/wire-type.js";
@@ -75,6 +80,10 @@ class DescribingOutput extends Output {
     else if (size > 0) this.parts.push({ name, type: "buffer", size });
   }
 
+  override field({ name, wireName = name, type }: VMStateField, value: unknown): void {
+    this.value(wireName, type, value);
+  }
+
   override unused(size: number): void {
     super.unused(size);
     if (size > 0) this.parts.push({ name: "unused", type: "unused_buffer", size });
@@ -99,15 +108,7 @@ class DescribingOutput extends Output {
   }
 
   #section(self: Data, section: Section, description: Description): Data {
-    const fields = this.#collecting(() => {
-      for (const field of section.fields) {
-        if (field.when && !field.when(self, section.version)) continue;
-        this.count = lengthFor(field, self, description);
-        this.unused(field.unusedBefore ?? 0);
-        this.value(field.wireName ?? field.name, field.type, readField(self, field));
-        this.unused(field.unusedAfter ?? 0);
-      }
-    });
+    const fields = this.#collecting(() => this.fields(self, section, description));
     const subsections = section.subsections.flatMap((each) =>
       this.startSubsection(self, each) ? this.#section(self, each, description) : [],
     );

@@ -4,12 +4,12 @@ import { isObject } from "../../migration/values.js";
 import { Leaf, type DecodedValue } from "./decode.js";
 
 /** The way to a part of the value at `path`. */
-function pathTo(path: string, holder: object, key: string): string {
+export function pathTo(path: string, holder: object, key: string): string {
   return Array.isArray(holder) ? `${path}[${key}]` : path ? `${path}.${key}` : key;
 }
 
 /** Each value in a tree that is no list and no state, by its path. */
-export function* leavesOf(tree: unknown, path = ""): Generator<[path: string, value: unknown]> {
+function* leavesOf(tree: unknown, path = ""): Generator<[path: string, value: unknown]> {
   if (!isObject(tree) || tree instanceof Leaf || ArrayBuffer.isView(tree)) yield [path, tree];
   else for (const [key, part] of Object.entries(tree)) yield* leavesOf(part, pathTo(path, tree, key));
 }
