@@ -3,8 +3,10 @@ import type { Program } from "./messages.js";
 
 const MAX_LENGTH = 1 << 20;
 
-export function toFragment({ source, macro }: Program): string {
-  return `#${new URLSearchParams({ source, ...(macro !== undefined && { macro }) }).toString()}`;
+/** `undefined` for a program whose link would be too long to open. */
+export function toFragment({ source, macro }: Program): string | undefined {
+  const fragment = `#${new URLSearchParams({ source, ...(macro !== undefined && { macro }) }).toString()}`;
+  return fragment.length > MAX_LENGTH ? undefined : fragment;
 }
 
 /** The program in a fragment, if it has one. Throws for one that is too long. */

@@ -1,18 +1,22 @@
 import { EditorState, type Extension } from "@codemirror/state";
 import { EditorView } from "@codemirror/view";
+import { draftOf, keepDraft, keepPlace, lastPlace } from "./drafts.js";
 import { createEditor, resetEditor } from "./editor.js";
 import { EXAMPLES } from "./examples.js";
 import { fromFragment, toFragment } from "./link.js";
-import type { Program, Reply } from "./messages.js";
+import { NOTHING, type Problem, type Program, type Reply } from "./messages.js";
 import { byId, Results } from "./results.js";
 import { Runner } from "./runner.js";
 
-const FROM_A_LINK = "This macro came with the link. It is code that would run in your browser, so read it first.";
-const NOTHING = { code: "", generated: [], fields: [], problems: [], layouts: [] };
+const FROM_A_LINK = "came with the link. It is code that would run in your browser, so read it first.";
+const FIRST_EXAMPLE = "ToMigrationState";
 
 const menu = byId<HTMLSelectElement>("examples");
 const [macroPane, consent] = [byId("macro-pane"), byId("consent")];
 const say = (text: string): void => void (byId("status").textContent = text);
+
+/** What is open: an example by its name or a link by its fragment, as it was before any edit, and whether its code may run. */
+let opened: { readonly place: string; readonly original: Program; mayRun: boolean };
 
 /** An editor cannot be changed from inside one of its own updates, so each reaction waits for that to end. */
 const onEdit: Extension = EditorView.updateListener.of(({ docChanged }) => docChanged && queueMicrotask(refresh));
@@ -39,7 +43,7 @@ const output = createEditor(byId("output"), "Expansion", [
   EditorState.readOnly.of(true),
   pointing((offset) => results.light(offset === undefined ? undefined : results.causeOf(offset))),
 ]);
-const results: Results = new Results(source, output);
+const results: Results = new Results(source, output, macro);
 const runner = new Runner(receive, (isSlow) => {
   byId("stop").hidden = !isSlow;
   if (isSlow) say("Expanding…");
@@ -49,59 +53,88 @@ function current(): Program {
   return { source: source.state.doc.toString(), macro: macroPane.hidden ? undefined : macro.state.doc.toString() };
 }
 
-/** Nothing runs while the page asks for consent, whatever is edited. */
+const isSame = (a: Program, b: Program): boolean => a.source === b.source && a.macro === b.macro;
+
 function refresh(): void {
+  const program = current();
+  const isEdited = !isSame(program, opened.original);
   results.forget();
-  if (consent.hidden) runner.run(current());
+  keepDraft(opened.place, isEdited ? program : undefined);
+  byId("reset").hidden = !isEdited;
+  runner.run({ ...program, mayRun: opened.mayRun });
 }
 
 function receive(reply: Reply, program: Program): void {
-  if (program.source !== current().source) return;
+  if (!isSame(program, current())) return;
+  if (reply.hasCode && !opened.mayRun)
+    return askConsent(macroPane.hidden ? `This \`comptime\` ${FROM_A_LINK}` : `This macro ${FROM_A_LINK}`);
+  consent.hidden = true;
   results.show("failure" in reply ? NOTHING : reply);
-  const count = "failure" in reply ? undefined : reply.problems.length;
-  say("failure" in reply ? reply.failure : count === 0 ? "No errors" : `${count} error${count === 1 ? "" : "s"}`);
+  say("failure" in reply ? reply.failure : summaryOf(reply.problems));
 }
 
+function summaryOf(problems: readonly Problem[]): string {
+  const counts = ["error", "warning"].flatMap((word) => {
+    const count = problems.filter(({ severity }) => severity === word).length;
+    return count > 0 ? `${count} ${word}${count === 1 ? "" : "s"}` : [];
+  });
+  return counts.join(", ") || "No errors";
+}
+
+/** The first reason stands for as long as the page asks. */
 function askConsent(reason: string): void {
-  runner.stop();
-  byId("consent-text").textContent = reason;
+  const subject = macroPane.hidden ? "code" : "macro";
+  if (consent.hidden) byId("consent-text").textContent = reason;
+  byId("run").textContent = `Run this ${subject}`;
   consent.hidden = false;
   results.show(NOTHING);
-  say("The macro is not running");
+  say(`The ${subject} is not running`);
 }
 
-function open(program: Program, isTrusted: boolean): void {
-  // A macro that has run may have changed its worker.
-  if (!macroPane.hidden) runner.stop();
+/** Consent is not kept with a draft, so the code of a link waits for it each time. */
+function open(place: string, original: Program): void {
+  const program = draftOf(place) ?? original;
+  runner.stop();
+  opened = { place, original, mayRun: EXAMPLES.has(place) };
+  if (EXAMPLES.has(place)) menu.value = place;
+  else menu.selectedIndex = 0;
+  keepPlace(place);
   macroPane.hidden = program.macro === undefined;
   consent.hidden = true;
-  if (program.macro !== undefined && !isTrusted) askConsent(FROM_A_LINK);
-  // Undo must not bring back a macro that nobody has agreed to.
+  // Undo must not bring back code that nobody has agreed to.
   resetEditor(macro, program.macro ?? "");
   resetEditor(source, program.source);
   output.scrollDOM.scrollTop = 0;
   refresh();
 }
 
+/** Opens an example or a link. Gives whether there is one at that place. */
+function openPlace(place: string): boolean {
+  const program = EXAMPLES.get(place) ?? fromFragment(place);
+  if (program) open(place, program);
+  return program !== undefined;
+}
+
 function openLink(): boolean {
   try {
-    const program = fromFragment(location.hash);
-    if (program) open(program, false);
-    if (program) menu.selectedIndex = 0;
-    return program !== undefined;
+    return openPlace(location.hash);
   } catch (error) {
+    open("#source=", { source: "" });
+    runner.stop();
     say((error as Error).message);
     return true;
   }
 }
 
-function openExample(name: string): void {
-  menu.value = name;
-  open(EXAMPLES.get(name)!, true);
-}
-
 async function share(): Promise<void> {
-  history.replaceState(null, "", toFragment(current()));
+  const fragment = toFragment(current());
+  if (!fragment) return say("No link was made: it would be longer than 1 MiB.");
+  history.replaceState(null, "", fragment);
+  // The address now names this program, and a reload has to find its later edits.
+  opened = { place: fragment, original: current(), mayRun: opened.mayRun };
+  keepPlace(fragment);
+  menu.selectedIndex = 0;
+  byId("reset").hidden = true;
   try {
     await navigator.clipboard.writeText(location.href);
     say("The link is copied");
@@ -116,18 +149,22 @@ menu.append(
 );
 menu.addEventListener("change", () => {
   history.replaceState(null, "", location.pathname + location.search);
-  openExample(menu.value);
+  openPlace(menu.value);
+});
+byId("reset").addEventListener("click", () => {
+  keepDraft(opened.place, undefined);
+  open(opened.place, opened.original);
 });
 byId("share").addEventListener("click", () => void share());
 byId("stop").addEventListener("click", () => {
   runner.stop();
-  if (macroPane.hidden) return say("Stopped");
-  askConsent("The macro has been stopped.");
+  opened.mayRun = false;
+  askConsent(`The ${macroPane.hidden ? "code" : "macro"} has been stopped.`);
   byId("run").focus();
 });
 byId("run").addEventListener("click", () => {
-  consent.hidden = true;
-  macro.focus();
+  opened.mayRun = consent.hidden = true;
+  (macroPane.hidden ? source : macro).focus();
   refresh();
 });
 byId("layouts").addEventListener("mouseover", ({ target }) => {
@@ -135,4 +172,4 @@ byId("layouts").addEventListener("mouseover", ({ target }) => {
   results.light(at === undefined ? undefined : Number(at), true);
 });
 addEventListener("hashchange", openLink);
-if (!openLink()) openExample("ToMigrationState");
+if (!openLink() && !openPlace(lastPlace())) openPlace(FIRST_EXAMPLE);

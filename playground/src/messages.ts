@@ -13,8 +13,15 @@ export interface Program {
   readonly macro?: string | undefined;
 }
 
-/** An error in the source. */
+/** A program to expand. Without `mayRun`, none of its code is run: neither its macro nor a `comptime`. */
+export interface Request extends Program {
+  readonly mayRun: boolean;
+}
+
+/** An error or a warning. */
 export interface Problem extends Range {
+  readonly pane: "source" | "macro";
+  readonly severity: "error" | "warning";
   readonly line: number;
   readonly text: string;
 }
@@ -49,5 +56,11 @@ export interface Expansion {
   readonly layouts: readonly Layout[];
 }
 
-/** The answer to a `Program`. */
-export type Reply = Expansion | { readonly failure: string };
+/** The answer to a `Request`. */
+export type Reply = (Expansion | { readonly failure: string }) & {
+  /** The program has code to run. It has been run, where the request allowed that. */
+  readonly hasCode: boolean;
+};
+
+/** What is shown where nothing was expanded. */
+export const NOTHING: Expansion = { code: "", generated: [], fields: [], problems: [], layouts: [] };

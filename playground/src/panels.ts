@@ -14,7 +14,10 @@ function element<Tag extends keyof HTMLElementTagNameMap>(
 
 export function problemItems(problems: readonly Problem[], choose: (problem: Problem) => void): HTMLElement[] {
   return problems.map((problem) => {
-    const button = element("button", `Line ${problem.line}, ${problem.text}`);
+    const { pane, line, severity, text } = problem;
+    const place = pane === "macro" ? `Line ${line} of macro.ts` : `Line ${line}`;
+    const button = element("button", `${place}, ${severity === "warning" ? "warning " : ""}${text}`);
+    button.className = severity;
     button.addEventListener("click", () => choose(problem));
     return element("li", button);
   });

@@ -16,26 +16,27 @@ export class Results {
   constructor(
     private readonly source: EditorView,
     private readonly output: EditorView,
+    private readonly macro: EditorView,
   ) {}
 
   show(expansion: Expansion): void {
-    const { source, output } = this;
+    const { source, output, macro } = this;
+    const panes = { source, macro };
     const { code, generated, problems, layouts } = expansion;
     this.forget();
     this.#shown = expansion;
     setText(output, code);
     generatedMarks.set(output, trimmed(generated, code));
-    const underlines = problems.map(({ start, end, text }) => ({
-      from: start,
-      to: end,
-      severity: "error" as const,
-      message: text,
-    }));
-    source.dispatch(setDiagnostics(source.state, underlines));
+    for (const [name, view] of Object.entries(panes)) {
+      const underlines = problems
+        .filter(({ pane }) => pane === name)
+        .map(({ start, end, severity, text }) => ({ from: start, to: end, severity, message: text }));
+      view.dispatch(setDiagnostics(view.state, underlines));
+    }
     byId("problems").replaceChildren(
-      ...problemItems(problems, ({ start, end }) => {
-        source.dispatch({ selection: { anchor: start, head: end }, scrollIntoView: true });
-        source.focus();
+      ...problemItems(problems, ({ pane, start, end }) => {
+        panes[pane].dispatch({ selection: { anchor: start, head: end }, scrollIntoView: true });
+        panes[pane].focus();
       }),
     );
     byId("layouts").replaceChildren(...layouts.map(layoutTable));

@@ -28,7 +28,8 @@ function show(): void {
   button.textContent = timer === undefined ? "Run on" : "Pause";
   button.disabled = machine.frame === LAST_FRAME;
   const kept = `${timeline.moments.length} moments take ${Math.ceil(timeline.bytes / 1024)} KiB`;
-  state.textContent = `Frame ${machine.frame}, at address 0x${machine.pc.toString(16)}. ${kept}.`;
+  const end = button.disabled ? " The run has ended: drag the slider to go back." : "";
+  state.textContent = `Frame ${machine.frame}, at address 0x${machine.pc.toString(16)}. ${kept}.${end}`;
 }
 
 function pause(): void {

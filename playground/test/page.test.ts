@@ -55,6 +55,8 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     );
 
     await atFrame(128);
+    expect(await page.textContent("#state")).toContain("The run has ended");
+    expect(await page.evaluate('getComputedStyle(document.querySelector("#screen")).borderTopWidth')).toBe("1px");
     const pictures = [await picture(), await pictureAt(0), await pictureAt(110)];
     expect(new Set(pictures).size).toBe(3);
     await page.getByRole("button", { name: "Run on" }).click();
@@ -201,6 +203,80 @@ describe.skipIf(!executablePath)("in Chromium", () => {
       await text("#output").toContain('"edited="');
       await expect.poll(() => logged, WAIT).toEqual(["it ran"]);
     }
+  });
+
+  test("a link's comptime waits until it is asked for, and what it changes reaches no later run", async () => {
+    const source = `import { comptime } from "qderive";
+      export const runs = comptime(() => (console.log("it ran"), (globalThis.runs = (globalThis.runs ?? 0) + 1)));`;
+    const { page, text, type } = await visit();
+    const logged = [];
+    page.on("console", (message) => logged.push(message.text()));
+    await page.goto(site.url + link({ source }));
+    await text("#status").toBe("The code is not running");
+    await type("Source", source.replace("const runs", "const edited"));
+    await page.reload();
+    await text("#status").toBe("The code is not running");
+    await text("#source").toContain("const edited");
+    expect(logged).toEqual([]);
+    await page.getByRole("button", { name: "Run this code" }).click();
+    await text("#output").toContain("edited = 1");
+    await type("Source", source.replace("const runs", "const again"));
+    await text("#output").toContain("again = 1");
+  });
+
+  test("a draft is kept over a reload, another example and the rewind page, until it is discarded", async () => {
+    const { page, text, type } = await visit("", {}, pathToFileURL(built.path("index.html")).href);
+    await page.getByLabel("Example").selectOption("Clone");
+    await type("Source", "/** @derive(Clone) */ class Mine {}");
+    const isMine = async () => {
+      await text("#output").toContain("class Mine");
+      expect(await page.getByLabel("Example").inputValue()).toBe("Clone");
+    };
+    await isMine();
+    await page.reload();
+    await isMine();
+    await page.getByLabel("Example").selectOption("Hash");
+    await text("#output").toContain("hashCode");
+    await page.getByLabel("Example").selectOption("Clone");
+    await isMine();
+    await page.getByRole("link", { name: "Rewind an emulator" }).click();
+    await page.goBack();
+    await isMine();
+    await page.getByRole("button", { name: "Discard my edits" }).click();
+    await page.reload();
+    await text("#source").toContain("import");
+  });
+
+  test("a warning, a macro's syntax error and a macro that is not exported are shown in place", async () => {
+    const { page, text, type } = await visit();
+    await type("Source", "let n = 0;\n/** @derive(ToMigrationState) */\nclass A { step() { n++; } }");
+    await text("#status").toBe("1 warning");
+    await text("#source .cm-lintRange-warning").toBe("n");
+    await page.getByLabel("Example").selectOption("A macro of your own");
+    await type("Your macro", "export const = 1;");
+    await text("#macro .cm-lintRange-error").toBe("=");
+    await text("#problems").toMatch(/^Line 1 of macro.ts, QD1001: .*\nhelp: /);
+    await type("Your macro", example("macro").replace("export const Describe", "const Describe"));
+    await text("#problems").toMatch(/macro.ts does not export `Describe`[^]*is exported where/);
+  });
+
+  test("a link that would be too long to open is not made", async () => {
+    const { page, text } = await visit();
+    await page.getByRole("textbox", { name: "Source" }).click();
+    await page.evaluate(() => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", `// ${"€".repeat(60)}\n`.repeat(2000));
+      document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+    });
+    await text("#source").toContain("€");
+    await text("#status").toMatch(/error/);
+    await expect
+      .poll(
+        async () => (await page.getByRole("button", { name: "Copy link" }).click(), page.textContent("#status")),
+        WAIT,
+      )
+      .toContain("longer than 1 MiB");
+    expect(new URL(page.url()).hash).toBe("");
   });
 
   test("Tab passes through every control and out of each editor", async () => {

@@ -1,9 +1,27 @@
 import { transform } from "sucrase";
 import * as api from "../../../plugins/macro/api.js";
 import { BUILTIN_MACROS } from "../../../plugins/derives/index.js";
+import { Project } from "../../../plugins/engine/resolve/project.js";
 import type { ExpandOptions } from "../../../plugins/expand.js";
+import type { Problem } from "../messages.js";
 
 export type Macros = NonNullable<ExpandOptions["macros"]>;
+export type RunModule = (text: string) => Record<string, unknown>;
+
+/** The syntax error of a macro module, if it has one. */
+export function syntaxErrorIn(text: string): Problem | undefined {
+  const { failure } = new Project(BUILTIN_MACROS, "/macro.ts", text, { readFile: () => undefined }).main;
+  if (!failure) return undefined;
+  const start = Math.max(0, Math.min(failure.at, text.length - 1));
+  return {
+    pane: "macro",
+    severity: "error",
+    start,
+    end: Math.min(start + 1, text.length),
+    line: text.slice(0, start).split("\n").length,
+    text: `QD1001: macro.ts does not parse: ${failure.message}.\nhelp: mend the syntax here. The macro does not run until then.`,
+  };
+}
 
 /** Runs TypeScript, and gives its exports. */
 export function runModule(text: string): Record<string, unknown> {

@@ -87,6 +87,7 @@ function reportUnknown(analysis: Resolvers, node: t.Node, scope: Scope): void {
   else if (suggestion === name && name === "Object")
     help = "this file has an `Object` of its own: write `globalThis.Object`.";
   else if (suggestion && suggestion !== name) help = `did you mean \`${suggestion}\`?`;
+  else if (entity?.kind === "missing") help = `check that \`${name}\` is exported where it is imported from.`;
   const cause = entity?.kind === "missing" ? `: ${entity.reason}` : "";
   analysis.diagnostics.report(node, `\`${name}\` is not a derive${cause}.`, { code: "QD1101", help });
 }
