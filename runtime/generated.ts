@@ -37,6 +37,7 @@ export {
   optional,
   undefinedValue,
   union,
+  wideBitSet,
   wideEnum,
 } from "./migration/wire/choices.js";
 export { callable, nodeBuffer, open, untyped } from "./migration/wire/code.js";
@@ -52,15 +53,19 @@ export { transparent } from "./migration/wire/transparent.js";
 
 export { checkMember, refuseBits } from "./registers/bitfield.js";
 
-export { cloneFunction, cloneInstance, cloneValue } from "./traits/clone.js";
-export { debugStruct, debugValue } from "./traits/debug.js";
-export { equalInstances, equalValues } from "./traits/equal.js";
+export { cloneBy, cloneContents, cloneOthers, cloneValue } from "./traits/clone.js";
+export { cloneConstructed, cloneFunction, cloneInstance, cloneInto } from "./traits/clone-instance.js";
+export { cloneInside, isCloning, isUncopied, remember } from "./traits/copies.js";
+export { debugContents, debugStruct, debugValue } from "./traits/debug.js";
+export { equalBy, equalContents, equalInside, equalInstances, equalValues } from "./traits/equal.js";
+export { hasGetters, hasKeys, isList, isRecord } from "./traits/guards.js";
 
-export { own, put, tagOf, type Data } from "./migration/values.js";
+export { own, put, tagOf, type Data } from "./values/data.js";
 export { link, list as markedList, pointer } from "./migration/wire/links.js";
 export { asCompound, asPresent, asQObject } from "./serde/any.js";
 export { registerTag, taggedClass, writeInstance } from "./serde/classes.js";
 export {
+  asArray,
   asDict,
   asList,
   asNumberKey,
@@ -76,6 +81,7 @@ export {
   type Converter,
 } from "./serde/collections.js";
 export { constrain } from "./serde/constraints.js";
+export { jsonInParts, jsonNumber, jsonOf, jsonOfInstance, jsonString } from "./serde/json-text.js";
 export { unexpected, within, type Key } from "./serde/error.js";
 export {
   asBoolean,
@@ -105,7 +111,26 @@ export {
   writeU64,
 } from "./serde/leaves.js";
 export { absent, otherArguments } from "./serde/qapi.js";
-export { converting, copyOthers, denyUnknown, flatten, hasAny, heldValue, restOf } from "./serde/structs.js";
+export { printQObject } from "./serde/stringify.js";
+export {
+  assignField,
+  converting,
+  copyOthers,
+  denyUnknown,
+  flatten,
+  hasAny,
+  heldValue,
+  restOf,
+} from "./serde/structs.js";
 export { firstOf, readContent, unknownTag, withTag } from "./serde/unions.js";
-export { compareInstances, compareValues } from "./traits/compare.js";
-export { hashAll, hashValue } from "./traits/hash.js";
+export { compareBy, compareContents, compareInside, compareInstances, compareValues } from "./traits/compare.js";
+export {
+  hashAll,
+  hashContents,
+  hashInside,
+  hashInstance,
+  hashNumber,
+  hashString,
+  hashValue,
+  mixHash,
+} from "./traits/hash.js";

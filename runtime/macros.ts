@@ -77,12 +77,12 @@ export const debug: ErasedDecorator & AttributeName<{ skip: "flag" }> = /* @__PU
 
 /** Writes `clone()`, a deep copy, and `cloneFrom(source)`. For an interface, `Name.clone(value)`. */
 export const Clone: DeriveName = { macro: "derive", builtin: "Clone" };
-/** Options for `Clone` on a field: `share` copies the reference. */
+/** Options for `Clone` on a field: `share` copies the reference, and `with` is a function that makes the copy. */
 export const clone: ErasedDecorator & AttributeName<{ share: "flag" }> = /* @__PURE__ */ attribute("clone");
 
 /** Writes `equals(other)`, a deep comparison. For an interface, `Name.equals(a, b)`. */
 export const PartialEq: DeriveName = { macro: "derive", builtin: "PartialEq" };
-/** Options for `PartialEq` on a field: `skip`. */
+/** Options for `PartialEq` on a field: `skip`, and `with`, a function that compares two values. */
 export const partialEq: ErasedDecorator & AttributeName<{ skip: "flag" }> = /* @__PURE__ */ attribute("partialEq");
 
 /** Writes `hashCode()`, which agrees with `PartialEq`. For an interface, `Name.hash(value)`. */

@@ -10,6 +10,13 @@ export { decodePayload, encodePayload, encodePayloadInto } from "qderive";`;
 
 /** Each program, and the most bytes of runtime that it should carry. */
 export const PROGRAMS = [
+  {
+    name: "`Deserialize` and `fromQObject`",
+    target: 2500,
+    source: `/** @derive(Deserialize) */
+export interface User { id: number; name: string; role: "admin" | "guest"; tags: string[]; address?: { city: string } }
+export { fromQObject } from "qderive";`,
+  },
   { name: "`ToMigrationState` and the payload functions", target: 4000, source: CLASS },
   {
     name: "The same with save files",

@@ -1,8 +1,20 @@
-import { propertyKey, quote, type Context, type DeriveInput, type Quotable, type Tokens } from "../macro/api.js";
+import { ident, propertyKey, quote, type Context, type DeriveInput, type Quotable, type Tokens } from "../macro/api.js";
+import { hasOnlyOwnDecorators, isNamedInPrivate } from "./analysis/class-code.js";
 
 /** One of the runtime's helpers for generated code. */
 export function helper(cx: Context, name: string): Tokens {
   return cx.import("qderive/generated", name);
+}
+
+/** The names that generated code declares. A user's expression stands among them, so one that the file has a use for gets another. */
+export function localNames<Name extends string>(cx: Context, names: readonly Name[]): Record<Name, Tokens> {
+  const entries = names.map((name) => [name, String(cx.global(name)) === name ? ident(name) : cx.fresh(name)]);
+  return Object.fromEntries(entries) as Record<Name, Tokens>;
+}
+
+/** Any text as the end of a function's name, such as `OrderLine`. */
+export function titleOf(text: string): string {
+  return text.replace(/(?:^[^\p{L}\p{N}]*|[^\p{L}\p{N}]+)(.?)/gu, (_, first: string) => first.toUpperCase());
 }
 
 /** The entries of an object literal. One whose value is `undefined` is left out. */
@@ -48,20 +60,5 @@ export function instanceType(input: DeriveInput): Tokens {
  * name as a variable which it assigns only after the statics have run. `this` is not allowed under a legacy decorator.
  */
 export function classInStatic(input: DeriveInput): Tokens {
-  const { text } = input.span.source;
-  const isNamed = input.members.some(
-    ({ name, node, static: isStatic }) =>
-      name[0] === "#" &&
-      !isStatic &&
-      text
-        .slice(node.start!, node.end!)
-        .split(/[^\p{ID_Continue}$]+/u)
-        .includes(input.name),
-  );
-  const decorators = ("decorators" in input.node && input.node.decorators) || [];
-  const isDecorated = decorators.some(({ start, end }) => !OWN_DECORATORS.test(text.slice(start!, end!)));
-  return isNamed && !isDecorated ? quote`this` : input.ident;
+  return isNamedInPrivate(input) && hasOnlyOwnDecorators(input) ? quote`this` : input.ident;
 }
-
-const OWN_DECORATORS =
-  /^@(?:\w+\.)?(?:derive|vmstate|migrationState|objectType|serde|repr|debug|clone|defaults|partialEq)\b/;

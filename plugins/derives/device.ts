@@ -5,6 +5,7 @@ import { DeviceProperties } from "./properties/index.js";
 
 export const Device: Derive = defineDerive({
   name: "Device",
+  provides: ["Device"],
   on: ["class"],
   includes: [ObjectDerive, DeviceProperties, ToMigrationState],
 });

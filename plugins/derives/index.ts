@@ -12,12 +12,15 @@ import { Wrapper } from "./registers/wrapper.js";
 import { serde } from "./serde/attribute.js";
 import { Deserialize, Serialize } from "./serde/index.js";
 import { JsonSchema } from "./serde/json-schema.js";
-import { Clone, clone } from "./traits/clone.js";
-import { Debug, debug } from "./traits/debug.js";
+import { clone } from "./traits/clone-code.js";
+import { Clone } from "./traits/clone.js";
+import { partialEq } from "./traits/compared.js";
+import { debug } from "./traits/debug-code.js";
+import { Debug } from "./traits/debug.js";
 import { Default } from "./traits/default.js";
 import { Hash } from "./traits/hash.js";
 import { Ord } from "./traits/ord.js";
-import { PartialEq, partialEq } from "./traits/partial-eq.js";
+import { PartialEq } from "./traits/partial-eq.js";
 
 /** The derives and attributes of `qderive`, by the names that it exports. `Object` is the global. */
 export const BUILTIN_MACROS: Readonly<Record<string, Derive | Attribute>> = {

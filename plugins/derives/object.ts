@@ -10,6 +10,7 @@ export const objectType = defineAttribute("objectType", {
 
 export const ObjectDerive: Derive = defineDerive({
   name: "Object",
+  provides: ["Object"],
   on: ["class"],
   attributes: [objectType],
   needsChecker: false,
@@ -45,7 +46,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
 
 /** The name under which a class itself is registered, if it is. */
 export function typeNameOf(declaration: DeriveInput): string | undefined {
-  if (declaration.derives(ObjectDerive)) return declaration.options(objectType)?.name ?? declaration.name;
+  if (declaration.provides("Object")) return declaration.options(objectType)?.name ?? declaration.name;
   return recordedName(declaration, "typeInfo", "qomType");
 }
 

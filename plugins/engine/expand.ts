@@ -62,7 +62,7 @@ export function expandWith(builtins: Builtins, code: string, fileName: string, o
       edited = expandInPasses(project, options, (text, name) => expandToRun(text, name, project, options), diagnostics);
   } catch (error) {
     // The time that the checker takes to load is not a macro's, so it is loaded first, and all is done again.
-    if (error instanceof StoppedInChecker && checkerFor(project, options.forEditor === true))
+    if (error instanceof StoppedInChecker && checkerFor(project, options.forEditor === true, error.view))
       return expandWith(builtins, code, fileName, options);
     reportCrash(source, error, diagnostics);
   }

@@ -39,10 +39,14 @@ export type {
 export { builtin } from "./model/builtin.js";
 export { descendsFrom, isDescribed, savedValueOf, type SavedValue } from "./model/classes.js";
 export { constructionOf, fieldFor, type Construction } from "./model/construction.js";
+export { Definitions, EndlessType, type Definition } from "./model/definitions.js";
 export { fieldsOf, isFunctionField, levelsOf, storedFields, type Level } from "./model/fields.js";
-export { casesOf, discriminate, tagOf, type Case, type Discriminant } from "./model/unions.js";
+export { lower, textClassOf } from "./model/lower.js";
+export type { Lowered, LoweredCase, LoweredField } from "./model/lowered.js";
+export { discriminate, type Discriminant } from "./model/order-cases.js";
+export { casesOf, tagOf, testOf, type Case } from "./model/unions.js";
 export { isFlagsEnum, repr, reprOf, valuesOf } from "./model/values.js";
 export { partsOf, walkType, type Part, type Visit } from "./model/walk.js";
 export { SCALARS, type ScalarInfo } from "./scalars.js";
 export type { Constant, ScalarName } from "./scalars.js";
-export { classChain, describeType, splitNullish, textClassOf, withUndefined } from "./type-shape.js";
+export { classChain, describeType, splitNullish, withUndefined } from "./type-shape.js";

@@ -102,6 +102,8 @@ export interface DeriveDefinition {
   readonly attributes?: readonly (Attribute | BuiltinAttribute)[];
   /** Other derives that it stands for. They run first. */
   readonly includes?: readonly (Derive | BuiltinDerive)[];
+  /** What other derives may count on in a type that has it, by name. With `"Clone"`, it stands in for that derive. */
+  readonly provides?: readonly (string | Derive | BuiltinDerive)[];
   /** `false` where it can do without the types that only TypeScript's checker knows. A file whose derives all say so never loads that. */
   readonly needsChecker?: boolean;
   readonly expand?: (input: DeriveInput, cx: Context) => Expansion | undefined;
@@ -115,8 +117,9 @@ export interface BuiltinDerive {
 
 /** A macro that `@derive` can name. */
 export interface Derive
-  extends Required<Omit<DeriveDefinition, "needsChecker">>, Pick<DeriveDefinition, "needsChecker"> {
+  extends Required<Omit<DeriveDefinition, "needsChecker" | "provides">>, Pick<DeriveDefinition, "needsChecker"> {
   readonly macro: "derive";
+  readonly provides?: readonly string[];
 }
 
 /** Declares a derive. Export it from a module of its own, which is run at compile time. */
@@ -126,19 +129,29 @@ export function defineDerive(definition: DeriveDefinition): Derive {
     on = ["class", "interface", "enum", "alias"],
     attributes = [],
     includes = [],
+    provides = [],
     needsChecker = true,
     expand,
   } = definition;
   if (typeof name !== "string" || name === "") throw new TypeError("defineDerive needs a name.");
   if (typeof expand !== "function" && includes.length === 0)
     throw new TypeError(`Derive ${name} needs an expand function.`);
+  const provided = [provides].flat().map(nameOfDerive);
+  if (!provided.every((each) => typeof each === "string" && each !== ""))
+    throw new TypeError(`Derive ${name} has to list names or derives in \`provides\`.`);
   return {
     macro: "derive",
     name,
     on,
     attributes,
     includes,
+    provides: provided,
     needsChecker,
     expand: expand?.bind(definition) ?? (() => undefined),
   };
+}
+
+/** The name by which a derive is provided. */
+export function nameOfDerive(derive: string | Derive | BuiltinDerive): string {
+  return typeof derive !== "object" ? derive : "builtin" in derive ? derive.builtin : derive.name;
 }

@@ -31,6 +31,11 @@ export interface Field extends Attributed {
   readonly key: Tokens;
   /** From the annotation, or else from the initializer. `optional` adds no `undefined` to it. */
   readonly type: TypeShape;
+  /**
+   * `type` as stored data has it. For a field with no annotation, it does not depend on the tsconfig or on the elements that a
+   * collection starts with, so it may say less. It is absent where it is `type`.
+   */
+  readonly storedType?: TypeShape;
   readonly annotation: TSType | undefined;
   readonly initializer: Expression | undefined;
   /** The value of the initializer, if it is known at compile time. */
@@ -112,8 +117,10 @@ export interface DeriveInput extends Attributed {
   readonly ambient: boolean;
   /** It is one of the classes or types that `qderive` itself exports. */
   readonly builtin: boolean;
-  /** Whether its source names this derive, or one that includes it. */
+  /** Whether its source names this derive, or one that includes it or provides its name. */
   derives(derive: { readonly macro: "derive" }): boolean;
+  /** Whether one of its derives lists this name in `provides`. Each built-in derive provides its own name. */
+  provides(name: string): boolean;
 }
 
 /** A declared type, and the type arguments that it was given. */
@@ -127,6 +134,8 @@ export interface ClassShape extends Reference {
   readonly kind: "class";
   readonly fields: readonly Field[];
   readonly base: TypeShape | undefined;
+  /** Its own index signatures. */
+  readonly indexes?: readonly IndexSignature[];
   /** The type of one of its own instance members. That of a method is a function. */
   memberType(name: string): TypeShape | undefined;
 }
@@ -179,6 +188,12 @@ export type TypeShape = (
       readonly text: string;
       readonly reason: string;
       readonly global?: boolean;
+      /** The global type that it is, without its type arguments, where that is known. */
+      readonly globalName?: string;
+      /** Its name is declared nowhere. `remedy` is a clause that says what to do. */
+      readonly missing?: { readonly remedy: string | undefined };
+      /** For the type of an expression, the global that the expression starts with. */
+      readonly startsWith?: string;
       /** @internal The checker does not know it either. */
       readonly unresolved?: boolean;
     }

@@ -63,8 +63,3 @@ export function classChain(shape: TypeShape | undefined): ClassShape[] {
   }
   return chain;
 }
-
-/** The name of a global class whose instances are no more than their text, if a type is one. */
-export function textClassOf(shape: TypeShape): string | undefined {
-  return shape.kind === "unknown" && shape.global && /^(?:URL|RegExp)$/.test(shape.text) ? shape.text : undefined;
-}

@@ -103,7 +103,7 @@ export function savedTypesIn(analysis: Analysis): SavedType[] {
       ...(functions.length > 0 && { functions }),
       ...(graph.sites.length > 0 && { closures: graph.sites.map(nameOfSite) }),
       ...(named.length > 0 && {
-        named: Object.fromEntries(named.map(({ name, wire }) => [String(name), wire!.shape])),
+        named: Object.fromEntries(named.map(({ name, written }) => [String(name), written.shape])),
       }),
     };
     const spans = fields.flatMap(({ key, options, field, was }) =>

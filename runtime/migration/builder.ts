@@ -1,7 +1,7 @@
 import { descriptionOf, stateOf, WRAPPED } from "./description.js";
 import type { Description, MigrationHooks, SectionSpec, VMStateDescription } from "./description.js";
 import { restoreSnapshot, takeSnapshot, type ToMigrationState } from "./snapshot.js";
-import type { Data } from "./values.js";
+import type { Data } from "../values/data.js";
 
 /** A description that is written by hand. It can say all that `@vmstate` can. */
 export interface StateDescription<Self, State> extends SectionSpec<State> {

@@ -1,6 +1,7 @@
 import type { GraphSpec, Holding } from "./graph/class-spec.js";
 import { mismatch, refuse } from "./invalid-error.js";
-import { isObject, type Data } from "./values.js";
+import { privateFieldsOf } from "../values/code.js";
+import { isObject, type Data } from "../values/data.js";
 import type { Walk } from "./walk.js";
 import type { WireType } from "./wire-type.js";
 
@@ -273,15 +274,7 @@ function checkAddsNoState(object: Data, description: Description): void {
     typeof object[key] === "function" ||
     description.levels.some(({ omitted, save }) => save ?? omitted?.some((name) => name === key || name === "*")) ||
     type.properties?.some(({ field }) => field === key) === true;
-  let added = Object.keys(object).filter((key) => !isKnown(key));
-  // Only a class's text shows its private fields.
-  for (let each: unknown = type; each && each !== description.type; each = Object.getPrototypeOf(each)) {
-    added = added.concat(
-      (Function.prototype.toString.call(each).match(/(?<=[{;}\s])#[\w$]+(?=\s*[=;}\n])/g) ?? []).filter(
-        (key) => !isKnown(key),
-      ),
-    );
-  }
+  const added = [...Object.keys(object), ...privateFieldsOf(type, description.type)].filter((key) => !isKnown(key));
   if (added[0]) refuse(`${type.name} adds this field and does not derive ToMigrationState`, added[0]);
 }
 

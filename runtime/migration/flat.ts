@@ -3,7 +3,7 @@
 
 import type { Description, MigrationHooks } from "./description.js";
 import { checkBytes, viewOf } from "./output.js";
-import type { Data } from "./values.js";
+import type { Data } from "../values/data.js";
 
 /** Making a view costs more than filling a small payload, so those are written and read here, and copied. */
 const scratch = /* @__PURE__ */ new Uint8Array(1024);

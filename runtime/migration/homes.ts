@@ -3,7 +3,7 @@
 import { readField, subjectOf, type Description } from "./description.js";
 import { Input } from "./input.js";
 import type { Loader } from "./loader.js";
-import { isObject, sameData, type Data } from "./values.js";
+import { isObject, sameData, type Data } from "../values/data.js";
 import type { WireType } from "./wire-type.js";
 import { widthOf } from "./wire/buffers.js";
 import { wireType } from "./wire/define.js";

@@ -10,7 +10,7 @@ import {
 import { refuse } from "./invalid-error.js";
 import { Loader } from "./loader.js";
 import { headerOf, SUBSECTION, viewOf } from "./output.js";
-import { isObject, own, put, type Data } from "./values.js";
+import { isObject, own, put, type Data } from "../values/data.js";
 import type { Key } from "./walk.js";
 import type { WireType } from "./wire-type.js";
 

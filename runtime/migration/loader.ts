@@ -10,8 +10,8 @@ import {
 } from "./description.js";
 import { mismatch, refuse } from "./invalid-error.js";
 import { sameLayout, Saver, SHARED, type Visit } from "./saver.js";
-import type { Binary } from "./values.js";
-import { isObject, own, put, sameData, type Data } from "./values.js";
+import type { Binary } from "../values/data.js";
+import { isObject, own, put, sameData, type Data } from "../values/data.js";
 import { Walk, type Key, type Place } from "./walk.js";
 import type { WireType } from "./wire-type.js";
 

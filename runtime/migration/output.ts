@@ -1,7 +1,7 @@
 import { readField, type Description, type PayloadWriter, type Section, type VMStateField } from "./description.js";
 import { mismatch, refuse } from "./invalid-error.js";
 import { lengthFor, Saver } from "./saver.js";
-import { tagOf, type Data } from "./values.js";
+import { tagOf, type Data } from "../values/data.js";
 import type { Key } from "./walk.js";
 import type { WireType } from "./wire-type.js";
 

@@ -1,7 +1,7 @@
 import { withBql } from "../cells/bql.js";
 import { readField, type Description, type MigrationHooks, type VMStateField } from "./description.js";
 import { mismatch } from "./invalid-error.js";
-import { isObject, own, put, type Data } from "./values.js";
+import { isObject, own, put, type Data } from "../values/data.js";
 import { Walk, type Key, type Place } from "./walk.js";
 import type { WireType } from "./wire-type.js";
 

@@ -2,7 +2,7 @@ import { checkVersion, descriptionOf, subjectOf } from "./description.js";
 import { mismatch } from "./invalid-error.js";
 import { Loader } from "./loader.js";
 import { Saver } from "./saver.js";
-import { isObject, put, type Data } from "./values.js";
+import { isObject, put, type Data } from "../values/data.js";
 
 /** The methods that `@derive(ToMigrationState)` writes. `State` is plain data. */
 export interface ToMigrationState<State = unknown> {

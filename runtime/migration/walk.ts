@@ -1,5 +1,5 @@
 import { InvalidError, refuse } from "./invalid-error.js";
-import { isObject } from "./values.js";
+import { isObject } from "../values/data.js";
 
 /**
  * How many objects may nest in a saved state. An array, a map or a set counts where it stands directly in another, and in a bare

@@ -33,29 +33,48 @@ function membersOf(type: object): Members {
   return members;
 }
 
-const unsigned = (bits: number): never => (bits >>> 0) as never;
+/** A negative number is one that `1 << 31` or `~` gave, and stands for its 32 bits. */
+function wide(value: number): bigint {
+  return BigInt(value > 0xffffffff ? value : value >>> 0);
+}
 
-/** Makes an enum a set of up to 32 bits, and holds the functions for such sets. */
+function narrow(bits: bigint): never {
+  if (BigInt(Number(bits)) === bits) return Number(bits) as never;
+  throw new RangeError(`A number cannot hold the flags 0x${bits.toString(16)}: they are more than 53 bits apart.`);
+}
+
+/** JavaScript's own operators see only 32 bits. */
+const areShort = (value: number, flags: number): boolean => value <= 0xffffffff && flags <= 0xffffffff;
+
+const and = (value: number, flags: number): never =>
+  areShort(value, flags) ? (((value & flags) >>> 0) as never) : narrow(wide(value) & wide(flags));
+const or = (value: number, flags: number): never =>
+  areShort(value, flags) ? (((value | flags) >>> 0) as never) : narrow(wide(value) | wide(flags));
+const without = (value: number, flags: number): never =>
+  areShort(value, flags) ? (((value & ~flags) >>> 0) as never) : narrow(wide(value) & ~wide(flags));
+
+/** Makes an enum a set of up to 64 bits, and holds the functions for such sets. */
 export const Flags: DeriveName & FlagFunctions = {
   macro: "derive",
   builtin: "Flags",
-  allSet: (_type, value, flags) => (~value & flags) === 0,
-  anySet: (_type, value, flags) => (value & flags) !== 0,
-  noneSet: (_type, value, flags) => (value & flags) === 0,
-  union: (_type, ...values) => unsigned(values.reduce((all: number, each) => all | each, 0)),
-  intersection: (_type, value, flags) => unsigned(value & flags),
-  difference: (_type, value, flags) => unsigned(value & ~flags),
-  toggle: (_type, value, flags) => unsigned(value ^ flags),
-  complement: (type, value) => unsigned(membersOf(type).reduce((all, [, bits]) => all | bits, 0) & ~value),
+  allSet: (_type, value, flags) => without(flags, value) === 0,
+  anySet: (_type, value, flags) => and(value, flags) !== 0,
+  noneSet: (_type, value, flags) => and(value, flags) === 0,
+  union: (_type, ...values) => (values as number[]).reduce(or, 0) as never,
+  intersection: (_type, value, flags) => and(value, flags),
+  difference: (_type, value, flags) => without(value, flags),
+  toggle: (_type, value, flags) => or(without(value, flags), without(flags, value)),
+  complement: (type, value) => narrow(membersOf(type).reduce((all, [, bits]) => all | wide(bits), 0n) & ~wide(value)),
   format(type, value) {
     const members = membersOf(type);
     const names: string[] = [];
-    let rest = value | 0;
+    let rest = wide(value);
     for (const [name, bits] of members) {
-      if ((~value & bits) === 0 && (rest & bits) !== 0) names.push(name);
-      if ((~value & bits) === 0) rest &= ~bits;
+      if (without(bits, value) !== 0) continue;
+      if ((rest & wide(bits)) !== 0n) names.push(name);
+      rest &= ~wide(bits);
     }
-    if (rest !== 0) names.push(`0x${(rest >>> 0).toString(16)}`);
+    if (rest !== 0n) names.push(`0x${rest.toString(16)}`);
     return names.join(" | ") || (members.find(([, bits]) => bits === 0)?.[0] ?? "0");
   },
 };

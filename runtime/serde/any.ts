@@ -1,4 +1,4 @@
-import { isObject } from "../migration/values.js";
+import { isObject } from "../values/data.js";
 import { asList, asRecord } from "./collections.js";
 import { unexpected, type Key } from "./error.js";
 import { asF64, readBigInt } from "./leaves.js";

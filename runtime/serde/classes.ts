@@ -1,4 +1,4 @@
-import { isObject, own, type Data } from "../migration/values.js";
+import { isObject, own, type Data } from "../values/data.js";
 import { checkDepth, type Converter } from "./collections.js";
 import { unexpected, within, type Key } from "./error.js";
 import { listOf } from "./leaves.js";

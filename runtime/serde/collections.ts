@@ -1,6 +1,6 @@
 // Lists and dictionaries. `depth` is the number of them around the value.
 
-import { isPlain, bytesOf, put, tagOf, type Data } from "../migration/values.js";
+import { isPlain, bytesOf, put, tagOf, type Data } from "../values/data.js";
 import { giveUp, unexpected, mismatchAt, within, type Key } from "./error.js";
 import { MAX_NESTING, type QObject } from "./qobject.js";
 
@@ -28,12 +28,18 @@ function otherDict(value: unknown, key: Key, depth: number): Data {
   return value as Data;
 }
 
-export function asList<Item>(value: unknown, key: Key, depth: number, item: Converter<Item>): Item[] {
+/** What holds the elements of a list. */
+export function asArray(value: unknown, key: Key, depth: number): readonly unknown[] {
   if (!Array.isArray(value)) unexpected("a list", value, key);
   if (depth >= MAX_NESTING) checkDepth(key, depth);
-  const result = new Array<Item>(value.length);
+  return value;
+}
+
+export function asList<Item>(value: unknown, key: Key, depth: number, item: Converter<Item>): Item[] {
+  const list = asArray(value, key, depth);
+  const result = new Array<Item>(list.length);
   try {
-    for (let index = 0; index < value.length; index++) result[index] = item(value[index], index, depth + 1);
+    for (let index = 0; index < list.length; index++) result[index] = item(list[index], index, depth + 1);
   } catch (error) {
     throw within(error, key);
   }

@@ -1,4 +1,4 @@
-import { isObject } from "../migration/values.js";
+import { isObject } from "../values/data.js";
 import { describe, Mismatch, unexpected, within, type Key } from "./error.js";
 import { converting } from "./structs.js";
 

@@ -1,5 +1,6 @@
 import { staticsOf } from "../statics.js";
-import { finish, pathOf, publicError, SerdeError } from "./error.js";
+import { finish, pathOf, publicError, SerdeError, type Key } from "./error.js";
+import type { JsonWriter } from "./json-text.js";
 import { reading, type Mode } from "./mode.js";
 import { parseQObject } from "./parse.js";
 import { takeAbsent } from "./qapi.js";
@@ -32,7 +33,8 @@ function nameOf(type: object): string {
 }
 
 /** The type that was last read, and its statics. A program reads many values of one type in a row. */
-const last: { type: object; statics?: Deserializer<unknown> } = { type: {} };
+const last: { type: object; statics: { deserialize(input: unknown, key?: Key, depth?: number): unknown } | undefined } =
+  { type: {}, statics: undefined };
 
 function deserializerOf(type: object): Deserializer<unknown> {
   last.statics = staticsFor<Deserializer<unknown>>(type, "deserialize", "Deserialize");
@@ -72,7 +74,13 @@ export function toQObject(type: object, value: unknown): QObject {
 export function fromQObject<Value>(type: Deserializer<Value>, input: unknown): Value;
 export function fromQObject<Type extends Enum>(type: Type, input: unknown): Type[keyof Type];
 export function fromQObject(type: object, input: unknown): unknown {
-  return reading.mode === "exact" ? read(type, input) : readIn("exact", type, input);
+  if (type !== last.type || reading.mode !== "exact") return readIn("exact", type, input);
+  try {
+    // Through `call`, V8 does not inline it here, and so has room to inline its parts into it.
+    return last.statics!.deserialize.call(last.statics, input, undefined, 0);
+  } catch (error) {
+    throw publicError(nameOf(type), error);
+  }
 }
 
 /** The same for data from a program of another version. `subject` names it in an error. `missing` has the members that it lacks. */
@@ -103,6 +111,14 @@ export function toPeer<Value>(type: Serializer<Value>, value: Value, takesMore: 
 export function toJson<Value>(type: Serializer<Value>, value: NoInfer<Value>, indent?: number): string;
 export function toJson<Type extends Enum>(type: Type, value: Type[keyof Type], indent?: number): string;
 export function toJson(type: object, value: unknown, indent?: number): string {
+  const statics = type as Partial<JsonWriter> | undefined;
+  if (!indent && statics?.serializeJson && Object.hasOwn(statics, "serializeJson")) {
+    try {
+      return statics.serializeJson(value, 0);
+    } catch {
+      // `serialize` finds the same fault, and says where it is.
+    }
+  }
   return printQObject(toQObject(type as Serializer<unknown>, value), indent);
 }
 

@@ -1,4 +1,4 @@
-import { tagOf } from "../migration/values.js";
+import { tagOf } from "../values/data.js";
 
 /** A member's name or an element's index. A value that stands in its holder's own place has none. */
 export type Key = string | number | undefined;

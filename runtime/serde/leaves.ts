@@ -1,6 +1,7 @@
 // The primitives. `as…` serves both directions. Each gives its value back, or refuses it at `key`.
 
-import { fromText, tagOf, type TextClass } from "../migration/values.js";
+import { fromText } from "../values/classes.js";
+import { tagOf } from "../values/data.js";
 import { describe, giveUp, unexpected, type Key } from "./error.js";
 import { reading } from "./mode.js";
 import { qInteger } from "./qobject.js";
@@ -23,7 +24,7 @@ export function asNull(value: unknown, key?: Key): null {
 
 /** The slow way of the small integers: a bigint that fits, or a refusal. */
 function smallInteger(value: unknown, key: Key, min: number, max: number): number {
-  return typeof value === "bigint" && value >= min && value <= max
+  return typeof value === "bigint" && value >= min && value <= max && BigInt(Number(value)) === value
     ? Number(value)
     : unexpected(`an integer from ${min} to ${max}`, value, key);
 }
@@ -124,12 +125,12 @@ export function asMatching<Value = never>(value: unknown, key: Key, pattern: str
     : unexpected(`a string like ${type}`, value, key);
 }
 
-/** A `URL` or a `RegExp`, from its text. */
-export function readText(value: unknown, key: Key, type: TextClass): unknown {
+/** An instance of a value class, such as a `URL`, from its text. */
+export function readText(value: unknown, key: Key, type: string): unknown {
   return fromText(type, asString(value, key)) ?? unexpected(`the text of a ${type}`, value, key);
 }
 
-export function writeText(value: unknown, key: Key, type: TextClass): string {
+export function writeText(value: unknown, key: Key, type: string): string {
   return tagOf(value) === type ? String(value) : unexpected(`an instance of ${type}`, value, key);
 }
 
@@ -176,6 +177,10 @@ export function asRenamed<Value = never>(
 
 /** Any combination of an enum's flags. Bit 31 may come as a sign. */
 export function asFlags(value: unknown, key: Key, max: number): number {
+  if (reading.mode === "rounded" && (value as number) > Number.MAX_SAFE_INTEGER)
+    giveUp("an exact number", describe(value), key);
   const bits = typeof value === "number" && (value | 0) === value ? value >>> 0 : value;
-  return typeof bits === "number" && bits >>> 0 === bits && bits <= max ? bits : smallInteger(value, key, 0, max);
+  return Number.isInteger(bits) && (bits as number) >= 0 && (bits as number) <= max
+    ? (bits as number)
+    : smallInteger(value, key, 0, max);
 }

@@ -1,4 +1,4 @@
-import { put } from "../migration/values.js";
+import { put } from "../values/data.js";
 import { MAX_NESTING, qInteger, type QDict, type QObject } from "./qobject.js";
 
 /** Text that is not JSON. Lines and columns count from 1. */

@@ -1,6 +1,6 @@
 // What a type of a QAPI schema does when it is exchanged with a QEMU of another version.
 
-import { isObject, isPlain, put, type Data } from "../migration/values.js";
+import { isObject, isPlain, put, type Data } from "../values/data.js";
 import { asQObject } from "./any.js";
 import { describe, Mismatch, within, type Key } from "./error.js";
 import { ABSENT, reading } from "./mode.js";

@@ -10,8 +10,18 @@ export function stringifyQObject(value: QObject, indent = 0): string {
   );
 }
 
+/** Whether `JSON.stringify` writes each number in a value so that it is read back the same. */
+function isOrdinary(value: QObject): boolean {
+  if (typeof value === "number") return Math.abs(value) <= Number.MAX_SAFE_INTEGER && !Object.is(value, -0);
+  if (typeof value !== "object" || value === null) return typeof value !== "bigint";
+  if (Array.isArray(value)) return value.every(isOrdinary);
+  for (const key in value) if (!isOrdinary(value[key]!)) return false;
+  return true;
+}
+
 /** The same for a value that has been checked. */
 export function printQObject(root: QObject, indent = 0): string {
+  if (indent >= 0 && indent <= 10 && isOrdinary(root)) return JSON.stringify(root, undefined, indent);
   const step = " ".repeat(indent);
   function print(value: QObject, margin: string): string {
     // Written out, a large number would be read back as the bigint of its first digits and some zeros.

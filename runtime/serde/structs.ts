@@ -1,6 +1,6 @@
 // What the members of a struct need beyond their own types.
 
-import { isObject, own, put, type Data } from "../migration/values.js";
+import { isObject, own, put, sameData, type Data } from "../values/data.js";
 import { asDict, type Converter } from "./collections.js";
 import { describe, Mismatch, unexpected, within, type Key } from "./error.js";
 import { listOf } from "./leaves.js";
@@ -74,4 +74,11 @@ export function heldValue(holder: unknown, key: Key): unknown {
   return typeof method === "function"
     ? converting(key, () => method.call(holder) as unknown)
     : unexpected("an instance of its class", holder, key);
+}
+
+/** Assigns a field of an instance that its constructor may have frozen. There, it has to hold that value already. */
+export function assignField(instance: object, name: string, value: unknown): void {
+  const held = (instance as Data)[name];
+  if (!Reflect.set(instance, name, value) && held !== value && !sameData(held, value))
+    unexpected(`${describe(held)}, which the constructor has stored and frozen`, value, name);
 }

@@ -1,4 +1,4 @@
-import { isObject, isPlain, own, put, type Data } from "../migration/values.js";
+import { isObject, isPlain, own, put, type Data } from "../values/data.js";
 import { asDict, type Converter } from "./collections.js";
 import { giveUp, Mismatch, unexpected, within, type Key } from "./error.js";
 import { listOf } from "./leaves.js";

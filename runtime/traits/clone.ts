@@ -1,98 +1,170 @@
-import { bytesOf, fromText, isObject, isTextClass, put, tagOf, type Data } from "../migration/values.js";
+import { valueClassOf } from "../values/classes.js";
+import { privateFieldsOf } from "../values/code.js";
+import { isObject, put, type Data } from "../values/data.js";
+import { classTagOf, furtherKeys, isExtended, kindOf, usedIndexes, type Kind } from "../values/kinds.js";
+import { cloneBinary } from "./clone-binary.js";
+import { cloneInside, cloning, isCloning, remember } from "./copies.js";
+import { NO_PARTS, partAt, type Guide, type Parts } from "./guide.js";
 
-/** The copies of the clone that is under way. With them, what was shared or cyclic is so in the copy too. */
-let copies: Map<object, unknown> | undefined;
+type Clone = (value: never) => unknown;
 
-function tracking<Value>(original: object, copy: (remember: <Copy>(copy: Copy) => Copy) => unknown): Value {
-  const isOutermost = !copies;
-  const known = (copies ??= new Map<object, unknown>());
-  try {
-    return (known.get(original) ?? copy((made) => (known.set(original, made), made))) as Value;
-  } finally {
-    if (isOutermost) copies = undefined;
+/** A deep copy. */
+export function cloneValue<Value>(value: Value, guide?: Guide<Clone>): Value {
+  return typeof value === "object" || typeof value === "function" ? (cloneReference(value, guide) as Value) : value;
+}
+
+function cloneReference(value: object | null, guide: Guide<Clone>): unknown {
+  if (typeof value === "function") return (isCloning() && cloning().copyOf(value)) || value;
+  return value && cloneInside(value, guide ? (object: Data) => cloneObject(object, guide) : cloneObject);
+}
+
+/** What a field's `with` makes of its value. An object that two such fields hold is copied once. */
+export function cloneBy<Value>(value: Value, copy: (value: Value) => Value): Value {
+  if (!isObject(value)) return copy(value);
+  return cloneInside(
+    value,
+    () =>
+      cloning().copyOf(value) ??
+      remember(
+        value,
+        cloning().outside(() => copy(value)),
+      ),
+  );
+}
+
+function cloneObject(value: Data, guide?: Guide<Clone>): unknown {
+  const run = cloning();
+  const known = run.copyOf(value);
+  if (known !== undefined) return known;
+  if (typeof value["clone"] === "function") {
+    const instance = value as unknown as { clone(): unknown };
+    const isDerived = "cloneFrom" in value && (!run.isDeep || hasDerivedClone(value));
+    const copy = isDerived ? instance.clone() : run.outside(() => instance.clone());
+    // A derived one has noted its copy, or has put off making it.
+    return copy === value ? copy : remember(value, copy);
   }
-}
-
-/** What a generated `clone` does. Without `make`, no constructor runs. */
-export function cloneInstance<Instance extends { cloneFrom(source: Instance): void }>(
-  original: Instance,
-  make?: () => unknown,
-): Instance {
-  return tracking(original, (remember) => {
-    const copy = (make?.() ??
-      Object.assign(Object.create(Object.getPrototypeOf(original) as object), original)) as Instance;
-    if (make) pairFunctions(original, copy, 0);
-    remember(copy).cloneFrom(original);
-    return copy;
-  });
-}
-
-/**
- * A function that a constructor made belongs to its object, so the copy's own stands for the original's. The two are told by
- * their place and their code.
- */
-function pairFunctions(original: unknown, made: unknown, depth: number): void {
-  if (typeof original === "function" && typeof made === "function") {
-    const isSameCode = original.name === made.name && String(original) === String(made);
-    if (isSameCode && !copies!.has(original)) copies!.set(original, made);
-  } else if (isObject(original) && isObject(made) && original !== made && depth < 4 && !ArrayBuffer.isView(made)) {
-    const valuesOf = (object: Data): Data =>
-      /^(?:Map|Set)$/.test(tagOf(object)) ? { ...[...(object as unknown as Set<unknown>).values()] } : object;
-    const [from, to] = [valuesOf(original), valuesOf(made)];
-    if (depth === 0 || typeof made["clone"] !== "function")
-      for (const key of Object.keys(to)) pairFunctions(from[key], to[key], depth + 1);
-  }
-}
-
-/** The function that a field of a copy is to have. `own` is what the copy's constructor has put there. */
-export function cloneFunction<Fn>(value: Fn, own: Fn): Fn {
-  if (typeof value !== "function") return value;
-  const isTwin = typeof own === "function" && own.name === value.name && String(own) === String(value);
-  return (copies?.get(value) as Fn | undefined) ?? (isTwin ? own : value);
-}
-
-/** Views of one buffer are views of one copy of it. A `Buffer` may be cut from a pool, which is not copied whole. */
-function cloneView(view: ArrayBufferView): unknown {
-  const { buffer, byteOffset, byteLength } = view;
-  if ("readUInt8" in view && byteLength < buffer.byteLength)
-    return Reflect.apply(Reflect.get(Uint8Array.prototype, "slice"), view, []);
-  const whole = tagOf(buffer) === "ArrayBuffer" ? cloneValue(buffer) : new Uint8Array(buffer).slice().buffer;
-  if ("readUInt8" in view) return (view.constructor as unknown as { from(buffer: unknown): unknown }).from(whole);
-  const type = view.constructor as new (buffer: unknown, at: number, length: number) => unknown;
-  return new type(whole, byteOffset, (view as Partial<Uint8Array>).length ?? byteLength);
-}
-
-/** A deep copy. `plain` copies the plain objects in it, where their type has a derive of its own. */
-export function cloneValue<Value>(value: Value, plain?: (value: never) => unknown): Value {
-  if (!isObject(value)) return (typeof value === "function" && (copies?.get(value) as Value | undefined)) || value;
-  const inner = (part: unknown): unknown => cloneValue(part, plain);
-  return tracking(value, (remember) => {
-    if (typeof value["clone"] === "function") return remember((value as unknown as { clone(): unknown }).clone());
-    const tag = tagOf(value);
-    if (tag === "Date") return remember(new Date(+value));
-    if (isTextClass(tag)) return remember(fromText(tag, String(value)));
-    if (tag === "ArrayBuffer") return remember(bytesOf(value as unknown as ArrayBuffer).slice().buffer);
-    if (ArrayBuffer.isView(value)) return remember(cloneView(value));
-    if (Array.isArray(value)) return Object.assign(remember([]), value.map(inner));
-    if (tag === "Set") return fill(remember(new Set()), value, (copy, each) => copy.add(inner(each)));
-    if (tag === "Map")
-      return fill(remember(new Map()), value, (copy, each) =>
-        copy.set(...((each as unknown[]).map(inner) as [unknown, unknown])),
-      );
-
-    const prototype = Object.getPrototypeOf(value) as object | null;
-    if (prototype && Object.getPrototypeOf(prototype))
-      throw new TypeError(
-        `A ${value.constructor.name} cannot be cloned: derive Clone on it, or mark its field @clone({ share: true }).`,
-      );
-    if (plain) return remember(plain(value as never));
-    return fill(remember(Object.create(prototype) as Data), Object.keys(value), (copy, key) =>
-      put(copy, key as string, inner(value[key as string])),
+  const kind = kindOf(value);
+  if (!canCopy(value, kind))
+    throw new TypeError(
+      `A ${value.constructor.name} cannot be cloned: derive Clone on it, or mark its field @clone({ share: true }).`,
     );
-  });
+  if (typeof guide === "function" && kind === "plain") return cloneByPlain(value, guide);
+  const item = (part: unknown): unknown => cloneValue(part, guide);
+  const parts = typeof guide === "function" ? { item, key: item } : (guide ?? NO_PARTS);
+  const copy = remember(value, emptyCopy(value, kind) as Data);
+  const isSubclass = kind !== "plain" && isExtended(value);
+  if (isSubclass) Object.setPrototypeOf(copy, Object.getPrototypeOf(value) as object);
+  if (isSubclass || (kind !== "binary" && kind !== "value")) {
+    run.fill(() => {
+      fillCopy(copy, value, kind, parts);
+      if (isSubclass) copyProperties(copy, value, furtherKeys(value), NO_PARTS);
+    });
+  }
+  return copy;
 }
 
-function fill<Copy>(copy: Copy, parts: object, add: (copy: Copy, part: unknown) => unknown): Copy {
-  for (const part of parts as Iterable<unknown>) add(copy, part);
+/** A derive writes `clone` and `cloneFrom` into one class. */
+function hasDerivedClone(value: object): boolean {
+  let owner = value;
+  while (!Object.hasOwn(owner, "clone")) owner = Object.getPrototypeOf(owner) as object;
+  return Object.hasOwn(owner, "cloneFrom");
+}
+
+function canCopy(value: Data, kind: Kind): boolean {
+  return (
+    kind === "plain" || (kind !== "instance" && !(isExtended(value) && privateFieldsOf(value.constructor).length > 0))
+  );
+}
+
+/** The function of an earlier release makes a whole new object, whose properties then move to the copy that a cycle has found. */
+function cloneByPlain(value: Data, plain: Clone): unknown {
+  const copy = remember(value, {});
+  cloning().fill(() => {
+    const made = plain(value as never) as Data;
+    for (const key of Object.keys(made)) put(copy, key, made[key]);
+  });
   return copy;
+}
+
+function emptyCopy(value: Data, kind: Kind): object {
+  switch (kind) {
+    case "list":
+      return [];
+    case "set":
+      return new Set();
+    case "map":
+      return new Map();
+    case "binary":
+      return cloneBinary(value as never);
+    case "value":
+      return valueClassOf(classTagOf(value))!.copy(value);
+    default:
+      return Object.create(Object.getPrototypeOf(value) as object | null) as object;
+  }
+}
+
+/** The properties that an error has, and does not list. */
+const HIDDEN = ["message", "stack", "cause", "errors"];
+
+function fillCopy(copy: Data, value: Data, kind: Kind, parts: Parts<Clone>): void {
+  const { item = cloneValue, key = cloneValue } = parts;
+  if (kind === "plain") copyProperties(copy, value, listedKeys(value), parts);
+  else if (kind === "set") for (const each of value as unknown as Set<never>) Set.prototype.add.call(copy, item(each));
+  else if (kind === "map")
+    for (const [name, each] of Map.prototype.entries.call(value))
+      Map.prototype.set.call(copy, key(name as never), item(each as never));
+  else if (kind === "list") {
+    const list = value as unknown as never[];
+    for (const at of usedIndexes(list) ?? list.keys())
+      if (at in list) copy[at] = (partAt(parts, at) ?? cloneValue)(list[at]!);
+    copy["length"] = list.length;
+  } else if (kind === "value") {
+    for (const name of HIDDEN.filter((each) => Object.hasOwn(value, each)))
+      Object.defineProperty(copy, name, { value: cloneOrShare(value[name]), writable: true, configurable: true });
+  }
+}
+
+/** The keys that a spread copies. A symbol is used as a string is. */
+function listedKeys(value: Data): string[] {
+  const symbols = Object.getOwnPropertySymbols(value).filter((key) =>
+    Object.prototype.propertyIsEnumerable.call(value, key),
+  );
+  return Object.keys(value).concat(symbols as unknown as string[]);
+}
+
+/** A getter stays one, and then acts on the copy. */
+function copyProperties(copy: Data, value: Data, keys: readonly string[], parts: Parts<Clone>): void {
+  for (const key of keys) {
+    const property = Object.getOwnPropertyDescriptor(value, key)!;
+    if ("value" in property) put(copy, key, (partAt(parts, key) ?? cloneValue)(property.value as never));
+    else Object.defineProperty(copy, key, property);
+  }
+}
+
+/** For a property that no type declares, and so no option can mark. An instance that has no `clone` is shared. */
+export function cloneOrShare(value: unknown): unknown {
+  return isObject(value) && typeof value["clone"] !== "function" && !canCopy(value, kindOf(value))
+    ? value
+    : cloneValue(value);
+}
+
+/** A plain copy of an object that has more than the keys of its type, or is an instance. `fields` has all of those keys. */
+export function cloneOthers(value: unknown, fields: Readonly<Record<string, Clone>>): unknown {
+  if (!isObject(value)) return value;
+  const known = cloning().copyOf(value);
+  if (known !== undefined) return known;
+  const copy = remember(value, {});
+  cloning().fill(() => copyProperties(copy, value, listedKeys(value), { fields, item: cloneOrShare }));
+  return copy;
+}
+
+/** Gives an instance what `source` holds as the collection or the value that their class extends. */
+export function cloneContents(target: object, source: object): void {
+  if (target === source) return;
+  const kind = kindOf(source);
+  if (kind === "list") (target as unknown[]).length = 0;
+  else if (kind === "set" || kind === "map") (kind === "set" ? Set : Map).prototype.clear.call(target);
+  else if (source instanceof Date) Date.prototype.setTime.call(target, source.getTime());
+  else if (kind === "binary" && "set" in source) (target as Uint8Array).set(source as Uint8Array);
+  cloneInside(source, () => fillCopy(target as Data, source as Data, kind, NO_PARTS));
 }

@@ -1,17 +1,36 @@
-import { bytesOf, isObject, isPlain, isTextClass, own, tagOf, type Data, textOf } from "../migration/values.js";
-import { equalValues, guarded } from "./equal.js";
+import { valueClassOf } from "../values/classes.js";
+import { privateFieldsOf } from "../values/code.js";
+import { isObject, own, tagOf, type Data } from "../values/data.js";
+import { furtherKeys, isExtended, kindOf, usedIndexes, type Kind } from "../values/kinds.js";
+import { elementsOf, equalValues } from "./equal.js";
+import { areTwins } from "./functions.js";
+import { derivedTest, NO_PARTS, onceFor, partAt, type Guide, type Parts } from "./guide.js";
+import { PairWalk } from "./pair-walk.js";
 
-type Plain = ((a: never, b: never) => number) | undefined;
+type Compare = (a: never, b: never) => number;
+type Entry = readonly [key: never, value: never];
 
-/** Values of different kinds are in this order, and then come the others by their names. */
-const KINDS = ["Undefined", "Null", "Boolean", "Number", "BigInt", "String"];
+/** Primitives of different kinds are in this order, and then come the objects by their tags. */
+const KINDS = ["undefined", "null", "boolean", "number", "bigint", "string"];
+
+/** Each set or map of the walk that is under way, in order. One that holds itself is not sorted again for that. */
+let sorted: Map<object, Entry[]> | undefined;
+
+// Which difference of two cyclic values is the first depends on where the cycle is cut. That has to be at its first repeat.
+const walk: PairWalk<number> = /* @__PURE__ */ new PairWalk<number>(
+  0,
+  () => walk.hasRepeats,
+  () => (sorted = undefined),
+);
+const isDerived = /* @__PURE__ */ derivedTest("compare", "compareFields");
 
 function order<Value>(a: Value, b: Value): number {
   return a < b ? -1 : a > b ? 1 : Number(a !== a) - Number(b !== b);
 }
 
 function classOf(value: object): string {
-  return isPlain(value) ? "" : value.constructor.name;
+  const kind = kindOf(value);
+  return kind === "instance" || (kind !== "plain" && isExtended(value)) ? value.constructor.name : "";
 }
 
 function unordered(value: object): never {
@@ -20,55 +39,154 @@ function unordered(value: object): never {
   );
 }
 
+/** What `compare` gives for two values of a type whose values may be cyclic, or of any depth. */
+export function compareInside(a: unknown, b: unknown, compare: Compare): number {
+  if (a === b) return 0;
+  return isObject(a) && isObject(b) ? walk.visit(a, b, compare) : compare(a as never, b as never);
+}
+
 /** What a generated `compare` does. Instances of different classes are never equal, and are in the order of their classes' names. */
 export function compareInstances<Instance extends object>(
   a: Instance,
   b: Instance,
-  compare: (other: Instance) => number,
+  compare?: (other: Instance) => number,
 ): number {
   if (a === b) return 0;
-  if (!isObject(b)) throw new TypeError(`An instance of ${a.constructor.name} cannot be compared with ${textOf(b)}.`);
-  const prototype = Object.getPrototypeOf(a) as object;
-  if (prototype !== Object.getPrototypeOf(b)) return order(classOf(a), classOf(b)) || unordered(a);
-  const result = guarded(a, b, () => compare(b), 0);
+  if (!isObject(b))
+    throw new TypeError(`An instance of ${a.constructor.name} cannot be compared with ${String(b as unknown)}.`);
+  if (Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return order(classOf(a), classOf(b)) || unordered(a);
+  return walk.visit(a, b, compareFields, compare);
+}
+
+function compareFields(
+  a: { compareFields(other: object): number },
+  b: object,
+  compare?: (other: object) => number,
+): number {
+  const result = compare ? compare(b) : a.compareFields(b);
   // A subclass that does not derive it may have fields that no generated code compares.
-  const isWhole = Object.hasOwn(prototype, "compareFields") || !("equals" in a);
-  return result !== 0 || isWhole || equalValues(a, b) ? result : unordered(a);
+  if (result !== 0 || Object.hasOwn(Object.getPrototypeOf(a) as object, "compareFields") || !("equals" in a))
+    return result;
+  return walk.visit(a, b, requireEqual);
 }
 
-/** -1, 0 or 1. It is 0 for just those values that `equalValues` calls equal. `plain` is as there. */
-export function compareValues(a: unknown, b: unknown, plain?: Plain): number {
-  if (a === b) return 0;
-  const [tag, other] = [tagOf(a), tagOf(b)];
-  if (tag !== other) return order(KINDS.indexOf(tag) >>> 0, KINDS.indexOf(other) >>> 0) || order(tag, other);
-  if (KINDS.includes(tag)) return order(a, b);
-  if (!isObject(a) || !isObject(b)) throw new TypeError(`Two values of the type ${typeof a} have no order.`);
-  const byClass = tag === "Object" ? order(classOf(a), classOf(b)) : 0;
-  if (byClass !== 0) return byClass;
-  if (typeof a["compare"] === "function" && !ArrayBuffer.isView(a))
-    return Math.sign((a as { compare(other: unknown): number }).compare(b));
-  return guarded(a, b, () => compareParts(tag, a, b, plain), 0);
+function requireEqual(a: object, b: object): number {
+  return equalValues(a, b) ? 0 : unordered(a);
 }
 
-function compareLists(a: ArrayLike<unknown>, b: ArrayLike<unknown>, plain: Plain): number {
-  for (let index = 0; index < a.length && index < b.length; index++) {
-    const result = compareValues(a[index], b[index], plain);
+/** The order that a field's `with` gives. */
+export function compareBy<Value>(a: Value, b: Value, compare: (a: Value, b: Value) => boolean | number): number {
+  const result = a === b || walk.outside(() => compare(a, b));
+  if (result === true || (typeof result === "number" && !Number.isNaN(result)))
+    return result === true ? 0 : order(result, 0);
+  throw new TypeError(
+    `Two values are not equal, and have no order: the function in \`with\` gave ${result}, and not a number.`,
+  );
+}
+
+/** -1, 0 or 1. It is 0 for just those values that `equalValues` calls equal. */
+export function compareValues(a: unknown, b: unknown, guide?: Guide<Compare>): number {
+  if (typeof a === "string" && typeof b === "string") return a === b ? 0 : a < b ? -1 : 1;
+  if (typeof a === "number" && typeof b === "number") return a < b ? -1 : a > b ? 1 : Number(a !== a) - Number(b !== b);
+  return a === b ? 0 : compareOthers(a, b, guide);
+}
+
+function compareOthers(a: unknown, b: unknown, guide: Guide<Compare>): number {
+  if (!isObject(a) || !isObject(b)) {
+    const [left, right] = [a, b].map((each) => KINDS.indexOf(each === null ? "null" : typeof each) >>> 0);
+    if (left !== right || left! < KINDS.length) return order(left, right) || order(a, b);
+    if (tagOf(a) !== tagOf(b) || areTwins(a, b)) return order(tagOf(a), tagOf(b));
+    throw new TypeError(`Two values of the type ${typeof a} have no order.`);
+  }
+  if (a.constructor !== b.constructor) {
+    const byClass = order(tagOf(a), tagOf(b)) || order(classOf(a), classOf(b));
+    if (byClass !== 0) return byClass;
+  }
+  if (typeof a["compare"] === "function" && ("compareFields" in a || !ArrayBuffer.isView(a)))
+    return isDerived(a) ? walk.visit(a, b, askCompare) : walk.outside(() => askCompare(a, b));
+  if (typeof guide === "function") return walk.visit(a, b, stepFor(guide));
+  return guide ? compareParts(a, b, guide) : walk.visit(a, b, compareParts);
+}
+
+function askCompare(a: object, b: object): number {
+  return order((a as { compare(other: unknown): number }).compare(b), 0);
+}
+
+const stepFor = /* @__PURE__ */ onceFor((plain: Compare) => {
+  const item = (a: unknown, b: unknown): number => compareValues(a, b, plain);
+  return (a: Data, b: Data): number =>
+    kindOf(a) === "plain" && kindOf(b) === "plain"
+      ? plain(a as never, b as never)
+      : compareParts(a, b, { item, key: item });
+});
+
+function compareParts(a: Data, b: Data, parts: Parts<Compare> = NO_PARTS): number {
+  const kind = kindOf(a);
+  if (kind === "instance" || kind !== kindOf(b)) return requireEqual(a, b);
+  if (kind === "plain") return compareProperties(a, b, [...Object.keys(a), ...Object.keys(b)], parts);
+  const result = compareHeld(kind, a, b, parts);
+  if (result !== 0 || !isExtended(a)) return result;
+  if ((a.constructor !== b.constructor && kind !== "value") || privateFieldsOf(a.constructor).length > 0) unordered(a);
+  return compareProperties(a, b, [...furtherKeys(a), ...furtherKeys(b)], NO_PARTS);
+}
+
+/** Orders what two instances hold as the collection or the value that their class extends. */
+export function compareContents(a: object, b: object): number {
+  return compareHeld(kindOf(a), a as Data, b as Data, NO_PARTS);
+}
+
+function compareHeld(kind: Kind, a: Data, b: Data, parts: Parts<Compare>): number {
+  switch (kind) {
+    case "list":
+      return compareLists(a as never, b as never, parts, usedIndexes(a as never, b as never));
+    case "binary":
+      return compareLists(elementsOf(a as never) as never, elementsOf(b as never) as never, NO_PARTS);
+    case "set":
+    case "map": {
+      const [key = compareValues, value = compareValues] = [kind === "set" ? parts.item : parts.key, parts.item];
+      const item = (x: Entry, y: Entry): number => key(x[0], y[0]) || (kind === "set" ? 0 : value(x[1], y[1]));
+      return walk.visit([a], [b], compareSorted, item);
+    }
+    case "value": {
+      const row = valueClassOf(tagOf(a))!;
+      return compareValues(row.held(a), row.held(b));
+    }
+    default:
+      return 0;
+  }
+}
+
+function compareSorted([a]: [Set<never>], [b]: [Set<never>], item: (x: Entry, y: Entry) => number): number {
+  function entriesOf(collection: Set<never>): Entry[] {
+    sorted ??= new Map();
+    if (!sorted.has(collection)) {
+      const entries: Entry[] = [...collection.entries()];
+      sorted.set(collection, entries);
+      sorted.set(
+        collection,
+        walk.outside(() => entries.toSorted(item)),
+      );
+    }
+    return sorted.get(collection)!;
+  }
+  return compareLists(entriesOf(a) as never, entriesOf(b) as never, { item });
+}
+
+function compareLists(a: readonly never[], b: readonly never[], parts: Parts<Compare>, indexes?: number[]): number {
+  const length = Math.min(a.length, b.length);
+  for (const at of indexes ?? a.keys()) {
+    if (at >= length) break;
+    const result = (partAt(parts, at) ?? compareValues)(a[at]!, b[at]!);
     if (result !== 0) return result;
   }
   return order(a.length, b.length);
 }
 
-function compareParts(tag: string, a: Data, b: Data, plain: Plain): number {
-  const asLists = (listOf: (value: never) => ArrayLike<unknown>): number =>
-    compareLists(listOf(a as never), listOf(b as never), plain);
-  if (tag === "Date") return order(+a, +b);
-  if (isTextClass(tag)) return asLists((value: URL) => [String(value)]);
-  if (tag.endsWith("Array")) return asLists((value) => value);
-  if (tag === "ArrayBuffer" || tag === "DataView") return asLists(bytesOf);
-  if (tag === "Map" || tag === "Set")
-    return asLists((value: Set<unknown>) => [...value.entries()].sort((x, y) => compareLists(x, y, plain)));
-  if (!isPlain(a) || !isPlain(b)) return equalValues(a, b) ? 0 : unordered(isPlain(a) ? b : a);
-  if (plain) return plain(a as never, b as never);
-  const keys = [...new Set([...Object.keys(a), ...Object.keys(b)])].sort();
-  return asLists((value: Data) => keys.map((key) => own(value, key)));
+/** By their sorted keys. */
+function compareProperties(a: Data, b: Data, keys: string[], parts: Parts<Compare>): number {
+  for (const key of [...new Set(keys)].sort()) {
+    const result = (partAt(parts, key) ?? compareValues)(own(a, key) as never, own(b, key) as never);
+    if (result !== 0) return result;
+  }
+  return 0;
 }

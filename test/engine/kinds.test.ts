@@ -295,6 +295,6 @@ describe("the built-in derives use nothing private", () => {
       ),
     );
     expect([copy.diagnostics, copy.code]).toEqual([[], own.code]);
-    expect(copy.dependencies).toContain(project.path("derives/serde/planner.ts"));
+    expect(copy.dependencies).toContain(project.path("derives/serde/printer.ts"));
   });
 });

@@ -96,6 +96,7 @@ describe.skipIf(!hasShared)("QEMU's", () => {
       expect(outputFiles[0].text.match(/(?<=^(?:var|function) )\w+/gm)).toEqual([
         "RunState",
         "StatusInfo",
+        "readStatusInfo",
         "queryStatus",
       ]);
     });

@@ -2,7 +2,7 @@ import type { Field, ScalarName, Span, Tokens, TypeShape } from "../../macro/api
 import { describeType, quote, SCALARS } from "../../macro/api.js";
 import { helper } from "../code.js";
 import type { StateUse } from "./attributes.js";
-import type { WirePlanner } from "./wire-planner.js";
+import type { WirePrinter } from "./wire-printer.js";
 import { fitsIn, scalarWire } from "./wire-primitives.js";
 import type { Usage } from "./wire.js";
 import { Unsaveable, type Wire } from "./wire.js";
@@ -16,7 +16,7 @@ export interface Planned {
 type Target = NonNullable<StateUse["options"]["into"]>;
 
 /** A field's type where its class's type parameters are not in scope, if it can be written there. */
-export function staticTypeOf(field: Field, { input, cx }: WirePlanner): Tokens | undefined {
+export function staticTypeOf(field: Field, { input, cx }: WirePrinter): Tokens | undefined {
   if (input.generics.names.length > 0) return undefined;
   const isOwn = input.fields.includes(field);
   const type =
@@ -33,10 +33,10 @@ export function planCast(
   type: TypeShape,
   target: ScalarName,
   usage: Usage,
-  planner: WirePlanner,
+  printer: WirePrinter,
   lossless?: Span,
 ): Planned {
-  const { cx } = planner;
+  const { cx } = printer;
   const saved = scalarWire(target, cx);
   const leaf = (live: Wire, leafType: TypeShape): Wire => {
     if (!live.numeric)
@@ -59,7 +59,7 @@ export function planCast(
       `a \`${describeType(type)}\` cannot be converted to \`${target}\``,
       "give a conversion of your own",
     );
-  return { wire: planner.plan(type, { ...usage, leaf }), saved: savedType };
+  return { wire: printer.print(type, { ...usage, leaf }), saved: savedType };
 }
 
 /** A scalar conversion reaches through arrays, `null` and `undefined`, and nothing else. */
@@ -85,11 +85,11 @@ export function planConversion(
   type: TypeShape,
   target: Target,
   usage: Usage,
-  planner: WirePlanner,
+  printer: WirePrinter,
   lossless?: Span,
 ): Planned | undefined {
-  if (typeof target === "string") return planCast(type, target, usage, planner, lossless);
-  const { cx } = planner;
+  if (typeof target === "string") return planCast(type, target, usage, printer, lossless);
+  const { cx } = printer;
   const conversion = cx.typeOf(target);
   const into = "fields" in conversion ? conversion.fields.find(({ name }) => name === "into")?.type : undefined;
   if (into?.kind !== "function" || into.returns.kind === "unknown") {
@@ -100,11 +100,12 @@ export function planConversion(
     return undefined;
   }
   const saved = into.returns;
-  const { code, shape } = planner.plan(saved, {
+  const { code, shape } = printer.print(saved, {
     length: usage.length,
+    clone: usage.clone === true,
     noState: "a conversion has to give plain data, not an instance of a class",
   });
-  const live = staticTypeOf(field, planner);
+  const live = staticTypeOf(field, printer);
   const types = live && quote`<${live}, ${cx.nameType(saved)}>`;
   return { wire: { code: quote`${helper(cx, "converted")}${types}(${code}, () => ${target})`, shape }, saved };
 }

@@ -44,12 +44,9 @@ export function clonedFields(type: ClassShape): Field[] {
 /** Whether a generic class has a saved field whose type is written with this parameter. */
 export function savesParameter(declaration: DeriveInput, name: string): boolean {
   if (declaration.ambient) return false;
-  const mention = new RegExp(`(?<![\\w$.])${name.replaceAll("$", "\\$")}(?![\\w$])`);
   return declaration.fields.some((field) => {
     const { into, tryInto } = field.options(migrationState) ?? {};
     const isSaved = !isOmitted(field, declaration) && !isSkipped(field) && !into && !tryInto;
-    return (
-      isSaved && field.type.kind !== "class" && mention.test(String(quote`${field.annotation ?? field.initializer}`))
-    );
+    return isSaved && field.type.kind !== "class" && quote`${field.annotation ?? field.initializer}`.mentions(name);
   });
 }

@@ -10,6 +10,7 @@ import { writeType } from "./write-type.js";
 
 export const ToMigrationState: Derive = defineDerive({
   name: "ToMigrationState",
+  provides: ["ToMigrationState"],
   on: ["class"],
   attributes: [migrationState, vmstate],
   expand,

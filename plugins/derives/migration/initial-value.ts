@@ -1,12 +1,4 @@
-import {
-  builtin,
-  quote,
-  splitNullish,
-  type Context,
-  type DeriveInput,
-  type Field,
-  type Tokens,
-} from "../../macro/api.js";
+import { quote, splitNullish, type Context, type DeriveInput, type Field, type Tokens } from "../../macro/api.js";
 import { property } from "../attributes.js";
 
 type Node = Field["node"];
@@ -17,7 +9,7 @@ const CONTAINERS = /^(?:(?:Big)?(?:Int|Uint|Float)\d+(?:Clamped)?Array|Array|Arr
 function holdsItsArguments(declaration: DeriveInput): boolean {
   return declaration.builtin
     ? /^(?:BqlCell|BqlRefCell|Mutex)$/.test(declaration.name)
-    : declaration.derives(builtin("Bitfield")) && !declaration.parameters;
+    : declaration.provides("Bitfield") && !declaration.parameters;
 }
 
 /** Whether an expression gives the same new value whenever it runs. */

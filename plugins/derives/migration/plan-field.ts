@@ -1,13 +1,13 @@
 import type { Context, Field, ScalarName, Spanned, Tokens, TypeShape } from "../../macro/api.js";
 import { describeType, quote, savedValueOf, splitNullish, withUndefined } from "../../macro/api.js";
+import { isAssignedInConstructor, originsIn } from "../analysis/class-code.js";
 import { helper } from "../code.js";
 import { migrationState, vmstate, type FormerUse, type StateUse, type WireUse } from "./attributes.js";
 import type { StateField } from "./collect-fields.js";
 import { planCast, planConversion, staticTypeOf, type Planned } from "./conversions.js";
 import { initialValueOf } from "./initial-value.js";
-import { originsIn } from "./plan-graph.js";
 import { stateNameOf } from "./saved-class.js";
-import type { WirePlanner } from "./wire-planner.js";
+import type { WirePrinter } from "./wire-printer.js";
 import { scalarWire } from "./wire-primitives.js";
 import { mayBeNullish } from "./wire-unions.js";
 import type { Usage } from "./wire.js";
@@ -33,15 +33,15 @@ export interface PlannedField extends StateField, Planned {
 }
 
 /** Plans a field. One that cannot be saved is reported and left out. With `isLast`, nothing follows it in its class's payload. */
-export function planField(stateField: StateField, planner: WirePlanner, isLast = false): PlannedField | undefined {
+export function planField(stateField: StateField, printer: WirePrinter, isLast = false): PlannedField | undefined {
   const { field } = stateField;
-  const { cx } = planner;
+  const { cx } = printer;
   const [state] = field.attributes(migrationState);
   const [use] = field.attributes(vmstate);
   const options = use?.options ?? {};
   checkConflicts(state, use, cx);
   try {
-    const planned = planType(stateField, state, use, planner, isLast);
+    const planned = planType(stateField, state, use, printer, isLast);
     if (!planned) return undefined;
     const isConverted = state?.options.into ?? state?.options.tryInto;
     const { type } = field;
@@ -57,13 +57,13 @@ export function planField(stateField: StateField, planner: WirePlanner, isLast =
       ...planned,
       use,
       options,
-      initial: planInitial(field, use, planner),
-      was: (options.was ?? []).map((former) => planFormer(field, former, planner)),
+      initial: planInitial(field, use, printer),
+      was: (options.was ?? []).map((former) => planFormer(field, former, printer)),
       elements: isInline && options.length !== undefined ? type : undefined,
     };
   } catch (error) {
     if (!(error instanceof Unsaveable)) throw error;
-    reportUnsaveable(stateField, error, planner);
+    reportUnsaveable(stateField, error, printer);
     return undefined;
   }
 }
@@ -71,7 +71,7 @@ export function planField(stateField: StateField, planner: WirePlanner, isLast =
 function reportUnsaveable(
   { field, owner }: StateField,
   { reason, remedy, declaration, mayBeHosts }: Unsaveable,
-  { input, cx }: WirePlanner,
+  { input, cx }: WirePrinter,
 ): void {
   const isOwn = owner === input;
   const omit =
@@ -99,6 +99,8 @@ function checkConflicts(state: StateUse | undefined, use: WireUse | undefined, c
       help: "keep one of the two.",
     });
   const given = (["clone", "into", "tryInto", "factory"] as const).filter((option) => state?.options[option]);
+  // With a conversion, `clone` says that what it gives is copied as plain data.
+  if (given[0] === "clone" && given.length > 1 && given[1] !== "factory") given.shift();
   for (const other of given.slice(1)) conflict(given[0]!, other, [state!.spanOf(given[0]!), state!.spanOf(other)]);
   if (use?.options.default && use.options.keep)
     conflict("default", "keep", [use.spanOf("default"), use.spanOf("keep")]);
@@ -108,15 +110,17 @@ function planType(
   { field, owner }: StateField,
   state: StateUse | undefined,
   use: WireUse | undefined,
-  planner: WirePlanner,
+  printer: WirePrinter,
   isLast: boolean,
 ): Planned | undefined {
-  const { cx, input } = planner;
+  const { cx, input } = printer;
   const { clone = false, into, tryInto, factory } = state?.options ?? {};
   const { length, lengthField, list, pointers } = use?.options ?? {};
-  const type = withUndefined(typeOf(field, owner, planner), field.optional);
-  const isLate =
-    !field.initializer && !field.parameter && !splitNullish(type).undefined && !isAssignedInConstructor(field, owner);
+  const type = withUndefined(typeOf(field, owner, printer), field.optional);
+  const mayLack = field.initializer
+    ? type.kind !== "unknown" && splitNullish(field.type).undefined
+    : !field.parameter && !isAssignedInConstructor(field, owner);
+  const isLate = mayLack && !splitNullish(type).undefined;
   const usage: Usage = {
     length: lengthField === undefined ? length : quote`length`,
     list: list || undefined,
@@ -128,7 +132,7 @@ function planType(
     isInferred: !field.annotation,
   };
 
-  planner.usedFactory = false;
+  printer.usedFactory = false;
   const target = into ?? tryInto;
   const { present } = splitNullish(type);
   const isLink =
@@ -140,10 +144,10 @@ function planType(
     present.declaration === input &&
     input.generics.names.length === 0;
   const planned = target
-    ? planConversion(field, type, target, usage, planner, into && state!.spanOf("into"))
-    : { wire: (isLink && planner.link(type, usage, stateNameOf(input))) || planner.plan(type, usage), saved: type };
+    ? planConversion(field, type, target, usage, printer, into && state!.spanOf("into"))
+    : { wire: (isLink && printer.link(type, usage, stateNameOf(input))) || printer.print(type, usage), saved: type };
   if (!planned) return undefined;
-  if (factory && !planner.usedFactory && !clone && !target) {
+  if (factory && !printer.usedFactory && !clone && !target) {
     cx.error(state!.spanOf("factory"), `\`${field.name}\` holds no instance of a class for \`factory\` to make.`, {
       code: "QD2202",
       help: "remove `factory`.",
@@ -177,11 +181,12 @@ function planType(
 }
 
 /** A field with no annotation and no initializer has the type of what its constructor assigns, where that is plain to see. */
-function typeOf(field: Field, owner: StateField["owner"], { input, cx }: WirePlanner): TypeShape {
-  if (field.annotation ?? field.initializer ?? (field.parameter || owner !== input)) return field.type;
+function typeOf(field: Field, owner: StateField["owner"], { input, cx }: WirePrinter): TypeShape {
+  const declared = field.storedType ?? field.type;
+  if (field.annotation ?? field.initializer ?? (field.parameter || owner !== input)) return declared;
   const origins = originsIn(owner, cx);
   const { assigned, isReassigned } = origins.useOf(field);
-  if (!assigned || isReassigned) return field.type;
+  if (!assigned || isReassigned) return declared;
   const { syntax } = origins;
   const local = syntax.localOf(assigned);
   const parameter =
@@ -192,24 +197,9 @@ function typeOf(field: Field, owner: StateField["owner"], { input, cx }: WirePla
   // The class's scope does not have the constructor's variables.
   const named = assigned.type === "NewExpression" ? [assigned.callee] : syntax.within(assigned);
   const type = named.some((node) => syntax.localOf(node))
-    ? field.type
+    ? declared
     : cx.typeOf(assigned as NonNullable<Field["initializer"]>);
-  return type.kind === "null" || type.kind === "undefined" ? field.type : type;
-}
-
-/** For each class, the targets of its constructor's assignments, such as `this.ram`. */
-const assignedNames = new WeakMap<StateField["owner"], ReadonlySet<string>>();
-
-function isAssignedInConstructor(field: Field, owner: StateField["owner"]): boolean {
-  if (owner.ambient) return true;
-  const { node } = field;
-  if ("definite" in node && node.definite) return false;
-  if (!assignedNames.has(owner)) {
-    const constructors = owner.members.filter(({ kind }) => kind === "constructor").map((each) => each.node);
-    const text = String(quote`#(${constructors})*`).replace(/\s+/g, "");
-    assignedNames.set(owner, new Set(text.match(/this(?:\.[^.=;()[\],]+|\["[^"]*"\])(?==)/g)));
-  }
-  return assignedNames.get(owner)!.has(String(field.access(quote`this`)).replace(/\s+/g, ""));
+  return type.kind === "null" || type.kind === "undefined" ? declared : type;
 }
 
 function checkHasLength(field: Field, type: TypeShape, use: WireUse, cx: Context): boolean {
@@ -236,9 +226,9 @@ function checkHasLength(field: Field, type: TypeShape, use: WireUse, cx: Context
   return false;
 }
 
-function planInitial(field: Field, use: WireUse | undefined, planner: WirePlanner): Tokens | undefined {
+function planInitial(field: Field, use: WireUse | undefined, printer: WirePrinter): Tokens | undefined {
   if (!use) return undefined;
-  const { cx } = planner;
+  const { cx } = printer;
   const { since, subsection, when, keep, default: given } = use.options;
   const cause =
     since !== undefined && since > 1 ? "since" : subsection !== undefined ? "subsection" : when ? "when" : undefined;
@@ -252,7 +242,7 @@ function planInitial(field: Field, use: WireUse | undefined, planner: WirePlanne
       },
     );
   }
-  if (given) return quote`${given} #(satisfies () => ${staticTypeOf(field, planner)})?`;
+  if (given) return quote`${given} #(satisfies () => ${staticTypeOf(field, printer)})?`;
   if (keep) return undefined;
   const value = initialValueOf(field, cx);
   if (value) return (cause ?? since) === undefined ? undefined : quote`() => ${value}`;
@@ -264,19 +254,19 @@ function planInitial(field: Field, use: WireUse | undefined, planner: WirePlanne
   return undefined;
 }
 
-function planFormer(field: Field, use: FormerUse, planner: WirePlanner): Former {
-  const { cx } = planner;
+function planFormer(field: Field, use: FormerUse, printer: WirePrinter): Former {
+  const { cx } = printer;
   const { type: scalar, upgrade } = use.options;
   const current = withUndefined(field.type, field.optional);
   const { length } = field.options(vmstate) ?? {};
-  if (!upgrade) return { use, wire: scalar && planCast(current, scalar, { length }, planner).wire, upgrade: undefined };
+  if (!upgrade) return { use, wire: scalar && planCast(current, scalar, { length }, printer).wire, upgrade: undefined };
 
   const signature = cx.typeOf(upgrade);
   const annotated = signature.kind === "function" ? signature.parameters[0] : undefined;
   const old: TypeShape = scalar ? { kind: "scalar", name: scalar } : (annotated ?? current);
   const noState = "`upgrade` has to take plain data, not an instance of a class";
   const isSized = old.kind === "array" || old.kind === "typedArray";
-  const wire = scalar ? scalarWire(scalar, cx) : planner.plan(old, { noState, length: isSized ? length : undefined });
-  const result = staticTypeOf(field, planner) ?? quote`unknown`;
+  const wire = scalar ? scalarWire(scalar, cx) : printer.print(old, { noState, length: isSized ? length : undefined });
+  const result = staticTypeOf(field, printer) ?? quote`unknown`;
   return { use, wire, upgrade: quote`${upgrade} satisfies (old: ${cx.nameType(old)}) => ${result}` };
 }

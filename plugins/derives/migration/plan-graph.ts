@@ -1,11 +1,11 @@
 // What a save file needs to know of a class beyond its fields' types: its wiring, its functions and its closures.
 
-import type * as t from "@babel/types";
 import { classChain, splitNullish, type Context, type DeriveInput, type Field } from "../../macro/api.js";
 import { moduleNames } from "./code/module-names.js";
-import { Origins, type FieldUse } from "./code/origins.js";
+import { originsIn } from "../analysis/class-code.js";
+import type { FieldUse } from "../analysis/origins.js";
 import { SiteFinder, type Site } from "./code/sites.js";
-import { bare, Syntax } from "./code/syntax.js";
+import { bare, type Syntax } from "../analysis/syntax.js";
 import { warnOfUnseenState } from "./code/warnings.js";
 import type { Collected, StateField } from "./collect-fields.js";
 import { countBinaries, depthOf, holdsState, mayPoint } from "./reach.js";
@@ -46,15 +46,6 @@ export interface GraphPlan {
   readonly complete: boolean;
   /** What its constructor leaves in its fields may change or move later, so it has to be noted. */
   readonly notesWiring: boolean;
-}
-
-const codeOfClasses = new WeakMap<DeriveInput, Origins>();
-
-/** What the code of a class does with its fields. */
-export function originsIn(owner: DeriveInput, cx: Context): Origins {
-  if (!codeOfClasses.has(owner))
-    codeOfClasses.set(owner, new Origins(new Syntax((owner.node as t.ClassDeclaration).body), cx));
-  return codeOfClasses.get(owner)!;
 }
 
 export function planGraph(

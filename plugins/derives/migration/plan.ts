@@ -1,4 +1,4 @@
-import type { Context, DeriveInput } from "../../macro/api.js";
+import type { Context, Definition, DeriveInput } from "../../macro/api.js";
 import { vmstate } from "./attributes.js";
 import { checkState } from "./check.js";
 import { collectFields } from "./collect-fields.js";
@@ -6,7 +6,7 @@ import { planField, type PlannedField } from "./plan-field.js";
 import { planGraph, type GraphPlan } from "./plan-graph.js";
 import { ancestryOf } from "./saved-class.js";
 import { readSections, type Section } from "./sections.js";
-import { WirePlanner, type NamedWire } from "./wire-planner.js";
+import { WirePrinter } from "./wire-printer.js";
 import { Unsaveable, type Wire } from "./wire.js";
 
 /** How a class is saved. */
@@ -16,7 +16,7 @@ export interface StatePlan {
   readonly redeclared: readonly PlannedField[];
   readonly main: Section;
   readonly omitted: readonly string[];
-  readonly named: readonly NamedWire[];
+  readonly named: readonly Definition<Wire>[];
   readonly baseArguments: readonly Wire[];
   readonly graph: GraphPlan;
 }
@@ -25,30 +25,32 @@ export interface StatePlan {
 export function planState(input: DeriveInput, cx: Context): StatePlan {
   const collected = collectFields(input, cx);
   const { saved, omitted } = collected;
-  const planner = new WirePlanner(input, cx);
+  const printer = new WirePrinter(input, cx);
   const last = input.options(vmstate)?.subsections ? undefined : saved.at(-1);
-  const fields = saved.flatMap((field) => planField(field, planner, field === last) ?? []);
+  const fields = saved.flatMap((field) => planField(field, printer, field === last) ?? []);
   const main = readSections(input, fields, cx);
   checkState(input, main, cx);
+  const redeclared = collected.redeclared.flatMap((field) => planField(field, printer) ?? []);
+  const baseArguments = planBaseArguments(printer);
   return {
     fields,
-    redeclared: collected.redeclared.flatMap((field) => planField(field, planner) ?? []),
+    redeclared,
     main,
     omitted,
-    named: planner.named,
-    baseArguments: planBaseArguments(planner),
+    named: printer.named.all,
+    baseArguments,
     graph: planGraph(collected, input, cx),
   };
 }
 
-function planBaseArguments(planner: WirePlanner): Wire[] {
-  const { base } = planner.input;
+function planBaseArguments(printer: WirePrinter): Wire[] {
+  const { base } = printer.input;
   const { described } = ancestryOf(base?.type);
   try {
-    return described ? planner.typeArgumentsOf(described) : [];
+    return described ? printer.typeArgumentsOf(described) : [];
   } catch (error) {
     if (!(error instanceof Unsaveable)) throw error;
-    planner.cx.error(base!.span, `A type argument of the base class cannot be saved: ${error.reason}.`, {
+    printer.cx.error(base!.span, `A type argument of the base class cannot be saved: ${error.reason}.`, {
       code: "QD2201",
       help: `${error.remedy ?? "give it a type that can be saved"}.`,
     });

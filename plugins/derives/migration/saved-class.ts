@@ -1,5 +1,4 @@
 import {
-  builtin,
   classChain,
   isDescribed,
   isFunctionField,
@@ -14,7 +13,7 @@ import { migrationState, vmstate } from "./attributes.js";
 
 /** The name under which a class is saved, where it is known at compile time. */
 export function stateNameOf(declaration: DeriveInput): string | undefined {
-  if (declaration.derives(builtin("ToMigrationState"))) return declaration.options(vmstate)?.name ?? declaration.name;
+  if (declaration.provides("ToMigrationState")) return declaration.options(vmstate)?.name ?? declaration.name;
   return recordedName(declaration, "vmstate", "stateName");
 }
 
@@ -37,13 +36,6 @@ export function ancestryOf(type: TypeShape | undefined): Ancestry {
     described: chain[end],
     opaque: end < 0 && top?.kind !== "class" ? top : undefined,
   };
-}
-
-export function isFunctionType(type: TypeShape): boolean {
-  return (
-    type.kind === "function" ||
-    (type.kind === "unknown" && type.global === true && /^(?:Void)?Function$/.test(type.text))
-  );
 }
 
 /** Whether a field that snapshots skip holds a function that a save file has. */
@@ -71,8 +63,4 @@ export function isService(type: TypeShape): boolean {
     type.fields.some(({ node }) => node.type === "TSMethodSignature" || node.type === "ObjectMethod") ||
     type.fields.every(isFunctionField)
   );
-}
-
-export function isNodeBuffer(type: TypeShape): boolean {
-  return type.kind === "unknown" && /^Buffer(?:<|$)|^Buffer\.(?:alloc\w*|from|concat)\(/.test(type.text);
 }

@@ -16,22 +16,22 @@ import { blockArray, helper, instanceType, optionsArgument } from "../code.js";
 import { describedClassOf } from "./held-class.js";
 import { isService, stateNameOf } from "./saved-class.js";
 import { untypedWire } from "./wire-unknown.js";
-import { type Planner, Unsaveable, type Usage, type Wire, wireCall } from "./wire.js";
+import { type Printer, Unsaveable, type Usage, type Wire, wireCall } from "./wire.js";
 
 /** An interface that has functions. An instance of any class may stand for it. */
-export function openWire(planner: Planner, type: ObjectShape, usage: Usage): Wire {
+export function openWire(printer: Printer, type: ObjectShape, usage: Usage): Wire {
   const service = isService(type);
-  const { code, shape } = objectWire(planner, type, type.fields, usage, service);
-  planner.usedFactory ||= usage.factory !== undefined;
+  const { code, shape } = objectWire(printer, type, type.fields, usage, service);
+  printer.usedFactory ||= usage.factory !== undefined;
   const parameters = [code, service ? "service" : "record", optionsArgument({ factory: usage.factory })];
   return {
-    code: quote`${helper(planner.cx, "open")}${factoryTypes(planner, usage)}(#(${parameters}),*)`,
+    code: quote`${helper(printer.cx, "open")}${factoryTypes(printer, usage)}(#(${parameters}),*)`,
     shape: service ? "any" : shape,
   };
 }
 
 export function objectWire(
-  planner: Planner,
+  printer: Printer,
   type: ObjectShape | ClassShape,
   fields: readonly Field[],
   usage: Usage,
@@ -43,9 +43,9 @@ export function objectWire(
     ({ computed }) => !(service && computed),
   );
   const properties = listed.map((field) => {
-    if (service && !isFunctionField(field)) return { field, wire: untypedWire(planner) };
+    if (service && !isFunctionField(field)) return { field, wire: untypedWire(printer) };
     if (field.computed) throw new Unsaveable(`\`${name}\` has the computed key \`${field.name}\``);
-    const own = withUndefined(field.type, field.optional);
+    const own = withUndefined(field.storedType ?? field.type, field.optional);
     const inner = {
       ...usage,
       key: quote`string`,
@@ -54,7 +54,7 @@ export function objectWire(
       isInferred: !field.annotation,
     };
     const isLink = field === listed.at(-1) && type.kind === "object" && splitNullish(own).present === type;
-    return { field, wire: (isLink && planner.link(own, inner)) || planner.plan(own, inner) };
+    return { field, wire: (isLink && printer.link(own, inner)) || printer.print(own, inner) };
   });
   const list = properties.map(
     ({ field, wire }) => quote`[${field.name}, ${wire.code}#(, ${field.optional ? "optional" : undefined})?]`,
@@ -62,20 +62,20 @@ export function objectWire(
   const options = {
     immutable: (type.kind === "object" && fields.length > 0 && fields.every(({ readonly }) => readonly)) || undefined,
     instanceOf:
-      type.kind === "class" ? quote`() => ${planner.cx.nameValue(type.declaration) ?? quote`undefined`}` : undefined,
+      type.kind === "class" ? quote`() => ${printer.cx.nameValue(type.declaration) ?? quote`undefined`}` : undefined,
   };
   return {
-    code: wireCall(planner, "object", [blockArray(list)], options),
+    code: wireCall(printer, "object", [blockArray(list)], options),
     shape: ["object", properties.map(({ field, wire }) => [field.name, wire.shape])],
   };
 }
 
-export function stateWire(planner: Planner, type: ClassShape | undefined, usage: Usage, tagged: boolean): Wire {
+export function stateWire(printer: Printer, type: ClassShape | undefined, usage: Usage, tagged: boolean): Wire {
   const described = type && describedClassOf(type);
   if (usage.noState) throw new Unsaveable(usage.noState);
   const name = described && stateNameOf(described.declaration);
-  const value = type && usage.replaceable && planner.cx.nameValue(type.declaration);
-  const typeArguments = described ? planner.typeArgumentsOf(described) : [];
+  const value = type && usage.replaceable && printer.cx.nameValue(type.declaration);
+  const typeArguments = described ? printer.typeArgumentsOf(described) : [];
   const options = optionsArgument({
     name,
     class: value ? quote`() => ${value}` : undefined,
@@ -83,9 +83,9 @@ export function stateWire(planner: Planner, type: ClassShape | undefined, usage:
     typeArguments: typeArguments.length > 0 ? quote`[#(${typeArguments.map(({ code }) => code)}),*]` : undefined,
     tagged: tagged || undefined,
   });
-  planner.usedFactory ||= usage.factory !== undefined;
+  printer.usedFactory ||= usage.factory !== undefined;
   return {
-    code: quote`${helper(planner.cx, "state")}${factoryTypes(planner, usage)}(${options})`,
+    code: quote`${helper(printer.cx, "state")}${factoryTypes(printer, usage)}(${options})`,
     shape: {
       state: name ?? null,
       ...(typeArguments.length > 0 && { arguments: typeArguments.map(({ shape }) => shape) }),
@@ -93,11 +93,11 @@ export function stateWire(planner: Planner, type: ClassShape | undefined, usage:
   };
 }
 
-function factoryTypes(planner: Planner, { factory, key = quote`string` }: Usage): Tokens | undefined {
-  return factory === undefined ? undefined : quote`<${instanceType(planner.input)}, ${key}>`;
+function factoryTypes(printer: Printer, { factory, key = quote`string` }: Usage): Tokens | undefined {
+  return factory === undefined ? undefined : quote`<${instanceType(printer.input)}, ${key}>`;
 }
 
-export function transparentWire(planner: Planner, type: ClassShape, saved: SavedValue, usage: Usage): Wire {
+export function transparentWire(printer: Printer, type: ClassShape, saved: SavedValue, usage: Usage): Wire {
   const { name, builtin } = type.declaration;
   if (usage.noState) throw new Unsaveable(usage.noState);
   if (saved.adding) {
@@ -110,7 +110,7 @@ export function transparentWire(planner: Planner, type: ClassShape, saved: Saved
   }
   // A cell can always be made, so a factory is for what it holds.
   const isCell = builtin && type.typeArguments.length > 0;
-  const inner = planner.plan(saved.type, {
+  const inner = printer.print(saved.type, {
     ...usage,
     pinned: false,
     replaceable: true,
@@ -118,11 +118,11 @@ export function transparentWire(planner: Planner, type: ClassShape, saved: Saved
   });
   const factory = isCell ? undefined : usage.factory;
   const value =
-    usage.replaceable && (planner.cx.nameValue(type.declaration) ?? (isCell && planner.cx.import("qderive", name)));
+    usage.replaceable && (printer.cx.nameValue(type.declaration) ?? (isCell && printer.cx.import("qderive", name)));
   const options = optionsArgument({ class: value ? quote`() => ${value}` : undefined, factory });
-  planner.usedFactory ||= factory !== undefined;
+  printer.usedFactory ||= factory !== undefined;
   return {
-    code: quote`${helper(planner.cx, "transparent")}${factoryTypes(planner, { ...usage, factory })}(#(${[inner.code, options]}),*)`,
+    code: quote`${helper(printer.cx, "transparent")}${factoryTypes(printer, { ...usage, factory })}(#(${[inner.code, options]}),*)`,
     shape: inner.shape,
     transparent: true,
   };

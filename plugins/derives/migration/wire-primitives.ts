@@ -1,5 +1,4 @@
 import {
-  builtin,
   isFlagsEnum,
   quote,
   reprOf,
@@ -59,13 +58,14 @@ export function primitiveWire(tag: PrimitiveTag, members: readonly TypeShape[], 
     first?.kind === "enum" && members.every((each) => each.kind === "enum" && each.declaration === first.declaration)
       ? first
       : undefined;
-  const declared =
-    only && (reprOf(only.declaration) ?? (only.declaration.derives(builtin("Flags")) ? "u32" : undefined));
+  const declared = only && (reprOf(only.declaration) ?? (only.declaration.provides("Flags") ? "u32" : undefined));
   const isFlags = only !== undefined && members.length === 1 && isFlagsEnum(only);
   if (declared && isFlags && declared !== "u64") {
     const base = scalarWire(declared, cx);
     return { code: quote`${helper(cx, "bitSet")}(${base.code})`, shape: base.shape, numeric: base.numeric };
   }
+  if (declared === "u64" && isFlags && only.declaration.provides("Flags"))
+    return { code: helper(cx, "wideBitSet"), shape: "u64", numeric: scalarWire("u64", cx).numeric };
   const mask = integers.reduce((all, each) => all | each, 0n);
   const range = integers.length === 0 ? undefined : bounds(isFlags ? [0n, mask, ...integers] : integers);
   if (declared && !(range && fitsIn(range, declared)))

@@ -2,15 +2,14 @@ import {
   classChain,
   describeType,
   discriminate,
+  lower,
   quote,
-  tagOf,
-  textClassOf,
   type Context,
   type Field,
   type TypeShape,
 } from "../../macro/api.js";
 import { blockArray, helper, inlineObject, type Entries } from "../code.js";
-import { ancestryOf, isFunctionType, isNodeBuffer, isService, stateNameOf } from "./saved-class.js";
+import { ancestryOf, isService, stateNameOf } from "./saved-class.js";
 import { primitiveTag, primitiveWire, type PrimitiveTag } from "./wire-primitives.js";
 import { Unsaveable, type Shape, type Wire } from "./wire.js";
 
@@ -25,18 +24,36 @@ type Plan = (type: TypeShape, tagged: boolean) => Wire;
 
 /** What tells a type that is no primitive. A snapshot has text where the live state has a `URL`, so that is no help. */
 function kindOf(type: TypeShape): string {
-  return isNodeBuffer(type)
-    ? "Uint8Array"
-    : type.kind === "parameter"
-      ? ""
-      : textClassOf(type)
-        ? "Object"
-        : (tagOf(type) ?? "Object");
+  const lowered = lower(type);
+  if (lowered.kind === "parameter") return "";
+  return lowered.kind === "value" && lowered.hasText ? "Object" : (lowered.tag ?? "Object");
+}
+
+const isFunctionType = (type: TypeShape): boolean => lower(type).kind === "function";
+
+/** A value does not tell `number[]` from `string[]`, so collections of one kind are saved as one whose elements may be of either. */
+function joinCollections(types: readonly TypeShape[]): TypeShape[] {
+  const either = (parts: readonly TypeShape[]): TypeShape => {
+    const members = [...new Set(parts.flatMap((part) => (part.kind === "union" ? part.members : part)))];
+    return members.length === 1 ? members[0]! : { kind: "union", members };
+  };
+  const groups = new Map<unknown, TypeShape[]>();
+  for (const type of types) {
+    const key = /^(?:Array|Set|Map)$/.test(kindOf(type)) ? kindOf(type) : type;
+    (groups.get(key) ?? groups.set(key, []).get(key)!).push(type);
+  }
+  return [...groups].map(([tag, group]): TypeShape => {
+    if (new Set(group).size === 1) return group[0]!;
+    const parts = group.map((each) => lower(each).parts.map(({ shape }) => shape));
+    if (tag !== "Map") return { kind: tag === "Set" ? "set" : "array", element: either(parts.flat()), readonly: false };
+    const [key, value] = [0, 1].map((at) => either(parts.map((each) => each[at]!)));
+    return { kind: "map", key: key!, value: value!, readonly: false };
+  });
 }
 
 /** A union, or any type that may be one primitive or another. A value has to tell its member at run time. */
 export function unionWire(types: readonly TypeShape[], plan: Plan, isCloned: boolean, cx: Context): Wire {
-  const parts = types.flatMap((type): TypeShape[] =>
+  const parts = joinCollections(types).flatMap((type): TypeShape[] =>
     type.kind === "enum" && type.variants.length > 1 && isMixed(type)
       ? type.variants.map((each) => ({ ...type, variants: [each] }))
       : [type],

@@ -74,14 +74,14 @@ export interface Usage {
   readonly leaf?: (wire: Wire, type: TypeShape) => Wire;
 }
 
-/** Decides how each type is saved. */
-export interface Planner {
+/** Writes how each type is saved. */
+export interface Printer {
   readonly input: DeriveInput;
   readonly cx: Context;
   /** Whether any class was given the factory. */
   usedFactory: boolean;
   /** Throws `Unsaveable` where there is no way. */
-  plan(type: TypeShape, usage: Usage, tagged?: boolean): Wire;
+  print(type: TypeShape, usage: Usage, tagged?: boolean): Wire;
   /** The last field of a node, where it holds the next node or nothing. `name` is that under which the nodes' class is saved. */
   link(type: TypeShape, usage: Usage, name?: string): Wire | undefined;
   /** An argument has to be a type that can be saved only where the class saves a value of it. */
@@ -90,10 +90,10 @@ export interface Planner {
 
 /** The call of a helper that makes a wire type. */
 export function wireCall(
-  planner: Planner,
+  printer: Printer,
   name: string,
   parameters: readonly Quotable[],
   options: Entries = {},
 ): Tokens {
-  return quote`${helper(planner.cx, name)}(#(${[...parameters, optionsArgument(options)]}),*)`;
+  return quote`${helper(printer.cx, name)}(#(${[...parameters, optionsArgument(options)]}),*)`;
 }

@@ -35,10 +35,10 @@ export function writeDescription(
     needsSource ? [] : writeCodec(main.fields, input, cx),
   );
 
-  const types = named.map(({ name, wire }) => {
-    return quote`const ${name}: ${cx.importType("qderive/generated", "WireType")} = ${helper(cx, "lazy")}(() => ${wire!.code});`;
+  const types = named.map(({ name, written }) => {
+    return quote`const ${name}: ${cx.importType("qderive/generated", "WireType")} = ${helper(cx, "lazy")}(() => ${written.code});`;
   });
-  const isGeneric = input.generics.names.length > 0 && /\btypeArgument\(/.test([spec, ...types].join());
+  const isGeneric = input.generics.names.length > 0 && [spec, ...types].some((code) => code.mentions("typeArgument"));
   if (!isGeneric && types.length === 0) return quote`${helper(cx, "stateOf")}(${classInStatic(input)}, ${spec})`;
   return quote`${helper(cx, isGeneric ? "genericStateOf" : "stateOf")}(${classInStatic(input)}, (${isGeneric ? quote`typeArgument` : undefined}) => {
     #(${types})*

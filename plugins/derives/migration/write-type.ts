@@ -26,14 +26,7 @@ export function writeType(
   const { names, declarations } = input.generics;
   const used = new Set<number>();
   const noteUses = (code: Tokens | undefined): void => {
-    const words = new Set(
-      names.length > 0
-        ? String(code)
-            .replace(/\/\*[^]*?\*\//g, "")
-            .match(/[\p{ID_Continue}$]+/gu)
-        : [],
-    );
-    for (const [index, each] of names.entries()) if (words.has(each)) used.add(index);
+    for (const [index, each] of names.entries()) if (code?.mentions(each)) used.add(index);
   };
   for (const code of [parent, ...members]) noteUses(code);
   for (const index of used) noteUses(declarations[index]);

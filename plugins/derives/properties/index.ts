@@ -9,7 +9,7 @@ import {
 } from "../../macro/api.js";
 import type { Context, Derive, DeriveInput, Expansion, Tokens } from "../../macro/api.js";
 import { classInStatic, blockArray, blockObject, helper, inlineObject, instanceType } from "../code.js";
-import { checkParent, ObjectDerive } from "../object.js";
+import { checkParent } from "../object.js";
 import { property } from "../attributes.js";
 import { checkBits, checkNames } from "./check.js";
 import { initializerFor } from "./initializer.js";
@@ -17,6 +17,7 @@ import { readNames, readProperty, type Property } from "./read.js";
 
 export const DeviceProperties: Derive = defineDerive({
   name: "DeviceProperties",
+  provides: ["DeviceProperties"],
   on: ["class"],
   attributes: [property],
   expand,
@@ -30,7 +31,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
   for (const properties of byField) checkBits(properties, cx);
   // `Object` says so where the parent is no object at all.
   const isReported =
-    input.derives(ObjectDerive) && !descendsFrom(input.base?.type, "QomObject") && ancestors.at(-1)?.base === undefined;
+    input.provides("Object") && !descendsFrom(input.base?.type, "QomObject") && ancestors.at(-1)?.base === undefined;
   if (isReported && input.base?.type.kind !== "unknown") return {};
   if (!checkParent(input, "DeviceState", "DeviceProperties", cx)) return {};
 
@@ -60,7 +61,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
 function hasCreate(declaration: DeriveInput): boolean {
   const hasStatic = (name: string): boolean =>
     declaration.members.some((member) => member.static && member.name === name);
-  return declaration.derives(DeviceProperties) || (hasStatic("create") && hasStatic("properties"));
+  return declaration.provides("DeviceProperties") || (hasStatic("create") && hasStatic("properties"));
 }
 
 function propertySpec({ field, name, key, kind, use, default: value }: Property): Tokens {

@@ -6,7 +6,13 @@ import { accessorsOf } from "./bit-accessors.js";
 import { layOutBits, type BitRange } from "./bit-layout.js";
 import { hex, requireRepr } from "./repr.js";
 
-export const Bitfield: Derive = defineDerive({ name: "Bitfield", on: ["class"], attributes: [repr, bits], expand });
+export const Bitfield: Derive = defineDerive({
+  name: "Bitfield",
+  provides: ["Bitfield"],
+  on: ["class"],
+  attributes: [repr, bits],
+  expand,
+});
 
 function expand(input: DeriveInput, cx: Context): Expansion | undefined {
   const name = requireRepr(input, "Bitfield", cx);

@@ -5,6 +5,7 @@ import { hex, requireRepr } from "./repr.js";
 
 export const TryInto: Derive = defineDerive({
   name: "TryInto",
+  provides: ["TryInto"],
   on: ["enum"],
   attributes: [repr],
   expand(input, cx) {
@@ -20,10 +21,11 @@ export const TryInto: Derive = defineDerive({
 
 export const Flags: Derive = defineDerive({
   name: "Flags",
+  provides: ["Flags"],
   on: ["enum"],
   attributes: [repr],
   expand(input, cx) {
-    const width = input.options(repr) ? requireRepr(input, "Flags", cx, 32) : "u32";
+    const width = input.options(repr) ? requireRepr(input, "Flags", cx) : "u32";
     const members = checkedMembers(input, "Flags", width, unsignedFlag, cx);
     const entries = members?.map(([{ name }, value]) => quote`[${name}, ${hex(BigInt(value))}]`);
     return entries && { statics: quote`flags = ${blockArray(entries)};` };
@@ -50,7 +52,9 @@ function checkedMembers(
     });
   }
   const members = input.variants.flatMap((variant) => {
-    if (typeof variant.value !== "number" || !Number.isSafeInteger(variant.value)) {
+    // A number holds a single high bit exactly.
+    const isBit = derive === "Flags" && width === "u64" && Number.isInteger(Math.log2(variant.value as number));
+    if (typeof variant.value !== "number" || !(isBit ? Number.isInteger : Number.isSafeInteger)(variant.value)) {
       cx.error(variant, `\`${variant.name}\` is not a constant safe integer, as \`${derive}\` needs.`, {
         code: "QD2403",
         help: "give it a whole number below 2^53 that is known at compile time.",

@@ -1,7 +1,7 @@
 import { defineDerive, quote, quoteSpanned } from "../../macro/api.js";
 import type { Context, Derive, DeriveInput, Expansion, Field, Tokens, TypeShape } from "../../macro/api.js";
 
-export const Wrapper: Derive = defineDerive({ name: "Wrapper", on: ["class"], expand });
+export const Wrapper: Derive = defineDerive({ name: "Wrapper", provides: ["Wrapper"], on: ["class"], expand });
 
 function isOpaque(type: TypeShape): boolean {
   return type.kind === "class" && type.declaration.builtin && type.declaration.name === "Opaque";

@@ -1,14 +1,19 @@
-import type { ClassShape, Derive, Expansion, Field, Tokens, TypeShape } from "../../macro/api.js";
-import { classChain, constructionOf, fieldFor, fieldsOf, ident, quote, quoteSpanned } from "../../macro/api.js";
+import type { ClassShape, Derive, Expansion, Field, IndexSignature, Tokens, TypeShape } from "../../macro/api.js";
+import { classChain, constructionOf, fieldFor, fieldsOf, ident, lower, quote, quoteSpanned } from "../../macro/api.js";
+import { constructionCodeOf } from "../analysis/construction.js";
+import { isPrimitive } from "../analysis/reach.js";
 import { classInStatic, instanceType } from "../code.js";
 import { recordName } from "../recorded-name.js";
 import { subjectOf, type Subject } from "../subject.js";
 import { serde, type SerdeOptions } from "./attribute.js";
 import { parameter, Unsupported } from "./coder.js";
 import { Fields } from "./fields.js";
+import type { JsonTextPrinter } from "./json-text.js";
 import { allMembersOf, hasDirection, tagOfClass, type Member } from "./members.js";
-import type { TypePlanner } from "./planner.js";
-import { signatureOf } from "./signature.js";
+import type { CoderPrinter } from "./printer.js";
+import { refuseContents, warnOfLostUndefined } from "./round-trip.js";
+import { jsonSignatureOf, signatureOf } from "./signature.js";
+import { copyOthers } from "./struct.js";
 
 /** Writes one of the two derives for a class. Each class of a hierarchy converts its own fields, and calls `super` for the rest. */
 export class ClassWriter {
@@ -22,10 +27,10 @@ export class ClassWriter {
   readonly #base: ClassShape | undefined;
 
   constructor(
-    readonly planner: TypePlanner,
+    readonly printer: CoderPrinter,
     derive: Derive,
   ) {
-    const { input, cx, direction } = planner;
+    const { input, cx, direction } = printer;
     this.#type = input.type as ClassShape;
     this.#options = input.options(serde) ?? {};
     this.#subject = subjectOf(input, derive, `${direction}Fields`, cx);
@@ -37,31 +42,39 @@ export class ClassWriter {
   }
 
   write(): Expansion {
-    const { input, words, cx } = this.planner;
+    const { input, words, cx } = this.printer;
     const { value, key, depth, dict, typeArguments } = words.names;
     const fields = this.#fields(depth);
     const body = quote`
       ${this.#superCall()}
       ${this.#tag === undefined ? undefined : words.set(dict, this.#tag, quote`${this.#options.rename ?? input.name}`)}
       #(${this.#own().flatMap((member) => fields.write(member, this.#subject.access(member.field, quote`this`)))})*
+      #(${this.#others(quote`this as never`, dict)})*
+      ${refuseContents(this.printer)}
       return ${input.name};`;
     const declared = this.#tag === undefined ? input.name : quote`undefined`;
     const call = quote`return ${words.helper("writeInstance")}(${value}, ${key}, ${depth}, ${declared}#(, ${this.#isGeneric ? typeArguments : undefined})?);`;
-    return { statics: this.#static(call), members: this.#hook(cx.importType("qderive", "QDict"), quote`string`, body) };
+    const statics = quote`
+      ${this.#static(call)}
+
+      ${jsonSignatureOf(this.printer, (texts) => this.#jsonText(texts))}`;
+    return { statics, members: this.#hook(cx.importType("qderive", "QDict"), quote`string`, body) };
   }
 
   read(): Expansion {
-    const { input, words } = this.planner;
-    const passed = keptFields(this.#type);
+    const { input, words } = this.printer;
+    const passed = passingOf(this.#type).kept;
     // What the base leaves to its constructor, and this class's does not keep.
-    const left = this.#base ? keptFields(this.#base).filter((name) => !passed.includes(name)) : [];
+    const left = this.#base ? passingOf(this.#base).kept.filter((name) => !passed.includes(name)) : [];
     const own = new Set(this.#own());
     const members = this.#all.filter(
       (member) => left.includes(member.field.name) || (own.has(member) && !passed.includes(member.field.name)),
     );
     const body = quote`
       ${this.#superCall()}
-      #(${members.flatMap((member) => this.#assignment(member))})*`;
+      #(${members.flatMap((member) => this.#assignment(member))})*
+      #(${this.#others(words.names.dict, quote`this as never`)})*`;
+    warnOfLostUndefined(this.#own(), this.printer);
     const name = this.#options.rename ?? input.name;
     const registration =
       this.#tag === undefined || input.abstract
@@ -76,17 +89,52 @@ export class ClassWriter {
     };
   }
 
+  /** Only for a class that has all its fields to itself. */
+  #jsonText(texts: JsonTextPrinter): Tokens | undefined {
+    const { input, words } = this.printer;
+    const { value, depth, source } = words.names;
+    if (input.base ?? this.#tag ?? (input.abstract || this.#indexes.length > 0)) return undefined;
+    const text = texts.members(this.#own(), ({ field }) => this.#subject.access(field, source));
+    const isOther = quote`!(${value} instanceof ${input.ident}) || ${value}.constructor !== ${input.ident} || ${depth} > 1000`;
+    return (
+      text &&
+      quote`
+        if (${isOther}) return ${words.helper("printQObject")}(${input.ident}.serialize(${value} as never, undefined, ${depth}));
+        ${text.mentions(String(source)) ? quote`const ${source} = ${value};` : undefined}
+        ${text}`
+    );
+  }
+
+  get #indexes(): readonly IndexSignature[] {
+    return classChain(this.#type).find(({ indexes }) => indexes?.length)?.indexes ?? [];
+  }
+
+  /** The class that is read or written converts them, since only that knows all its fields. */
+  #others(from: Tokens, into: Tokens): Tokens[] {
+    const { input, words } = this.printer;
+    const methods = classChain(this.#type).flatMap(({ declaration }) => declaration.members.map(({ name }) => name));
+    const extra = [
+      ...methods,
+      "constructor",
+      "serializeFields",
+      "deserializeFields",
+      ...(this.#tag === undefined ? [] : [this.#tag]),
+    ];
+    const statements = copyOthers(this.printer, this.#indexes, this.#all, [from, into, words.names.depth], extra);
+    return statements.map((each) => quote`if (this.constructor === ${input.ident}) ${each}`);
+  }
+
   get #isGeneric(): boolean {
-    return this.planner.input.generics.names.length > 0;
+    return this.printer.input.generics.names.length > 0;
   }
 
   #fields(depth: Tokens): Fields {
-    return new Fields(this.planner, this.#all, depth, this.#tag === undefined ? [] : [this.#tag]);
+    return new Fields(this.printer, this.#all, depth, this.#tag === undefined ? [] : [this.#tag]);
   }
 
   #own(): Member[] {
     // A field that is declared again has the subclass's type, so it is converted again.
-    const again = this.planner.input.fields.filter(({ annotation, abstract }) => annotation && !abstract);
+    const again = this.printer.input.fields.filter(({ annotation, abstract }) => annotation && !abstract);
     const names = new Set([...this.#subject.fields, ...again].map(({ name }) => name));
     return this.#all.filter(({ field }) => names.has(field.name));
   }
@@ -94,30 +142,30 @@ export class ClassWriter {
   #static(body: Tokens): Tokens {
     return quote`
       ${this.#tag === undefined ? undefined : recordName("serdeTag", this.#tag)}
-      ${signatureOf(this.planner, instanceType(this.planner.input), body)}`;
+      ${signatureOf(this.printer, instanceType(this.printer.input), body)}`;
   }
 
   #hook(dictType: Tokens, returns: Tokens, body: Tokens): Tokens {
-    const { planner } = this;
-    const { dict, depth } = planner.words.names;
-    const name = ident`${planner.direction}Fields`;
-    return quote`protected ${name}(${parameter(dict, body)}: ${dictType}, ${parameter(depth, body)}: number#(, ${planner.typeArgumentsParameter(body)})?): ${returns} {
+    const { printer } = this;
+    const { dict, depth } = printer.words.names;
+    const name = ident`${printer.direction}Fields`;
+    return quote`protected ${name}(${parameter(dict, body)}: ${dictType}, ${parameter(depth, body)}: number#(, ${printer.typeArgumentsParameter(body)})?): ${returns} {
       ${body}
     }`;
   }
 
   #superCall(): Tokens | undefined {
-    const { planner } = this;
-    const { dict, depth } = planner.words.names;
+    const { printer } = this;
+    const { dict, depth } = printer.words.names;
     return (
       this.#base &&
-      quote`super.${ident`${planner.direction}Fields`}(#(${[dict, depth, ...planner.typeArgumentsOf(this.#base)]}),*);`
+      quote`super.${ident`${printer.direction}Fields`}(#(${[dict, depth, ...printer.typeArgumentsOf(this.#base)]}),*);`
     );
   }
 
   #assignment(member: Member): Tokens[] {
     const { field } = member;
-    const reading = this.#fields(this.planner.words.names.depth).read(
+    const reading = this.#fields(this.printer.words.names.depth).read(
       member,
       field.initializer !== undefined || (member.options.skip === true && !field.parameter),
     );
@@ -131,15 +179,19 @@ export class ClassWriter {
     const target = this.#subject.access(field, quote`this`);
     const isExact =
       isOwn && !field.readonly && !field.optional && /^(?:scalar|number|bigint|string|boolean)$/.test(field.type.kind);
-    return [
-      quoteSpanned(
-        field,
-      )`#(if (${reading.test}))? ${isExact ? target : quote`(${target} as unknown)`} = ${reading.value};`,
-    ];
+    const statement = this.#mayBeFrozen(field)
+      ? quote`${this.printer.words.helper("assignField")}(this, ${field.name}, ${reading.value});`
+      : quote`${isExact ? target : quote`(${target} as unknown)`} = ${reading.value};`;
+    return [quoteSpanned(field)`#(if (${reading.test}))? ${statement}`];
+  }
+
+  /** Freezing does not reach a private field. */
+  #mayBeFrozen({ accessibility, computed }: Field): boolean {
+    return accessibility !== "#private" && !computed && constructionCodeOf(this.#type).handsOnInstance;
   }
 
   #construction(): Tokens {
-    const { input, words } = this.planner;
+    const { input, words } = this.printer;
     const { depth, dict, result, typeArguments } = words.names;
     const start = quote`const ${dict} = ${words.dictOfValue()};`;
     const named =
@@ -153,14 +205,33 @@ export class ClassWriter {
       ? [dispatch!]
       : [
           dispatch ? quote`if (${named} !== ${input.ident}) ${dispatch}` : [],
-          this.#options.denyUnknownFields ? fields.denyUnknown() : [],
-          quote`const ${result} = new ${input.ident}(#(${this.#arguments(fields)}),*);`,
+          this.#options.denyUnknownFields && this.#indexes.length === 0 ? fields.denyUnknown() : [],
+          this.#instantiation(fields),
           quote`${result}.deserializeFields(${dict}, ${depth} + 1#(, ${this.#isGeneric ? typeArguments : undefined})?);`,
           quote`return ${result};`,
         ].flat();
     return quote`
       ${start}
       ${words.inside(statements)}`;
+  }
+
+  #instantiation(fields: Fields): Tokens[] {
+    const { input, words } = this.printer;
+    const { result, source } = words.names;
+    const values = this.#arguments(fields);
+    const { restored } = passingOf(this.#type);
+    const places = constructionOf(this.#type).parameters.flatMap(({ field }, at) => {
+      const member = this.#all.find((each) => each.field.name === field?.name);
+      return member && restored.includes(member.field.name) && !member.options.skip
+        ? [[member.field.name, at] as const]
+        : [];
+    });
+    if (places.length === 0) return [quote`const ${result} = new ${input.ident}(#(${values}),*);`];
+    return [
+      quote`const ${source}: unknown[] = [#(${values}),*];`,
+      quote`const ${result} = new ${input.ident}(#(${source}[${values.map((_, at) => at)}] as never),*);`,
+      ...places.map(([name, at]) => quote`${words.helper("assignField")}(${result}, ${name}, ${source}[${at}]);`),
+    ];
   }
 
   /** An object that a constructor takes, where a field has each property that it needs. */
@@ -195,26 +266,25 @@ export class ClassWriter {
   }
 }
 
-/** The names of the fields that a class's constructor is given, and stores as they are. Any other is assigned after it. */
-function keptFields(type: ClassShape): string[] {
+/** How a field that a class's constructor is given comes to hold what was read. */
+interface Passing {
+  /** The names of those that the constructor stores as they are, or that `deserialize` gives the same object again. */
+  readonly kept: readonly string[];
+  /** Those of the second kind. To read one a second time would take twice as long for each level of a recursive type. */
+  readonly restored: readonly string[];
+}
+
+/** Any other field is read again after the constructor. */
+function passingOf(type: ClassShape): Passing {
   const { owner, parameters, required } = constructionOf(type);
-  if (!owner || required === 0) return [];
-  const { node } = owner.members.findLast(({ kind }) => kind === "constructor")!;
-  const body = "body" in node ? String(quote`${node.body as Field["node"]}`).replace(/\s+/g, "") : undefined;
-  return parameters.slice(0, required).flatMap((parameter) => {
-    const { field } = parameter;
-    if (!field) return [];
-    const target = String(field.access(quote`this`));
-    const writes =
-      body
-        ?.split(target)
-        .slice(1)
-        .filter((rest) => /^(?:[-+*/%&|^<>?]*=(?!=)|\+\+|--)/.test(rest)) ?? [];
-    const isOwn = owner.fields.some(({ node: each }) => each === field.node);
-    const isCopy =
-      writes.length === (field.parameter ? 0 : 1) &&
-      writes.every((rest) => new RegExp(`^=${parameter.name.replaceAll("$", "\\$")}(?:[;}]|this\\b)`).test(rest));
-    // Only its own class can assign a private field, and a constructor that cannot be read is taken at its word.
-    return body === undefined || (isOwn ? isCopy : field.accessibility === "#private") ? [field.name] : [];
-  });
+  const [kept, restored]: [string[], string[]] = [[], []];
+  for (const { name, field } of parameters.slice(0, required)) {
+    if (!field) continue;
+    const { isKept, isUsed } = constructionCodeOf(type).treatmentOf(name, field);
+    const isHidden = field.accessibility === "#private";
+    // Only its own class can assign a private field.
+    if (isKept || (isHidden && !owner!.fields.some(({ node }) => node === field.node))) kept.push(field.name);
+    else if (!isUsed && !isHidden && !isPrimitive(lower(field.type))) restored.push(field.name);
+  }
+  return { kept: [...kept, ...restored], restored };
 }

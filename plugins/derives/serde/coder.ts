@@ -9,7 +9,7 @@ import {
   type Tokens,
   type TypeShape,
 } from "../../macro/api.js";
-import { helper } from "../code.js";
+import { helper, localNames } from "../code.js";
 import type { SerdeOptions } from "./attribute.js";
 
 /** Which of the two derives is being written. */
@@ -17,9 +17,11 @@ export type Direction = "serialize" | "deserialize";
 
 /** The code that checks and converts the values of one type, in one direction. */
 export interface Coder {
-  call(value: Quotable, key: Quotable, depth: Quotable): Tokens;
+  readonly call: (value: Quotable, key: Quotable, depth: Quotable) => Tokens;
   /** The function that `call` calls with just those three, if there is one. */
   readonly reference?: Tokens;
+  /** The test that a value is one that `call` gives back as it is. It is far cheaper than the call. */
+  readonly test?: ((value: Tokens) => Tokens) | undefined;
   /** It does not look at the depth. */
   readonly leaf?: boolean;
 }
@@ -38,16 +40,32 @@ export class Unsupported extends Error {
   }
 }
 
-const LOCALS = ["value", "key", "depth", "dict", "source", "result", "error", "typeArguments"] as const;
+/** The runtime's limit on lists and dictionaries inside each other. */
+const MAX_NESTING = 1024;
+
+const LOCALS = [
+  "value",
+  "key",
+  "depth",
+  "dict",
+  "source",
+  "result",
+  "error",
+  "index",
+  "item",
+  "typeArguments",
+] as const;
 
 /** The names that generated code declares, and the helpers that it calls. */
 export class Vocabulary {
-  /** A user's expression stands among these, so one that the file has a use for gets another name. */
   readonly names: Readonly<Record<(typeof LOCALS)[number], Tokens>>;
 
-  constructor(readonly cx: Context) {
-    const entries = LOCALS.map((name) => [name, String(cx.global(name)) === name ? ident(name) : cx.fresh(name)]);
-    this.names = Object.fromEntries(entries) as Vocabulary["names"];
+  /** With `isInPlace`, the usual dictionary or list is tested where it stands, and the engine knows its shape. */
+  constructor(
+    readonly cx: Context,
+    private readonly isInPlace: boolean,
+  ) {
+    this.names = localNames(cx, LOCALS);
   }
 
   helper(name: string): Tokens {
@@ -90,10 +108,30 @@ export class Vocabulary {
     );
   }
 
-  /** The check that a function's `value` is a dictionary. */
-  dictOfValue(): Tokens {
-    const { value, key, depth } = this.names;
-    return quote`${this.helper("asDict")}(${value}, ${key}, ${depth}, ${value}?.constructor)`;
+  /** The code for a variable, which calls the coder only where its test fails. */
+  tested({ test, call }: Coder, variable: Tokens, key: Quotable, depth: Quotable): Tokens {
+    return test ? quote`${test(variable)} ? ${variable} : ${call(variable, key, depth)}` : call(variable, key, depth);
+  }
+
+  /** The test that a function's `value` is a plain object that is not nested too deep. */
+  isPlainDict(): Tokens {
+    const { value, depth } = this.names;
+    return quote`${value}?.constructor === ${this.cx.global("Object")} && ${depth} < ${MAX_NESTING}`;
+  }
+
+  /** A function's `value`, checked to be a dictionary. */
+  dictOfValue(key: Tokens = this.names.key): Tokens {
+    const { value, depth } = this.names;
+    if (!this.isInPlace) return quote`${this.helper("asDict")}(${value}, ${key}, ${depth}, ${value}?.constructor)`;
+    return quote`${this.isPlainDict()} ? (${value} as ${this.type("Data")}) : ${this.helper("asDict")}(${value}, ${key}, ${depth})`;
+  }
+
+  /** The same for a list. */
+  listOfValue(key: Tokens = this.names.key): Tokens {
+    const { value, depth } = this.names;
+    if (!this.isInPlace) return quote`${this.helper("asArray")}(${value}, ${key}, ${depth})`;
+    const test = quote`${this.cx.global("Array")}.isArray(${value}) && ${depth} < ${MAX_NESTING}`;
+    return quote`${test} ? (${value} as readonly unknown[]) : ${this.helper("asArray")}(${value}, ${key}, ${depth})`;
   }
 
   /** Statements whose failures get `key` in their path. */
@@ -125,7 +163,7 @@ export function parameter(name: Tokens, body: Tokens): Tokens {
 }
 
 /** Writes the code for each type, in one direction. */
-export interface Planner {
+export interface Printer {
   readonly input: DeriveInput;
   readonly cx: Context;
   readonly words: Vocabulary;
@@ -133,12 +171,14 @@ export interface Planner {
   readonly reading: boolean;
   /** The name of the derive. */
   readonly derive: string;
-  /** Runs `plan`, and reports at `at` where it meets a type that cannot be converted. */
-  reporting<Result>(at: Spanned & { readonly name: string }, plan: () => Result): Result | undefined;
+  /** Runs `print`, and reports at `at` where it meets a type that cannot be converted. */
+  reporting<Result>(at: Spanned & { readonly name: string }, print: () => Result): Result | undefined;
   /** Throws `Unsupported` where there is no way. `outer` holds the options of the union that spells the type out. */
-  plan(type: TypeShape, outer?: SerdeOptions): Coder;
+  print(type: TypeShape, outer?: SerdeOptions): Coder;
   /** The statement that converts `value` with `coder`. */
   returning(coder: Coder, returns: Tokens): Tokens;
+  /** Adds a function with the parameters of one that reads a type, and gives the code that calls it with those. */
+  hoist(verb: string, body: Tokens): Tokens;
   /** The converters for a generic class's type arguments. */
   typeArgumentsOf(type: ClassShape): Tokens[];
 }

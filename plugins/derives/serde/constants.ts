@@ -5,6 +5,7 @@ import {
   SCALARS,
   type Constant,
   type DeriveInput,
+  type Tokens,
   type TypeShape,
 } from "../../macro/api.js";
 import { serde, wireName } from "./attribute.js";
@@ -47,12 +48,18 @@ export function choicesOf(type: TypeShape): Choice[] | undefined {
 export function choiceCoder(choices: readonly Choice[], direction: Direction, words: Vocabulary): Coder {
   const lives = choices.map(({ live }) => live);
   const wires = choices.map(({ wire }) => wire);
-  if (choices.every(({ live, wire }) => live === wire))
-    return words.leaf("asOneOf", quote`[#(${[...new Set(lives)]}),*]`);
+  if (choices.every(({ live, wire }) => live === wire)) return oneOfCoder([...new Set(lives)], words);
   const clash = choices.find(({ live, wire }) => lives[wires.indexOf(wire)] !== live);
   if (clash) throw new Unsupported(`two of its values are both written as \`${clash.wire}\``, "rename one");
   const [from, to] = direction === "serialize" ? [lives, wires] : [wires, lives];
   return words.leaf("asRenamed", quote`[#(${from}),*]`, quote`[#(${to}),*]`);
+}
+
+/** A short union is tested with `===`, and the helper has what fails that. */
+function oneOfCoder(values: readonly Constant[], words: Vocabulary): Coder {
+  const coder = words.leaf("asOneOf", quote`[#(${values}),*]`);
+  const test = (value: Tokens): Tokens => quote`#(${value} === ${values}) || *`;
+  return values.length === 0 || values.length > 8 ? coder : { ...coder, test };
 }
 
 export function flagsCoder({ declaration }: TypeShape & { kind: "enum" }, words: Vocabulary): Coder {
@@ -61,5 +68,7 @@ export function flagsCoder({ declaration }: TypeShape & { kind: "enum" }, words:
 
 /** The greatest value of an enum of flags. */
 export function allFlags(declaration: DeriveInput): number {
-  return 2 ** Math.min(32, SCALARS[reprOf(declaration) ?? "u32"].bits) - 1;
+  const { bits } = SCALARS[reprOf(declaration) ?? "u32"];
+  // The greatest number below 2^64 is 2^11 less.
+  return bits === 64 && declaration.provides("Flags") ? 2 ** 64 - 2 ** 11 : 2 ** Math.min(32, bits) - 1;
 }

@@ -3,6 +3,7 @@
 import {
   describeType,
   literal,
+  lower,
   quote,
   quoteSpanned,
   type Context,
@@ -10,9 +11,10 @@ import {
   type Tokens,
   type TypeShape,
 } from "../../macro/api.js";
+import { isPrimitive } from "../analysis/reach.js";
 import { inlineObject } from "../code.js";
 import { defaultOf } from "../default-value.js";
-import { Unsupported, type Coder, type Planner } from "./coder.js";
+import { Unsupported, type Coder, type Printer } from "./coder.js";
 import { limitsOf } from "./constraints.js";
 import { keysOf, type Member } from "./members.js";
 
@@ -31,7 +33,7 @@ export class Fields {
    * `all` are all of the dictionary's members, and `extra` its other keys. `depth` is the code for the depth of each value.
    */
   constructor(
-    readonly planner: Planner,
+    readonly printer: Printer,
     readonly all: readonly Member[],
     readonly depth: Tokens,
     readonly extra: readonly string[] = [],
@@ -41,26 +43,30 @@ export class Fields {
   write(member: Member, source: Tokens): Tokens[] {
     const { field, name, optional, options } = member;
     if (options.skip) return [];
-    const { words } = this.planner;
-    const statement = this.planner.reporting(field, () => {
-      const coder = this.#coderOf(member);
+    const { words } = this.printer;
+    const statement = this.printer.reporting(field, () => {
+      const coder = this.coderOf(member);
       if (!options.flatten) return words.set(words.names.dict, name, coder.call(source, name, this.depth));
       return quote`${words.helper("flatten")}(${words.names.dict}, ${coder.call(source, quote`undefined`, this.depth)}, ${this.#keysBeside(member)});`;
     });
     return statement ? [quoteSpanned(field)`#(if (${optional ? source : undefined} !== undefined))? ${statement}`] : [];
   }
 
-  /** With `keeps`, the field has a value of its own, which stands where the input has none. */
-  read(member: Member, keeps: boolean): Reading | undefined {
+  /** With `keeps`, the field has a value of its own, which stands where the input has none. `variable` holds the input's member. */
+  read(member: Member, keeps: boolean, variable?: Tokens): Reading | undefined {
     const { field, name, optional, options } = member;
-    const { words } = this.planner;
+    const { words } = this.printer;
     const { dict } = words.names;
-    return this.planner.reporting(field, () => {
+    return this.printer.reporting(field, () => {
       const mayLack = options.skip === true || options.default !== false;
       const fallback =
         typeof options.default === "object" || (mayLack && !keeps && !optional) ? this.#fallback(member) : undefined;
       if (options.skip) return fallback && { value: fallback };
       const former = this.#formerNameOf(member);
+      if (variable) {
+        const value = quoteSpanned(field)`${words.tested(this.coderOf(member), variable, name, this.depth)}`;
+        return { value, test: optional ? quote`${variable} !== undefined` : undefined };
+      }
       const source = options.flatten
         ? quote`${words.helper("restOf")}(${dict}, ${this.#keysBeside(member)})`
         : former === undefined
@@ -68,7 +74,7 @@ export class Fields {
           : quote`(${words.get(dict, name)} === undefined ? ${words.get(dict, former)} : ${words.get(dict, name)})`;
       const value = quoteSpanned(
         field,
-      )`${this.#coderOf(member).call(source, options.flatten ? quote`undefined` : name, this.depth)}`;
+      )`${this.coderOf(member).call(source, options.flatten ? quote`undefined` : name, this.depth)}`;
       if (!mayLack && !optional) return { value };
       const test = options.flatten
         ? quote`${words.helper("hasAny")}(${dict}, [#(${this.#knownKeys([member], "it may be absent")}),*])`
@@ -79,7 +85,7 @@ export class Fields {
 
   /** The statement that refuses other members. */
   denyUnknown(): Tokens {
-    const { words } = this.planner;
+    const { words } = this.printer;
     return quote`${words.helper("denyUnknown")}(${words.names.dict}, [#(${[...this.extra, ...this.all.flatMap((each) => this.#formerNameOf(each) ?? []), ...this.#knownKeys(this.all, "other members are denied")]}),*]);`;
   }
 
@@ -127,9 +133,28 @@ export class Fields {
     return quote`[#(${[...this.extra, ...others]}),*]`;
   }
 
-  #coderOf(member: Member): Coder {
+  /** Whether its type alone says how a member is converted. */
+  isPlain({ type, options }: Member): boolean {
+    return !options.with && !options.check && !limitsOf(type, options);
+  }
+
+  /** The test for a member that is read as it stands, with no option to say otherwise. */
+  testOf(member: Member): Coder["test"] {
+    const { options, name, formerName, type } = member;
+    const isBare = !options.skip && !options.flatten && options.default === false && formerName === undefined;
+    if (!isBare || name in Object.prototype || !isPrimitive(lower(type))) return undefined;
+    try {
+      return this.isPlain(member) ? this.coderOf(member).test : undefined;
+    } catch (error) {
+      // It is reported where the member is read.
+      if (error instanceof Unsupported) return undefined;
+      throw error;
+    }
+  }
+
+  coderOf(member: Member): Coder {
     const { field, type, options } = member;
-    const { cx, words, reading, input } = this.planner;
+    const { cx, words, reading, input } = this.printer;
     const coder = this.#unconstrained(member);
     const limits = limitsOf(type, options);
     if (!limits && !options.check) return coder;
@@ -148,29 +173,29 @@ export class Fields {
   }
 
   #unconstrained({ field, type, options }: Member): Coder {
-    const { planner } = this;
+    const { printer } = this;
     if (options.flatten && !options.with && !isDictionary(type))
       throw new Unsupported(`a \`${describeType(type)}\` has no members to flatten`, "remove `flatten`");
-    if (!options.with) return planner.plan(type);
+    if (!options.with) return printer.print(type);
 
     const conversion = this.#local(field, options.with);
-    const inner = planner.plan(convertedType(conversion, planner.cx));
-    const converting = planner.words.helper("converting");
+    const inner = printer.print(convertedType(conversion, printer.cx));
+    const converting = printer.words.helper("converting");
     return {
       call: (value, key, depth) =>
-        planner.reading
+        printer.reading
           ? quote`${converting}(${key}, () => ${conversion}.from(${inner.call(value, quote`undefined`, depth)}) #(satisfies ${this.#typeOf(field)})?)`
           : quote`${converting}(${key}, () => ${inner.call(quote`${conversion}.into(${value} as never)`, quote`undefined`, depth)})`,
     };
   }
 
   #fallback({ field, options }: Member): Tokens {
-    const { planner } = this;
+    const { printer } = this;
     if (typeof options.default === "object") {
       const [given, type] = [this.#local(field, options.default), this.#typeOf(field)];
       return type ? quote`(${given} satisfies () => ${type})()` : quote`(${given})()`;
     }
-    const value = defaultOf(field.type, [], planner.cx);
+    const value = defaultOf(field.type, [], printer.cx);
     if (value) return value;
     throw new Unsupported(
       `the input may lack it, and a \`${describeType(field.type)}\` has no default`,
@@ -180,16 +205,16 @@ export class Fields {
 
   /** An option's code means something only in its own file. */
   #local(field: Field, expression: Expression): Expression {
-    if (field.span.source === this.planner.input.span.source) return expression;
+    if (field.span.source === this.printer.input.span.source) return expression;
     throw new Unsupported(
       `\`${field.name}\` has code of another file in its options`,
-      `derive \`${this.planner.derive}\` on its type, and import that as a value`,
+      `derive \`${this.printer.derive}\` on its type, and import that as a value`,
     );
   }
 
   /** For the type checker to hold a user's expression to. */
   #typeOf(field: Field): Tokens | undefined {
-    const { input } = this.planner;
+    const { input } = this.printer;
     const isNamed = input.generics.names.length === 0 && input.fields.some(({ node }) => node === field.node);
     return isNamed && field.annotation
       ? quote`${field.annotation} #(| ${field.optional ? quote`undefined` : undefined})?`

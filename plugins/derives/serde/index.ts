@@ -1,5 +1,6 @@
 import {
   defineDerive,
+  lower,
   quote,
   repr,
   type Context,
@@ -13,33 +14,35 @@ import { checkOptions } from "./check.js";
 import { ClassWriter } from "./class.js";
 import { Unsupported, type Direction } from "./coder.js";
 import { heldCoder } from "./inline.js";
-import { TypePlanner } from "./planner.js";
-import { signatureOf } from "./signature.js";
+import { CoderPrinter } from "./printer.js";
+import { jsonSignatureOf, signatureOf } from "./signature.js";
 
 export const Serialize: Derive = defineDerive({
   name: "Serialize",
+  provides: ["Serialize"],
   attributes: [serde, repr],
   expand: (input, cx) => expand(input, "serialize", cx),
 });
 export const Deserialize: Derive = defineDerive({
   name: "Deserialize",
+  provides: ["Deserialize"],
   attributes: [serde, repr],
   expand: (input, cx) => expand(input, "deserialize", cx),
 });
 
 function expand(input: DeriveInput, direction: Direction, cx: Context): Expansion | undefined {
   if (!checkOptions(input, cx)) return undefined;
-  const planner = new TypePlanner(input, direction, cx);
-  const expansion = planner.reporting(input, () => expandType(planner));
+  const printer = new CoderPrinter(input, direction, cx);
+  const expansion = printer.reporting(input, () => expandType(printer));
   // The empty line before a repetition stands between its rounds too.
   const functions = quote`
 
-    #(${planner.functions})*`;
+    #(${[...printer.definitions.all.map(({ written }) => written), ...printer.hoisted]})*`;
   return expansion && { ...expansion, items: functions };
 }
 
-function expandType(planner: TypePlanner): Expansion {
-  const { input, words, reading } = planner;
+function expandType(printer: CoderPrinter): Expansion {
+  const { input, words, reading } = printer;
   const { type, generics } = input;
   if (input.const)
     throw new Unsupported(
@@ -48,14 +51,24 @@ function expandType(planner: TypePlanner): Expansion {
     );
   if (input.kind === "class" && type.kind === "class") {
     const { value, key, depth } = words.names;
-    const held = heldCoder(planner, type);
+    const held = heldCoder(printer, type);
     if (held)
-      return { statics: signatureOf(planner, instanceType(input), quote`return ${held.call(value, key, depth)};`) };
-    const writer = new ClassWriter(planner, reading ? Deserialize : Serialize);
+      return { statics: signatureOf(printer, instanceType(input), quote`return ${held.call(value, key, depth)};`) };
+    const writer = new ClassWriter(printer, reading ? Deserialize : Serialize);
     return reading ? writer.read() : writer.write();
   }
   const self = quote`${input.ident}${generics.arguments}`;
+  const options = input.options(serde) ?? {};
+  const converting = signatureOf(printer, self, printer.ownBody(options, self), generics.parameters);
+  const bare = type.alias?.target ?? type;
+  const isOwn = input.kind === "interface" || !lower(bare).declaration;
+  const text = jsonSignatureOf(printer, (texts) =>
+    isOwn ? texts.body(lower(bare), options, input.name, quote`${input.ident}.serializeJson`) : undefined,
+  );
   return {
-    statics: signatureOf(planner, self, planner.body(type, input.options(serde) ?? {}, self), generics.parameters),
+    statics: quote`
+      ${converting}
+
+      ${text}`,
   };
 }

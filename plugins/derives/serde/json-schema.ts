@@ -3,14 +3,19 @@ import type { Context, Derive, DeriveInput, Expansion } from "../../macro/api.js
 import { serde } from "./attribute.js";
 import { checkOptions } from "./check.js";
 import { Unsupported } from "./coder.js";
-import { SchemaWriter } from "./schema-writer.js";
+import { SchemaPrinter } from "./schema-printer.js";
 
-export const JsonSchema: Derive = defineDerive({ name: "JsonSchema", attributes: [serde, repr], expand });
+export const JsonSchema: Derive = defineDerive({
+  name: "JsonSchema",
+  provides: ["JsonSchema"],
+  attributes: [serde, repr],
+  expand,
+});
 
 function expand(input: DeriveInput, cx: Context): Expansion | undefined {
   if (!checkOptions(input, cx)) return undefined;
   try {
-    const json = JSON.stringify(new SchemaWriter(input, cx).document(), undefined, 2)
+    const json = JSON.stringify(new SchemaPrinter(input, cx).document(), undefined, 2)
       // In code, that key would set the prototype.
       .replace(/^( *)"__proto__":/gm, '$1["__proto__"]:')
       // A short list of plain values goes on one line.

@@ -1,8 +1,8 @@
 import {
-  builtin,
   classChain,
   isFunctionField,
   levelsOf,
+  lower,
   splitNullish,
   type DeriveInput,
   type Field,
@@ -42,10 +42,26 @@ export function unionOf(members: readonly TypeShape[]): TypeShape {
       };
 }
 
+const reduced = { undefined: new WeakMap<TypeShape, TypeShape>(), null: new WeakMap<TypeShape, TypeShape>() };
+
+/** One type always gives the same shape, so that its function is written once. */
+function without(kind: "undefined" | "null", type: TypeShape): TypeShape {
+  if (!splitNullish(type)[kind]) return type;
+  if (!reduced[kind].has(type)) {
+    const rest = alternativesOf(type).filter((each) => each.kind !== kind);
+    reduced[kind].set(type, unionOf(kind === "null" ? rest : rest.map(withoutUndefined)));
+  }
+  return reduced[kind].get(type)!;
+}
+
 /** A type without `undefined`, which JSON has only as a member that is left out. */
 export function withoutUndefined(type: TypeShape): TypeShape {
-  if (!splitNullish(type).undefined) return type;
-  return unionOf(alternativesOf(type).flatMap((each) => (each.kind === "undefined" ? [] : [withoutUndefined(each)])));
+  return without("undefined", type);
+}
+
+/** The rest of a union that is written with `null`. */
+export function withoutNull(type: TypeShape): TypeShape {
+  return without("null", type);
 }
 
 export function membersOf(fields: readonly Field[], owner: SerdeOptions): Member[] {
@@ -75,10 +91,20 @@ export function optionsOf(type: TypeShape): SerdeOptions | undefined {
   return "declaration" in type ? type.declaration?.options(serde) : undefined;
 }
 
+/** A key that is a symbol is a brand, which no value has, if it is optional or its type has only one value. */
+export function isBrand({ computed, optional, type }: Field): boolean {
+  return (
+    computed && (optional || ["literal", "never", "undefined", "opaque", "any", "parameter"].includes(lower(type).kind))
+  );
+}
+
 /** All members of an object type or a class, its bases' first. `outer` holds the options of the union that spells it out. */
 export function allMembersOf(type: TypeShape, outer: SerdeOptions = {}): Member[] | undefined {
   if (type.kind === "object")
-    return membersOf(type.fields, optionsOf(type) ?? ((type.alias ?? type.declaration) ? {} : outer));
+    return membersOf(
+      type.fields.filter((field) => !isBrand(field)),
+      optionsOf(type) ?? ((type.alias ?? type.declaration) ? {} : outer),
+    );
   if (type.kind !== "class") return undefined;
   let options: SerdeOptions = {};
   const levels = levelsOf(type)
@@ -135,12 +161,18 @@ function isSerde(declaration: DeriveInput): boolean {
 /** Whether a type has the derive for a direction: by its source, or by the member that the derive writes into a class. */
 export function hasDirection(declaration: DeriveInput, direction: Direction): boolean {
   return (
-    declaration.derives(builtin(direction === "serialize" ? "Serialize" : "Deserialize")) ||
-    declaration.members.some(({ name }) => name === `${direction}Fields`)
+    declaration.provides(direction === "serialize" ? "Serialize" : "Deserialize") ||
+    declaration.members.some((member) => member.name === `${direction}Fields` && !member.static)
   );
 }
 
 /** Whether a type is `{}`, which any value has but `null`. */
 export function isAnything(type: TypeShape): boolean {
-  return type.kind === "object" && !type.declaration && type.fields.length === 0 && !type.indexes?.length;
+  const lowered = lower(type);
+  return lowered.kind === "any" && lowered.takes === "present";
+}
+
+/** Whether an input has to have a member under its own name. */
+export function isRequired({ optional, options }: Member): boolean {
+  return !optional && options.default === false && !options.skip && !options.flatten;
 }

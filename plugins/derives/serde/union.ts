@@ -1,17 +1,17 @@
 import {
   describeType,
+  lower,
   quote,
   savedValueOf,
-  SCALARS,
-  textClassOf,
   type Constant,
   type Tokens,
   type TypeShape,
 } from "../../macro/api.js";
 import type { SerdeOptions } from "./attribute.js";
-import { Unsupported, type Coder, type Planner } from "./coder.js";
+import { Unsupported, type Coder, type Printer } from "./coder.js";
 import { choiceCoder, choicesOf } from "./constants.js";
 import { allMembersOf, alternativesOf, isAnything, optionsOf, unionOf, withoutUndefined } from "./members.js";
+import { refuseTwins } from "./round-trip.js";
 import { groupsBy, inheritedOptions, isTaggedByName, spreadMembers, tagNameOf } from "./tags.js";
 
 /** What a test can tell of a value: its `typeof`, or what `Object.prototype.toString` calls it. `any` is every value. */
@@ -34,40 +34,36 @@ function kindsOf(type: TypeShape, wire: boolean): Kind[] {
     return choices
       .map((choice) => typeof (wire ? choice.wire : choice.live))
       .map((kind) => (wire && kind === "bigint" ? "number" : kind));
-  switch (type.kind) {
+  const lowered = lower(type);
+  switch (lowered.kind) {
     case "union":
       return wire && optionsOf(type)?.content !== undefined
         ? ["Object"]
         : alternativesOf(withoutUndefined(type)).flatMap((each) => kindsOf(each, wire));
-    case "scalar":
-      return [wire ? "number" : SCALARS[type.name].primitive];
-    case "bigint":
-      return [wire ? "number" : "bigint"];
+    case "primitive":
+      return [wire && lowered.primitive === "bigint" ? "number" : lowered.primitive];
     case "enum":
       return ["number"];
-    case "date":
-      return [wire ? "string" : "Date"];
-    case "array":
-    case "tuple":
-      return ["Array"];
+    case "null":
+      return ["null"];
+    case "value":
+      return [wire ? "string" : lowered.tag!];
     case "set":
-      return [wire ? "Array" : "Set"];
-    case "typedArray":
-    case "buffer":
-      return [wire ? "Array" : type.name];
+    case "binary":
+      return [wire ? "Array" : lowered.tag!];
     case "map":
-      return [wire ? "Object" : "Map"];
-    case "class": {
-      const held = wire && savedValueOf(type);
-      return held ? kindsOf(held.type, wire) : ["Object"];
+      return [wire ? "Object" : lowered.tag!];
+    case "instance": {
+      const held = wire && savedValueOf(lowered.shape);
+      return held ? kindsOf(held.type, wire) : [lowered.tag!];
     }
-    case "object":
+    case "list":
+    case "tuple":
+    case "struct":
     case "record":
-      return isAnything(type) ? ["any"] : ["Object"];
-    case "unknown":
-      return textClassOf(type) ? [wire ? "string" : type.text] : type.text === "object" ? ["Object", "Array"] : ["any"];
+      return [lowered.tag!];
     default:
-      return [type.kind in WIRE_NAMES ? type.kind : "any"];
+      return lowered.kind === "any" && lowered.takes === "objects" ? ["Object", "Array"] : ["any"];
   }
 }
 
@@ -76,13 +72,13 @@ export function unionBody(
   written: readonly TypeShape[],
   options: SerdeOptions,
   returns: Tokens,
-  planner: Planner,
+  printer: Printer,
 ): Tokens {
   const members = spreadMembers(written);
-  const writer = new UnionWriter(options, returns, planner);
+  const writer = new UnionWriter(options, returns, printer);
   const choices = choicesOf(unionOf(members));
   if (choices && options.content === undefined)
-    return writer.returning(choiceCoder(choices, planner.direction, planner.words));
+    return writer.returning(choiceCoder(choices, printer.direction, printer.words));
   return isTaggedByName(members, options) ? writer.taggedByName(members, options.tag!) : writer.byKind(members);
 }
 
@@ -93,17 +89,17 @@ class UnionWriter {
   constructor(
     readonly options: SerdeOptions,
     readonly returns: Tokens,
-    readonly planner: Planner,
+    readonly printer: Printer,
   ) {
     this.#inherited = inheritedOptions(options);
   }
 
   returning(coder: Coder): Tokens {
-    return this.planner.returning(coder, this.returns);
+    return this.printer.returning(coder, this.returns);
   }
 
   byKind(members: readonly TypeShape[]): Tokens {
-    const { words, reading } = this.planner;
+    const { words, reading } = this.printer;
     const { value, key } = words.names;
     checkDistinct(members);
     const kinds = [...new Set(members.flatMap((member) => kindsOf(member, reading)))].sort(
@@ -132,7 +128,7 @@ class UnionWriter {
 
   /** The tag is no field of the members: the JSON has each one's name under it. */
   taggedByName(members: readonly TypeShape[], tag: string): Tokens {
-    const { words, reading } = this.planner;
+    const { words, reading } = this.printer;
     const { content } = this.options;
     const named = members.map((type) => {
       const name = tagNameOf(type, tag, this.#inherited);
@@ -144,7 +140,7 @@ class UnionWriter {
           `its member \`${describeType(type)}\` has no room for the tag \`${tag}\``,
           "add `content`",
         );
-      return { type, name, coder: this.planner.plan(type, this.#inherited) };
+      return { type, name, coder: this.printer.print(type, this.#inherited) };
     });
     const twin = named.find(({ name }, index) => named.findIndex((other) => other.name === name) < index);
     if (twin)
@@ -173,7 +169,7 @@ class UnionWriter {
   }
 
   #test(kind: Kind): Tokens {
-    const { words, reading } = this.planner;
+    const { words, reading } = this.printer;
     const { value } = words.names;
     if (kind === "null") return quote`${value} === null`;
     if (kind === "number" && reading) return quote`typeof ${value} === "number" || typeof ${value} === "bigint"`;
@@ -184,11 +180,11 @@ class UnionWriter {
 
   /** The statements for the members that are of one kind. */
   #among(types: readonly TypeShape[], kind: Kind, used: readonly string[] = []): Tokens {
-    const { planner } = this;
-    const plan = (type: TypeShape): Coder => planner.plan(type, this.#inherited);
+    const { printer } = this;
+    const print = (type: TypeShape): Coder => printer.print(type, this.#inherited);
     const choices = choicesOf(unionOf(types));
-    if (choices) return this.returning(choiceCoder(choices, planner.direction, planner.words));
-    if (types.length === 1) return this.returning(plan(types[0]!));
+    if (choices) return this.returning(choiceCoder(choices, printer.direction, printer.words));
+    if (types.length === 1) return this.returning(print(types[0]!));
 
     const { tag, untagged } = this.options;
     const fields = kind === "Object" && !untagged ? (allMembersOf(types[0]!, this.#inherited) ?? []) : [];
@@ -202,13 +198,15 @@ class UnionWriter {
       const cases = groups.map(
         (group) =>
           [
-            group.choices.map(({ live, wire }) => (planner.reading ? wire : live)),
+            group.choices.map(({ live, wire }) => (printer.reading ? wire : live)),
             this.#among(group.types, kind, [...used, name]),
           ] as const,
       );
-      return this.#switch(planner.reading ? name : field.name, cases, used.length > 0);
+      return this.#switch(printer.reading ? name : field.name, cases, used.length > 0);
     }
-    return this.returning(this.#trial(types, plan));
+    return quote`
+      #(${kind === "Object" ? refuseTwins(types, printer) : []})*
+      ${this.returning(this.#trial(types, print))}`;
   }
 
   #switch(
@@ -216,7 +214,7 @@ class UnionWriter {
     cases: readonly (readonly [values: readonly Constant[], code: Tokens])[],
     isOpen = false,
   ): Tokens {
-    const { words } = this.planner;
+    const { words } = this.printer;
     const { key, dict } = words.names;
     const clauses = cases.map(([values, code]) => {
       const labels = [...new Set(values)].map((each) => quote`case ${each}:`);
@@ -235,8 +233,8 @@ class UnionWriter {
   }
 
   /** The member that needs the most fields is tried first, so that a smaller one does not drop them. */
-  #trial(types: readonly TypeShape[], plan: (type: TypeShape) => Coder): Coder {
-    const { words, reading } = this.planner;
+  #trial(types: readonly TypeShape[], print: (type: TypeShape) => Coder): Coder {
+    const { words, reading } = this.printer;
     const candidates = types.map((type) => {
       const members =
         type.kind === "class" && (!reading || savedValueOf(type)) ? [] : (allMembersOf(type, this.#inherited) ?? []);
@@ -262,7 +260,7 @@ class UnionWriter {
       .sort((a, b) => b.rank - a.rank || 0)
       .map(({ type, keys, known, isClosed }) => {
         const lists = isClosed ? [keys, known] : keys.length > 0 ? [keys] : [];
-        return quote`[#(${[words.converter(plan(type)), ...lists.map((list) => quote`[#(${list}),*]`)]}),*]`;
+        return quote`[#(${[words.converter(print(type)), ...lists.map((list) => quote`[#(${list}),*]`)]}),*]`;
       });
     const list = quote`[
       #(${entries},)*

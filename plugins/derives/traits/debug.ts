@@ -1,22 +1,15 @@
-import {
-  builtin,
-  classChain,
-  defineAttribute,
-  defineDerive,
-  isFunctionField,
-  quote,
-  quoteSpanned,
-  splitNullish,
-} from "../../macro/api.js";
-import type { Context, Derive, DeriveInput, Expansion, Field, Tokens } from "../../macro/api.js";
-import { blockArray, classInStatic, helper } from "../code.js";
+import { classChain, defineDerive, lower, quote, quoteSpanned } from "../../macro/api.js";
+import type { Context, Derive, DeriveInput, Expansion, Tokens } from "../../macro/api.js";
 import { bits } from "../attributes.js";
-import { plainFunction, subjectOf } from "../subject.js";
-
-export const debug = defineAttribute("debug", { on: "field", options: { skip: "flag" } });
+import { blockArray, classInStatic, helper } from "../code.js";
+import { subjectOf } from "../subject.js";
+import { debug, DEBUG, entryOf, isShown } from "./debug-code.js";
+import { TraitPrinter } from "./printer.js";
+import { eachField, hasContents, othersOf } from "./whole.js";
 
 export const Debug: Derive = defineDerive({
   name: "Debug",
+  provides: ["Debug"],
   on: ["class", "interface", "alias"],
   attributes: [debug],
   needsChecker: false,
@@ -25,30 +18,40 @@ export const Debug: Derive = defineDerive({
 
 function expand(input: DeriveInput, cx: Context): Expansion {
   const subject = subjectOf(input, Debug, "debugFields", cx, false);
+  const printer = new TraitPrinter(DEBUG, input, cx);
+  const { value } = printer.names;
+  const listed = input.provides("Bitfield")
+    ? input.fields.filter((field) => !field.options(bits)?.reserved)
+    : subject.fields;
   const entriesOf = (object: Tokens): Tokens[] =>
-    (input.derives(builtin("Bitfield"))
-      ? input.fields.filter((field) => !field.options(bits)?.reserved)
-      : subject.fields
-    )
-      .filter((field) => !field.options(debug)?.skip && !isFunctionField(field))
-      .map((field) => quoteSpanned(field)`[${field.name}, ${show(field, subject.access(field, object), cx)}]`);
+    eachField(
+      printer,
+      listed.filter(isShown),
+      (field) => quoteSpanned(field)`${entryOf(printer, field, subject.access(field, object))}`,
+    );
 
   if (input.kind !== "class") {
     const text =
       input.type.kind === "object"
-        ? quote`${helper(cx, "debugStruct")}(value, ${input.name}, () => ${blockArray(entriesOf(quote`value`))})`
-        : quote`${helper(cx, "debugValue")}(value)`;
-    return {
-      statics: quote`debug${input.generics.parameters}(value: ${subject.type}): string {
-        return ${text};
-      }`,
-    };
+        ? quote`${helper(cx, "debugStruct")}(${value}, ${input.name}, () => ${blockArray(entriesOf(value))})`
+        : printer.call(lower(input.type), [value]);
+    const statics = quote`debug${input.generics.parameters}(${value}: ${subject.type}): string {
+      return ${text};
+    }`;
+    return { statics, items: printer.items };
   }
 
+  const others = othersOf(printer, quote`this`);
+  const entries = [
+    subject.hasSuper ? quote`...super.debugFields()` : [],
+    hasContents(printer, subject) ? quote`["super", ${helper(cx, "debugContents")}(this)]` : [],
+    entriesOf(quote`this`),
+    others ? quote`["...", ${printer.general}(${others})]` : [],
+  ].flat();
   const fields = quote`protected debugFields(): [name: string, text: string][] {
-    return ${blockArray([subject.hasSuper ? quote`...super.debugFields()` : [], entriesOf(quote`this`)].flat())};
+    return ${blockArray(entries)};
   }`;
-  if (subject.hasSuper) return { members: fields };
+  if (subject.hasSuper) return { members: fields, items: printer.items };
   const hasToString = classChain(input.type).some(({ declaration }) =>
     declaration.members.some(({ name }) => name === "toString"),
   );
@@ -82,16 +85,6 @@ function expand(input: DeriveInput, cx: Context): Expansion {
       ${hasToString ? undefined : toString}
 
       ${inspect}`,
+    items: printer.items,
   };
-}
-
-/** An enum's member is shown by its name. */
-function show(field: Field, value: Tokens, cx: Context): Tokens {
-  const { present } = splitNullish(field.type);
-  const shown = quote`${helper(cx, "debugValue")}(${value}#(, ${plainFunction(field, Debug, "debug", cx)})?)`;
-  const variants =
-    present.kind === "enum" ? present.variants.filter((variant) => variant.value !== undefined).toReversed() : [];
-  if (variants.length === 0) return shown;
-  const pairs = variants.map(({ name, value: each }) => quote`[${each}, ${name}]`);
-  return quote`new ${cx.global("Map")}<unknown, string>([#(${pairs}),*]).get(${value}) ?? ${shown}`;
 }

@@ -15,6 +15,7 @@ import { hasDerive } from "../subject.js";
 
 export const Default: Derive = defineDerive({
   name: "Default",
+  provides: ["Default"],
   on: ["class", "interface", "alias"],
   attributes: [defaults],
   expand,
@@ -67,7 +68,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
   const unset = storedFields(input).filter(
     (field) => !field.parameter && (field.options(defaults) ?? ("definite" in field.node && field.node.definite)),
   );
-  const hasSuper = chain.slice(1).some(({ declaration }) => hasDerive(declaration, Default, "assignDefaults"));
+  const hasSuper = chain.slice(1).some(({ declaration }) => hasDerive(declaration, "Default", "assignDefaults"));
   const assignments = unset.map(
     (field) =>
       quoteSpanned(

@@ -195,7 +195,12 @@ export class Declaration extends AttributedNode<TypeNode> implements DeriveInput
   }
 
   derives(derive: Derive | BuiltinDerive): boolean {
-    return this.deriveUses.some((use) => use.derive === this.analysis.macros.realDerive(derive));
+    const real = this.analysis.macros.realDerive(derive);
+    return this.deriveUses.some((use) => use.derive === real) || (real !== undefined && this.provides(real.name));
+  }
+
+  provides(name: string): boolean {
+    return this.deriveUses.some(({ derive }) => derive.provides?.includes(name));
   }
 }
 

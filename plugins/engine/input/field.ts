@@ -9,6 +9,7 @@ import type { Tokens } from "../../quote/tokens.js";
 import { annotationOf, plainKey } from "../resolve/evaluate.js";
 import type { Resolvers, ValueSite } from "../resolve/resolvers.js";
 import { textOf } from "../resolve/shapes.js";
+import { nodesIn } from "../source/nodes.js";
 import type { Scope } from "../source/scope.js";
 import { AttributedNode } from "./attributed.js";
 
@@ -59,6 +60,16 @@ export function startAfterDecorators(member: t.Node): number {
   return last.end! + trivia.exec(spanOfNode(member)!.source.text)![0].length;
 }
 
+/** Whether an initializer tells the checker more than its syntax shows: what a collection holds, or that an element may be missing. */
+function saysMore(initializer: t.Node, options: Readonly<Record<string, unknown>> | undefined): boolean {
+  const isOwnPart = (node: t.Node): boolean => !/Function|^ObjectExpression$|^TS(?:As|NonNull)/.test(node.type);
+  return nodesIn(initializer, isOwnPart).some((node) =>
+    node.type === "NewExpression"
+      ? !node.typeParameters && node.arguments.length > 0 && /^(?:Set|Map)$/.test((node.callee as t.Identifier).name)
+      : node.type === "MemberExpression" && options?.["noUncheckedIndexedAccess"] === true && node.computed,
+  );
+}
+
 /** A field of a class, an interface, an object type or an object literal. */
 export class FieldNode extends AttributedNode<t.Node> implements Field {
   readonly target = "field";
@@ -77,6 +88,7 @@ export class FieldNode extends AttributedNode<t.Node> implements Field {
   readonly #keyNode: t.Node;
   readonly #givenType: FieldChanges["type"];
   #type: TypeShape | undefined;
+  #storedType: TypeShape | undefined;
   #key: Tokens | undefined;
 
   constructor(analysis: Resolvers, node: t.Node, site: ValueSite, changes: FieldChanges = {}) {
@@ -112,20 +124,28 @@ export class FieldNode extends AttributedNode<t.Node> implements Field {
   }
 
   get type(): TypeShape {
-    if (this.#type) return this.#type;
-    if (this.#givenType) return (this.#type = this.#givenType());
-    const { types, inferred } = this.analysis;
-    if (this.annotation) return (this.#type = types.resolve(this.annotation, this.#site));
-    const guess = this.initializer
-      ? inferred.infer(this.initializer, this.#site)
-      : inferred.ofMember(this.node, this.#site);
-    const shape =
-      guess.kind === "unknown" && !guess.global && guess.text !== "[]"
-        ? types.ofMember(this.node, this.#site, guess)
-        : guess;
+    return (this.#type ??= this.#resolve("member"));
+  }
+
+  get storedType(): TypeShape {
+    if (this.annotation ?? (this.#givenType && !this.initializer)) return this.type;
+    return (this.#storedType ??= this.#givenType?.() ?? this.#resolve("stored"));
+  }
+
+  #resolve(question: "member" | "stored"): TypeShape {
+    if (this.#givenType) return this.#givenType();
+    const { types, inferred, project } = this.analysis;
+    const { annotation, initializer, node } = this;
+    if (annotation) return types.resolve(annotation, this.#site);
+    const guess = initializer ? inferred.infer(initializer, this.#site) : inferred.ofMember(node, this.#site);
+    const isOpen =
+      guess.kind === "unknown"
+        ? !guess.global && !guess.globalName && guess.text !== "[]"
+        : question === "member" && initializer && saysMore(initializer, project.config?.options);
+    const shape = isOpen ? types.ofMember(node, this.#site, guess, question) : guess;
     const saysNothing = shape.kind === "null" || shape.kind === "undefined";
     const reason = "its type is not known without an annotation";
-    return (this.#type = saysNothing ? { kind: "unknown", text: shape.kind, reason } : shape);
+    return saysNothing ? { kind: "unknown", text: shape.kind, reason } : shape;
   }
 
   get constant(): Constant | undefined {

@@ -1,6 +1,6 @@
 import type { DeriveInput, Reference, TypeShape } from "../../macro/input.js";
 import type { ScalarName } from "../../macro/scalars.js";
-import { textClassOf } from "../../macro/type-shape.js";
+import { textClassOf } from "../../macro/model/lower.js";
 import { ident, isPropertyName } from "../../quote/names.js";
 import { quote, raw } from "../../quote/quote.js";
 import type { Tokens } from "../../quote/tokens.js";
@@ -80,8 +80,10 @@ export function nameType(shape: TypeShape, names: TypeNames, outer: readonly Typ
     }
     case "function":
       return quote`(...parameters: never[]) => ${inner(shape.returns)}`;
-    case "unknown":
-      return textClassOf(shape) ? names.global(shape.text) : quote`unknown`;
+    case "unknown": {
+      const [first, ...rest] = textClassOf(shape)?.split(".") ?? [];
+      return first ? quote`#(${[names.global(first), ...rest.map((each) => ident(each))]}).*` : quote`unknown`;
+    }
     default:
       return raw(shape.kind);
   }

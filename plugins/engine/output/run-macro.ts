@@ -7,12 +7,17 @@ import type { Span, Token } from "../../quote/token.js";
 import type { Tokens } from "../../quote/tokens.js";
 import type { Analysis } from "../analysis.js";
 import { TimedOut, withinTime } from "../input/time-limit.js";
+import type { View } from "../resolve/checker/options.js";
 import { loading } from "../resolve/checker/program.js";
 import { Lines } from "../source/lines.js";
 import { InvalidOutput } from "./read-output.js";
 
 /** A macro ran out of time while the checker was being loaded for it. */
-export class StoppedInChecker extends Error {}
+export class StoppedInChecker extends Error {
+  constructor(readonly view: View) {
+    super();
+  }
+}
 
 const MAX_FRAMES = 8;
 const FRAME = /^\s+at (?:(.*?) \()?(?:file:\/\/)?((?:\/|\w:).*?):(\d+):\d+\)?$/;
@@ -34,7 +39,7 @@ export function runMacro<Result>(
   } catch (error) {
     const cause = (error instanceof Error ? error.message : String(error)).replace(/\.$/, "");
     if (error instanceof TimedOut) {
-      if (loading.now) throw new StoppedInChecker();
+      if (loading.view) throw new StoppedInChecker(loading.view);
       analysis.passes.stopped.add(macro);
       return report(`was stopped: ${cause}`, {
         code: "QD1307",

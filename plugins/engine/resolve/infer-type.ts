@@ -14,6 +14,7 @@ const COMPARISONS = /^(?:[<>]=?|[=!]==?|in|instanceof)$/;
 const SAME_AS_RECEIVER = /^(?:fill|slice|subarray|reverse|sort)$/;
 /** The statics that built-in derives write to make an instance. A class's source does not show them. */
 const DERIVED_MAKERS = /^(?:fromRaw|default|create)$/;
+const MAKES_BUFFER = /^Buffer\.(?:alloc\w*|from|concat)$/;
 const GLOBAL_RESULTS: readonly (readonly [RegExp, TypeShape])[] = [
   [/^(?:Math\.\w+|Number|parseInt|parseFloat|Date\.now|performance\.now)$/, shapes.NUMBER],
   [/^BigInt(?:\.as(?:Int|Uint)N)?$/, shapes.BIGINT],
@@ -46,7 +47,10 @@ export class TypeInferrer implements Inference {
     const entity = names.resolve(path, site.scope, "value");
     if (entity.kind === "global" && entity.name === "undefined") return shapes.UNDEFINED;
     if (entity.kind === "local") return this.#ofBinding(node, entity, exact);
-    if (path.length === 1) return entity.kind === "missing" ? shapes.unknown(node, entity.reason) : cannotInfer(node);
+    if (path.length === 1)
+      return entity.kind === "missing"
+        ? (entity.isAbsent ? shapes.missing : shapes.unknown)(node, entity.reason)
+        : cannotInfer(node);
 
     const name = path.at(-1)!;
     const owner = names.resolve(path.slice(0, -1), site.scope, "value");
@@ -215,6 +219,7 @@ export class TypeInferrer implements Inference {
       if (owner.endsWith("Array") && (method === "from" || method === "of" || entity.name === "Array")) {
         return this.#analysis.types.named(callee, [owner], node.typeParameters, site);
       }
+      if (MAKES_BUFFER.test(entity.name)) return shapes.withParts(cannotInfer(node), { globalName: "Buffer" });
       return GLOBAL_RESULTS.find(([names]) => names.test(entity.name))?.[1] ?? cannotInfer(node);
     }
     const method = callee.type === "MemberExpression" ? this.#analysis.constants.keyOf(callee, site.scope) : undefined;
@@ -248,7 +253,10 @@ function returnTypeOf(node: t.Node): t.Node | undefined {
 }
 
 function cannotInfer(node: t.Node): TypeShape {
-  return shapes.unknown(node, `the type of \`${shapes.textOf(node)}\` is not known without an annotation`);
+  const shape = shapes.unknown(node, `the type of \`${shapes.textOf(node)}\` is not known without an annotation`);
+  let first = node;
+  while ("callee" in first || "object" in first) first = "callee" in first ? first.callee : first.object;
+  return first.type === "Identifier" ? shapes.withParts(shape, { startsWith: first.name }) : shape;
 }
 
 /** TypeScript mixes neither numbers and bigints nor their operators, so one known operand tells the type, but for `+`. */

@@ -47,10 +47,24 @@ export function computesWithArguments(root: Declaration, analysis: Resolvers<Dec
 export function isAugmented({ name, binding }: Declaration, { project }: Resolvers<Declaration>): boolean {
   const { source } = binding.scope.module;
   if (binding.scope.module.builtin || binding.scope.module.exportedNameOf(binding) === undefined) return false;
-  const others = project.augmenting.filter((path) => path !== source.fileName);
-  if (others.length === 0) return false;
-  const declares = new RegExp(
-    String.raw`\bdeclare\s+module\s*["'][^]*?\binterface\s+${name.replaceAll("$", "\\$")}(?![\w$])`,
+  const declares = (statement: t.Statement): boolean =>
+    statement.type === "TSModuleDeclaration" &&
+    statement.id.type === "StringLiteral" &&
+    nodesIn(statement).some((node) => node.type === "TSInterfaceDeclaration" && node.id.name === name);
+  return project.augmenting.some(
+    (path) =>
+      path !== source.fileName &&
+      project.read(path)?.includes(name) &&
+      project.moduleAt(path).program.body.some(declares),
   );
-  return others.some((path) => declares.test(project.read(path) ?? ""));
+}
+
+/** Whether a file of the project may declare a global of this name. */
+export function mayBeOwnGlobal(name: string, { project }: Resolvers<Declaration>): boolean {
+  const [first] = name.split(".");
+  const declares = (node: t.Node): boolean =>
+    /^(?:TS\w+|Class)Declaration$/.test(node.type) && (node as t.ClassDeclaration).id?.name === first;
+  return project.others.globals.some(
+    (path) => project.read(path)?.includes(first!) && nodesIn(project.moduleAt(path).program).some(declares),
+  );
 }

@@ -2,8 +2,8 @@ import { SCALARS } from "../../macro/scalars.js";
 import { ParsedModule } from "../source/module.js";
 import type { Module } from "../source/scope.js";
 
-/** The property by which the checker's copy of a scalar tells which one it is. */
-export const SCALAR_BRAND = "qderiveScalar";
+/** What stands before a scalar's name in the checker's copy of it. */
+export const SCALAR_BRAND = "qderiveScalar_";
 
 const constants = (names: readonly string[]): string =>
   `export const ${names.map((name) => `${name}: unknown`).join(", ")};`;

@@ -7,6 +7,8 @@ import { excludes, includePatterns, includes, type Tsconfig } from "./tsconfig.j
 export interface ProjectFiles {
   /** Those that seem to add to another module. */
   readonly augmenting: readonly string[];
+  /** Those that seem to declare globals. */
+  readonly globals: readonly string[];
   /** Those that seem to use macros. */
   readonly derived: readonly string[];
 }
@@ -18,11 +20,17 @@ export const TYPES_MARK = "// Written by `qderive types`.";
 const FRESH_MS = 2000;
 
 const listings = new Map<string, ProjectFiles & { readonly until: number }>();
-const kinds = new Map<string, { stamp: string; augments: boolean; derives: boolean }>();
+const kinds = new Map<string, { stamp: string; augments: boolean; isGlobal: boolean; derives: boolean }>();
 
 /** Whether a file's text seems to add to another module. */
 export function mayAugment(text: string | undefined): boolean {
   return text !== undefined && /\bdeclare\s+module\s*["']/.test(text) && !text.startsWith(TYPES_MARK);
+}
+
+/** Whether a file's text seems to declare globals: it says so, or it is no module. The checker has the last word. */
+function mayDeclareGlobals(text: string): boolean {
+  const isGlobal = /\bdeclare\s+global\b|<reference\s/.test(text) || !/^(?:import|export)\b/m.test(text);
+  return isGlobal && !text.startsWith(TYPES_MARK);
 }
 
 /** The TypeScript files that a tsconfig takes. */
@@ -43,7 +51,7 @@ export function listFiles(config: Tsconfig, files: FileAccess): string[] {
 }
 
 export function projectFilesOf(config: Tsconfig | undefined, files: FileAccess): ProjectFiles {
-  if (!config || !files.entries || !files.stampOf) return { augmenting: [], derived: [] };
+  if (!config || !files.entries || !files.stampOf) return { augmenting: [], globals: [], derived: [] };
   const known = listings.get(config.path);
   if (known && Date.now() < known.until) return known;
   const paths = listFiles(config, files);
@@ -51,10 +59,16 @@ export function projectFilesOf(config: Tsconfig | undefined, files: FileAccess):
     const stamp = files.stampOf(path) ?? "";
     if (kinds.get(path)?.stamp === stamp) continue;
     const text = files.readFile(path) ?? "";
-    kinds.set(path, { stamp, augments: mayAugment(text), derives: mayUseMacros(text) });
+    kinds.set(path, {
+      stamp,
+      augments: mayAugment(text),
+      isGlobal: mayDeclareGlobals(text),
+      derives: mayUseMacros(text),
+    });
   }
   const listing = {
     augmenting: paths.filter((path) => kinds.get(path)!.augments),
+    globals: paths.filter((path) => kinds.get(path)!.isGlobal),
     derived: paths.filter((path) => kinds.get(path)!.derives),
     until: Date.now() + FRESH_MS,
   };

@@ -12,6 +12,8 @@ export type Entity =
   | {
       readonly kind: "missing";
       readonly reason: string;
+      /** It is of a module that is not there. */
+      readonly isAbsent?: true;
       readonly within?: { readonly module: Module; readonly name: string };
     };
 
@@ -77,7 +79,7 @@ export class NameResolver {
   /** What `importer` gets when it imports `name`. */
   imported(specifier: string, name: string, importer: Module, meaning: Meaning, trail = new Trail()): Entity {
     const module = this.project.import(specifier, importer);
-    if (!module) return { kind: "missing", reason: `the module "${specifier}" was not found` };
+    if (!module) return { kind: "missing", reason: `the module "${specifier}" was not found`, isAbsent: true };
     if (specifier[0] !== ".") trail.packageImport = { specifier, importer: importer.source.fileName, name };
     return name === "*" ? { kind: "module", module } : this.#export(module, name, meaning, trail);
   }

@@ -1,15 +1,16 @@
 import type * as t from "@babel/types";
 
-import type { ObjectShape, TypeShape } from "../../macro/input.js";
+import type { IndexSignature, ObjectShape, TypeShape } from "../../macro/input.js";
 import type { ScalarName } from "../../macro/scalars.js";
 import { SCALARS } from "../../macro/scalars.js";
 import type { Declaration } from "../input/declaration.js";
 import { fieldsOf } from "../input/field.js";
+import { nearest } from "../input/nearest.js";
 import { isTypeNode } from "../source/scope.js";
 import { annotationOf } from "./evaluate.js";
 import { globalType, readonlyOf } from "./global-types.js";
 import { intersectionOf } from "./intersect.js";
-import { computesWithArguments, isAugmented, UTILITY_TYPES } from "./needs-checker.js";
+import { computesWithArguments, isAugmented, mayBeOwnGlobal, UTILITY_TYPES } from "./needs-checker.js";
 import { builtinName, pathOf, type Entity } from "./resolve-name.js";
 import type { Resolvers, Site, Types } from "./resolvers.js";
 import * as shapes from "./shapes.js";
@@ -57,12 +58,12 @@ export class TypeResolver implements Types<Declaration> {
       : shape;
   }
 
-  ofMember(member: t.Node, site: Site, guess: TypeShape): TypeShape {
+  ofMember(member: t.Node, site: Site, guess: TypeShape, question: "member" | "stored"): TypeShape {
     const isGeneric = [...(site.parameters ?? [])].some(
       ([name, shape]) => shape.kind !== "parameter" || shape.name !== name,
     );
     if (isGeneric || site.scope.module.ambient || !/^Class|^ObjectProperty$/.test(member.type)) return guess;
-    const shape = this.#analysis.checker.ask("member", member, site.scope, guess);
+    const shape = this.#analysis.checker.ask(question, member, site.scope, guess);
     return shapes.isKeyword(shape, "any") ? guess : shape;
   }
 
@@ -104,12 +105,13 @@ export class TypeResolver implements Types<Declaration> {
         return this.#objectOf(node.members, site, []);
       case "TSTypeOperator":
         if (node.operator === "readonly") return readonlyOf(inner(node.typeAnnotation));
-        return keysOf(node, node.operator === "keyof" ? inner(node.typeAnnotation) : undefined);
+        return keysOf(node, node.operator === "keyof" ? this.#operand(node.typeAnnotation, site) : undefined);
       case "TSIndexedAccessType":
         return indexInto(node, inner(node.objectType), inner(node.indexType));
       case "TSTypeQuery": {
         const shape = this.#analysis.inferred.ofPath(node, pathOf(node.exprName), site, true);
-        return shape.kind === "unknown" && !shape.reason.endsWith("was not found") ? unsure(node) : shape;
+        if (shape.kind === "enum" && shape.declaration.name === pathOf(node.exprName)?.at(-1)) return unsure(node);
+        return shape.kind === "unknown" && !shape.missing ? unsure(node) : shape;
       }
       case "TSTypeReference":
         return this.named(node, pathOf(node.typeName), node.typeParameters, site);
@@ -124,6 +126,13 @@ export class TypeResolver implements Types<Declaration> {
       default:
         return KEYWORDS[node.type] ?? unsure(node);
     }
+  }
+
+  /** After `keyof`, the enum stands for its object, since the two have the same names. */
+  #operand(node: t.Node, site: Site): TypeShape {
+    const named =
+      node.type === "TSTypeQuery" && this.#analysis.inferred.ofPath(node, pathOf(node.exprName), site, true);
+    return named && named.kind === "enum" ? named : this.resolve(node, site);
   }
 
   parametersOf(node: t.Node, site: Site): (TypeShape | undefined)[] {
@@ -190,25 +199,24 @@ export class TypeResolver implements Types<Declaration> {
       if (node.type === "Identifier" && site.scope.lookUp(entity.name, "value"))
         return shapes.unknown(node, `\`${entity.name}\` is a variable, not a class`);
       if (Object.hasOwn(SCALARS, entity.name))
-        return shapes.unknown(node, `\`${entity.name}\` is not imported from "qderive"`);
-      const reason = `\`${entity.name}\` is a global whose fields cannot be seen`;
-      return (
-        globalType(entity.name, argument) ??
-        (UTILITY_TYPES.test(entity.name) ? unsure(node, { global: true }) : undefined) ?? {
-          kind: "unknown",
-          text: shapes.textOf(node),
-          reason,
-          global: true,
-        }
-      );
+        return shapes.missing(node, `\`${entity.name}\` is not imported from "qderive"`, `import it from "qderive"`);
+      const known = globalType(entity.name, argument);
+      if (known) return known;
+      const named = { global: true, globalName: entity.name };
+      if (UTILITY_TYPES.test(entity.name) || mayBeOwnGlobal(entity.name, this.#analysis)) return unsure(node, named);
+      // No type of the platform's starts with a small letter.
+      if (/^[a-z]\w*$/.test(entity.name)) {
+        const meant = nearest(entity.name, ["string", "number", "boolean", "bigint", ...Object.keys(SCALARS)]);
+        return shapes.missing(node, `\`${entity.name}\` was not found`, meant && `write \`${meant}\``);
+      }
+      return { ...shapes.unknown(node, `\`${entity.name}\` is a global whose fields cannot be seen`), ...named };
     }
     if (entity.kind === "local" && entity.node.type === "TSTypeParameter")
       return { kind: "parameter", name: entity.name };
     if (entity.kind !== "local" || !isTypeNode(entity.node)) {
-      return shapes.unknown(
-        node,
-        entity.kind === "missing" ? entity.reason : `\`${shapes.textOf(node)}\` is not a type`,
-      );
+      return entity.kind === "missing"
+        ? (entity.isAbsent ? shapes.missing : shapes.unknown)(node, entity.reason)
+        : shapes.unknown(node, `\`${shapes.textOf(node)}\` is not a type`);
     }
     const declaration = this.#analysis.declarationOf(entity);
     if (declaration.typeParameters.length > 0 && this.#computes(declaration) && isClosed(node, site))
@@ -275,11 +283,12 @@ export class TypeResolver implements Types<Declaration> {
           { kind: "class", ...reference, memberType },
           {
             fields: () => fieldsOf(this.#analysis, node.body.body, inside),
+            indexes: () => this.#indexesOf(node.body.body, site),
             base: () => {
               const base = superClass
                 ? this.named(superClass, pathOf(superClass), superTypeParameters, site)
                 : undefined;
-              const isComputed = base?.kind === "unknown" && !base.global && !base.reason.endsWith("was not found");
+              const isComputed = base?.kind === "unknown" && !base.global && !base.missing;
               return isComputed && node.id ? this.#analysis.checker.ask("base", node, site.scope, base) : base;
             },
           },
@@ -295,17 +304,28 @@ export class TypeResolver implements Types<Declaration> {
     );
     if (call) return shapes.functionOf(() => this.resolve(annotationOf(call) ?? call, site));
     const signatures = members.filter((member) => member.type === "TSIndexSignature");
-    const partOf = (index: t.TSIndexSignature, at: number): TypeShape =>
-      this.resolve(annotationOf(at === 0 ? (index.parameters[0] ?? index) : index) ?? index, site);
     if (signatures.length === 1 && members.length === 1 && bases.length === 0)
-      return globalType("Record", (at) => partOf(signatures[0]!, at))!;
+      return globalType("Record", (at) => this.#partOf(signatures[0]!, at, site))!;
     return shapes.objectOf(
       () => [...bases.flatMap(({ fields }) => fields), ...fieldsOf(this.#analysis, members, site)],
       () =>
         signatures.length > 0
-          ? signatures.map((each) => ({ key: partOf(each, 0), value: partOf(each, 1) }))
+          ? this.#indexesOf(members, site)
           : (bases.find(({ indexes }) => indexes?.length)?.indexes ?? []),
     );
+  }
+
+  #indexesOf(members: readonly t.Node[], site: Site): IndexSignature[] {
+    return members.flatMap((each) =>
+      each.type === "TSIndexSignature" && !each.static
+        ? { key: this.#partOf(each, 0, site), value: this.#partOf(each, 1, site) }
+        : [],
+    );
+  }
+
+  /** The key of an index signature at 0, and its value at 1. */
+  #partOf(index: t.TSIndexSignature, at: number, site: Site): TypeShape {
+    return this.resolve(annotationOf(at === 0 ? (index.parameters[0] ?? index) : index) ?? index, site);
   }
 
   #tupleOf(node: t.TSTupleType, site: Site): TypeShape {

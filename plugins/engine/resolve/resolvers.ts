@@ -23,15 +23,18 @@ export interface ValueSite extends Site {
   readonly frozen?: boolean;
 }
 
-/** What is asked of a node: the type that it spells, that it declares, that a member has, or that a class extends. */
-export type Question = "type" | "declared" | "member" | "base";
+/**
+ * What is asked of a node: the type that it spells, that it declares, that a member has, or that a class extends. `stored` is the
+ * type of a member by the language's own library alone.
+ */
+export type Question = "type" | "declared" | "member" | "stored" | "base";
 
 /** Turns written types into shapes. */
 export interface Types<Declared> {
   /** The resolver's own answer where it is sure, and otherwise the checker's. */
   resolve(node: t.Node, site: Site): TypeShape;
   /** The type of a class's member that has no annotation, where its initializer does not plainly tell it. */
-  ofMember(member: t.Node, site: Site, guess: TypeShape): TypeShape;
+  ofMember(member: t.Node, site: Site, guess: TypeShape, question: "member" | "stored"): TypeShape;
   /** The annotations of a function's parameters. */
   parametersOf(node: t.Node, site: Site): (TypeShape | undefined)[];
   /** The type that a name refers to, in a type or after `new` or `extends`. */

@@ -55,6 +55,11 @@ export function unknown(node: t.Node, reason: string): TypeShape {
   return { kind: "unknown", text: textOf(node), reason };
 }
 
+/** A name that is declared nowhere. `remedy` is a clause that says what to do. */
+export function missing(node: t.Node, reason: string, remedy?: string): TypeShape {
+  return { kind: "unknown", text: textOf(node), reason, missing: { remedy } };
+}
+
 export function arrayOf(element: () => TypeShape, readonly = false, kind: "array" | "set" = "array"): TypeShape {
   return lazyShape({ kind, readonly }, { element });
 }

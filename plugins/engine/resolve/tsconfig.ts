@@ -105,7 +105,7 @@ function readConfig(path: string, read: Read, root: string, seen: readonly strin
   const own = { ...(isRecord(config["compilerOptions"]) ? config["compilerOptions"] : {}) };
   for (const name of ["baseUrl", "outDir", "rootDir", "declarationDir"])
     if (own[name]) own[name] = absolute(own[name])[0];
-  if (own["rootDirs"]) own["rootDirs"] = absolute(own["rootDirs"]);
+  for (const name of ["rootDirs", "typeRoots"]) if (own[name]) own[name] = absolute(own[name]);
   if (isRecord(own["paths"]))
     own["paths"] = Object.fromEntries(
       Object.entries(own["paths"]).map(([key, to]) => [key, stringsIn(to).map(withRoot)]),

@@ -1,4 +1,4 @@
-import { bytesOf, isObject, own } from "../../../runtime/migration/values.js";
+import { bytesOf, isObject, own } from "../../../runtime/values/data.js";
 import { pathTo } from "../../../runtime/qemu/stream/edit.js";
 import { StreamError } from "../../../runtime/qemu/stream/error.js";
 import type { MigrationStream } from "../../../runtime/qemu/stream/migration-stream.js";

@@ -3,8 +3,8 @@ import { openFile } from "../../../runtime/migration/file/load.js";
 import type { Reader } from "../../../runtime/migration/file/read.js";
 import type { GraphTable } from "../../../runtime/migration/file/table.js";
 import type { Input } from "../../../runtime/migration/input.js";
-import type { Binary } from "../../../runtime/migration/values.js";
-import { bytesOf, isObject, tagOf } from "../../../runtime/migration/values.js";
+import type { Binary } from "../../../runtime/values/data.js";
+import { bytesOf, isObject, tagOf } from "../../../runtime/values/data.js";
 import { inspectGraph } from "./inspect-graph.js";
 import { jsonNumber, summarize } from "./json-values.js";
 

@@ -2,7 +2,6 @@
 
 import type { ClassShape, DeriveInput, TypeShape } from "../input.js";
 import { classChain, withUndefined } from "../type-shape.js";
-import { builtin } from "./builtin.js";
 import { storedFields } from "./fields.js";
 
 /** Whether a type is one of qderive's own classes, or descends from it. */
@@ -13,7 +12,7 @@ export function descendsFrom(type: TypeShape | undefined, name: string): boolean
 /** Whether a class says how it is saved: by `ToMigrationState`, in a `.d.ts` file, or by hand. */
 export function isDescribed(declaration: DeriveInput): boolean {
   return (
-    declaration.derives(builtin("ToMigrationState")) ||
+    declaration.provides("ToMigrationState") ||
     declaration.members.some((member) => member.static && member.name === "vmstate")
   );
 }
@@ -31,7 +30,7 @@ export function savedValueOf(type: ClassShape): SavedValue | undefined {
   for (const [index, each] of chain.entries()) {
     const { declaration } = each;
     if (isDescribed(declaration)) return undefined;
-    const isOneField = declaration.derives(builtin("Bitfield")) || declaration.derives(builtin("Wrapper"));
+    const isOneField = declaration.provides("Bitfield") || declaration.provides("Wrapper");
     const inner = isOneField ? onlyField(each) : returned(each);
     if (inner) return { type: inner, adding: chain.slice(0, index).find(({ fields }) => fields.length > 0) };
   }

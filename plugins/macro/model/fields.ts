@@ -3,7 +3,6 @@
 import { quote, type Quotable } from "../../quote/quote.js";
 import type { DeriveInput, Field, TypeShape } from "../input.js";
 import { classChain, splitNullish } from "../type-shape.js";
-import { builtin } from "./builtin.js";
 import { reprOf } from "./values.js";
 
 /** The fields that one class of a hierarchy adds. */
@@ -42,7 +41,7 @@ export function isFunctionField({ type }: Field): boolean {
 
 /** The fields that an instance of a class has. Those of a bitfield are accessors, and it has `raw` in their place. */
 export function storedFields(declaration: DeriveInput, fields = declaration.fields): readonly Field[] {
-  const name = declaration.derives(builtin("Bitfield")) ? reprOf(declaration) : undefined;
+  const name = declaration.provides("Bitfield") ? reprOf(declaration) : undefined;
   if (!name) return fields;
   const { span, node } = declaration;
   const rawField: Field = {

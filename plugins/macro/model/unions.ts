@@ -1,76 +1,33 @@
-// Which member of a union a value is.
+// The code that tells the members of a union apart.
 
 import { quote, type Quotable } from "../../quote/quote.js";
 import type { Tokens } from "../../quote/tokens.js";
 import type { Context } from "../derive.js";
-import type { Field, TypeShape } from "../input.js";
+import type { TypeShape } from "../input.js";
 import type { Constant } from "../scalars.js";
-import { SCALARS } from "../scalars.js";
-import { classChain, textClassOf } from "../type-shape.js";
-import { fieldsOf } from "./fields.js";
-import { valuesOf } from "./values.js";
-
-/** How a plain object tells that it is of one member: it has `key`, with one of `values` if there are any. */
-export interface Discriminant {
-  readonly type: TypeShape;
-  readonly key?: string;
-  readonly values?: readonly Constant[];
-}
-
-const TAGS: Readonly<Record<string, string>> = {
-  null: "Null",
-  undefined: "Undefined",
-  boolean: "Boolean",
-  number: "Number",
-  bigint: "BigInt",
-  string: "String",
-  function: "Function",
-  array: "Array",
-  tuple: "Array",
-  map: "Map",
-  set: "Set",
-  date: "Date",
-  class: "Object",
-  object: "Object",
-  record: "Object",
-};
+import { lower } from "./lower.js";
+import type { LoweredCase } from "./lowered.js";
+import { orderCases } from "./order-cases.js";
 
 /** What `Object.prototype.toString` calls a type's values, where that is one thing. */
 export function tagOf(type: TypeShape): string | undefined {
-  if (type.kind === "typedArray" || type.kind === "buffer") return type.name;
-  if (type.kind === "scalar") return TAGS[SCALARS[type.name].primitive];
-  if (type.kind === "literal") return TAGS[typeof type.value];
-  return type.kind === "enum" ? TAGS[typeof (type.variants[0]?.value ?? 0)] : (textClassOf(type) ?? TAGS[type.kind]);
+  return type.kind === "object" ? "Object" : lower(type).tag;
 }
 
-/**
- * Puts object types in an order in which each can be told from those after it: by a key whose literal types differ, or by a key that
- * it alone has. The last needs no test. The given order is kept where it works. `undefined` where there is no way.
- */
-export function discriminate(types: readonly TypeShape[]): Discriminant[] | undefined {
-  const named = (type: TypeShape, name: string): Field | undefined =>
-    fieldsOf(type).find((field) => field.name === name);
-  for (const { name } of types.length > 1 ? fieldsOf(types[0]!) : []) {
-    const lists = types
-      .map((type) => named(type, name))
-      .map((field) => (field && !field.optional ? valuesOf(field.type) : undefined));
-    if (lists.every((list) => list !== undefined) && new Set(lists.flat()).size === lists.flat().length)
-      return lists.map((values, index) => ({ type: types[index]!, key: name, values }));
+/** The code that tests `value` for one case, once those before it have failed. `undefined` where its class cannot be named. */
+export function testOf({ type, tag, key, values }: LoweredCase, value: Quotable, cx: Context): Tokens | undefined {
+  const listed = (subject: Tokens, list: readonly Constant[]): Tokens =>
+    quote`([#(${list}),*] as unknown[]).includes(${subject})`;
+  if (type.kind === "instance") {
+    const name = cx.nameValue(type.declaration);
+    return name && quote`${value} instanceof ${name}`;
   }
-  const isOpen = (type: TypeShape): boolean =>
-    type.kind === "record" || (type.kind === "object" && Boolean(type.indexes?.length));
-  const ordered: Discriminant[] = [];
-  for (let left = types; left.length > 0; left = left.filter((type) => type !== ordered.at(-1)!.type)) {
-    const ownKey = (type: TypeShape): string | undefined =>
-      fieldsOf(type).find(
-        ({ name, optional }) =>
-          !optional && left.every((other) => other === type || (!isOpen(other) && !named(other, name))),
-      )?.name;
-    const type = left.find((each) => left.length === 1 || ownKey(each) !== undefined);
-    if (!type) return undefined;
-    ordered.push(left.length === 1 ? { type } : { type, key: ownKey(type)! });
-  }
-  return ordered;
+  if (tag === undefined) return listed(quote`${value}`, values!);
+  if (tag === "Function") return quote`typeof ${value} === "function"`;
+  const object = quote`(${value} as ${cx.global("Record")}<string, unknown>)`;
+  const more =
+    key === undefined ? undefined : values ? listed(quote`${object}[${key}]`, values) : quote`${key} in ${object}`;
+  return quote`${cx.global("Object")}.prototype.toString.call(${value}) === ${`[object ${tag}]`} #(&& ${more})?`;
 }
 
 /** A member of a union, and the code that tests a value for it. It holds only where the tests of the earlier members have failed. */
@@ -81,35 +38,10 @@ export interface Case {
 
 /** The members of a union in the order in which to test `value`. `undefined` where some of them cannot be told apart. */
 export function casesOf(union: TypeShape, value: Quotable, cx: Context): Case[] | undefined {
-  const members = union.kind === "union" ? union.members : [union];
-  const hasTag = (tag: string): Tokens =>
-    tag === "Function"
-      ? quote`typeof ${value} === "function"`
-      : quote`${cx.global("Object")}.prototype.toString.call(${value}) === ${`[object ${tag}]`}`;
-  const listed = (subject: Tokens, values: readonly Constant[]): Tokens =>
-    quote`([#(${values}),*] as unknown[]).includes(${subject})`;
-  const cases: Case[] = members.flatMap((type) =>
-    valuesOf(type) ? { type, test: listed(quote`${value}`, valuesOf(type)!) } : [],
-  );
-  // A subclass has to be tried before its base.
-  for (const type of members
-    .filter((each) => each.kind === "class")
-    .sort((a, b) => classChain(b).length - classChain(a).length)) {
-    const name = cx.nameValue(type.declaration);
-    if (!name) return undefined;
-    cases.push({ type, test: quote`${value} instanceof ${name}` });
-  }
-  const rest = members.filter((type) => !cases.some((each) => each.type === type));
-  for (const tag of new Set(rest.map(tagOf))) {
-    const alike = rest.filter((type) => tagOf(type) === tag);
-    const told = tag === "Object" ? discriminate(alike) : alike.length === 1 ? [{ type: alike[0]! }] : undefined;
-    if (tag === undefined || !told) return undefined;
-    for (const { type, key, values } of told) {
-      const object = quote`(${value} as ${cx.global("Record")}<string, unknown>)`;
-      const more =
-        key === undefined ? undefined : values ? listed(quote`${object}[${key}]`, values) : quote`${key} in ${object}`;
-      cases.push({ type, test: quote`${hasTag(tag)} #(&& ${more})?` });
-    }
-  }
-  return cases;
+  const type = lower(union);
+  const cases = (type.kind === "union" ? type.cases : orderCases([type]))?.map((each) => ({
+    type: each.type.shape,
+    test: testOf(each, value, cx),
+  }));
+  return cases?.every((each): each is Case => each.test !== undefined) ? cases : undefined;
 }

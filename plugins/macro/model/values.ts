@@ -3,7 +3,6 @@
 import { defineAttribute } from "../attribute.js";
 import type { DeriveInput, TypeShape } from "../input.js";
 import type { Constant, ScalarName } from "../scalars.js";
-import { builtin } from "./builtin.js";
 
 /** The attribute `@repr`. */
 export const repr = defineAttribute("repr", {
@@ -22,9 +21,9 @@ export function reprOf(declaration: DeriveInput): ScalarName | undefined {
 
 /** Whether a field of this enum may hold any combination of its members: it derives `Flags`, or is written as flags are. */
 export function isFlagsEnum({ declaration, variants }: TypeShape & { kind: "enum" }): boolean {
-  if (declaration.derives(builtin("Flags"))) return true;
+  if (declaration.provides("Flags")) return true;
   const values = variants.map(({ value }) => value);
-  if (declaration.derives(builtin("TryInto")) || !values.every((value) => Number.isSafeInteger(value))) return false;
+  if (declaration.provides("TryInto") || !values.every((value) => Number.isSafeInteger(value))) return false;
   const usesBitOperator = variants.some(({ node }) => {
     const value = node.type === "TSEnumMember" ? node.initializer : undefined;
     return value?.type === "BinaryExpression" && (value.operator === "<<" || value.operator === "|");

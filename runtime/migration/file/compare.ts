@@ -1,6 +1,6 @@
 // Whether what was saved in one layout can be loaded as another. Save files and `qderive schema` both ask here.
 
-import { own, put, type Data } from "../values.js";
+import { own, put, type Data } from "../../values/data.js";
 import { binaryOver, widthOf } from "../wire/buffers.js";
 import type { Layout } from "../wire-type.js";
 import type { SavedField } from "./table.js";

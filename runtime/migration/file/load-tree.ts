@@ -6,7 +6,7 @@ import type { Input } from "../input.js";
 import { refuse } from "../invalid-error.js";
 import type { Origin } from "../loader.js";
 import { SHARED } from "../saver.js";
-import { put, type Data } from "../values.js";
+import { put, type Data } from "../../values/data.js";
 
 import { checkType, Matcher, subsectionFor } from "./match.js";
 import { Reader, type SavedObject } from "./read.js";

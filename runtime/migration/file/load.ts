@@ -1,6 +1,6 @@
 import { checkGraph } from "../graph/load.js";
 import { Input } from "../input.js";
-import { isSameList } from "../values.js";
+import { isSameList } from "../../values/data.js";
 import { mismatch } from "../invalid-error.js";
 import { checkBytes } from "../output.js";
 import { checkByteOrder, HEADER_SIZE, unseal } from "./envelope.js";

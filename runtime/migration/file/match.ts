@@ -1,6 +1,6 @@
 import { checkVersion, formAt, type Description, type Section, type VMStateField } from "../description.js";
 import { refuse } from "../invalid-error.js";
-import type { Data } from "../values.js";
+import type { Data } from "../../values/data.js";
 import { compareFields, type Sides, type Widen } from "./compare.js";
 import type { SavedSection, SavedType, Table } from "./table.js";
 import type { LiveLayout } from "../wire-type.js";

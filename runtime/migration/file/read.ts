@@ -1,7 +1,7 @@
 import { TYPE_KEY } from "../description.js";
 import type { Input } from "../input.js";
 import { mismatch, refuse } from "../invalid-error.js";
-import { put, type Binary, type Data } from "../values.js";
+import { put, type Binary, type Data } from "../../values/data.js";
 import type { Key } from "../walk.js";
 import { padElement, readCount } from "../wire/arrays.js";
 import { binaryOver, widthOf } from "../wire/buffers.js";

@@ -1,7 +1,7 @@
 // Typed arrays, views and buffers can share memory. A file holds each stretch of it once, and a load keeps the sharing.
 
 import { refuse } from "../invalid-error.js";
-import { bytesOf, tagOf, type Binary } from "../values.js";
+import { bytesOf, tagOf, type Binary } from "../../values/data.js";
 import { binaryOver, widthOf } from "../wire/buffers.js";
 
 /** A stretch of one buffer that some binaries cover without a gap. */

@@ -1,6 +1,6 @@
 import type { SavedSites } from "../graph/sites.js";
 import { refuse } from "../invalid-error.js";
-import { isObject } from "../values.js";
+import { isObject } from "../../values/data.js";
 import type { Layout, WireType } from "../wire-type.js";
 import { BINARY_NAMES } from "../wire/buffers.js";
 import { nullValue, undefinedValue } from "../wire/choices.js";

@@ -4,7 +4,7 @@
 import { descriptionOf, readField, subjectOf, type Description } from "../description.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
-import { own, type Data } from "../values.js";
+import { own, type Data } from "../../values/data.js";
 import type { WireType } from "../wire-type.js";
 import { anyData } from "../wire/any-data.js";
 import { countOf, prefixOf } from "../wire/counted.js";

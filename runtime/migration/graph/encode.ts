@@ -3,7 +3,7 @@
 import { regionsOf } from "../file/regions.js";
 import type { ConstantPath, SavedType } from "../file/table.js";
 import type { Output } from "../output.js";
-import { bytesOf, tagOf, type Binary } from "../values.js";
+import { bytesOf, tagOf, type Binary } from "../../values/data.js";
 import { BINARY_NAMES } from "../wire/buffers.js";
 import { bigInt, text } from "../wire/text.js";
 import { ABSENT, HOST, KINDS, Node, type Memory } from "./node.js";

@@ -5,7 +5,7 @@ import { withBql } from "../../cells/bql.js";
 import { readField, subjectOf, writeField } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
-import { indexesOf, own, put, type Data } from "../values.js";
+import { indexesOf, own, put, type Data } from "../../values/data.js";
 import type { WireType } from "../wire-type.js";
 import type { SavedAs } from "../wire/transparent.js";
 import { checkNoExtras } from "./checks.js";

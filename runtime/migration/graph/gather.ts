@@ -4,7 +4,7 @@ import { descriptionOf, readField, subjectOf, type Description, type Section } f
 import type { SavedType } from "../file/table.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import { lengthFor, Saver } from "../saver.js";
-import { indexesOf, tagOf, type Data } from "../values.js";
+import { indexesOf, tagOf, type Data } from "../../values/data.js";
 import type { Form, WireType } from "../wire-type.js";
 import { anyData } from "../wire/any-data.js";
 import { checkBinary } from "../wire/buffers.js";

@@ -1,7 +1,7 @@
 // What kind of thing a live value is, and what is in it.
 
 import { readField, subjectOf, WRAPPED, type Description } from "../description.js";
-import { indexesOf, isPlain, tagOf } from "../values.js";
+import { indexesOf, isPlain, tagOf } from "../../values/data.js";
 import { BINARY_NAMES } from "../wire/buffers.js";
 import { isHolder, type SavedAs } from "../wire/transparent.js";
 import type { Kind } from "./node.js";

@@ -2,7 +2,7 @@ import { subjectOf } from "../description.js";
 import type { GraphTable } from "../file/table.js";
 import type { Input } from "../input.js";
 import type { Loaded } from "../loader.js";
-import type { Data } from "../values.js";
+import type { Data } from "../../values/data.js";
 import { DROP, ranked, type Ranked } from "../wire/transparent.js";
 import { Binder } from "./bind.js";
 import { Budget } from "./budget.js";

@@ -2,7 +2,7 @@
 
 import { refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
-import { isSameList } from "../values.js";
+import { isSameList } from "../../values/data.js";
 import { capturedValues, remake, type Remade } from "./closures.js";
 import { kindOf } from "./live.js";
 import type { Machine } from "./machine.js";

@@ -3,8 +3,8 @@
 import { descriptionOf, readField, subjectOf, type Description } from "../description.js";
 import type { GraphTable } from "../file/table.js";
 import { refuse } from "../invalid-error.js";
-import type { Binary } from "../values.js";
-import { bytesOf, type Data } from "../values.js";
+import type { Binary } from "../../values/data.js";
+import { bytesOf, type Data } from "../../values/data.js";
 import type { Site } from "./class-spec.js";
 import { classDescription, dataKeysOf, forEachEntry, isData, isReference, kindOf, reachableFrom } from "./live.js";
 import { Names } from "./names.js";

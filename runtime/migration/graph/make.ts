@@ -2,7 +2,7 @@
 
 import { descriptionOf, type Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
-import { isObject, isPlain } from "../values.js";
+import { isObject, isPlain } from "../../values/data.js";
 import type { Maker } from "../wire-type.js";
 import { subclassNamed } from "../wire/state.js";
 import { holderOf, isHolder } from "../wire/transparent.js";

@@ -3,7 +3,7 @@
 import { compareLayouts } from "../file/compare.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
-import { bytesOf, tagOf, type Binary } from "../values.js";
+import { bytesOf, tagOf, type Binary } from "../../values/data.js";
 import { binaryOver } from "../wire/buffers.js";
 import { bufferOver } from "../wire/code.js";
 import type { Budget } from "./budget.js";

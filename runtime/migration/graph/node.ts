@@ -3,7 +3,7 @@
 import { TYPE_KEY, type Description, type Section } from "../description.js";
 import type { Widen } from "../file/compare.js";
 import type { ConstantPath, SavedSection, SavedType } from "../file/table.js";
-import { put, type Data } from "../values.js";
+import { put, type Data } from "../../values/data.js";
 import type { Key, Place } from "../walk.js";
 import type { WireType } from "../wire-type.js";
 import type { Site } from "./class-spec.js";

@@ -2,7 +2,7 @@
 
 import { readField, type Section, type VMStateField } from "../description.js";
 import type { Loader } from "../loader.js";
-import { own, put, type Data } from "../values.js";
+import { own, put, type Data } from "../../values/data.js";
 import { isReference } from "./live.js";
 import type { Machine } from "./machine.js";
 import type { Node, Step } from "./node.js";

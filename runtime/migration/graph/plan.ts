@@ -5,7 +5,7 @@ import type { Widen } from "../file/compare.js";
 import { checkType, Matcher, subsectionFor } from "../file/match.js";
 import type { SavedSection, SavedType, Table } from "../file/table.js";
 import { mismatch } from "../invalid-error.js";
-import type { Data } from "../values.js";
+import type { Data } from "../../values/data.js";
 import { functionField } from "../wire/code.js";
 import { resolvedInGraph } from "./classes.js";
 import { savedSlotsOf, type Node, type Plan, type Step } from "./node.js";

@@ -1,7 +1,7 @@
 // Nodes as the plain data that a snapshot would hold: for hooks, conversions and upgrades, which were written for that.
 
 import { TYPE_KEY } from "../description.js";
-import { put, type Data } from "../values.js";
+import { put, type Data } from "../../values/data.js";
 import { binaryOver } from "../wire/buffers.js";
 import type { Budget } from "./budget.js";
 import { viewWidth } from "./decode.js";

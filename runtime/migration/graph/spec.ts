@@ -1,7 +1,7 @@
 // The calls that the derive puts into a class's own code, and what they note.
 
 import { readField, type Description, type VMStateField } from "../description.js";
-import { indexesOf, isObject, isPlain, tagOf, type Data } from "../values.js";
+import { indexesOf, isObject, isPlain, tagOf, type Data } from "../../values/data.js";
 import type { FunctionField } from "./class-spec.js";
 
 /** The key of the function that gives a closure's class, the number of its site, its `this`, and its captured values. */

@@ -5,8 +5,9 @@ import { saveState } from "../graph/save.js";
 import { captureNames, capturesOf } from "../graph/sites.js";
 import { slotsOf } from "../graph/spec.js";
 import { InvalidError } from "../invalid-error.js";
-import type { Binary } from "../values.js";
-import { bytesOf, tagOf, type Data } from "../values.js";
+import type { Binary } from "../../values/data.js";
+import { codeOf } from "../../values/code.js";
+import { bytesOf, tagOf, type Data } from "../../values/data.js";
 import { pathOf, type Key, type Place } from "../walk.js";
 import { isHolder } from "../wire/transparent.js";
 import { shapeOf } from "./contents.js";
@@ -118,9 +119,7 @@ function differences(original: object, loaded: object, step: number): AuditFindi
   const at = (key: Key, parent: Place | undefined): Place => ({ key, parent, value: undefined, depth: 0 });
   // Each machine has closures of its own. Two are alike where they have the same code.
   const kindOf = (value: object): unknown =>
-    typeof value === "function"
-      ? (capturesOf(value)?.site ?? Function.prototype.toString.call(value))
-      : Object.getPrototypeOf(value);
+    typeof value === "function" ? (capturesOf(value)?.site ?? codeOf(value)) : Object.getPrototypeOf(value);
 
   for (const [a, b, place] of pairs) {
     if (findings.length >= MAX_FINDINGS) break;

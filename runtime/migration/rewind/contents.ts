@@ -5,7 +5,8 @@ import { readField, WRAPPED, writeField, type Description } from "../description
 import { classDescription } from "../graph/live.js";
 import { slotsOf, type Slot } from "../graph/spec.js";
 import { refuse } from "../invalid-error.js";
-import { indexesOf, put, tagOf, type Data } from "../values.js";
+import { isNative } from "../../values/code.js";
+import { indexesOf, put, tagOf, type Data } from "../../values/data.js";
 import { isHolder, RANK, type Ranked, type SavedAs } from "../wire/transparent.js";
 
 /** One kind of object. */
@@ -21,8 +22,7 @@ function isPlatformObject(object: Data): boolean {
   if (tagOf(object) !== "Object") {
     // A program's class may give itself a tag. A platform's class of that name is a global, or is no ordinary class at all.
     const type = object.constructor as unknown;
-    const text = typeof type === "function" ? Function.prototype.toString.call(type) : "[native code]";
-    if (text.includes("[native code]") || (globalThis as Data)[tagOf(object)] === type) return true;
+    if (typeof type !== "function" || isNative(type) || (globalThis as Data)[tagOf(object)] === type) return true;
   }
   const has = (...names: string[]): boolean => names.every((name) => name in object);
   const isGlobal =

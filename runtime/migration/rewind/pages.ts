@@ -1,6 +1,6 @@
 // Memory as a list of pages, which moments share for as long as they do not change.
 
-import { isSameList } from "../values.js";
+import { isSameList } from "../../values/data.js";
 
 /** Something that takes room for as long as a kept moment has it. */
 export interface Kept {

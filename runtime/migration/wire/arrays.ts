@@ -2,7 +2,7 @@ import type { Input } from "../input.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
 import type { Output } from "../output.js";
-import { indexesOf, isSameList, sameData } from "../values.js";
+import { indexesOf, isSameList, sameData } from "../../values/data.js";
 import type { WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 

@@ -1,5 +1,5 @@
 import { mismatch, refuse } from "../invalid-error.js";
-import { bytesOf, tagOf, type Binary } from "../values.js";
+import { bytesOf, tagOf, type Binary } from "../../values/data.js";
 import type { WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 import { loadInto } from "./overlaps.js";

@@ -1,6 +1,6 @@
 import { descriptionOf, TYPE_KEY, WRAPPED } from "../description.js";
 import { mismatch } from "../invalid-error.js";
-import { isObject, own, tagOf } from "../values.js";
+import { isObject, own, tagOf } from "../../values/data.js";
 import type { LeafType, WireType } from "../wire-type.js";
 import { leafType, wireType, type WireParts } from "./define.js";
 import { float64, uint64 } from "./numbers.js";
@@ -38,6 +38,27 @@ export function bitSet(type: LeafType<number>): LeafType<number> {
     (output, value) => type.encode(output, value),
     (input) => type.read(input, undefined),
   );
+}
+
+/** The same over 64 bits. A number holds only some sets of them exactly, and any other is refused. */
+export const wideBitSet: LeafType<number> = /* @__PURE__ */ leafType(
+  "u64",
+  checkWideBits,
+  (output, value) => uint64.encode(output, BigInt(value)),
+  (input) => checkWideBits(uint64.read(input, undefined)),
+);
+
+function checkWideBits(value: unknown, path?: string): number {
+  const bits =
+    typeof value === "bigint"
+      ? Number(value)
+      : typeof value === "number" && (value | 0) === value
+        ? value >>> 0
+        : value;
+  const isExact = Number.isInteger(bits) && (typeof value !== "bigint" || BigInt(bits as number) === value);
+  return isExact && (bits as number) >= 0 && (bits as number) < 2 ** 64
+    ? (bits as number)
+    : mismatch("flags of 64 bits that a number holds exactly", value, path);
 }
 
 /** An enum that is saved as a `u64`. Its members are numbers all the same, and a file of format 1 has them as bigints. */

@@ -2,7 +2,7 @@
 
 import { TYPE_KEY, WRAPPED } from "../description.js";
 import { mismatch, refuse } from "../invalid-error.js";
-import { isObject, isPlain, own } from "../values.js";
+import { isObject, isPlain, own } from "../../values/data.js";
 import { ONLY_GRAPHS } from "../walk.js";
 import type { OpenKind, StateOptions, WireType } from "../wire-type.js";
 import { anyData } from "./any-data.js";

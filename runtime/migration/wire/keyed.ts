@@ -1,5 +1,5 @@
 import { mismatch, refuse } from "../invalid-error.js";
-import { isObject, isPlain, put, tagOf, type Data } from "../values.js";
+import { isObject, isPlain, put, tagOf, type Data } from "../../values/data.js";
 import type { WireType } from "../wire-type.js";
 import { padElement, readCount, type ArrayOptions } from "./arrays.js";
 import { undefinedValue } from "./choices.js";

@@ -3,7 +3,7 @@
 import { descriptionOf } from "../description.js";
 import type { Input } from "../input.js";
 import { mismatch, refuse } from "../invalid-error.js";
-import { isObject, put, type Data } from "../values.js";
+import { isObject, put, type Data } from "../../values/data.js";
 import { ONLY_GRAPHS, type Place, type Walk } from "../walk.js";
 import type { WireType } from "../wire-type.js";
 import { array, checkArray, elementOf, type ArrayOptions } from "./arrays.js";

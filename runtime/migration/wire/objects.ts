@@ -1,5 +1,5 @@
 import { mismatch, refuse } from "../invalid-error.js";
-import { isObject, isPlain, own, put, tagOf, type Data } from "../values.js";
+import { isObject, isPlain, own, put, tagOf, type Data } from "../../values/data.js";
 import type { Property, WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 import { float64 } from "./numbers.js";

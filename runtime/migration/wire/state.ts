@@ -1,7 +1,7 @@
 import { descriptionOf, subjectOf, TYPE_KEY, type Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
-import { isObject, own, type Data } from "../values.js";
+import { isObject, own, type Data } from "../../values/data.js";
 import type { StateOptions, WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 

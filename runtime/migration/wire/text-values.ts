@@ -1,11 +1,12 @@
 import { mismatch } from "../invalid-error.js";
-import { fromText, tagOf, type TextClass } from "../values.js";
+import { fromText } from "../../values/classes.js";
+import { tagOf } from "../../values/data.js";
 import type { WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 import { text } from "./text.js";
 
-/** A `URL` or a `RegExp`, which is saved as its text. A snapshot holds a copy of the object. */
-export function textValue(name: TextClass): WireType {
+/** An instance of a value class that is saved as its text, such as a `URL`. A snapshot holds a copy of the object. */
+export function textValue(name: string): WireType {
   const textOf = (value: unknown): string => (tagOf(value) === name ? String(value) : mismatch(`a ${name}`, value));
   const copyOf = (value: unknown): unknown => {
     const saved = typeof value === "string" ? value : textOf(value);

@@ -1,7 +1,7 @@
 import { withBql } from "../../cells/bql.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import type { Loader } from "../loader.js";
-import { sameData, type Data } from "../values.js";
+import { sameData, type Data } from "../../values/data.js";
 import type { Walk } from "../walk.js";
 import type { Maker, TransparentOptions, WireType } from "../wire-type.js";
 import { wireType } from "./define.js";

@@ -1,4 +1,4 @@
-import { isObject, type Data } from "../../migration/values.js";
+import { isObject, type Data } from "../../values/data.js";
 import { fromPeer, toPeer, type Deserializer } from "../../serde/convert.js";
 import { SerdeError } from "../../serde/error.js";
 import { parseQObject } from "../../serde/parse.js";

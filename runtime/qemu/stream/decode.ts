@@ -1,5 +1,5 @@
 import { SUBSECTION, viewOf } from "../../migration/output.js";
-import { put } from "../../migration/values.js";
+import { put } from "../../values/data.js";
 import { sizeOf, type DescribedState } from "./description.js";
 
 /** A field's value. 64-bit integers and timers are bigints, and what the description does not explain is bytes. */

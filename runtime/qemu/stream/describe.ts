@@ -8,7 +8,7 @@ import {
   type VMStateField,
 } from "../../migration/description.js";
 import { Output, SUBSECTION } from "../../migration/output.js";
-import type { Data } from "../../migration/values.js";
+import type { Data } from "../../values/data.js";
 import type { Key } from "../../migration/walk.js";
 import type { WireType } from "../../migration/wire-type.js";
 import { sizeOf, type DescribedState } from "./description.js";

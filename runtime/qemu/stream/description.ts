@@ -1,4 +1,4 @@
-import { isObject, type Data } from "../../migration/values.js";
+import { isObject, type Data } from "../../values/data.js";
 import { StreamError } from "./error.js";
 import type { Source } from "./source.js";
 

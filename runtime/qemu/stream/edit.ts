@@ -1,6 +1,6 @@
 // Changes a payload's fields by their paths.
 
-import { isObject } from "../../migration/values.js";
+import { isObject } from "../../values/data.js";
 import { Leaf, type DecodedValue } from "./decode.js";
 
 /** The way to a part of the value at `path`. */

@@ -2,7 +2,7 @@ import { descriptionOf } from "../../migration/description.js";
 import { InvalidError } from "../../migration/invalid-error.js";
 import { checkBytes } from "../../migration/output.js";
 import { decodePayload } from "../../migration/payload.js";
-import type { Data } from "../../migration/values.js";
+import type { Data } from "../../values/data.js";
 import { writeWholeFile } from "../write-file.js";
 import { WINDOW } from "./cursor.js";
 import { decodeState, treeOf, type DecodedState, type DecodedValue } from "./decode.js";

@@ -1,16 +1,8 @@
 // Puts statements at the start and at the end of a class's construction.
 
 import type * as t from "@babel/types";
-import {
-  builtin,
-  classChain,
-  quote,
-  type Context,
-  type DeriveInput,
-  type Insertion,
-  type Tokens,
-} from "../../../macro/api.js";
-import { isFunction, type Syntax } from "./syntax.js";
+import { classChain, quote, type Context, type DeriveInput, type Insertion, type Tokens } from "../../../macro/api.js";
+import { isFunction, type Syntax } from "../../analysis/syntax.js";
 import { separatorAt, startOfBlock } from "./write-sites.js";
 
 /** Code for the class's own constructor, or else a member that runs when its fields have their values. */
@@ -89,12 +81,7 @@ function newConstructor(statements: readonly Tokens[], input: DeriveInput, cx: C
     superClass?.type === "Identifier" &&
     (decorators ?? []).every(({ expression }) => isOurs(expression, cx));
 
-  if (
-    isKnown &&
-    (takesNothing || mayPassOn) &&
-    !input.derives(builtin("Bitfield")) &&
-    !input.derives(builtin("Wrapper"))
-  ) {
+  if (isKnown && (takesNothing || mayPassOn) && !input.provides("Bitfield") && !input.provides("Wrapper")) {
     const parameters = takesNothing
       ? undefined
       : quote`...values: ${cx.global("ConstructorParameters")}<typeof ${superClass}${superTypeParameters}>`;

@@ -2,7 +2,7 @@
 
 import type * as t from "@babel/types";
 import type { Context, DeriveInput } from "../../../macro/api.js";
-import { bare, isCall, isClosure, isMember, memberName, Syntax } from "./syntax.js";
+import { bare, isCall, isClosure, isMember, memberName, Syntax } from "../../analysis/syntax.js";
 
 /** How far calls of the module's own functions are followed. */
 const MAX_DEPTH = 3;

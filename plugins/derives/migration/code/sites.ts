@@ -3,8 +3,18 @@
 import type * as t from "@babel/types";
 import { classChain, savedValueOf, type Context, type DeriveInput } from "../../../macro/api.js";
 import { ancestryOf } from "../saved-class.js";
-import { bare, childrenOf, contains, isCall, isClosure, isFunction, isMember, memberName, rootOf } from "./syntax.js";
-import type { FunctionNode, Local, Syntax } from "./syntax.js";
+import {
+  bare,
+  childrenOf,
+  contains,
+  isCall,
+  isClosure,
+  isFunction,
+  isMember,
+  memberName,
+  rootOf,
+} from "../../analysis/syntax.js";
+import type { FunctionNode, Local, Syntax } from "../../analysis/syntax.js";
 
 /** A place where the class makes a function. */
 export interface Site {

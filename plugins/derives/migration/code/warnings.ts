@@ -3,7 +3,7 @@
 import type * as t from "@babel/types";
 import type { Context, DeriveInput } from "../../../macro/api.js";
 import { HOST_TIMERS } from "./sites.js";
-import { bare, isCall, isFunction, isMember, memberName, rootOf, type Syntax } from "./syntax.js";
+import { bare, isCall, isFunction, isMember, memberName, rootOf, type Syntax } from "../../analysis/syntax.js";
 
 const CHANGING_METHODS = /^(?:push|pop|shift|unshift|splice|set|add|delete|clear|fill)$/;
 

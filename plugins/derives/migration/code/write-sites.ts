@@ -17,7 +17,7 @@ import {
   type FunctionNode,
   type Local,
   type Syntax,
-} from "./syntax.js";
+} from "../../analysis/syntax.js";
 
 /** What a schema lock and a save file know of a site. */
 interface SiteName {

@@ -8,31 +8,33 @@ import type { Declaration } from "../../input/declaration.js";
 import type { Scope } from "../../source/scope.js";
 import type { Checker, Question, Resolvers } from "../resolvers.js";
 import { withParts } from "../shapes.js";
+import type { View } from "./options.js";
 import { checkerFor, NOT_INSTALLED, type Checked } from "./program.js";
 import { ShapeMaker } from "./shape-maker.js";
 
 export class TypeAsker implements Checker {
   isWanted = true;
-  #maker: ShapeMaker | null | undefined;
+  readonly #makers = new Map<View, ShapeMaker | undefined>();
 
   constructor(readonly analysis: Resolvers<Declaration>) {}
 
   ask(question: Question, node: t.Node, scope: Scope, unsure: TypeShape): TypeShape {
     if (!this.isWanted && question !== "base") return unsure;
-    if (this.#maker === undefined) {
-      const checked = checkerFor(this.analysis.project, this.analysis.settings.forEditor === true);
-      this.#maker = checked ? new ShapeMaker(checked, this.analysis) : null;
+    const view = question === "stored" ? "language" : "project";
+    if (!this.#makers.has(view)) {
+      const checked = checkerFor(this.analysis.project, this.analysis.settings.forEditor === true, view);
+      this.#makers.set(view, checked && new ShapeMaker(checked, this.analysis));
     }
-    if (!this.#maker)
+    const maker = this.#makers.get(view);
+    if (!maker)
       return unsure.kind === "unknown" ? { ...unsure, reason: `${unsure.reason}, and ${NOT_INSTALLED}` } : unsure;
-    const { checked } = this.#maker;
+    const { checked } = maker;
     const found = nodeAt(
       question === "type" ? node : ((node as t.ClassDeclaration).id ?? ("key" in node ? node.key : node)),
       checked,
     );
     const type = found && typeOf(question, found, checked);
-    const shape =
-      type && (question === "base" ? this.#maker.mixedIn(type, node, scope) : this.#maker.shapeOf(type, node, scope));
+    const shape = type && (question === "base" ? maker.mixedIn(type, node, scope) : maker.shapeOf(type, node, scope));
     if (!shape || (shape.kind === "unknown" && shape.unresolved)) return unsure;
     // The checker names an alias's type after that alias, and the resolver is about to do so itself.
     return shape.alias && checked.compiler.isTypeAliasDeclaration(found.parent)
@@ -55,7 +57,7 @@ function typeOf(question: Question, node: ts.Node, { checker, compiler }: Checke
   if (question === "type") return compiler.isTypeNode(node) ? checker.getTypeAtLocation(node) : undefined;
   const symbol = checker.getSymbolAtLocation(compiler.isParameter(node) ? node.name : node);
   if (!symbol) return undefined;
-  if (question === "member") return checker.getTypeOfSymbol(symbol);
+  if (question === "member" || question === "stored") return checker.getTypeOfSymbol(symbol);
   const declared = checker.getDeclaredTypeOfSymbol(symbol);
   return question === "base" ? declared.getBaseTypes()?.[0] : declared;
 }

@@ -3,8 +3,10 @@
 import { dirname, join } from "pathe";
 import type ts from "typescript";
 import { builtinModule } from "../../../platform.js";
+import { SCALARS } from "../../../macro/scalars.js";
 import { SCALAR_BRAND } from "../own-modules.js";
 import type { Project } from "../project.js";
+import { optionsFor, type View } from "./options.js";
 
 export type Compiler = typeof ts;
 
@@ -23,11 +25,13 @@ export interface Checked {
 }
 
 interface Session extends Checked {
+  /** Its options, as text. */
+  readonly key: string;
   /** For each file, what each of its specifiers was found to mean. */
   readonly imports: Map<string, Map<string, string | undefined>>;
 }
 
-const sessions = new Map<Compiler, Session>();
+const sessions: Readonly<Record<View, Map<Compiler, Session>>> = { project: new Map(), language: new Map() };
 const libraries = new Map<string, ts.SourceFile>();
 
 /** The TypeScript that is installed for a file, if it is one that has an API. */
@@ -59,22 +63,29 @@ function pathOf(specifier: string, importer: string, project: Project): string |
       : project.pathOf(specifier, importer);
 }
 
-/** The checker forgets that `u8` is more than `number`, unless it has a brand. */
+/**
+ * The checker forgets that `u8` is more than `number`. An enum is a number that keeps its name, and is no object as a number with a
+ * brand would be. A bigint has no such form.
+ */
 function textOf(fileName: string, project: Project): string | undefined {
   const own = summarized(fileName);
   if (!own) return project.read(fileName);
-  return project
-    .ownModule(own)!
-    .source.text.replace(
-      /export type (\w+) = unknown;/g,
-      (_, name: string) =>
-        `export type ${name} = ${/^[ui]64$|^size$/.test(name) ? "bigint" : "number"} & { readonly ${SCALAR_BRAND}?: "${name}" };`,
-    );
+  return Object.entries(SCALARS).reduce((text, [name, { primitive }]) => {
+    const brand = `${SCALAR_BRAND}${name}`;
+    const type =
+      primitive === "bigint" ? `bigint & { readonly ${brand}?: true };` : `${brand}; declare enum ${brand} {}`;
+    return text.replace(`export type ${name} = unknown;`, `export type ${name} = ${type}`);
+  }, project.ownModule(own)!.source.text);
+}
+
+/** The files that a program needs beside the main one, although nothing may import them. */
+function companionsOf(project: Project, view: View): string[] {
+  return [...project.augmenting, ...(view === "project" ? project.others.globals : [])];
 }
 
 /** Whether a program has the main file, all that it imports and all that adds to those, as they are now. Reading them makes them dependencies. */
-function isCurrent({ program, imports }: Session, project: Project): boolean {
-  const reached = new Set([project.fileName, ...project.augmenting]);
+function isCurrent({ program, imports }: Session, project: Project, view: View): boolean {
+  const reached = new Set([project.fileName, ...companionsOf(project, view)]);
   for (const each of reached) {
     if (program.getSourceFile(each)?.text !== textOf(each, project)) return false;
     for (const [specifier, path] of imports.get(each) ?? []) {
@@ -86,69 +97,73 @@ function isCurrent({ program, imports }: Session, project: Project): boolean {
 }
 
 /** A checker that has the project's main file. One program serves a whole build, unless the file is to be checked `alone`. */
-export function checkerFor(project: Project, alone: boolean): Checked | undefined {
-  loading.now = true;
+export function checkerFor(project: Project, alone: boolean, view: View): Checked | undefined {
+  loading.view = view;
   try {
     const compiler = compilerFor(project.fileName);
-    return compiler && sessionFor(compiler, project, alone);
+    return compiler && sessionFor(compiler, project, alone, view);
   } finally {
-    loading.now = false;
+    loading.view = undefined;
   }
 }
 
 /** It stays set where a macro is stopped while it waits for a program. */
-export const loading = { now: false };
+export const loading: { view: View | undefined } = { view: undefined };
 
-function sessionFor(compiler: Compiler, project: Project, alone: boolean): Session {
-  const old = sessions.get(compiler);
-  if (old && isCurrent(old, project)) return old;
-  const roots = [project.fileName, ...project.augmenting, ...(alone ? [] : project.others.derived)];
-  const session = openSession(compiler, [...new Set(roots)].sort(), project.aside(), old);
-  sessions.set(compiler, session);
-  isCurrent(session, project);
+function sessionFor(compiler: Compiler, project: Project, alone: boolean, view: View): Session {
+  const old = sessions[view].get(compiler);
+  const options = optionsFor(compiler, project.config, view);
+  if (old?.key === JSON.stringify(options) && isCurrent(old, project, view)) return old;
+  const roots = [project.fileName, ...companionsOf(project, view), ...(alone ? [] : project.others.derived)];
+  const session = openSession(compiler, [...new Set(roots)].sort(), options, project.aside(), old);
+  sessions[view].set(compiler, session);
+  isCurrent(session, project, view);
   return session;
 }
 
 function openSession(
   compiler: Compiler,
   roots: readonly string[],
+  options: ts.CompilerOptions,
   project: Project,
   old: Session | undefined,
 ): Session {
-  const options: ts.CompilerOptions = {
-    strict: true,
-    target: compiler.ScriptTarget.ESNext,
-    module: compiler.ModuleKind.Preserve,
-    jsx: compiler.JsxEmit.Preserve,
-    lib: ["lib.esnext.d.ts"],
-    types: [],
-    noEmit: true,
-  };
   const library = dirname(compiler.getDefaultLibFilePath(options));
   const imports: Session["imports"] = new Map();
+  /** The files that the project's own imports lead to. Any other in `node_modules` is there for `types`, and is TypeScript's to find. */
+  const own = new Set(roots);
+  const isForTypes = (fileName: string): boolean => fileName.includes("/node_modules/") && !own.has(fileName);
   const host: ts.CompilerHost = {
     getSourceFile(fileName, version) {
-      if (dirname(fileName) === library) {
-        if (!libraries.has(fileName))
-          libraries.set(fileName, compiler.createSourceFile(fileName, compiler.sys.readFile(fileName) ?? "", version));
-        return libraries.get(fileName);
-      }
-      const text = textOf(fileName, project);
-      const known = old?.program.getSourceFile(fileName);
-      return text === undefined
-        ? undefined
-        : known?.text === text
-          ? known
-          : compiler.createSourceFile(fileName, text, version);
+      const isLibrary = dirname(fileName) === library;
+      const isShared = isLibrary || isForTypes(fileName);
+      const known = isShared ? libraries.get(fileName) : old?.program.getSourceFile(fileName);
+      if (known && isLibrary) return known;
+      const text = isShared ? compiler.sys.readFile(fileName) : textOf(fileName, project);
+      if (text === undefined) return undefined;
+      const file = known?.text === text ? known : compiler.createSourceFile(fileName, text, version);
+      if (isShared) libraries.set(fileName, file);
+      return file;
     },
     resolveModuleNameLiterals: (literals, importer) =>
       literals.map(({ text }) => {
+        if (isForTypes(importer)) {
+          const found = compiler.resolveModuleName(text, importer, options, compiler.sys);
+          return found.resolvedModule?.extension.startsWith(".d.") ? found : { resolvedModule: undefined };
+        }
         const found = pathOf(text, importer, project);
         const extension = found && /(?:\.d)?\.[cm]?tsx?$/.exec(found)?.[0];
         (imports.get(importer) ?? imports.set(importer, new Map()).get(importer)!).set(text, found);
+        if (found) own.add(found);
         return { resolvedModule: extension ? { resolvedFileName: found, extension } : undefined };
       }),
-    getDefaultLibFileName: () => join(library, "lib.esnext.d.ts"),
+    resolveTypeReferenceDirectiveReferences: (references, importer) =>
+      references.map((each) => {
+        const name = typeof each === "string" ? each : each.fileName;
+        const from = options.types?.includes(name) ? project.config!.path : importer;
+        return compiler.resolveTypeReferenceDirective(name, from, { ...options, configFilePath: from }, compiler.sys);
+      }),
+    getDefaultLibFileName: () => join(library, compiler.getDefaultLibFileName(options)),
     getDefaultLibLocation: () => library,
     getCurrentDirectory: () => "/",
     getCanonicalFileName: (fileName) => fileName,
@@ -159,5 +174,5 @@ function openSession(
     writeFile: () => undefined,
   };
   const program = compiler.createProgram(roots, options, host);
-  return { compiler, program, checker: program.getTypeChecker(), imports };
+  return { compiler, program, checker: program.getTypeChecker(), imports, key: JSON.stringify(options) };
 }

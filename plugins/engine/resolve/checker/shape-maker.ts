@@ -58,7 +58,11 @@ export class ShapeMaker {
     return shape;
   }
 
-  #unknown(type: ts.Type, fault: string, more: { unresolved?: true; global?: true } = {}): TypeShape {
+  #unknown(
+    type: ts.Type,
+    fault: string,
+    more: { unresolved?: true; global?: true; globalName?: string } = {},
+  ): TypeShape {
     const text = this.checked.checker.typeToString(type).slice(0, 60);
     return { kind: "unknown", text, reason: `\`${text}\` ${fault}`, ...more };
   }
@@ -75,7 +79,7 @@ export class ShapeMaker {
       };
     if (is("Any") || is("Unknown") || is("Never") || is("NonPrimitive"))
       return shapes.keyword(is("Never") ? "never" : is("Any") ? "any" : is("Unknown") ? "unknown" : "object");
-    if (is("EnumLike")) return this.#enum(type, place);
+    if (is("EnumLike")) return scalarNamed(type.symbol) ?? this.#enum(type, place);
     if (is("Boolean")) return shapes.BOOLEAN;
     if (is("BooleanLiteral"))
       return shapes.literalOf(type === checker.getTrueType() || checker.typeToString(type) === "true");
@@ -160,12 +164,8 @@ export class ShapeMaker {
 
   #intersection(type: ts.IntersectionType, place: Place): TypeShape {
     const parts = type.types.map((each) => this.#shape(each, place));
-    const brand = type.getProperty(SCALAR_BRAND);
-    const primitive = parts.find((part) => shapes.primitiveKind(part));
-    if (brand && primitive?.kind !== "literal") {
-      const name = this.checked.checker.getNonNullableType(this.checked.checker.getTypeOfSymbol(brand));
-      if (name.isStringLiteral()) return { kind: "scalar", name: name.value as ScalarName };
-    }
+    const scalar = parts.find(({ kind }) => kind === "scalar");
+    if (scalar && !parts.some(({ kind }) => kind === "literal")) return scalar;
     if (this.checked.checker.isTypeAssignableTo(type, this.checked.checker.getNeverType()))
       return shapes.keyword("never");
     const others = parts.filter(({ kind }) => kind !== "object" && kind !== "record");
@@ -195,11 +195,13 @@ export class ShapeMaker {
     const { symbol } = type as { symbol?: ts.Symbol };
     const isNamed =
       symbol !== undefined && (symbol.flags & (compiler.SymbolFlags.Class | compiler.SymbolFlags.Interface)) !== 0;
-    if (isNamed && this.#isInLibrary(symbol.declarations![0]!))
+    if (isNamed && this.#isInLibrary(symbol.declarations![0]!)) {
+      const globalName = checker.getFullyQualifiedName(symbol).replace(/^(?:".*"\.)?(?:global\.)?/, "");
       return (
-        globalType(symbol.name, argument) ??
-        this.#unknown(type, "is a global whose fields cannot be seen", { global: true })
+        globalType(globalName, argument) ??
+        this.#unknown(type, "is a global whose fields cannot be seen", { global: true, globalName })
       );
+    }
     const list = type.getBaseTypes()?.find((base) => checker.isArrayType(base));
     if (list) return this.#shape(list, place);
     const declaration = isNamed ? this.#declarationOf(symbol, place) : undefined;
@@ -218,6 +220,9 @@ export class ShapeMaker {
 
   #members(type: ts.Type, place: Place): TypeShape {
     const { checker } = this.checked;
+    // A mapped type takes a bigint with a brand for an object, and keeps the brand among its keys.
+    const [scalar] = checker.getPropertiesOfType(type).flatMap((each) => scalarNamed(each) ?? []);
+    if (scalar) return scalar;
     // A key that is a symbol is a brand, which no value has.
     const listed = checker.getPropertiesOfType(type).filter(({ name }) => !name.startsWith("__@"));
     // The keys of a mapped type come from a union.
@@ -257,8 +262,14 @@ export class ShapeMaker {
     });
   }
 
+  /** Whether the platform declares it: TypeScript's own library, or a package of global types such as Node's. */
   #isInLibrary(node: ts.Node): boolean {
-    return this.checked.program.isSourceFileDefaultLibrary(node.getSourceFile());
+    const { program, compiler } = this.checked;
+    const file = node.getSourceFile();
+    return (
+      program.isSourceFileDefaultLibrary(file) ||
+      (file.fileName.includes("/node_modules/") && !compiler.isExternalModule(file))
+    );
   }
 
   #scopeOf(node: ts.Node): Scope | undefined {
@@ -288,6 +299,12 @@ export class ShapeMaker {
     }
     return undefined;
   }
+}
+
+/** The scalar that a symbol is the mark of, if it is one. */
+function scalarNamed({ name }: ts.Symbol): TypeShape | undefined {
+  const scalar = name.slice(SCALAR_BRAND.length) as ScalarName;
+  return name.startsWith(SCALAR_BRAND) ? { kind: "scalar", name: scalar } : undefined;
 }
 
 function sortedBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[] {

@@ -1,7 +1,7 @@
 // Where the objects in a class's fields come from, as far as its code tells.
 
 import type * as t from "@babel/types";
-import type { Context, Field } from "../../../macro/api.js";
+import type { Context, Field } from "../../macro/api.js";
 import { bare, isCall, isClosure, isFunction, isMember, memberName, rootOf, type Syntax } from "./syntax.js";
 
 /** `none` is no object, and `unknown` is what a call gave or what another field holds. */

@@ -63,29 +63,5 @@ export function isSameList(a: ArrayLike<unknown>, b: ArrayLike<unknown>): boolea
   return true;
 }
 
-/** The classes whose instances are no more than their text. */
-const TEXT_CLASSES = {
-  URL: (text: string): unknown => new URL(text),
-  RegExp: (text: string): unknown => new RegExp(...(/^\/([^]*)\/([a-z]*)$/.exec(text)!.slice(1) as [string, string])),
-};
-
-export type TextClass = keyof typeof TEXT_CLASSES;
-
-export function isTextClass(tag: string): tag is TextClass {
-  return Object.hasOwn(TEXT_CLASSES, tag);
-}
-
-/** The text of an instance of one of those. */
-export const textOf: (value: unknown) => string = String;
-
-/** An instance from its text, or `undefined` where that is no such text. */
-export function fromText(name: TextClass, text: string): unknown {
-  try {
-    return TEXT_CLASSES[name](text);
-  } catch {
-    return undefined;
-  }
-}
-
 /** A typed array, a `DataView` or an `ArrayBuffer`. */
 export type Binary = ArrayBufferView | ArrayBuffer;

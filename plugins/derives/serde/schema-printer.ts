@@ -1,17 +1,18 @@
-// The JSON Schema of what `Deserialize` reads.
+// Prints a lowered type as the JSON Schema of what `Deserialize` reads.
 
-import { describeType, savedValueOf, textClassOf } from "../../macro/api.js";
-import type { Context, DeriveInput, TypeShape } from "../../macro/api.js";
+import { Definitions, EndlessType, ident, lower, savedValueOf } from "../../macro/api.js";
+import type { Context, DeriveInput, Lowered, Tokens, TypeShape } from "../../macro/api.js";
 import { serde, type SerdeOptions } from "./attribute.js";
 import { Unsupported } from "./coder.js";
 import { allFlags, choicesOf } from "./constants.js";
 import { limitsOf } from "./constraints.js";
 import { convertedType } from "./fields.js";
+import { refuse } from "./inline.js";
 import { keyRuleOf } from "./keys.js";
 import {
   allMembersOf,
   alternativesOf,
-  isAnything,
+  isRequired,
   keysOf,
   optionsOf,
   tagOfClass,
@@ -28,20 +29,16 @@ import {
   type Keywords,
   type Schema,
 } from "./schema-keywords.js";
+import { rivalGroups } from "./schema-rivals.js";
 import { inheritedOptions, isTaggedByName, spreadMembers, tagNameOf } from "./tags.js";
 
 const MAX_DEPTH = 200;
-const MAX_DEFINITIONS = 5000;
 const NUMBER_KEY = String.raw`0|-?[1-9]\d*|-?(?:0|[1-9]\d*)\.\d*[1-9]`;
 const TIME = String.raw`(?:\d{4}|[+-]\d{6})-\d\d-\d\d(?:[Tt ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:[Zz]|[+-]\d\d(?::?\d\d)?))?`;
 
-const isRequired = ({ optional, options }: Member): boolean =>
-  !optional && options.default === false && !options.skip && !options.flatten;
-
-export class SchemaWriter {
-  readonly #names = new Map<TypeShape, string>();
-  readonly #definitions = new Map<string, Schema>();
-  #depth = 0;
+export class SchemaPrinter {
+  readonly #taken = new Set(["__proto__"]);
+  readonly #definitions = new Definitions<Schema>({ fresh: (name) => this.#fresh(name) }, MAX_DEPTH);
 
   constructor(
     private readonly input: DeriveInput,
@@ -53,10 +50,18 @@ export class SchemaWriter {
     const { type, name, doc } = this.input;
     if (this.input.const)
       throw new Unsupported("a `const enum` does not exist at run time", "remove `const`, or the derive");
-    this.#names.set(type, "#");
     const root = asKeywords(this.#spelled(type, this.input.options(serde) ?? {}, []));
-    const $defs = this.#definitions.size > 0 ? Object.fromEntries(this.#definitions) : undefined;
+    const entries = this.#definitions.all.map((each) => [String(each.name).slice(1), each.written] as const);
+    const $defs = listed(entries) && Object.fromEntries(entries);
     return { $schema: "https://json-schema.org/draft/2020-12/schema", title: name, description: doc, ...root, $defs };
+  }
+
+  /** A name in `$defs` may be a keyword, so it is kept with a `$` in front. */
+  #fresh(base: string): Tokens {
+    let name = base;
+    for (let suffix = 2; this.#taken.has(name); suffix++) name = `${base}${suffix}`;
+    this.#taken.add(name);
+    return ident(`$${name}`);
   }
 
   /** `outer` holds the options of the union that spells the type out. `beside` has the keys that others in its dictionary take. */
@@ -65,106 +70,91 @@ export class SchemaWriter {
     if (declaration?.builtin && declaration.name === "QObject") return true;
     const options = declaration ? (optionsOf(type) ?? {}) : outer;
     // The checker's answer for a recursive type may have no name.
-    const isShared =
-      /^(?:object|class)$/.test(type.kind) ||
-      (declaration && /^(?:union|enum|array|set|map|record|tuple)$/.test(type.kind));
-    if (!isShared || beside.length > 0 || (!declaration && this.#depth < 8 && !this.#names.has(type)))
-      return this.#spelled(type, options, beside);
-    if (!this.#names.has(type)) {
-      const base = (declaration?.name ?? "Object").replace(/\W/g, "_");
-      let name = base;
-      for (let suffix = 2; this.#definitions.has(name) || name === "__proto__"; suffix++) name = `${base}${suffix}`;
-      this.#names.set(type, `#/$defs/${name}`);
-      this.#definitions
-        .set(name, true)
-        .set(name, both(this.#spelled(type, options, []), { description: declaration?.doc }));
-    }
-    return { $ref: this.#names.get(type) };
+    const lowered = lower(type);
+    const isObject = type.kind === "object" || type.kind === "class";
+    const isShared = isObject || (declaration && (lowered.kind === "enum" || lowered.parts.length > 0));
+    const isRoot = type === this.input.type;
+    const isShort = !declaration && this.#definitions.depth < 8 && !isRoot && !this.#definitions.find(lowered);
+    if (!isShared || beside.length > 0 || isShort) return this.#spelled(type, options, beside);
+    if (isRoot) return { $ref: "#" };
+    const write = (): Schema => both(this.#spelled(type, options, []), { description: declaration?.doc });
+    const name = this.#definitions.define(lowered, (declaration?.name ?? "Object").replace(/\W/g, "_"), write);
+    return { $ref: `#/$defs/${String(name).slice(1)}` };
   }
 
   #spelled(type: TypeShape, options: SerdeOptions, beside: readonly string[]): Schema {
-    if (++this.#depth > MAX_DEPTH || this.#definitions.size > MAX_DEFINITIONS)
-      throw new Unsupported(`its type is nested more than ${MAX_DEPTH} deep, or never ends`);
-    const schema = this.#byKind(type, options, beside);
-    this.#depth--;
-    return schema;
+    try {
+      return this.#definitions.inside(() => this.#byKind(type, options, beside));
+    } catch (error) {
+      throw error instanceof EndlessType ? new Unsupported(error.message) : error;
+    }
   }
 
-  #byKind(type: TypeShape, options: SerdeOptions, beside: readonly string[]): Schema {
-    const choices = options.content === undefined ? choicesOf(type) : undefined;
+  #byKind(shape: TypeShape, options: SerdeOptions, beside: readonly string[]): Schema {
+    const choices = options.content === undefined ? choicesOf(shape) : undefined;
     if (choices) return oneOf(choices.map(({ wire }) => wire));
+    const type = lower(shape);
     switch (type.kind) {
-      case "scalar":
-        return scalarSchema(type.name);
-      case "bigint":
-        return { type: "integer", minimum: -(2 ** 63), maximum: 2 ** 64 };
-      case "number":
-      case "boolean":
+      case "primitive":
+        if (type.scalar) return scalarSchema(type.scalar);
+        if (type.primitive === "bigint") return { type: "integer", minimum: -(2 ** 63), maximum: 2 ** 64 };
+        return type.pattern === undefined ? { type: type.primitive } : matching(type.pattern);
       case "null":
-        return { type: type.kind };
-      case "string":
-        return type.pattern === undefined ? { type: "string" } : matching(type.pattern);
-      case "date":
-        return matching(TIME);
+        return { type: "null" };
+      case "value":
+        return shape.kind === "date" ? matching(TIME) : type.hasText ? { type: "string" } : refuse(type);
       case "enum": {
-        const maximum = allFlags(type.declaration);
+        const maximum = allFlags(type.shape.declaration);
         return { type: "integer", minimum: maximum > 2 ** 31 ? -(2 ** 31) : 0, maximum };
       }
-      case "array":
+      case "list":
       case "set": {
         const isUnique =
           type.kind === "set" &&
-          alternativesOf(type.element).every(
-            (each) => /^(?:scalar|number|bigint|string|boolean|null)$/.test(each.kind) || choicesOf(each),
+          alternativesOf(type.element.shape).every(
+            (each) => /^(?:primitive|null)$/.test(lower(each).kind) || choicesOf(each),
           );
-        return { type: "array", items: this.#of(type.element), uniqueItems: isUnique || undefined };
+        return { type: "array", items: this.#of(type.element.shape), uniqueItems: isUnique || undefined };
       }
-      case "tuple": {
-        const { elements, required = elements.length, rest } = type;
+      case "tuple":
         return {
           type: "array",
-          prefixItems: listed(elements.map((each) => this.#of(each))),
-          minItems: required,
-          items: rest ? this.#of(rest) : false,
+          prefixItems: listed(type.elements.map((each) => this.#of(each.shape))),
+          minItems: type.required,
+          items: type.rest ? this.#of(type.rest.shape) : false,
         };
-      }
-      case "typedArray":
-      case "buffer":
-        return { type: "array", items: scalarSchema(type.kind === "buffer" ? "u8" : type.element) };
+      case "binary":
+        return { type: "array", items: scalarSchema(type.scalar) };
       case "map":
       case "record": {
-        const wires = type.kind === "map" ? choicesOf(type.key)?.map(({ wire }) => String(wire)) : undefined;
-        const names = wires ? oneOf(wires) : this.#key(type.key);
+        const wires = type.kind === "map" ? choicesOf(type.key.shape)?.map(({ wire }) => String(wire)) : undefined;
+        const names = wires ? oneOf(wires) : this.#key(type.key.shape);
         return {
           type: "object",
           properties: listed(beside) && Object.fromEntries(beside.map((name) => [name, true])),
           propertyNames: names === true ? undefined : beside.length > 0 ? { anyOf: [oneOf(beside), names] } : names,
-          additionalProperties: this.#of(type.value),
+          additionalProperties: this.#of(type.value.shape),
         };
       }
-      case "class": {
-        const saved = savedValueOf(type);
+      case "instance": {
+        const saved = savedValueOf(type.shape);
         if (saved && !saved.adding) return this.#of(saved.type);
-        if (type.declaration.builtin) throw new Unsupported(`JSON cannot hold \`${type.declaration.name}\``);
-        return this.#struct(type, options, beside);
+        return type.declaration.builtin ? refuse(type) : this.#struct(type, options, beside);
       }
-      case "object":
-        return isAnything(type) ? { not: { type: "null" } } : this.#struct(type, options, beside);
+      case "struct":
+        return this.#struct(type, options, beside);
       case "union":
-        return this.#union(spreadMembers(alternativesOf(withoutUndefined(type))), options, beside);
+        return this.#union(spreadMembers(alternativesOf(withoutUndefined(shape))), options, beside);
+      case "any":
+        if (type.takes === "objects") return { anyOf: [{ type: "object" }, { type: "array" }] };
+        return type.takes === "all" || { not: { type: "null" } };
       case "parameter":
         return true;
+      case "never":
       case "undefined":
         return false;
-      case "unknown":
-        if (/^(?:unknown|any|never)$/.test(type.text)) return type.text !== "never";
-        if (type.text === "object") return { anyOf: [{ type: "object" }, { type: "array" }] };
-        if (textClassOf(type)) return { type: "string" };
-        throw new Unsupported(type.reason, type.global ? undefined : "annotate it with a type that JSON can hold");
       default:
-        throw new Unsupported(
-          `JSON cannot hold ${type.kind === "function" ? "a function" : `\`${describeType(type)}\``}`,
-        );
+        return refuse(type);
     }
   }
 
@@ -175,12 +165,15 @@ export class SchemaWriter {
     );
   }
 
-  #struct(type: TypeShape, options: SerdeOptions, outside: readonly string[]): Schema {
+  #struct(
+    { shape: type, indexes }: Lowered & { kind: "struct" | "instance" },
+    options: SerdeOptions,
+    outside: readonly string[],
+  ): Schema {
     const all = allMembersOf(type.kind === "object" ? { kind: "object", fields: type.fields } : type, options)!.filter(
       ({ field }) => !(field.computed && field.optional),
     );
     const members = all.filter((member) => !member.options.skip);
-    const indexes = (type.kind === "object" && type.indexes) || [];
     const tag = tagOfClass(type);
     const beside = [...outside, ...(tag === undefined ? [] : [tag])];
     const named = members.filter((member) => !member.options.flatten);
@@ -202,7 +195,7 @@ export class SchemaWriter {
       ...(isClosed || indexes.length > 0 ? (keysOf(members) ?? []) : []),
       ...(indexes.length > 0 ? all.map(({ field }) => field.name) : []),
     ];
-    const keyed = indexes.map(({ key, value }) => [this.#key(key), this.#of(value)] as const);
+    const keyed = indexes.map(({ key, value }) => [this.#key(key.shape), this.#of(value.shape)] as const);
     const patterns = keyed.flatMap(([key, value]) =>
       typeof key === "object" && typeof key["pattern"] === "string" ? [[key["pattern"], value] as const] : [],
     );
@@ -253,9 +246,17 @@ export class SchemaWriter {
   #union(members: readonly TypeShape[], options: SerdeOptions, beside: readonly string[]): Schema {
     const { tag = "", content } = options;
     const inherited = inheritedOptions(options);
+    const either = (branches: readonly Schema[]): Schema =>
+      branches.length === 1 ? branches[0]! : branches.length > 0 && { anyOf: branches };
+    if (!isTaggedByName(members, options)) {
+      const groups = rivalGroups(members, inherited, (member) => this.#member(member, []));
+      return either(
+        groups.map(({ types, rules }) =>
+          both(either(types.map((type) => this.#of(type, inherited, beside))), { allOf: listed(rules()) }),
+        ),
+      );
+    }
     const branches = members.map((type) => {
-      if (!isTaggedByName(members, options))
-        return both(this.#of(type, inherited, beside), { allOf: listed(this.#rivalsOf(type, members, inherited)) });
       const properties = {
         [tag]: oneOf([tagNameOf(type, tag, inherited)]),
         ...(content !== undefined && { [content]: this.#of(type, inherited) }),
@@ -263,43 +264,6 @@ export class SchemaWriter {
       const tagged = { type: "object", properties, required: Object.keys(properties) };
       return content === undefined ? { ...tagged, allOf: [this.#of(type, inherited, [...beside, tag])] } : tagged;
     });
-    return branches.length === 1 ? branches[0]! : branches.length > 0 && { anyOf: branches };
-  }
-
-  /** A member that has a key, and refuses its value, is not got round by one that does not know the key. */
-  #rivalsOf(type: TypeShape, members: readonly TypeShape[], inherited: SerdeOptions): Keywords[] {
-    const plainMembers = (each: TypeShape): Member[] =>
-      (allMembersOf(each, inherited) ?? []).filter(({ options }) => !options.skip);
-    const own = plainMembers(type);
-    if (
-      type.kind !== "object" ||
-      type.indexes?.length ||
-      isAnything(type) ||
-      own.some(({ options }) => options.flatten)
-    )
-      return [];
-    const ownOf = ({ name }: Member): Member | undefined => own.find((each) => each.name === name);
-    const excludes = (member: Member): boolean => {
-      const [theirs, mine] = [member, ownOf(member)].map((each) =>
-        each && isRequired(each) ? choicesOf(each.type) : undefined,
-      );
-      return theirs !== undefined && mine?.every(({ wire }) => theirs.every((other) => other.wire !== wire)) === true;
-    };
-    const properties = (list: readonly Member[]): Keywords =>
-      Object.fromEntries(list.map((member) => [member.name, this.#member(member, [])]));
-    return members.flatMap((rival) => {
-      const theirs =
-        rival === type || (rival.kind === "class" && savedValueOf(rival))
-          ? []
-          : plainMembers(rival).filter(({ options }) => !options.flatten);
-      const unknown = theirs.filter((member) => !ownOf(member));
-      if (unknown.length === 0 || theirs.some(excludes)) return [];
-      const test = {
-        type: "object",
-        properties: properties(theirs.filter(ownOf)),
-        required: listed(theirs.filter(isRequired).map(({ name }) => name)),
-      };
-      return { if: test, then: { type: "object", properties: properties(unknown) } };
-    });
+    return either(branches);
   }
 }
