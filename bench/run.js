@@ -13,6 +13,7 @@ const SUITES = [
   "memory",
   "objects",
   "machines",
+  "traits",
   "serde",
   "types",
   "qapi",

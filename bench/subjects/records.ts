@@ -1,13 +1,14 @@
+import { Clone, derive, Deserialize, Hash, Ord, PartialEq, Serialize } from "qderive";
 import typia from "typia";
 
-/** @derive(Deserialize) */
+/** @derive(Serialize, Deserialize, Clone, PartialEq, Hash, Ord) */
 export interface Address {
   street: string;
   city: string;
   zip?: string;
 }
 
-/** @derive(Deserialize) */
+/** @derive(Serialize, Deserialize, Clone, PartialEq, Hash, Ord) */
 export interface Line {
   sku: string;
   quantity: number;
@@ -15,7 +16,7 @@ export interface Line {
   gift: boolean;
 }
 
-/** @derive(Deserialize) */
+/** @derive(Serialize, Deserialize, Clone, PartialEq, Hash, Ord) */
 export interface Order {
   id: number;
   status: "open" | "paid" | "sent";
@@ -24,4 +25,53 @@ export interface Order {
   tags: string[];
 }
 
-export const assertAndClone = typia.misc.createAssertClone<Order>();
+interface Point {
+  x: number;
+  y: number;
+}
+
+type Figure =
+  | { kind: "circle"; centre: Point; radius: number }
+  | { kind: "path"; steps: number[]; closed: boolean }
+  | { kind: "label"; at: Point; text: string };
+
+/**
+ * Only the outermost type has derives.
+ * @derive(Serialize, Deserialize, Clone, PartialEq, Hash, Ord)
+ */
+export interface Drawing {
+  title: string;
+  figures: Figure[];
+}
+
+/** @derive(Serialize, Deserialize, Clone, PartialEq, Hash, Ord) */
+export interface Folder {
+  name: string;
+  size: number;
+  hidden: boolean;
+  children: Folder[];
+}
+
+@derive(Clone, PartialEq, Hash, Ord)
+export class Key {
+  x = 0;
+  y = 0;
+  name = "";
+  live = false;
+}
+
+@derive(Serialize, Deserialize, Clone, PartialEq, Hash, Ord)
+export class Release {
+  constructor(
+    readonly name: string,
+    readonly major: number,
+    readonly minor: number,
+    readonly label: string | null,
+  ) {}
+}
+
+export const assertAndClone = {
+  Order: typia.misc.createAssertClone<Order>(),
+  Drawing: typia.misc.createAssertClone<Drawing>(),
+  Folder: typia.misc.createAssertClone<Folder>(),
+};

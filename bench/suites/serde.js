@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { fromJson, fromQObject } from "qderive";
+import { fromJson, fromQObject, toJson } from "qderive";
 import { z } from "zod";
-import { assertAndClone, Order } from "../dist/records.js";
+import * as subjects from "../dist/records.js";
 import { race, report } from "../support/measure.js";
-import { times } from "../support/tools.js";
+import { loopOf, SHAPES } from "../support/records.js";
 
 const schema = z.object({
   id: z.number(),
@@ -17,56 +17,35 @@ const schema = z.object({
   tags: z.array(z.string()),
 });
 
-const texts = times(256, (id) =>
-  JSON.stringify({
-    id,
-    status: ["open", "paid", "sent"][id % 3],
-    customer: {
-      name: `Customer ${id}`,
-      email: id % 2 ? `c${id}@example.org` : null,
-      address: { street: `${id} High Street`, city: "Springfield", zip: `${1000 + id}` },
-    },
-    lines: times(5, (line) => ({
-      sku: `sku-${id}-${line}`,
-      quantity: line + 1,
-      price: id + line + 0.25,
-      gift: line === 0,
-    })),
-    tags: ["new", `batch-${id}`],
-  }),
-);
-const inputs = texts.map((text) => JSON.parse(text));
+/** V8 joins the pieces of a string when it is first read, which is part of the cost. */
+const whole = (text) => (text.charCodeAt(text.length >> 1), text);
 
-for (const read of [
-  (input) => fromQObject(Order, input),
-  assertAndClone,
-  (input) => schema.parse(input),
-  (input) => fromJson(Order, JSON.stringify(input)),
-]) {
-  assert.deepEqual(read(inputs[1]), inputs[1]);
-  assert.notEqual(read(inputs[1]).lines[0], inputs[1].lines[0]);
-  assert.throws(() => read({ ...inputs[1], lines: [{ ...inputs[1].lines[0], gift: 1 }] }));
+for (const [index, shape] of SHAPES.entries()) {
+  const [type, assertAndClone, texts] = [subjects[shape.type], subjects.assertAndClone[shape.type], shape.texts()];
+  const inputs = texts.map((text) => JSON.parse(text));
+  const [field] = Object.keys(inputs[1]);
+  for (const read of [(input) => fromQObject(type, input), assertAndClone]) {
+    assert.deepEqual(read(inputs[1]), inputs[1]);
+    assert.notEqual(read(inputs[1]), inputs[1]);
+    assert.throws(() => read({ ...inputs[1], [field]: [] }));
+  }
+  assert.equal(toJson(type, inputs[1]), texts[1]);
+
+  const samples = {
+    ...race({
+      read: loopOf((at) => fromQObject(type, inputs[at])),
+      typia: loopOf((at) => assertAndClone(inputs[at])),
+      ...(index === 0 && { zod: loopOf((at) => schema.parse(inputs[at])) }),
+    }),
+    ...race({
+      write: loopOf((at) => whole(toJson(type, inputs[at]))),
+      stringify: loopOf((at) => whole(JSON.stringify(inputs[at]))),
+    }),
+    ...(index === 0 &&
+      race({ json: loopOf((at) => fromJson(type, texts[at])), parse: loopOf((at) => JSON.parse(texts[at])) })),
+  };
+  report(`\`fromQObject\` on ${shape.title}`, samples.read, "typia's `assertClone`", samples.typia, 1);
+  if (samples.zod) report("The same", samples.read, "zod", samples.zod, 0.5);
+  if (samples.json) report("`fromJson` of the same", samples.json, "`JSON.parse` alone", samples.parse, 1.3);
+  report("`toJson` of the same", samples.write, "`JSON.stringify`", samples.stringify, 0.9);
 }
-
-// Each result is kept for a while, so that the engine cannot leave out making it.
-const kept = Array(256);
-const samples = race({
-  ours(count) {
-    for (let call = 0; call < count; call++) kept[call & 255] = fromQObject(Order, inputs[call & 255]);
-  },
-  typia(count) {
-    for (let call = 0; call < count; call++) kept[call & 255] = assertAndClone(inputs[call & 255]);
-  },
-  zod(count) {
-    for (let call = 0; call < count; call++) kept[call & 255] = schema.parse(inputs[call & 255]);
-  },
-  json(count) {
-    for (let call = 0; call < count; call++) kept[call & 255] = fromJson(Order, texts[call & 255]);
-  },
-  parse(count) {
-    for (let call = 0; call < count; call++) kept[call & 255] = JSON.parse(texts[call & 255]);
-  },
-});
-report("`fromQObject` on a nested record", samples.ours, "typia's `assertClone`", samples.typia, 1.2);
-report("The same", samples.ours, "zod", samples.zod, 0.5);
-report("`fromJson` with no 64-bit field", samples.json, "`JSON.parse` alone", samples.parse, 1.3);
