@@ -1,7 +1,10 @@
+import fc from "fast-check";
+import { EventEmitter } from "node:events";
 import { Socket } from "node:net";
 import { auditState, Timeline } from "qderive";
 import { describe, expect, test } from "vitest";
 import { classOf, load } from "../support/load.js";
+import { node, Project, succeeds } from "../support/project.js";
 
 describe("Timeline", () => {
   test("puts the very same objects back as they were", () => {
@@ -66,7 +69,6 @@ describe("Timeline", () => {
     const live = {
       timer: setTimeout(() => {}, 1e6),
       socket: new Socket(),
-      url: new URL("file:///a"),
       screen: { frames: 0 },
       n: 0,
     };
@@ -74,16 +76,9 @@ describe("Timeline", () => {
     const moment = timeline.record();
     clearTimeout(live.timer);
     live.socket.destroy();
-    live.url.pathname = "b";
     live.n = live.screen.frames = 1;
     timeline.restore(moment);
-    expect([live.timer._destroyed, live.socket.destroyed, live.url.href, live.screen.frames, live.n]).toEqual([
-      true,
-      true,
-      "file:///b",
-      1,
-      0,
-    ]);
+    expect([live.timer._destroyed, live.socket.destroyed, live.screen.frames, live.n]).toEqual([true, true, 1, 0]);
   });
 
   test("has a derived class's private fields, omits, hooks and captured objects", () => {
@@ -99,6 +94,135 @@ describe("Timeline", () => {
     live.next();
     timeline.restore(moment);
     expect([live.next(), live.calls]).toEqual([11, ["preSave", "postSave", "preLoad", "postLoad"]]);
+  });
+
+  test("gives back each moment of a graph that is edited at random, in any order", () => {
+    const { A } = load(classOf("a: unknown = 0; b: unknown = 0;"));
+    const makers = [() => ({}), () => [], () => new Map(), () => new Set(), () => new A(), () => new Uint8Array(3)];
+    /** Each object that is reached, by identity, with what is in it. */
+    function contentsOf(root, all) {
+      const found = new Set([root]);
+      return Array.from(found, (each) => {
+        const entries = each instanceof Map || each instanceof Set ? [...each.entries()] : Object.entries(each);
+        for (const [, value] of entries) if (Object(value) === value) found.add(value);
+        const shown = entries.flat().map((value) => (Object(value) === value ? [all.indexOf(value)] : value));
+        return [all.indexOf(each), each.length, shown];
+      });
+    }
+    const step = fc.tuple(fc.nat(9), fc.nat(), fc.nat(), fc.nat(2));
+    const property = fc.property(fc.array(step, { minLength: 40, maxLength: 150 }), (steps) => {
+      const all = [[]];
+      const timeline = new Timeline(all[0]);
+      const kept = [];
+      for (const [action, at, other, key] of steps) {
+        const target = all[at % all.length];
+        if (action < 2) all.push(makers[other % makers.length]());
+        const value = action < 2 ? all.at(-1) : action < 4 ? all[other % all.length] : [0, -0, NaN, "a"][other % 4];
+        const name = target instanceof A ? "ab"[key % 2] : key;
+        if (action === 9) kept.push([timeline.record(), contentsOf(all[0], all)]);
+        else if (action === 8 && kept.length > 0) {
+          const [moment, expected] = kept[other % kept.length];
+          timeline.restore(moment);
+          expect(contentsOf(all[0], all)).toEqual(expected);
+        } else if (action === 7) void (target.delete ? target.delete(key) : Reflect.deleteProperty(target, name));
+        else if (target instanceof Map) target.set(key, value);
+        else if (target instanceof Set) target.add(value);
+        else target[name] = ArrayBuffer.isView(target) ? other : value;
+      }
+    });
+    fc.assert(property, { seed: 21, numRuns: 300 });
+  });
+
+  test("restores a URL, a regular expression's place, a buffer's size, and an emitter of the program's own", () => {
+    const buffer = new ArrayBuffer(2, { maxByteLength: 16 });
+    const live = {
+      url: new URL("file:///a"),
+      query: new URLSearchParams("a=1&a=2"),
+      word: /a/y,
+      bytes: new Uint8Array(buffer),
+      drive: Object.assign(new (class Drive extends EventEmitter {})(), { fd: 3, track: 0 }),
+      memory: new WebAssembly.Memory({ initial: 1 }),
+    };
+    const seen = () => [
+      `${live.url} ${live.query}`,
+      live.word.lastIndex,
+      [...live.bytes],
+      live.drive.track,
+      new Uint8Array(live.memory.buffer)[0],
+    ];
+    const timeline = new Timeline(live);
+    const [before, first] = [seen(), timeline.record()];
+    live.url.pathname = "b";
+    live.query.set("a", "3");
+    live.word.test("a");
+    buffer.resize(4);
+    live.bytes[3] = live.drive.track = new Uint8Array(live.memory.buffer)[0] = 7;
+    const [after, second] = [seen(), timeline.record()];
+    expect([first, second].map((moment) => (timeline.restore(moment), seen()))).toEqual([before, after]);
+  });
+
+  test.each([
+    [
+      "a frozen instance",
+      () => new (load(classOf("n = 0;")).A)(),
+      (part) => Object.freeze(Object.assign(part, { n: 1 })),
+      /frozen/,
+    ],
+    ["a sealed object", () => ({}), (part) => Object.seal(Object.assign(part, { n: 1 })), /frozen/],
+    ["a sealed array", () => [], (part) => (part.push(1), Object.seal(part)), /frozen/],
+    ["a memory that has grown", () => new WebAssembly.Memory({ initial: 1 }), (part) => part.grow(1), /has grown/],
+  ])("refuses to restore %s, and changes nothing", (_, make, change, message) => {
+    const live = { n: 0, bytes: new Uint8Array(1), part: make() };
+    const timeline = new Timeline(live);
+    const moment = timeline.record();
+    change(live.part);
+    live.n = live.bytes[0] = 1;
+    expect(() => timeline.restore(moment)).toThrow(message);
+    expect([live.n, live.bytes[0]]).toEqual([1, 1]);
+  });
+
+  test("leaves an omitted field's object alone, also where a closure has captured it", () => {
+    const { A } = load(
+      classOf(`@migrationState({ omit: true }) log: number[] = []; jobs: (() => void)[] = [];
+        constructor() { const { log } = this; this.jobs.push(() => log.push(1)); }`),
+    );
+    const live = new A();
+    const timeline = new Timeline(live);
+    const moment = timeline.record();
+    live.jobs.pop()();
+    timeline.restore(moment);
+    expect([live.log, live.jobs.length]).toEqual([[1], 1]);
+  });
+
+  test("follows a module's exports, and holds about the memory that it reports", async () => {
+    const project = new Project({
+      "state.js": "export const ram = [0]; export let pc = 0; export const step = () => pc++;",
+      "main.js": `import * as fs from "node:fs";
+        import { Timeline } from "qderive";
+        import * as state from "./state.js";
+        const line = new Timeline({ state, fs }), start = line.record();
+        state.ram[0] = 1;
+        line.restore(start);
+        state.step();
+        try { line.restore(start); } catch (error) { console.log(state.ram[0], error.reason); }
+
+        const used = () => (gc(), gc(), process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers);
+        const kept = [];
+        for (const make of [
+          (n) => new Uint32Array(20000).fill(n, 0, 1),
+          (n) => Buffer.alloc(80000, n).toString("latin1"),
+          (n) => Array.from({ length: 200 }, (_, at) => ({ x: at + 0.5, name: "part " + n + at, list: [n] })),
+        ]) {
+          const live = { part: null }, before = used(), timeline = new Timeline(live, { maxBytes: 8 << 20 });
+          for (let n = 0; n < 300; n++) timeline.record((live.part = make(n)));
+          const ratio = (used() - before) / timeline.bytes;
+          console.log(timeline.moments.length < 300, timeline.bytes <= 8 << 20, (ratio > 1 / 1.5 && ratio < 1.5) || ratio);
+          kept.push(timeline);
+        }`,
+    });
+    expect(await succeeds(node(["--expose-gc", "main.js"], { cwd: project.directory }))).toBe(
+      `0 a module's export has been assigned since this moment, which only that module can undo\n${"true true true\n".repeat(3)}`,
+    );
   });
 
   test("walks a long list, and refuses what it cannot see into", () => {

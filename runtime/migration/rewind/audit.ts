@@ -10,7 +10,7 @@ import { codeOf } from "../../values/code.js";
 import { bytesOf, tagOf, type Data } from "../../values/data.js";
 import { pathOf, type Key, type Place } from "../walk.js";
 import { isHolder } from "../wire/transparent.js";
-import { shapeOf } from "./contents.js";
+import { shapeOf } from "./shapes.js";
 
 /** What `auditState` takes. */
 export interface AuditOptions<Machine> {
@@ -87,6 +87,7 @@ function partsOf(object: object): Map<Key, unknown> | undefined {
   const description = classDescription(object);
   if (!description && isHolder(object)) return parts.set("value", object.toSavedValue());
   if (tag === "Date") parts.set("time", (object as Date).getTime());
+  if (tag === "URL" || tag === "URLSearchParams") return parts.set("text", (object as URL).toString());
   if (Array.isArray(object)) parts.set("length", object.length);
   if (tag === "Map" || tag === "Set") {
     const values = tag === "Map" ? [...(object as Map<unknown, unknown>)].flat(1) : [...(object as Set<unknown>)];

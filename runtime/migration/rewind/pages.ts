@@ -13,9 +13,7 @@ export interface Kept {
 
 export interface Page extends Kept {
   readonly bytes: Uint8Array;
-  readonly words: Int32Array;
-  /** 0 or -1, where it is all zeros or all ones. */
-  readonly word: number | undefined;
+  readonly words: BigInt64Array;
 }
 
 /** Some pages in a row. A large memory that changes in one place then needs no whole new list of its pages. */
@@ -55,14 +53,13 @@ export class Pager {
     const first = from[at]!;
     const blank = size === PAGE_SIZE ? this.#blanks.get(first) : undefined;
     if (blank && isSame(blank, from, wordsOf(from), at)) return blank;
-    const bytes = from.slice(at, at + size);
-    const isBlank = size === PAGE_SIZE && bytes.every((byte) => byte === first);
+    const bytes = new Uint8Array(from.subarray(at, at + size));
+    const isBlank = size === PAGE_SIZE && !blank && bytes[size - 1] === first && bytes.every((byte) => byte === first);
     const page = {
       holders: 0,
       size: size + 3 * OVERHEAD,
       bytes,
       words: wordsOf(bytes)!,
-      word: isBlank && first % 0xff === 0 ? (-first / 0xff) | 0 : undefined,
     };
     if (isBlank) this.#blanks.set(first, page);
     return page;
@@ -81,40 +78,29 @@ export function restorePages(chapters: readonly Chapter[], bytes: Uint8Array): v
   }
 }
 
-function wordsOf({ buffer, byteOffset, length }: Uint8Array): Int32Array | undefined {
-  return byteOffset % 4 === 0 ? new Int32Array(buffer, byteOffset, length >>> 2) : undefined;
+/** Eight bytes at a time compare as fast as the platform's own `memcmp`. */
+function wordsOf({ buffer, byteOffset, length }: Uint8Array): BigInt64Array | undefined {
+  return byteOffset % 8 === 0 ? new BigInt64Array(buffer, byteOffset, length >>> 3) : undefined;
 }
 
-function isSame(page: Page, bytes: Uint8Array, words: Int32Array | undefined, at: number): boolean {
-  const compared = words ? page.words.length & ~7 : 0;
-  if (
-    words &&
-    !(page.word === undefined
-      ? hasWords(words, at >>> 2, page.words, compared)
-      : repeats(words, at >>> 2, page.word, compared))
-  )
-    return false;
-  for (let index = 4 * compared; index < page.bytes.length; index++)
+/** Where a page that is not aligned is put, so that it can be compared as words. */
+let aligned: Uint8Array | undefined;
+
+function isSame(page: Page, bytes: Uint8Array, words: BigInt64Array | undefined, at: number): boolean {
+  if (!words) {
+    (aligned ??= new Uint8Array(PAGE_SIZE)).set(bytes.subarray(at, at + page.bytes.length));
+    return isSame(page, aligned, wordsOf(aligned), 0);
+  }
+  const compared = page.words.length & ~3;
+  if (!hasWords(words, at / 8, page.words, compared)) return false;
+  for (let index = 8 * compared; index < page.bytes.length; index++)
     if (bytes[at + index] !== page.bytes[index]) return false;
   return true;
 }
 
-// A recording spends its time in these two.
-
-function hasWords(a: Int32Array, at: number, b: Int32Array, count: number): boolean {
-  for (let i = at, j = 0; j < count; i += 8, j += 8) {
-    const low = (a[i]! ^ b[j]!) | (a[i + 1]! ^ b[j + 1]!) | (a[i + 2]! ^ b[j + 2]!) | (a[i + 3]! ^ b[j + 3]!);
-    if (low | (a[i + 4]! ^ b[j + 4]!) | (a[i + 5]! ^ b[j + 5]!) | (a[i + 6]! ^ b[j + 6]!) | (a[i + 7]! ^ b[j + 7]!))
-      return false;
-  }
+/** A recording spends its time here. */
+function hasWords(a: BigInt64Array, at: number, b: BigInt64Array, count: number): boolean {
+  for (let i = at | 0, j = 0; j < count; i += 4, j += 4)
+    if (a[i] !== b[j] || a[i + 1] !== b[j + 1] || a[i + 2] !== b[j + 2] || a[i + 3] !== b[j + 3]) return false;
   return true;
-}
-
-/** Erased flash and untouched RAM are most of a machine's memory, and need one operation for each word. */
-function repeats(a: Int32Array, at: number, word: number, count: number): boolean {
-  let all = word;
-  const end = at + count;
-  if (word === -1) for (let i = at; i < end; i += 4) all &= a[i]! & a[i + 1]! & a[i + 2]! & a[i + 3]!;
-  else for (let i = at; i < end; i += 4) all |= a[i]! | a[i + 1]! | a[i + 2]! | a[i + 3]!;
-  return all === word;
 }

@@ -1,15 +1,15 @@
 import { withBql } from "../../cells/bql.js";
-import { subjectOf, type MigrationHooks } from "../description.js";
-import { regionsOf } from "../file/regions.js";
-import { capturesOf } from "../graph/sites.js";
+import { isObject } from "../../values/data.js";
+import { subjectOf, type Description, type MigrationHooks } from "../description.js";
 import { InvalidError } from "../invalid-error.js";
 import { Saver } from "../saver.js";
-import type { Binary } from "../../values/data.js";
-import { isObject, isSameList, tagOf } from "../../values/data.js";
-import type { Place } from "../walk.js";
 import { DROP, ranked, type Ranked } from "../wire/transparent.js";
-import { HOLDER, shapeOf, type Shape } from "./contents.js";
-import { OVERHEAD, Pager, restorePages, type Chapter, type Kept } from "./pages.js";
+import { readGraph } from "./graph-reader.js";
+import { obstacleIn, readMemory, writeMemory, type Stretch } from "./memory.js";
+import { OVERHEAD, Pager, type Kept } from "./pages.js";
+import { retainedBytes } from "./retained.js";
+import { HOLDER, shapeOf } from "./shapes.js";
+import { isCurrent, obstacleTo, writeState, type State } from "./state.js";
 
 /** One recorded state of a machine. */
 export interface Moment {
@@ -25,21 +25,6 @@ export interface TimelineOptions {
   readonly leave?: ((object: object) => boolean) | undefined;
 }
 
-/** What one object held. */
-interface State extends Kept {
-  readonly object: object;
-  readonly shape: Shape;
-  readonly contents: readonly unknown[];
-}
-
-/** What one stretch of a buffer held. */
-interface Stretch extends Kept {
-  readonly buffer: ArrayBufferLike;
-  readonly start: number;
-  readonly end: number;
-  readonly parts: readonly Chapter[];
-}
-
 /** Some objects' states in a row, each owner before its parts. Moments share a row in which nothing has changed. */
 interface Row extends Kept {
   readonly parts: readonly State[];
@@ -48,6 +33,8 @@ interface Row extends Kept {
 interface Recording extends Kept {
   readonly rows: readonly Row[];
   readonly stretches: readonly Stretch[];
+  /** The bytes that it keeps alive, and that the machine let go of after it. */
+  retained: number;
 }
 
 const ROW_LENGTH = 32;
@@ -61,12 +48,12 @@ export class Timeline {
   readonly #kept = new Map<Moment, Recording>();
   /** What the machine was when it was last recorded or restored, which the next moment most likely shares. */
   #last: Recording | undefined;
-  #states = new Map<object, State>();
+  #states: readonly State[] = [];
   #bytes = 0;
   #count = 0;
 
   constructor(root: object, { maxBytes = 256 << 20, leave }: TimelineOptions = {}) {
-    if (!isObject(root) || !(isBinary(root) || shapeOf(root)))
+    if (!isObject(root) || !shapeOf(root))
       throw new TypeError("A Timeline needs an object of the program's own to record.");
     if (typeof maxBytes !== "number" || !(maxBytes >= 0))
       throw new RangeError(`maxBytes has to be a number of bytes, not ${String(maxBytes)}.`);
@@ -88,26 +75,22 @@ export class Timeline {
   /** Records the graph as it is now. */
   record(): Moment {
     const saver = new Saver(this.#root);
-    const recording = saver.run(() => {
-      const [states, binaries] = this.#read(saver);
-      const stretches = this.#readMemory(binaries);
-      const list = [...states.values()];
-      const rows: Row[] = [];
-      for (let at = 0; at < list.length; at += ROW_LENGTH) {
-        const [parts, old] = [list.slice(at, at + ROW_LENGTH), this.#last?.rows[rows.length]];
-        rows.push(old && isSameList(old.parts, parts) ? old : { holders: 0, size: OVERHEAD + 8 * parts.length, parts });
-      }
-      this.#states = states;
-      const parts = [...rows, ...stretches];
-      return { holders: 0, size: 3 * OVERHEAD + 16 * parts.length, rows, stretches, parts };
+    const [states, stretches] = saver.run(() => {
+      const read = readGraph(saver, this.#leave, this.#states);
+      return [read.states, readMemory(read.binaries, this.#last?.stretches ?? [], this.#pager)] as const;
     });
+    const rows = rowsOf(states, this.#last?.rows ?? []);
+    const parts = [...rows, ...stretches];
+    const recording = { holders: 0, size: 4 * OVERHEAD + 16 * parts.length, parts, rows, stretches, retained: 0 };
     const moment: Moment = Object.freeze({ index: this.#count++ });
-    this.#kept.set(moment, (this.#last = recording));
+    this.#kept.set(moment, recording);
     this.#hold(recording, 1);
+    this.#moveTo(recording, states);
     for (const [oldest, kept] of this.#kept) {
       if (this.#bytes <= this.#maxBytes || oldest === moment) break;
       this.#kept.delete(oldest);
       this.#hold(kept, -1);
+      this.#bytes -= kept.retained;
     }
     return moment;
   }
@@ -117,118 +100,70 @@ export class Timeline {
     const recording = this.#kept.get(moment);
     if (!recording)
       throw new InvalidError("this moment is not kept: it has gone to make room, or is of another timeline");
-    const states = recording.rows.flatMap(({ parts }) => parts);
+    const states: State[] = [];
+    for (const { parts } of recording.rows) states.push(...parts);
     const saver = Object.assign(new Saver(this.#root), { quiet: true });
+    const hooked: Hooked[] = [];
     // All that can fail is tried before the first write.
     const [changed, present] = saver.run(() => {
-      for (const { buffer, end } of recording.stretches)
-        if (buffer.byteLength < end)
-          throw new InvalidError("a buffer has been detached or has shrunk since this moment");
-      const differing = states.filter(
-        ({ object, shape, contents }) => shape === HOLDER || !isSameList(shape.read(object), contents),
-      );
-      if (
-        differing.some(
-          ({ object, shape }) =>
-            Object.isFrozen(object) &&
-            shape !== HOLDER &&
-            !shape.description &&
-            /^(?:Object|Array)$/.test(tagOf(object)),
-        )
-      )
-        throw new InvalidError("an object has been changed and frozen since this moment");
-      return [differing, ranked.exist ? this.#read(saver)[0] : undefined] as const;
+      const differing = states.filter((state) => {
+        if (state.shape.description) noteHooks(state.object, state.shape.description, hooked);
+        return state.shape === HOLDER || !isCurrent(state);
+      });
+      const [obstacle] = [...differing.map(obstacleTo), ...recording.stretches.map(obstacleIn)].filter(Boolean);
+      if (obstacle) throw new InvalidError(obstacle);
+      return [differing, ranked.exist ? readGraph(saver, this.#leave, this.#states).states : []] as const;
     });
 
-    const hooked = states.flatMap(({ object, shape: { description } }) =>
-      description ? [[subjectOf(object), description] as const] : [],
-    );
-    for (const [object, { hooks = object as MigrationHooks }] of hooked)
-      if (hooks.preLoad) withBql(() => hooks.preLoad!.call(object));
-    for (const { buffer, start, end, parts } of recording.stretches)
-      restorePages(parts, new Uint8Array(buffer, start, end - start));
-    const rankOf = ({ shape, contents }: State): number => (shape === HOLDER ? (contents[0] as number) : 0);
-    for (const { object, shape, contents } of changed.reverse().sort((a, b) => rankOf(a) - rankOf(b)))
-      shape.write(object, contents);
-    this.#last = recording;
-    this.#states = new Map(states.map((state) => [state.object, state]));
-    for (const object of present?.keys() ?? [])
-      if (DROP in object && !this.#states.has(object)) (object as Ranked)[DROP]();
-    for (const [object, { hooks = object as MigrationHooks, version }] of hooked.reverse())
+    for (const [object, hooks] of hooked) if (hooks.preLoad) withBql(() => hooks.preLoad!.call(object));
+    for (const stretch of recording.stretches) writeMemory(stretch);
+    const rankOf = ({ shape, values }: State): number => (shape === HOLDER ? (values[0] as number) : 0);
+    for (const state of changed.reverse().sort((a, b) => rankOf(a) - rankOf(b))) writeState(state);
+    this.#moveTo(recording, states);
+    const holders = new Set(changed.map(({ object }) => object));
+    for (const { object, shape } of present)
+      if (shape === HOLDER && DROP in object && !holders.has(object)) (object as Ranked)[DROP]();
+    for (const [object, hooks, { version }] of hooked.reverse())
       if (hooks.postLoad) withBql(() => hooks.postLoad!.call(object, version));
   }
 
-  /** The state of each object, nearest first, and the binaries among their values. */
-  #read(saver: Saver): [Map<object, State>, Binary[]] {
-    const states = new Map<object, State>();
-    const binaries: Binary[] = [];
-    /** Each with the object through which it was found. */
-    const found = new Map<object, object | undefined>([[this.#root, undefined]]);
-    let current: object | undefined;
-    const add = (value: unknown): void => {
-      if (((typeof value === "object" && value !== null) || typeof value === "function") && !found.has(value))
-        found.set(value, current);
-    };
-    try {
-      for (current of found.keys()) {
-        // What a derived class's closure has captured is a part of the machine, as it is in a save file.
-        if (typeof current === "function") capturesOf(current)?.values.forEach(add);
-        if (typeof current === "function" || (current !== this.#root && this.#leave?.(current))) continue;
-        const old = this.#states.get(current);
-        const shape = old?.shape ?? (isBinary(current) ? void binaries.push(current) : shapeOf(current));
-        if (!shape) continue;
-        if (shape.description && !shape.description.save) saver.open(subjectOf(current), shape.description);
-        const contents = shape.read(current);
-        const isSame = old && isSameList(old.contents, contents);
-        states.set(
-          current,
-          isSame ? old : { holders: 0, size: 2 * OVERHEAD + 12 * contents.length, object: current, shape, contents },
-        );
-        for (let index = 0; index < contents.length; index++) add(contents[index]);
-      }
-    } catch (error) {
-      saver.place = placeOf(current!, found);
-      throw error;
-    }
-    return [states, binaries];
-  }
-
-  #readMemory(binaries: readonly Binary[]): Stretch[] {
-    const before = new Map<ArrayBufferLike, Map<number, Stretch>>();
-    for (const each of this.#last?.stretches ?? [])
-      before.set(each.buffer, (before.get(each.buffer) ?? new Map<number, Stretch>()).set(each.start, each));
-    return [...new Set(regionsOf(binaries.filter(({ byteLength }) => byteLength > 0)).values())].map(
-      ({ buffer, start, end }) => {
-        const old = before.get(buffer)?.get(start);
-        const parts = this.#pager.record(new Uint8Array(buffer, start, end - start), old?.parts);
-        return parts === old?.parts
-          ? old
-          : { holders: 0, size: OVERHEAD + 8 * parts.length, buffer, start, end, parts };
-      },
-    );
+  /** The machine is now as a recording has it. What it has let go of since the last one is that one's to keep. */
+  #moveTo(recording: Recording, states: readonly State[]): void {
+    const last = this.#last;
+    this.#bytes -= recording.retained;
+    recording.retained = 0;
+    if (last && last !== recording) this.#bytes += last.retained = retainedBytes(this.#states, states);
+    this.#last = recording;
+    this.#states = states;
   }
 
   #hold(kept: Kept, change: 1 | -1): void {
     kept.holders += change;
-    if (kept.holders !== Math.max(change, 0)) return;
+    if (kept.holders !== (change > 0 ? 1 : 0)) return;
     this.#bytes += change * kept.size;
-    for (const part of kept.parts ?? []) this.#hold(part, change);
+    if (kept.parts) for (const part of kept.parts) this.#hold(part, change);
   }
 }
 
-function isBinary(object: object): object is Binary {
-  return ArrayBuffer.isView(object) || /^(?:Shared)?ArrayBuffer$/.test(tagOf(object));
+function rowsOf(states: readonly State[], last: readonly Row[]): Row[] {
+  const rows: Row[] = [];
+  for (let start = 0; start < states.length; start += ROW_LENGTH) {
+    const old = last[rows.length];
+    const length = Math.min(ROW_LENGTH, states.length - start);
+    let same = 0;
+    if (old?.parts.length === length) while (same < length && old.parts[same] === states[start + same]) same++;
+    rows.push(
+      same === length ? old! : { holders: 0, size: OVERHEAD + 8 * length, parts: states.slice(start, start + length) },
+    );
+  }
+  return rows;
 }
 
-/** The way to an object, for a message. */
-function placeOf(object: object, owners: ReadonlyMap<object, object | undefined>): Place | undefined {
-  const steps: (string | number)[] = [];
-  for (let [inner, outer] = [object, owners.get(object)]; outer; [inner, outer] = [outer, owners.get(outer)]) {
-    const key = Object.keys(outer).find((each) => Object.getOwnPropertyDescriptor(outer, each)!.value === inner) ?? "…";
-    steps.push(Array.isArray(outer) ? Number(key) : key);
-  }
-  return steps.reduceRight<Place | undefined>(
-    (parent, key) => ({ key, parent, value: undefined, depth: 0 }),
-    undefined,
-  );
+/** An object that has a hook for a load. */
+type Hooked = readonly [object: object, hooks: MigrationHooks, description: Description];
+
+function noteHooks(object: object, description: Description, hooked: Hooked[]): void {
+  const subject = subjectOf(object);
+  const hooks: MigrationHooks = description.hooks ?? subject;
+  if ("preLoad" in hooks || "postLoad" in hooks) hooked.push([subject, hooks, description]);
 }

@@ -1,0 +1,180 @@
+// What one live object holds at a moment, whether it still does, and how to put that back.
+
+import type { Data } from "../../values/data.js";
+import type { Description } from "../description.js";
+import type { Kept } from "./pages.js";
+
+/** One kind of object. What it has in it is its properties, and whatever else `held` gives. */
+export interface Shape {
+  /** The keys of the properties that count. */
+  readonly keysOf: (object: object) => readonly PropertyKey[];
+  readonly omitted: ReadonlySet<PropertyKey> | undefined;
+  readonly held: ((object: object) => unknown[]) | undefined;
+  /** A quick look, which copies nothing. It is true only where an object is as its state has it. */
+  readonly seemsSame: ((state: State) => boolean) | undefined;
+  readonly putBack: ((object: object, held: readonly unknown[]) => void) | undefined;
+  /** Why what `held` gave cannot be put back, if it cannot. */
+  readonly obstacle: ((object: object, held: readonly unknown[]) => string | undefined) | undefined;
+  /** For an instance of a derived class. */
+  readonly description: Description | undefined;
+}
+
+export const NO_KEYS: readonly PropertyKey[] = [];
+
+/** All shapes have the same keys in the same order, which keeps the loops over them fast. */
+export function shape({
+  keysOf = () => NO_KEYS,
+  omitted,
+  held,
+  seemsSame,
+  putBack,
+  obstacle,
+  description,
+}: Partial<Shape>): Shape {
+  return { keysOf, omitted, held, seemsSame, putBack, obstacle, description };
+}
+
+export interface State extends Kept {
+  readonly object: object;
+  readonly shape: Shape;
+  readonly keys: readonly PropertyKey[];
+  /** One for each key, and then what is held. */
+  readonly values: readonly unknown[];
+}
+
+/** Stands for the value of an accessor, which is code and is never run, and for that of an omitted field. */
+const LEFT = /* @__PURE__ */ Symbol("left");
+
+/** The lists of keys that were last seen. Objects of one layout share theirs. */
+const layouts: (readonly PropertyKey[])[] = [];
+let nextLayout = 0;
+
+function isSameKeys(a: readonly PropertyKey[], b: readonly PropertyKey[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
+}
+
+function valueAt(object: object, key: PropertyKey, { omitted }: Shape): unknown {
+  const property = Object.getOwnPropertyDescriptor(object, key)!;
+  return "value" in property && !omitted?.has(key) ? property.value : LEFT;
+}
+
+/** `before` is the object's last state, if it has one. */
+export function readState(object: object, shape: Shape, before: State | undefined): State {
+  const own = shape.keysOf(object);
+  const shared =
+    own.length === 0
+      ? NO_KEYS
+      : before && isSameKeys(before.keys, own)
+        ? before.keys
+        : layouts.find((each) => isSameKeys(each, own));
+  if (!shared && own.length <= 256) layouts[nextLayout++ & 15] = own;
+  const keys = shared ?? own;
+  const held = shape.held?.(object);
+  const properties = keys.map((key) => valueAt(object, key, shape));
+  const values = !held ? properties : keys.length === 0 ? held : properties.concat(held);
+  return {
+    holders: 0,
+    size: sizeOf(values) + (shared ? 0 : 64 + 8 * keys.length),
+    parts: undefined,
+    object,
+    shape,
+    keys,
+    values,
+  };
+}
+
+/** A state and its list, in bytes. A fraction takes a box of its own, unless all in the list are numbers. */
+function sizeOf(values: readonly unknown[]): number {
+  let [fractions, others] = [0, 0];
+  for (const value of values) {
+    if (typeof value !== "number") others++;
+    else if ((value | 0) !== value) fractions++;
+  }
+  return 128 + 8 * values.length + (others > 0 ? 16 * fractions : 0);
+}
+
+/** `Object.is`, with a test of its own for each kind of value, which V8 can then inline. */
+export function isSame(now: unknown, then: unknown): boolean {
+  if (typeof then === "number") return typeof now === "number" && Object.is(now, then);
+  if (typeof then === "string") return typeof now === "string" && now === then;
+  if (typeof then === "boolean") return then ? now === true : now === false;
+  return now === then;
+}
+
+/** Whether an object is still as a state has it. */
+export function isCurrent(state: State): boolean {
+  return state.shape.seemsSame?.(state) === true || isUnchanged(state);
+}
+
+/** The quick look for an object that has only listed properties. It does not notice a new one that is hidden, or has a symbol as its key. */
+export function hasSameListed({ object, keys, values }: State): boolean {
+  let at = 0;
+  for (const key in object) {
+    const value = values[at];
+    if (key !== keys[at] || (value !== LEFT && !isSame((object as Data)[key], value))) return false;
+    at++;
+  }
+  return at === values.length;
+}
+
+function isUnchanged({ object, shape, keys, values }: State): boolean {
+  const own = shape.keysOf(object);
+  if (own !== keys && !isSameKeys(own, keys)) return false;
+  for (let at = 0; at < keys.length; at++)
+    if (values[at] !== LEFT && !Object.is((object as Data)[keys[at] as string], values[at])) return false;
+  if (!shape.held) return true;
+  const held = shape.held(object);
+  return (
+    keys.length + held.length === values.length && held.every((each, at) => Object.is(each, values[keys.length + at]))
+  );
+}
+
+/** The properties to take out of an object, and then those to define. One that has to come back in the middle takes those after it along. */
+function changesFor({
+  object,
+  shape,
+  keys,
+  values,
+}: State): [removed: PropertyKey[], defined: [PropertyKey, unknown][]] {
+  const now = shape.keysOf(object).filter((key) => valueAt(object, key, shape) !== LEFT);
+  const then = keys.flatMap((key, at) => (values[at] === LEFT ? [] : [[key, values[at]] as [PropertyKey, unknown]]));
+  let same = 0;
+  while (same < now.length && now[same] === then[same]?.[0]) same++;
+  return [
+    now.slice(same),
+    then.filter(([key, value], at) => at >= same || !Object.is((object as Data)[key as string], value)),
+  ];
+}
+
+/** Why a state cannot be put back, if it cannot. */
+export function obstacleTo(state: State): string | undefined {
+  const { object, shape, keys, values } = state;
+  const own = shape.obstacle?.(object, values.slice(keys.length));
+  if (own !== undefined || Array.isArray(object)) return own;
+  const [removed, defined] = changesFor(state);
+  const canDefine = ([key]: [PropertyKey, unknown]): boolean => {
+    const property = removed.includes(key) ? undefined : Object.getOwnPropertyDescriptor(object, key);
+    return property ? property.writable === true || property.configurable === true : Object.isExtensible(object);
+  };
+  const canRemove = (key: PropertyKey): boolean => Object.getOwnPropertyDescriptor(object, key)!.configurable === true;
+  return removed.every(canRemove) && defined.every(canDefine) ? undefined : FROZEN;
+}
+
+export const FROZEN = "an object has been changed and frozen since this moment";
+
+export function writeState(state: State): void {
+  const { object, shape, keys, values } = state;
+  shape.putBack?.(object, keys.length > 0 ? values.slice(keys.length) : values);
+  const [removed, defined] = changesFor(state);
+  for (const key of removed) Reflect.deleteProperty(object, key);
+  for (const [key, value] of defined) {
+    const isThere = Object.hasOwn(object, key);
+    Reflect.defineProperty(
+      object,
+      key,
+      isThere ? { value } : { value, writable: true, enumerable: true, configurable: true },
+    );
+  }
+}
