@@ -77,3 +77,18 @@ test("a function field that is renamed is refused, and not lost", () => {
   );
   expect(compareSchemas(schemaOf(before), schemaOf(after))).toMatchObject([{ field: "step" }]);
 });
+
+test.each([
+  ["a field", "this.clock.every(() => this.n++);"],
+  ["a parameter", "clock.every(() => this.n++);"],
+  ["a constant", "const own = this.clock; own.every(() => this.n++);"],
+])("a closure is saved that goes to a method of %s which is only named like an array's", (_, statement) => {
+  const { A } = load(`
+    @derive(ToMigrationState) class Clock { jobs: (() => void)[] = []; every(job: () => void) { this.jobs.push(job); } }
+    ${classOf(`n = 0; clock = new Clock(); start(clock: Clock) { ${statement} }`)}`);
+  const [saved, live] = [new A(), new A()];
+  saved.start(saved.clock);
+  loadState(live, saveState(saved));
+  for (const each of live.clock.jobs) each();
+  expect([saved.n, live.n]).toEqual([0, 1]);
+});

@@ -1,7 +1,8 @@
 // Finds the closures of a class that can reach its saved state, and what each of them captures.
 
 import type * as t from "@babel/types";
-import { classChain, savedValueOf, type Context, type DeriveInput } from "../../../macro/api.js";
+import { classChain, fieldsOf, savedValueOf, splitNullish } from "../../../macro/api.js";
+import type { Context, DeriveInput, TypeShape } from "../../../macro/api.js";
 import { ancestryOf } from "../saved-class.js";
 import {
   bare,
@@ -37,6 +38,8 @@ export const HOST_TIMERS = /^(?:setTimeout|setInterval|setImmediate|requestAnima
 
 export class SiteFinder {
   readonly #verdicts = new Map<t.Node, boolean>();
+  /** The variables that have the name of the class. */
+  readonly #hiding: readonly t.Node[];
 
   constructor(
     readonly syntax: Syntax,
@@ -44,7 +47,11 @@ export class SiteFinder {
     /** The fields that are left out of a save. */
     readonly unsaved: ReadonlySet<string>,
     readonly cx: Context,
-  ) {}
+  ) {
+    this.#hiding = syntax.nodes.filter(
+      (each) => each.type === "Identifier" && each.name === input.name && syntax.localOf(each),
+    );
+  }
 
   find(): Site[] {
     const { syntax } = this;
@@ -125,12 +132,51 @@ export class SiteFinder {
       return !/^(?:Object|Map|Set|Array|Reflect)$/.test(root.name) || PASSING_SECOND.test(memberName(callee) ?? "");
     const method = memberName(callee);
     if (!method) return false;
-    if ((callee as t.MemberExpression).object.type !== "ThisExpression")
-      return position === 0 ? PASSING_METHODS.test(method) : /^replace(?:All)?$/.test(method);
+    const { object } = callee as t.MemberExpression;
+    if (object.type !== "ThisExpression") {
+      const isPassing = position === 0 ? PASSING_METHODS.test(method) : /^replace(?:All)?$/.test(method);
+      return isPassing && !this.#isProgramsOwn(object, method);
+    }
     const owner = classChain(this.input.type).find(({ declaration }) =>
       declaration.members.some((each) => each.name === method),
     );
     return owner?.declaration.builtin === true;
+  }
+
+  /** Whether a method is one that the program declares, and so only has the name of one of the platform's. */
+  #isProgramsOwn(receiver: t.Node, method: string): boolean {
+    const type = this.#typeOf(receiver);
+    return (type?.kind === "union" ? type.members : [type]).some(
+      (each) =>
+        (each?.kind === "object" && each.fields.some(({ name }) => name === method)) ||
+        classChain(each).some(({ declaration }) => declaration.members.some(({ name }) => name === method)),
+    );
+  }
+
+  /** The type of a field, of a method's parameter, of a constant, or of a part of one of those, where that is plain to see. */
+  #typeOf(given: t.Node): TypeShape | undefined {
+    const { syntax, input } = this;
+    const node = bare(given);
+    if (node.type === "ThisExpression") return syntax.hasInstance(node) ? input.type : undefined;
+    if (isMember(node)) {
+      const whole = this.#typeOf(node.object);
+      const owner = whole && splitNullish(whole).present;
+      if (owner?.kind === "array" && node.computed) return owner.element;
+      return owner && fieldsOf(owner).find(({ name }) => name === memberName(node))?.type;
+    }
+    const local = syntax.localOf(node);
+    if (!local) return node.type === "Identifier" || node.type === "NewExpression" ? this.cx.typeOf(node) : undefined;
+    const { declaration, id } = local;
+    if (declaration.type === "VariableDeclarator") {
+      const start =
+        declaration.init && declaration.init.end! < node.start! ? this.#typeOf(declaration.init) : undefined;
+      return declaration.id === id || !start ? start : fieldsOf(start).find(({ name }) => name === id.name)?.type;
+    }
+    const member = input.members.find((each) => each.node === declaration);
+    if (member?.kind === "constructor") return input.parameters?.find(({ name }) => name === id.name)?.type;
+    const signature = member && input.type.kind === "class" ? input.type.memberType(member.name) : undefined;
+    const at = isFunction(declaration) ? declaration.params.findIndex((each) => contains(each, id)) : -1;
+    return signature?.kind === "function" ? signature.parameters[at] : undefined;
   }
 
   #capturesOf(node: FunctionNode): Local[] {
@@ -185,15 +231,9 @@ export class SiteFinder {
             (each.type === "Identifier" && each.name === "arguments");
       return isOuter && syntax.thisOwnerOf(each) === owner;
     });
-    const isHidden = syntax
-      .ancestorsOf(node)
-      .some(
-        (scope) =>
-          isFunction(scope) &&
-          syntax
-            .within(scope)
-            .some((each) => each.type === "Identifier" && each.name === input.name && syntax.localOf(each)),
-      );
+    const isHidden = this.#hiding.some((id) =>
+      syntax.ancestorsOf(node).some((scope) => isFunction(scope) && contains(scope, id)),
+    );
     if (!obstacle && !isHidden) return true;
     const cause = !obstacle
       ? `a variable hides \`${input.name}\``

@@ -60,8 +60,9 @@ export class SiteWriter {
   readonly opening: Tokens[] = [];
   readonly #opening: ReadonlySet<Insertion>;
   #getter: Tokens | undefined;
-  /** The function that each insertion is for. */
-  readonly #sites = new Map<Insertion, t.Node>();
+  /** The insertions for each function, and the place of each among all. */
+  readonly #sites = new Map<t.Node, Insertion[]>();
+  readonly #order: ReadonlyMap<Insertion, number>;
 
   constructor(
     readonly sites: readonly Site[],
@@ -75,7 +76,7 @@ export class SiteWriter {
       const { node, field, hasInstance, captures } = site;
       const at = (offset: number, ...code: Insertion["code"]): Insertion => {
         const insertion = { at: offset, code };
-        this.#sites.set(insertion, node);
+        this.#sites.set(node, [...(this.#sites.get(node) ?? []), insertion]);
         return insertion;
       };
       if (node.type === "CallExpression") {
@@ -100,6 +101,7 @@ export class SiteWriter {
     }
     this.#opening = new Set(this.insertions);
     this.insertions.push(...closing);
+    this.#order = new Map(this.insertions.map((each, at) => [each, at]));
   }
 
   /** The function that gives the class, if some code needs one. */
@@ -223,9 +225,11 @@ export class SiteWriter {
         if (!isUntyped && !isChained) cast(node.object);
       }
     }
-    const nested = this.insertions.filter(
-      (each) => this.#sites.get(each) !== closure && contains(closure, this.#sites.get(each)!),
-    );
+    const nested = syntax
+      .within(closure)
+      .slice(1)
+      .flatMap((node) => this.#sites.get(node) ?? [])
+      .sort((a, b) => this.#order.get(a)! - this.#order.get(b)!);
     const marks = (opens: boolean): typeof edits =>
       nested.filter((each) => this.#opening.has(each) === opens).map(({ at, code }) => [at, at, code.join("")]);
     const all = [...marks(true), ...edits, ...closing, ...marks(false)].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
