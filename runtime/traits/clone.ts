@@ -1,6 +1,6 @@
 import { valueClassOf } from "../values/classes.js";
 import { privateFieldsOf } from "../values/code.js";
-import { isObject, put, type Data } from "../values/data.js";
+import { bytesOf, isObject, put, type Binary, type Data } from "../values/data.js";
 import { classTagOf, furtherKeys, isExtended, kindOf, usedIndexes, type Kind } from "../values/kinds.js";
 import { cloneBinary } from "./clone-binary.js";
 import { cloneInside, cloning, isCloning, remember } from "./copies.js";
@@ -165,6 +165,16 @@ export function cloneContents(target: object, source: object): void {
   if (kind === "list") (target as unknown[]).length = 0;
   else if (kind === "set" || kind === "map") (kind === "set" ? Set : Map).prototype.clear.call(target);
   else if (source instanceof Date) Date.prototype.setTime.call(target, source.getTime());
-  else if (kind === "binary" && "set" in source) (target as Uint8Array).set(source as Uint8Array);
+  else if (kind === "binary" && bytesOf(target as Binary).length === bytesOf(source as Binary).length)
+    bytesOf(target as Binary).set(bytesOf(source as Binary));
+  else if (classTagOf(source) !== "Error" && !isSameValue(target, source))
+    throw new TypeError(
+      `A ${source.constructor.name} cannot be cloned: what it holds as a ${classTagOf(source)} is fixed by its constructor.`,
+    );
   cloneInside(source, () => fillCopy(target as Data, source as Data, kind, NO_PARTS));
+}
+
+function isSameValue(a: object, b: object): boolean {
+  const row = valueClassOf(classTagOf(a));
+  return row !== undefined && row.held(a) === row.held(b);
 }

@@ -53,7 +53,7 @@ export function compareInstances<Instance extends object>(
 ): number {
   if (a === b) return 0;
   if (!isObject(b))
-    throw new TypeError(`An instance of ${a.constructor.name} cannot be compared with ${String(b as unknown)}.`);
+    throw new TypeError(`An instance of ${a.constructor.name} cannot be compared with ${b as unknown as string}.`);
   if (Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return order(classOf(a), classOf(b)) || unordered(a);
   return walk.visit(a, b, compareFields, compare);
 }

@@ -95,6 +95,7 @@ test.each([
   ["number[] | string[]", [[1], ["a"]]],
   ["Set<number> | Set<string> | null", [new Set([1]), new Set(["a"]), null]],
   ["Buffer", [Buffer.from([1, 2])]],
+  ["{ a: u8 } & { [Symbol.species]: true }", [{ a: 1 }]],
 ])("JSON and a save both take %s", (type, values) => {
   const { A } = exportsOf(`@derive(${SERDE}, JsonSchema, ToMigrationState) export class A { x!: ${type}; }`);
   for (const x of values) {
@@ -166,10 +167,25 @@ describe("what JSON would lose", () => {
     );
   });
 
+  test("a value that has none of the members which only its own type knows", () => {
+    const { A, Long } = exportsOf(`@derive(${SERDE}) export class Short { n: u8 = 0 }
+      @derive(${SERDE}) export class Long { n = 0; more?: string }
+      @derive(${SERDE}) export class A { constructor(readonly x: Short | Long | { n: number }) {} }`);
+    const told = new A(Object.assign(new Long(), { more: "" }));
+    expect(viaJson(A, told)).toStrictEqual(told);
+    for (const x of [new Long(), { n: 1 }]) expect(() => toJson(A, new A(x))).toThrow("not read back as a Short");
+  });
+
   test("undefined, in a field that starts as something else", () => {
     const codes = (field) => codesOf(`@derive(${SERDE}) class A { ${field}; }`);
     const fields = ["n?: number = 1", "@serde({ default: true }) n?: number = 1", "n: number | undefined = undefined"];
     expect(fields.map(codes)).toEqual([["QD2503"], [], []]);
+    const constructors = [
+      "constructor(public n: number | undefined = 1) {}",
+      "n?: number; constructor() { this.n = 1 }",
+      "n?: number; constructor(n?: number) { this.n = n }",
+    ];
+    expect(constructors.map(codes)).toEqual([["QD2503"], ["QD2503"], []]);
   });
 
   test("the elements of a class that extends a collection", () => {

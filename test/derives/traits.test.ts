@@ -131,6 +131,15 @@ describe("the platform's classes", () => {
     expect(one.toDebugString()).not.toBe(two.toDebugString());
   });
 
+  test.each(["Uint8Array", "Number"])(
+    "a class that extends %s is refused where its constructor fixes what it holds",
+    (base) => {
+      const { A } = exportsOf(`@derive(Clone) export class A extends ${base} {}`);
+      expect(new A().clone()).toStrictEqual(new A());
+      expect(() => new A(2).clone()).toThrow(`what it holds as a ${base} is fixed by its constructor`);
+    },
+  );
+
   test.each([
     ["a whole Buffer", () => Buffer.alloc(16)],
     ["a Buffer from the pool", () => Buffer.from("0123456789abcdef")],

@@ -1,6 +1,6 @@
 // What the values of a lowered type can hold, at any depth.
 
-import type { Lowered } from "../../macro/api.js";
+import { classChain, lower, type Field, type Lowered, type TypeShape } from "../../macro/api.js";
 
 /** A search gives up past this many types, since a generic one may never end. */
 const MAX_TYPES = 2000;
@@ -50,4 +50,16 @@ export function isClosed(type: Lowered, depth = 0): boolean {
     closed.set(type, !type.holdsItself && parts.every((part) => isClosed(part, depth + 1)));
   }
   return closed.get(type)!;
+}
+
+/** The collection or the value class of the platform's that a class extends, if it extends one. */
+export function heldByBase(type: TypeShape): Lowered | undefined {
+  const base = classChain(type).at(-1)?.base;
+  return base && ["list", "set", "map", "binary", "value"].includes(lower(base).kind) ? lower(base) : undefined;
+}
+
+/** A key that is a symbol is a brand, which no value has, if it is optional or its type says nothing of a value. */
+export function isBrand(field: Field): boolean {
+  const kinds = ["literal", "never", "undefined", "opaque", "any", "parameter"];
+  return field.computed && (field.optional || kinds.includes(lower(field.type).kind));
 }

@@ -12,6 +12,7 @@ import {
   type Tokens,
   withUndefined,
 } from "../../macro/api.js";
+import { isBrand } from "../analysis/reach.js";
 import { blockArray, helper, instanceType, optionsArgument } from "../code.js";
 import { describedClassOf } from "./held-class.js";
 import { isService, stateNameOf } from "./saved-class.js";
@@ -40,7 +41,7 @@ export function objectWire(
   const name = describeType(type);
   // An overloaded method is listed once for each signature.
   const listed = [...new Map(fields.map((field) => [field.name, field])).values()].filter(
-    ({ computed }) => !(service && computed),
+    (field) => !(service && field.computed) && !(type.kind === "object" && isBrand(field)),
   );
   const properties = listed.map((field) => {
     if (service && !isFunctionField(field)) return { field, wire: untypedWire(printer) };

@@ -9,6 +9,7 @@ import {
   type TypeShape,
 } from "../../macro/api.js";
 
+import { isBrand } from "../analysis/reach.js";
 import { recordedName } from "../recorded-name.js";
 import { formerName, serde, wireName, type SerdeOptions } from "./attribute.js";
 import { Unsupported, type Direction } from "./coder.js";
@@ -89,13 +90,6 @@ export function membersOf(fields: readonly Field[], owner: SerdeOptions): Member
 export function optionsOf(type: TypeShape): SerdeOptions | undefined {
   if (type.alias) return type.alias.declaration.options(serde) ?? optionsOf(type.alias.target);
   return "declaration" in type ? type.declaration?.options(serde) : undefined;
-}
-
-/** A key that is a symbol is a brand, which no value has, if it is optional or its type has only one value. */
-export function isBrand({ computed, optional, type }: Field): boolean {
-  return (
-    computed && (optional || ["literal", "never", "undefined", "opaque", "any", "parameter"].includes(lower(type).kind))
-  );
 }
 
 /** All members of an object type or a class, its bases' first. `outer` holds the options of the union that spells it out. */

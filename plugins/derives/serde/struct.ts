@@ -7,11 +7,12 @@ import {
   type ObjectShape,
   type Tokens,
 } from "../../macro/api.js";
+import { isBrand } from "../analysis/reach.js";
 import type { SerdeOptions } from "./attribute.js";
 import { Unsupported, type Printer } from "./coder.js";
 import { Fields } from "./fields.js";
 import { entryConverter, keyCheck } from "./inline.js";
-import { isBrand, keysOf, membersOf, type Member } from "./members.js";
+import { keysOf, membersOf, type Member } from "./members.js";
 
 /** The statements that convert a plain object. */
 export function structBody(

@@ -1,9 +1,9 @@
 // What the traits share in how they treat the derived type itself.
 
-import { classChain, ident, lower, quote, type Field, type Lowered, type Tokens } from "../../macro/api.js";
+import { ident, lower, quote, type Field, type Lowered, type Tokens } from "../../macro/api.js";
 import type { Subject } from "../subject.js";
 import type { TraitPrinter } from "./printer.js";
-import { isClosed } from "../analysis/reach.js";
+import { heldByBase, isClosed } from "../analysis/reach.js";
 
 /** Whether a type is an object with its fields and no other key. */
 export function isStruct(type: Lowered): boolean {
@@ -55,8 +55,7 @@ export function areExact({ input }: TraitPrinter, ...objects: readonly Tokens[])
 
 /** Whether the derived class is the first to cover what a base of the platform's holds, such as the elements of an array. */
 export function hasContents({ input }: TraitPrinter, { hasSuper }: Subject): boolean {
-  const base = classChain(input.type).at(-1)?.base;
-  return !hasSuper && base !== undefined && ["list", "set", "map", "binary", "value"].includes(lower(base).kind);
+  return !hasSuper && heldByBase(input.type) !== undefined;
 }
 
 /** For a class with an index signature, the properties of an instance that no field declares. */

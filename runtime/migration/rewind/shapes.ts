@@ -99,7 +99,10 @@ function platformShapes(): ReadonlyMap<string, Shape> {
         (map) => {
           const held = new Array<unknown>(2 * Reflect.get(Map.prototype, "size", map));
           let at = 0;
-          Map.prototype.forEach.call(map, (value, key) => ((held[at++] = key), (held[at++] = value)));
+          Map.prototype.forEach.call(map, (value: unknown, key: unknown) => {
+            held[at++] = key;
+            held[at++] = value;
+          });
           return held;
         },
         (map, held) => {
