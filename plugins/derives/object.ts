@@ -1,5 +1,7 @@
 import { classChain, defineAttribute, defineDerive, descendsFrom, describeType, quote } from "../macro/api.js";
 import type { Context, Derive, DeriveInput, Expansion } from "../macro/api.js";
+import { syntaxOf } from "./analysis/class-code.js";
+import { isMember, memberName } from "./analysis/syntax.js";
 import { classInStatic, helper, inlineObject } from "./code.js";
 import { recordedName, recordName } from "./recorded-name.js";
 
@@ -78,21 +80,15 @@ function needsArguments(input: DeriveInput): boolean {
 
 /** The runtime calls each class's own life-cycle hook, so a call to `super` would run the parent's twice. */
 function checkHooksStandAlone(input: DeriveInput, cx: Context): void {
-  for (const { name, node, span } of input.members) {
+  for (const { name, node } of input.members) {
     if (!["onClassInit", "onPostInit", "onFinalize"].includes(name)) continue;
-    const body = span.source.text
-      .slice(node.start!, node.end!)
-      .replace(/\/\/.*|\/\*[^]*?\*\//g, (comment) => " ".repeat(comment.length));
-    const at = body.search(new RegExp(String.raw`\bsuper\.${name}\b`));
-    if (at < 0) continue;
-    const start = node.start! + at;
-    cx.error(
-      { ...span, start, end: start + `super.${name}`.length },
-      `This would run the parent's \`${name}\` twice.`,
-      {
-        code: "QD2004",
-        help: "remove the call: the hook of each class is called in turn.",
-      },
-    );
+    const call = syntaxOf(input)
+      .within(node)
+      .find((each) => isMember(each) && each.object.type === "Super" && memberName(each) === name);
+    if (!call) continue;
+    cx.error(call, `This would run the parent's \`${name}\` twice.`, {
+      code: "QD2004",
+      help: "remove the call: the hook of each class is called in turn.",
+    });
   }
 }

@@ -25,9 +25,15 @@ export function writeInstance(
   declared: string | undefined,
   typeArguments?: readonly Converter<QObject>[],
 ): QDict {
-  // A subclass that derives nothing would lose its own fields.
-  if (!isObject(value) || !Object.hasOwn((Object.getPrototypeOf(value) as object | null) ?? {}, "serializeFields"))
+  if (!isObject(value) || !Object.hasOwn((Object.getPrototypeOf(value) as object | null) ?? {}, "serializeFields")) {
+    // A derive that stands in for `Serialize` may write no more than `serialize`.
+    const type = value?.constructor as
+      { name: string; prototype: object; serialize(...given: unknown[]): QDict } | undefined;
+    if (type && type.name === declared && Object.hasOwn(type, "serialize") && !("serializeFields" in type.prototype))
+      return type.serialize(value, key, depth);
+    // A subclass that derives nothing would lose its own fields.
     unexpected(`an instance of ${declared ?? "a class"} that derives Serialize`, value, key);
+  }
   checkDepth(key, depth);
   const dict: QDict = {};
   let name: string;

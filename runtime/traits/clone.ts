@@ -4,9 +4,11 @@ import { bytesOf, isObject, put, type Binary, type Data } from "../values/data.j
 import { classTagOf, furtherKeys, isExtended, kindOf, usedIndexes, type Kind } from "../values/kinds.js";
 import { cloneBinary } from "./clone-binary.js";
 import { cloneInside, cloning, isCloning, remember } from "./copies.js";
-import { NO_PARTS, partAt, type Guide, type Parts } from "./guide.js";
+import { derivedTest, NO_PARTS, partAt, type Guide, type Parts } from "./guide.js";
 
 type Clone = (value: never) => unknown;
+
+const isDerived = /* @__PURE__ */ derivedTest("clone", "cloneFrom", true);
 
 /** A deep copy. */
 export function cloneValue<Value>(value: Value, guide?: Guide<Clone>): Value {
@@ -38,8 +40,7 @@ function cloneObject(value: Data, guide?: Guide<Clone>): unknown {
   if (known !== undefined) return known;
   if (typeof value["clone"] === "function") {
     const instance = value as unknown as { clone(): unknown };
-    const isDerived = "cloneFrom" in value && (!run.isDeep || hasDerivedClone(value));
-    const copy = isDerived ? instance.clone() : run.outside(() => instance.clone());
+    const copy = isDerived(value) ? instance.clone() : run.outside(() => instance.clone());
     // A derived one has noted its copy, or has put off making it.
     return copy === value ? copy : remember(value, copy);
   }
@@ -61,13 +62,6 @@ function cloneObject(value: Data, guide?: Guide<Clone>): unknown {
     });
   }
   return copy;
-}
-
-/** A derive writes `clone` and `cloneFrom` into one class. */
-function hasDerivedClone(value: object): boolean {
-  let owner = value;
-  while (!Object.hasOwn(owner, "clone")) owner = Object.getPrototypeOf(owner) as object;
-  return Object.hasOwn(owner, "cloneFrom");
 }
 
 function canCopy(value: Data, kind: Kind): boolean {

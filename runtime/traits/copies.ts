@@ -17,6 +17,8 @@ export class Cloning {
   endings: Set<(cloning: Cloning) => boolean> | undefined = undefined;
   /** The instances that an earlier pass has made, which are filled again. */
   instances: Map<unknown, unknown> | undefined = undefined;
+  /** The buffers whose views were copied one by one, and have turned out to overlap. */
+  recut: Set<unknown> | undefined = undefined;
 
   /** The originals of a long list, until one is met again. A set tells that with one look, where a map takes two. */
   private seen: Set<unknown> | undefined = undefined;
@@ -109,9 +111,6 @@ export class Cloning {
       ? this.copyOf(original.buffer) !== undefined && !this.recut?.has(original.buffer)
       : original instanceof ArrayBuffer;
   }
-
-  /** The buffers whose views were copied one by one, and have turned out to overlap. */
-  recut: Set<unknown> | undefined = undefined;
 }
 
 let current: Cloning | undefined;

@@ -31,9 +31,10 @@ export function onceFor<Fn extends object, Made>(make: (plain: Fn) => Made): (pl
 
 /**
  * Tells whether an object's method is the one that a derive wrote beside `hook`, and not one that is written by hand. Only such a
- * method is known to do nothing with the results for its parts but pass them on, so that those may be put off.
+ * method is known to do nothing with the results for its parts but pass them on, so that those may be put off. The derive writes it into
+ * the first class of a hierarchy, or with `inEach` into any.
  */
-export function derivedTest(method: string, hook: string): (object: object) => boolean {
+export function derivedTest(method: string, hook: string, inEach = false): (object: object) => boolean {
   const verdicts = new WeakMap<object, boolean>();
   let lastDerived: unknown;
   return (object) => {
@@ -42,7 +43,8 @@ export function derivedTest(method: string, hook: string): (object: object) => b
     if (!verdicts.has(fn)) {
       let first: object | undefined;
       for (let each: object | null = object; each; each = Object.getPrototypeOf(each) as object | null)
-        if (Object.hasOwn(each, hook)) first = each;
+        if (Object.hasOwn(each, hook) && (!inEach || Object.getOwnPropertyDescriptor(each, method)?.value === fn))
+          first = each;
       verdicts.set(fn, first !== undefined && Object.getOwnPropertyDescriptor(first, method)?.value === fn);
     }
     if (!verdicts.get(fn)) return false;

@@ -139,6 +139,20 @@ test("a user's derive stands in for a built-in one that it provides", () => {
   expect([diagnostics, a.clone().part === a.part, a.clone().part.list === a.part.list]).toEqual([[], false, true]);
 });
 
+test("a derive that provides Serialize and Deserialize converts its class wherever that stands", () => {
+  const AsText = defineDerive({
+    name: "AsText",
+    provides: ["Serialize", "Deserialize"],
+    expand: ({ ident }) => ({
+      statics: quote`serialize(value) { return "#" + value.id; } deserialize(text) { return new ${ident}(+text.slice(1)); }`,
+    }),
+  });
+  const source = `import { AsText } from "./text.macro.js";
+    @derive(AsText) export class Id { constructor(readonly id: number) {} } @derive(${SERDE}) export class A { ids = [new Id(7)]; }`;
+  const { A } = run(expansionOf(source, {}, { macros: [AsText] }).code);
+  expect([toJson(A, new A()), viaJson(A, new A())]).toStrictEqual(['{"ids":["#7"]}', new A()]);
+});
+
 test("an untagged union gives code in proportion to its members, and a schema that refuses what the reader does", () => {
   const expand = (count) => {
     const members = Array.from({ length: count }, (_, at) => `{ id: number; k${at}: string }`).join(" | ");

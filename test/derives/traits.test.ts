@@ -214,6 +214,15 @@ describe("Clone", () => {
     }
   });
 
+  test("gives a clone that is written by hand a whole copy to change", () => {
+    const { Tray, Marked } = exportsOf(`
+      @derive(Clone) export class Item { #size: number; mark = 0; constructor(readonly parts: number[]) { this.#size = parts.length; } }
+      export class Marked extends Item { clone() { return Object.assign(super.clone(), { mark: 1 }); } }
+      @derive(Clone) export class Tray { constructor(readonly item: Item) {} }`);
+    const tray = new Tray(new Marked([]));
+    expect([tray.clone().item.mark, tray.item.mark]).toEqual([1, 0]);
+  });
+
   test("keeps a cycle of a derived interface, and copies the keys that it does not declare", () => {
     const { Ring } = exportsOf("/** @derive(Clone) */ export interface Ring { next: Ring }");
     const ring = { next: {}, more: [1], host: new WeakMap() };
