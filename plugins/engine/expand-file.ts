@@ -8,7 +8,7 @@ import type { Declaration } from "./input/declaration.js";
 import { startAfterDecorators } from "./input/field.js";
 import { survey } from "./input/survey.js";
 import { ClashChecker } from "./output/check-clashes.js";
-import type { Pass } from "./output/edits.js";
+import type { Edited, Pass } from "./output/edits.js";
 import { Edits } from "./output/edits.js";
 import { eraseAnnotations } from "./output/erase-annotations.js";
 import { FileNames } from "./output/file-names.js";
@@ -16,6 +16,7 @@ import { layoutOf } from "./output/layout.js";
 import { checkQuote, lowerQuote } from "./output/lower-quote.js";
 import { OutputPlacer } from "./output/place-output.js";
 import { addEditorTail, addPreamble, usesRequire } from "./output/preamble.js";
+import { listPrivateFields } from "./output/private-fields.js";
 import { reexportMacrosAsTypes } from "./output/reexports.js";
 import { DeriveRunner } from "./output/run-derives.js";
 import { ImportTidier } from "./output/tidy-imports.js";
@@ -85,12 +86,21 @@ export function expandFile(analysis: Analysis): Pass {
     return finish();
   }
 
+  if (!again) listPrivateFields(analysis, found, edits, true);
   const lexedForms = templates.flatMap((template) => lowerQuote(analysis, template, names, edits) ?? []);
   const exportedAsTypes = reexportMacrosAsTypes(analysis, edits);
   if (edits.isEmpty && !analysis.passes.mappings) return finish();
   const removed = new ImportTidier(analysis, found.uses, exportedAsTypes, edits, layout).tidy(!again);
   addPreamble(module, [...names.importStatements(edits.words), ...lexedForms], removed, edits, layout, cause);
   return finish();
+}
+
+/** All that is done to a file that uses no macro. */
+export function expandSubclasses(analysis: Analysis): Edited | undefined {
+  const module = analysis.project.main;
+  const edits = new Edits(module.source);
+  if (!module.failure) listPrivateFields(analysis, survey(module), edits, false);
+  return edits.isEmpty ? undefined : edits.apply();
 }
 
 /** The nodes whose annotations count. Doc comments inside a type count only where something is derived on it. */

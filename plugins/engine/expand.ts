@@ -1,8 +1,16 @@
 import { basename, normalize, resolve } from "pathe";
 import type { Source } from "../quote/token.js";
-import type { Settings } from "./analysis.js";
+import { Analysis, type Settings } from "./analysis.js";
 import { Diagnostics, type Diagnostic } from "./diagnostics.js";
-import { isMacroModule, mayReexport, mayUseMacros, mayUseOwnMacros, reexportsMacros } from "./input/macro-signs.js";
+import { expandSubclasses } from "./expand-file.js";
+import {
+  isMacroModule,
+  mayHavePrivateSubclass,
+  mayReexport,
+  mayUseMacros,
+  mayUseOwnMacros,
+  reexportsMacros,
+} from "./input/macro-signs.js";
 import type { Edited, Mapping } from "./output/edits.js";
 import { StoppedInChecker } from "./output/run-macro.js";
 import { sourceMapOf, type SourceMap } from "./output/source-map.js";
@@ -47,7 +55,8 @@ export function expandWith(builtins: Builtins, code: string, fileName: string, o
     return new Result({ fileName, text: code }, HIDDEN, [], [], []);
   const isGiven = Boolean(options.macros?.length);
   const isUser = isGiven || mayUseMacros(code);
-  if (!(isUser || mayReexport(code) || isMisreadUtf16(code)) || isDeclarationFile(fileName))
+  const hasSubclass = !options.forEditor && mayHavePrivateSubclass(code);
+  if (!(isUser || hasSubclass || mayReexport(code) || isMisreadUtf16(code)) || isDeclarationFile(fileName))
     return new Result({ fileName, text: code }, undefined, [], [], []);
 
   const { files = disk } = options;
@@ -60,6 +69,7 @@ export function expandWith(builtins: Builtins, code: string, fileName: string, o
     const isOurs = isUser ? isGiven || mayUseOwnMacros(code) || !project.main.failure : reexportsMacros(project);
     if (isOurs)
       edited = expandInPasses(project, options, (text, name) => expandToRun(text, name, project, options), diagnostics);
+    else if (hasSubclass) edited = expandSubclasses(new Analysis(project, new Diagnostics(source), options));
   } catch (error) {
     // The time that the checker takes to load is not a macro's, so it is loaded first, and all is done again.
     if (error instanceof StoppedInChecker && checkerFor(project, options.forEditor === true, error.view))

@@ -1,6 +1,6 @@
 import type { GraphSpec, Holding } from "./graph/class-spec.js";
 import { mismatch, refuse } from "./invalid-error.js";
-import { privateFieldsOf } from "../values/code.js";
+import { privateFieldsOf } from "../values/private-fields.js";
 import { isObject, type Data } from "../values/data.js";
 import type { Walk } from "./walk.js";
 import type { WireType } from "./wire-type.js";

@@ -1,5 +1,5 @@
 import { valueClassOf } from "../values/classes.js";
-import { privateFieldsOf } from "../values/code.js";
+import { privateFieldsOf } from "../values/private-fields.js";
 import { bytesOf, isObject, put, type Binary, type Data } from "../values/data.js";
 import { classTagOf, furtherKeys, isExtended, kindOf, usedIndexes, type Kind } from "../values/kinds.js";
 import { cloneBinary } from "./clone-binary.js";

@@ -1,10 +1,10 @@
 import { valueClassOf } from "../values/classes.js";
-import { privateFieldsOf } from "../values/code.js";
+import { privateFieldsOf } from "../values/private-fields.js";
 import { isObject, own, tagOf, type Data } from "../values/data.js";
 import { furtherKeys, isExtended, kindOf, usedIndexes, type Kind } from "../values/kinds.js";
 import { elementsOf, equalValues } from "./equal.js";
 import { areTwins } from "./functions.js";
-import { derivedTest, NO_PARTS, onceFor, partAt, type Guide, type Parts } from "./guide.js";
+import { derivedTest, NO_PARTS, partAt, stepsBy, type Guide, type Parts } from "./guide.js";
 import { PairWalk } from "./pair-walk.js";
 
 type Compare = (a: never, b: never) => number;
@@ -112,13 +112,7 @@ function askCompare(a: object, b: object): number {
   return order((a as { compare(other: unknown): number }).compare(b), 0);
 }
 
-const stepFor = /* @__PURE__ */ onceFor((plain: Compare) => {
-  const item = (a: unknown, b: unknown): number => compareValues(a, b, plain);
-  return (a: Data, b: Data): number =>
-    kindOf(a) === "plain" && kindOf(b) === "plain"
-      ? plain(a as never, b as never)
-      : compareParts(a, b, { item, key: item });
-});
+const stepFor = /* @__PURE__ */ stepsBy(compareValues, compareParts);
 
 function compareParts(a: Data, b: Data, parts: Parts<Compare> = NO_PARTS): number {
   const kind = kindOf(a);

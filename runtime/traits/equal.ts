@@ -1,9 +1,9 @@
 import { valueClassOf } from "../values/classes.js";
-import { privateFieldsOf } from "../values/code.js";
+import { privateFieldsOf } from "../values/private-fields.js";
 import { bytesOf, isObject, own, tagOf, type Binary, type Data } from "../values/data.js";
 import { classTagOf, furtherKeys, isExtended, kindOf, usedIndexes, type Kind } from "../values/kinds.js";
 import { areTwins } from "./functions.js";
-import { derivedTest, hasEquals, NO_PARTS, onceFor, partAt, type Guide, type Parts } from "./guide.js";
+import { derivedTest, hasEquals, NO_PARTS, partAt, stepsBy, type Guide, type Parts } from "./guide.js";
 import { hashValue } from "./hash.js";
 import { PairWalk } from "./pair-walk.js";
 
@@ -93,13 +93,7 @@ function askEquals(a: object, b: object): boolean {
   return (a as { equals(other: unknown): boolean }).equals(b);
 }
 
-const stepFor = /* @__PURE__ */ onceFor((plain: Equal) => {
-  const item = (a: unknown, b: unknown): boolean => equalValues(a, b, plain);
-  return (a: Data, b: Data): boolean =>
-    kindOf(a) === "plain" && kindOf(b) === "plain"
-      ? plain(a as never, b as never)
-      : equalParts(a, b, { item, key: item });
-});
+const stepFor = /* @__PURE__ */ stepsBy(equalValues, equalParts);
 
 function equalParts(a: Data, b: Data, parts: Parts<Equal> = NO_PARTS): boolean {
   const kind = kindOf(a);

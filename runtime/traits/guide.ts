@@ -29,6 +29,20 @@ export function onceFor<Fn extends object, Made>(make: (plain: Fn) => Made): (pl
   return (plain) => made.get(plain) ?? made.set(plain, make(plain)).get(plain)!;
 }
 
+type Binary<Result> = (a: never, b: never) => Result;
+
+/** Gives for each bare function, once, the step that applies it to two plain objects, and hands it on to the parts of any others. */
+export function stepsBy<Result>(
+  ofValues: (a: unknown, b: unknown, guide: Binary<Result>) => Result,
+  ofParts: (a: Data, b: Data, parts: Parts<Binary<Result>>) => Result,
+): (plain: Binary<Result>) => Binary<Result> {
+  return onceFor((plain) => {
+    const item = (a: unknown, b: unknown): Result => ofValues(a, b, plain);
+    return (a, b) =>
+      kindOf(a) === "plain" && kindOf(b) === "plain" ? plain(a, b) : ofParts(a, b, { item, key: item });
+  });
+}
+
 /**
  * Tells whether an object's method is the one that a derive wrote beside `hook`, and not one that is written by hand. Only such a
  * method is known to do nothing with the results for its parts but pass them on, so that those may be put off. The derive writes it into

@@ -1,3 +1,5 @@
+import { basename } from "node:path";
+import { expand } from "qderive/engine";
 // The traits on values that are deep, shared, sparse, or of the platform's classes.
 import { describe, expect, test } from "vitest";
 import { codesOf, exportsOf, TRAITS } from "./support.js";
@@ -280,12 +282,26 @@ test("a class with an index signature covers its other properties", () => {
 
 test.each([
   ['css() { return "color: #fff;"; }', true],
-  ["css() { return `${{ a: 1 }.a} #fff;` + /[}] #x;/.source; } // #y;\n", true],
   ["static #count = 0; #step() {} run() { this.#step(); return Sub.#count; }", true],
-  ["css() { return `}`; } #bank = 0;", false],
-  ["ratio = 4 / 2; #bank; other = 1 / 2;", false],
+  ["#bank = 0;", false],
 ])("a subclass that derives nothing can be equal only without a private field: %s", (members, isEqual) => {
-  const { Base } = exportsOf("@derive(PartialEq) export class Base { n = 0; }");
-  const Sub = new Function("Base", `return class Sub extends Base { ${members} }`)(Base);
+  const { Sub } = exportsOf(`@derive(PartialEq) class Base { n = 0; }
+    export const Sub = class extends Base { ${members} };`);
   expect(new Sub().equals(new Sub())).toBe(isEqual);
+});
+
+test("a subclass in a file with no macro lists its private fields, where its base has a derive", () => {
+  const others = {
+    "cart.ts":
+      'import { derive, PartialEq } from "qderive"; @derive(PartialEq) export class Cart {} export class Plain {}',
+  };
+  const expanded = (base) => {
+    const text = `import { ${base} } from "./cart.js"; export class Mbc1 extends ${base} { #bank = 0; }`;
+    return expand(text, "mbc1.ts", { files: { readFile: (path) => others[basename(path)] } }).code.replace(
+      text,
+      "unchanged",
+    );
+  };
+  expect(expanded("Cart")).toContain('static { Reflect.set(this, Symbol.for("qderive.privateFields"), ["#bank"]); }');
+  expect(expanded("Plain")).toBe("unchanged");
 });

@@ -1,10 +1,10 @@
-import { classChain, defineDerive, quote, quoteSpanned } from "../../macro/api.js";
-import type { Context, Derive, DeriveInput, Expansion, Field, Lowered, Tokens } from "../../macro/api.js";
+import { classChain, defineDerive, quote } from "../../macro/api.js";
+import type { Context, Derive, DeriveInput, Expansion, Field, Tokens } from "../../macro/api.js";
 import { subjectOf } from "../subject.js";
-import { comparedFields, comparerOf, isCompared, isComparedIn, isSkipped, partialEq } from "./compared.js";
+import { comparedFields, comparerOf, isSkipped, partialEq } from "./compared.js";
 import { TraitPrinter, type Trait } from "./printer.js";
-import { isPrimitive } from "../analysis/reach.js";
-import { areExact, eachField, hasContents, othersOf, staticFunction } from "./whole.js";
+import { Pairing } from "./pairs.js";
+import { areExact, hasContents, othersOf, staticFunction } from "./whole.js";
 
 export const PartialEq: Derive = defineDerive({
   name: "PartialEq",
@@ -15,79 +15,43 @@ export const PartialEq: Derive = defineDerive({
   expand,
 });
 
+const equality = new Pairing(
+  quote`true`,
+  (identical, call) => quote`(${identical} || ${call})`,
+  (tests) => quote`(
+    #(${tests})&&*
+  )`,
+);
+
 const EQUAL: Trait = {
+  ...equality.trait,
   name: "PartialEq",
   verb: "equal",
   member: "equals",
   method: "equals",
-  isBinary: true,
   returns: quote`boolean`,
-  hasCode: (field) => comparerOf(field) !== undefined,
-  byOptions(field, owner, printer) {
-    const own = comparerOf(field);
-    return !isComparedIn(field, owner) ? quote`() => true` : own && printer.withFunction(field, own);
-  },
-  struct(type, printer) {
-    const tests = comparedFields(type).map(({ field, type: part }) =>
-      equalField(printer, field, part, printer.read(field.name)),
-    );
-    return quote`
-      if (!(${printer.areRecords(type)})) return ${printer.fallback(type)};
-      return ${all(tests)};`;
-  },
+  struct: (type, printer) => equality.struct(type, comparedFields(type), true, printer),
   list(type, printer) {
     const { a, b, index } = printer.names;
     return quote`
       if (!(${printer.areLists()})) return ${printer.fallback(type)};
       if (${a}.length !== ${b}.length) return false;
       for (let ${index} = 0; ${index} < ${a}.length; ${index}++) {
-        if (!${equal(printer, type.element, [quote`${a}[${index}]`, quote`${b}[${index}]`])}) return false;
+        if (!${equality.element(printer, type.element, index)}) return false;
       }
       return true;`;
   },
-  tuple(type, printer) {
-    const tests = type.elements.map((each, at) =>
-      equal(
-        printer,
-        each,
-        printer.values.map((value) => quote`${value}[${at}]`),
-      ),
-    );
-    return quote`
-      if (!(${printer.areLists(tests.length)})) return ${printer.fallback(type)};
-      return ${all(tests)};`;
-  },
 };
-
-/** Primitives that are not identical may still be equal: `NaN`, or an object that stands where its type has none. */
-function equal(printer: TraitPrinter, type: Lowered, values: readonly Tokens[], hint?: string): Tokens {
-  const call = printer.call(type, values, hint);
-  return isPrimitive(type) || type.kind === "union" ? quote`(${values[0]} === ${values[1]} || ${call})` : call;
-}
-
-function equalField(printer: TraitPrinter, field: Field, type: Lowered, values: readonly Tokens[]): Tokens {
-  const own = comparerOf(field);
-  return own ? printer.callWith(field, own, values) : equal(printer, type, values, field.name);
-}
 
 function expand(input: DeriveInput, cx: Context): Expansion {
   const subject = subjectOf(input, PartialEq, "equalFields", cx);
   const printer = new TraitPrinter(EQUAL, input, cx);
   const { a, b, other } = printer.names;
-  const comparisons = (left: Tokens, right: Tokens): Tokens[] =>
-    eachField(
-      printer,
-      subject.fields.filter(isCompared),
-      (field, type) =>
-        quoteSpanned(
-          field,
-        )`${equalField(printer, field, type, [subject.access(field, left), subject.access(field, right)])}`,
-    );
 
   if (input.kind !== "class") {
     const statics = staticFunction(printer, subject, () => {
-      const tests = comparisons(a, b);
-      return quote`return ${tests.length > 0 ? all(tests) : quote`typeof ${a} === typeof ${b}`};`;
+      const tests = equality.fields(printer, subject, a, b);
+      return quote`return ${tests.length > 0 ? equality.join(tests) : quote`typeof ${a} === typeof ${b}`};`;
     });
     return { statics, items: printer.items };
   }
@@ -96,7 +60,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
   const tests = [
     subject.hasSuper ? quote`super.equalFields(${other})` : [],
     hasContents(printer, subject) ? quote`${printer.helper("equalContents")}(this, ${other})` : [],
-    comparisons(quote`this`, other),
+    equality.fields(printer, subject, quote`this`, other),
     others ? quote`${printer.general}(${others}, ${othersOf(printer, other)})` : [],
   ].flat();
   const isApart = (field: Field): boolean => isSkipped(field) || comparerOf(field) !== undefined;
@@ -115,7 +79,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
       ${subject.hasSuper ? undefined : equals()}
 
       protected equalFields(${tests.length > 0 ? other : quote`_other`}: this): boolean {
-        return ${all(tests)};
+        return ${equality.join(tests)};
       }
 
       ${
@@ -127,11 +91,4 @@ function expand(input: DeriveInput, cx: Context): Expansion {
       }`,
     items: printer.items,
   };
-}
-
-function all(tests: readonly Tokens[]): Tokens {
-  if (tests.length <= 1) return tests[0] ?? quote`true`;
-  return quote`(
-    #(${tests})&&*
-  )`;
 }

@@ -23,6 +23,15 @@ export function mayUseMacros(text: string): boolean {
   return mayUseOwnMacros(text) || (text.includes(".macro") && /\.macro(?:\.[cm]?[jt]sx?)?["']/.test(text));
 }
 
+/** Whether a file may have a subclass that declares a `#private` field. */
+export function mayHavePrivateSubclass(text: string): boolean {
+  return (
+    text.includes("#") &&
+    text.includes("extends") &&
+    /[\s;{}/]#[\p{ID_Start}$_][\p{ID_Continue}$]*\s*[^\s(\p{ID_Continue}$]/u.test(text)
+  );
+}
+
 /** Whether call macros and attribute macros may be imported from a specifier. */
 export function isMacroSpecifier(specifier: string): boolean {
   return /\.macro(?:\.[cm]?[jt]sx?)?$/.test(specifier);

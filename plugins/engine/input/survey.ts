@@ -20,6 +20,8 @@ export interface Survey {
   readonly uses: ReadonlyMap<string, readonly Use[]>;
   /** Classes, interfaces, enums and aliases, at any depth. */
   readonly declarations: readonly LocalBinding[];
+  /** Classes and class expressions that extend another. */
+  readonly subclasses: readonly Scoped<t.Class>[];
   readonly decorators: readonly Scoped<t.Decorator>[];
   readonly templates: readonly Scoped<t.TaggedTemplateExpression>[];
   /** The doc comments that have a tag, before any node. */
@@ -43,6 +45,7 @@ export function survey(module: Module): Survey {
   const identifiers = new Set<string>();
   const uses = new Map<string, Use[]>();
   const declarations: LocalBinding[] = [];
+  const subclasses: Scoped<t.Class>[] = [];
   const decorators: Scoped<t.Decorator>[] = [];
   const templates: Scoped<t.TaggedTemplateExpression>[] = [];
   const comments: { comment: t.Comment; scope: Scope }[] = [];
@@ -101,6 +104,8 @@ export function survey(module: Module): Survey {
       for (const comment of leadingComments)
         if (comment.type === "CommentBlock" && comment.value[0] === "*" && comment.value.includes("@"))
           comments.push({ comment, scope: outer });
+    if ((type === "ClassDeclaration" || type === "ClassExpression") && node.superClass)
+      subclasses.push({ node, scope: outer });
     const scope = opensScope(node) ? outer.child(node) : outer;
     const isTypeExport =
       (type === "ExportSpecifier" || (type === "ExportNamedDeclaration" && !node.declaration)) &&
@@ -119,6 +124,7 @@ export function survey(module: Module): Survey {
     identifiers,
     uses,
     declarations: declarations.sort((a, b) => a.node.start! - b.node.start!),
+    subclasses,
     decorators,
     templates,
     comments,

@@ -1,7 +1,6 @@
 // How a timeline sees each kind of object.
 
 import { withBql } from "../../cells/bql.js";
-import { isNative } from "../../values/code.js";
 import { indexesOf, isObject, tagOf, type Data } from "../../values/data.js";
 import { readField, subjectOf, writeField, type Description } from "../description.js";
 import { classDescription } from "../graph/live.js";
@@ -15,7 +14,7 @@ import { FROZEN, hasSameListed, isSame, NO_KEYS, shape, type Shape } from "./sta
 function isPlatformObject(object: Data, tag: string): boolean {
   const type = object.constructor as unknown;
   // A program's class may give itself a tag. A platform's class of that name is a global, or is no ordinary class at all.
-  if (tag !== "Object" && (typeof type !== "function" || isNative(type) || (globalThis as Data)[tag] === type))
+  if (tag !== "Object" && (typeof type !== "function" || hasFixedTag(object) || (globalThis as Data)[tag] === type))
     return true;
   if (typeof type === "function" && type.name !== "Object" && (globalThis as Data)[type.name] === type) return true;
   const has = (...names: string[]): boolean => names.every((name) => name in object);
@@ -27,6 +26,12 @@ function isPlatformObject(object: Data, tag: string): boolean {
     (has("_events") &&
       (has("_readableState") || has("_writableState") || has("_handle") || ["unref", "threadId", "fd"].some(inherits)))
   );
+}
+
+/** The platform gives a class its tag as a constant of the prototype. A program writes a getter or a field. */
+function hasFixedTag(object: object): boolean {
+  const prototype = (Object.getPrototypeOf(object) ?? {}) as object;
+  return Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag)?.writable === false;
 }
 
 /** `Reflect.ownKeys`, in a third of its time once a loop has listed the keys of such an object. */
