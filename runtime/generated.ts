@@ -14,18 +14,18 @@ export {
 export { propertiesOf } from "./qdev/property.js";
 export { registerType } from "./qom/object.js";
 
-export { stateOf } from "./migration/description.js";
-export { genericStateOf } from "./migration/generic.js";
-export { type Untyped } from "./migration/graph/class-spec.js";
-export { binding, closure, wired } from "./migration/graph/spec.js";
-export { borrowed, keepHomes, shareViews } from "./migration/homes.js";
-export { checkBoolean } from "./migration/invalid-error.js";
-export { redeclared } from "./migration/redeclared.js";
-export { restoreSnapshot, takeSnapshot } from "./migration/snapshot.js";
-export type { WireType } from "./migration/wire-type.js";
-export { anyData } from "./migration/wire/any-data.js";
-export { array, tuple } from "./migration/wire/arrays.js";
-export { binary, checkBinary } from "./migration/wire/buffers.js";
+export { stateOf } from "./state/description.js";
+export { genericStateOf } from "./state/generic.js";
+export { type Untyped } from "./state/class-spec.js";
+export { binding, closure, wired } from "./state/machine/marks.js";
+export { borrowed, keepHomes, shareViews } from "./compat/helpers.js";
+export { checkBoolean } from "./state/invalid-error.js";
+export { redeclared } from "./state/redeclared.js";
+export { restoreSnapshot, takeSnapshot } from "./state/formats/snapshot/snapshot.js";
+export type { WireType } from "./state/wire-type.js";
+export { anyData } from "./state/wire/any-data.js";
+export { array, tuple } from "./state/wire/arrays.js";
+export { binary, checkBinary } from "./state/wire/buffers.js";
 export {
   bitSet,
   flagsOf,
@@ -39,17 +39,17 @@ export {
   union,
   wideBitSet,
   wideEnum,
-} from "./migration/wire/choices.js";
-export { callable, nodeBuffer, open, untyped } from "./migration/wire/code.js";
-export { cast, converted } from "./migration/wire/convert.js";
-export { counted } from "./migration/wire/counted.js";
-export { map, record, set } from "./migration/wire/keyed.js";
-export * from "./migration/wire/numbers.js";
-export { date, object } from "./migration/wire/objects.js";
-export { state } from "./migration/wire/state.js";
-export { textValue } from "./migration/wire/text-values.js";
-export { bigInt, text } from "./migration/wire/text.js";
-export { transparent } from "./migration/wire/transparent.js";
+} from "./state/wire/choices.js";
+export { callable, nodeBuffer, open, untyped } from "./state/wire/code.js";
+export { cast, converted } from "./state/wire/convert.js";
+export { counted } from "./state/wire/counted.js";
+export { map, record, set } from "./state/wire/keyed.js";
+export * from "./state/wire/numbers.js";
+export { date, object } from "./state/wire/objects.js";
+export { state } from "./state/wire/state.js";
+export { textValue } from "./state/wire/text-values.js";
+export { bigInt, text } from "./state/wire/text.js";
+export { transparent } from "./state/wire/transparent.js";
 
 export { checkMember, refuseBits } from "./registers/bitfield.js";
 
@@ -61,7 +61,7 @@ export { equalBy, equalContents, equalInside, equalInstances, equalValues } from
 export { hasGetters, hasKeys, isList, isRecord } from "./traits/guards.js";
 
 export { own, put, tagOf, type Data } from "./values/data.js";
-export { link, list as markedList, pointer } from "./migration/wire/links.js";
+export { link, list as markedList, pointer } from "./state/wire/links.js";
 export { asCompound, asPresent, asQObject } from "./serde/any.js";
 export { registerTag, taggedClass, writeInstance } from "./serde/classes.js";
 export {

@@ -1,5 +1,5 @@
-import type { ToMigrationState as Methods } from "./migration/snapshot.js";
-import type { WireType } from "./migration/wire-type.js";
+import type { ToMigrationState as Methods } from "./state/formats/snapshot/snapshot.js";
+import type { WireType } from "./state/wire-type.js";
 
 // The compiler erases every use of these. They exist so that imports resolve, and so that a build without the plugin fails
 // with a message.

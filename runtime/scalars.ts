@@ -1,16 +1,5 @@
-import {
-  float32,
-  float64,
-  int16,
-  int32,
-  int64,
-  int8,
-  uint16,
-  uint32,
-  uint64,
-  uint8,
-} from "./migration/wire/numbers.js";
-import type { LeafType } from "./migration/wire-type.js";
+import { float32, float64, int16, int32, int64, int8, uint16, uint32, uint64, uint8 } from "./state/wire/numbers.js";
+import type { LeafType } from "./state/wire-type.js";
 
 // Each is a type for fields and a value for options. The compiler knows them by where they come from.
 

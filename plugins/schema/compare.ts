@@ -1,6 +1,11 @@
-import { compareFields, compareLayouts, type FieldFault, type Sides } from "../../runtime/migration/file/compare.js";
-import type { SavedField } from "../../runtime/migration/file/table.js";
-import { captureNames, matchSite } from "../../runtime/migration/graph/sites.js";
+import {
+  compareFields,
+  compareLayouts,
+  type FieldFault,
+  type Sides,
+} from "../../runtime/state/formats/file/compare.js";
+import type { SavedField } from "../../runtime/state/formats/file/table.js";
+import { captureNames, matchSite } from "../../runtime/state/machine/sites.js";
 import type { Shape } from "../derives/migration/wire.js";
 import { entryOf, type Schema, type SchemaSection, type SchemaType } from "./model.js";
 

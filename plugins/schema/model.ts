@@ -1,4 +1,4 @@
-import type { SiteName } from "../../runtime/migration/graph/sites.js";
+import type { SiteName } from "../../runtime/state/machine/sites.js";
 import type { Shape } from "../derives/migration/wire.js";
 
 /** The version of `qderive.schema.json`. Every later qderive reads each earlier one. */

@@ -1,7 +1,7 @@
 import { withBql } from "../cells/bql.js";
-import { stateOf, type VMStateDescription } from "../migration/description.js";
-import { restoreSnapshot, takeSnapshot } from "../migration/snapshot.js";
-import { uint64 } from "../migration/wire/numbers.js";
+import { stateOf, type VMStateDescription } from "../state/description.js";
+import { restoreSnapshot, takeSnapshot } from "../state/formats/snapshot/snapshot.js";
+import { uint64 } from "../state/wire/numbers.js";
 import { QomObject, registerType, type TypeInfo } from "../qom/object.js";
 
 /** One second, in the unit of a clock's period. */

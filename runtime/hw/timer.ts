@@ -1,5 +1,5 @@
 import { withBql } from "../cells/bql.js";
-import { DROP, RANK, ranked } from "../migration/wire/transparent.js";
+import { DROP, RANK, ranked } from "../state/wire/transparent.js";
 
 const LAST_NANOSECOND = 0x7fff_ffff_ffff_ffffn;
 

@@ -1,11 +1,11 @@
-import type { GraphTable } from "../../../runtime/migration/file/table.js";
-import { Budget } from "../../../runtime/migration/graph/budget.js";
-import { Decoder, viewWidth } from "../../../runtime/migration/graph/decode.js";
-import { ABSENT, HOST, Node, savedSlotsOf } from "../../../runtime/migration/graph/node.js";
-import { copyOut, repeatedSize } from "../../../runtime/migration/graph/runs.js";
-import { DEFAULT_MAX_BYTES } from "../../../runtime/migration/file/load.js";
-import type { Input } from "../../../runtime/migration/input.js";
-import { binaryOver } from "../../../runtime/migration/wire/buffers.js";
+import type { GraphTable } from "../../../runtime/state/formats/file/table.js";
+import { Budget } from "../../../runtime/state/engine/budget.js";
+import { Decoder, viewWidth } from "../../../runtime/state/formats/file/decode.js";
+import { ABSENT, HOST, Node, savedSlotsOf } from "../../../runtime/state/engine/graph.js";
+import { copyOut, repeatedSize } from "../../../runtime/state/engine/runs.js";
+import { DEFAULT_MAX_BYTES } from "../../../runtime/state/formats/file/load.js";
+import type { Input } from "../../../runtime/state/formats/payload/input.js";
+import { binaryOver } from "../../../runtime/state/wire/buffers.js";
 import { jsonNumber, summarize } from "./json-values.js";
 
 /** How deep the JSON nests. What is deeper continues under `more`, so that a long list needs no long stack. */

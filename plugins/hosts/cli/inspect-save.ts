@@ -1,8 +1,8 @@
-import { readPayload } from "../../../runtime/migration/file/load-tree.js";
-import { openFile } from "../../../runtime/migration/file/load.js";
-import type { Reader } from "../../../runtime/migration/file/read.js";
-import type { GraphTable } from "../../../runtime/migration/file/table.js";
-import type { Input } from "../../../runtime/migration/input.js";
+import { readPayload } from "../../../runtime/compat/format-1/load.js";
+import { openFile } from "../../../runtime/state/formats/file/load.js";
+import type { Reader } from "../../../runtime/compat/format-1/read.js";
+import type { GraphTable } from "../../../runtime/state/formats/file/table.js";
+import type { Input } from "../../../runtime/state/formats/payload/input.js";
 import type { Binary } from "../../../runtime/values/data.js";
 import { bytesOf, isObject, tagOf } from "../../../runtime/values/data.js";
 import { inspectGraph } from "./inspect-graph.js";

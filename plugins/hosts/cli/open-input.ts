@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
-import { InvalidError } from "../../../runtime/migration/invalid-error.js";
+import { InvalidError } from "../../../runtime/state/invalid-error.js";
 import { StreamError } from "../../../runtime/qemu/stream/error.js";
 import { MigrationStream } from "../../../runtime/qemu/stream/migration-stream.js";
 import { readBytes, readStart } from "./read-file.js";

@@ -1,4 +1,4 @@
-import { SUBSECTION, viewOf } from "../../migration/output.js";
+import { SUBSECTION, viewOf } from "../../state/formats/payload/output.js";
 import { put } from "../../values/data.js";
 import { sizeOf, type DescribedState } from "./description.js";
 

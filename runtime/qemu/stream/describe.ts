@@ -6,11 +6,11 @@ import {
   type Description,
   type Section,
   type VMStateField,
-} from "../../migration/description.js";
-import { Output, SUBSECTION } from "../../migration/output.js";
+} from "../../state/description.js";
+import { Output, SUBSECTION } from "../../state/formats/payload/output.js";
 import type { Data } from "../../values/data.js";
-import type { Key } from "../../migration/walk.js";
-import type { WireType } from "../../migration/wire-type.js";
+import type { Key } from "../../state/walk.js";
+import type { WireType } from "../../state/wire-type.js";
 import { sizeOf, type DescribedState } from "./description.js";
 
 /** The old entry, with the subsections that the payload has, where it explains all of the payload. */

@@ -1,4 +1,4 @@
-import { SUBSECTION } from "../../migration/output.js";
+import { SUBSECTION } from "../../state/formats/payload/output.js";
 import type { Cursor } from "./cursor.js";
 
 const CONFIGURATION = 7;

@@ -1,4 +1,4 @@
-import { viewOf } from "../../migration/output.js";
+import { viewOf } from "../../state/formats/payload/output.js";
 import { StreamError } from "./error.js";
 import type { Source } from "./source.js";
 

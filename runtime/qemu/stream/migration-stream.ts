@@ -1,7 +1,7 @@
-import { descriptionOf } from "../../migration/description.js";
-import { InvalidError } from "../../migration/invalid-error.js";
-import { checkBytes } from "../../migration/output.js";
-import { decodePayload } from "../../migration/payload.js";
+import { descriptionOf } from "../../state/description.js";
+import { InvalidError } from "../../state/invalid-error.js";
+import { checkBytes } from "../../state/formats/payload/output.js";
+import { decodePayload } from "../../state/formats/payload/payload.js";
 import type { Data } from "../../values/data.js";
 import { writeWholeFile } from "../write-file.js";
 import { WINDOW } from "./cursor.js";

@@ -1,0 +1,301 @@
+import type { GraphSpec, Holding } from "./class-spec.js";
+import { mismatch, refuse } from "./invalid-error.js";
+import { privateFieldsOf } from "../values/private-fields.js";
+import { isObject, type Data } from "../values/data.js";
+import type { Walk } from "./walk.js";
+import type { WireType } from "./wire-type.js";
+
+/** The methods that a saved class may have. Each is called once for each object. */
+export interface MigrationHooks<Source = never> {
+  /** Before a save reads this object. */
+  preSave?(): void;
+  /** After a save, also one that failed. */
+  postSave?(): void;
+  /** Before anything is written. It refuses a load by throwing, and must not keep `source`, which may borrow the input. */
+  validateMigratedState?(source: Source, versionId: number): void;
+  /** After every check, and before the first write. */
+  preLoad?(): void;
+  /** After the last write. Nested objects come before their owner. */
+  postLoad?(versionId: number): void;
+}
+
+/** What a field was up to some version. */
+export interface FormerField {
+  /** The last version in which it was so. */
+  readonly until: number;
+  readonly name?: string;
+  readonly type?: WireType;
+  /** Turns the old value into one of today's type. */
+  readonly upgrade?: (old: never) => unknown;
+}
+
+/** One field of a description. */
+export interface VMStateField<Self = never> extends Holding<Self> {
+  readonly type: WireType;
+  /** Its name in a save file. The default is `name`. */
+  readonly wireName?: string;
+  /** The first version that has it. */
+  readonly since?: number;
+  /** It is saved only when this holds. On a load, `self` shows the values that were read before it. */
+  readonly when?: (self: Self, versionId: number) => boolean;
+  /** Its value where a save does not have it. */
+  readonly default?: () => unknown;
+  /** It keeps its live value where a save does not have it. */
+  readonly keep?: boolean;
+  /** A snapshot has no key for it while it is `undefined`. */
+  readonly optional?: boolean;
+  /** The earlier field that holds its length. */
+  readonly lengthField?: string;
+  /** Zero bytes around it in a payload, which a load skips. */
+  readonly unusedBefore?: number;
+  readonly unusedAfter?: number;
+  /** Oldest first. */
+  readonly was?: readonly FormerField[];
+  /** It holds an object, and always the same one. */
+  readonly fixed?: boolean;
+  /** It is an array that its class adds to and removes from, so its indexes mean nothing. */
+  readonly list?: boolean;
+}
+
+/** A field that old saves have, and that a load throws away. */
+export interface DroppedField {
+  readonly name: string;
+  /** The last version that has it. */
+  readonly until: number;
+  readonly since?: number;
+  /** A bare payload needs its type, and the field that it stood before, if it was not the last. */
+  readonly type?: WireType;
+  readonly before?: string;
+}
+
+/** What a class and a subsection have in common. */
+export interface SectionSpec<Self> {
+  readonly name: string;
+  /** The default is 1. */
+  readonly version?: number;
+  /** The oldest version that loads. The default is 1. */
+  readonly minimumVersion?: number;
+  readonly fields: readonly VMStateField<Self>[];
+  readonly dropped?: readonly DroppedField[];
+  readonly subsections?: readonly SubsectionSpec<Self>[];
+}
+
+/** Fields that are saved only when they are needed. Its name is its owner's, a slash, and more. */
+export interface SubsectionSpec<Self> extends SectionSpec<Self> {
+  /** The default is always. */
+  readonly needed?: (self: Self) => boolean;
+}
+
+/** What `describeState` takes. */
+export interface StateSpec<Self> extends SectionSpec<Self> {
+  /** The fields that are left out on purpose. */
+  readonly omitted?: readonly string[];
+  /** `new` can make it with no arguments, so a load may. */
+  readonly constructible?: boolean;
+  /** Set where a field of it, at any depth, may point at an object that another field owns. */
+  readonly keepHomes?: (...values: never[]) => void;
+  /** Set where it may have, at any depth, two views of one buffer. */
+  readonly shareViews?: () => (name: string, bytes: Uint8Array, reuse: Uint8Array | undefined) => Uint8Array;
+  /** What only a save file needs to know of it. */
+  readonly graph?: GraphSpec<Self>;
+  /** The types that it gives to a generic base class. */
+  readonly baseArguments?: readonly WireType[];
+  /** Gives the description of a base class with this class's types for its fields. */
+  readonly redeclared?: (level: VMStateDescription) => VMStateDescription;
+  /** Straight-line code for `fields` at the current version. `decode` checks, and returns the function that writes. */
+  readonly encode?: (self: Self, output: PayloadWriter, fields: readonly VMStateField[]) => void;
+  readonly decode?: (self: Self, input: PayloadReader, fields: readonly VMStateField[]) => () => void;
+  /** In place of those two, where the fields are one run of a fixed size. */
+  readonly flat?: FlatCodec<Self>;
+}
+
+/** Where generated code writes a payload. */
+export interface PayloadWriter {
+  /** It changes when `reserve` has to grow the buffer, so read it after that call. */
+  readonly view: DataView;
+  /** Makes room for `size` more bytes, and gives their offset. */
+  reserve(size: number): number;
+  /** Writes zero bytes. */
+  unused(size: number): void;
+  /** Writes a field that has no fixed size. */
+  field(field: VMStateField, value: unknown): void;
+}
+
+/** Where generated code reads a payload. */
+export interface PayloadReader {
+  readonly view: DataView;
+  /** Steps over `size` bytes, and gives their offset. */
+  take(size: number): number;
+  /** Checks a field that has no fixed size, and gives the value that it is to have. */
+  field<Value>(field: VMStateField, self: object, live: Value): Value;
+}
+
+/** Straight-line code over `size` bytes. `decode` writes, once `check` has passed. */
+export interface FlatCodec<Self> {
+  readonly size: number;
+  encode(self: Self, view: DataView, at: number): void;
+  check?(self: Self, view: DataView, at: number): void;
+  decode(self: Self, view: DataView, at: number): void;
+}
+
+/** A checked section. */
+export interface Section extends Required<Omit<SubsectionSpec<Data>, "subsections" | "needed">> {
+  readonly subsections: readonly Section[];
+  /** Its subsections at any depth. */
+  readonly optional: readonly Section[];
+  readonly needed?: (self: Data) => boolean;
+}
+
+/** A class's own section, and all that its instances need. */
+export interface Description extends Section, Omit<StateSpec<Data>, keyof SectionSpec<Data> | "keepHomes"> {
+  /** @internal */
+  keepHomes?(loader: Walk, description: Description, sourceOrVersion: Data | number | undefined): void;
+  readonly type: { readonly prototype: object };
+  /** The descriptions of its base classes, outermost first, and then itself. */
+  readonly levels: readonly Description[];
+  /** @internal Each level, followed by its subsections. */
+  readonly sections: readonly Section[];
+  /** @internal The fields of all those. */
+  readonly allFields: readonly VMStateField<Data>[];
+  /** All of its levels have straight-line code. */
+  readonly straight: boolean;
+  /** Its `flat` code, where that covers all of its payload. */
+  readonly whole: FlatCodec<Data> | undefined;
+  /** The keys that a snapshot of it may have. */
+  readonly keys: ReadonlySet<string>;
+  /** The classes that extend it directly, by their saved names. */
+  readonly subclasses: Map<string, Description>;
+  /** For a generic class, the description with its type arguments filled in. */
+  readonly instantiate?: (typeArguments: readonly WireType[]) => Description;
+  /** Hooks from outside the class. They are called with the object as `this`. */
+  readonly hooks?: MigrationHooks<Data>;
+  /** For a class that implements `ToMigrationState` by hand: the fields are those of the data that these exchange. */
+  readonly save?: (self: Data) => Data;
+  readonly restore?: (self: Data, state: Data, versionId: number) => void;
+}
+
+/** How the instances of a class are saved. `static vmstate` holds one. */
+export interface VMStateDescription {
+  readonly name: string;
+  readonly version: number;
+  readonly minimumVersion: number;
+  readonly fields: readonly { readonly name: string; readonly since?: number }[];
+  readonly subsections: readonly VMStateDescription[];
+}
+
+/** The key of a snapshot that names its class, where that is not the declared one. */
+export const TYPE_KEY = "@type";
+
+/** The key under which a wrapper holds the description of the object in its `value`. */
+export const WRAPPED = Symbol.for("qderive.wrapped");
+
+/** The walks read the fields of many classes, and are fast only if those all have the same keys in the same order. */
+const BLANK_FIELD = /* @__PURE__ */ (() =>
+  Object.fromEntries(
+    "name type get set since when optional lengthField unusedBefore unusedAfter was fixed origin"
+      .split(" ")
+      .map((key) => [key, undefined]),
+  ))();
+
+function sectionOf(spec: SubsectionSpec<Data>): Section {
+  const subsections = (spec.subsections ?? []).map(sectionOf);
+  const fields = spec.fields.map((field) => Object.assign({}, BLANK_FIELD, field));
+  const optional = subsections.flatMap((each) => [each, ...each.optional]);
+  return {
+    version: 1,
+    minimumVersion: Math.min(1, spec.version ?? 1),
+    dropped: [],
+    ...spec,
+    fields,
+    subsections,
+    optional,
+  };
+}
+
+/** Describes a class whose fields the compiler has checked. A function gives the spec where it needs names of its own. */
+export function stateOf<Self extends object>(
+  type: { readonly prototype: Self },
+  given: StateSpec<Self> | (() => StateSpec<Self>),
+): VMStateDescription {
+  const spec = typeof given === "function" ? given() : given;
+  const base = (Object.getPrototypeOf(type) as { vmstate?: Description }).vmstate;
+  const parent = spec.baseArguments ? (base?.instantiate?.(spec.baseArguments) ?? base) : base;
+  if (parent?.save) refuse(`${spec.name} cannot extend ${parent.name}, which is saved through methods of its own`);
+  const section = sectionOf(spec as SectionSpec<Data>);
+  const levels = (parent?.levels ?? []).map((level) => (spec.redeclared?.(level) ?? level) as Description);
+  const keys = new Set(parent?.keys ?? [TYPE_KEY]);
+  for (const { name } of [section, ...section.optional].flatMap(({ fields }) => fields)) {
+    if (keys.has(name)) refuse(`${spec.name} and a base class both save a field named ${name}: rename one`);
+    keys.add(name);
+  }
+  const straight = (spec.decode ?? spec.flat) !== undefined && parent?.straight !== false;
+  const whole = parent || section.subsections.length > 0 ? undefined : (spec.flat as FlatCodec<Data> | undefined);
+  const [sections, allFields] = [[] as Section[], [] as VMStateField<Data>[]];
+  const description: Description = {
+    ...section,
+    type,
+    levels,
+    sections,
+    allFields,
+    keys,
+    straight,
+    whole,
+    subclasses: new Map(),
+  };
+  levels.push(description);
+  for (const each of levels.flatMap((level) => [level, ...level.optional])) {
+    sections.push(each);
+    for (const field of each.fields) allFields.push(field);
+  }
+  base?.subclasses.set(spec.name, description);
+  return description;
+}
+
+/** The object that holds the state: what a wrapper wraps, or else the object itself. */
+export function subjectOf(object: unknown): Data {
+  return (isObject(object) && WRAPPED in object ? object["value"] : object) as Data;
+}
+
+/** The description of an object's class. */
+export function descriptionOf(object: unknown): Description {
+  if (!isObject(object)) mismatch("an object that derives ToMigrationState", object);
+  const type = object.constructor as { vmstate?: Description } | undefined;
+  const description = (object as { [WRAPPED]?: Description })[WRAPPED] ?? type?.vmstate;
+  if (!description) mismatch("an object that derives ToMigrationState", object);
+  if (description.type !== type && !(WRAPPED in object)) checkAddsNoState(object, description);
+  return description;
+}
+
+/** A subclass that derives nothing is saved as its base, which is right only if it adds no field. */
+function checkAddsNoState(object: Data, description: Description): void {
+  const type = object.constructor as { name: string; properties?: readonly { field: string }[] };
+  const isKnown = (key: string): boolean =>
+    description.keys.has(key) ||
+    typeof object[key] === "function" ||
+    description.levels.some(({ omitted, save }) => save ?? omitted?.some((name) => name === key || name === "*")) ||
+    type.properties?.some(({ field }) => field === key) === true;
+  const added = [...Object.keys(object), ...privateFieldsOf(type, description.type)].filter((key) => !isKnown(key));
+  if (added[0]) refuse(`${type.name} adds this field and does not derive ToMigrationState`, added[0]);
+}
+
+export function readField(self: Data, field: Omit<VMStateField<Data>, "type">): unknown {
+  return field.get ? field.get(self) : self[field.name];
+}
+
+export function writeField(self: Data, field: Omit<VMStateField<Data>, "type">, value: unknown): void {
+  if (field.set) field.set(self, value as never);
+  else self[field.name] = value;
+}
+
+/** What a field was in a version, or `undefined` where that version does not have it. */
+export function formAt(field: VMStateField<Data>, version: number): Omit<FormerField, "until"> | undefined {
+  return (field.since ?? 0) > version ? undefined : (field.was?.find(({ until }) => version <= until) ?? {});
+}
+
+/** Refuses a version that a section cannot load. */
+export function checkVersion({ name, version, minimumVersion }: Section, saved: number): void {
+  if (!Number.isInteger(saved)) mismatch("a version", saved);
+  if (saved > version) refuse(`version ${saved} of "${name}" is too new: the newest that loads is ${version}`);
+  if (saved < minimumVersion)
+    refuse(`version ${saved} of "${name}" is too old: the oldest that loads is ${minimumVersion}`);
+}

@@ -1,0 +1,52 @@
+// The frame of a save file. docs/save-files.md has the format.
+
+import { refuse } from "../../invalid-error.js";
+import { viewOf, type Output } from "../payload/output.js";
+import { IS_BIG_ENDIAN } from "../../wire/buffers.js";
+import { checksum } from "../../checksum.js";
+
+/** "QDSV". */
+const MAGIC = 0x51445356;
+/** The format that is written. Each earlier one is read too. */
+const FORMAT = 2;
+/** The magic, the format, the two lengths, their checksum, and four zeros that align the payload. */
+export const HEADER_SIZE = 24;
+
+/** A save file holds memory as a little-endian machine has it. */
+export function checkByteOrder(): void {
+  if (IS_BIG_ENDIAN) refuse("save files need a little-endian machine");
+}
+
+/** Ends a file whose payload stands after `HEADER_SIZE` reserved bytes. */
+export function seal(output: Output, table: string): void {
+  const payloadEnd = output.length;
+  output.append(new TextEncoder().encode(table));
+  if (output.length >= 2 ** 32) refuse("a save file cannot be larger than 4 GiB");
+  for (const [index, word] of [MAGIC, FORMAT, payloadEnd - HEADER_SIZE, output.length - payloadEnd].entries())
+    output.view.setUint32(4 * index, word);
+  output.view.setUint32(16, checksum(output.bytes.subarray(0, 16)));
+  output.uint32(checksum(output.bytes.subarray(0, output.length)));
+}
+
+/** Checks the frame. The payload stands from `HEADER_SIZE` to `payloadEnd`. */
+export function unseal(bytes: Uint8Array): { format: number; payloadEnd: number; table: Uint8Array } {
+  const view = viewOf(bytes);
+  const { length } = bytes;
+  if (bytes.subarray(0, 4).some((byte, index) => byte !== ((MAGIC >>> (24 - 8 * index)) & 0xff)))
+    refuse("this is not a save file");
+  if (length < HEADER_SIZE)
+    refuse(`the file is truncated: it has ${length} bytes, and its header alone has ${HEADER_SIZE}`);
+  if (view.getUint32(16) !== checksum(bytes.subarray(0, 16)))
+    refuse("the file is corrupt: the checksum of its header does not match");
+  const format = view.getUint32(4);
+  if (format < 1 || format > FORMAT)
+    refuse(`the file has format ${format}, and this version of qderive reads formats 1 to ${FORMAT}`);
+
+  const payloadEnd = HEADER_SIZE + view.getUint32(8);
+  const end = payloadEnd + view.getUint32(12);
+  if (length < end + 4) refuse(`the file is truncated: it has ${length} bytes of ${end + 4}`);
+  if (length > end + 4) refuse(`the file has ${length - end - 4} trailing bytes`);
+  if (view.getUint32(end) !== checksum(bytes.subarray(0, end)))
+    refuse("the file is corrupt: its checksum does not match");
+  return { format, payloadEnd, table: bytes.subarray(payloadEnd, end) };
+}

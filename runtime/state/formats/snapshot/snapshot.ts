@@ -1,0 +1,83 @@
+import { checkVersion, descriptionOf, subjectOf } from "../../description.js";
+import { mismatch } from "../../invalid-error.js";
+import { Loader } from "../../engine/commit.js";
+import { Saver } from "../../saver.js";
+import { isObject, put, type Data } from "../../../values/data.js";
+
+/** The methods that `@derive(ToMigrationState)` writes. `State` is plain data. */
+export interface ToMigrationState<State = unknown> {
+  /** A copy of the state that shares no memory with this object. */
+  toMigrationState(): State;
+  /** The same into `target`, whose buffers are reused where they fit. */
+  snapshotMigrationState(target: State): void;
+  /** Restores this object in place, wholly or not at all. `versionId` is the version of `source`. */
+  restoreMigratedState(source: State, versionId?: number): void;
+}
+
+/** The plain-data form of a type: each saved class in it becomes its `…Migration` type. */
+export type Migrated<Type> = Type extends { toMigrationState(): infer State }
+  ? State
+  : Type extends { toSavedValue(): infer Value }
+    ? Migrated<Value>
+    : Type extends
+          | string
+          | number
+          | bigint
+          | boolean
+          | ArrayBufferView
+          | ArrayBuffer
+          | Date
+          | RegExp
+          | { href: string; toJSON(): string }
+      ? Type
+      : Type extends ReadonlyMap<infer Key, infer Value>
+        ? Map<Migrated<Key>, Migrated<Value>>
+        : Type extends ReadonlySet<infer Element>
+          ? Set<Migrated<Element>>
+          : Type extends readonly (infer Element)[]
+            ? number extends Type["length"]
+              ? Migrated<Element>[]
+              : { -readonly [Index in keyof Type]: Migrated<Type[Index]> }
+            : Type extends object
+              ? { -readonly [Name in keyof Type]: Migrated<Type[Name]> }
+              : Type;
+
+/** Copies an object's state, into `target` if one is given. */
+export function takeSnapshot<State extends object>(object: object, target?: State): State {
+  const saver = new Saver(object);
+  return saver.run(() => {
+    const description = descriptionOf(object);
+    saver.copyBinary = description.shareViews?.();
+    const state = saver.snapshotObject(subjectOf(object), description, target);
+    if (!target) return state as State;
+    for (const key of description.keys) {
+      if (Object.hasOwn(state, key)) put(target as Data, key, state[key]);
+      else delete (target as Data)[key];
+    }
+    return target;
+  });
+}
+
+/** Restores an object from a snapshot. */
+export function restoreSnapshot(object: object, snapshot: object, versionId?: number): void {
+  const loader = new Loader(object);
+  try {
+    const description = descriptionOf(object);
+    let source = isObject(snapshot) ? snapshot : mismatch("a snapshot", snapshot);
+    if (versionId !== undefined && versionId !== description.version) {
+      checkVersion(description, versionId);
+      const sections = description.sections;
+      const versions = new Map(
+        sections.map((section) => [section, section === description ? versionId : section.version]),
+      );
+      // The load brings its source up to date, and the caller's is not to change.
+      source = { ...source };
+      loader.origins = new Map([[source, { versions: () => versions }]]);
+    }
+    description.keepHomes?.(loader, description, source);
+    loader.restoreObject(subjectOf(object), description, source);
+    loader.commit();
+  } catch (error) {
+    throw loader.failure(error);
+  }
+}

@@ -1,0 +1,116 @@
+// The calls that the derive puts into a class's own code, and what they note.
+
+import { readField, type Description, type VMStateField } from "../description.js";
+import { indexesOf, isObject, isPlain, tagOf, type Data } from "../../values/data.js";
+import type { FunctionField } from "../class-spec.js";
+
+/** The key of the function that gives a closure's class, the number of its site, its `this`, and its captured values. */
+export const CAPTURES = /* @__PURE__ */ Symbol.for("qderive.captures");
+
+/**
+ * Lets a save see where a closure was made, and what it has captured. The result of `captures` has no type here, because it may
+ * hold the closure itself, whose type would then depend on itself.
+ */
+export function closure<Fn>(fn: Fn, captures: () => void): Fn {
+  (fn as Record<symbol, unknown>)[CAPTURES] = captures;
+  return fn;
+}
+
+/** Stands before `.bind(…)`, and does the same for the function which that makes. */
+export function binding<Fn>(target: Fn, type: unknown, site: number): Fn {
+  if (typeof target !== "function") return target;
+  const bind = (...values: [unknown, ...unknown[]]): unknown =>
+    closure(target.bind(...values), () => [type, site, undefined, target, ...values]);
+  return { bind } as Fn;
+}
+
+/** An object or a function that a constructor left at `key`, and what it left inside that. */
+export type Part = readonly [key: unknown, value: object, origin: VMStateField["origin"], parts: Part[] | undefined];
+
+/** A constructor that gives its argument back, so that a subclass can put a private field on any object. */
+class Lent {
+  constructor(object: object) {
+    return object;
+  }
+}
+
+/** A private field costs far less than an entry in a `WeakMap`, and nothing else can see it either. */
+class Wiring extends Lent {
+  #parts: Part[] | undefined;
+
+  static of(object: object): Part[] | undefined {
+    return #parts in object ? object.#parts : undefined;
+  }
+
+  static set(object: object, parts: Part[]): void {
+    if (#parts in object) object.#parts = parts;
+    else if (Object.isExtensible(object)) new Wiring(object).#parts = parts;
+  }
+}
+
+/** What an object's constructor left in it, if that was noted. */
+export function recordedParts(object: object): Part[] | undefined {
+  return Wiring.of(object);
+}
+
+/** How many values are looked at in what a constructor did not make. That may be a large table, given to many objects. */
+const MAX_FOREIGN = 256;
+
+/** Ends a constructor: notes the objects and functions that it has left in the fields, at any depth. */
+export function wired(object: object, type: object): void {
+  const seen = new Set([object]);
+  let budget = Infinity;
+
+  function partsOf(holder: object, description: Description | undefined, depth: number): Part[] {
+    const parts: Part[] = [];
+    const add = (value: unknown, key: unknown, origin?: Part[2]): void => {
+      if (Object(value) !== value || budget-- < 0) return;
+      const isForeign = origin === "given" || origin === "shared";
+      const inner = (value as { constructor?: { vmstate?: Description } }).constructor?.vmstate;
+      const enters = isObject(value) && depth < 64 && !seen.has(value) && !(inner && (isForeign || budget < Infinity));
+      const starts = isForeign && budget === Infinity;
+      if (starts) budget = MAX_FOREIGN;
+      if (enters) seen.add(value);
+      parts.push([key, value as object, origin, enters ? partsOf(value, inner, depth + 1) : undefined]);
+      if (starts) budget = Infinity;
+    };
+    const tag = tagOf(holder);
+    let index = 0;
+    if (description) {
+      for (const field of description.save ? [] : slotsOf(description))
+        add(peek(holder as Data, field), field.name, field.origin);
+    } else if (tag === "Set") (holder as Set<unknown>).forEach((value) => add(value, index++));
+    else if (tag === "Map")
+      (holder as Map<unknown, unknown>).forEach((value, key) => add(value, isObject(key) ? index++ : key));
+    else if (Array.isArray(holder)) for (const key of indexesOf(holder) ?? holder.keys()) add(holder[key], key);
+    else if (holder === object || isPlain(holder))
+      for (const key of Object.keys(holder)) add(Object.getOwnPropertyDescriptor(holder, key)!.value, key);
+    return parts;
+  }
+  // An instance in a static field is made before its class has a description.
+  Wiring.set(object, partsOf(object, Object.getOwnPropertyDescriptor(type, "vmstate")?.value as Description, 0));
+}
+
+/** Reads a field of an object that may be under construction, and so may not have its private fields yet. */
+function peek(object: Data, field: Slot): unknown {
+  try {
+    return readField(object, field);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A field of any kind that a save file has. */
+export type Slot = Omit<VMStateField<Data>, "type"> & Partial<VMStateField<Data>> & FunctionField<Data>;
+
+const slots = /* @__PURE__ */ new WeakMap<Description, Slot[]>();
+
+/** The saved fields and the function fields of a class and its bases. */
+export function slotsOf(description: Description): Slot[] {
+  let list = slots.get(description);
+  if (!list) {
+    list = [...description.allFields, ...description.levels.flatMap(({ graph }) => graph?.functions ?? [])];
+    slots.set(description, list);
+  }
+  return list;
+}

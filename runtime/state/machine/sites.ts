@@ -1,0 +1,71 @@
+// Which closure of today's source a saved one is. Save files and `qderive schema` both ask here.
+
+import type { Description } from "../description.js";
+import type { Site } from "../class-spec.js";
+import { CAPTURES } from "./marks.js";
+
+/** What tells one site from another. */
+export type SiteName = Pick<Site, "place" | "code" | "captures" | "binds">;
+
+/** The saved name of a class, and all of its sites in the order of the source. */
+export type SavedSites = readonly [className: string, sites: readonly SiteName[]];
+
+/** One site of a saved class. */
+export interface SavedSite {
+  readonly of: SavedSites;
+  readonly index: number;
+}
+
+/** The names of what a closure holds after its `this`. A bound function holds its target and the arguments of `bind`. */
+export function captureNames({ captures = [], binds }: SiteName): string[] {
+  if (!binds) return captures.map((capture) => capture.split(":")[0]!);
+  return ["function", ...Array.from({ length: binds[0] }, (_, index) => (index ? `argument${index}` : "receiver"))];
+}
+
+/**
+ * The site that a saved one has become, if that is certain. It is so where its place has changed in one site's code at most, or
+ * else where its own code is still there.
+ */
+export function matchSite<Current extends SiteName>(
+  savedSites: readonly SiteName[],
+  index: number,
+  sites: readonly Current[],
+): Current | undefined {
+  const saved = savedSites[index]!;
+  const isNear = ({ place }: SiteName): boolean => place === saved.place;
+  const isSame = ({ code }: SiteName): boolean => code === saved.code;
+  const [before, now] = [savedSites.filter(isNear), sites.filter(isNear)];
+  const edited = now.filter(({ code }, at) => code !== before[at]?.code);
+  const inPlace = now.length === before.length && edited.length <= 1 ? now[before.indexOf(saved)] : undefined;
+  if (inPlace && isSame(inPlace)) return inPlace;
+  // The same code in two places may mean two things, so it tells only where it is alone on both sides.
+  const alone = (then: readonly SiteName[], found: readonly Current[]): Current | undefined =>
+    then.filter(isSame).length === 1 && found.filter(isSame).length === 1 ? found.find(isSame) : undefined;
+  // Where its code has gone to another place and other code has come here, it may have been edited or moved.
+  const hasMoved = sites.filter(isSame).length >= savedSites.filter(isSame).length;
+  if (inPlace) return hasMoved ? undefined : inPlace;
+  return alone(before, now) ?? alone(savedSites, sites);
+}
+
+/** What a live closure tells of itself. */
+export interface Captured {
+  readonly description: Description;
+  readonly site: Site;
+  /** Its `this`, and then each of `captureNames`. */
+  readonly values: unknown[];
+}
+
+/** Gives `undefined` for a function that no derived class has made. */
+export function capturesOf(fn: unknown): Captured | undefined {
+  const read = typeof fn === "function" ? (fn as { [CAPTURES]?: () => unknown[] })[CAPTURES] : undefined;
+  let told: unknown[];
+  try {
+    told = read?.() ?? [];
+  } catch {
+    // It captures a variable whose declaration has not run.
+    return undefined;
+  }
+  const [type, index, ...values] = told as [{ vmstate?: Description } | undefined, number, ...unknown[]];
+  const site = type?.vmstate?.graph?.closures?.[index];
+  return site && { description: type.vmstate!, site, values };
+}

@@ -1,0 +1,62 @@
+// The bytes of the buffers that a moment has.
+
+import { bytesOf, type Binary } from "../../values/data.js";
+import { regionsOf } from "../engine/regions.js";
+import { OVERHEAD, restorePages, type Chapter, type Kept, type Pager } from "./pages.js";
+
+/** What one stretch of a buffer held. */
+export interface Stretch extends Kept {
+  readonly buffer: ArrayBufferLike;
+  readonly start: number;
+  readonly end: number;
+  readonly parts: readonly Chapter[];
+}
+
+interface Resizable {
+  readonly resizable?: boolean;
+  readonly growable?: boolean;
+  resize(size: number): void;
+}
+
+export function bufferOf(binary: Binary): ArrayBufferLike {
+  return ArrayBuffer.isView(binary) ? binary.buffer : binary;
+}
+
+/** A view of such a buffer may follow its size, so all of it is kept. */
+function changesSize(buffer: ArrayBufferLike): boolean {
+  const { resizable, growable } = buffer as unknown as Resizable;
+  return resizable === true || growable === true;
+}
+
+export function readMemory(binaries: readonly Binary[], last: readonly Stretch[], pager: Pager): Stretch[] {
+  const before = new Map<ArrayBufferLike, Map<number, Stretch>>();
+  for (const each of last)
+    before.set(each.buffer, (before.get(each.buffer) ?? new Map<number, Stretch>()).set(each.start, each));
+  const wholes = new Set(binaries.map(bufferOf).filter(changesSize));
+  const views = binaries.filter((each) => !wholes.has(bufferOf(each)) && each.byteLength > 0);
+  const regions = [
+    ...new Set(regionsOf(views).values()),
+    ...[...wholes].map((buffer) => ({ buffer, start: 0, end: buffer.byteLength })),
+  ];
+  return regions.map(({ buffer, start, end }) => {
+    const old = before.get(buffer)?.get(start);
+    const parts = pager.record(end > start ? new Uint8Array(buffer, start, end - start) : new Uint8Array(), old?.parts);
+    return parts === old?.parts
+      ? old
+      : { holders: 0, size: 3 * OVERHEAD + 8 * parts.length, buffer, start, end, parts };
+  });
+}
+
+/** Why a stretch cannot be put back, if it cannot. */
+export function obstacleIn({ buffer, end }: Stretch): string | undefined {
+  const { resizable, growable } = buffer as unknown as Resizable;
+  if (growable && buffer.byteLength > end) return "shared memory has grown since this moment, and cannot shrink";
+  const room = resizable ? (buffer as unknown as { maxByteLength: number }).maxByteLength : buffer.byteLength;
+  return room < end ? "a buffer has been detached or has shrunk since this moment" : undefined;
+}
+
+export function writeMemory({ buffer, start, end, parts }: Stretch): void {
+  const sized = buffer as unknown as Resizable;
+  if (sized.resizable && buffer.byteLength !== end) sized.resize(end);
+  if (end > start) restorePages(parts, bytesOf(buffer as ArrayBuffer).subarray(start, end));
+}

@@ -1,0 +1,105 @@
+import { mismatch, refuse } from "../invalid-error.js";
+import { bytesOf, tagOf, type Binary } from "../../values/data.js";
+import type { WireType } from "../wire-type.js";
+import { wireType } from "./define.js";
+import { loadInto } from "../formats/snapshot/overlaps.js";
+
+/** The kinds of binary. Saves hold their positions in `anyData`, so the list can only grow at its end. */
+export const BINARY_NAMES: readonly string[] = /* @__PURE__ */ (
+  "Uint8Array Uint8ClampedArray Uint16Array Uint32Array BigUint64Array Int8Array Int16Array Int32Array BigInt64Array " +
+  "Float32Array Float64Array ArrayBuffer DataView"
+).split(" ");
+
+type ViewConstructor = (new (buffer: ArrayBufferLike, offset: number, length: number) => ArrayBufferView) & {
+  BYTES_PER_ELEMENT?: number;
+};
+
+function constructorOf(name: string): ViewConstructor {
+  return (globalThis as unknown as Record<string, ViewConstructor>)[name]!;
+}
+
+/** The size of one element of a kind of binary. */
+export function widthOf(name: string): number {
+  return constructorOf(name).BYTES_PER_ELEMENT ?? 1;
+}
+
+/** A kind of binary over some bytes. An `ArrayBuffer` needs a copy, unless the bytes are all of theirs. */
+export function binaryOver(name: string, bytes: Uint8Array): Binary {
+  if (name !== "ArrayBuffer")
+    return new (constructorOf(name))(bytes.buffer, bytes.byteOffset, bytes.length / widthOf(name));
+  return (bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice()).buffer as ArrayBuffer;
+}
+
+/** Checks the kind and the length of a binary. */
+export function checkBinary<Value>(value: Value, name: string, length?: number, path?: string): Value {
+  if ((value as Uint8Array | undefined)?.[Symbol.toStringTag] !== name) mismatch(name, value, path);
+  const found = (value as Uint8Array).length ?? (value as Binary).byteLength;
+  if (length !== undefined && found !== length) mismatch(length, found, path ? `${path}.length` : "length");
+  return value;
+}
+
+export const IS_BIG_ENDIAN = /* @__PURE__ */ (() => new Uint8Array(Uint16Array.of(1).buffer)[0] === 0)();
+
+/** Turns elements from this machine's byte order into big-endian, or back. */
+function swap(bytes: Uint8Array, width: number): void {
+  if (width === 1 || IS_BIG_ENDIAN) return;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  for (let at = 0; at < bytes.length; at += width) {
+    if (width === 2) view.setUint16(at, view.getUint16(at, true));
+    else if (width === 4) view.setUint32(at, view.getUint32(at, true));
+    else view.setBigUint64(at, view.getBigUint64(at, true));
+  }
+}
+
+/** How a binary is saved. */
+export interface BinaryOptions {
+  /** Its fixed length, which is then not written. */
+  readonly length?: number | undefined;
+  /** A live one of another length is an error. The default is to replace it. */
+  readonly pinned?: boolean;
+}
+
+/** A typed array, a `DataView` or an `ArrayBuffer`, by its name: a `u32` length, unless it is fixed, and big-endian elements. */
+export function binary(name: string, { length, pinned = false }: BinaryOptions = {}): WireType {
+  const width = widthOf(name);
+  const checked = (value: unknown): Uint8Array => bytesOf(checkBinary(value, name, length) as Binary);
+  const fits = (other: unknown, bytes: Uint8Array): other is Binary =>
+    tagOf(other) === name && (other as Binary).byteLength === bytes.length;
+
+  return wireType({
+    layout: name,
+    form: { kind: "binary", name, length, pinned },
+    encode(output, value) {
+      const bytes = checked(value);
+      if (length === undefined) output.uint32(bytes.length / width);
+      output.append(bytes);
+      swap(output.bytes.subarray(output.length - bytes.length, output.length), width);
+    },
+    read(input) {
+      const borrowed = input.borrow((length ?? input.uint32()) * width);
+      const bytes = width === 1 ? borrowed : borrowed.slice();
+      swap(bytes, width);
+      return binaryOver(name, bytes);
+    },
+    snapshot(saver, value, reuse) {
+      const bytes = checked(value);
+      const room = fits(reuse, bytes) && bytesOf(reuse).buffer !== bytes.buffer ? bytesOf(reuse) : undefined;
+      const copy = saver.copyBinary?.(name, bytes, room) ?? (room ? (room.set(bytes), room) : bytes.slice());
+      return copy === room ? reuse : binaryOver(name, copy);
+    },
+    restore(loader, live, source) {
+      const bytes = checked(source);
+      const held = tagOf(live) === name ? (live as Binary) : undefined;
+      const target = loader.placeBinary?.(source, held, pinned) ?? (fits(held, bytes) ? held : undefined);
+      if (held && pinned && !target) {
+        refuse(
+          `the save has ${bytes.length / width} elements, and this ${name} has ${held.byteLength / width}`,
+          "length",
+        );
+      }
+      // A save file tells what is to share memory, so there a replaced binary parts from nothing that it should not.
+      if (target ?? (held && !loader.placeBinary)) loadInto(loader, bytesOf(target ?? held!), target && bytes);
+      return target ?? binaryOver(name, bytes.slice());
+    },
+  });
+}
