@@ -17,7 +17,7 @@ export { registerType } from "./qom/object.js";
 export { stateOf } from "./state/description.js";
 export { genericStateOf } from "./state/generic.js";
 export { type Untyped } from "./state/class-spec.js";
-export { binding, closure, wired } from "./state/machine/marks.js";
+export { binding, closure, methodOf, wired } from "./state/machine/marks.js";
 export { borrowed, keepHomes, shareViews } from "./compat/helpers.js";
 export { checkBoolean } from "./state/invalid-error.js";
 export { redeclared } from "./state/redeclared.js";
@@ -60,6 +60,7 @@ export { debugContents, debugStruct, debugValue } from "./traits/debug.js";
 export { equalBy, equalContents, equalInside, equalInstances, equalValues } from "./traits/equal.js";
 export { hasGetters, hasKeys, isList, isRecord } from "./traits/guards.js";
 
+export { Lent } from "./values/lent.js";
 export { own, put, tagOf, type Data } from "./values/data.js";
 export { link, list as markedList, pointer } from "./state/wire/links.js";
 export { asCompound, asPresent, asQObject } from "./serde/any.js";

@@ -115,6 +115,8 @@ export interface DeriveInput extends Attributed {
   readonly const: boolean;
   /** It has no body to read: it is in a `.d.ts` file or marked `declare`. Its derives show only as its members. */
   readonly ambient: boolean;
+  /** It is a class, and an interface of its name may give it properties that are not among its fields. */
+  readonly merged: boolean;
   /** It is one of the classes or types that `qderive` itself exports. */
   readonly builtin: boolean;
   /** Whether its source names this derive, or one that includes it or provides its name. */

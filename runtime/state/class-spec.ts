@@ -16,6 +16,10 @@ export interface Site {
   readonly captures?: readonly string[];
   /** For a call of `bind`: how many arguments it has, and the name of the method where that is known. */
   readonly binds?: readonly [count: number, method?: string];
+  /** What it is bound to was made there, and so is no other machine's. */
+  readonly made?: boolean;
+  /** The call spreads a list, so all its arguments but the first count as one. */
+  readonly spreads?: boolean;
   /** Makes it again. With `late`, a function that sets the captured variables comes before them. */
   readonly make?: (this: Untyped, ...captures: Untyped[]) => unknown;
   /** It may capture a function that captures it. */
@@ -37,6 +41,10 @@ export interface GraphSpec<Self> {
   readonly loose?: boolean;
   readonly functions?: readonly FunctionField<Self>[];
   readonly closures?: readonly Site[];
+  /** It has an index signature, or an interface adds to it, so the properties that no field declares are saved too. */
+  readonly open?: boolean;
+  /** What the constructor left in some fields: the value of the one, or a list. In place of a call of `wired`. */
+  readonly parts?: { readonly fields: readonly string[]; readonly of: (self: object) => unknown };
   /** The constants, functions and classes of its module that its code names. */
   readonly names?: Readonly<Record<string, () => unknown>>;
 }
@@ -53,4 +61,6 @@ export interface Holding<Self> {
    * the module, as a constant is.
    */
   readonly origin?: "made" | "given" | "shared";
+  /** The host may put an object of its own into it, or among its elements. */
+  readonly handed?: boolean;
 }

@@ -2,7 +2,6 @@ import type { GraphSpec, Holding } from "./class-spec.js";
 import { mismatch, refuse } from "./invalid-error.js";
 import { privateFieldsOf } from "../values/private-fields.js";
 import { isObject, type Data } from "../values/data.js";
-import type { Walk } from "./walk.js";
 import type { WireType } from "./wire-type.js";
 
 /** The methods that a saved class may have. Each is called once for each object. */
@@ -55,6 +54,8 @@ export interface VMStateField<Self = never> extends Holding<Self> {
   readonly fixed?: boolean;
   /** It is an array that its class adds to and removes from, so its indexes mean nothing. */
   readonly list?: boolean;
+  /** It is a `readonly` scalar, so an object that has another value in it is another object. */
+  readonly constant?: boolean;
 }
 
 /** A field that old saves have, and that a load throws away. */
@@ -92,20 +93,19 @@ export interface StateSpec<Self> extends SectionSpec<Self> {
   readonly omitted?: readonly string[];
   /** `new` can make it with no arguments, so a load may. */
   readonly constructible?: boolean;
-  /** Set where a field of it, at any depth, may point at an object that another field owns. */
-  readonly keepHomes?: (...values: never[]) => void;
-  /** Set where it may have, at any depth, two views of one buffer. */
-  readonly shareViews?: () => (name: string, bytes: Uint8Array, reuse: Uint8Array | undefined) => Uint8Array;
+  /** Code of earlier releases gives these, and nothing reads them. */
+  readonly keepHomes?: unknown;
+  readonly shareViews?: unknown;
+  readonly decode?: (self: Self, input: PayloadReader, fields: readonly VMStateField[]) => () => void;
   /** What only a save file needs to know of it. */
   readonly graph?: GraphSpec<Self>;
   /** The types that it gives to a generic base class. */
   readonly baseArguments?: readonly WireType[];
   /** Gives the description of a base class with this class's types for its fields. */
   readonly redeclared?: (level: VMStateDescription) => VMStateDescription;
-  /** Straight-line code for `fields` at the current version. `decode` checks, and returns the function that writes. */
+  /** Straight-line code that writes the payload of `fields`. */
   readonly encode?: (self: Self, output: PayloadWriter, fields: readonly VMStateField[]) => void;
-  readonly decode?: (self: Self, input: PayloadReader, fields: readonly VMStateField[]) => () => void;
-  /** In place of those two, where the fields are one run of a fixed size. */
+  /** In place of that, where the fields are one run of a fixed size. */
   readonly flat?: FlatCodec<Self>;
 }
 
@@ -121,7 +121,7 @@ export interface PayloadWriter {
   field(field: VMStateField, value: unknown): void;
 }
 
-/** Where generated code reads a payload. */
+/** Where code of earlier releases read a payload. */
 export interface PayloadReader {
   readonly view: DataView;
   /** Steps over `size` bytes, and gives their offset. */
@@ -147,9 +147,7 @@ export interface Section extends Required<Omit<SubsectionSpec<Data>, "subsection
 }
 
 /** A class's own section, and all that its instances need. */
-export interface Description extends Section, Omit<StateSpec<Data>, keyof SectionSpec<Data> | "keepHomes"> {
-  /** @internal */
-  keepHomes?(loader: Walk, description: Description, sourceOrVersion: Data | number | undefined): void;
+export interface Description extends Section, Omit<StateSpec<Data>, keyof SectionSpec<Data>> {
   readonly type: { readonly prototype: object };
   /** The descriptions of its base classes, outermost first, and then itself. */
   readonly levels: readonly Description[];
@@ -157,8 +155,8 @@ export interface Description extends Section, Omit<StateSpec<Data>, keyof Sectio
   readonly sections: readonly Section[];
   /** @internal The fields of all those. */
   readonly allFields: readonly VMStateField<Data>[];
-  /** All of its levels have straight-line code. */
-  readonly straight: boolean;
+  /** It has properties that no field declares, and saves them. */
+  readonly isOpen: boolean;
   /** Its `flat` code, where that covers all of its payload. */
   readonly whole: FlatCodec<Data> | undefined;
   /** The keys that a snapshot of it may have. */
@@ -185,6 +183,9 @@ export interface VMStateDescription {
 
 /** The key of a snapshot that names its class, where that is not the declared one. */
 export const TYPE_KEY = "@type";
+
+/** The key of a snapshot that has the properties which no field declares. */
+export const REST_KEY = "@rest";
 
 /** The key under which a wrapper holds the description of the object in its `value`. */
 export const WRAPPED = Symbol.for("qderive.wrapped");
@@ -228,8 +229,10 @@ export function stateOf<Self extends object>(
     if (keys.has(name)) refuse(`${spec.name} and a base class both save a field named ${name}: rename one`);
     keys.add(name);
   }
-  const straight = (spec.decode ?? spec.flat) !== undefined && parent?.straight !== false;
-  const whole = parent || section.subsections.length > 0 ? undefined : (spec.flat as FlatCodec<Data> | undefined);
+  const isOpen = spec.graph?.open === true || parent?.isOpen === true;
+  if (isOpen) keys.add(REST_KEY);
+  const whole =
+    parent || isOpen || section.subsections.length > 0 ? undefined : (spec.flat as FlatCodec<Data> | undefined);
   const [sections, allFields] = [[] as Section[], [] as VMStateField<Data>[]];
   const description: Description = {
     ...section,
@@ -238,7 +241,7 @@ export function stateOf<Self extends object>(
     sections,
     allFields,
     keys,
-    straight,
+    isOpen,
     whole,
     subclasses: new Map(),
   };
@@ -268,21 +271,39 @@ export function descriptionOf(object: unknown): Description {
 
 /** A subclass that derives nothing is saved as its base, which is right only if it adds no field. */
 function checkAddsNoState(object: Data, description: Description): void {
-  const type = object.constructor as { name: string; properties?: readonly { field: string }[] };
-  const isKnown = (key: string): boolean =>
-    description.keys.has(key) ||
-    typeof object[key] === "function" ||
-    description.levels.some(({ omitted, save }) => save ?? omitted?.some((name) => name === key || name === "*")) ||
-    type.properties?.some(({ field }) => field === key) === true;
-  const added = [...Object.keys(object), ...privateFieldsOf(type, description.type)].filter((key) => !isKnown(key));
-  if (added[0]) refuse(`${type.name} adds this field and does not derive ToMigrationState`, added[0]);
+  const type = object.constructor as { name: string };
+  const keys = description.isOpen ? [] : Object.keys(object);
+  const added = [...keys, ...privateFieldsOf(type, description.type)].find((key) =>
+    isUndeclared(key, object, description),
+  );
+  if (added) refuse(`${type.name} adds this field and does not derive ToMigrationState`, added);
 }
 
-export function readField(self: Data, field: Omit<VMStateField<Data>, "type">): unknown {
+function isUndeclared(key: string, object: Data, { keys, levels }: Description): boolean {
+  const { properties } = object.constructor as { properties?: readonly { field: string }[] };
+  return !(
+    keys.has(key) ||
+    typeof object[key] === "function" ||
+    levels.some(({ omitted, save }) => save ?? omitted?.some((name) => name === key || name === "*")) ||
+    properties?.some(({ field }) => field === key)
+  );
+}
+
+/** The properties of an instance that no field declares, but for functions. */
+export function othersOf(object: Data, description: Description): Data {
+  return Object.fromEntries(
+    Object.keys(object).flatMap((key) => (isUndeclared(key, object, description) ? [[key, object[key]]] : [])),
+  );
+}
+
+/** How a field is reached. */
+type Access = { readonly name: string } & { readonly [Key in "get" | "set"]?: VMStateField<Data>[Key] | undefined };
+
+export function readField(self: Data, field: Access): unknown {
   return field.get ? field.get(self) : self[field.name];
 }
 
-export function writeField(self: Data, field: Omit<VMStateField<Data>, "type">, value: unknown): void {
+export function writeField(self: Data, field: Access, value: unknown): void {
   if (field.set) field.set(self, value as never);
   else self[field.name] = value;
 }

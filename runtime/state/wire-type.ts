@@ -23,24 +23,22 @@ export type LiveLayout = Layout<() => WireType>;
 export interface WireType {
   /** @internal */
   readonly layout: LiveLayout;
-  /** @internal What it is made of, for save files, which walk a graph in their own way. */
+  /** @internal What it is made of. A primitive and a union have none. */
   readonly form?: Form;
   /** @internal Checks a live value and writes its bytes. */
   encode(output: Walk, value: unknown): void;
   /** @internal Reads a source from bytes. `live` tells the classes of nested objects, and may be `undefined`. */
   read(input: Walk, live: unknown): unknown;
-  /** @internal Checks a live value and copies it to a source, into the buffers of `reuse` where they fit. */
-  snapshot(saver: Walk, value: unknown, reuse: unknown): unknown;
-  /** @internal Checks a source, and gives the value that its holder is to have. Changes to `live` wait in `loader.writes`. */
-  restore(loader: Walk, live: unknown, source: unknown): unknown;
-  /** @internal `read` and `restore` in one, with no source between them. */
-  decode?(input: Walk, live: unknown): unknown;
   /** @internal For a type that stands for one of several: the one that a live value or a source has, if any. */
   pick?(value: unknown): WireType | undefined;
+  /** @internal The same for a type that has one member beside `null` or `undefined`: that member. */
+  readonly present?: WireType;
   /** @internal For a type whose sources do not look like its live values: a stand-in for the value that a source will give. */
   preview?(live: unknown, source: unknown): unknown;
   /** @internal For a type of primitives, as in `LeafType`. */
   check?(value: unknown, path?: string): unknown;
+  /** @internal It is saved as a bigint. */
+  readonly isBig?: boolean;
   /** @internal It leads to the next node of a list, which is no level of nesting. */
   readonly isLink?: true;
   /** A type is made by the functions of `wire`, or is a scalar such as `u8`. */
@@ -53,11 +51,14 @@ export interface LeafType<Value> extends WireType {
   check(value: unknown, path?: string): Value;
 }
 
-/** The parts of a wire type that is no primitive, no date and no union. */
+/** The parts of a wire type that is no primitive and no union. */
 export type Form =
   | {
       readonly kind: "array";
       readonly typeAt: (index: number) => WireType;
+      /** Set where all elements have one type. */
+      readonly element: WireType | undefined;
+      readonly mayHaveKeys: boolean | undefined;
       readonly length: number | undefined;
       readonly immutable: boolean | undefined;
     }
@@ -76,16 +77,28 @@ export type Form =
       readonly open?: OpenKind;
       readonly factory?: StateOptions<never, never>["factory"];
     }
-  | { readonly kind: "binary"; readonly name: string; readonly length: number | undefined; readonly pinned: boolean }
+  | {
+      readonly kind: "binary";
+      readonly name: string;
+      readonly length: number | undefined;
+      readonly pinned: boolean;
+      readonly isBuffer?: boolean;
+    }
   | {
       readonly kind: "state";
       readonly options: StateOptions<never, never>;
     }
   | { readonly kind: "holder"; readonly inner: WireType; readonly options: TransparentOptions<never, never> }
-  | { readonly kind: "converted"; readonly type: WireType; readonly into: (value: unknown) => unknown }
-  | { readonly kind: "counted"; readonly ofLength: (length: number) => WireType; readonly partial: boolean }
-  | { readonly kind: "borrowed"; readonly type: WireType }
-  | { readonly kind: "function" | "any" };
+  | {
+      readonly kind: "converted";
+      readonly type: WireType;
+      readonly into: (value: unknown) => unknown;
+      readonly from: (saved: unknown) => unknown;
+      /** For a value class, of which a snapshot has a copy. */
+      readonly copy?: (value: unknown) => unknown;
+    }
+  | { readonly kind: "counted"; readonly ofLength: (length: number | undefined) => WireType; readonly partial: boolean }
+  | { readonly kind: "function" | "any" | "date" };
 
 /** A `service` is there for its methods, as a logger is. A `record` is data that has a callback, as an event is. */
 export type OpenKind = "service" | "record";

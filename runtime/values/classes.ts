@@ -12,6 +12,9 @@ export interface ValueClass<Value = never> {
   held(value: Value): unknown;
   /** How `Debug` shows it. The default is what it holds. */
   show?(value: Value): string;
+  /** The text of an instance in a save, where `String` does not give all of its state. */
+  save?(value: Value): string;
+  load?(text: string): unknown;
   /** The instance that `String` turns into this text. A class that has this can stand in JSON and in a save. */
   parse?(text: string): unknown;
 }
@@ -43,7 +46,15 @@ function rows(): Readonly<Record<string, ValueClass>> {
       show: (value: Date) => value.toJSON() ?? "Invalid Date",
     },
     URL: ofText((text) => new URL(text)),
-    RegExp: ofText((text) => new RegExp(...(/^\/([^]*)\/([a-z]*)$/.exec(text)!.slice(1) as [string, string]))),
+    RegExp: {
+      ...ofText((text) => new RegExp(...(/^\/([^]*)\/([a-z]*)$/.exec(text)!.slice(1) as [string, string]))),
+      save: (value: RegExp) =>
+        String(value) + (value.lastIndex && (value.global || value.sticky) ? ` ${value.lastIndex}` : ""),
+      load(text) {
+        const [, pattern, lastIndex = 0] = /^([^]*\/[a-z]*)(?: (\d+))?$/.exec(text)!;
+        return Object.assign(this.parse!(pattern!) as RegExp, { lastIndex: Number(lastIndex) });
+      },
+    },
     "Temporal.Instant": {
       ...ofText((text) => platform.Temporal.Instant.from(text)),
       held: (value: Data) => value["epochNanoseconds"],
@@ -79,10 +90,16 @@ export function valueClassOf(tag: string): ValueClass<unknown> | undefined {
 }
 
 /** An instance from its text, or `undefined` where that is no such text. */
-export function fromText(name: string, text: string): unknown {
+export function fromText(name: string, text: string, isSaved = false): unknown {
   try {
-    return VALUE_CLASSES[name]!.parse!(text);
+    const row = valueClassOf(name)!;
+    return isSaved && row.load ? row.load(text) : row.parse!(text);
   } catch {
     return undefined;
   }
+}
+
+/** The text of an instance in a save. */
+export function textOf(value: object): string {
+  return valueClassOf(tagOf(value))!.save?.(value) ?? (value as URL).toString();
 }

@@ -10,6 +10,7 @@ export type Origin = "none" | "made" | "unknown" | "given" | "shared";
 /** Of two origins, the later one here is the more careful to assume. */
 const CAUTION: readonly Origin[] = ["none", "made", "unknown", "given", "shared"];
 const MAKING_METHODS = /^(?:from|of|alloc|allocUnsafe|create|map|slice|concat|filter|bind|fromEntries)$/;
+const PUTTING_METHODS = /^(?:push|unshift|splice|set|add)$/;
 const LIST_METHODS = /^(?:push|pop|shift|unshift|splice|filter|concat)$/;
 
 /** What a class's code does with one of its fields. */
@@ -21,6 +22,10 @@ export interface FieldUse {
   /** Some code other than a constructor's own assigns it. */
   readonly isReassigned: boolean;
   readonly isList: boolean;
+  /** The origins of all that code other than a constructor assigns to it, or that any code puts among its elements. */
+  readonly stored: readonly Origin[];
+  /** Some code puts a parameter into it, or among its elements. */
+  readonly takesParameter: boolean;
   /** The class counts with it, or assigns it the result of arithmetic. */
   readonly isCounted: boolean;
   /** The first value that the constructor assigns. */
@@ -78,8 +83,14 @@ export class Origins {
     ]);
     // A constructor often leaves the work to a method such as `reset`.
     const initial = direct === "none" && this.constructorCalls ? later : direct;
+    const stored = [
+      ...originsOf(writes.filter((write) => !early.includes(write))),
+      ...accesses.flatMap((node) => this.#elementsPut(node)).map((each) => this.originOf(each)),
+    ];
     return {
       initial,
+      stored,
+      takesParameter: direct === "given" || stored.includes("given"),
       origin: later === "shared" ? later : initial,
       isReassigned: early.length < writes.length,
       isCounted: writes.some((write) => {
@@ -94,6 +105,20 @@ export class Origins {
       isList: accesses.some((node) => LIST_METHODS.test(memberName(syntax.parentOf(node)!) ?? "")),
       assigned: early[0] && valueOf(early[0]),
     };
+  }
+
+  /** What `this.field[i] = x` or `this.field.push(x)` puts into a collection. */
+  #elementsPut(access: t.Node): t.Node[] {
+    const { syntax } = this;
+    const member = syntax.parentOf(syntax.dressed(access));
+    const use = isMember(member) && syntax.parentOf(syntax.dressed(member));
+    if (!use) return [];
+    if (use.type === "AssignmentExpression") return syntax.targets.has(member) ? [use.right] : [];
+    return isCall(use) && PUTTING_METHODS.test(memberName(member) ?? "") ? use.arguments.slice(-1) : [];
+  }
+
+  originOf(node: t.Node): Origin {
+    return this.#originOf(node, 0);
   }
 
   #originOf(given: t.Node | null | undefined, depth: number): Origin {

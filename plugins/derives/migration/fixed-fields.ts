@@ -14,8 +14,7 @@ export interface Steps {
 export interface FixedPlace {
   readonly access: Tokens;
   readonly target: Tokens;
-  readonly output: Tokens;
-  readonly input: Tokens;
+  readonly view: Tokens;
   readonly at: Tokens;
   /** Gives a name for its value. */
   readonly local: () => Tokens;
@@ -23,19 +22,19 @@ export interface FixedPlace {
 
 /** Adds the code of a scalar, a boolean, or a typed array of a fixed length. */
 export function addFixedField(planned: PlannedField, place: FixedPlace, steps: Steps, cx: Context): void {
-  const { access, target, output, input, at } = place;
+  const { access, target, view: bytes, at } = place;
   const { field, key, wire } = planned;
   const code = quoteSpanned(field);
   if (wire.inline === "bool") {
-    steps.encode.push(code`${output}.setUint8(${at}, ${helper(cx, "bool")}.check(${access}, ${key}) ? 1 : 0);`);
-    steps.check.push(code`${helper(cx, "checkBoolean")}(${input}.getUint8(${at}), ${key});`);
-    steps.write.push(code`${target} = ${input}.getUint8(${at}) === 1;`);
+    steps.encode.push(code`${bytes}.setUint8(${at}, ${helper(cx, "bool")}.check(${access}, ${key}) ? 1 : 0);`);
+    steps.check.push(code`${helper(cx, "checkBoolean")}(${bytes}.getUint8(${at}), ${key});`);
+    steps.write.push(code`${target} = ${bytes}.getUint8(${at}) === 1;`);
   } else if (wire.inline) {
     const { view } = SCALARS[wire.inline];
     steps.encode.push(
-      code`${output}.${ident`set${view}`}(${at}, ${scalarWire(wire.inline, cx).code}.check(${access}, ${key}));`,
+      code`${bytes}.${ident`set${view}`}(${at}, ${scalarWire(wire.inline, cx).code}.check(${access}, ${key}));`,
     );
-    steps.write.push(code`${target} = ${input}.${ident`get${view}`}(${at});`);
+    steps.write.push(code`${target} = ${bytes}.${ident`get${view}`}(${at});`);
   } else {
     const { name, element } = planned.elements!;
     const { view, bits } = SCALARS[element];
@@ -46,12 +45,12 @@ export function addFixedField(planned: PlannedField, place: FixedPlace, steps: S
     const each = quote`${at} + ${bits / 8} * i`;
     steps.encode.push(
       code`const ${value} = ${checked};`,
-      code`${loop} ${output}.${ident`set${view}`}(${each}, ${value}[i]!);`,
+      code`${loop} ${bytes}.${ident`set${view}`}(${each}, ${value}[i]!);`,
     );
     steps.check.push(code`${checked};`);
     steps.write.push(
       code`const ${value} = ${access};`,
-      code`${loop} ${value}[i] = ${input}.${ident`get${view}`}(${each});`,
+      code`${loop} ${value}[i] = ${bytes}.${ident`get${view}`}(${each});`,
     );
   }
 }

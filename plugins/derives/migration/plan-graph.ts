@@ -8,7 +8,8 @@ import { SiteFinder, type Site } from "./code/sites.js";
 import { bare, type Syntax } from "../analysis/syntax.js";
 import { warnOfUnseenState } from "./code/warnings.js";
 import type { Collected, StateField } from "./collect-fields.js";
-import { countBinaries, depthOf, holdsState, mayPoint } from "./reach.js";
+import { migrationState } from "./attributes.js";
+import { depthOf, isHanded, isShallow } from "./holdings.js";
 import { ancestryOf } from "./saved-class.js";
 
 /** What the description says of the object in a field. */
@@ -16,6 +17,8 @@ export interface Holding {
   readonly fixed?: true | undefined;
   readonly origin?: "made" | "given" | "shared" | undefined;
   readonly list?: true | undefined;
+  readonly handed?: true | undefined;
+  readonly constant?: true | undefined;
 }
 
 /** A field that holds a function, or a method that the class assigns. */
@@ -31,12 +34,6 @@ export interface FunctionField {
 export interface GraphPlan {
   readonly syntax: Syntax;
   readonly holdings: ReadonlyMap<Field, Holding>;
-  /** The fields of plain data that may point at a constant of the module. */
-  readonly borrowing: ReadonlySet<Field>;
-  /** Some field, at any depth, may point at an object that another field owns. */
-  readonly mayPoint: boolean;
-  /** It may have, at any depth, two views of one buffer. */
-  readonly mayShareMemory: boolean;
   readonly functions: readonly FunctionField[];
   readonly sites: readonly Site[];
   readonly names: readonly string[];
@@ -46,6 +43,10 @@ export interface GraphPlan {
   readonly complete: boolean;
   /** What its constructor leaves in its fields may change or move later, so it has to be noted. */
   readonly notesWiring: boolean;
+  /** The fields to note, where nothing inside them has to be. */
+  readonly parts: readonly StateField[] | undefined;
+  /** It may have properties that no field declares. */
+  readonly open: boolean;
 }
 
 export function planGraph(
@@ -56,11 +57,15 @@ export function planGraph(
   const origins = originsIn(input, cx);
   const { syntax } = origins;
   const holdings = new Map<Field, Holding>();
-  const borrowing = new Set<Field>();
-  let notesWiring = false;
-  for (const { field, owner } of saved) {
+  const noted: StateField[] = [];
+  for (const each of saved) {
+    const { field, owner } = each;
     const depth = depthOf(field.type);
-    if (depth === 0) continue;
+    if (depth === 0) {
+      const mayDiffer = field.readonly && (field.parameter || field.constant === undefined);
+      if (mayDiffer && !field.options(migrationState)) holdings.set(field, { constant: true });
+      continue;
+    }
     const use = originsIn(owner, cx).useOf(field);
     const isPrivate = field.accessibility === "private" || field.accessibility === "#private";
     const isFixed = field.readonly || (isPrivate && !use.isReassigned && !owner.ambient);
@@ -68,12 +73,17 @@ export function planGraph(
       fixed: isFixed || undefined,
       origin: originOf(use),
       list: (use.isList && depth > 1) || undefined,
+      handed: isHanded(field, use, isFixed) || undefined,
     });
-    if (use.origin === "shared" && !isFixed && !holdsState(field.type, new Set())) borrowing.add(field);
     const holdsInstance = field.type.kind === "class";
-    if (use.initial !== "none")
-      notesWiring ||= !isFixed || (holdsInstance ? use.initial !== "given" && origins.constructorCalls : depth > 1);
+    if (
+      use.initial !== "none" &&
+      (!isFixed || (holdsInstance ? use.initial !== "given" && origins.constructorCalls : depth > 1))
+    )
+      noted.push(each);
   }
+  const holdsObjects = saved.some(({ field }) => depthOf(field.type) > 0);
+  let notesWiring = noted.length > 0;
 
   const chain = classChain(input.type);
   const isMethod = (name: string): boolean =>
@@ -122,18 +132,17 @@ export function planGraph(
   );
   const sites = new SiteFinder(syntax, input, unsaved, cx).find();
   warnOfUnseenState(syntax, functionNames, input, cx);
-  const names = holdings.size + functions.length + sites.length > 0 ? moduleNames(syntax, input, cx) : [];
+  const names = holdsObjects || functions.length + sites.length > 0 ? moduleNames(syntax, sites, input, cx) : [];
   return {
     syntax,
     holdings,
-    borrowing,
-    loose: isLoose(saved, holdings.size > 0, cx),
-    mayPoint: mayPoint(input.type, new Set()),
-    mayShareMemory: countBinaries(input.type, new Map()) > 1,
+    loose: isLoose(saved, holdsObjects, cx),
     functions,
     sites,
     names,
     notesWiring,
+    parts: noted.length > 0 && functions.length === 0 && isShallow(noted, input, cx) ? noted : undefined,
+    open: input.merged || chain.some(({ declaration, indexes }) => !declaration.builtin && (indexes?.length ?? 0) > 0),
     complete: omitted.every((name) => functionNames.has(name)) && hasNoHiddenPart(input),
   };
 }

@@ -88,7 +88,11 @@ export class WirePrinter implements Printer {
           ? { code: wireCall(this, "pointer", [wire.code]), shape: ["union", ["null", wire.shape]] }
           : wire;
         return {
-          code: wireCall(this, list ? "markedList" : "array", [code], { length, immutable }),
+          code: wireCall(this, list ? "markedList" : "array", [code], {
+            length,
+            immutable,
+            mayHaveKeys: type.shape.branded || undefined,
+          }),
           shape: sized(["array", shape]),
         };
       }

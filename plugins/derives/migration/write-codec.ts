@@ -18,24 +18,14 @@ export function targetOf(planned: PlannedField, input: DeriveInput): Tokens {
   return readonly || optional || type.branded ? quote`(${access} as unknown)` : access;
 }
 
-/** The straight-line `encode` and `decode` of a class's own fields. Fields of a fixed size share one bounds check. */
+/** The straight-line code for the payload of a class's own fields. Fields of a fixed size share one bounds check. */
 export function writeCodec(fields: readonly PlannedField[], input: DeriveInput, cx: Context): Tokens[] {
   const writer = new CodecWriter(fields, input, cx);
-  const { encode, check, write } = writer.steps;
   if (writer.flatSize !== undefined) return [flatCodec(writer.flatSize, writer.steps)];
-  const parameters = (stream: string): Tokens[] => {
-    const names = fields.length === 0 ? [] : writer.usesFields ? ["self", stream, "fields"] : ["self", stream];
-    return names.map((name) => ident(name));
-  };
+  const names = fields.length === 0 ? [] : writer.usesFields ? ["self", "output", "fields"] : ["self", "output"];
   return [
-    quote`encode(#(${parameters("output")}),*) {
-      #(${encode})*
-    }`,
-    quote`decode(#(${parameters("input")}),*) {
-      #(${check})*
-      return () => {
-        #(${write})*
-      };
+    quote`encode(#(${names.map((name) => ident(name))}),*) {
+      #(${writer.steps.encode})*
     }`,
   ];
 }
@@ -80,8 +70,7 @@ class CodecWriter {
       if (unusedAfter) run = this.#endRun(run);
       this.#unused(unusedAfter);
     }
-    if (run.length > 0 && this.steps.encode.length === 0)
-      this.flatSize = this.#addRun(run, quote`at`, quote`view`, quote`view`);
+    if (run.length > 0 && this.steps.encode.length === 0) this.flatSize = this.#addRun(run, quote`at`, quote`view`);
     else this.#endRun(run);
   }
 
@@ -109,16 +98,12 @@ class CodecWriter {
   #unused(count: number | undefined): void {
     if (!count) return;
     this.steps.encode.push(quote`output.unused(${count});`);
-    this.steps.check.push(quote`input.take(${count});`);
   }
 
   #general(planned: PlannedField, index: number): void {
     const code = quoteSpanned(planned.field);
-    const [access, value] = [accessOf(planned, this.input), this.#valueOf(planned)];
     this.usesFields = true;
-    this.steps.encode.push(code`output.field(fields[${index}]!, ${access});`);
-    this.steps.check.push(code`const ${value} = input.field(fields[${index}]!, self, ${access});`);
-    this.steps.write.push(code`${targetOf(planned, this.input)} = ${value};`);
+    this.steps.encode.push(code`output.field(fields[${index}]!, ${accessOf(planned, this.input)});`);
   }
 
   #endRun(run: readonly PlannedField[]): [] {
@@ -126,23 +111,17 @@ class CodecWriter {
     const start = this.#local("at");
     const size = run.reduce((sum, field) => sum + this.#sizeOf(field)!, 0);
     this.steps.encode.push(quote`const ${start} = output.reserve(${size});`);
-    this.steps.check.push(quote`const ${start} = input.take(${size});`);
-    this.#addRun(run, start, quote`output.view`, quote`input.view`);
+    this.#addRun(run, start, quote`output.view`);
     return [];
   }
 
   /** Gives the size of the run. */
-  #addRun(run: readonly PlannedField[], start: Tokens, output: Tokens, input: Tokens): number {
+  #addRun(run: readonly PlannedField[], start: Tokens, view: Tokens): number {
     let offset = 0;
     for (const field of run) {
       const [access, target] = [accessOf(field, this.input), targetOf(field, this.input)];
       const at = offset === 0 ? start : quote`${start} + ${offset}`;
-      addFixedField(
-        field,
-        { access, target, output, input, at, local: () => this.#valueOf(field) },
-        this.steps,
-        this.cx,
-      );
+      addFixedField(field, { access, target, view, at, local: () => this.#valueOf(field) }, this.steps, this.cx);
       offset += this.#sizeOf(field)!;
     }
     return offset;

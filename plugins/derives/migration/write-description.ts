@@ -14,7 +14,7 @@ export function writeDescription(
   input: DeriveInput,
   cx: Context,
 ): Tokens {
-  // These depend on values that are read earlier, which straight-line code does not hold until it writes.
+  // These depend on values that are read earlier, which straight-line code does not hold.
   const needsSource = allSections(main).some(({ fields }) =>
     fields.some(({ options }) => options.when ?? options.lengthField !== undefined),
   );
@@ -23,8 +23,6 @@ export function writeDescription(
       ...sectionEntries(main, graph, input, cx),
       omitted: omitted.length > 0 ? quote`[#(${omitted}),*]` : undefined,
       constructible: input.constructible || undefined,
-      keepHomes: graph.mayPoint ? helper(cx, "keepHomes") : undefined,
-      shareViews: graph.mayShareMemory ? helper(cx, "shareViews") : undefined,
       graph: graphSpec,
       redeclared:
         redeclared.length > 0
@@ -56,7 +54,7 @@ function sectionEntries(section: Section, graph: GraphPlan, input: DeriveInput, 
     version,
     minimumVersion,
     needed,
-    fields: blockArray(fields.map((field) => fieldEntry(field, fields, graph, input, cx))),
+    fields: blockArray(fields.map((field) => fieldEntry(field, fields, graph, input))),
     dropped: dropped && blockArray(dropped),
     subsections:
       subsections.length > 0
@@ -70,18 +68,16 @@ function fieldEntry(
   siblings: readonly PlannedField[],
   graph: GraphPlan,
   input: DeriveInput,
-  cx: Context,
 ): Tokens {
   const { field, key, wire, options, initial, was } = planned;
   const isPrivate = field.accessibility === "#private";
-  const isBorrowed = graph.borrowing.has(field);
   const formers = was.map(({ use, wire: old, upgrade }) =>
     inlineObject({ until: use.options.until, name: use.options.name, type: old?.code, upgrade }),
   );
   const entries = {
     name: key,
     wireName: options.name,
-    type: isBorrowed ? quote`${helper(cx, "borrowed")}(${wire.code})` : wire.code,
+    type: wire.code,
     get: isPrivate ? quote`(self) => ${accessOf(planned, input)}` : undefined,
     set: isPrivate ? quote`(self, value) => (${targetOf(planned, input)} = value)` : undefined,
     since: options.since,

@@ -1,6 +1,7 @@
 import { quote, raw, type Context, type DeriveInput, type Insertion, type Tokens } from "../../macro/api.js";
-import { blockArray, blockObject, helper, inlineObject } from "../code.js";
-import { writeConstruction } from "./code/constructor.js";
+import { blockArray, blockObject, classInStatic, helper, inlineObject } from "../code.js";
+import type { StateField } from "./collect-fields.js";
+import { hasConstructor, writeConstruction } from "./code/constructor.js";
 import { SiteWriter } from "./code/write-sites.js";
 import type { FunctionField, GraphPlan } from "./plan-graph.js";
 
@@ -14,13 +15,16 @@ export interface GraphCode {
 }
 
 export function writeGraph(plan: GraphPlan, input: DeriveInput, cx: Context): GraphCode {
-  const { syntax, sites, functions, names, complete, loose, notesWiring } = plan;
+  const { syntax, sites, functions, names, complete, loose, open, notesWiring } = plan;
   const writer = new SiteWriter(sites, syntax, input, cx);
-  const ending = notesWiring ? (type: Tokens): Tokens => quote`${helper(cx, "wired")}(this, ${type});` : undefined;
-  const { member, insertions } = writeConstruction(writer.opening, ending, syntax, input, cx);
+  const lent = plan.parts && hasConstructor(input, cx) ? lentClassOf(plan.parts, input, cx) : undefined;
+  const ending = (type: Tokens): Tokens => lent?.note ?? quote`${helper(cx, "wired")}(this, ${type});`;
+  const { member, insertions } = writeConstruction(writer.opening, notesWiring ? ending : undefined, syntax, input, cx);
   const entries = {
     complete: complete || undefined,
     loose: loose || undefined,
+    open: open || undefined,
+    parts: lent?.spec,
     functions: functions.length > 0 ? blockArray(functions.map(functionEntry)) : undefined,
     closures: sites.length > 0 ? blockArray(writer.entries()) : undefined,
     names:
@@ -28,13 +32,46 @@ export function writeGraph(plan: GraphPlan, input: DeriveInput, cx: Context): Gr
         ? blockObject(Object.fromEntries(names.map((name) => [name, quote`() => ${raw(name)}`])))
         : undefined,
   };
-  const isShort = functions.length + sites.length + names.length === 0;
+  const isShort = functions.length + sites.length + names.length === 0 && !lent;
   // A closure's closing bracket may stand where a statement ends, and comes before what follows that statement.
   return {
     spec: isShort ? inlineObject(entries) : blockObject(entries),
-    member,
+    member: lent
+      ? quote`
+      ${member}
+
+      ${lent.member}`
+      : member,
     item: writer.item,
     insertions: [...writer.insertions, ...insertions],
+  };
+}
+
+/** A class of its own puts the private field on each instance, since one that all shared would be four times as slow. */
+function lentClassOf(
+  parts: readonly StateField[],
+  input: DeriveInput,
+  cx: Context,
+): Record<"member" | "note" | "spec", Tokens> {
+  const name = cx.fresh(`${input.name}Wiring`);
+  const values = parts.map(({ field }) => field.access(quote`this`));
+  return {
+    member: quote`
+      /** Remembers what the constructor has made, so that a load can restore it in place. */
+      private static readonly ${name} = class extends ${helper(cx, "Lent")} {
+        #parts: unknown;
+        static note(self: object, parts: unknown): void {
+          new this(self).#parts = parts;
+        }
+        static of(self: object): unknown {
+          return #parts in self ? self.#parts : undefined;
+        }
+      };`,
+    note: quote`${input.ident}.${name}.note(this, ${values.length > 1 ? quote`[#(${values}),*]` : values[0]});`,
+    spec: inlineObject({
+      fields: quote`[#(${parts.map(({ key }) => key)}),*]`,
+      of: quote`${classInStatic(input)}.${name}.of`,
+    }),
   };
 }
 

@@ -1,8 +1,7 @@
 import type { Context, DeriveInput, Tokens, TypeShape } from "../../macro/api.js";
-import { docComment, ident, propertyKey, quote, quoteSpanned, splitNullish } from "../../macro/api.js";
+import { docComment, ident, propertyKey, quote, quoteSpanned, splitNullish, partsOf } from "../../macro/api.js";
 import { migrationState } from "./attributes.js";
 import type { PlannedField } from "./plan-field.js";
-import { holdsState } from "./reach.js";
 import { ancestryOf } from "./saved-class.js";
 
 /** The plain-data type of a class's state. */
@@ -55,4 +54,11 @@ function memberOf({ field, key, saved, options }: PlannedField, cx: Context): To
   return quoteSpanned(field)`
     ${docComment(field.doc)}
     ${key === field.name && field.accessibility !== "#private" ? field.key : propertyKey(key)}${isOptional ? quote`?` : undefined}: ${isPlain ? cx.nameType(type) : migrated(type, cx)};`;
+}
+
+/** Whether a snapshot of a type may have another type. */
+function holdsState(type: TypeShape, seen: Set<TypeShape>): boolean {
+  if (seen.has(type)) return false;
+  seen.add(type);
+  return /^(?:class|parameter|function)$/.test(type.kind) || partsOf(type).some((part) => holdsState(part.type, seen));
 }

@@ -9,7 +9,7 @@ import type { Span } from "../../quote/token.js";
 import type { Tokens } from "../../quote/tokens.js";
 import type { Resolvers } from "../resolve/resolvers.js";
 import { textOf } from "../resolve/shapes.js";
-import type { LocalBinding, TypeNode } from "../source/scope.js";
+import type { Binding, LocalBinding, TypeNode } from "../source/scope.js";
 import { AttributedNode } from "./attributed.js";
 import { readDerives, type DeriveUse } from "./derive-list.js";
 import { fieldsOf, isFieldNode, memberName, type FieldNode } from "./field.js";
@@ -183,6 +183,13 @@ export class Declaration extends AttributedNode<TypeNode> implements DeriveInput
 
   get ambient(): boolean {
     return this.scope.module.ambient || this.node.declare === true;
+  }
+
+  get merged(): boolean {
+    const addsState = ({ node }: Binding): boolean =>
+      node.type === "TSInterfaceDeclaration" &&
+      (Boolean(node.extends?.length) || node.body.body.some(({ type }) => type !== "TSMethodSignature"));
+    return this.kind === "class" && this.scope.own(this.name).some(addsState);
   }
 
   get builtin(): boolean {

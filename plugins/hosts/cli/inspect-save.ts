@@ -2,7 +2,6 @@ import { readPayload } from "../../../runtime/compat/format-1/load.js";
 import { openFile } from "../../../runtime/state/formats/file/load.js";
 import type { Reader } from "../../../runtime/compat/format-1/read.js";
 import type { GraphTable } from "../../../runtime/state/formats/file/table.js";
-import type { Input } from "../../../runtime/state/formats/payload/input.js";
 import type { Binary } from "../../../runtime/values/data.js";
 import { bytesOf, isObject, tagOf } from "../../../runtime/values/data.js";
 import { inspectGraph } from "./inspect-graph.js";
@@ -10,8 +9,7 @@ import { jsonNumber, summarize } from "./json-values.js";
 
 /** A save file as JSON, read by its own table of types. Throws an `InvalidError` for a damaged one. */
 export function inspectSave(bytes: Uint8Array, full: boolean): unknown {
-  const { format, table, start } = openFile(Object.create(null) as object, bytes);
-  const input: Input = start();
+  const { format, table, input } = openFile(Object.create(null) as object, bytes);
   try {
     if (format > 1) return { format, ...inspectGraph(input, table as GraphTable, full) };
     const { reader, state } = readPayload(input, table);

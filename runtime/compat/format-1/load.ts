@@ -1,18 +1,21 @@
 // Loads a file of format 1, which holds a tree of values with no functions.
 
-import { descriptionOf, subjectOf, type Description, type Section } from "../../state/description.js";
+import type { Description, Section } from "../../state/description.js";
+import type { Budget } from "../../state/engine/budget.js";
+import { withGraph, type View } from "../../state/engine/graph.js";
+import { Load } from "../../state/engine/load.js";
+import { Owners } from "../../state/engine/owners.js";
 import { resolved } from "../../state/formats/file/classes.js";
-import type { Input } from "../../state/formats/payload/input.js";
-import { refuse } from "../../state/invalid-error.js";
-import type { Origin } from "../../state/engine/commit.js";
-import { SHARED } from "../../state/saver.js";
-import { put, type Data } from "../../values/data.js";
-
 import { checkType, Matcher, subsectionFor } from "../../state/formats/file/match.js";
-import { Reader, type SavedObject } from "./read.js";
-import type { Placer, SavedRegion } from "../../state/engine/regions.js";
-import { runSteps } from "./steps.js";
+import { MemoryPlacer } from "../../state/formats/file/memory.js";
 import type { Table } from "../../state/formats/file/table.js";
+import type { Input } from "../../state/formats/payload/input.js";
+import { ANY_STATE, TreeReader, type Origin } from "../../state/formats/snapshot/read.js";
+import { SHARED_SOURCES } from "../../state/formats/snapshot/write.js";
+import { refuse } from "../../state/invalid-error.js";
+import { put, type Binary, type Data } from "../../values/data.js";
+import { Reader, type SavedObject } from "./read.js";
+import { runSteps } from "./steps.js";
 
 /** Reads all of a payload. */
 export function readPayload(input: Input, table: Table): { reader: Reader; state: Data } {
@@ -22,32 +25,38 @@ export function readPayload(input: Input, table: Table): { reader: Reader; state
   return { reader, state };
 }
 
-/** Checks the whole load, in the last walk that `start` gives. */
-export function checkTree(start: () => Input, table: Table): void {
-  const regions = check(start(), table, []);
-  // A view that came before the buffer it shares was loaded on a guess. Now that the buffer's place is known, it can follow.
-  if (regions.some(({ misplaced }) => misplaced)) check(start(), table, regions);
-}
-
-/** One pass that checks the whole load, and writes nothing. */
-function check(input: Input, table: Table, earlier: readonly SavedRegion[]): SavedRegion[] {
-  const { reader, state } = readPayload(input, table);
-  const matcher = new Matcher(table, resolved);
-  input.origins = new Map(Array.from(reader.objects, ([source, saved]) => [source, originOf(source, saved, matcher)]));
-  for (const source of reader.shared) SHARED.add(source);
-  const placers = new Map<unknown, Placer>();
-  input.placeBinary = (source, live, pinned) => placers.get(source)?.(live, pinned);
-  for (const [index, region] of reader.regions.entries()) {
-    region.anchor = earlier[index]?.anchor;
-    for (const source of region.members.keys()) placers.set(source, region.placerOf(source));
+export function loadFormat1(input: Input, table: Table, budget: Budget): void {
+  let read: ReturnType<typeof readPayload>;
+  try {
+    read = readPayload(input, table);
+  } catch (error) {
+    throw input.failure(error);
   }
-  input.restoreObject(subjectOf(input.root), descriptionOf(input.root), state);
-  return reader.regions;
+  const { reader, state } = read;
+  const matcher = new Matcher(table, resolved);
+  const origins = new Map(Array.from(reader.objects, ([source, saved]) => [source, originOf(source, saved, matcher)]));
+  for (const source of reader.shared) SHARED_SOURCES.add(source);
+
+  /** Unlike a snapshot, the file says which views shared memory. */
+  class WithViews extends TreeReader {
+    protected override viewOf(source: Binary, name: string): View {
+      return { ...super.viewOf(source, name), ...reader.views.get(source) };
+    }
+
+    override placeBinaries(nodes: readonly number[]): void {
+      new MemoryPlacer(this.load, budget, (node) => this.sourceOf(node)).place(nodes);
+    }
+  }
+  withGraph((graph) => {
+    const load = new Load(input.root, graph);
+    load.owners = new Owners(load, true, () => undefined);
+    new WithViews(load, origins).run(ANY_STATE, input.root, state);
+  });
 }
 
 function originOf(source: Data, { type, sections }: SavedObject, matcher: Matcher): Origin {
   return {
-    name: type.at(-1)!.name,
+    names: type.map(({ name }) => name),
     versions(description: Description) {
       checkType(type, description);
       const versions = new Map<Section, number>();

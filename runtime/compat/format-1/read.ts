@@ -6,7 +6,7 @@ import type { Key } from "../../state/walk.js";
 import { padElement, readCount } from "../../state/wire/arrays.js";
 import { binaryOver, widthOf } from "../../state/wire/buffers.js";
 import { bool } from "../../state/wire/numbers.js";
-import { SavedRegion } from "../../state/engine/regions.js";
+import type { Memory } from "../../state/engine/graph.js";
 import type { Steps } from "./steps.js";
 import {
   leafOf,
@@ -29,7 +29,9 @@ export interface SavedObject {
 /** Reads a payload of format 1 by its file's own table, with no knowledge of any program. An instance is an empty object, to be filled. */
 export class Reader {
   readonly objects = new Map<Data, SavedObject>();
-  readonly regions: SavedRegion[] = [];
+  /** Where each binary is in the memory that it shares with others. */
+  readonly views = new Map<Binary, { readonly memory: Memory; readonly at: number }>();
+  readonly #regions: (Memory & { readonly pieces: readonly [Uint8Array] })[] = [];
   /** What the file refers to more than once. */
   readonly shared = new Set<object>();
   readonly #input: Input;
@@ -124,22 +126,22 @@ export class Reader {
   #readBinary(name: string): Binary {
     const input = this.#input;
     const index = input.uint32();
-    if (index === this.regions.length) {
+    if (index === this.#regions.length) {
       const [size, offset, bufferSize] = [input.uint32(), input.uint32(), input.uint32()];
       input.take(-input.at & 7);
-      this.regions.push(new SavedRegion(input.borrow(size), offset, bufferSize));
+      this.#regions.push({ size, offset, bufferSize, pieces: [input.borrow(size)] });
     }
-    const region = this.#pick(this.regions, index);
+    const region = this.#pick(this.#regions, index);
     const [at, size] = [input.uint32(), input.uint32()];
-    if (at + size > region.bytes.length || size % widthOf(name) !== 0)
+    if (at + size > region.size || size % widthOf(name) !== 0)
       refuse("the file is corrupt: a view does not fit its memory");
-    const bytes = region.bytes.subarray(at, at + size);
+    const bytes = region.pieces[0].subarray(at, at + size);
     const isBorrowed = name !== "ArrayBuffer" && bytes.byteOffset % widthOf(name) === 0;
     // Many views of one region must not add up to far more than the file.
     if (!isBorrowed && (this.#copied += size) > 16 * input.bytes.length)
       refuse("the file has too many views of the same memory");
     const binary = binaryOver(name, isBorrowed ? bytes : bytes.slice());
-    region.members.set(binary, at);
+    this.views.set(binary, { memory: region, at });
     return binary;
   }
 }

@@ -41,7 +41,6 @@ export function opaque(name: string, version: number, size: number): Data {
 /** An object's payload, and the entry that its class gives for it. */
 export function describedPayload(object: object): { payload: Uint8Array; entry: Data } {
   const output = new DescribingOutput(object, new Uint8Array(0), true);
-  output.countsAll = true;
   output.run(() => output.object(subjectOf(object), descriptionOf(object)));
   return { payload: output.bytes.slice(0, output.length), entry: output.parts[0]!["struct"] as Data };
 }

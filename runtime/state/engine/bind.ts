@@ -1,329 +1,345 @@
-// The first half of a load: checks each saved value against its declared type, and decides which live object each node is. It
+// The first part of a load: checks each saved value against its declared type, and decides which live object each node is. It
 // makes the objects that the live state lacks, and writes to none that it has. Nothing here recurses.
 
-import { descriptionOf, readField, subjectOf, type Description } from "../description.js";
-import { mismatch, refuse } from "../invalid-error.js";
-import type { Loader } from "./commit.js";
 import { own, type Data } from "../../values/data.js";
-import type { WireType } from "../wire-type.js";
-import { anyData } from "../wire/any-data.js";
+import { readField, subjectOf, type MigrationHooks } from "../description.js";
+import { mismatch, refuse } from "../invalid-error.js";
+import type { Form, WireType } from "../wire-type.js";
+import { untyped } from "../wire/code.js";
 import { countOf, prefixOf } from "../wire/counted.js";
-import { describeAs, state } from "../wire/state.js";
 import type { SavedAs } from "../wire/transparent.js";
-import { checkHasProperties, checkKind, checkLacking, checkSaved, isExcused } from "./checks.js";
-import { chooseSite } from "../machine/closures.js";
-import { elementType, isUntyped, memberFor, propertyType } from "./form.js";
-import { isData, isGetter, isReference, kindOf } from "./kinds.js";
-import { isAlike, type Machine } from "../machine/machine.js";
+import {
+  checkHasProperties,
+  checkLacking,
+  checkPrimitive,
+  elementType,
+  fitsKind,
+  isUntyped,
+  memberFor,
+  memberForNode,
+  propertyType,
+  refuseKind,
+  standInFor,
+} from "./checks.js";
+import {
+  ABSENT,
+  BOUND,
+  FOREIGN,
+  HOST,
+  KEPT,
+  LOCKED,
+  LOOSE,
+  MADE,
+  PARTIAL,
+  SHARED,
+  type ClassHead,
+  type Graph,
+} from "./graph.js";
+import { isAlike, isData, isGetter, isReference } from "./kinds.js";
+import { exactLayoutOf, layoutFor, selfOf, type Step } from "./layout.js";
+import type { Load } from "./load.js";
 import { make, refuseToMake } from "./make.js";
-import type { Binding, Offer } from "./graph.js";
-import { ABSENT, HOST, Node, placeIn, standInFor } from "./graph.js";
-import { lengthIn, olderField } from "./older-fields.js";
-import type { Planner } from "../formats/file/plan.js";
-import { captureNames } from "../machine/sites.js";
-import type { Sources } from "./sources.js";
-import type { Slot } from "../machine/marks.js";
 
 /**
- * The order in which places have their say. What the live state has comes before what has to be made, and an instance is made
+ * The order in which slots have their say. What the live state has comes before what has to be made, and an instance is made
  * before plain data, since its constructor may bring that data along.
  */
-const [FIXED, TYPED, UNTYPED, MAKE_INSTANCE, MAKE_DATA, LAST] = [0, 1, 2, 3, 4, 5];
+const [FIXED, TYPED, UNTYPED, MAKE_INSTANCE, MAKE_DATA, LAST, UNMADE] = [0, 1, 2, 3, 4, 5, 6];
 
+/**
+ * An *offer* is a slot that holds a node, with its declared type and what the live state has there. It waits in a queue as five
+ * entries. When its turn comes, and its node is not bound yet, it is written into the node's own columns.
+ */
 export class Binder {
-  /** The nodes that the load needs, in the order in which they were bound. */
-  readonly bound: Node[] = [];
-  readonly #queues: Offer[][] = [[], [], [], [], [], []];
-  /** The place that is being looked at. */
-  #holder: Node | undefined;
-  #index = 0;
+  readonly #graph: Graph;
+  readonly #heads = [0, 0, 0, 0, 0, 0, 0];
+  readonly #tails = [0, 0, 0, 0, 0, 0, 0];
+  readonly #binaries: number[] = [];
+  /** The slots whose offers are for the start of a live sequence. */
+  #partial: Set<number> | undefined;
 
-  constructor(
-    readonly loader: Loader,
-    readonly machine: Machine,
-    readonly planner: Planner,
-    readonly sources: Sources,
-  ) {}
-
-  run(root: Node): void {
-    const { loader } = this;
-    const holder = new Node("holder");
-    const offer = {
-      node: root,
-      holder,
-      index: 0,
-      type: state(),
-      live: loader.root,
-      field: undefined,
-      owner: undefined,
-      partial: false,
-    };
-    const unmade: Offer[] = [];
-    try {
-      this.#bind(offer, loader.root, "reused");
-      const next = this.#queues.map(() => 0);
-      for (;;) {
-        let rank = 0;
-        while (rank <= LAST && next[rank] === this.#queues[rank]!.length) rank++;
-        if (rank > LAST) break;
-        const each = this.#queues[rank]![next[rank]!++]!;
-        this.#lookAt(each.holder, each.index);
-        if (each.node.binding) this.#meetAgain(each);
-        else if (rank < MAKE_INSTANCE) this.#find(each);
-        else if (rank === LAST) this.#bind(each, undefined, "made");
-        else if (!this.#make(each)) unmade.push(each);
-      }
-      for (const each of unmade) {
-        this.#lookAt(each.holder, each.index);
-        if (each.node.binding) this.#checkClass(each);
-        else refuseToMake(each);
-      }
-    } catch (error) {
-      if (this.#holder) loader.place = placeIn(this.#holder, this.#index);
-      throw error;
-    }
+  constructor(readonly load: Load) {
+    this.#graph = load.graph;
+    while (load.graph.queues.length <= UNMADE) load.graph.queues.push([]);
   }
 
-  #lookAt(holder: Node, index: number): void {
-    this.#holder = holder;
-    this.#index = index;
+  run(type: WireType, live: unknown): void {
+    const { load } = this;
+    const graph = this.#graph;
+    const [heads, tails] = [this.#heads, this.#tails];
+    if (live === undefined) this.#value(-1, 0, type, live, undefined);
+    else {
+      graph.types[0] = type;
+      this.#bind(0, live as object);
+    }
+    for (let rank = 0; rank <= UNMADE; rank++) {
+      let at = heads[rank]!;
+      if (at === tails[rank]) continue;
+      const queue = graph.queues[rank]!;
+      const holder = queue[at++] as number;
+      const slot = queue[at++] as number;
+      const declared = queue[at++] as WireType;
+      const step = queue[at++] as Step | undefined;
+      const old = queue[at];
+      queue[at++] = undefined;
+      if (at === tails[rank]) at = tails[rank] = 0;
+      heads[rank] = at;
+      load.lookAt(holder, slot);
+      this.#take(rank, holder, slot, declared, step, old);
+      rank = -1;
+    }
+    if (this.#binaries.length > 0) load.reader.placeBinaries(this.#binaries);
+  }
+
+  #offer(rank: number, holder: number, slot: number, type: WireType, step: Step | undefined, old: unknown): void {
+    const queue = this.#graph.queues[rank]!;
+    let at = this.#tails[rank]!;
+    queue[at++] = holder;
+    queue[at++] = slot;
+    queue[at++] = type;
+    queue[at++] = step;
+    queue[at++] = old;
+    this.#tails[rank] = at;
+  }
+
+  #take(rank: number, holder: number, slot: number, type: WireType, step: Step | undefined, old: unknown): void {
+    const { load } = this;
+    const graph = this.#graph;
+    const node = graph.refs[slot]!;
+    const isBound = graph.has(node, BOUND);
+    // A binary goes where its most settled place has it.
+    if (isBound && !(step?.fixed && graph.kinds[node] === "binary" && !graph.steps[node]?.fixed))
+      return this.#meetAgain(node, type, old);
+    if (isBound) this.#meetAgain(node, type, old);
+    else graph.types[node] = type;
+    graph.holders[node] = holder;
+    graph.vias[node] = slot;
+    graph.steps[node] = step;
+    graph.olds[node] = old;
+    graph.flags[node] = (graph.flags[node]! & ~(PARTIAL | FOREIGN)) | (this.#partial?.has(slot) ? PARTIAL : 0);
+    if (isBound) return;
+    if (rank < MAKE_INSTANCE) return this.#find(node);
+    if (rank === LAST) return this.#bind(node, undefined, MADE);
+    const object = rank === UNMADE ? (load.owners.lastResort(node) ?? refuseToMake(graph, node)) : make(load, node);
+    if (object !== false) this.#bind(node, object);
+    else this.#wait(UNMADE, node);
+  }
+
+  #wait(rank: number, node: number): void {
+    const { holders, vias, types, steps, olds } = this.#graph;
+    this.#offer(rank, holders[node]!, vias[node]!, types[node]!, steps[node], olds[node]);
   }
 
   /** Checks one saved value. */
-  #value(outer: Offer, index: number, declared: WireType, held: unknown, field?: Slot): void {
-    const holder = outer.node;
-    const value = holder.values[index];
-    this.#lookAt(holder, index);
-    if (isExcused(holder, declared, value)) return;
-    if (declared.check && typeof value !== "symbol" && !(value instanceof Node))
-      return void (holder.values[index] = checkSaved(declared, value));
-    if (field?.origin === "made" && this.#takesOwnList(holder, value, declared, held, field)) return;
-    // Most instances are where their class is declared, which needs no stand-in to tell.
-    const standIn =
-      value instanceof Node && declared.form?.kind === "state" && value.kind === "instance" ? value : standInFor(value);
-    let type = memberFor(declared, standIn);
+  #value(holder: number, slot: number, declared: WireType, held: unknown, step: Step | undefined): void {
+    const { load } = this;
+    const graph = this.#graph;
+    const node = graph.refs[slot]!;
+    const value = graph.values[slot];
+    load.lookAt(holder, slot);
+    if (
+      node < 0 &&
+      (value === null || value === undefined) &&
+      holder >= 0 &&
+      graph.has(holder, LOOSE) &&
+      declared.form?.kind !== "converted"
+    )
+      return;
+    let type = !declared.pick
+      ? declared
+      : node < 0
+        ? memberFor(declared, value === HOST ? standInFor : value)
+        : memberForNode(declared, graph, node);
     let live = held;
-    let partial = false;
     if (type.form?.kind === "counted") {
-      const count = countOf(this.loader);
-      if ((partial = type.form.partial)) live = prefixOf(live, count);
+      const count = countOf(load);
+      if (type.form.partial) {
+        live = prefixOf(live, count);
+        (this.#partial ??= new Set()).add(slot);
+      }
       type = type.form.ofLength(count);
     }
-    const owner = holder.binding!.self ?? outer.owner;
-    if (type.form?.kind === "converted") {
-      const source = this.sources.of(value);
-      const result = this.#inTree(holder, () => this.loader.restore(holder.keyAt(index), type, undefined, source));
-      (holder.binding!.results ??= new Map()).set(index, result);
-    } else if (value instanceof Node) {
-      checkKind(type, value.kind, standIn);
-      const offer = { node: value, holder, index, type, live, field, owner, partial };
-      this.#queues[isUntyped(type) ? UNTYPED : field?.fixed || value.wired ? FIXED : TYPED]!.push(offer);
-    } else if (value === HOST) {
-      checkKind(type, "named", standIn);
+    const { form } = type;
+    if (form?.kind === "converted") {
+      const saved = node < 0 && form.type.check ? this.#leaf(form.type, value) : load.reader.valueAt(slot, form.type);
+      (load.converted ??= new Map()).set(slot, form.from(saved));
+    } else if (node < 0) {
+      graph.values[slot] = type.check ? this.#leaf(type, value) : checkPrimitive(type, value);
     } else {
-      holder.values[index] = checkSaved(type, value);
+      if (!fitsKind(type, graph.kinds[node]!)) refuseKind(type, standInFor(graph, node));
+      const rank = isUntyped(type) ? UNTYPED : load.owners.isSettled(node, holder, step) ? FIXED : TYPED;
+      // A node that has its object cannot change its mind, so nothing is gained by waiting.
+      if (form?.kind === "state" && graph.has(node, BOUND)) this.#checkClass(node, form);
+      else this.#offer(rank, holder, slot, type, step, live);
     }
   }
 
-  /**
-   * Takes an array of primitives that nothing else holds, where the live one is what its owner's constructor made. Such an array
-   * can only be restored in place, so it needs no turn in the queues. It is the commonest part of a small object.
-   */
-  #takesOwnList(holder: Node, node: unknown, { form }: WireType, live: unknown, { name }: Slot): boolean {
-    if (form?.kind !== "array" || form.immutable || form.length !== undefined || !form.typeAt(0).check) return false;
-    if (!(node instanceof Node) || node.kind !== "array" || node.isShared || (node.wired ?? node.constant ?? node.keys))
-      return false;
-    const { machine } = this;
-    const { self, how } = holder.binding!;
-    if (how !== "reused" || holder.wired || !Array.isArray(live) || !machine.isOwnPart(self!, name, live)) return false;
-    const { values } = node;
-    try {
-      for (let index = 0; index < values.length; index++) values[index] = form.typeAt(index).check!(values[index]);
-    } catch {
-      // The usual way has the words for it.
-      return false;
-    }
-    machine.taken.add(live);
-    node.live = live;
-    (holder.binding!.lists ??= []).push(live as unknown[], values);
-    return true;
-  }
-
-  /** Runs a part of the load in the way of a snapshot, inside `holder`. That walk keeps its own place. */
-  #inTree<Result>(holder: Node, job: () => Result): Result {
-    let result: Result;
-    this.#holder = undefined;
-    this.loader.place = holder.place;
-    this.loader.whole(() => (result = job()));
-    return result!;
+  #leaf(type: WireType, value: unknown): unknown {
+    return type.check!(
+      type.isBig && this.load.reader.widens && Number.isInteger(value) ? BigInt(value as number) : value,
+    );
   }
 
   /** Looks for a node's object in the live state. */
-  #find(offer: Offer): void {
-    const { machine } = this;
-    const { node, live, type } = offer;
+  #find(node: number): void {
+    const { load } = this;
+    const graph = this.#graph;
+    const kind = graph.kinds[node];
     // The class of a closure may be known only once an instance of it has been made.
-    if (node.site && !machine.names.classes.has(node.site.of[0])) return void this.#queues[LAST]!.push(offer);
-    if (node.kind === "closure" || node.kind === "named" || node.kind === "binary")
-      return this.#bind(offer, undefined, "made");
-    if (offer.partial) return this.#bind(offer, [], "made");
-    const constant = node.constant && machine.names.valueAt(node.constant);
-    if (!isData(node.kind)) {
-      const found =
-        node.wired ?? (constant && isAlike(node, constant) && !machine.taken.has(constant) ? constant : undefined);
-      if (found ?? machine.mayReuse(offer)) return this.#bind(offer, found ?? (live as object), "reused");
-      return void this.#queues[MAKE_INSTANCE]!.push(offer);
-    }
-
-    const { form } = type;
-    const isCloned = form?.kind === "object" && form.instanceOf !== undefined;
-    const fits = (value: unknown): value is object => isReference(value) && (isCloned || kindOf(value) === node.kind);
-    const isImmutable = (value: object): boolean =>
-      Object.isFrozen(value) || (form !== undefined && "immutable" in form && form.immutable === true);
-    for (const each of [constant, node.wired])
-      if (fits(each) && machine.names.has(each) && machine.holds(node, each)) return this.#bind(offer, each, "kept");
-    const wired = fits(node.wired) && !machine.names.has(node.wired) ? node.wired : undefined;
-    const isLater = fits(live) && !machine.taken.has(live) && !machine.wiring.homeOf(live) && !machine.names.has(live);
-    const candidate = wired ?? (fits(live) && machine.mayReuse(offer) ? live : undefined);
-    if (candidate && (!isImmutable(candidate) || machine.holds(node, candidate, true)))
-      return this.#bind(offer, candidate, "reused");
-    if (isLater && machine.holds(node, live, isImmutable(live))) return this.#bind(offer, live, "reused");
-    this.#queues[MAKE_DATA]!.push(offer);
+    if (kind === "closure")
+      return load.owners.knowsClassOf(node) ? this.#bind(node, undefined, MADE) : this.#wait(LAST, node);
+    if (kind === "binary") this.#binaries.push(node);
+    if (kind === "binary" || kind === "named" || kind === "value") return this.#bind(node, undefined, MADE);
+    if (graph.has(node, PARTIAL)) return this.#bind(node, [], MADE);
+    const found = load.owners.objectFor(node);
+    if (typeof found === "number") {
+      graph.refs[graph.vias[node]!] = found;
+      graph.mark(found, SHARED);
+    } else if (found) this.#bind(node, found);
+    // No other slot will offer anything better.
+    else if (isData(kind) && !graph.has(node, SHARED)) this.#bind(node, make(load, node) as object);
+    else this.#wait(isData(kind) ? MAKE_DATA : MAKE_INSTANCE, node);
   }
 
-  #make(offer: Offer): boolean {
-    const made = make(offer, this.machine);
-    if (!made) return false;
-    this.#bind(offer, made.object, made.how, made.isBare);
-    return true;
-  }
-
-  #bind(offer: Offer, object: object | undefined, how: Binding["how"], isBare = false): void {
-    const { node } = offer;
-    if (object && node.kind === "instance" && !node.wired) this.machine.adopt(object);
+  #bind(node: number, object: object | undefined, flag = 0): void {
+    const graph = this.#graph;
+    const holder = graph.holders[node]!;
+    graph.mark(node, BOUND | flag | (holder < 0 ? 0 : graph.flags[holder]! & LOOSE));
+    graph.lives[node] = object;
     // What has just been made can be in no other place.
-    if (object && how !== "made") this.machine.taken.add(object);
-    node.live = object;
-    node.parent ??= offer.holder;
-    node.loose = offer.holder.loose;
-    node.place = placeIn(offer.holder, offer.index);
-    node.isNewTo(offer.type);
-    this.bound.push(node);
-    const none = undefined;
-    node.binding = {
-      offer,
-      how,
-      isBare,
-      isEntered: false,
-      description: none,
-      plan: none,
-      self: none,
-      lists: none,
-      sources: none,
-      results: none,
-      site: none,
-      candidate: none,
-    };
-    this.#checkValues(offer, true);
+    if (object && !graph.has(node, MADE)) {
+      this.load.owners.take(object, node);
+      if (!Object.isExtensible(object)) graph.mark(node, LOCKED);
+    }
+    this.load.bound.push(node);
+    const { form } = graph.types[node]!;
+    if (graph.kinds[node] === "instance") return this.#instance(node, object!, form);
+    if (graph.kinds[node] === "holder" && object) this.load.ordered.push(node);
+    this.#checkValues(node, form, graph.olds[node], true);
   }
 
-  #meetAgain(offer: Offer): void {
-    const { node, type, field } = offer;
+  #meetAgain(node: number, type: WireType, old: unknown): void {
+    const graph = this.#graph;
     if (isUntyped(type)) return;
-    const binding = node.binding!;
-    // A binary goes where its most settled place has it.
-    if (node.kind === "binary" && field?.fixed && !binding.offer.field?.fixed) binding.offer = offer;
-    if (node.isNewTo(type)) this.#checkValues(offer, false);
+    if (graph.kinds[node] === "instance") this.#checkClass(node, type.form);
+    else if (graph.isNewTo(node, type)) this.#checkValues(node, type.form, old, false);
   }
 
-  #checkValues(offer: Offer, isFirst: boolean): void {
-    const { node, type } = offer;
-    const { form } = type;
-    const { kind, values, keys } = node;
-    const binding = node.binding!;
+  #checkValues(node: number, form: Form | undefined, offered: unknown, isFirst: boolean): void {
+    const graph = this.#graph;
+    const kind = graph.kinds[node];
+    const keys = graph.keys[node];
+    const live = graph.lives[node];
+    const start = graph.starts[node]!;
+    const size = graph.sizes[node]!;
+    if (form?.kind === "array" && form.length !== undefined && graph.lengthOf(node) !== form.length)
+      mismatch(form.length, graph.lengthOf(node), "length");
+    if (form?.kind === "array" && form.element?.check) return this.#leaves(node, start, start + size, form.element);
     // What a new object replaces may still have parts to restore in place.
-    const old = (binding.how === "made" ? (offer.partial || !node.wired ? offer.live : node.wired) : node.live) as
-      Data | undefined;
-    const held = kind !== "instance" && isReference(old) && isAlike(node, old) ? old : undefined;
-    this.#lookAt(offer.holder, offer.index);
-    if (kind === "instance") {
-      this.#checkClass(offer);
-      if (isFirst)
-        this.#instance(offer, form?.kind === "state" ? describeAs(form.options, node.live) : descriptionOf(node.live));
-    } else if (kind === "object") {
-      if (form?.kind === "object" && !node.loose)
-        checkLacking(form, (name) => keys!.includes(name) || isGetter(node.live!, name));
-      keys!.forEach((key, index) =>
-        this.#value(offer, index, propertyType(form, key as string), held && own(held, key as string)),
-      );
+    const old = !graph.has(node, MADE)
+      ? live
+      : (!graph.has(node, PARTIAL) && this.load.owners.wiredOf(node)) || offered;
+    const held = isReference(old) && isAlike(graph, node, old) ? (old as Data) : undefined;
+    if (kind === "object") {
+      if (form?.kind === "object" && !graph.has(node, LOOSE))
+        checkLacking(form, keys!, (name) => isGetter(live!, name));
+      for (let index = 0; index < size; index++) {
+        const key = keys![index] as string;
+        const type = propertyType(form, key, index);
+        this.#value(node, start + index, type, held && !type.check ? own(held, key) : undefined, undefined);
+      }
     } else if (kind === "array") {
-      if (form?.kind === "array" && form.length !== undefined && node.length !== form.length)
-        mismatch(form.length, node.length, "length");
-      for (let index = 0; index < values.length; index++) {
-        const at = (keys?.[index] ?? index) as number;
-        this.#value(offer, index, elementType(form, at), held?.[at]);
+      for (let index = 0; index < size; index++) {
+        const at = keys ? (keys[index] as number) : index;
+        this.#value(node, start + index, elementType(form, at), held?.[at], undefined);
       }
     } else if (kind === "set" || kind === "map") {
       const entries = held as Map<unknown, unknown> | undefined;
       const elements = kind === "set" && entries ? [...entries] : [];
-      for (let index = 0; index < values.length; index++)
-        this.#value(
-          offer,
-          index,
-          elementType(form, index),
-          kind === "set" ? elements[index] : index % 2 ? entries?.get(values[index - 1]) : undefined,
-        );
+      for (let index = 0, slot = start; index < size; index++, slot++) {
+        const each =
+          kind === "set"
+            ? elements[index]
+            : index % 2 && graph.refs[slot - 1]! < 0
+              ? entries?.get(graph.values[slot - 1])
+              : undefined;
+        this.#value(node, slot, elementType(form, index), each, undefined);
+      }
     } else if (kind === "holder") {
       this.#value(
-        offer,
-        0,
-        form?.kind === "holder" ? form.inner : anyData,
-        (node.live as SavedAs<unknown> | undefined)?.toSavedValue(true),
+        node,
+        start,
+        form?.kind === "holder" ? form.inner : untyped,
+        (live as SavedAs<unknown> | undefined)?.toSavedValue(true),
+        undefined,
       );
     } else if (kind === "closure" && isFirst) {
-      chooseSite(offer, this.machine);
-      const names = ["this", ...captureNames(binding.site!)];
-      keys!.forEach((key, index) => {
-        if (names.includes(key as string))
-          this.#value(offer, index, anyData, binding.candidate?.values[names.indexOf(key as string)]);
-      });
+      for (const [slot, captured] of this.load.owners.capturesFor(node))
+        this.#value(node, slot, untyped, captured, undefined);
     }
   }
 
-  #checkClass({ node, type: { form } }: Offer): void {
-    if (form?.kind === "object") checkHasProperties(node.live!, form);
+  #leaves(node: number, start: number, end: number, type: WireType): void {
+    const { values, refs } = this.#graph;
+    for (let slot = start; slot < end; slot++) {
+      const value = values[slot];
+      this.load.lookAt(node, slot);
+      if (refs[slot]! < 0 && value !== null && value !== undefined) values[slot] = this.#leaf(type, value);
+      else this.#value(node, slot, type, undefined, undefined);
+    }
+  }
+
+  #checkClass(node: number, form: Form | undefined): void {
+    const graph = this.#graph;
+    if (form?.kind === "object") checkHasProperties(graph.lives[node]!, form);
+    const { names, isGuessed } = graph.heads[node] as ClassHead;
     const name = form?.kind === "state" ? form.options.name : undefined;
-    if (name !== undefined && !node.type!.some((level) => level.name === name))
-      refuse(`the save has another type here: "${node.type!.at(-1)!.name}", not "${name}"`);
+    if (name !== undefined && !isGuessed && !names.includes(name))
+      refuse(`the save has another type here: "${names.at(-1)!}", not "${name}"`);
   }
 
-  #instance(offer: Offer, description: Description): void {
-    const { node } = offer;
-    const binding = node.binding!;
-    const plan = this.planner.planOf(node, description);
-    const subject = subjectOf(node.live);
-    const self = description.save?.(subject) ?? subject;
-    binding.description = description;
-    binding.plan = plan;
-    binding.self = self;
-    node.keys = plan.keys;
-    node.loose = plan.loose;
-    this.machine.names.add(description);
-    for (const [index, name] of plan.gone) {
-      const value = node.values[index];
-      // A function that never left its own field was no state.
-      if (value instanceof Node && (value.kind !== "closure" || value.site!.of[1][value.site!.index]!.place !== name))
-        refuse("this function is in the save and not in the class: raise the version, and list it in `dropped`", name);
+  #instance(node: number, live: object, form: Form | undefined): void {
+    const { load } = this;
+    const graph = this.#graph;
+    const options = form?.kind === "state" ? form.options : undefined;
+    const known = options?.typeArguments ? undefined : exactLayoutOf(live);
+    const layout = known ?? layoutFor(live, options);
+    const { steps, description } = layout;
+    const { isGuessed } = graph.heads[node] as ClassHead;
+    load.reader.layOut(node, layout, live);
+    load.lookAt(node);
+    if (!isGuessed) this.#checkClass(node, form);
+    const self = known ? (live as Data) : selfOf(live, layout);
+    if (self !== live) (load.selves ??= new Map()).set(node, self);
+    const hooks: MigrationHooks = description.hooks ?? (known ? live : subjectOf(live));
+    if (
+      (hooks.postLoad ?? hooks.preLoad ?? hooks.validateMigratedState ?? description.restore) &&
+      !graph.has(node, KEPT)
+    )
+      load.ordered.push(node);
+    graph.flags[node] = (graph.flags[node]! & ~LOOSE) | (layout.loose ? LOOSE : 0);
+    load.owners.names.add(description);
+
+    const { values, refs } = graph;
+    for (let index = 0, slot = graph.starts[node]!; index < steps.length; index++, slot++) {
+      const step = steps[index]!;
+      const value = values[slot];
+      if (typeof value === "symbol" && value === ABSENT) continue;
+      load.lookAt(node, slot);
+      if (step.check && refs[slot]! < 0 && value !== null && value !== undefined)
+        values[slot] = this.#leaf(step.type, value);
+      else {
+        if (!step.isSimple && step.field.lengthField !== undefined)
+          load.count = this.#lengthIn(node, step.field.lengthField, self);
+        this.#value(node, slot, step.type, readField(self, step), step);
+      }
     }
-    for (const step of plan.steps) {
-      const { field, index, type, widen } = step;
-      const isAbsent = index < 0 || node.values[index] === ABSENT;
-      if (isAbsent && index >= 0 && !field.when) refuse("the file is corrupt: a value is missing", field.name);
-      const older = field.type && (isAbsent || widen) ? olderField(this, node, step, isAbsent) : undefined;
-      if (older) this.#inTree(node, older);
-      if (isAbsent || widen) continue;
-      if (field.lengthField !== undefined) this.loader.count = lengthIn(node, field.lengthField);
-      this.#value(offer, index, type, readField(self, field), field);
-    }
+  }
+
+  /** The saved value of a field that holds another's length. */
+  #lengthIn(node: number, name: string, self: Data): unknown {
+    const { keys, byName } = this.#graph.layoutOf(node);
+    const value = this.#graph.values[this.#graph.starts[node]! + keys.indexOf(name)];
+    return value === ABSENT ? readField(self, byName.get(name)!) : value;
   }
 }

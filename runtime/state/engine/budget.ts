@@ -1,5 +1,5 @@
 import { refuse } from "../invalid-error.js";
-import type { Node } from "./graph.js";
+import type { Graph } from "./graph.js";
 
 /** The memory that a load may allocate for what its file does not spell out. */
 export class Budget {
@@ -16,7 +16,7 @@ export class Budget {
   }
 
   /** For an array's holes, beyond the `room` that the live one has. */
-  spendOnHoles({ length, values }: Node, room = 0): void {
-    this.spend(8 * Math.max(0, length - Math.max(values.length, room)));
+  spendOnHoles(graph: Graph, array: number, room = 0): void {
+    this.spend(8 * Math.max(0, graph.lengthOf(array) - Math.max(graph.sizes[array]!, room)));
   }
 }

@@ -1,9 +1,94 @@
-// The checks of a value against its declared type, which a save and a load both make.
+// What a declared type says of a value, and the checks against it that a save and a load both make.
 
+import { isObject, own, put, type Data } from "../../values/data.js";
+import { TYPE_KEY } from "../description.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import type { Form, LeafType, WireType } from "../wire-type.js";
-import { isUntyped, memberFor } from "./form.js";
-import type { Kind, Node } from "./graph.js";
+import { untyped } from "../wire/code.js";
+import { HOST, type ClassHead, type Graph, type Kind, type View } from "./graph.js";
+import { tagOfView } from "./kinds.js";
+
+type ObjectForm = Form & { kind: "object" };
+
+/** Whether a type says nothing of its values. */
+export function isUntyped({ form }: WireType): boolean {
+  return form?.kind === "any";
+}
+
+/** The member of a union that a value has, or else the type itself. */
+export function memberFor(declared: WireType, value: unknown): WireType {
+  let type = declared;
+  while (type.pick && !isUntyped(type)) type = type.pick(value) ?? mismatch("a member of the union", value);
+  return type;
+}
+
+/** The same for a node. */
+export function memberForNode(declared: WireType, graph: Graph, node: number): WireType {
+  let type = declared;
+  while (type.pick && !isUntyped(type)) {
+    const isBlind = typeof type.layout === "function";
+    type =
+      type.present ??
+      type.pick(isBlind || standInFor(graph, node)) ??
+      mismatch("a member of the union", standInFor(graph, node));
+  }
+  return type;
+}
+
+/** A value that a union takes for the same member as the one that a node stands for. */
+export function standInFor(graph: Graph, node: number): unknown {
+  const kind = graph.kinds[node]!;
+  if (kind === "closure" || kind === "named") return standInFor;
+  if (kind === "instance") return { [TYPE_KEY]: (graph.heads[node] as ClassHead).names };
+  if (kind === "binary" || kind === "value") {
+    const name = kind === "value" ? String(graph.values[graph.starts[node]!]) : (graph.heads[node] as View).name;
+    return { [Symbol.toStringTag]: tagOfView(name), constructor: { name } };
+  }
+  if (kind !== "object")
+    return kind === "array"
+      ? []
+      : kind === "map"
+        ? new Map()
+        : kind === "set"
+          ? new Set()
+          : kind === "date"
+            ? new Date(0)
+            : {};
+  const object: Data = {};
+  for (const [index, key] of (graph.keys[node] as string[]).entries()) {
+    const slot = graph.starts[node]! + index;
+    if (key !== TYPE_KEY && key !== "constructor")
+      put(object, key, graph.refs[slot]! < 0 ? graph.values[slot] : object);
+  }
+  return object;
+}
+
+type Factory = (owner: unknown, key: unknown, name?: string) => unknown;
+
+/** The function that makes what the live state lacks, where the field has one. */
+export function factoryOf(form: Form | undefined): Factory | undefined {
+  const factory =
+    form?.kind === "state" || form?.kind === "holder"
+      ? form.options.factory
+      : form?.kind === "object"
+        ? form.factory
+        : undefined;
+  return factory as Factory | undefined;
+}
+
+/** The type of a plain object's property, which is most often the one at `index`. One that is not declared may hold anything. */
+export function propertyType(form: Form | undefined, key: string, index = 0): WireType {
+  if (form?.kind !== "object") return form?.kind === "record" ? form.value : untyped;
+  const property = form.properties[index];
+  return (property?.[0] === key ? property : form.properties.find(([name]) => name === key))?.[1] ?? untyped;
+}
+
+/** The type of the value at `index` among those of a collection, in which a map's keys and values take turns. */
+export function elementType(form: Form | undefined, index: number): WireType {
+  if (form?.kind === "array") return form.element ?? form.typeAt(index);
+  if (!form || !("key" in form)) return untyped;
+  return form.kind === "set" || (form.kind === "map" && index % 2 === 0) ? form.key : form.value;
+}
 
 /** What a mismatch calls the values of each form. */
 const EXPECTED: Readonly<Record<string, string>> = {
@@ -18,68 +103,87 @@ const EXPECTED: Readonly<Record<string, string>> = {
   function: "a function",
 };
 
-/** Refuses a kind of value that a type cannot have. `found` is shown. */
-export function checkKind(type: WireType, kind: Kind, found: unknown): void {
+/** Whether a type can have a kind of value. */
+export function fitsKind({ form }: WireType, kind: Kind): boolean {
+  const wanted = form?.kind;
+  if (wanted === kind || wanted === "any") return true;
+  if (kind === "instance") return wanted === "state" || wanted === "object";
+  if (kind === "named") return wanted === "function" || (form?.kind === "object" && form.open !== undefined);
+  if (kind === "closure") return wanted === "function";
+  return wanted === "record" && (kind === "object" || kind === "array" || kind === "binary");
+}
+
+/** Refuses a value that is of another kind than its type. */
+export function refuseKind(type: WireType, found: unknown): never {
   const { form } = type;
-  const wanted = form?.kind ?? (type.layout === "date" ? "date" : undefined);
-  if (wanted === kind || isUntyped(type)) return;
-  if (wanted === undefined) (type as LeafType<unknown>).check(found);
-  const fits =
-    kind === "instance"
-      ? wanted === "state" || wanted === "object"
-      : kind === "named"
-        ? wanted === "function" || (form?.kind === "object" && form.open !== undefined)
-        : kind === "closure"
-          ? wanted === "function"
-          : wanted === "record" && (kind === "object" || kind === "array");
-  if (!fits) mismatch(form?.kind === "binary" ? form.name : EXPECTED[wanted!]!, found);
+  if (!form) (type as LeafType<unknown>).check(found);
+  return mismatch(form?.kind === "binary" ? form.name : EXPECTED[form!.kind]!, found);
 }
 
 /** Checks a primitive, and gives it as it is saved. */
 export function checkPrimitive(type: WireType, value: unknown): unknown {
+  if (value === HOST && fitsKind(type, "named")) return value;
   if (typeof value === "symbol") refuse("a symbol cannot be saved");
-  if (isUntyped(type)) return value;
-  if (type.check) return type.check(value);
-  return mismatch(type.form?.kind === "binary" ? type.form.name : EXPECTED[type.form?.kind ?? "date"]!, value);
-}
-
-/** Whether a value is `null` or `undefined` in a class that has those everywhere. A conversion still sees it. */
-export function isExcused({ loose }: Node, { form }: WireType, value: unknown): boolean {
-  return loose && (value === null || value === undefined) && form?.kind !== "converted";
+  return isUntyped(type) ? value : type.check ? type.check(value) : refuseKind(type, value);
 }
 
 /** Refuses an instance that lacks what the interface that it stands for has. */
-export function checkHasProperties(instance: object, { properties }: Form & { kind: "object" }): void {
+export function checkHasProperties(instance: object, { properties }: ObjectForm): void {
   const lacking = properties.find(([name, , optional]) => !optional && !(name in instance));
   if (lacking) mismatch(`an object that has \`${lacking[0]}\``, instance);
 }
 
 /** Refuses a plain object that lacks a property whose type does not allow `undefined`. */
-export function checkLacking({ properties }: Form & { kind: "object" }, has: (name: string) => boolean): void {
-  for (const [name, type] of properties) {
+export function checkLacking(
+  { properties }: ObjectForm,
+  keys: readonly unknown[],
+  has: (name: string) => boolean,
+): void {
+  for (let index = 0; index < properties.length; index++) {
+    const [name, type] = properties[index]!;
     try {
-      if (!has(name)) checkPrimitive(memberFor(type, undefined), undefined);
+      if (name !== keys[index] && !keys.includes(name) && !has(name))
+        checkPrimitive(memberFor(type, undefined), undefined);
     } catch (error) {
       refuse((error as { reason: string }).reason, name);
     }
   }
 }
 
-/** Refuses a property of later data that none of its declared types has. A constant or wiring is often of a wider type. */
-export function checkNoExtras({ keys, checked, constant }: Node): void {
-  const forms = [checked!].flat().map(({ form }) => form);
-  if (constant) return;
-  const isDeclared = (key: unknown): boolean =>
-    forms.some(
-      (form) => form?.kind !== "object" || form.open === "service" || form.properties.some(([name]) => name === key),
-    );
-  const extra = keys!.find((key) => !isDeclared(key));
-  if (extra !== undefined) refuse("its declared type has no such property", extra as string);
+/** Refuses a property that none of an object's declared types has. */
+export function checkNoExtras(graph: Graph, node: number): void {
+  const forms = graph.typesOf(node).map(({ form }) => form);
+  if (forms.some((form) => form?.kind !== "object" || form.open === "service")) return;
+  for (const [index, key] of (graph.keys[node] as string[]).entries())
+    if (
+      !(forms as ObjectForm[]).some(
+        ({ properties }) => properties[index]?.[0] === key || properties.some(([name]) => name === key),
+      )
+    )
+      refuseExtra(key);
 }
 
-/** Checks a primitive from a file. A number may have become a bigint in a later version of the class. */
-export function checkSaved(type: WireType, value: unknown): unknown {
-  const { layout } = type;
-  const isWider = (layout === "u64" || layout === "i64" || layout === "bigint") && Number.isInteger(value);
-  return checkPrimitive(type, isWider ? BigInt(value as number) : value);
+function refuseExtra(key: string): never {
+  refuse("its declared type has no such property", key);
+}
+
+/** The keys of a plain object in a snapshot or a payload: those that its type declares, in that order. */
+export function declaredKeys(data: Data, { properties }: ObjectForm): string[] {
+  let index = 0;
+  for (const key in data)
+    if (key !== properties[index++]?.[0] && Object.hasOwn(data, key) && !properties.some(([name]) => name === key))
+      refuseExtra(key);
+  const keys: string[] = [];
+  for (const [name, , optional] of properties) if (!optional || own(data, name) !== undefined) keys.push(name);
+  return keys;
+}
+
+/** Refuses what a plain object or an array has beside the values that are saved. A function is taken to be code. */
+export function checkNothingHidden(data: object, kind: Kind): void {
+  const hidden = kind === "array" ? Object.keys(data).find((key) => String(+key >>> 0) !== key) : undefined;
+  if (hidden) refuse("an array cannot be saved with a key that is no index", hidden);
+  for (const key of kind === "object" && isObject(data) ? Object.getOwnPropertySymbols(data) : []) {
+    const { enumerable, value } = Object.getOwnPropertyDescriptor(data, key) as { enumerable: boolean; value: unknown };
+    if (enumerable && typeof value !== "function") refuse(`a key that is a symbol cannot be saved: ${String(key)}`);
+  }
 }

@@ -1,303 +1,279 @@
-// Reads a live graph into nodes, and checks each value against its declared type. Nothing here recurses.
+// Reads live objects into a graph, and checks each value against its declared type. Nothing here recurses.
 
-import { descriptionOf, readField, subjectOf, type Description, type Section } from "../description.js";
-import type { SavedType } from "../formats/file/table.js";
-import { mismatch, refuse } from "../invalid-error.js";
+import { textOf } from "../../values/classes.js";
+import { indexesOf, own, tagOf, type Data } from "../../values/data.js";
+import { readField, subjectOf, type Section } from "../description.js";
+import { mismatch } from "../invalid-error.js";
 import { lengthFor, Saver } from "../saver.js";
-import { indexesOf, tagOf, type Data } from "../../values/data.js";
 import type { Form, WireType } from "../wire-type.js";
-import { anyData } from "../wire/any-data.js";
 import { checkBinary } from "../wire/buffers.js";
-import { callable, functionField } from "../wire/code.js";
+import { untyped } from "../wire/code.js";
 import { countOf, prefixOf } from "../wire/counted.js";
-import { describeAs } from "../wire/state.js";
 import { RANK, type Ranked, type SavedAs } from "../wire/transparent.js";
-import { checkHasProperties, checkKind, checkLacking, checkPrimitive, isExcused } from "./checks.js";
-import { ClassTable } from "../formats/file/classes.js";
-import { elementType, factoryOf, isUntyped, memberFor, propertyType } from "./form.js";
-import { dataKeysOf, isData, isReference, kindOf } from "./kinds.js";
-import type { Names } from "./names.js";
-import { ABSENT, HOST, Node, placeIn, type Kind } from "./graph.js";
-import { captureNames, capturesOf } from "../machine/sites.js";
-import type { Wiring } from "../machine/wiring.js";
+import {
+  checkHasProperties,
+  checkLacking,
+  checkNothingHidden,
+  checkPrimitive,
+  elementType,
+  fitsKind,
+  isUntyped,
+  memberFor,
+  propertyType,
+  refuseKind,
+} from "./checks.js";
+import { ABSENT, LOOSE, SHARED, SPECIAL, type Graph, type Kind } from "./graph.js";
+import type { Tag } from "./identity.js";
+import { entriesOf, isReference, kindOf } from "./kinds.js";
+import { exactLayoutOf, layoutFor, type Layout, type Step } from "./layout.js";
 
-/** One value that is yet to be read. */
-type Pending = readonly [holder: Node, index: number, value: object, type: WireType];
-
-/** What all instances of one class have in common. */
-interface SavedClass {
-  readonly type: SavedType;
-  readonly keys: readonly (string | undefined)[];
-  readonly loose: boolean;
-}
-
-export class Gatherer extends Saver {
-  readonly nodes = new Map<object, Node>();
-  readonly classes = new ClassTable();
-  /** The instances that a factory can make, and the plain objects that stand for a service. */
-  readonly byFactory = new Set<Node>();
-  readonly services = new Set<Node>();
-  readonly withGetters = new Set<Node>();
-  /** What is in a place whose type does not say that the host's objects may be there. */
-  readonly untyped = new Set<Node>();
-  readonly #names: Names;
-  readonly #wiring: Wiring;
-  readonly #saved = new Map<Description, SavedClass>();
-  /** The nodes that are yet to be read, each followed by its type and by whether that is its first. */
-  readonly #queue: (Node | WireType | boolean)[] = [];
+/** A format says in its subclass what it can hold. */
+export abstract class Gatherer extends Saver {
+  /** By their nodes. */
+  readonly tags: Tag[] = [];
+  /** The slot that is being looked at, or with -1 the node. */
+  #holder = -1;
+  #slot = -1;
+  /** The first node whose values are yet to be read. */
+  #next = 0;
+  /** The nodes that are yet to be checked against a further type, each followed by that. */
+  readonly #retyped: (number | WireType)[] = [];
   /** A value that nothing tells the type of waits, as some other place may. So does a function, until its owner has been seen. */
-  readonly #untyped: Pending[] = [];
-  #holder: Node | undefined;
-  #index = 0;
+  readonly #waiting: [holder: number, slot: number, value: object, type: WireType][] = [];
+  /** Off while a node that has been read already is checked against a further type. */
+  #keeps = true;
 
-  constructor(root: object, names: Names, wiring: Wiring) {
+  constructor(
+    root: object,
+    readonly graph: Graph,
+  ) {
     super(root);
-    this.#names = names;
-    this.#wiring = wiring;
   }
 
-  /** Reads a value into `holder.values[index]`, and all that is in it. */
-  gather(holder: Node, index: number, type: WireType, value: unknown): void {
-    const queue = this.#queue;
+  /** Whether a field of a value class has a copy of the object, and not its text. */
+  protected abstract readonly keepsValues: boolean;
+  /** Gives the kind that a new node is saved as, or refuses it. */
+  protected abstract admit(kind: Kind, value: object, type: WireType, holder: number): Kind;
+  /** Is told of each slot that holds a node. */
+  protected abstract meet(node: number, type: WireType, holder: number, declared: WireType): void;
+  protected abstract keysOf(node: number, data: Data, form: Form | undefined): string[];
+  /** Whether a step that may be left out is saved. */
+  protected abstract saves(step: Step, self: Data): boolean;
+  /** Is told of each instance, once its fields are read. */
+  protected readInstance?(node: number, subject: Data, layout: Layout, isExact: boolean): void;
+  protected readClosure?(node: number): void;
+  /** Whether a symbol can stand in a node's slot, by its name. */
+  protected takesSymbol?(holder: number): boolean;
+
+  /** Reads a value into a slot, and all that is in it. */
+  gather(holder: number, slot: number, type: WireType, value: unknown): void {
+    const { graph } = this;
+    const [retyped, waiting] = [this.#retyped, this.#waiting];
     try {
-      this.#put(holder, index, type, value, true);
-      for (let [at, waiting] = [0, 0]; ;) {
-        if (at < queue.length) this.#expand(queue[at++] as Node, queue[at++] as WireType, queue[at++] as boolean);
-        else if (waiting < this.#untyped.length) this.#refer(...this.#untyped[waiting++]!, true);
-        else break;
+      this.put(holder, slot, type, value);
+      for (let [checked, waited] = [0, 0]; ;) {
+        while (this.#next < graph.count) this.#expand(this.#next, graph.types[this.#next++]!);
+        if (checked < retyped.length) {
+          this.#keeps = false;
+          this.#expand(retyped[checked++] as number, retyped[checked++] as WireType);
+          this.#keeps = true;
+        } else if (waited < waiting.length) {
+          const [at, waitingSlot, waitingValue, waitingType] = waiting[waited++]!;
+          this.#refer(at, waitingSlot, waitingValue, waitingType, waitingType);
+        } else break;
       }
-      this.#queue.length = this.#untyped.length = 0;
+      retyped.length = waiting.length = 0;
     } catch (error) {
-      if (this.#holder) this.place = placeIn(this.#holder, this.#index);
+      this.place = graph.placeOf(this.#holder, this.#slot);
       throw error;
     }
   }
 
-  /** With `keeps` false the holder has been read already, as another type, and the value is only checked. */
-  #put(holder: Node, index: number, declared: WireType, given: unknown, keeps: boolean): void {
+  protected put(holder: number, slot: number, declared: WireType, given: unknown): void {
     this.#holder = holder;
-    this.#index = index;
-    if (isExcused(holder, declared, given)) return void (keeps && (holder.values[index] = given));
-    if (declared.check && typeof given !== "symbol" && !isReference(given)) {
-      const saved = declared.check(given);
-      if (keeps) holder.values[index] = saved;
-      return;
-    }
-    let type = memberFor(declared, given);
+    this.#slot = slot;
+    let type = declared;
     let value = given;
+    if (given === null || given === undefined) {
+      if (holder >= 0 && this.graph.has(holder, LOOSE) && declared.form?.kind !== "converted")
+        return this.#set(slot, given);
+    }
+    if (declared.check)
+      return this.#set(slot, typeof given === "symbol" ? checkPrimitive(type, given) : declared.check(given));
+    if (declared.pick) type = memberFor(declared, given);
     for (let { form } = type; form?.kind === "converted" || form?.kind === "counted"; form = type.form) {
-      if (!keeps) return;
+      if (!this.#keeps) return;
+      if (form.kind === "converted" && form.copy && this.keepsValues) return this.#set(slot, form.copy(value));
       if (form.kind === "converted") value = form.into(value);
       else if (form.partial) value = prefixOf(value, countOf(this));
       type = memberFor(form.kind === "converted" ? form.type : form.ofLength(countOf(this)), value);
     }
-    if (!isReference(value)) {
-      const saved = typeof value === "symbol" && isCaptured(holder) ? HOST : checkPrimitive(type, value);
-      if (keeps) holder.values[index] = saved;
-    } else if (!isUntyped(type) && !(keeps && typeof value === "function")) {
-      this.#refer(holder, index, value, type, keeps);
-    } else if (keeps) {
-      holder.values[index] = undefined;
-      this.#untyped.push([holder, index, value, type]);
+    if (typeof value === "symbol" && this.takesSymbol?.(holder)) {
+      if (this.#keeps) this.graph.refer(slot, this.#add("named", holder, slot, value as never, type, { mark: -1 }));
+    } else if (!isReference(value)) {
+      this.#set(slot, checkPrimitive(type, value));
+    } else if (!isUntyped(type) && !(this.#keeps && typeof value === "function")) {
+      this.#refer(holder, slot, value, type, declared);
+    } else if (this.#keeps) {
+      this.graph.set(slot, undefined);
+      this.#waiting.push([holder, slot, value, type]);
     }
   }
 
-  #refer(holder: Node, index: number, value: object, type: WireType, keeps: boolean): void {
+  #set(slot: number, value: unknown): void {
+    if (this.#keeps) this.graph.set(slot, value);
+  }
+
+  #refer(holder: number, slot: number, value: object, type: WireType, declared: WireType): void {
     this.#holder = holder;
-    this.#index = index;
+    this.#slot = slot;
+    const { graph } = this;
     const { form } = type;
-    let node = this.nodes.get(value);
-    const isFirst = !node;
-    if (!node) {
-      node = new Node(this.#kindOf(value, type));
-      node.live = value;
-      node.parent = holder;
-      node.loose = holder.loose;
-      node.place = placeIn(holder, index);
-      this.nodes.set(value, node);
-    }
+    const tag = graph.identity.tagOf(value);
     const isCloned = form?.kind === "object" && form.instanceOf !== undefined;
-    if (isCloned && node.kind !== "object") mismatch("an object that no other field saves in another way", value);
-    checkKind(type, node.kind, value);
-    if (node.kind === "named" && typeof value !== "function" && form?.kind === "function")
-      mismatch("a function", value);
-    if (node.kind === "named" && isUntyped(type) && !isCaptured(holder)) this.untyped.add(node);
-    if (factoryOf(form)) this.byFactory.add(node);
-    if (form?.kind === "object" && form.open === "service" && node.kind === "object") this.services.add(node);
-    if (keeps) holder.values[index] = node;
-    if ((isFirst || !isUntyped(type)) && node.isNewTo(type)) this.#queue.push(node, type, isFirst);
+    let node = graph.identity.nodeOf(tag);
+    if (node < 0) {
+      const layout = form?.kind === "state" && !form.options.typeArguments ? exactLayoutOf(value) : undefined;
+      const kind = layout
+        ? "instance"
+        : this.admit(isCloned && tagOf(value) === "Object" ? "object" : kindOf(value), value, type, holder);
+      node = this.#add(kind, holder, slot, value, type, tag);
+      graph.heads[node] = layout;
+      graph.identity.take(tag, node);
+    } else {
+      if (this.#keeps) graph.mark(node, SHARED);
+      if (!isUntyped(type) && graph.isNewTo(node, type) && form?.kind !== "state") this.#retyped.push(node, type);
+    }
+    const kind = graph.kinds[node]!;
+    if (isCloned && kind !== "object") mismatch("an object that no other field saves in another way", value);
+    if (!fitsKind(type, kind) || (form!.kind === "function" && typeof value !== "function")) refuseKind(type, value);
+    this.meet(node, type, holder, declared);
+    if (this.#keeps) graph.refer(slot, node);
   }
 
-  #kindOf(value: object, type: WireType): Kind {
-    const { form } = type;
-    const kind = kindOf(value);
-    if (form?.kind === "object" && form.instanceOf && tagOf(value) === "Object") return "object";
-    if (kind === "closure" && (!capturesOf(value) || this.#wiring.isOutside(value))) return "named";
-    if (
-      kind === "closure" &&
-      type === callable &&
-      this.#holder!.kind === "instance" &&
-      this.#wiring.isAnothers(value, this.nodes)
-    )
-      return "named";
-    // Only a closure leads here. What it has from an omitted field is left out with that field.
-    return isUntyped(type) && this.#wiring.homeOf(value)?.omitted && this.#holder!.kind === "closure" ? "named" : kind;
+  #add(kind: Kind, holder: number, slot: number, live: object, type: WireType, tag: Tag): number {
+    const { graph } = this;
+    const node = graph.add(kind, holder, slot);
+    graph.lives[node] = live;
+    graph.types[node] = type;
+    if (holder >= 0) graph.flags[node] = graph.flags[holder]! & LOOSE;
+    this.tags[node] = tag;
+    return node;
   }
 
-  #expand(node: Node, type: WireType, isFirst: boolean): void {
-    const live = node.live!;
-    const { form } = type;
-    this.#holder = undefined;
-    this.place = node.place;
-    switch (node.kind) {
+  #open(node: number, size: number): number {
+    return this.#keeps ? this.graph.open(node, size) : this.graph.starts[node]!;
+  }
+
+  #expand(node: number, { form }: WireType): void {
+    const { graph } = this;
+    const live = graph.lives[node]!;
+    const kind = graph.kinds[node]!;
+    this.#holder = node;
+    this.#slot = -1;
+    switch (kind) {
       case "instance":
         if (form?.kind === "object") checkHasProperties(live, form);
-        if (isFirst)
-          this.#instance(node, form?.kind === "state" ? describeAs(form.options, live) : descriptionOf(live));
-        return;
-      case "object":
-        return this.#object(node, form, isFirst);
+        return this.#keeps ? this.#instance(node, live, form) : undefined;
       case "array":
-        return this.#array(node, form, isFirst);
+        return this.#array(node, live as unknown[], form);
+      case "object":
+        return this.#object(node, live as Data, form);
       case "map":
       case "set": {
-        const values = node.kind === "map" ? [...(live as Map<unknown, unknown>)].flat() : [...(live as Set<unknown>)];
-        if (isFirst) node.values = values.slice();
-        return values.forEach((value, index) => this.#put(node, index, elementType(form, index), value, isFirst));
+        const values = entriesOf(live, kind);
+        const start = this.#open(node, values.length);
+        return values.forEach((value, index) => this.put(node, start + index, elementType(form, index), value));
       }
       case "date":
-        node.values = [(live as Date).getTime()];
-        return;
+        return this.#set(this.#open(node, 1), (live as Date).getTime());
+      case "value": {
+        const start = this.#open(node, 2);
+        this.#set(start, tagOf(live));
+        return this.#set(start + 1, textOf(live));
+      }
       case "binary":
         if (form?.kind === "binary") checkBinary(live, form.name, form.length);
         return;
-      case "holder":
-        if (isFirst) node.values = [undefined];
-        node.length = (live as Partial<Ranked>)[RANK]?.() ?? 0;
-        return this.#put(
-          node,
-          0,
-          form?.kind === "holder" ? form.inner : anyData,
-          (live as SavedAs<unknown>).toSavedValue(),
-          isFirst,
-        );
+      case "holder": {
+        graph.heads[node] = (live as Partial<Ranked>)[RANK]?.() ?? 0;
+        const held = (live as SavedAs<unknown>).toSavedValue();
+        return this.put(node, this.#open(node, 1), form?.kind === "holder" ? form.inner : untyped, held);
+      }
       case "closure":
-        return isFirst ? this.#closure(node) : undefined;
+        return this.#keeps ? this.readClosure!(node) : undefined;
       case "named":
     }
   }
 
-  #instance(node: Node, description: Description): void {
-    const subject = subjectOf(node.live);
-    const self = this.open(subject, description);
-    const { type, keys, loose } = this.#classOf(description);
-    node.type = type;
-    node.keys = keys;
-    node.loose = loose;
-    node.values = new Array<unknown>(keys.length);
-    let index = 0;
-    for (const level of description.levels) {
-      const needed = level.subsections.length > 0 ? new Set(neededIn(level, self)) : undefined;
-      for (let at = -1; at < level.optional.length; at++) {
-        const section = at < 0 ? level : level.optional[at]!;
-        const isThere = at < 0 || needed!.has(section);
-        if (at >= 0) node.values[index++] = isThere;
-        if (isThere && at >= 0) for (const each of neededIn(section, self)) needed!.add(each);
-        for (const field of section.fields) {
-          if (!isThere || (field.when && !field.when(self, section.version))) node.values[index++] = ABSENT;
-          else {
-            this.count = lengthFor(field, self, description);
-            this.#put(node, index++, field.type, readField(self, field), true);
-          }
+  #instance(node: number, live: object, form: Form | undefined): void {
+    const { graph } = this;
+    const known = graph.heads[node] as Layout | undefined;
+    const layout = known ?? layoutFor(live, form?.kind === "state" ? form.options : undefined);
+    const { steps, description, loose } = layout;
+    const subject = known ? (live as Data) : subjectOf(live);
+    const self = this.open(subject, description, graph, node);
+    graph.heads[node] = layout;
+    graph.keys[node] = layout.keys;
+    graph.flags[node] = (graph.flags[node]! & ~LOOSE) | (loose ? LOOSE : 0);
+    let slot = graph.open(node, steps.length);
+    let present: Set<Section> | undefined;
+    for (let index = 0; index < steps.length; index++, slot++) {
+      const step = steps[index]!;
+      if (!step.isSimple) {
+        const { role, section, field } = step;
+        const isSubsection = !description.levels.includes(section as never);
+        this.#holder = node;
+        this.#slot = -1;
+        if (role === "presence") {
+          present ??= new Set(description.levels.flatMap(({ subsections }) => subsections));
+          const isThere = present.has(section) && this.saves(step, self);
+          if (isThere) for (const inner of section.subsections) present.add(inner);
+          else present.delete(section);
+          graph.set(slot, isThere);
+          continue;
         }
+        if (
+          (isSubsection && !present!.has(section)) ||
+          !(role === "field" ? (field.when?.(self, section.version) ?? true) : this.saves(step, self))
+        ) {
+          graph.set(slot, ABSENT);
+          continue;
+        }
+        this.count = lengthFor(field, self, description);
       }
-      const functions = level.graph?.functions;
-      if (functions)
-        for (const field of functions) this.#put(node, index++, functionField, readField(self, field), true);
+      this.put(node, slot, step.type, readField(self, step));
     }
-    if (description.graph?.complete)
-      node.special =
-        Object.getPrototypeOf(subject) !== description.type.prototype ||
-        Object.keys(subject).some((key, at) => key !== keys[at] && !keys.includes(key));
+    this.readInstance?.(node, subject, layout, known !== undefined);
   }
 
-  #classOf(description: Description): SavedClass {
-    let saved = this.#saved.get(description);
-    if (!saved) {
-      const loose = description.levels.some(({ graph }) => graph?.loose);
-      this.#saved.set(
-        description,
-        (saved = { type: this.classes.typeOf(description), keys: keysOf(description), loose }),
-      );
-      this.#names.add(description);
-    }
-    return saved;
+  #object(node: number, data: Data, form: Form | undefined): void {
+    const { graph } = this;
+    const found = this.keysOf(node, data, form);
+    const keys = this.#keeps ? (graph.keys[node] = found) : (graph.keys[node] as string[]);
+    if (this.#keeps) checkNothingHidden(data, "object");
+    if (Object.getPrototypeOf(data) === null) graph.mark(node, SPECIAL);
+    const start = this.#open(node, keys.length);
+    for (let index = 0; index < keys.length; index++)
+      this.put(node, start + index, propertyType(form, keys[index]!, index), own(data, keys[index]!));
+    this.#holder = node;
+    this.#slot = -1;
+    if (form?.kind === "object" && !graph.has(node, LOOSE))
+      checkLacking(form, keys, (name) => Object.hasOwn(data, name));
   }
 
-  #object(node: Node, form: Form | undefined, isFirst: boolean): void {
-    const data = node.live as Data;
-    const keys = dataKeysOf(data);
-    if (keys.length < Object.keys(data).length) this.withGetters.add(node);
-    if (isFirst) {
-      node.keys = keys;
-      node.values = new Array<unknown>(keys.length);
-      node.special = Object.getPrototypeOf(data) === null;
-    }
-    keys.forEach((key, index) => this.#put(node, index, propertyType(form, key), data[key], isFirst));
-    this.#holder = undefined;
-    if (form?.kind === "object" && !node.loose) checkLacking(form, (name) => Object.hasOwn(data, name));
-  }
-
-  #array(node: Node, form: Form | undefined, isFirst: boolean): void {
-    const array = node.live as unknown[];
+  #array(node: number, array: unknown[], form: Form | undefined): void {
     if (form?.kind === "array" && form.length !== undefined && array.length !== form.length)
       mismatch(form.length, array.length, "length");
     const indexes = indexesOf(array);
-    const stray = (indexes ?? form?.kind === "record") && Object.keys(array).find((key) => String(+key >>> 0) !== key);
-    if (stray) refuse("an array cannot be saved with a key that is no index", stray);
-    node.length = array.length;
-    node.keys = indexes;
-    if (isFirst) node.values = new Array<unknown>((indexes ?? array).length);
-    for (let at = 0; at < (indexes ?? array).length; at++) {
+    if (indexes ?? (form?.kind === "record" || (form?.kind === "array" && form.mayHaveKeys)))
+      checkNothingHidden(array, "array");
+    if (indexes) [this.graph.keys[node], this.graph.heads[node]] = [indexes, array.length];
+    const { length } = indexes ?? array;
+    const start = this.#open(node, length);
+    for (let at = 0; at < length; at++) {
       const index = indexes ? indexes[at]! : at;
-      this.#put(node, at, elementType(form, index), array[index], isFirst);
+      this.put(node, start + at, elementType(form, index), array[index]);
     }
   }
-
-  #closure(node: Node): void {
-    const { description, site, values } = capturesOf(node.live)!;
-    this.#names.add(description);
-    this.classes.typeOf(description);
-    node.site = { of: this.classes.closures.get(description.type)!, index: description.graph!.closures!.indexOf(site) };
-    node.keys = ["this", ...captureNames(site)];
-    node.values = new Array<unknown>(values.length);
-    values.forEach((value, index) => this.#put(node, index, anyData, value, true));
-  }
-}
-
-function neededIn({ subsections }: Section, self: Data): Section[] {
-  return subsections.filter((each) => each.needed?.(self) ?? true);
-}
-
-/** Whether a node is a closure, or data that only a closure has led to. */
-function isCaptured(node: Node): boolean {
-  let each: Node | undefined = node;
-  for (let depth = 0; each && isData(each.kind) && depth < 64; depth++) each = each.parent;
-  return each?.kind === "closure";
-}
-
-const keyLists = /* @__PURE__ */ new WeakMap<Description, (string | undefined)[]>();
-
-/** The field that each of an instance's values is from. */
-function keysOf(description: Description): (string | undefined)[] {
-  if (!keyLists.has(description)) {
-    const names = (fields: readonly { name: string }[] = []): string[] => fields.map(({ name }) => name);
-    const keys = description.levels.flatMap((level) => [
-      ...names(level.fields),
-      ...level.optional.flatMap(({ fields }) => [undefined, ...names(fields)]),
-      ...names(level.graph?.functions),
-    ]);
-    keyLists.set(description, keys);
-  }
-  return keyLists.get(description)!;
 }

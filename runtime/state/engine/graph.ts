@@ -1,34 +1,52 @@
-// A saved graph in memory: what a save has gathered and is about to write, or what a load has read.
+// A saved state in memory: what a save has gathered and is about to write, or what a load has read. It is flat lists, so an
+// ordinary object costs no record. A *node* is the number of an object or a function, and a *slot* is that of one of their values.
 
-import { TYPE_KEY, type Description, type Section } from "../description.js";
-import type { Widen } from "../formats/file/compare.js";
-import type { ConstantPath, SavedSection, SavedType } from "../formats/file/table.js";
-import { put, type Data } from "../../values/data.js";
 import type { Key, Place } from "../walk.js";
 import type { WireType } from "../wire-type.js";
-import type { Site } from "../class-spec.js";
-import type { Captured, SavedSite } from "../machine/sites.js";
-import type { Slot } from "../machine/marks.js";
+import { Identity } from "./identity.js";
+import type { Layout, Step } from "./layout.js";
 
-/** A file holds the position of each kind, so the list can only grow at its end. */
-export const KINDS = [
-  "instance",
-  "object",
-  "array",
-  "map",
-  "set",
-  "date",
-  "binary",
-  "holder",
-  "closure",
-  "named",
-] as const;
-export type Kind = (typeof KINDS)[number];
+/** A `holder` is saved as one value, a `named` one by a name at most, and a `value` as its text. */
+export type Kind =
+  "instance" | "object" | "array" | "map" | "set" | "date" | "binary" | "holder" | "closure" | "named" | "value";
 
 /** In the place of a function or an object that belongs to the host. */
 export const HOST = /* @__PURE__ */ Symbol("host");
-/** In the place of a field that is not saved this time. */
+/** In the place of a field that is not saved this time. A load leaves it alone. */
 export const ABSENT = /* @__PURE__ */ Symbol("absent");
+
+/** An instance has properties that only its constructor can give it; a plain object has no prototype. */
+export const SPECIAL = 1;
+/** More than one slot holds it. */
+export const SHARED = 2;
+/** Its values may be `null` or `undefined` whatever their types say. */
+export const LOOSE = 4;
+/** A load has decided which object it is. */
+export const BOUND = 8;
+/** That object is new, so it is filled at once. */
+export const MADE = 16;
+/** That object was made without its constructor. */
+export const BARE = 32;
+/** That object has the saved state already, and nothing is written to it. */
+export const KEPT = 64;
+/** That object cannot be given further properties. */
+export const LOCKED = 128;
+/** It is the start of a live sequence, which stays as long as it is. */
+export const PARTIAL = 256;
+/** It is what a constructor left in its place. */
+export const WIRED = 512;
+/** The live value in its place is someone else's. */
+export const FOREIGN = 1024;
+/** It has further types than its first. */
+export const RETYPED = 2048;
+
+/** What a saved instance says of its class. */
+export interface ClassHead {
+  /** The saved names of its bases, outermost first, and of itself. */
+  readonly names: readonly string[];
+  /** The names are only those that its place declares. */
+  readonly isGuessed?: boolean;
+}
 
 /** Memory that views share. */
 export interface Memory {
@@ -48,169 +66,192 @@ export interface View {
   readonly size: number;
 }
 
-/** Nothing writes to it: whoever gives a node values gives it an array of the right size. */
-const NO_VALUES: unknown[] = [];
+export type Keys = readonly (string | number | undefined)[];
 
-/** One object or function. */
-export class Node {
-  /**
-   * Primitives, other nodes, `HOST` and `ABSENT`. A map's keys and values take turns. A closure has its `this`, and then what it
-   * captured. A holder, which is an object that is saved as one value, has that value.
-   */
-  values: unknown[] = NO_VALUES;
-  /** What each value is called: a field, a property, a captured variable, or an index of an array that has holes. */
-  keys: readonly (string | number | undefined)[] | undefined;
-  /** An array's length, or a holder's rank. */
-  length = 0;
-  /** An instance has properties that only its constructor can give it; a plain object has no prototype. */
-  special = false;
-  type: SavedType | undefined;
-  site: SavedSite | undefined;
-  view: View | undefined;
-  constant: ConstantPath | undefined;
-
-  /** Its place in the file, once a save has given it one. */
-  number = -1;
-  /** In a load: more than one place holds it. */
-  isShared = false;
-
+export class Graph {
+  count = 0;
+  readonly kinds: Kind[] = [];
+  readonly flags: number[] = [];
+  /** A node's slots. A map's keys and values take turns. A closure has its `this`, and then what it captured. */
+  readonly starts: number[] = [];
+  readonly sizes: number[] = [];
+  /** What its slots are called: fields, properties, captured variables, or the indexes of an array that has holes. */
+  readonly keys: (Keys | undefined)[] = [];
+  /** An instance's `ClassHead`, a binary's `View`, a closure's site, a holder's rank, or the length of an array that has holes. */
+  readonly heads: unknown[] = [];
   /** The live object: the one that was read, or the one that is to be written. */
-  live: object | undefined;
-  /** The node through which it was reached, and the way there. */
-  parent: Node | undefined;
-  place: Place | undefined;
-  /** It is an instance whose values may be `null` or `undefined` whatever their types say, or data in one. */
-  loose = false;
-  /** The types that it has been checked against. */
-  checked: WireType | WireType[] | undefined;
+  readonly lives: (object | undefined)[] = [];
+  /** The node and the slot through which it was reached, and the type that they declare. */
+  readonly holders: number[] = [];
+  readonly vias: number[] = [];
+  readonly types: (WireType | undefined)[] = [];
+  /** In a load: the field that this slot is, what the live state has there, and the plain data that the node was read from. */
+  readonly steps: (Step | undefined)[] = [];
+  readonly olds: unknown[] = [];
+  readonly sources: unknown[] = [];
 
-  /** In a load: the wiring that the file says it is, and how it is loaded. */
-  wired: object | undefined;
-  binding: Binding | undefined;
+  /** Slot 0 holds the outermost value, and is of no node. */
+  length = 1;
+  readonly values: unknown[] = [undefined];
+  /** The node that a slot holds, or -1 where `values` has a primitive, `HOST` or `ABSENT`. */
+  readonly refs: number[] = [-1];
 
-  constructor(readonly kind: Kind) {}
+  readonly identity = new Identity();
+  /** The lists in which slots wait for their turn. */
+  readonly queues: unknown[][] = [];
+  #otherTypes: Map<number, WireType[]> | undefined;
 
-  /** Whether this is the first time that it is met as a value of `type`. */
-  isNewTo(type: WireType): boolean {
-    const { checked } = this;
-    if (checked === type || (Array.isArray(checked) && checked.includes(type))) return false;
-    this.checked = checked ? [checked, type].flat() : type;
+  add(kind: Kind, holder: number, via: number): number {
+    const node = this.count++;
+    this.kinds[node] = kind;
+    this.flags[node] = this.starts[node] = this.sizes[node] = 0;
+    this.holders[node] = holder;
+    this.vias[node] = via;
+    if (node === this.keys.length)
+      this.keys[node] =
+        this.heads[node] =
+        this.lives[node] =
+        this.types[node] =
+        this.steps[node] =
+        this.olds[node] =
+        this.sources[node] =
+          undefined;
+    return node;
+  }
+
+  /** Gives a node its slots, which have to be set in order, and before any other node's. */
+  open(node: number, size: number): number {
+    const start = this.length;
+    this.starts[node] = start;
+    this.sizes[node] = size;
+    this.length += size;
+    return start;
+  }
+
+  set(slot: number, value: unknown): void {
+    this.values[slot] = value;
+    this.refs[slot] = -1;
+  }
+
+  refer(slot: number, node: number): void {
+    this.values[slot] = undefined;
+    this.refs[slot] = node;
+  }
+
+  has(node: number, flag: number): boolean {
+    return (this.flags[node]! & flag) !== 0;
+  }
+
+  mark(node: number, flag: number): void {
+    this.flags[node]! |= flag;
+  }
+
+  /** For an instance whose slots are in the order of today's class. */
+  layoutOf(node: number): Layout {
+    return this.heads[node] as Layout;
+  }
+
+  lengthOf(array: number): number {
+    return (this.heads[array] as number | undefined) ?? this.sizes[array]!;
+  }
+
+  valuesOf(node: number): unknown[] {
+    return this.values.slice(this.starts[node], this.starts[node]! + this.sizes[node]!);
+  }
+
+  refsOf(node: number): number[] {
+    return this.refs.slice(this.starts[node], this.starts[node]! + this.sizes[node]!);
+  }
+
+  /** Gives a node other slots, each with its value and its node. */
+  replace(node: number, entries: readonly (readonly [value: unknown, ref: number])[]): void {
+    let slot = this.open(node, entries.length);
+    for (const [value, ref] of entries) [this.values[slot], this.refs[slot++]] = [value, ref];
+  }
+
+  entriesOf(node: number): [value: unknown, ref: number][] {
+    return this.refsOf(node).map((ref, index) => [this.values[this.starts[node]! + index], ref]);
+  }
+
+  /** The types that a node has been checked against. */
+  typesOf(node: number): WireType[] {
+    return [this.types[node]!, ...((this.has(node, RETYPED) && this.#otherTypes!.get(node)) || [])];
+  }
+
+  /** Whether this is the first time that a node, which has a type, is met as a value of this one. */
+  isNewTo(node: number, type: WireType): boolean {
+    if (this.types[node] === type) return false;
+    const others = (this.#otherTypes ??= new Map<number, WireType[]>()).get(node) ?? [];
+    if (others.includes(type)) return false;
+    this.mark(node, RETYPED);
+    this.#otherTypes.set(node, [...others, type]);
     return true;
   }
 
-  /** What a path calls the value at `index`. */
-  keyAt(index: number): Key {
-    if (this.keys) return this.keys[index] ?? index;
-    return this.kind === "map" ? [this.values[index & ~1]] : index;
+  /** What a path calls one of a node's slots. */
+  keyAt(node: number, slot: number): Key {
+    const index = slot - this.starts[node]!;
+    const keys = this.keys[node];
+    if (keys) return keys[index] ?? index;
+    if (this.kinds[node] !== "map") return index;
+    const at = slot - (index & 1);
+    return [this.refs[at]! < 0 ? this.values[at] : this];
+  }
+
+  /** The place of a slot, or with -1 of the node itself. What a holder holds stands in the holder's own place. */
+  placeOf(node: number, slot = -1): Place | undefined {
+    let [holder, at] = [node, slot];
+    while (holder >= 0 && (at < 0 || this.kinds[holder] === "holder"))
+      [holder, at] = [this.holders[holder]!, this.vias[holder]!];
+    return holder < 0 ? undefined : new SlotPlace(this, holder, at);
+  }
+
+  /** Lets go of every object, and keeps the lists. */
+  clear(): void {
+    const { count, keys, heads, lives, types, steps, olds, sources, values } = this;
+    for (let node = 0; node < count; node++)
+      keys[node] = heads[node] = lives[node] = types[node] = steps[node] = olds[node] = sources[node] = undefined;
+    for (let slot = Math.min(this.length, values.length); slot-- > 0;) values[slot] = undefined;
+    this.count = 0;
+    this.length = 1;
+    this.#otherTypes = undefined;
   }
 }
 
-/** The place of one of a node's values. What a holder holds stands in the holder's own place. */
-export function placeIn(node: Node, index: number): Place | undefined {
-  if (node.kind === "holder") return node.place;
-  return { key: node.keyAt(index), value: undefined, depth: 0, parent: node.place };
-}
+/** Most places are never shown, so the way to one is worked out when it is read. */
+class SlotPlace implements Place {
+  constructor(
+    private readonly graph: Graph,
+    private readonly holder: number,
+    private readonly slot: number,
+  ) {}
 
-/** One value of an instance: a field, a function field, or with no `name` whether a subsection is there. */
-export interface SavedSlot {
-  readonly section: SavedSection;
-  readonly name: string | undefined;
-  readonly isFunction?: boolean;
-}
-
-const savedSlots = /* @__PURE__ */ new WeakMap<SavedType, SavedSlot[]>();
-
-/** The values that each instance of a type has, in order. */
-export function savedSlotsOf(type: SavedType): SavedSlot[] {
-  const known = savedSlots.get(type);
-  if (known) return known;
-  const fields = (section: SavedSection): SavedSlot[] => section.fields.map(([name]) => ({ section, name }));
-  const slots = type.flatMap((level): SavedSlot[] => [
-    ...fields(level),
-    ...level.subsections.flatMap((section) => [{ section, name: undefined }, ...fields(section)]),
-    ...(level.functions ?? []).map((name) => ({ section: level, name, isFunction: true })),
-  ]);
-  savedSlots.set(type, slots);
-  return slots;
-}
-
-/** A value that a union takes for the same member as the one that a node stands for. */
-export function standInFor(value: unknown): unknown {
-  if (value === HOST) return standInFor;
-  if (!(value instanceof Node)) return value;
-  const { kind, values, keys } = value;
-  if (kind === "closure" || kind === "named") return standInFor;
-  if (kind === "instance") return { [TYPE_KEY]: value.type!.map(({ name }) => name) };
-  if (kind === "array") return NO_VALUES;
-  if (kind === "binary") {
-    const { name } = value.view!;
-    return { [Symbol.toStringTag]: name === "Buffer" ? "Uint8Array" : name, constructor: { name } };
+  get key(): Key {
+    return this.graph.keyAt(this.holder, this.slot);
   }
-  if (kind !== "object") return { map: new Map(), set: new Set(), date: new Date(0), holder: {} }[kind];
-  const object: Data = {};
-  keys!.forEach((key, index) => key !== TYPE_KEY && key !== "constructor" && put(object, key as string, values[index]));
-  return object;
+
+  get parent(): Place | undefined {
+    return this.graph.placeOf(this.holder);
+  }
 }
 
-/** One place of the saved graph that holds a node, and what the live state has there. */
-export interface Offer {
-  readonly node: Node;
-  readonly holder: Node;
-  readonly index: number;
-  readonly type: WireType;
-  readonly live: unknown;
-  /** Where the place is a field of an instance. */
-  readonly field: Slot | undefined;
-  /** The nearest instance, for a factory. */
-  readonly owner: Data | undefined;
-  /** The node is the start of the live array, which stays as long as it is. */
-  readonly partial: boolean;
-}
+/** To grow the lists anew for each call would take a fifth of its time. The collector may take them between calls. */
+let spare: WeakRef<Graph> | undefined;
+let depth = 0;
 
-/** How a node is loaded. Its `live` is the object, except that a function, a binary or a new holder gets that later. */
-export interface Binding {
-  /** The place that decided it. */
-  offer: Offer;
-  /** `made` is new, `reused` is restored in place, and `kept` is a constant, to which nothing is written. */
-  readonly how: "made" | "reused" | "kept";
-  /** An instance's class and fields, and what holds those fields. */
-  description: Description | undefined;
-  plan: Plan | undefined;
-  self: Data | undefined;
-  /** The arrays of primitives that are restored in place with no binding of their own: each live one, and then its values. */
-  lists: unknown[][] | undefined;
-  /** It has had its turn to be filled. */
-  isEntered: boolean;
-  /** It was made without its constructor. */
-  isBare: boolean;
-  /** The sources of the fields that an older save lacks, or had in another form. */
-  sources: Data | undefined;
-  /** The values that have been converted, by their indexes. */
-  results: Map<number, unknown> | undefined;
-  /** A closure's site and class, and the live closure that it may be. */
-  site: Site | undefined;
-  candidate: (Captured & { readonly fn: object }) | undefined;
-}
-
-/** One field of today's class. */
-export interface Step {
-  readonly field: Slot;
-  readonly section: Section;
-  /** Where its value is among the node's, or -1 where the save does not have it. */
-  readonly index: number;
-
-  readonly type: WireType;
-  /** Set where it was saved in another type, or has to be upgraded. */
-  readonly widen: Widen | undefined;
-}
-
-export interface Plan {
-  /** In the order of the class. */
-  readonly steps: readonly Step[];
-  /** For each saved value, the field that takes it as it is. */
-  readonly keys: (string | undefined)[];
-  readonly versions: Map<Section, number>;
-  readonly loose: boolean;
-  /** The saved function fields that the class no longer has. */
-  readonly gone: readonly (readonly [index: number, name: string])[];
+/** Lends an empty graph. */
+export function withGraph<Result>(work: (graph: Graph) => Result): Result {
+  const graph = depth > 0 ? new Graph() : (spare?.deref() ?? (spare = new WeakRef(new Graph())).deref()!);
+  graph.identity.begin(depth++ > 0);
+  try {
+    return work(graph);
+  } catch (error) {
+    // A failure leaves slots that were never set, and values in the queues.
+    if (depth === 1) spare = undefined;
+    throw error;
+  } finally {
+    depth--;
+    graph.identity.end();
+    graph.clear();
+  }
 }

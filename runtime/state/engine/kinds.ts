@@ -1,12 +1,15 @@
 // What kind of thing a live value is, and what is in it.
 
-import { readField, subjectOf, WRAPPED, type Description } from "../description.js";
-import { indexesOf, isPlain, tagOf } from "../../values/data.js";
+import { valueClassOf } from "../../values/classes.js";
+import { indexesOf, isPlain, tagOf, type Binary } from "../../values/data.js";
+import { WRAPPED, type Description } from "../description.js";
 import { BINARY_NAMES } from "../wire/buffers.js";
-import { isHolder, type SavedAs } from "../wire/transparent.js";
-import type { Kind } from "./graph.js";
-import { capturesOf } from "../machine/sites.js";
-import { CAPTURES, slotsOf } from "../machine/marks.js";
+import { isHolder } from "../wire/transparent.js";
+import type { ClassHead, Graph, Kind, View } from "./graph.js";
+import { exactLayoutOf } from "./layout.js";
+
+/** The key of the function that gives a closure's class, the number of its site, its `this`, and its captured values. */
+export const CAPTURES = /* @__PURE__ */ Symbol.for("qderive.captures");
 
 /** The description that an object's class has or inherits. */
 export function classDescription(object: object): Description | undefined {
@@ -16,29 +19,60 @@ export function classDescription(object: object): Description | undefined {
 
 const KIND_OF_TAG: Readonly<Record<string, Kind>> = { Map: "map", Set: "set", Date: "date" };
 
-/** `named` is for all that a save cannot look into: it can be saved by a name at most. */
 export function kindOf(value: object): Kind {
   if (typeof value === "function") return CAPTURES in value ? "closure" : "named";
   if (Array.isArray(value)) return "array";
-  if (classDescription(value)) return "instance";
+  if (exactLayoutOf(value) ?? classDescription(value)) return "instance";
   if (isHolder(value)) return "holder";
   const tag = tagOf(value);
   if (tag === "Object") return isPlain(value) ? "object" : "named";
-  return BINARY_NAMES.includes(tag) ? "binary" : (KIND_OF_TAG[tag] ?? "named");
+  return BINARY_NAMES.includes(tag) ? "binary" : (KIND_OF_TAG[tag] ?? (valueClassOf(tag)?.parse ? "value" : "named"));
 }
 
 /** Whether a kind of node is data alone, with no class of the program's. */
-export function isData(kind: Kind): boolean {
-  return kind === "object" || kind === "array" || kind === "map" || kind === "set" || kind === "date";
+export function isData(kind: Kind | undefined): boolean {
+  return kind === "array" || kind === "object" || kind === "map" || kind === "set" || kind === "date";
 }
 
 export function isReference(value: unknown): value is object {
   return (typeof value === "object" && value !== null) || typeof value === "function";
 }
 
+/** What `tagOf` calls a kind of view. */
+export function tagOfView(name: string): string {
+  return name === "Buffer" ? "Uint8Array" : name;
+}
+
+/** Whether a live value is of a node's kind and class, and for a binary of its size. */
+export function isAlike(graph: Graph, node: number, live: object): boolean {
+  const kind = graph.kinds[node];
+  if (kind === "instance") {
+    const { names, isGuessed } = graph.heads[node] as ClassHead;
+    const description =
+      exactLayoutOf(live)?.description ?? (kindOf(live) === kind ? classDescription(live) : undefined);
+    const name = names[names.length - 1];
+    return (
+      description !== undefined &&
+      (description.name === name || (isGuessed === true && description.levels.every((level) => level.name !== name)))
+    );
+  }
+  const found = kindOf(live);
+  if (kind === "binary") {
+    const { name, size } = graph.heads[node] as View;
+    return found === kind && (live as Binary).byteLength === size && tagOf(live) === tagOfView(name);
+  }
+  // A class that `clone` copies is saved as a plain object.
+  return (
+    kind === found ||
+    kind === "named" ||
+    (kind === "object" && typeof live === "object" && (found === "named" || found === "instance"))
+  );
+}
+
 /** The keys of a plain object that hold state. A getter with no setter is code. */
-export function dataKeysOf(object: object): string[] {
-  return Object.keys(object).filter((key) => !isGetter(object, key));
+export function dataKeysOf(object: object, keys = Object.keys(object)): string[] {
+  for (const key of keys) if (isGetter(object, key)) return keys.filter((each) => !isGetter(object, each));
+  return keys;
 }
 
 export function isGetter(object: object, key: string): boolean {
@@ -46,38 +80,37 @@ export function isGetter(object: object, key: string): boolean {
   return property?.get !== undefined && !property.set;
 }
 
-/** Calls `visit` with each value of a plain object or a collection. A set's elements and a map's keys have their positions as keys. */
-export function forEachEntry(data: object, kind: Kind, visit: (value: unknown, key: unknown) => void): void {
+/** A map's keys and values in turns, or a set's elements. */
+export function entriesOf(collection: object, kind: Kind): unknown[] {
+  if (kind === "set") return [...(collection as Set<unknown>)];
+  const values: unknown[] = [];
+  for (const [key, value] of collection as Map<unknown, unknown>) values.push(key, value);
+  return values;
+}
+
+/** Calls `visit` with each object, function or symbol in some data. A set's elements and a map's keys have their positions as keys. */
+export function forEachInner(data: object, kind: Kind, visit: (value: object, key: unknown) => void): void {
+  const isInner = (value: unknown): value is object => isReference(value) || typeof value === "symbol";
   let index = 0;
   if (kind === "array") {
     const array = data as unknown[];
-    for (const key of indexesOf(array) ?? array.keys()) visit(array[key], key);
+    const indexes = indexesOf(array);
+    for (; index < (indexes ?? array).length; index++) {
+      const value = array[indexes?.[index] ?? index];
+      if (isInner(value)) visit(value, indexes?.[index] ?? index);
+    }
   } else if (kind === "set") {
-    for (const value of data as Set<unknown>) visit(value, index++);
+    for (const value of data as Set<unknown>) if ((index++, isInner(value))) visit(value, index - 1);
   } else if (kind === "map") {
     for (const [key, value] of data as Map<unknown, unknown>) {
-      if (isReference(key)) visit(key, `key ${index}`);
-      visit(value, isReference(key) ? index++ : key);
+      if (isReference(key)) visit(key, `key ${index++}`);
+      if (isInner(value)) visit(value, isReference(key) ? index - 1 : key);
     }
   } else if (kind === "object") {
-    // A getter is code, and is not run.
-    for (const key of Object.keys(data)) visit(Object.getOwnPropertyDescriptor(data, key)!.value, key);
+    for (const key of Object.keys(data)) {
+      // A getter is code, and is not run.
+      const value: unknown = Object.getOwnPropertyDescriptor(data, key)!.value;
+      if (isInner(value)) visit(value, key);
+    }
   }
-}
-
-/** All that a save would reach from `root`. Nothing is checked, and no hook runs. */
-export function reachableFrom(root: object, leaves: (value: object) => boolean): Set<object> {
-  const found = new Set([root]);
-  const add = (value: unknown): void =>
-    void (isReference(value) && !found.has(value) && !leaves(value) && found.add(value));
-  for (const object of found) {
-    const kind = kindOf(object);
-    const description = kind === "instance" ? classDescription(object)! : undefined;
-    if (description?.save) continue;
-    if (description) for (const field of slotsOf(description)) add(readField(subjectOf(object), field));
-    else if (kind === "closure") capturesOf(object)?.values.forEach(add);
-    else if (kind === "holder") add((object as SavedAs<unknown>).toSavedValue(true));
-    else forEachEntry(object, kind, add);
-  }
-  return found;
 }

@@ -1,96 +1,104 @@
-import { subjectOf } from "../description.js";
-import type { GraphTable } from "../formats/file/table.js";
-import type { Input } from "../formats/payload/input.js";
-import type { Loaded } from "./commit.js";
+// One load: binds each node to an object, works out what each is to hold, and only then writes.
+
 import type { Data } from "../../values/data.js";
-import { DROP, ranked, type Ranked } from "../wire/transparent.js";
+import { subjectOf, type MigrationHooks, type Section } from "../description.js";
+import { Walk } from "../walk.js";
+import type { WireType } from "../wire-type.js";
 import { Binder } from "./bind.js";
-import { Budget } from "./budget.js";
-import { Decoder } from "../formats/file/decode.js";
+import { commit } from "./commit.js";
 import { Filler } from "./fill.js";
-import { Machine } from "../machine/machine.js";
-import { MemoryPlacer } from "../formats/file/memory.js";
-import { Node } from "./graph.js";
-import { Planner } from "../formats/file/plan.js";
-import { Sources } from "./sources.js";
-import { DEMOTED } from "../machine/wiring.js";
+import type { Graph } from "./graph.js";
+import type { Layout } from "./layout.js";
+import type { Owners } from "./owners.js";
 
-const planners = /* @__PURE__ */ new WeakMap<GraphTable, Planner>();
+/** The version in which each section was saved. A subsection that is absent has none. */
+export type Versions = ReadonlyMap<Section, number>;
 
-/** Checks all of the load of a file of format 2, and leaves its writes and its hooks with `loader`. */
-export function checkGraph(loader: Input, table: GraphTable, checksum: number, maxBytes: number): void {
-  const { nodes } = new Decoder(loader, table);
-  const machine = new Machine(loader.root, table, nodes, checksum);
-  const planner = planners.get(table) ?? planners.set(table, new Planner(table)).get(table)!;
-  const budget = new Budget(maxBytes);
-  const sources = new Sources(budget);
-  machine.findWiring(planner);
-  const binder = new Binder(loader, machine, planner, sources);
-  binder.run(nodes[0]!);
-  const { bound } = binder;
-
-  const allocate = new MemoryPlacer(loader, machine, budget, sources).place(
-    bound.filter(({ kind }) => kind === "binary"),
-  );
-  for (const node of bound) {
-    loader.place = node.place;
-    if (node.kind === "array") budget.spendOnHoles(node, (node.live as unknown[]).length);
-  }
-  allocate();
-
-  const before = ranked.exist ? machine.reachable() : [];
-  const filler = new Filler(loader, machine);
-  const enter = (node: Node): Loaded | undefined => {
-    const { description, plan } = node.binding!;
-    const object = node.kind === "instance" ? subjectOf(node.live) : undefined;
-    const isValidated = object && "validateMigratedState" in (description!.hooks ?? object);
-    loader.place = node.place;
-    return (
-      object && loader.open(object, description!, isValidated ? (sources.of(node) as Data) : undefined, plan!.versions)
-    );
-  };
-  inOwnersOrder(bound, enter, (node, loaded) => {
-    filler.fill(node);
-    loader.close(loaded);
-  });
-  loader.place = undefined;
-  loader.writes.push(() => {
-    for (const [, write] of filler.ranked.sort(([a], [b]) => a - b)) write();
-    for (const { live, wired } of bound) {
-      if (live === wired) DEMOTED.delete(live!);
-      else if (machine.wiring.homeOf(live)?.parent) DEMOTED.add(live!);
-    }
-    const droppable = [...before].filter((each) => DROP in each) as Ranked[];
-    const after = droppable.length > 0 ? machine.reachable() : undefined;
-    for (const each of droppable) if (!after!.has(each)) each[DROP]();
-  });
+/** What a load asks of the format that it reads. */
+export interface Reader {
+  /** Whether a number may stand for a bigint, as it does in a file from before the field was widened. */
+  readonly widens: boolean;
+  /** Puts an instance's slots into the order of today's class, with today's values. `object` is one that it may be. */
+  layOut(node: number, layout: Layout, object: object): void;
+  /** `undefined` where all are current. */
+  versionsOf(node: number): Versions | undefined;
+  /** An instance as a snapshot has it. */
+  sourceOf(node: number): Data;
+  /** A new value of a type, with the state that a slot has. */
+  valueAt(slot: number, type: WireType): unknown;
+  /** Gives each binary its object, and adds the writes to memory. */
+  placeBinaries(nodes: readonly number[]): void;
+  /** The instance that had to be made in order to read a node. */
+  madeFor(node: number): object | undefined;
 }
 
-/** Enters each node before those that it owns, and leaves it after them. */
-function inOwnersOrder<Entered>(
-  nodes: readonly Node[],
-  enter: (node: Node) => Entered,
-  leave: (node: Node, entered: Entered) => void,
-): void {
-  const stack: { readonly node: Node; readonly entered: Entered; next: number }[] = [];
-  const push = (node: Node): void => {
-    node.binding!.isEntered = true;
-    stack.push({ node, entered: enter(node), next: 0 });
-  };
-  push(nodes[0]!);
-  for (let stray = 1; stack.length > 0;) {
-    const top = stack[stack.length - 1]!;
-    const { node } = top;
-    if (top.next < node.values.length) {
-      const value = node.values[top.next++];
-      if (value instanceof Node && value.parent === node && value.binding?.isEntered === false) push(value);
-    } else if (stack.length === 1 && stray < nodes.length) {
-      // Wiring that has left its home is no longer among its owner's values.
-      const each = nodes[stray++]!;
-      if (!each.binding!.isEntered) push(each);
-    } else {
-      stack.pop();
-      leave(node, top.entered);
+export class Load extends Walk {
+  declare reader: Reader;
+  declare owners: Owners;
+  /** The nodes that the load needs, in the order in which they were bound. */
+  readonly bound: number[] = [];
+  /** Those that have hooks or run code when they are written, and so have to take their turns in order. */
+  readonly ordered: number[] = [];
+  /** What the format has to check once all nodes are bound. */
+  readonly checks: (() => void)[] = [];
+  /** The writes to memory, and to the start of an array. */
+  readonly writes: (() => void)[] = [];
+  /** What has the fields of an instance, where that is not the instance itself. */
+  selves: Map<number, Data> | undefined;
+  /** The values that conversions have given, by their slots. */
+  converted: Map<number, unknown> | undefined;
+  /** For a copy of data that must not be changed: the live data, which stays if it turns out to hold the same. */
+  keepable: Map<number, object> | undefined;
+  /** The instances that stand in for frozen ones. */
+  frozen: number[] | undefined;
+  #holder = -1;
+  #slot = -1;
+
+  constructor(
+    root: object,
+    readonly graph: Graph,
+  ) {
+    super(root);
+  }
+
+  /** Says where a failure would be: at a node, or at one of its slots. */
+  lookAt(holder: number, slot = -1): void {
+    this.#holder = holder;
+    this.#slot = slot;
+  }
+
+  selfOf(node: number): Data {
+    return this.selves?.get(node) ?? (this.graph.lives[node] as Data);
+  }
+
+  /** Runs a load, once `read` has put its value into slot 0. Gives the loaded value, which is `live` if that could take it. */
+  run(type: WireType, live: unknown, read: () => void): unknown {
+    try {
+      read();
+      new Binder(this).run(type, live);
+      for (const check of this.checks) check();
+      const sources = this.#sources();
+      const filler = new Filler(this);
+      const written = filler.run();
+      const value = filler.resolve(-1, 0);
+      commit(this, written, sources);
+      return value;
+    } catch (error) {
+      this.place ??= this.graph.placeOf(this.#holder, this.#slot);
+      throw this.failure(error);
     }
+  }
+
+  /** What each `validateMigratedState` is shown. */
+  #sources(): Map<number, Data> | undefined {
+    const { graph } = this;
+    let sources: Map<number, Data> | undefined;
+    for (const node of this.ordered) {
+      if (graph.kinds[node] !== "instance") continue;
+      const hooks: MigrationHooks = graph.layoutOf(node).description.hooks ?? subjectOf(graph.lives[node]);
+      this.lookAt(node);
+      if (hooks.validateMigratedState) (sources ??= new Map()).set(node, this.reader.sourceOf(node));
+    }
+    return sources;
   }
 }

@@ -1,118 +1,125 @@
 // Makes the objects that a save has and the live state lacks.
 
+import { isObject, isPlain } from "../../values/data.js";
 import { descriptionOf, type Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
-import { isObject, isPlain } from "../../values/data.js";
-import type { Maker } from "../wire-type.js";
-import { subclassNamed } from "../wire/state.js";
+import type { Form, Maker } from "../wire-type.js";
+import { refuseLacking, subclassNamed } from "../wire/state.js";
 import { holderOf, isHolder } from "../wire/transparent.js";
-import { factoryOf } from "./form.js";
-import { classDescription, isReference, kindOf } from "./kinds.js";
-import { isAllSaved, type Machine } from "../machine/machine.js";
-import type { Binding, Offer } from "./graph.js";
+import { factoryOf } from "./checks.js";
+import { BARE, MADE, SPECIAL, type ClassHead, type Graph } from "./graph.js";
+import { classDescription, isAlike, isReference } from "./kinds.js";
+import { layoutOf } from "./layout.js";
+import type { Load } from "./load.js";
 
-export interface Made {
-  readonly object: object | undefined;
-  /** What a constructor or a factory gives has state of its own, so it is written to as a live object is. */
-  readonly how: Binding["how"];
-  readonly isBare?: boolean;
-}
-
-/** Gives `undefined` where this place does not tell how to make its node. Another place may. */
-export function make(offer: Offer, machine: Machine): Made | undefined {
-  const { node, type, live } = offer;
-  const { form } = type;
-  switch (node.kind) {
-    case "instance":
-      return makeInstance(offer, machine);
-    case "holder": {
-      const made = fromFactory(offer, undefined, machine);
-      if (made) return { object: holderOf(made), how: "reused" };
-      return makerOf(offer)?.fromSavedValue && { object: undefined, how: "made" };
-    }
-    case "object": {
-      if (form?.kind !== "object" || !form.instanceOf)
-        return { object: node.special ? (Object.create(null) as object) : {}, how: "made" };
-      const prototype: unknown =
-        isObject(live) && !isPlain(live) ? Object.getPrototypeOf(live) : form.instanceOf()?.prototype;
-      return {
-        object: Object.create(
-          (prototype as object | undefined) ?? refuse("there is no live object here to tell its class"),
-        ) as object,
-        how: "made",
-      };
-    }
-    default:
-      return {
-        object:
-          node.kind === "array" ? [] : node.kind === "map" ? new Map() : node.kind === "set" ? new Set() : new Date(0),
-        how: "made",
-      };
-  }
+/**
+ * Gives `false` where a node's offer does not tell how to make it. Another may. What a constructor or a factory gives has state of
+ * its own, so it is written to as a live object is. A holder that is made from its value comes later.
+ */
+export function make(load: Load, node: number): object | undefined | false {
+  const { graph } = load;
+  const kind = graph.kinds[node];
+  const { form } = graph.types[node]!;
+  if (kind === "instance") return makeInstance(load, node, form) ?? false;
+  const made = kind === "holder" ? fromFactory(load, node, undefined) : undefined;
+  if (made) return holderOf(made);
+  if (kind === "holder" && !makerOf(graph, node)?.fromSavedValue) return false;
+  graph.mark(node, MADE);
+  if (kind === "array") return [];
+  if (kind !== "object")
+    return kind === "map" ? new Map() : kind === "set" ? new Set() : kind === "date" ? new Date(0) : undefined;
+  if (form?.kind !== "object" || !form.instanceOf)
+    return graph.has(node, SPECIAL) ? (Object.create(null) as object) : {};
+  const model = [graph.sources[node], graph.olds[node]].find((each) => isObject(each) && !isPlain(each));
+  const prototype = (model ? Object.getPrototypeOf(model) : form.instanceOf()?.prototype) as object | undefined;
+  return Object.create(prototype ?? refuse("there is no live object here to tell its class")) as object;
 }
 
 /** The class of an object that is saved as one value. */
-export function makerOf({ live, type: { form } }: Offer): Maker | undefined {
-  return isHolder(live) ? live.constructor : form?.kind === "holder" ? form.options.class?.() : undefined;
+export function makerOf({ olds, types }: Graph, node: number): Maker | undefined {
+  const [old, { form }] = [olds[node], types[node]!];
+  return isHolder(old) ? old.constructor : form?.kind === "holder" ? form.options.class?.() : undefined;
 }
 
-function fromFactory(
-  { type, holder, index, owner }: Offer,
-  name: string | undefined,
-  machine: Machine,
-): object | undefined {
-  // What a cell holds stands in the cell's own place.
-  const step = holder.kind === "holder" ? holder.place?.key : holder.keyAt(index);
-  const made = factoryOf(type.form)?.(owner, typeof step === "object" ? step[0] : step, name);
-  if (isReference(made) && machine.taken.has(made))
+function fromFactory(load: Load, node: number, name: string | undefined): object | undefined {
+  const { graph } = load;
+  const factory = factoryOf(graph.types[node]!.form);
+  if (!factory) return undefined;
+  let owner = graph.holders[node]!;
+  while (owner >= 0 && graph.kinds[owner] !== "instance") owner = graph.holders[owner]!;
+  const key = graph.placeOf(node)?.key;
+  const made = factory(owner < 0 ? load.root : load.selfOf(owner), typeof key === "object" ? key[0] : key, name);
+  if (isReference(made) && load.owners.isTaken(made))
     refuse("the `factory` gave an object that has another state to take");
   return made || undefined;
 }
 
-function makeInstance(offer: Offer, machine: Machine): Made | undefined {
-  const { node, type, live, field, holder } = offer;
-  const { name } = node.type!.at(-1)!;
-  if (factoryOf(type.form)) {
-    const made = fromFactory(offer, name, machine);
-    const madeName = made && descriptionOf(made).name;
-    if (made && madeName !== name) refuse(`the save has another type here: "${name}", not "${madeName!}"`);
-    return made && { object: made, how: "reused" };
+function makeInstance(load: Load, node: number, form: Form | undefined): object | undefined {
+  const { graph, owners } = load;
+  const { names, isGuessed } = graph.heads[node] as ClassHead;
+  const [name, old] = [names.at(-1), graph.olds[node]];
+  const read = load.reader.madeFor(node);
+  if (read) return read;
+  if (factoryOf(form)) {
+    const made = fromFactory(load, node, isGuessed && !isReference(old) ? undefined : name);
+    if (made && !isGuessed && descriptionOf(made).name !== name) refuseLacking(name, descriptionOf(made).name);
+    return made;
   }
+  const isSameClass = isReference(old) && isAlike(graph, node, old);
   // This machine was put together with another class here.
-  if (field?.fixed && holder.wired && isReference(live) && classDescription(live)?.name !== name) return undefined;
-  const description = classNamed(name, offer, machine);
-  if (description?.constructible)
-    return { object: new (description.type as unknown as new () => object)(), how: "reused" };
-  if (!description || node.special || !isAllSaved(description)) return undefined;
-  return { object: Object.create(description.type.prototype) as object, how: "made", isBare: true };
+  if (graph.steps[node]?.fixed && owners.wiredOf(graph.holders[node]!) && isReference(old) && !isSameClass)
+    return undefined;
+  const description = classFor(load, node, form) ?? (isSameClass ? classDescription(old) : undefined);
+  const isFrozen = isSameClass && Object.isFrozen(old);
+  // A snapshot does not say what only a constructor can give, so there an instance is made without one only in place of its like.
+  const isWhole = (each: Description): boolean =>
+    owners.knowsSharing
+      ? !graph.has(node, SPECIAL)
+      : isSameClass && layoutOf(each).steps.every(({ role }) => role !== "code");
+  const mayBeBare = description && layoutOf(description).complete && isWhole(description);
+  if (description?.constructible && !(isFrozen && mayBeBare)) {
+    const made = new (description.type as unknown as new () => object)();
+    if (!mayBeBare || Object.isExtensible(made) || !Object.isFrozen(made)) return made;
+  }
+  if (!mayBeBare) return undefined;
+  if (isFrozen || description.constructible) (load.frozen ??= []).push(node);
+  graph.mark(node, MADE | BARE);
+  return Object.create(description.type.prototype) as object;
 }
 
 /** The class that a saved name stands for in a place. Only one that the program's own classes name can be found. */
-function classNamed(name: string, { type: { form }, live, node }: Offer, machine: Machine): Description | undefined {
+function classFor({ graph, owners }: Load, node: number, form: Form | undefined): Description | undefined {
+  const { names } = graph.heads[node] as ClassHead;
+  const [name, old] = [names.at(-1), graph.olds[node]];
   const known = (wanted: string | undefined): Description[] =>
-    wanted === undefined ? [] : machine.classesNamed(wanted);
-  if (form?.kind !== "state") {
-    const bases = node.type!.flatMap((level) => known(level.name));
-    return known(name).at(-1) ?? bases.map((base) => subclassNamed(base, name)).find(Boolean);
-  }
+    wanted === undefined ? [] : owners.classesNamed(wanted);
+  if (form?.kind !== "state")
+    return (
+      known(name).at(-1) ??
+      names
+        .flatMap(known)
+        .map((base) => subclassNamed(base, name!))
+        .find(Boolean)
+    );
   const { options } = form;
   const declaredClass = options.class?.();
   const declared = (declaredClass as { vmstate?: Description } | undefined)?.vmstate;
-  const held = isReference(live)
-    ? classDescription(live)?.levels.find((level) => level.name === options.name)
-    : undefined;
-  const found = subclassNamed(declared ?? held ?? known(options.name)[0], name);
+  const held = (): Description | undefined =>
+    isReference(old) ? classDescription(old)?.levels.find((level) => level.name === options.name) : undefined;
+  const found = name === undefined ? declared : subclassNamed(declared ?? held() ?? known(options.name)[0], name);
   // A subclass that derives nothing is saved as its base, and is made as itself where the field declares it.
   return found && found === declared && declaredClass !== found.type
     ? { ...found, type: declaredClass as Description["type"] }
     : found;
 }
 
-export function refuseToMake({ node, live }: Offer): never {
-  const name = node.type?.at(-1)!.name;
-  const liveName = isReference(live) && kindOf(live) === "instance" ? classDescription(live)!.name : name;
-  if (liveName !== name && name) refuse(`the save has another type here: "${name}", not "${liveName!}"`);
-  refuse(
-    `the save has ${name ? `a "${name}"` : "an object"} here that the live state lacks, and none can be made: give the field a \`factory\``,
-  );
+export function refuseToMake(graph: Graph, node: number): never {
+  const old = graph.olds[node];
+  if (graph.kinds[node] !== "instance") refuseLacking(undefined);
+  const name = (graph.heads[node] as ClassHead).names.at(-1) ?? "object";
+  if (isReference(old) && isAlike(graph, node, old))
+    refuse(
+      `the "${name}" here cannot take the saved state, which is another's, and none can be made: put the saved one back, or give the field a \`factory\``,
+    );
+  refuseLacking(name, isReference(old) ? classDescription(old)?.name : undefined);
 }

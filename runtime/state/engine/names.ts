@@ -1,8 +1,12 @@
-// The classes that a graph may hold, and the constants, functions and methods that those classes name.
+// The program's own values: the classes that a graph may hold, and the constants, functions and methods that those classes name.
 
+import { isObject } from "../../values/data.js";
+import { Lent } from "../../values/lent.js";
 import type { Description } from "../description.js";
-import type { ConstantPath } from "../formats/file/table.js";
-import { classDescription, forEachEntry, isData, isReference, kindOf } from "./kinds.js";
+import { classDescription, forEachInner, isData, isReference, kindOf } from "./kinds.js";
+
+/** The saved name of a class, and the way from there to a constant, a function or a method that it names. */
+export type ConstantPath = readonly (string | number)[];
 
 /** How many objects are named. Past that, a table's further entries are taken for later data. */
 const MAX_NAMED = 1 << 18;
@@ -14,39 +18,58 @@ interface Name {
   readonly value: object;
   readonly key: string | number;
   readonly parent: Name | undefined;
+  /** It is in an instance of a class that derives nothing, where only functions are named. */
+  readonly isInside: boolean;
   inner?: Map<string | number, Name>;
 }
 
+/** Constants may change between calls, so each walk has its own. It learns a class's when it is first asked, and its methods only when it is asked of a function. */
 export class Names {
-  /** By their saved names. A subclass may keep its base's. */
-  readonly classes = new Map<string, Description[]>();
+  readonly #levels: Description[] = [];
+  #learned = 0;
+  #learnedCode = 0;
   readonly #roots = new Map<object, Name>();
   readonly #nameOf = new Map<object, Name>();
+  #last: Description | undefined;
 
-  /** Learns a class, its bases, and all that they name. */
-  add({ levels }: Description): void {
-    for (const level of levels) {
+  /** Adds a class, its bases, and all that they name. */
+  add(description: Description): void {
+    if (description === this.#last) return;
+    this.#last = description;
+    for (const level of description.levels) {
       if (this.#roots.has(level.type)) continue;
-      const root: Name = { value: level.type, key: level.name, parent: undefined };
-      this.#roots.set(level.type, root);
-      this.classes.set(level.name, [...(this.classes.get(level.name) ?? []), level]);
-      this.#learn(level, root);
+      this.#roots.set(level.type, { value: level.type, key: level.name, parent: undefined, isInside: false });
+      this.#levels.push(level);
     }
   }
 
+  /** A subclass may keep its base's saved name. */
+  classesNamed(name: string): Description[] {
+    this.#learn(false);
+    return this.#levels.filter((level) => level.name === name);
+  }
+
   has(value: object): boolean {
+    if (this.#learned < this.#levels.length || typeof value === "function") this.#learn(typeof value === "function");
     return this.#nameOf.has(value);
   }
 
+  /** The named objects, nearest first. */
+  values(): Iterable<object> {
+    this.#learn(false);
+    return this.#nameOf.keys();
+  }
+
   pathOf(value: object): ConstantPath | undefined {
-    if (!this.#nameOf.has(value)) return undefined;
+    if (!this.has(value)) return undefined;
     const path: (string | number)[] = [];
     for (let name = this.#nameOf.get(value); name; name = name.parent) path.unshift(name.key);
     return path;
   }
 
   valueAt([className, ...keys]: ConstantPath): object | undefined {
-    for (const { type } of this.classes.get(className as string) ?? []) {
+    this.#learn(true);
+    for (const { type } of this.classesNamed(className as string)) {
       let name = this.#roots.get(type);
       for (const key of keys) name = name && this.#nameOf.get(name.inner?.get(key)?.value as object);
       if (name && keys.length > 0) return name.value;
@@ -54,45 +77,69 @@ export class Names {
     return undefined;
   }
 
-  #learn({ type, graph }: Description, root: Name): void {
-    const queue: Name[] = [];
-    const classes: Description[] = [];
-    const name = (parent: Name, key: unknown, value: unknown): void => {
-      if (!isReference(value) || (typeof key !== "string" && typeof key !== "number")) return;
-      const entry: Name = { value, key, parent };
-      if (!(parent.inner ??= new Map()).has(key)) parent.inner.set(key, entry);
-      if (this.#nameOf.has(value) || this.#nameOf.size >= MAX_NAMED) return;
-      this.#nameOf.set(value, entry);
-      queue.push(entry);
-    };
-    const members = (parent: Name, owner: object, prefix: string): void => {
-      for (const key of Object.getOwnPropertyNames(owner))
-        if (!NOT_NAMED.test(key)) name(parent, prefix + key, Object.getOwnPropertyDescriptor(owner, key)!.value);
-    };
-
-    // A base class that derives nothing has no name of its own.
-    for (let each = type.prototype; Object.getPrototypeOf(each); each = Object.getPrototypeOf(each) as object) {
-      if (each !== type.prototype && Object.hasOwn(each.constructor, "vmstate")) break;
-      members(root, each, "method ");
-    }
-    members(root, type, "static ");
-    for (const [key, read] of Object.entries(graph?.names ?? {})) {
-      try {
-        name(root, key, read());
-      } catch {
-        // Its declaration has not run yet, so nothing holds it.
+  #learn(withCode: boolean): void {
+    const levels = this.#levels;
+    while (this.#learned < levels.length || (withCode && this.#learnedCode < levels.length)) {
+      const isCode = this.#learned === levels.length;
+      const { type, graph } = levels[isCode ? this.#learnedCode++ : this.#learned++]!;
+      const root = this.#roots.get(type)!;
+      const queue: Name[] = [];
+      const members = (owner: object, prefix: string, keys: string[]): void => {
+        for (const key of keys)
+          if (!NOT_NAMED.test(key))
+            this.#name(queue, root, prefix + key, Object.getOwnPropertyDescriptor(owner, key)!.value);
+      };
+      members(type, "static ", isCode ? Object.getOwnPropertyNames(type) : Object.keys(type));
+      // A base class that derives nothing has no name of its own.
+      for (
+        let each = type.prototype;
+        isCode && Object.getPrototypeOf(each);
+        each = Object.getPrototypeOf(each) as object
+      ) {
+        if (each !== type.prototype && Object.hasOwn(each.constructor, "vmstate")) break;
+        members(each, "method ", Object.getOwnPropertyNames(each));
       }
+      for (const key in isCode ? undefined : graph?.names) {
+        try {
+          this.#name(queue, root, key, graph!.names![key]!());
+        } catch {
+          // Its declaration has not run yet, so nothing holds it.
+        }
+      }
+      for (const entry of queue) this.#enter(queue, entry);
     }
-    for (const entry of queue) {
-      const { value } = entry;
-      const kind = kindOf(value);
-      const description =
-        typeof value === "function" ? (value as { vmstate?: Description }).vmstate : classDescription(value);
-      if (description?.levels) classes.push(description);
-      else if (isData(kind)) forEachEntry(value, kind, (inner, key) => name(entry, key, inner));
-      else if (typeof value === "function")
-        for (const key of Object.keys(value)) name(entry, key, Object.getOwnPropertyDescriptor(value, key)!.value);
-    }
-    for (const description of classes) this.add(description);
   }
+
+  #name(queue: Name[], parent: Name, key: unknown, value: unknown, isInside = parent.isInside): void {
+    if (typeof value === "function" && value.prototype instanceof Lent) return;
+    if (!(isReference(value) || typeof value === "symbol") || (typeof key !== "string" && typeof key !== "number"))
+      return;
+    // An object's own tables may hold its code. Its other parts are its state, which a machine may be handed.
+    if (isInside && isObject(value) && !holdsCode(value)) return;
+    const entry: Name = { value: value as object, key, parent, isInside };
+    if (!(parent.inner ??= new Map()).has(key)) parent.inner.set(key, entry);
+    if (this.#nameOf.has(entry.value) || this.#nameOf.size >= MAX_NAMED) return;
+    this.#nameOf.set(entry.value, entry);
+    if (typeof value !== "symbol") queue.push(entry);
+  }
+
+  #enter(queue: Name[], entry: Name): void {
+    const { value } = entry;
+    const description =
+      typeof value === "function" ? (value as { vmstate?: Description }).vmstate : classDescription(value);
+    if (description?.levels) return this.add(description);
+    const kind = kindOf(value);
+    const isInside = entry.isInside || (kind === "named" && typeof value === "object");
+    if (isData(kind) || kind === "named" || kind === "closure")
+      forEachInner(value, isData(kind) ? kind : "object", (inner, key) =>
+        this.#name(queue, entry, key, inner, isInside),
+      );
+  }
+}
+
+function holdsCode(table: object): boolean {
+  const kind = kindOf(table);
+  const parts: unknown[] = [];
+  if (isData(kind)) forEachInner(table, kind, (value) => parts.push(value));
+  return parts.length > 0 && parts.every((each) => typeof each === "function");
 }

@@ -1,71 +1,180 @@
-// Loads closures and bound functions: finds each one's site in today's source, and takes the live one or makes it again.
+// Loads functions: finds each one's site in today's source, and takes the live one or makes it again.
 
-import type { Description } from "../description.js";
-import { mismatch, refuse } from "../invalid-error.js";
+import { isSameList } from "../../values/data.js";
 import type { Site } from "../class-spec.js";
+import type { Description } from "../description.js";
+import { BOUND, HOST } from "../engine/graph.js";
+import { kindOf } from "../engine/kinds.js";
+import { mismatch, refuse } from "../invalid-error.js";
 import type { Machine } from "./machine.js";
-import type { Binding, Offer } from "../engine/graph.js";
-import { HOST, type Node } from "../engine/graph.js";
-import { captureNames, capturesOf, matchSite } from "./sites.js";
 import { closure } from "./marks.js";
+import { captureNames, capturesOf, matchSite, type SavedSite } from "./sites.js";
 
-/** Gives a closure's binding its site, its class and the live closure that it may be. */
-export function chooseSite({ node, live }: Offer, machine: Machine): void {
-  const binding = node.binding!;
-  const {
-    of: [className, savedSites],
-    index,
-  } = node.site!;
-  const { place } = savedSites[index]!;
-  const isFree = typeof live === "function" && !machine.taken.has(live) && !machine.wiring.homeOf(live);
-  const fn = node.wired ?? (isFree ? live : undefined);
-  const captured = capturesOf(fn);
-  const classes = [
-    ...(captured?.description.name === className ? [captured.description] : []),
-    ...machine.classesNamed(className),
-  ];
-  if (classes.length === 0)
-    refuse(`the save has a closure of "${className}" here, and no class of this machine names that one`);
-  for (const description of classes) {
-    const site = matchSite(savedSites, index, description.graph?.closures ?? []);
-    if (!site) continue;
-    Object.assign(binding, { site, description });
-    if (captured?.site !== site) return;
-    binding.candidate = { ...captured, fn: fn! };
-    machine.taken.add(fn!);
-    return;
-  }
-  refuse(
-    `the save has the closure at \`${place}\` in "${className}", and the class has changed so that it cannot be told which one that is`,
-  );
+/** What a saved closure is today, and the live one that it may be. */
+interface Choice {
+  readonly site: Site;
+  readonly description: Description;
+  readonly names: readonly string[];
+  readonly candidate: { readonly fn: object; readonly values: readonly unknown[] } | undefined;
 }
 
 /** A closure, and for one that captures a function which is not made yet, the way to give it that later. */
-export interface Remade {
+interface Remade {
   readonly fn: object;
   readonly finish?: (values: unknown[]) => void;
 }
 
-/** A closure's `this` and captures. `saved` has the loaded value of each that the file has. */
-export function capturedValues({ keys, binding, wired }: Node, saved: (index: number) => unknown): unknown[] {
-  const { site, candidate } = binding!;
-  return ["this", ...captureNames(site!)].map((name, at) => {
-    const index = keys!.indexOf(name);
-    const value = index < 0 ? HOST : saved(index);
-    if (value !== HOST) return value;
-    if (candidate && (index >= 0 || candidate.fn === wired)) return candidate.values[at];
-    return refuse(
-      index < 0
-        ? `the closure at \`${site!.place}\` uses \`${name}\`, which the save does not have`
-        : "the live state lacks this object of the host's",
-      name,
+export class Closures {
+  readonly #choices = new Map<number, Choice>();
+  /** For each class, today's site of each saved one that has been looked for. */
+  readonly #matches = new Map<Description, Map<unknown, Site | undefined>>();
+
+  constructor(readonly machine: Machine) {}
+
+  /** Finds a closure's site. Gives the slots that today's code needs, each with what the live closure has there. */
+  choose(node: number): (readonly [slot: number, live: unknown])[] {
+    const { machine } = this;
+    const { graph } = machine;
+    const saved = graph.heads[node] as SavedSite;
+    const [className, savedSites] = saved.of;
+    const old = graph.olds[node];
+    const fn =
+      machine.wiredOf(node) ??
+      (typeof old === "function" && !machine.isTaken(old) && !machine.isWiring(old) ? old : undefined);
+    const captured = capturesOf(fn);
+    const classes = [
+      ...(captured?.description.name === className ? [captured.description] : []),
+      ...machine.classesNamed(className),
+    ];
+    if (classes.length === 0)
+      refuse(`the save has a closure of "${className}" here, and no class of this machine names that one`);
+    const description = classes.find((each) => this.#match(saved, each));
+    if (!description)
+      refuse(
+        `the save has the closure at \`${savedSites[saved.index]!.place}\` in "${className}", and the class has changed so that it cannot be told which one that is`,
+      );
+    const site = this.#match(saved, description)!;
+    const candidate = captured?.site === site ? { fn: fn!, values: captured.values } : undefined;
+    const names = ["this", ...captureNames(site)];
+    if (candidate) machine.take(fn!, node);
+    this.#choices.set(node, { site, description, names, candidate });
+    return (graph.keys[node] as string[]).flatMap((key, index) =>
+      names.includes(key) ? [[graph.starts[node]! + index, candidate?.values[names.indexOf(key)]] as const] : [],
     );
-  });
+  }
+
+  #match({ of: [, sites], index }: SavedSite, description: Description): Site | undefined {
+    const matches = this.#matches.get(description) ?? this.#matches.set(description, new Map()).get(description)!;
+    if (!matches.has(sites[index]))
+      matches.set(sites[index], matchSite(sites, index, description.graph?.closures ?? []));
+    return matches.get(sites[index]);
+  }
+
+  /** The function or the object that a name or a home stands for. `HOST` where the live state is to keep what it has. */
+  named(node: number): unknown {
+    const { machine } = this;
+    const path = machine.constants.get(node);
+    if (path) machine.classesNamed(path[0] as string);
+    const value = path ? machine.constantOf(node) : machine.wiredOf(node);
+    const wantsFunction = machine.graph.typesOf(node).some(({ form }) => form?.kind === "function");
+    const isRight =
+      value &&
+      (typeof value === "function" ||
+        (!wantsFunction && (!path || typeof value === "symbol" || /^(?:named|value)$/.test(kindOf(value)))));
+    if (isRight || !path) return isRight ? value : HOST;
+    return refuse(`the save has \`${path.slice(1).join(".")}\` of "${path[0]!}" here, which that class no longer has`);
+  }
+
+  /** The loaded value of a slot of a closure or a holder. */
+  at(holder: number, slot: number): unknown {
+    const { graph, load } = this.machine;
+    const node = graph.refs[slot]!;
+    if (node < 0) return graph.values[slot];
+    load.lookAt(holder, slot);
+    const value = graph.lives[node] ?? this.machine.valueOf(node, () => undefined);
+    load.lookAt(holder);
+    return value;
+  }
+
+  #isUnmade(node: number): boolean {
+    const { graph } = this.machine;
+    return (
+      node >= 0 &&
+      !graph.lives[node] &&
+      graph.has(node, BOUND) &&
+      (graph.kinds[node] === "closure" || graph.kinds[node] === "holder")
+    );
+  }
+
+  /** Makes a closure or a holder, which needs its values first. They may be closures again, without end and in a circle. */
+  make(start: number, makeHolder: (node: number) => unknown, reuses = true): unknown {
+    const { graph, load } = this.machine;
+    const entered = new Set<number>();
+    const late: (readonly [number, Remade])[] = [];
+    const [stack, afterwards] = [[start], [] as number[]];
+    for (let node; (node = stack.pop() ?? afterwards.pop()) !== undefined;) {
+      if (graph.lives[node]) continue;
+      const wanted = graph.refsOf(node).filter((each) => this.#isUnmade(each));
+      load.lookAt(node);
+      // One that can take its captures late goes first, which breaks any circle that the program could have made.
+      if (wanted.length > 0 && !this.#choices.get(node)?.site.late) {
+        if (entered.has(node)) refuse("the file is corrupt: a closure or an object holds itself");
+        stack.push(node, ...wanted);
+      } else if (graph.kinds[node] === "holder") {
+        makeHolder(node);
+      } else {
+        const remade = this.#closure(node, reuses);
+        graph.lives[node] = remade.fn;
+        if (wanted.length > 0) late.push([node, remade]);
+        afterwards.push(...wanted);
+      }
+      entered.add(node);
+    }
+    for (const [node, { finish }] of late) {
+      const values = this.#capturedValues(node, (slot) => this.at(node, slot));
+      if (finish) finish(values);
+      else if (!isSameList(this.#choices.get(node)!.candidate!.values, values)) {
+        // One closure of the circle had to be made again, so none of the live ones will do.
+        for (const each of entered) if (graph.kinds[each] === "closure") graph.lives[each] = undefined;
+        return this.make(start, makeHolder, false);
+      }
+    }
+    return graph.lives[start];
+  }
+
+  /** The live closure, if it has captured the same. For a function that is not made yet, the live one that it may be stands in. */
+  #closure(node: number, reuses: boolean): Remade {
+    const { refs } = this.machine.graph;
+    const values = this.#capturedValues(node, (slot) =>
+      this.#isUnmade(refs[slot]!) ? this.#choices.get(refs[slot]!)?.candidate?.fn : this.at(node, slot),
+    );
+    const choice = this.#choices.get(node)!;
+    return reuses && choice.candidate && isSameList(choice.candidate.values, values)
+      ? { fn: choice.candidate.fn }
+      : remake(choice, values);
+  }
+
+  /** A closure's `this` and captures. `saved` has the loaded value of each that the file has. */
+  #capturedValues(node: number, saved: (slot: number) => unknown): unknown[] {
+    const { graph } = this.machine;
+    const { site, names, candidate } = this.#choices.get(node)!;
+    return names.map((name, at) => {
+      const index = graph.keys[node]!.indexOf(name);
+      const value = index < 0 ? HOST : saved(graph.starts[node]! + index);
+      if (value !== HOST) return value;
+      if (candidate && (index >= 0 || candidate.fn === this.machine.wiredOf(node))) return candidate.values[at];
+      return refuse(
+        index < 0
+          ? `the closure at \`${site.place}\` uses \`${name}\`, which the save does not have`
+          : "the live state lacks this object of the host's",
+        name,
+      );
+    });
+  }
 }
 
 /** Makes a closure from its values, in which `undefined` stands for those that come late. */
-export function remake({ binding }: Node, given: unknown[]): Remade {
-  const { site, description } = binding! as Binding & { site: Site; description: Description };
+function remake({ site, description }: Choice, given: unknown[]): Remade {
   let values = given;
   const [self, ...captures] = values;
   const { type } = description;
@@ -92,7 +201,7 @@ export function remake({ binding }: Node, given: unknown[]): Remade {
   return { fn: fn as object, finish: (all) => set?.((values = all).slice(1)) };
 }
 
-function bind({ binds }: Site, [target, ...values]: unknown[]): unknown {
+function bind({ binds, spreads }: Site, [target, ...values]: unknown[]): unknown {
   if (typeof target !== "function") mismatch("a function", target, "function");
   const method = binds![1];
   // The receiver's own property may be this very function, once it is loaded.
@@ -100,5 +209,9 @@ function bind({ binds }: Site, [target, ...values]: unknown[]): unknown {
   for (let each = values[0]; !isMethod && Object(each) === each; each = Object.getPrototypeOf(each))
     isMethod = Object.getOwnPropertyDescriptor(each, method!)?.value === target;
   if (!isMethod) refuse(`the save binds another function here than \`${method!}\``);
-  return target.bind(...(values as [unknown]));
+  if (spreads && !Array.isArray(values[1])) mismatch("a list of arguments", values[1], "argument1");
+  // The list is filled later than the function is made.
+  return spreads
+    ? (...rest: unknown[]): unknown => Reflect.apply(target, values[0], [...(values[1] as unknown[]), ...rest])
+    : target.bind(...(values as [unknown]));
 }

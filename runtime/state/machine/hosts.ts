@@ -1,163 +1,251 @@
 // Takes the host's own functions and objects out of a gathered graph, and refuses those that a load could not put back.
 
+import { tagOf } from "../../values/data.js";
+import { checkNoExtras } from "../engine/checks.js";
+import { HOST, SPECIAL, type Graph } from "../engine/graph.js";
+import { isData, kindOf } from "../engine/kinds.js";
+import type { Step } from "../engine/layout.js";
+import type { ConstantPath } from "../engine/names.js";
 import { refuse } from "../invalid-error.js";
-import { anyData } from "../wire/any-data.js";
-import type { Gatherer } from "../engine/gather.js";
-import { classDescription, isData } from "../engine/kinds.js";
-import type { Names } from "../engine/names.js";
-import { HOST, Node, placeIn } from "../engine/graph.js";
-import { slotsOf, type Slot } from "./marks.js";
+import { untyped } from "../wire/code.js";
+import type { MachineGatherer } from "./gather.js";
 import { forEachOwnPart, type Wiring } from "./wiring.js";
 
 /** How the elements of an array are told apart: a table's by their indexes, and a list's by their order. */
-export function isTable(node: Node, wiring: Wiring): boolean {
-  const { length, values, parent, checked } = node;
-  const field = parent?.kind === "instance" ? fieldOf(parent, node.place?.key) : undefined;
-  if (field?.list) return false;
-  const isRecord = [checked].flat().some((type) => type?.form?.kind === "record");
-  const isAsBuilt = length > 1 && length === wiring.homeOf(node.live)?.inner.size;
+export function isTable(graph: Graph, node: number, wiring: Wiring): boolean {
+  if (stepAt(graph, graph.holders[node]!, graph.vias[node]!)?.field.list) return false;
+  const length = graph.lengthOf(node);
+  const isRecord = graph.typesOf(node).some(({ form }) => form?.kind === "record");
+  const isAsBuilt = length > 1 && length === wiring.homeOf(graph.lives[node])?.inner?.size;
   return (
-    isRecord || isAsBuilt || values.length < length || values.some((value) => value === undefined || value === null)
+    isRecord ||
+    isAsBuilt ||
+    graph.sizes[node]! < length ||
+    graph.entriesOf(node).some(([value, ref]) => ref < 0 && (value === undefined || value === null))
   );
 }
 
-function fieldOf(instance: Node, key: unknown): Slot | undefined {
-  return slotsOf(classDescription(instance.live!)!).find(({ name }) => name === key);
+function stepAt(graph: Graph, holder: number, slot: number): Step | undefined {
+  return graph.kinds[holder] === "instance" ? graph.layoutOf(holder).steps[slot - graph.starts[holder]!] : undefined;
 }
 
 export class HostRemover {
-  readonly #gatherer: Gatherer;
+  readonly #graph: Graph;
   readonly #wiring: Wiring;
-  readonly #names: Names;
-  readonly #hosts = new Set<Node>();
+  readonly #hosts = new Set<number>();
+  readonly #constants = new Map<number, ConstantPath>();
   /** For each later instance that has been asked about, what its constructor made. */
-  readonly #ownParts = new Map<Node, Set<object>>();
+  readonly #ownParts = new Map<number, Set<object>>();
+  /** The place of each node in the file, or -1. */
+  readonly #numbers: number[] = [];
 
-  constructor(gatherer: Gatherer, wiring: Wiring, names: Names) {
-    this.#gatherer = gatherer;
-    this.#wiring = wiring;
-    this.#names = names;
+  constructor(readonly gatherer: MachineGatherer) {
+    this.#graph = gatherer.graph;
+    this.#wiring = gatherer.wiring;
   }
 
-  /** Gives the nodes that are left, and numbers them in the order in which they are first referred to. */
-  run(root: Node): Node[] {
-    let known = 0;
-    const reached = [root];
-    root.number = 0;
-    for (const node of reached) {
-      if (known < this.#gatherer.nodes.size) known = this.#findHosts();
-      if (this.#hosts.size > 0 && node.values.some((value) => this.#hosts.has(value as Node))) this.#clean(node);
-      if (
-        node.kind === "object" &&
-        this.#gatherer.withGetters.has(node) &&
-        !node.constant &&
-        !this.#wiring.homeOf(node.live)
-      ) {
-        this.#gatherer.place = node.place;
-        refuse("this object has a getter, which a load could not make: make it an instance of a derived class");
+  /** Gives the nodes that are left, in the order in which they are first referred to. */
+  run(): { order: number[]; numbers: number[]; constants: Map<number, ConstantPath> } {
+    const graph = this.#graph;
+    const [numbers, hosts, { starts, sizes, refs, kinds }] = [this.#numbers, this.#hosts, graph];
+    const order = [0];
+    this.#findHosts();
+    numbers[0] = 0;
+    for (let at = 0; at < order.length; at++) {
+      const node = order[at]!;
+      if (hosts.size > 0 && graph.refsOf(node).some((each) => hosts.has(each))) this.#clean(node);
+      if (kinds[node] === "object" || this.gatherer.unmakeable.size > 0) this.#checkLater(node);
+      for (let slot = starts[node]!, end = slot + sizes[node]!; slot < end; slot++) {
+        const inner = refs[slot]!;
+        if (inner >= 0 && numbers[inner]! < 0) numbers[inner] = order.push(inner) - 1;
       }
-      for (const value of node.values)
-        if (value instanceof Node && value.number < 0) value.number = reached.push(value) - 1;
     }
-    return reached;
+    return { order, numbers, constants: this.#constants };
   }
 
-  #findHosts(): number {
-    const { nodes, services, untyped } = this.#gatherer;
-    const hosts = this.#hosts;
-    const isHost = (value: unknown): boolean => hosts.has(value as Node);
-    const later: Node[] = [];
-    for (const node of nodes.values()) {
-      const live = node.live!;
-      const path = node.kind === "closure" ? undefined : this.#names.pathOf(live);
-      node.constant = path && node.kind === "instance" && this.#wiring.homeOf(live) ? undefined : path;
-      if (node.constant) continue;
-      if (node.kind === "named" && untyped.has(node) && typeof live !== "function") {
-        this.#gatherer.place = node.place;
-        refuse(`a ${nameOf(live)} cannot be saved: derive ToMigrationState on its class, unless it is the host's own`);
+  #refuse(reason: string, node: number, slot?: number): never {
+    this.gatherer.place = this.#graph.placeOf(node, slot);
+    refuse(reason);
+  }
+
+  /** Refuses data that a load may have to make, and could not make as it is. A constant or wiring is often of a wider type. */
+  #checkLater(node: number): void {
+    const graph = this.#graph;
+    const live = graph.lives[node]!;
+    if (this.#constants.has(node) || this.#wiring.homeOf(live)) return;
+    if (graph.kinds[node] === "object") {
+      if (this.gatherer.unmakeable.has(node))
+        this.#refuse(
+          "this object has a getter, which a load could not make: make it an instance of a derived class",
+          node,
+        );
+      try {
+        checkNoExtras(graph, node);
+      } catch (error) {
+        this.gatherer.place = graph.placeOf(node);
+        throw error;
       }
-      if (node.kind !== "named" && node.kind !== "closure" && !(node.kind === "object" && services.has(node))) continue;
-      if (this.#wiring.homeOf(live)) continue;
-      if (node.kind === "named") hosts.add(node);
-      else later.push(node);
+    } else if (this.gatherer.unmakeable.has(node)) {
+      const holder = graph.holders[node]!;
+      const home = this.#wiring.homeAt(graph.lives[holder], graph.keyAt(holder, graph.vias[node]!));
+      if (
+        home?.fresh
+          ? home.value.constructor !== live.constructor
+          : !(graph.kinds[holder] === "instance" && this.#partsOf(holder).has(live))
+      )
+        this.#refuse(
+          `a load would make this ${nameOf(live)} as a plain ${tagOf(live)}: make it in a constructor, or hold a ${tagOf(live)} in a derived class`,
+          node,
+        );
+      if (!home) graph.mark(holder, SPECIAL);
+    }
+  }
+
+  /** Looks at the nodes that are new since the last call. */
+  #findHosts(): void {
+    const { names, services } = this.gatherer;
+    const [graph, hosts] = [this.#graph, this.#hosts];
+    const { kinds, lives, holders } = graph;
+    const later: number[] = [];
+    for (let node = this.#numbers.length; node < graph.count; node++) {
+      const [kind, live] = [kinds[node], lives[node]!];
+      this.#numbers.push(-1);
+      if (kind !== "closure" && names.has(live) && !(kind === "instance" && this.#wiring.homeOf(live))) {
+        this.#constants.set(node, names.pathOf(live)!);
+      } else if (kind === "named") {
+        if (
+          this.gatherer.untyped.has(node) &&
+          typeof live !== "function" &&
+          !(this.#wiring.homeOf(live) && kindOf(live) === "value")
+        )
+          this.#refuse(
+            `a ${nameOf(live)} cannot be saved: derive ToMigrationState on its class, unless it is the host's own`,
+            node,
+          );
+        if (!this.#wiring.homeOf(live)) hosts.add(this.#checkHosts(node));
+      } else if ((kind === "closure" || (kind === "object" && services.has(node))) && !this.#wiring.homeOf(live))
+        later.push(node);
     }
     // What only wraps the host's functions is the host's too. Inner ones were found later, so they are asked first.
     for (const node of later.reverse()) {
-      const functions = node.values.filter((value) => value instanceof Node && typeof value.live === "function");
+      const inner = graph.refsOf(node);
+      const functions = inner.filter((each) => typeof lives[each] === "function");
       // In a field, that is so of a closure over any object of the host's, such as a canvas.
-      const wrapped = node.parent?.kind === "instance" ? node.values : functions;
-      if (node.kind === "closure" ? wrapped.some(isHost) : functions.length > 0 && functions.every(isHost))
+      const wrapped = kinds[holders[node]!] === "instance" ? inner : functions;
+      if (
+        kinds[node] === "closure"
+          ? wrapped.some((each) => hosts.has(each))
+          : functions.length > 0 && functions.every((each) => hosts.has(each))
+      )
         hosts.add(node);
     }
-    return nodes.size;
   }
 
-  #clean(node: Node): void {
-    const isHost = (value: unknown): boolean => this.#hosts.has(value as Node);
-    for (const [index, value] of node.values.entries()) {
-      if (isHost(value) && !this.#mayHold(node, value as Node)) {
-        this.#gatherer.place = placeIn(node, index);
-        const { live } = value as Node;
-        const what =
-          typeof live === "function"
-            ? "a function that no derived class has made"
-            : `a ${nameOf(live!)}, whose class does not derive ToMigrationState,`;
-        refuse(
-          `${what} is in data that a load would have to make: make it in a derived class, or give the field a \`factory\``,
-        );
-      }
+  /** Refuses what a later closure has captured, where that is plainly no object of the host's. */
+  #checkHosts(node: number): number {
+    const { lives, holders, kinds } = this.#graph;
+    const [live, holder] = [lives[node] as unknown, holders[node]!];
+    if (kinds[holder] !== "closure" || this.#wiring.homeOf(lives[holder])) return node;
+    if (typeof live === "symbol")
+      this.#refuse("a symbol can be saved only where it is a constant that the class names", node);
+    if (/(?:Iterator|Generator)$/.test(tagOf(live)))
+      this.#refuse("the position of an iterator cannot be saved: keep an index in its place", node);
+    return node;
+  }
+
+  #clean(node: number): void {
+    const graph = this.#graph;
+    const [kind, start, entries] = [graph.kinds[node], graph.starts[node]!, graph.entriesOf(node)];
+    const isHost = (index: number): boolean => this.#hosts.has(entries[index]?.[1] ?? -1);
+    for (const [index, [, host]] of entries.entries()) {
+      if (!isHost(index) || this.#mayHold(node, host)) continue;
+      const live = graph.lives[host]!;
+      const what =
+        typeof live === "function"
+          ? "a function that no derived class has made"
+          : `a ${nameOf(live)}, whose class does not derive ToMigrationState,`;
+      this.#refuse(
+        `${what} is in data that a load would have to make: make it in a derived class, or give the field a \`factory\``,
+        node,
+        start + index,
+      );
     }
-    const { values } = node;
-    if (node.kind === "set") node.values = values.filter((value) => !isHost(value));
-    else if (node.kind === "map")
-      node.values = values.filter((_, index) => !isHost(values[index]) && !isHost(values[index ^ 1]));
-    else if (node.kind === "array" && !isTable(node, this.#wiring)) {
-      while (isHost(values.at(-1))) values.pop();
-      node.length = values.length;
-      node.values = values.map((value) => (isHost(value) ? HOST : value));
-    } else values.forEach((value, index) => isHost(value) && this.#replace(node, index));
+    if (kind === "set" || kind === "map")
+      this.#keep(
+        node,
+        entries.filter((_, index) => !isHost(index) && !(kind === "map" && isHost(index ^ 1))),
+      );
+    else if (kind === "array" && !graph.keys[node] && !isTable(graph, node, this.#wiring)) {
+      while (isHost(entries.length - 1)) entries.pop();
+      this.#keep(
+        node,
+        entries.map((entry, index) => (isHost(index) ? [HOST, -1] : entry)),
+      );
+    } else entries.forEach((_, index) => isHost(index) && this.#replace(node, start + index));
+  }
+
+  /** The slots stay where they are, since the nodes in them know them by their numbers. */
+  #keep(node: number, entries: readonly (readonly [unknown, number])[]): void {
+    const { values, refs, starts, sizes, holders, vias } = this.#graph;
+    for (const [index, [value, ref]] of entries.entries()) {
+      [values[starts[node]! + index], refs[starts[node]! + index]] = [value, ref];
+      if (holders[ref] === node) vias[ref] = starts[node]! + index;
+    }
+    sizes[node] = entries.length;
   }
 
   /** Saves a place as it would be without the host: with what the constructor put there, or with nothing. */
-  #replace(node: Node, index: number): void {
-    const key = node.keyAt(index);
-    const wired = node.kind === "closure" ? undefined : this.#wiring.homeAt(node.live, key);
-    const field = node.kind === "instance" ? fieldOf(node, key) : undefined;
-    node.values[index] = field && !field.type && !wired ? (field.nullable ? null : undefined) : HOST;
-    if (typeof wired?.value === "function" && !wired.omitted) this.#gatherer.gather(node, index, anyData, wired.value);
+  #replace(node: number, slot: number): void {
+    const graph = this.#graph;
+    const wired =
+      graph.kinds[node] === "closure" ? undefined : this.#wiring.homeAt(graph.lives[node], graph.keyAt(node, slot));
+    const step = stepAt(graph, node, slot);
+    graph.set(slot, step?.role === "code" && !wired ? (step.field.nullable ? null : undefined) : HOST);
+    if (typeof wired?.value !== "function" || wired.omitted) return;
+    this.gatherer.gather(node, slot, untyped, wired.value);
+    this.#findHosts();
   }
 
   /** Whether a load will find `host` in `node`, or have it made there. */
-  #mayHold(node: Node, host: Node): boolean {
-    const { byFactory } = this.#gatherer;
-    if (node.constant ?? this.#wiring.homeOf(node.live)) return true;
-    const { parent } = node;
+  #mayHold(node: number, host: number): boolean {
+    const [graph, wiring] = [this.#graph, this.#wiring];
+    const { kinds, lives, holders } = graph;
+    if (this.#constants.has(node) || wiring.homeOf(lives[node])) return true;
+    const parent = holders[node]!;
     // A collection that has taken the place of the constructor's stands for it.
-    if (isData(node.kind) && parent && this.#wiring.homeAt(parent.live, node.place?.key)?.fresh) {
-      if (node.kind !== "object" || this.#gatherer.services.has(node)) return true;
-    }
+    if (
+      isData(kinds[node]) &&
+      wiring.homeAt(lives[parent], graph.placeOf(node)?.key)?.fresh &&
+      (kinds[node] !== "object" || this.gatherer.services.has(node))
+    )
+      return true;
     let isInFields = true;
-    for (let each: Node | undefined = node, depth = 0; each?.live && depth < 64; each = each.parent, depth++) {
-      if (this.#wiring.homeOf(each.live)) return false;
-      if (byFactory.has(each)) return true;
-      if (each.kind !== "instance") {
-        isInFields &&= depth === 0 && each.kind !== "object" && each.kind !== "closure";
+    for (let each = node, depth = 0; each >= 0 && depth < 64; each = holders[each]!, depth++) {
+      if (wiring.homeOf(lives[each])) return false;
+      if (this.gatherer.byFactory.has(each)) return true;
+      if (kinds[each] !== "instance") {
+        isInFields &&= depth === 0 && kinds[each] !== "object" && kinds[each] !== "closure";
         continue;
       }
-      const { constructible, levels } = classDescription(each.live)!;
-      if (constructible && this.#partsOf(each).has(host.live!)) return (each.special = true);
+      const { description, complete } = graph.layoutOf(each);
+      if (description.constructible && this.#partsOf(each).has(lives[host]!)) return (graph.mark(each, SPECIAL), true);
       // No load can make this one, so it is restored in place or not at all.
-      const isNeverMade = !constructible && !levels.every(({ graph }) => graph?.complete);
-      if (isInFields && isNeverMade && each.parent?.kind === "instance" && this.#wiring.homeOf(each.parent.live))
+      if (
+        isInFields &&
+        !description.constructible &&
+        !complete &&
+        kinds[holders[each]!] === "instance" &&
+        wiring.homeOf(lives[holders[each]!])
+      )
         return true;
     }
     return false;
   }
 
-  #partsOf(instance: Node): Set<object> {
+  #partsOf(instance: number): Set<object> {
     if (!this.#ownParts.has(instance)) {
       const parts = new Set<object>();
-      forEachOwnPart(instance.live!, (value) => parts.add(value));
+      forEachOwnPart(this.#graph.lives[instance]!, (value) => parts.add(value));
       this.#ownParts.set(instance, parts);
     }
     return this.#ownParts.get(instance)!;

@@ -1,115 +1,153 @@
-// What a load knows of the live machine: which objects are wiring, constants or the host's, and so which may take a saved state.
+// What the load of a save file knows of the live machine: which objects are wiring, constants or the host's, and so which may
+// take a saved state.
 
 import { descriptionOf, readField, subjectOf, type Description } from "../description.js";
+import { hasOtherConstants } from "../engine/compare.js";
+import { BOUND, WIRED } from "../engine/graph.js";
+import type { Tag } from "../engine/identity.js";
+import { classDescription, isAlike, isData, isReference } from "../engine/kinds.js";
+import { layoutFor, layoutOf, type Step } from "../engine/layout.js";
+import type { Load } from "../engine/load.js";
+import type { ConstantPath } from "../engine/names.js";
+import { Owners } from "../engine/owners.js";
+import { recallHanded } from "../engine/remembered.js";
 import type { GraphTable } from "../formats/file/table.js";
 import { refuse } from "../invalid-error.js";
-import type { Binary } from "../../values/data.js";
-import { bytesOf, type Data } from "../../values/data.js";
-import type { Site } from "../class-spec.js";
-import {
-  classDescription,
-  dataKeysOf,
-  forEachEntry,
-  isData,
-  isReference,
-  kindOf,
-  reachableFrom,
-} from "../engine/kinds.js";
-import { Names } from "../engine/names.js";
-import type { Offer } from "../engine/graph.js";
-import { HOST, Node } from "../engine/graph.js";
-import type { Planner } from "../formats/file/plan.js";
-import { holdsBytes } from "../engine/runs.js";
-import { recallSave } from "../engine/remembered.js";
-import { capturesOf, matchSite, type Captured } from "./sites.js";
-import { recordedParts, slotsOf } from "./marks.js";
-import { forEachOwnPart, homeKey, Slots, Wiring, type Home } from "./wiring.js";
+import { DROP, ranked, type Ranked } from "../wire/transparent.js";
+import { Closures } from "./closures.js";
+import { HostKeeper } from "./keep-hosts.js";
+import { isOwnPart, recordedParts } from "./marks.js";
+import { recallSaves, type Save } from "./saves.js";
+import { capturesOf, type SavedSite } from "./sites.js";
+import { DEMOTED, forEachOwnPart, reachableFrom, Slots, Wiring, type Home } from "./wiring.js";
 
-/** How deep plain data is compared before it is taken to differ. */
-const MAX_COMPARED = 12;
-
-export class Machine {
+export class Machine extends Owners {
   readonly wiring: Wiring;
-  readonly names = new Names();
-  /** The live objects that some node has, or is to have. */
-  readonly taken = new Set<object>();
-  /** What the constructors of later instances made, and the instances whose parts are not in that set yet. */
+  readonly #closures = new Closures(this);
+  readonly #hosts = new HostKeeper(this);
+  readonly #saves: readonly Save[];
+  /** Those of the saves that were of this very machine. */
+  readonly #ownSaves: readonly Save[];
+  readonly #homes = new Map<number, Home>();
+  /** What the constructors of later instances made, and how many of the bound nodes have been looked at for that. */
   readonly #ownParts = new Set<object>();
-  readonly #adopted: object[] = [];
+  #adopted = 0;
   #hasSearched = false;
-  #data: Set<object> | undefined;
-  readonly #isNew = new Map<Site, boolean>();
+  #byTag: Map<Tag, object> | undefined;
+  /** The objects that have to be told if the load drops them. */
+  readonly #droppable: Ranked[];
 
   constructor(
-    root: object,
+    load: Load,
     readonly table: GraphTable,
-    readonly nodes: readonly Node[],
-    readonly checksum: number,
+    readonly constants: ReadonlyMap<number, ConstantPath>,
+    checksum: number,
   ) {
-    this.names.add(descriptionOf(root));
-    this.wiring = new Wiring(root);
-    for (const { value, omitted } of this.wiring.homes) {
-      const description = omitted
-        ? undefined
-        : (capturesOf(value)?.description ?? (kindOf(value) === "instance" ? classDescription(value) : undefined));
-      if (description) this.names.add(description);
-    }
+    super(load, true, () => recallHanded(checksum));
+    this.#saves = recallSaves(checksum);
+    this.#ownSaves = this.#saves.filter(({ tags }) => tags[0] === this.tagOf(load.root));
+    this.names.add(descriptionOf(load.root));
+    this.wiring = new Wiring(load.root);
+    for (const { value, omitted } of this.wiring.homes) if (!omitted) this.#learnClassOf(value);
+    this.#droppable = ranked.exist ? ([...this.reachable()].filter((each) => DROP in each) as Ranked[]) : [];
+  }
+
+  #learnClassOf(value: object): void {
+    const description = typeof value === "function" ? capturesOf(value)?.description : classDescription(value);
+    if (description) this.names.add(description);
   }
 
   /** Tells each node that is wiring which live object it is. */
-  findWiring(planner: Planner): void {
-    const { wiring, nodes } = this;
-    const moved = new Map<Home | undefined, Node | undefined>();
-    for (const [path, number] of this.table.moved) {
-      const node = number === null ? undefined : (nodes[number] ?? refuse("the file is corrupt: wiring has no object"));
-      moved.set(wiring.find(path), node);
+  findWiring(): void {
+    const { wiring, graph } = this;
+    const moved = new Map<Home | undefined, number>();
+    for (const [path, node] of this.table.moved) {
+      if (node !== null && node >= graph.count) refuse("the file is corrupt: wiring has no object");
+      moved.set(wiring.find(path), node ?? -1);
     }
     const displaced = new Set(moved.values());
-    const slots = new Slots();
-    const paired = new Map<Home | undefined, Node>();
+    const slots = new Slots(graph);
     for (const home of wiring.homes) {
       const { value, parent, key } = home;
       const isMoved = parent !== undefined && moved.has(home);
-      const node = isMoved ? moved.get(home) : parent ? slots.nodeAt(paired.get(parent), key) : nodes[0];
-      if (!node || node.wired || (parent && !isMoved && displaced.has(node)) || !isAlike(node, value)) continue;
+      const node = isMoved ? moved.get(home)! : parent ? slots.nodeAt(parent.node, key) : 0;
+      if (
+        node < 0 ||
+        graph.has(node, WIRED) ||
+        (parent && !isMoved && displaced.has(node)) ||
+        !isAlike(graph, node, value)
+      )
+        continue;
       if (!isMoved && this.#isReplaced(home, node)) continue;
-      node.wired = value;
-      node.parent = paired.get(parent);
-      this.taken.add(value);
-      paired.set(home, node);
-      try {
-        if (node.kind === "instance") node.keys = planner.planOf(node, classDescription(value)!).keys;
-      } catch {
-        // It is refused when the walk comes to it, which knows its path.
-      }
+      graph.mark(node, WIRED);
+      this.#homes.set((home.node = node), home);
+      this.take(value, node);
+      if (graph.kinds[node] === "instance") this.load.reader.layOut(node, this.#layoutAt(home), value);
     }
+  }
+
+  /** A generic class has the types that its field gives it. */
+  #layoutAt({ value, parent, key }: Home): ReturnType<typeof layoutFor> {
+    const isField = parent && this.graph.kinds[parent.node] === "instance";
+    const type = isField ? this.graph.layoutOf(parent.node).byName.get(key as string)?.type : undefined;
+    const { form } = type?.present ?? type ?? {};
+    return layoutFor(value, form?.kind === "state" ? form.options : undefined);
   }
 
   /** Whether the program has put something else into a field, which is then the one to restore. */
-  #isReplaced({ parent, key, value }: Home, node: Node): boolean {
-    const description = parent && kindOf(parent.value) === "instance" ? classDescription(parent.value) : undefined;
-    const field = description && !description.save ? slotsOf(description).find(({ name }) => name === key) : undefined;
-    const held = field?.type && readField(subjectOf(parent!.value), field);
-    if (!isReference(held) || held === value || this.wiring.homeOf(held) || this.names.has(held)) return false;
-    if (field!.fixed) return true;
-    if (isData(node.kind)) return this.wasSavedAs(held, node);
-    const standIns = recallSave(this.checksum)?.standIns;
-    const mayBeStandIn = standIns
-      ? [...standIns].some((number) => this.nodes[number] === node)
-      : node.kind !== "instance" || isAllSaved(classDescription(value)!);
-    return mayBeStandIn && node.kind !== "closure" && node.kind !== "named" && isAlike(node, held);
+  #isReplaced({ parent, key, value }: Home, node: number): boolean {
+    const { graph } = this;
+    const kind = graph.kinds[node];
+    const layout = parent && graph.kinds[parent.node] === "instance" ? graph.layoutOf(parent.node) : undefined;
+    const step = layout?.description.save ? undefined : layout?.byName.get(key as string);
+    const held = step?.role === "field" && readField(subjectOf(parent!.value), step);
+    if (!isReference(held) || held === value || this.isWiring(held) || this.names.has(held)) return false;
+    if (step!.fixed) return true;
+    if (isData(kind)) return this.#wasSavedAs(held, node);
+    const mayBeStandIn =
+      this.#saves.length > 0
+        ? this.#saves.some(({ standIns }) => standIns.has(node))
+        : kind !== "instance" || layoutOf(classDescription(value)!).complete;
+    return mayBeStandIn && kind !== "closure" && kind !== "named" && isAlike(graph, node, held);
   }
 
-  /** The classes that have a saved name. Those of later instances are looked for only when no other has it. */
-  classesNamed(name: string): Description[] {
-    if (!this.names.classes.has(name) && !this.#hasSearched) {
+  override wiredOf(node: number): object | undefined {
+    return node >= 0 && this.graph.has(node, WIRED) ? this.#homes.get(node)!.value : undefined;
+  }
+
+  override constantOf(node: number): object | undefined {
+    const path = this.constants.size > 0 ? this.constants.get(node) : undefined;
+    return path && this.names.valueAt(path);
+  }
+
+  override isNamed(node: number): boolean {
+    return this.constants.has(node);
+  }
+
+  override isWiring(live: object): boolean {
+    return this.wiring.homeOf(live) !== undefined;
+  }
+
+  override isLater(node: number): boolean {
+    return !this.graph.has(node, WIRED);
+  }
+
+  override isSettled(node: number, _holder: number, step: Step | undefined): boolean {
+    return step?.fixed === true || this.graph.has(node, WIRED);
+  }
+
+  override ownerOf(node: number): number {
+    const owner = this.graph.has(node, WIRED) ? (this.#homes.get(node)!.parent?.node ?? -1) : -1;
+    return owner >= 0 ? owner : super.ownerOf(node);
+  }
+
+  /** Those of later instances are looked for only when no other has the name. */
+  override classesNamed(name: string): Description[] {
+    if (!this.#hasSearched && this.names.classesNamed(name).length === 0) {
       this.#hasSearched = true;
-      for (const value of this.reachable()) {
-        const description = capturesOf(value)?.description ?? classDescription(value);
-        if (description) this.names.add(description);
-      }
+      for (const value of this.reachable()) this.#learnClassOf(value);
     }
-    return this.names.classes.get(name) ?? [];
+    return this.names.classesNamed(name);
   }
 
   /** All that is a part of the machine now. */
@@ -121,151 +159,107 @@ export class Machine {
     );
   }
 
-  /** Whether the instance that made a closure is among the machine's data now, though the load may drop it. */
-  isPart(closure: object): boolean {
-    this.#data ??= reachableFrom(this.wiring.root, (value) => typeof value === "function");
-    return capturesOf(closure)!.values.some((value) => this.#data!.has(value as object));
-  }
-
-  /** Notes what a later instance's constructor made: that is its own, and can be restored in place. */
-  adopt(instance: object): void {
-    this.#adopted.push(instance);
-  }
-
-  #isAdopted(live: object): boolean {
-    for (let each; (each = this.#adopted.pop());)
-      forEachOwnPart(each, (value, fresh) => fresh && this.#ownParts.add(value));
-    return this.#ownParts.has(live);
-  }
-
-  /** Whether `live` is what a later instance's constructor made for a field, and is free to take a state. */
-  isOwnPart(instance: object, field: string, live: object): boolean {
-    const part = recordedParts(instance)?.find(([key]) => key === field);
-    if (part?.[1] !== live || Object.isFrozen(live)) return false;
-    return !this.taken.has(live) && !this.wiring.homeOf(live) && !this.names.has(live);
-  }
-
-  /** Whether the live value of a place may take the state of a node that is no wiring. */
-  mayReuse({ node, holder, index, live, field }: Offer): boolean {
-    if (!isReference(live) || this.taken.has(live) || !isAlike(node, live)) return false;
-    const isPlain = isData(node.kind) || node.kind === "binary";
+  protected override mayWrite(node: number, live: object, step: Step | undefined): boolean {
+    const { graph } = this;
+    const [kind, holder] = [graph.kinds[node], graph.holders[node]!];
     const home = this.wiring.homeOf(live);
-    const isHere =
-      home &&
-      home.parent?.value === holder.live &&
-      home.key === homeKey(holder.kind === "holder" ? 0 : [holder.keyAt(index)].flat()[0]);
-    if (home && !isHere && !home.omitted) return false;
-    const isForeign = field?.origin === "given" || field?.origin === "shared";
-    if (this.names.has(live) || (Object.isFrozen(live) && node.kind !== "binary"))
-      return !isPlain && field?.fixed === true;
-    if (node.kind === "binary")
-      return home ? home.fresh || home.omitted : !(isForeign && !holder.wired && isComplete(holder));
-    if (!isPlain || holder.kind === "holder" || home?.fresh || this.#isAdopted(live)) return true;
-    return (field?.fixed && !isForeign) || isOldClass(holder) || this.wasSavedAs(live, node);
+    if (home && !home.omitted && !this.#isAtHome(node, home)) return false;
+    const isPlain = isData(kind) || kind === "binary";
+    if (this.names.has(live) || (kind === "instance" && !Object.isExtensible(live) && Object.isFrozen(live)))
+      return !isPlain && step?.fixed === true && !(kind === "instance" && hasOtherConstants(this.load, node, live));
+    const isForeign = step?.origin === "given" || step?.origin === "shared";
+    if (kind === "binary")
+      return home
+        ? home.fresh || home.omitted
+        : !(isForeign && this.isLater(holder) && graph.layoutOf(holder).complete);
+    if (
+      !isPlain ||
+      graph.kinds[holder] === "holder" ||
+      home?.fresh ||
+      (step && (step.fixed ? !isForeign : step.origin === "made" && isOwnPart(graph.lives[holder]!, step, live)))
+    )
+      return true;
+    return this.#wasSavedAs(live, node) || this.#isInOldClass(holder) || this.#isAdopted(live);
   }
 
-  wasSavedAs(live: object, node: Node): boolean {
-    return this.nodes[recallSave(this.checksum)?.later.get(live) ?? -1] === node;
-  }
-
-  /** Whether a live value has a node's state already. With `isLoose`, an instance in it will be given its state. */
-  holds(node: Node, live: unknown, isLoose = false, depth = 0): boolean {
-    if (!isReference(live) || !isAlike(node, live)) return false;
-    if (depth > 0) {
-      const known = node.live ?? node.wired ?? (node.constant && this.names.valueAt(node.constant));
-      if (known && (known !== live || !isData(node.kind) || !this.names.has(live))) return known === live;
-      if (!known && this.taken.has(live)) return false;
-    }
-    if (node.kind === "binary") return holdsBytes(node.view!.memory, node.view!.at, bytesOf(live as Binary));
-    if (!isData(node.kind)) return isLoose;
-    if (node.kind === "date") return Object.is((live as Date).getTime(), node.values[0]);
-    if (depth > MAX_COMPARED) return false;
-    const { kind, keys, values } = node;
-    const held =
-      kind === "object"
-        ? dataKeysOf(live)
-        : kind === "map"
-          ? [...(live as Map<unknown, unknown>)].flat()
-          : kind === "set"
-            ? [...(live as Set<unknown>)]
-            : (live as unknown[]);
-    if (held.length !== (kind === "array" ? node.length : values.length)) return false;
-    if (keys && (dataKeysOf(live).length !== keys.length || !keys.every((key) => Object.hasOwn(live, key!))))
-      return false;
-    return values.every((value, index) => {
-      const other = keys ? (live as Data)[keys[index]!] : held[index];
-      return value instanceof Node
-        ? this.holds(value, other, isLoose, depth + 1)
-        : value === HOST || Object.is(value, other);
-    });
-  }
-
-  /** Whether a live value belongs to the host, so that a load leaves it where it is. */
-  isHosts(value: unknown, depth = 0): boolean {
-    if (!isReference(value) || this.names.has(value)) return false;
-    const kind = kindOf(value);
-    const home = this.wiring.homeOf(value);
-    if (kind !== "closure") return kind === "named" && !home;
-    const captured = capturesOf(value);
-    if (!captured || this.wiring.isOutside(value)) return !home;
-    this.names.add(captured.description);
-    // The saved machine never had this closure, so its lack in the save says nothing.
-    if (home) return !this.taken.has(value) && this.#isNewSite(captured);
-    return depth < 8 && captured.values.some((each) => this.isHosts(each, depth + 1));
-  }
-
-  /** Whether a live value is a plain object that only gathers functions of the host's. */
-  isHostsService(value: unknown): boolean {
-    if (!isReference(value) || kindOf(value) !== "object" || this.wiring.homeOf(value) || this.names.has(value))
-      return false;
-    const functions: unknown[] = [];
-    forEachEntry(value, "object", (each) => typeof each === "function" && functions.push(each));
-    return functions.length > 0 && functions.every((each) => this.isHosts(each));
-  }
-
-  #isNewSite({ description, site }: Captured): boolean {
-    if (!this.#isNew.has(site)) {
-      const saved = this.table.closures.find(([name]) => name === description.name)?.[1] ?? [];
-      const isSaved = this.table.types.some((type) => type.some(({ name }) => name === description.name));
-      this.#isNew.set(
-        site,
-        isSaved && saved.every((_, index) => matchSite(saved, index, description.graph!.closures!) !== site),
-      );
-    }
-    return this.#isNew.get(site)!;
-  }
-}
-
-/** Whether a live value is of a node's kind and class, and for a binary of its size. */
-export function isAlike(node: Node, live: object): boolean {
-  const kind = kindOf(live);
-  if (node.kind === "named") return true;
-  if (node.kind === "instance") return kind === "instance" && classDescription(live)!.name === node.type!.at(-1)!.name;
-  if (node.kind === "binary")
+  #isAtHome(node: number, { parent, key }: Home): boolean {
+    const { graph } = this;
+    const holder = graph.holders[node]!;
     return (
-      kind === "binary" &&
-      (live as Binary).byteLength === node.view!.size &&
-      (live as Uint8Array)[Symbol.toStringTag] === node.view!.name.replace(/^Buffer$/, "Uint8Array")
+      parent?.value === graph.lives[holder] &&
+      key === (graph.kinds[holder] === "holder" ? 0 : [graph.keyAt(holder, graph.vias[node]!)].flat()[0])
     );
-  // A class that `clone` copies is saved as a plain object.
-  return (
-    kind === node.kind ||
-    (node.kind === "object" && typeof live === "object" && (kind === "named" || kind === "instance"))
-  );
-}
+  }
 
-/** Whether a load may make an instance of a class without its constructor. */
-export function isAllSaved({ levels }: Description): boolean {
-  return levels.every(({ graph }) => graph?.complete);
-}
+  /** Whether the constructor of a later instance made an object, deep inside that. */
+  #isAdopted(live: object): boolean {
+    const { graph, load } = this;
+    for (; this.#adopted < load.bound.length; this.#adopted++) {
+      const node = load.bound[this.#adopted]!;
+      if (graph.kinds[node] === "instance" && this.isLater(node) && recordedParts(graph.lives[node]!))
+        forEachOwnPart(graph.lives[node]!, (value, fresh) => fresh && this.#ownParts.add(value));
+    }
+    return this.#ownParts.size > 0 && this.#ownParts.has(live);
+  }
 
-function isComplete({ binding }: Node): boolean {
-  return binding?.description !== undefined && isAllSaved(binding.description);
-}
+  /** Whether a node is in an instance of a class that says nothing of its wiring, as one that is described by hand. */
+  #isInOldClass(holder: number): boolean {
+    const { graph } = this;
+    let node = holder;
+    for (let depth = 0; node >= 0 && graph.kinds[node] !== "instance" && depth < 64; depth++)
+      node = graph.holders[node]!;
+    return graph.kinds[node] === "instance" && !graph.layoutOf(node).knowsWiring;
+  }
 
-/** Whether a node is in an instance of a class that says nothing of its wiring, as one that is described by hand. */
-function isOldClass(holder: Node): boolean {
-  let node: Node | undefined = holder;
-  for (let depth = 0; node && node.kind !== "instance" && depth < 64; depth++) node = node.binding?.offer.holder;
-  return node?.binding?.description?.levels.every(({ graph }) => !graph) ?? false;
+  #wasSavedAs(live: object, node: number, saves = this.#saves): boolean {
+    const tag = this.tagOf(live);
+    for (const { tags } of saves) if (tags[node] === tag) return true;
+    return false;
+  }
+
+  protected override savedAnother(node: number, live: object): boolean {
+    return (
+      this.#ownSaves.length > 0 &&
+      node < this.#ownSaves[0]!.tags.length &&
+      !this.#wasSavedAs(live, node, this.#ownSaves)
+    );
+  }
+
+  protected override savedOne(node: number): object | undefined {
+    if (this.#ownSaves.length === 0) return undefined;
+    this.#byTag ??= new Map([...this.reachable()].map((each) => [this.tagOf(each), each]));
+    return this.#byTag.get(this.#ownSaves.at(-1)!.tags[node]!);
+  }
+
+  override knowsClassOf(closure: number): boolean {
+    return this.names.classesNamed((this.graph.heads[closure] as SavedSite).of[0]).length > 0;
+  }
+
+  override capturesFor(closure: number): (readonly [number, unknown])[] {
+    return this.#closures.choose(closure);
+  }
+
+  override valueOf(node: number, valueAt: (slot: number) => unknown): unknown {
+    const kind = this.graph.kinds[node];
+    if (kind === "named") return this.#closures.named(node);
+    return kind === "value"
+      ? super.valueOf(node, valueAt)
+      : this.#closures.make(node, (each) => super.valueOf(each, (slot) => this.#closures.at(each, slot)));
+  }
+
+  override keepHosts(node: number): void {
+    this.#hosts.keep(node);
+  }
+
+  override afterWrites(): void {
+    const { graph } = this;
+    for (const { value, parent } of this.wiring.homes) {
+      const node = graph.identity.find(value);
+      if (node < 0 || !graph.has(node, BOUND) || graph.lives[node] !== value) continue;
+      if (this.wiredOf(node) === value) DEMOTED.delete(value);
+      else if (parent) DEMOTED.add(value);
+    }
+    const after = this.#droppable.length > 0 ? this.reachable() : undefined;
+    for (const each of this.#droppable) if (!after!.has(each)) each[DROP]();
+  }
 }

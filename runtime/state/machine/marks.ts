@@ -1,11 +1,10 @@
 // The calls that the derive puts into a class's own code, and what they note.
 
-import { readField, type Description, type VMStateField } from "../description.js";
 import { indexesOf, isObject, isPlain, tagOf, type Data } from "../../values/data.js";
-import type { FunctionField } from "../class-spec.js";
-
-/** The key of the function that gives a closure's class, the number of its site, its `this`, and its captured values. */
-export const CAPTURES = /* @__PURE__ */ Symbol.for("qderive.captures");
+import { Lent } from "../../values/lent.js";
+import { readField, type Description, type VMStateField } from "../description.js";
+import { CAPTURES } from "../engine/kinds.js";
+import { layoutOf, type Step } from "../engine/layout.js";
 
 /**
  * Lets a save see where a closure was made, and what it has captured. The result of `captures` has no type here, because it may
@@ -16,23 +15,24 @@ export function closure<Fn>(fn: Fn, captures: () => void): Fn {
   return fn;
 }
 
-/** Stands before `.bind(…)`, and does the same for the function which that makes. */
-export function binding<Fn>(target: Fn, type: unknown, site: number): Fn {
+/** The same for a method of an object literal. */
+export function methodOf<Holder>(holder: Holder, name: string, captures: () => void): Holder {
+  closure((holder as Data)[name], captures);
+  return holder;
+}
+
+/** Stands before `.bind(…)`, and does the same for the function which that makes. With `spreads`, its arguments are one list. */
+export function binding<Fn>(target: Fn, type: unknown, site: number, spreads?: boolean): Fn {
   if (typeof target !== "function") return target;
-  const bind = (...values: [unknown, ...unknown[]]): unknown =>
-    closure(target.bind(...values), () => [type, site, undefined, target, ...values]);
+  const bind = (...values: [unknown, ...unknown[]]): unknown => {
+    const held = spreads ? [values[0], values.slice(1)] : values;
+    return closure(target.bind(...values), () => [type, site, undefined, target, ...held]);
+  };
   return { bind } as Fn;
 }
 
 /** An object or a function that a constructor left at `key`, and what it left inside that. */
 export type Part = readonly [key: unknown, value: object, origin: VMStateField["origin"], parts: Part[] | undefined];
-
-/** A constructor that gives its argument back, so that a subclass can put a private field on any object. */
-class Lent {
-  constructor(object: object) {
-    return object;
-  }
-}
 
 /** A private field costs far less than an entry in a `WeakMap`, and nothing else can see it either. */
 class Wiring extends Lent {
@@ -51,6 +51,13 @@ class Wiring extends Lent {
 /** What an object's constructor left in it, if that was noted. */
 export function recordedParts(object: object): Part[] | undefined {
   return Wiring.of(object);
+}
+
+/** @internal Whether an object is what an instance's constructor left in a field, or directly in what it left there. */
+export function isOwnPart(instance: object, step: Step, value: unknown): boolean {
+  if (step.initial) return step.initial(instance) === value;
+  const part = Wiring.of(instance)?.find(([key]) => key === step.name);
+  return part !== undefined && (part[1] === value || part[3]?.some(([, inner]) => inner === value) === true);
 }
 
 /** How many values are looked at in what a constructor did not make. That may be a large table, given to many objects. */
@@ -77,8 +84,8 @@ export function wired(object: object, type: object): void {
     const tag = tagOf(holder);
     let index = 0;
     if (description) {
-      for (const field of description.save ? [] : slotsOf(description))
-        add(peek(holder as Data, field), field.name, field.origin);
+      for (const field of description.save ? [] : layoutOf(description).fields)
+        if (field.role !== "rest" && !field.check) add(peek(holder as Data, field), field.name, field.origin);
     } else if (tag === "Set") (holder as Set<unknown>).forEach((value) => add(value, index++));
     else if (tag === "Map")
       (holder as Map<unknown, unknown>).forEach((value, key) => add(value, isObject(key) ? index++ : key));
@@ -92,25 +99,10 @@ export function wired(object: object, type: object): void {
 }
 
 /** Reads a field of an object that may be under construction, and so may not have its private fields yet. */
-function peek(object: Data, field: Slot): unknown {
+function peek(object: Data, field: Step): unknown {
   try {
     return readField(object, field);
   } catch {
     return undefined;
   }
-}
-
-/** A field of any kind that a save file has. */
-export type Slot = Omit<VMStateField<Data>, "type"> & Partial<VMStateField<Data>> & FunctionField<Data>;
-
-const slots = /* @__PURE__ */ new WeakMap<Description, Slot[]>();
-
-/** The saved fields and the function fields of a class and its bases. */
-export function slotsOf(description: Description): Slot[] {
-  let list = slots.get(description);
-  if (!list) {
-    list = [...description.allFields, ...description.levels.flatMap(({ graph }) => graph?.functions ?? [])];
-    slots.set(description, list);
-  }
-  return list;
 }

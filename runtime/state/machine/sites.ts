@@ -2,7 +2,7 @@
 
 import type { Description } from "../description.js";
 import type { Site } from "../class-spec.js";
-import { CAPTURES } from "./marks.js";
+import { CAPTURES } from "../engine/kinds.js";
 
 /** What tells one site from another. */
 export type SiteName = Pick<Site, "place" | "code" | "captures" | "binds">;

@@ -1,22 +1,26 @@
 // The wiring of a machine: all that its constructors left in it, each named by the way to it at that time.
 
-import { readField, subjectOf, WRAPPED } from "../description.js";
+import { othersOf, readField, subjectOf, WRAPPED } from "../description.js";
+import type { Graph } from "../engine/graph.js";
+import { classDescription, forEachInner, isReference, kindOf } from "../engine/kinds.js";
+import { layoutOf, type Step } from "../engine/layout.js";
 import type { SavedAs } from "../wire/transparent.js";
-import { classDescription, forEachEntry, isReference, kindOf } from "../engine/kinds.js";
-import { Node } from "../engine/graph.js";
+import { recordedParts, type Part } from "./marks.js";
 import { captureNames, capturesOf } from "./sites.js";
-import { recordedParts, slotsOf, type Part } from "./marks.js";
 
 /** A place in which a constructor left an object or a function. */
 export interface Home {
   readonly value: object;
   readonly parent: Home | undefined;
-  readonly key: string;
+  /** A field's name, an index, or a map's key. */
+  readonly key: unknown;
   /** The constructor made it, so it is no constant and nobody else's. */
   readonly fresh: boolean;
   /** It is in a field that is not saved. */
   readonly omitted: boolean;
-  readonly inner: Map<string, Home>;
+  inner: Map<unknown, Home> | undefined;
+  /** Its node, once a walk has paired the two. */
+  node: number;
 }
 
 /** Wiring that a load has filled with later data. It counts as later data until a load gives it its own state again. */
@@ -25,8 +29,8 @@ export const DEMOTED = /* @__PURE__ */ new WeakSet<object>();
 /** Ends the key of what an object's own constructor left in a field, where its owner's constructor then put something else. */
 const EARLIER = " at first";
 
-/** A field's name, an index or a map's key, as text. */
-export function homeKey(key: unknown): string {
+/** A home's key in a file. */
+function homeKey(key: unknown): string {
   return typeof key === "string" ? key : `${typeof key} ${String(key)}`;
 }
 
@@ -40,10 +44,21 @@ export class Wiring {
   readonly #queues: Home[][] = [[], [], [], []];
 
   constructor(readonly root: object) {
-    this.#queues[0]!.push({ value: root, parent: undefined, key: "", fresh: true, omitted: false, inner: new Map() });
+    this.#queues[0]!.push({
+      value: root,
+      parent: undefined,
+      key: "",
+      fresh: true,
+      omitted: false,
+      inner: undefined,
+      node: -1,
+    });
     const next = [0, 0, 0, 0];
-    for (let rank; (rank = next.findIndex((at, index) => at < this.#queues[index]!.length)) >= 0;) {
-      const home = this.#queues[rank]![next[rank]!++]!;
+    for (let rank = 0; rank < next.length; rank++) {
+      const home = this.#queues[rank]![next[rank]!];
+      if (!home) continue;
+      next[rank]!++;
+      rank = -1;
       if (this.#homeOf.has(home.value)) continue;
       this.#homeOf.set(home.value, home);
       this.homes.push(home);
@@ -57,12 +72,20 @@ export class Wiring {
 
   /** The home of what a constructor left at `key` in `holder`. */
   homeAt(holder: object | undefined, key: unknown): Home | undefined {
-    return this.homeOf(holder)?.inner.get(homeKey(key));
+    return this.homeOf(holder)?.inner?.get(key);
   }
 
   find(path: readonly string[]): Home | undefined {
     let home = this.homes[0];
-    for (const key of path) home = this.homeOf(home?.inner.get(key)?.value);
+    for (const key of path) {
+      const inner = home?.inner;
+      const found =
+        inner?.get(key) ??
+        (key.startsWith("number ")
+          ? inner?.get(Number(key.slice(7)))
+          : [...(inner?.values() ?? [])].find((each) => homeKey(each.key) === key));
+      home = this.homeOf(found?.value);
+    }
     return home;
   }
 
@@ -77,28 +100,29 @@ export class Wiring {
 
   /**
    * Whether a closure belongs to another machine that the host has connected to this one: its instance is no part of this one, and
-   * holds none. `parts` has the later instances.
+   * holds none. `isPart` knows the later instances.
    */
-  isAnothers(closure: object, parts: { has(value: object): boolean }): boolean {
+  isAnothers(closure: object, isPart: (value: object) => boolean): boolean {
     const { site, values = [] } = capturesOf(closure) ?? {};
     const self = site?.binds ? values[2] : values[0];
-    const isOurs = (value: unknown): boolean => isReference(value) && (this.#homeOf.has(value) || parts.has(value));
-    if (!isReference(self) || this.#homeOf.has(closure) || kindOf(self) !== "instance") return false;
-    const held = slotsOf(classDescription(self)!).map((field) => readField(subjectOf(self), field));
+    const isOurs = (value: unknown): boolean => isReference(value) && (this.#homeOf.has(value) || isPart(value));
+    if (site?.made === true || !isReference(self) || this.#homeOf.has(closure) || kindOf(self) !== "instance")
+      return false;
+    const held = fieldsOf(self).map((field) => readField(subjectOf(self), field));
     return ![...values, ...held].some((value) => typeof value === "object" && isOurs(value));
   }
 
   #expand(home: Home): void {
     const { value } = home;
-    const add = (key: string, inner: object, rank: number, fresh: boolean): void => {
-      const child = { value: inner, parent: home, key, fresh, omitted: rank === 3, inner: new Map() };
-      home.inner.set(key, child);
+    const add = (key: unknown, inner: object, rank: number, fresh: boolean): void => {
+      const child = { value: inner, parent: home, key, fresh, omitted: rank === 3, inner: undefined, node: -1 };
+      (home.inner ??= new Map()).set(key, child);
       this.#queues[rank]!.push(child);
     };
     const kind = kindOf(value);
     const addPart = ([key, inner, origin]: Part, suffix = ""): void => {
       const fresh = kind === "instance" ? origin === "made" : home.fresh;
-      add(homeKey(key) + suffix, inner, fresh ? 0 : 1, fresh);
+      add(suffix ? homeKey(key) + suffix : key, inner, fresh ? 0 : 1, fresh);
     };
 
     if (kind === "closure") {
@@ -109,7 +133,7 @@ export class Wiring {
     }
     // Nothing has noted the inside of what a closure captured, such as the options that its constructor was given.
     if (kind === "object" && !this.#parts.has(value) && isCaptured(home))
-      forEachEntry(value, kind, (inner, key) => isReference(inner) && add(homeKey(key), inner, 2, false));
+      forEachInner(value, kind, (inner, key) => isReference(inner) && add(key, inner, 2, false));
     if (kind === "holder") {
       const held = heldBy(value as SavedAs<unknown>);
       if (isReference(held)) addPart([0, held, undefined, undefined]);
@@ -121,14 +145,16 @@ export class Wiring {
     const own = partsOf(value);
     this.#index(own);
     for (const part of own) {
-      const other = home.inner.get(homeKey(part[0]));
+      const other = home.inner?.get(part[0]);
       if (other?.value !== part[1]) addPart(part, seen ? EARLIER : "");
     }
     const subject = subjectOf(value);
-    const saved = new Set(slotsOf(classDescription(value)!).map(({ name }) => name));
+    const { byName, description } = layoutOf(classDescription(value)!);
+    const others = description.isOpen ? othersOf(subject, description) : undefined;
     for (const key of Object.keys(subject)) {
-      const inner: unknown = saved.has(key) ? undefined : Object.getOwnPropertyDescriptor(subject, key)!.value;
-      if (isReference(inner) && !home.inner.has(key)) add(key, inner, 3, false);
+      const inner: unknown =
+        byName.has(key) || (others && key in others) ? undefined : Object.getOwnPropertyDescriptor(subject, key)!.value;
+      if (isReference(inner) && !home.inner?.has(key)) add(key, inner, 3, false);
     }
   }
 
@@ -147,12 +173,33 @@ export function partsOf(instance: object): Part[] {
   const [subject, description] = [subjectOf(instance), classDescription(instance)!];
   if (description.save) return [];
   const recorded = recordedParts(subject) ?? [];
-  const unchanging = slotsOf(description).flatMap((field): Part[] => {
-    const isKnown = !field.fixed || recorded.some(([key]) => key === field.name);
-    const value = isKnown ? undefined : readField(subject, field);
-    return isReference(value) ? [[field.name, value, field.origin, undefined]] : [];
-  });
-  return [...recorded, ...unchanging];
+  const parts = [...recorded];
+  for (const step of layoutOf(description).fields) {
+    if (step.check ?? (!(step.fixed || step.initial) || recorded.some(([key]) => key === step.name))) continue;
+    const value = step.initial ? step.initial(subject) : readField(subject, step);
+    if (isReference(value)) parts.push([step.name, value, step.origin, undefined]);
+  }
+  return parts;
+}
+
+function fieldsOf(instance: object): readonly Step[] {
+  return layoutOf(classDescription(instance)!).fields;
+}
+
+/** All that a save would reach from `root`. Nothing is checked, and no hook runs. */
+export function reachableFrom(root: object, leaves: (value: object) => boolean): Set<object> {
+  const found = new Set([root]);
+  const add = (value: unknown): void =>
+    void (isReference(value) && !found.has(value) && !leaves(value) && found.add(value));
+  for (const object of found) {
+    const kind = kindOf(object);
+    if (kind === "instance" && !classDescription(object)!.save)
+      for (const step of fieldsOf(object)) add(readField(subjectOf(object), step));
+    else if (kind === "closure") capturesOf(object)?.values.forEach(add);
+    else if (kind === "holder") add((object as SavedAs<unknown>).toSavedValue(true));
+    else forEachInner(object, kind, add);
+  }
+  return found;
 }
 
 /** Calls `visit` with all that an instance's constructor made, or had from a call, at any depth. */
@@ -192,32 +239,38 @@ function hasPart(owner: object, wanted: object): boolean {
 
 export function pathTo(home: Home): string[] {
   const path: string[] = [];
-  for (let each = home; each.parent; each = each.parent) path.unshift(each.key);
+  for (let each = home; each.parent; each = each.parent) path.unshift(homeKey(each.key));
   return path;
 }
 
 /** Finds the values of nodes by the keys that homes have. */
 export class Slots {
-  readonly #byNode = new Map<Node, Map<string, number>>();
+  readonly #byNode = new Map<number, Map<unknown, number>>();
 
-  /** The index in `node.values`, or -1. */
-  indexOf(node: Node, key: string): number {
-    if (!this.#byNode.has(node)) {
-      const indexes = new Map<string, number>();
-      let position = 0;
-      for (let index = node.kind === "map" ? 1 : 0; index < node.values.length; index += node.kind === "map" ? 2 : 1) {
-        const mapKey = node.values[index - 1];
-        const each =
-          node.kind === "map" ? (mapKey instanceof Node ? position++ : mapKey) : node.keys ? node.keys[index] : index;
-        if (each !== undefined) indexes.set(homeKey(each), index);
-      }
-      this.#byNode.set(node, indexes);
-    }
-    return this.#byNode.get(node)!.get(key) ?? -1;
+  constructor(readonly graph: Graph) {}
+
+  /** The node that `node` holds at a key, or -1. */
+  nodeAt(node: number, key: unknown): number {
+    if (node < 0) return -1;
+    const { keys, kinds, sizes, starts, refs } = this.graph;
+    const names = keys[node];
+    const isSearched = names ? names.length > 16 : kinds[node] === "map";
+    const index = isSearched
+      ? this.#indexesIn(node).get(key)
+      : names
+        ? names.indexOf(key as string)
+        : kinds[node] !== "instance" && key;
+    return typeof index === "number" && index >= 0 && index < sizes[node]! ? (refs[starts[node]! + index] ?? -1) : -1;
   }
 
-  nodeAt(node: Node | undefined, key: string): Node | undefined {
-    const value = node?.values[this.indexOf(node, key)];
-    return value instanceof Node ? value : undefined;
+  #indexesIn(node: number): Map<unknown, number> {
+    const { keys, sizes, starts, refs, values } = this.graph;
+    if (!this.#byNode.has(node)) {
+      const indexes = new Map<unknown, number>(keys[node]?.map((key, index) => [key, index]));
+      for (let [index, position] = [0, 0]; !keys[node] && index < sizes[node]!; index += 2)
+        indexes.set(refs[starts[node]! + index]! < 0 ? values[starts[node]! + index] : position++, index + 1);
+      this.#byNode.set(node, indexes);
+    }
+    return this.#byNode.get(node)!;
   }
 }

@@ -3,7 +3,7 @@ import { loadState } from "../formats/file/load.js";
 import { classDescription, isReference } from "../engine/kinds.js";
 import { saveState } from "../formats/file/save.js";
 import { captureNames, capturesOf } from "../machine/sites.js";
-import { slotsOf } from "../machine/marks.js";
+import { layoutOf } from "../engine/layout.js";
 import { InvalidError } from "../invalid-error.js";
 import type { Binary } from "../../values/data.js";
 import { codeOf } from "../../values/code.js";
@@ -99,7 +99,8 @@ function partsOf(object: object): Map<Key, unknown> | undefined {
   for (const [key, { value }] of Object.entries(Object.getOwnPropertyDescriptors(object)))
     parts.set(Array.isArray(object) && /^\d+$/.test(key) ? Number(key) : key, value);
   if (description?.type === object.constructor && !description.save)
-    for (const field of slotsOf(description)) if (field.get) parts.set(field.name, readField(object as Data, field));
+    for (const field of layoutOf(description).fields.filter(({ role }) => role !== "rest"))
+      if (field.get) parts.set(field.name, readField(object as Data, field));
   return parts;
 }
 
@@ -117,7 +118,7 @@ function differences(original: object, loaded: object, step: number): AuditFindi
     void findings.push({ step, path: pathOf(place).replace(/^\./, ""), message });
   const differ = (place: Place, a: unknown, b: unknown): void =>
     report(place, `the saved machine has ${shown(a)}, and the loaded one has ${shown(b)}`);
-  const at = (key: Key, parent: Place | undefined): Place => ({ key, parent, value: undefined, depth: 0 });
+  const at = (key: Key, parent: Place | undefined): Place => ({ key, parent });
   // Each machine has closures of its own. Two are alike where they have the same code.
   const kindOf = (value: object): unknown =>
     typeof value === "function" ? (capturesOf(value)?.site ?? codeOf(value)) : Object.getPrototypeOf(value);

@@ -5,7 +5,7 @@ import { indexesOf, isObject, tagOf, type Data } from "../../values/data.js";
 import { readField, subjectOf, writeField, type Description } from "../description.js";
 import { classDescription } from "../engine/kinds.js";
 import { capturesOf } from "../machine/sites.js";
-import { slotsOf, type Slot } from "../machine/marks.js";
+import { layoutOf, type Step } from "../engine/layout.js";
 import { refuse } from "../invalid-error.js";
 import { isHolder, RANK, type Ranked, type SavedAs } from "../wire/transparent.js";
 import { FROZEN, hasSameListed, isSame, NO_KEYS, shape, type Shape } from "./state.js";
@@ -176,13 +176,13 @@ function derivedShape(description: Description): Shape {
       putBack: (object, [state]) => restore(subjectOf(object), state as Data, description.version),
     });
   }
-  const slots = slotsOf(description);
+  const slots = layoutOf(description).fields.filter(({ role }) => role !== "rest");
   const omitted = new Set(
     levels.flatMap((level) => level.omitted ?? []).filter((name) => !slots.some((slot) => slot.name === name)),
   );
   // Of a class that is described by hand, or a base that nobody can see into, nothing is known but its fields.
   const onlyFields = omitted.has("*") || levels.every(({ graph, encode, flat }) => !(graph ?? encode ?? flat));
-  const fields: Slot[] = onlyFields ? slots : slots.filter(({ get }) => get);
+  const fields: Step[] = onlyFields ? slots : slots.filter(({ get }) => get);
   const isChanged = (object: object, held: readonly unknown[], at: number): boolean =>
     !Object.is(readField(subjectOf(object), fields[at]!), held[at]);
   return shape({
@@ -197,7 +197,7 @@ function derivedShape(description: Description): Shape {
           if (isChanged(object, held, at)) writeField(subjectOf(object), field, held[at]);
       },
       obstacle(object, held) {
-        const isFixed = ({ name, get }: Slot): boolean =>
+        const isFixed = ({ name, get }: Step): boolean =>
           !get && Object.getOwnPropertyDescriptor(subjectOf(object), name)?.writable === false;
         return fields.some((field, at) => isFixed(field) && isChanged(object, held, at)) ? FROZEN : undefined;
       },

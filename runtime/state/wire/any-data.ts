@@ -2,6 +2,7 @@ import type { WireType } from "../wire-type.js";
 import { array } from "./arrays.js";
 import { binary, BINARY_NAMES } from "./buffers.js";
 import { lazy, nullValue, undefinedValue, union } from "./choices.js";
+import { wireType } from "./define.js";
 import { map, record, set } from "./keyed.js";
 import { bool, float64 } from "./numbers.js";
 import { date } from "./objects.js";
@@ -27,4 +28,4 @@ function makeAnyData(): WireType {
 }
 
 /** Any data, with a tag on each value. It stands for a type argument that nothing has told. */
-export const anyData: WireType = /* @__PURE__ */ lazy(makeAnyData);
+export const anyData: WireType = /* @__PURE__ */ (() => wireType({ ...lazy(makeAnyData), form: { kind: "any" } }))();

@@ -1,8 +1,6 @@
 import type { Input } from "../formats/payload/input.js";
 import { mismatch, refuse } from "../invalid-error.js";
-import type { Loader } from "../engine/commit.js";
 import type { Output } from "../formats/payload/output.js";
-import { indexesOf, isSameList, sameData } from "../../values/data.js";
 import type { WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 
@@ -12,6 +10,8 @@ export interface ArrayOptions {
   readonly length?: number | undefined;
   /** Its type is `readonly`, so it may be a constant that others share: a load replaces it rather than change it. */
   readonly immutable?: boolean;
+  /** Its type has further properties. An array that has one of them is refused. */
+  readonly mayHaveKeys?: boolean;
 }
 
 export function checkArray(value: unknown, length: number | undefined): unknown[] {
@@ -41,27 +41,15 @@ export function readCount(input: Input): number {
   return count > left ? refuse(`truncated: ${count} elements cannot fit in the ${left} bytes that are left`) : count;
 }
 
-function restoreInto(loader: Loader, live: unknown, values: unknown[], immutable: boolean | undefined): unknown[] {
-  if (!Array.isArray(live)) return values;
-  if (isSameList(live, values) && (!values.includes(undefined) || sameData(indexesOf(live), indexesOf(values))))
-    return live;
-  if (immutable ?? Object.isFrozen(live)) return values;
-  loader.writes.push(() => {
-    if (indexesOf(values)) live.length = 0;
-    values.forEach((value, index) => (live[index] = value));
-    if (live.length !== values.length) live.length = values.length;
-  });
-  return live;
-}
-
 function sequence(
   layout: WireType["layout"],
   typeAt: (index: number) => WireType,
-  { length, immutable }: ArrayOptions,
+  { length, immutable, mayHaveKeys }: ArrayOptions,
+  element?: WireType,
 ): WireType {
   return wireType({
     layout,
-    form: { kind: "array", typeAt, length, immutable },
+    form: { kind: "array", typeAt, element, mayHaveKeys, length, immutable },
     encode(output, value) {
       const values = checkArray(value, length);
       if (length === undefined) output.uint32(values.length);
@@ -82,24 +70,12 @@ function sequence(
       }
       return sources;
     },
-    snapshot(saver, value, reuse) {
-      const values = checkArray(value, length);
-      return values.map((each, index) => saver.snapshot(index, typeAt(index), each, elementOf(reuse, index)));
-    },
-    restore(loader, live, source) {
-      const { owner } = loader;
-      const values = checkArray(source, length).map((each, index) => {
-        loader.owner = owner;
-        return loader.restore(index, typeAt(index), elementOf(live, index), each);
-      });
-      return restoreInto(loader, live, values, immutable);
-    },
   });
 }
 
 /** An array: a `u32` length, unless it is fixed, and the elements. */
 export function array(element: WireType, options: ArrayOptions = {}): WireType {
-  return sequence(["array", element.layout], () => element, options);
+  return sequence(["array", element.layout], () => element, options, element);
 }
 
 /** A tuple: its elements alone. */

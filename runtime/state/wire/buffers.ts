@@ -1,8 +1,7 @@
 import { mismatch, refuse } from "../invalid-error.js";
-import { bytesOf, tagOf, type Binary } from "../../values/data.js";
+import { bytesOf, type Binary } from "../../values/data.js";
 import type { WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
-import { loadInto } from "../formats/snapshot/overlaps.js";
 
 /** The kinds of binary. Saves hold their positions in `anyData`, so the list can only grow at its end. */
 export const BINARY_NAMES: readonly string[] = /* @__PURE__ */ (
@@ -20,11 +19,18 @@ function constructorOf(name: string): ViewConstructor {
 
 /** The size of one element of a kind of binary. */
 export function widthOf(name: string): number {
-  return constructorOf(name).BYTES_PER_ELEMENT ?? 1;
+  return name === "Buffer" ? 1 : (constructorOf(name).BYTES_PER_ELEMENT ?? 1);
 }
 
 /** A kind of binary over some bytes. An `ArrayBuffer` needs a copy, unless the bytes are all of theirs. */
 export function binaryOver(name: string, bytes: Uint8Array): Binary {
+  if (name === "Buffer") {
+    const { Buffer } = globalThis as { Buffer?: { from(buffer: unknown, at: number, length: number): Uint8Array } };
+    return (
+      Buffer?.from(bytes.buffer, bytes.byteOffset, bytes.length) ??
+      refuse("the save has a Buffer, and there is no such class here")
+    );
+  }
   if (name !== "ArrayBuffer")
     return new (constructorOf(name))(bytes.buffer, bytes.byteOffset, bytes.length / widthOf(name));
   return (bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice()).buffer as ArrayBuffer;
@@ -63,8 +69,6 @@ export interface BinaryOptions {
 export function binary(name: string, { length, pinned = false }: BinaryOptions = {}): WireType {
   const width = widthOf(name);
   const checked = (value: unknown): Uint8Array => bytesOf(checkBinary(value, name, length) as Binary);
-  const fits = (other: unknown, bytes: Uint8Array): other is Binary =>
-    tagOf(other) === name && (other as Binary).byteLength === bytes.length;
 
   return wireType({
     layout: name,
@@ -80,26 +84,6 @@ export function binary(name: string, { length, pinned = false }: BinaryOptions =
       const bytes = width === 1 ? borrowed : borrowed.slice();
       swap(bytes, width);
       return binaryOver(name, bytes);
-    },
-    snapshot(saver, value, reuse) {
-      const bytes = checked(value);
-      const room = fits(reuse, bytes) && bytesOf(reuse).buffer !== bytes.buffer ? bytesOf(reuse) : undefined;
-      const copy = saver.copyBinary?.(name, bytes, room) ?? (room ? (room.set(bytes), room) : bytes.slice());
-      return copy === room ? reuse : binaryOver(name, copy);
-    },
-    restore(loader, live, source) {
-      const bytes = checked(source);
-      const held = tagOf(live) === name ? (live as Binary) : undefined;
-      const target = loader.placeBinary?.(source, held, pinned) ?? (fits(held, bytes) ? held : undefined);
-      if (held && pinned && !target) {
-        refuse(
-          `the save has ${bytes.length / width} elements, and this ${name} has ${held.byteLength / width}`,
-          "length",
-        );
-      }
-      // A save file tells what is to share memory, so there a replaced binary parts from nothing that it should not.
-      if (target ?? (held && !loader.placeBinary)) loadInto(loader, bytesOf(target ?? held!), target && bytes);
-      return target ?? binaryOver(name, bytes.slice());
     },
   });
 }

@@ -109,13 +109,19 @@ function matches({ is, key, values, state }: UnionMember, value: unknown): boole
   }
   if (is !== undefined && (typeof value === "function" ? "Function" : tagOf(value)) !== is) return false;
   return (
-    key === undefined || (values ? values.includes(own(value as never, key)) : Object.hasOwn(value as object, key))
+    key === undefined || (isObject(value) && (values ? values.includes(own(value, key)) : Object.hasOwn(value, key)))
   );
 }
 
-/** A type that hands its work to another. The walks call `pick` themselves, which saves a stack frame on each level. */
-function picking(layout: WireType["layout"], parts: Required<Pick<WireParts, "pick" | "encode" | "read">>): WireType {
-  const picked = (value: unknown): WireType => parts.pick(value) ?? mismatch("a member of the union", value);
+function isNothing({ is }: UnionMember): boolean {
+  return is === "Null" || is === "Undefined";
+}
+
+/** A type that hands its work to another.  */
+function picking(
+  layout: WireType["layout"],
+  parts: Required<Pick<WireParts, "pick" | "encode" | "read">> & Pick<WireParts, "present">,
+): WireType {
   return wireType({
     ...parts,
     layout,
@@ -123,16 +129,21 @@ function picking(layout: WireType["layout"], parts: Required<Pick<WireParts, "pi
       const type = parts.pick(source);
       return type?.preview ? type.preview(live, source) : source;
     },
-    snapshot: (saver, value, reuse) => picked(value).snapshot(saver, value, reuse),
-    restore: (loader, live, source) => picked(source).restore(loader, live, source),
   });
 }
 
 /** A byte with the index of a member, and then that member. */
 export function union(members: readonly UnionMember[]): WireType {
-  const pick = (value: unknown): WireType | undefined => members.find((member) => matches(member, value))?.type;
+  const rest = members.filter((member) => !isNothing(member));
+  const present =
+    rest.length === 1 && (rest[0]!.is ?? rest[0]!.key ?? rest[0]!.state) === undefined ? rest[0]!.type : undefined;
+  const search = (value: unknown): WireType | undefined => members.find((member) => matches(member, value))?.type;
+  const [ofNull, ofUndefined] = [search(null), search(undefined)];
+  const pick = (value: unknown): WireType | undefined =>
+    value === null ? ofNull : value === undefined ? ofUndefined : (present ?? search(value));
   return picking(["union", members.map(({ type }) => type.layout)], {
     pick,
+    ...(present && { present }),
     encode(output, value) {
       const index = members.findIndex((member) => matches(member, value));
       const member = members[index] ?? mismatch("a member of the union", value);
@@ -161,6 +172,7 @@ export function optional(type: WireType): WireType {
 export function lateAssigned(type: WireType): WireType {
   return picking(["union", ["undefined", type.layout]], {
     pick: (value) => (value === undefined ? undefinedValue : type),
+    present: type,
     encode: (output, value) => type.encode(output, value),
     read: (input, live) => type.read(input, live),
   });

@@ -4,14 +4,13 @@ import { TYPE_KEY, WRAPPED } from "../description.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import { isObject, isPlain, own } from "../../values/data.js";
 import { ONLY_GRAPHS } from "../walk.js";
-import type { OpenKind, StateOptions, WireType } from "../wire-type.js";
-import { anyData } from "./any-data.js";
+import type { Form, OpenKind, StateOptions, WireType } from "../wire-type.js";
 import { binary, type BinaryOptions } from "./buffers.js";
 import { nullValue, undefinedValue, union } from "./choices.js";
 import { wireType } from "./define.js";
 import { state } from "./state.js";
 
-function refuseFunction(): never {
+export function refuseFunction(): never {
   refuse(`a function${ONLY_GRAPHS}`);
 }
 
@@ -21,8 +20,6 @@ export const callable: WireType = /* @__PURE__ */ wireType({
   form: { kind: "function" },
   encode: refuseFunction,
   read: refuseFunction,
-  snapshot: refuseFunction,
-  restore: refuseFunction,
 });
 
 /** A field that holds a function, or nothing. */
@@ -42,9 +39,6 @@ export const untyped: WireType = /* @__PURE__ */ wireType({
   form: { kind: "any" },
   encode: refuseUntyped,
   read: refuseUntyped,
-  snapshot: (saver, value, reuse) =>
-    typeof value === "function" ? refuseFunction() : anyData.snapshot(saver, value, reuse),
-  restore: (loader, live, source) => anyData.restore(loader, live, source),
 });
 
 /** An interface that has functions. It holds an instance of a derived class, one of the host's, or a plain object. */
@@ -68,26 +62,11 @@ export function open<Owner, Key>(
     form: { ...form, open: kind, factory: options.factory },
     encode: (output, value) => typeOf(value).encode(output, value),
     read: (input, live) => typeOf(live ?? {}).read(input, live),
-    snapshot: (saver, value, reuse) => typeOf(value).snapshot(saver, value, reuse),
-    restore: (loader, live, source) =>
-      typeOf(source).restore(loader, isObject(live) && typeOf(live) === typeOf(source) ? live : undefined, source),
   });
-}
-
-/** Node's `Buffer` over some bytes. */
-export function bufferOver({ buffer, byteOffset, length }: Uint8Array): Uint8Array {
-  const { Buffer } = globalThis as { Buffer?: { from(buffer: unknown, at: number, length: number): Uint8Array } };
-  return Buffer?.from(buffer, byteOffset, length) ?? refuse("the save has a Buffer, and there is no such class here");
 }
 
 /** Node's `Buffer`, which is saved as a `Uint8Array` is. */
 export function nodeBuffer(options?: BinaryOptions): WireType {
   const bytes = binary("Uint8Array", options);
-  const asBuffer = (result: unknown, same: unknown): unknown =>
-    result === same ? same : bufferOver(result as Uint8Array);
-  return {
-    ...bytes,
-    snapshot: (saver, value, reuse) => asBuffer(bytes.snapshot(saver, value, reuse), reuse),
-    restore: (loader, live, source) => asBuffer(bytes.restore(loader, live, source), live),
-  };
+  return wireType({ ...bytes, form: { ...(bytes.form as Form & { kind: "binary" }), isBuffer: true } });
 }

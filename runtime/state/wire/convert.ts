@@ -13,15 +13,9 @@ export function converted<Live, Saved>(type: WireType, conversion: () => Convers
   const saved = (value: unknown): Saved => conversion().into(value as Live);
   return wireType({
     layout: type.layout,
-    form: { kind: "converted", type, into: saved },
+    form: { kind: "converted", type, into: saved, from: (value) => conversion().from(value as Saved) },
     encode: (output, value) => type.encode(output, saved(value)),
     read: (input) => type.read(input, undefined),
-    snapshot: (saver, value, reuse) => type.snapshot(saver, saved(value), reuse),
-    restore(loader, _live, source) {
-      let value: unknown;
-      loader.whole(() => (value = type.restore(loader, undefined, source)));
-      return conversion().from(value as Saved);
-    },
   });
 }
 

@@ -39,16 +39,5 @@ export function counted(ofLength: (length: number | undefined) => WireType, part
         refuse(`truncated: ${count} elements cannot fit in the bytes that are left`);
       return ofLength(count).read(input, used(live, count));
     },
-    snapshot(saver, value, reuse) {
-      const count = countOf(saver);
-      return ofLength(count).snapshot(saver, used(value, count), reuse);
-    },
-    restore(loader, live, source) {
-      const count = countOf(loader);
-      const result = ofLength(count).restore(loader, used(live, count), source);
-      if (!partial) return result;
-      if (Array.isArray(live)) loader.writes.push(() => void Object.assign(live, result));
-      return live;
-    },
   });
 }

@@ -1,5 +1,5 @@
 import { mismatch, refuse } from "../invalid-error.js";
-import { isObject, isPlain, put, tagOf, type Data } from "../../values/data.js";
+import { isObject, isPlain, tagOf, type Data } from "../../values/data.js";
 import type { WireType } from "../wire-type.js";
 import { padElement, readCount, type ArrayOptions } from "./arrays.js";
 import { undefinedValue } from "./choices.js";
@@ -13,41 +13,28 @@ interface Container<Value> {
   readonly name: string;
   is(value: unknown): value is Value;
   entries(value: Value): Entries;
-  /** Makes a new one, or refills `into`. */
-  fill(entries: Entries, into?: Value): Value;
+  from(entries: Entries): Value;
 }
 
 const MAP: Container<Entries> = {
   name: "a Map",
   is: (value): value is Entries => tagOf(value) === "Map",
   entries: (value) => value,
-  fill(entries, into) {
-    into?.clear();
-    if (into) for (const [key, value] of entries) into.set(key, value);
-    return into ?? entries;
-  },
+  from: (entries) => entries,
 };
 
 const SET: Container<Set<unknown>> = {
   name: "a Set",
   is: (value): value is Set<unknown> => tagOf(value) === "Set",
   entries: (value) => new Map(Array.from(value, (key) => [key, undefined])),
-  fill(entries, into = new Set()) {
-    into.clear();
-    for (const key of entries.keys()) into.add(key);
-    return into;
-  },
+  from: (entries) => new Set(entries.keys()),
 };
 
 const RECORD: Container<Data> = {
   name: "a plain object",
   is: (value): value is Data => isObject(value) && isPlain(value),
   entries: (value) => new Map(Object.entries(value)),
-  fill(entries, into = {}) {
-    for (const key of Object.keys(into)) delete into[key];
-    for (const [key, value] of entries) put(into, key as string, value);
-    return into;
-  },
+  from: (entries) => Object.fromEntries(entries as Map<string, unknown>),
 };
 
 /** A `u32` count, and then each key with its value, in the container's own order. */
@@ -87,27 +74,7 @@ function keyed<Value>(
         if (entries.set(key, input.read([key], valueType, held?.get(key))).size === index) refuse("a key is repeated");
         padElement(input, start);
       }
-      return container.fill(entries);
-    },
-    snapshot(saver, value) {
-      const entries: Entries = new Map();
-      for (const [key, each] of checked(value))
-        entries.set(saver.snapshot([key], keyType, key), saver.snapshot([key], valueType, each));
-      return container.fill(entries);
-    },
-    restore(loader, live, source) {
-      const { owner } = loader;
-      const held = entriesOf(live);
-      const entries: Entries = new Map();
-      for (const [savedKey, each] of checked(source)) {
-        loader.owner = owner;
-        const key = loader.restore([savedKey], keyType, undefined, savedKey);
-        loader.owner = owner;
-        entries.set(key, loader.restore([key], valueType, held?.get(key), each));
-      }
-      if (!container.is(live) || (immutable ?? Object.isFrozen(live))) return container.fill(entries);
-      loader.writes.push(() => container.fill(entries, live));
-      return live;
+      return container.from(entries);
     },
   });
 }

@@ -4,7 +4,7 @@ import { descriptionOf } from "../description.js";
 import type { Input } from "../formats/payload/input.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import { isObject, put, type Data } from "../../values/data.js";
-import { ONLY_GRAPHS, type Place, type Walk } from "../walk.js";
+import { refuseCycle, type Place, type Walk } from "../walk.js";
 import type { WireType } from "../wire-type.js";
 import { array, checkArray, elementOf, type ArrayOptions } from "./arrays.js";
 import { nullable, optional } from "./choices.js";
@@ -95,7 +95,7 @@ export function link(node: WireType, end: null | undefined, name?: string): Wire
       follow(output, first, (each, index) => {
         output.byte(each === end ? 0 : 1);
         if (each === end) return false;
-        if (seen.size === seen.add(each).size) refuse(`a cycle of references${ONLY_GRAPHS}`);
+        if (seen.size === seen.add(each).size) refuseCycle();
         // The first has been entered as the field's value.
         output.enter(index, index > 0 ? each : undefined);
         node.encode(output, each);

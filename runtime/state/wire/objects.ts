@@ -24,23 +24,6 @@ export function object(properties: readonly Property[], { immutable, instanceOf 
     return extra === undefined ? value : refuse("its declared type has no such property", extra);
   }
 
-  function blankLike(...models: unknown[]): Data {
-    if (!instanceOf) return {};
-    const model = models.find((each) => isObject(each) && !isPlain(each));
-    const prototype: unknown = model ? Object.getPrototypeOf(model) : instanceOf()?.prototype;
-    return Object.create(
-      (prototype as object | undefined) ?? refuse("there is no live object here to tell its class"),
-    ) as Data;
-  }
-
-  function assign(target: Data, values: readonly unknown[]): Data {
-    for (const [index, [name, , optional]] of properties.entries()) {
-      if (optional && values[index] === undefined) delete target[name];
-      else put(target, name, values[index]);
-    }
-    return target;
-  }
-
   const partOf = (value: unknown, name: string): unknown => (isObject(value) ? own(value, name) : undefined);
 
   return wireType({
@@ -52,39 +35,13 @@ export function object(properties: readonly Property[], { immutable, instanceOf 
     },
     read(input, live) {
       const { owner } = input;
-      const sources: unknown[] = [];
-      for (const [name, type] of properties) {
+      const source: Data = {};
+      for (const [name, type, optional] of properties) {
         input.owner = owner;
-        sources.push(input.read(name, type, partOf(live, name)));
+        const value = input.read(name, type, partOf(live, name));
+        if (!optional || value !== undefined) put(source, name, value);
       }
-      return assign({}, sources);
-    },
-    snapshot(saver, value, reuse) {
-      const [data, result] = [checked(value), blankLike(value)];
-      saver.descend(() =>
-        assign(
-          result,
-          properties.map(([name, type]) => saver.snapshot(name, type, own(data, name), partOf(reuse, name))),
-        ),
-      );
-      return result;
-    },
-    restore(loader, live, source) {
-      const { owner } = loader;
-      const data = checked(source);
-      const target = isObject(live) && !(immutable ?? Object.isFrozen(live)) ? live : blankLike(source, live);
-      let result = target;
-      loader.descend(() => {
-        const values = properties.map(([name, type]) => {
-          loader.owner = owner;
-          return loader.restore(name, type, partOf(live, name), own(data, name));
-        });
-        if (target !== live) assign(target, values);
-        if (isObject(live) && properties.every(([name], index) => Object.is(own(live, name), values[index])))
-          result = live;
-        else if (target === live) loader.writes.push(() => assign(target, values));
-      });
-      return result;
+      return source;
     },
   });
 }
@@ -96,16 +53,10 @@ function timeOf(value: unknown): number {
 /** A `Date`, as an `f64` of milliseconds. */
 export const date: WireType = /* @__PURE__ */ wireType({
   layout: "date",
+  form: { kind: "date" },
   encode: (output, value) => float64.encode(output, timeOf(value)),
   read(input) {
     const time = float64.read(input, undefined) as number;
     return Object.is(new Date(time).getTime(), time) ? new Date(time) : mismatch("a time", time);
-  },
-  snapshot: (_saver, value) => new Date(timeOf(value)),
-  restore(loader, live, source) {
-    const time = timeOf(source);
-    if (tagOf(live) !== "Date") return new Date(time);
-    loader.writes.push(() => (live as Date).setTime(time));
-    return live;
   },
 });

@@ -2,6 +2,7 @@
 
 import type * as t from "@babel/types";
 import { classChain, quote, type Context, type DeriveInput, type Insertion, type Tokens } from "../../../macro/api.js";
+import { constructorOf } from "../../analysis/class-code.js";
 import { isFunction, type Syntax } from "../../analysis/syntax.js";
 import { separatorAt, startOfBlock } from "./write-sites.js";
 
@@ -9,6 +10,11 @@ import { separatorAt, startOfBlock } from "./write-sites.js";
 export interface Construction {
   readonly insertions: readonly Insertion[];
   readonly member: Tokens | undefined;
+}
+
+/** Whether a class has a constructor of its own, or can be given one. */
+export function hasConstructor(input: DeriveInput, cx: Context): boolean {
+  return (constructorOf(input) ?? newConstructor([], input, cx)) !== undefined;
 }
 
 export function writeConstruction(
@@ -21,8 +27,7 @@ export function writeConstruction(
   const ending = endingFor?.(input.ident);
   const statements = [...opening, ...(ending ? [ending] : [])];
   if (statements.length === 0) return { insertions: [], member: undefined };
-  const own = input.members.find(({ kind, node }) => kind === "constructor" && "body" in node)?.node as
-    t.ClassMethod | undefined;
+  const own = constructorOf(input);
   if (!own) return { insertions: [], member: newConstructor(statements, input, cx) ?? lastField(opening, endingFor) };
 
   const { text } = input.span.source;

@@ -3,6 +3,7 @@
 import type * as t from "@babel/types";
 import { classChain, fieldsOf, savedValueOf, splitNullish } from "../../../macro/api.js";
 import type { Context, DeriveInput, TypeShape } from "../../../macro/api.js";
+import { originsIn } from "../../analysis/class-code.js";
 import { ancestryOf } from "../saved-class.js";
 import {
   bare,
@@ -17,14 +18,36 @@ import {
 } from "../../analysis/syntax.js";
 import type { FunctionNode, Local, Syntax } from "../../analysis/syntax.js";
 
+/** Code that makes a function each time that it runs. */
+export type Maker = FunctionNode | t.ObjectMethod;
+
+export function isMaker(node: t.Node): node is Maker {
+  return isClosure(node) || (node.type === "ObjectMethod" && node.kind === "method");
+}
+
+/** The key under which an object literal is sure to have a function that stands in it. */
+export function literalKeyOf(node: t.Node, syntax: Syntax): string | undefined {
+  const property = node.type === "ObjectMethod" ? node : syntax.parentOf(node)!;
+  if ((property.type !== "ObjectMethod" && property.type !== "ObjectProperty") || property.computed) return undefined;
+  const literal = syntax.parentOf(property)!;
+  const later =
+    literal.type === "ObjectExpression" ? literal.properties.slice(literal.properties.indexOf(property)) : undefined;
+  if (!later?.every((each) => each.type !== "SpreadElement" && !each.computed)) return undefined;
+  return property.key.type === "Identifier" ? property.key.name : String((property.key as t.StringLiteral).value);
+}
+
 /** A place where the class makes a function. */
 export interface Site {
-  readonly node: FunctionNode | t.CallExpression;
+  readonly node: Maker | t.CallExpression;
   /** The member that has it, and what it is handed to. */
   readonly place: string;
   /** A hash of its code. */
   readonly code: string;
   readonly captures: readonly Local[];
+  /** The derived classes of what it holds, as code. No field's type need name them. */
+  readonly classes: readonly string[];
+  /** It binds something that its method has made. */
+  readonly made: boolean;
   readonly hasInstance: boolean;
   /** Where it is the whole initializer of an instance field, that field's name. */
   readonly field: string | undefined;
@@ -56,19 +79,33 @@ export class SiteFinder {
   find(): Site[] {
     const { syntax } = this;
     return syntax.nodes.flatMap((node): Site[] => {
-      if (!(isClosure(node) || isBindCall(node)) || !this.#mayBeSaved(node)) return [];
+      if (!(isMaker(node) || isBindCall(node)) || !this.#mayBeSaved(node)) return [];
       const member = syntax.memberOf(node);
       const isWhole = "value" in member && member.value === syntax.dressed(node) && isClosure(node);
       // A static field's own function is a constant, which has a name.
       if (isWhole && (member as t.ClassProperty).static) return [];
       const inParameters = isFunction(member) && !contains(member.body, node);
       const hasInstance = syntax.hasInstance(node) && !inParameters;
-      const captures = isClosure(node) ? this.#capturesOf(node) : [];
-      if (isClosure(node) && !this.#canBeRemade(node, captures, hasInstance)) return [];
+      const captures = isMaker(node) ? this.#capturesOf(node) : [];
+      if (isMaker(node) && !this.#canBeRemade(node, captures, hasInstance)) return [];
       for (const local of captures) this.#warnIfUnsaved(local);
       const field = isWhole ? this.#nameOf(member) : undefined;
-      return [{ node, place: this.#placeOf(node), code: hashOf(node), captures, hasInstance, field }];
+      const held = isMaker(node) ? captures.map(({ id, uses }) => uses[0] ?? id) : node.arguments;
+      const classes = held.flatMap((each) => this.#derivedClassOf(each) ?? []);
+      const made = !isMaker(node) && originsIn(this.input, this.cx).originOf(node.arguments[0]!) === "made";
+      return [{ node, place: this.#placeOf(node), code: hashOf(node), captures, classes, made, hasInstance, field }];
     });
+  }
+
+  #derivedClassOf(value: t.Node): string | undefined {
+    const type = this.#typeOf(value);
+    const { present } = type ? splitNullish(type) : {};
+    if (present?.kind !== "class" || present.declaration === this.input || !ancestryOf(present).described)
+      return undefined;
+    const { name } = present.declaration;
+    return /^(?:class|import)$/.test(this.cx.lookUp(name)?.kind ?? "")
+      ? this.cx.nameValue(present.declaration)?.toString()
+      : undefined;
   }
 
   #nameOf(member: t.Node): string {
@@ -117,7 +154,7 @@ export class SiteFinder {
     return (local?.uses ?? []).some(
       (use) =>
         (!syntax.targets.has(use) && this.#mayBeSaved(use)) ||
-        syntax.ancestorsOf(use).some((each) => isClosure(each) && !contains(each, local!.id) && this.#mayBeSaved(each)),
+        syntax.ancestorsOf(use).some((each) => isMaker(each) && !contains(each, local!.id) && this.#mayBeSaved(each)),
     );
   }
 
@@ -179,7 +216,7 @@ export class SiteFinder {
     return signature?.kind === "function" ? signature.parameters[at] : undefined;
   }
 
-  #capturesOf(node: FunctionNode): Local[] {
+  #capturesOf(node: Maker): Local[] {
     const locals = this.syntax.within(node).flatMap((each) => this.syntax.localOf(each) ?? []);
     return [...new Set(locals)]
       .filter(({ id }) => !contains(node, id))
@@ -204,7 +241,7 @@ export class SiteFinder {
   }
 
   /** Warns of a closure that a load could not make again as it is. */
-  #canBeRemade(node: FunctionNode, captures: readonly Local[], hasInstance: boolean): boolean {
+  #canBeRemade(node: Maker, captures: readonly Local[], hasInstance: boolean): boolean {
     const { syntax, cx, input } = this;
     const changing = captures.find((local) => !isSettled(local, node, syntax));
     if (changing) {
@@ -222,7 +259,7 @@ export class SiteFinder {
     const owner = syntax.thisOwnerOf(node);
     const isStatic = owner !== undefined && syntax.parentOf(owner) === syntax.root && !syntax.hasInstance(node);
     const obstacle = syntax.within(node).find((each) => {
-      if (each.type.startsWith("JSX")) return true;
+      if (each.type.startsWith("JSX") || (each.type === "Super" && syntax.thisOwnerOf(each) === node)) return true;
       const isOuter =
         each.type === "ThisExpression"
           ? !hasInstance && !isStatic
@@ -234,12 +271,15 @@ export class SiteFinder {
     const isHidden = this.#hiding.some((id) =>
       syntax.ancestorsOf(node).some((scope) => isFunction(scope) && contains(scope, id)),
     );
-    if (!obstacle && !isHidden) return true;
-    const cause = !obstacle
-      ? `a variable hides \`${input.name}\``
-      : obstacle.type.startsWith("JSX")
-        ? "it has JSX"
-        : `it uses \`${textOf(obstacle, input)}\` of the function around it`;
+    const isKeyless = node.type === "ObjectMethod" && literalKeyOf(node, syntax) === undefined;
+    if (!obstacle && !isHidden && !isKeyless) return true;
+    const cause = isKeyless
+      ? "its key is computed, or may be given again"
+      : !obstacle
+        ? `a variable hides \`${input.name}\``
+        : obstacle.type.startsWith("JSX")
+          ? "it has JSX"
+          : `it uses \`${textOf(obstacle, input)}\` of the function around it`;
     cx.warn(node, `No save holds this closure: ${cause}.`, {
       code: "QD2252",
       help: "move its body into a method, and call that from the closure.",
@@ -265,6 +305,7 @@ export class SiteFinder {
       return `${memberName(parent.callee) ?? (parent.callee.type === "Identifier" ? parent.callee.name : "")}()`;
     if (parent.type === "AssignmentExpression") return text(parent.left);
     if (parent.type === "VariableDeclarator") return parent.id.type === "Identifier" ? parent.id.name : "";
+    if (node.type === "ObjectMethod") return `${this.#purposeOf(parent)}.${text(node.key)}()`;
     if (parent.type === "ObjectProperty") return `${this.#purposeOf(syntax.parentOf(parent)!)}.${text(parent.key)}`;
     return /^(?:Array|Conditional|Logical)Expression$/.test(parent.type) ? this.#purposeOf(parent) : "";
   }
@@ -283,7 +324,7 @@ function isBindCall(node: t.Node): node is t.CallExpression {
     type !== "Super" &&
     type !== "ThisExpression" &&
     node.arguments.length > 0 &&
-    node.arguments.every((each) => each.type !== "SpreadElement")
+    node.arguments[0]!.type !== "SpreadElement"
   );
 }
 

@@ -5,7 +5,7 @@ import type { Context, DeriveInput } from "../../../macro/api.js";
 import { HOST_TIMERS } from "./sites.js";
 import { bare, isCall, isFunction, isMember, memberName, rootOf, type Syntax } from "../../analysis/syntax.js";
 
-const CHANGING_METHODS = /^(?:push|pop|shift|unshift|splice|set|add|delete|clear|fill)$/;
+export const CHANGING_METHODS = /^(?:push|pop|shift|unshift|splice|set|add|delete|clear|fill)$/;
 
 export function warnOfUnseenState(
   syntax: Syntax,

@@ -4,7 +4,7 @@ import type * as t from "@babel/types";
 import { ident, quote, uncheckedCopy } from "../../../macro/api.js";
 import type { Context, DeriveInput, Insertion, Tokens } from "../../../macro/api.js";
 import { blockObject, helper, inlineObject } from "../../code.js";
-import type { Site } from "./sites.js";
+import { isMaker, literalKeyOf, type Maker, type Site } from "./sites.js";
 import {
   bare,
   contains,
@@ -14,7 +14,6 @@ import {
   isMember,
   memberName,
   rootOf,
-  type FunctionNode,
   type Local,
   type Syntax,
 } from "../../analysis/syntax.js";
@@ -38,11 +37,12 @@ export function nameOfSite({ node, place, code, captures }: Site): SiteName {
   const isOwn =
     isMember(target) && target.object.type === "ThisExpression" && node.arguments[0]!.type === "ThisExpression";
   const method = isOwn ? memberName(target) : undefined;
-  return {
-    place,
-    code,
-    binds: method && method[0] !== "#" ? [node.arguments.length, method] : [node.arguments.length],
-  };
+  const count = spreads(node) ? 2 : node.arguments.length;
+  return { place, code, binds: method && method[0] !== "#" ? [count, method] : [count] };
+}
+
+function spreads(call: t.CallExpression): boolean {
+  return call.arguments.some(({ type }) => type === "SpreadElement");
 }
 
 /** `:number` for a variable that is annotated so, and likewise for the other primitives. */
@@ -82,18 +82,35 @@ export class SiteWriter {
       if (node.type === "CallExpression") {
         const { object } = node.callee as t.MemberExpression;
         this.insertions.push(at(object.start!, helper(cx, "binding"), "("));
-        closing.unshift(at(object.end!, ", ", quote`${this.#classAt(node)}, ${index}`, ")"));
+        closing.unshift(
+          at(object.end!, ", ", quote`${this.#classAt(node)}, ${index}`, spreads(node) ? ", true)" : ")"),
+        );
         continue;
       }
       const values = [hasInstance ? quote`this` : quote`undefined`, ...captures.map(({ id }) => ident(id.name))];
       const told = quote`() => [${this.#classAt(node)}, ${index}, #(${values}),*]`;
       const mark = (fn: Tokens): Tokens => quote`${helper(cx, "closure")}(${fn}, ${told});`;
+      // A function takes its name from its variable or its key, and would have none as an argument.
+      const [declarator, declaration, block] = syntax.ancestorsOf(node);
+      const variable =
+        declarator!.type === "VariableDeclarator" && declarator.id.type === "Identifier" ? declarator.id : undefined;
+      const statement =
+        variable && block!.type === "BlockStatement" && syntax.localOf(variable)!.writes.length === 0
+          ? declaration
+          : undefined;
+      const key = literalKeyOf(node, syntax);
       if (field !== undefined) {
         const declared = input.fields.find(({ name }) => name === field);
         if (declared) this.opening.push(mark(declared.access(quote`this`)));
       } else if (node.type === "FunctionDeclaration") {
         const start = startOfBlock(syntax.parentOf(node)!, node);
         this.insertions.push(at(start, separatorAt(start, input), " ", mark(ident(node.id!.name))));
+      } else if (statement) {
+        closing.unshift(at(statement.end!, separatorAt(statement.end!, input), " ", mark(ident(variable!.name))));
+      } else if (key !== undefined) {
+        const literal = syntax.dressed(syntax.ancestorsOf(node).find(({ type }) => type === "ObjectExpression")!);
+        this.insertions.push(at(literal.start!, helper(cx, "methodOf"), "("));
+        closing.unshift(at(literal.end!, ", ", quote`${key}, ${told}`, ")"));
       } else {
         this.insertions.push(at(node.start!, helper(cx, "closure"), "("));
         closing.unshift(at(node.end!, ", ", told, ")"));
@@ -123,7 +140,14 @@ export class SiteWriter {
     return this.sites.map((site) => {
       const { node, captures, hasInstance } = site;
       const { place, code, binds, captures: names } = nameOfSite(site);
-      if (!isClosure(node)) return inlineObject({ place, code, binds: quote`[#(${binds}),*]` });
+      if (!isMaker(node))
+        return inlineObject({
+          place,
+          code,
+          binds: quote`[#(${binds}),*]`,
+          made: site.made || undefined,
+          spreads: spreads(node) || undefined,
+        });
       const late = captures.some(
         ({ declaration, isParameter }) =>
           !isParameter && (declaration.end! > node.start! || declaration.type === "FunctionDeclaration"),
@@ -131,9 +155,11 @@ export class SiteWriter {
       const parameters = captures.map(({ id }) => ident(id.name));
       const setter = late ? [this.cx.fresh("setCaptures"), this.cx.fresh("captures")] : undefined;
       const untyped = this.cx.importType("qderive/generated", "Untyped");
+      const copy = this.#copyOf(node, String(untyped));
+      const key = node.type === "ObjectMethod" && JSON.stringify(literalKeyOf(node, this.syntax));
       const make = quote`make(#(${[setter?.[0], ...parameters]}),*): ${untyped} {
         ${setter && quote`${setter[0]}((${setter[1]}: ${untyped}) => ([#(${parameters}),*] = ${setter[1]}));`}
-        return ${uncheckedCopy(this.#copyOf(node, String(untyped)), node)};
+        return ${uncheckedCopy(key ? `({ ${copy} })[${key}]` : copy, node)};
       }`;
       return blockObject(
         {
@@ -149,7 +175,7 @@ export class SiteWriter {
   }
 
   /** A closure's text for a place where its variables have no types. All that would need them is made untyped too. */
-  #copyOf(closure: FunctionNode, untyped: string): string {
+  #copyOf(closure: Maker, untyped: string): string {
     const { syntax } = this;
     const { text } = this.input.span.source;
     const edits: [start: number, end: number, text: string][] = [];
@@ -190,14 +216,18 @@ export class SiteWriter {
           !/[(<]/.test(text.slice(node.start!, node.params[0]?.start ?? node.end!));
         const usesThis =
           node.type !== "ArrowFunctionExpression" &&
-          isClosure(node) &&
+          (isClosure(node) || node === closure) &&
           syntax.within(node).some((each) => each.type === "ThisExpression" && syntax.thisOwnerOf(each) === node);
         if (usesThis && (node.params[0] as t.Identifier | undefined)?.name !== "this") {
-          const open = text.indexOf("(", (node.typeParameters ?? node.id)?.end ?? node.start!) + 1;
+          const open =
+            text.indexOf("(", (node.typeParameters ?? ("key" in node ? node.key : node.id))?.end ?? node.start!) + 1;
           edits.push([open, open, `this: ${untyped}${node.params.length > 0 ? ", " : ""}`]);
         }
         for (const parameter of node.params) annotate(parameter, isBare);
-        const result = node.generator || !isClosure(node) ? "" : `: ${node.async ? `Promise<${untyped}>` : untyped}`;
+        const result =
+          node.generator || !(isClosure(node) || node === closure)
+            ? ""
+            : `: ${node.async ? `Promise<${untyped}>` : untyped}`;
         const at = text
           .slice(
             0,

@@ -1,6 +1,6 @@
 // The classes of a graph, as the table of its file describes them.
 
-import type { Description, Section } from "../../description.js";
+import { REST_KEY, type Description, type Section } from "../../description.js";
 import type { SavedLayout, SavedSection, SavedType } from "./table.js";
 import { refuse } from "../../invalid-error.js";
 import { resolveLazy } from "../../wire/choices.js";
@@ -53,7 +53,7 @@ export class ClassTable {
     saved = description.levels.map((level) => ({
       ...sectionOf(level),
       subsections: level.optional.map(sectionOf),
-      ...(level.graph?.functions && { functions: level.graph.functions.map(({ name }) => name) }),
+      ...functionsOf(level, level === description && description.isOpen),
     }));
     this.#types.set(description, saved);
     return saved;
@@ -75,6 +75,12 @@ export class ClassTable {
     if (layout[0] === "tuple" || layout[0] === "union") return [layout[0], layout[1].map((part) => this.#saved(part))];
     return [layout[0], ...(layout.slice(1) as LiveLayout[]).map((part) => this.#saved(part))] as unknown as SavedLayout;
   }
+}
+
+/** A load matches these by their names alone, so the properties that no field declares stand among them. */
+function functionsOf({ graph }: Description, hasRest: boolean): { functions?: string[] } {
+  const functions = [...(graph?.functions ?? []).map(({ name }) => name), ...(hasRest ? [REST_KEY] : [])];
+  return functions.length > 0 ? { functions } : {};
 }
 
 function isRelated(a: object, b: object): boolean {

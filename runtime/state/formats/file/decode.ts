@@ -1,11 +1,13 @@
-// Reads the payload of a file of format 2 by the file's own table, with no knowledge of any program. It trusts nothing, and
-// makes nothing that is larger than a fixed multiple of the bytes that it has read.
+// Reads the body of a file of format 2 into a graph, by the file's own table and with no knowledge of any program. It trusts
+// nothing, and makes nothing that is larger than a fixed multiple of the bytes that it has read.
 
-import type { GraphTable } from "./table.js";
-import type { Input } from "../payload/input.js";
+import { SHARED, SPECIAL, type Graph, type Memory, type View } from "../../engine/graph.js";
+import type { ConstantPath } from "../../engine/names.js";
 import { mismatch, refuse } from "../../invalid-error.js";
+import { captureNames, type SavedSite } from "../../machine/sites.js";
 import { widthOf } from "../../wire/buffers.js";
 import { bigInt, text } from "../../wire/text.js";
+import type { Input } from "../payload/input.js";
 import {
   ASCII,
   BIG,
@@ -14,15 +16,15 @@ import {
   FIXED_VALUES,
   IS_CONSTANT,
   IS_SPECIAL,
+  KINDS,
   NEGATIVE,
   NEW,
   SMALL,
   TEXT,
   VIEW_NAMES,
   WHOLE,
-} from "./encode.js";
-import { ABSENT, KINDS, Node, savedSlotsOf, type Kind, type Memory, type View } from "../../engine/graph.js";
-import { captureNames } from "../../machine/sites.js";
+} from "./codes.js";
+import { savedClassOf, type GraphTable, type SavedClass } from "./table.js";
 
 /** For each length of a short string, room for its character codes. */
 const CODES: number[][] = [];
@@ -32,93 +34,127 @@ function corrupt(reason: string): never {
 }
 
 export class Decoder {
-  /** In the order of the file. The first is the saved object itself. */
-  readonly nodes: Node[] = [new Node("named")];
+  /** The constants that nodes are said to be. */
+  readonly constants = new Map<number, ConstantPath>();
+  /** The arrays that have holes. */
+  readonly sparse: number[] = [];
   readonly #memories: Memory[] = [];
-  readonly #input: Input;
-  readonly #table: GraphTable;
+  readonly #classes: readonly SavedClass[];
 
-  constructor(input: Input, table: GraphTable) {
-    this.#input = input;
-    this.#table = table;
-    for (const node of this.nodes) this.#node(node);
+  /** The nodes are in the order of the file. The first is the saved object itself. */
+  constructor(
+    readonly input: Input,
+    readonly table: GraphTable,
+    readonly graph: Graph,
+  ) {
+    this.#classes = table.types.map(savedClassOf);
+    graph.refer(0, graph.add("named", -1, 0));
+    for (let node = 0; node < graph.count; node++) this.#node(node);
     if (input.at < input.bytes.length) corrupt("its payload has bytes that no field owns");
-    if (this.nodes[0]!.kind !== "instance") corrupt("it holds no instance of a class");
+    if (graph.kinds[0] !== "instance") corrupt("it holds no instance of a class");
   }
 
   #byte(): number {
-    return this.#input.bytes[this.#input.take(1)]!;
+    const { input } = this;
+    return input.bytes[input.at < input.bytes.length ? input.at++ : input.take(1)]!;
   }
 
-  #whole(limit = Number.MAX_SAFE_INTEGER): number {
-    let number = 0;
-    for (let scale = 1, byte = 0x80; byte & 0x80; scale *= 0x80) {
+  #whole(): number {
+    let byte = this.#byte();
+    let number = byte & 0x7f;
+    for (let shift = 7; byte > 0x7f && shift < 28; shift += 7) number |= ((byte = this.#byte()) & 0x7f) << shift;
+    return byte > 0x7f ? this.#long(number) : number;
+  }
+
+  #long(low: number): number {
+    let number = low;
+    for (let scale = 2 ** 28, byte = 0x80; byte > 0x7f; scale *= 0x80) {
       if (scale > 2 ** 49) corrupt("a number is too long");
       number += ((byte = this.#byte()) & 0x7f) * scale;
     }
+    return this.#upTo(Number.MAX_SAFE_INTEGER, number);
+  }
+
+  #upTo(limit: number, number = this.#whole()): number {
     return number > limit ? corrupt(`${number} is more than ${limit}`) : number;
   }
 
   /** The count of some things that take a byte each at least. */
-  #count(count = this.#whole()): number {
-    const left = this.#input.bytes.length - this.#input.at;
+  #count(count: number): number {
+    const left = this.input.bytes.length - this.input.at;
     return count > left ? refuse(`truncated: ${count} elements cannot fit in the ${left} bytes that are left`) : count;
   }
 
-  #pick<Item>(items: readonly Item[], index = this.#whole()): Item {
+  #pick<Item>(items: readonly Item[], index: number): Item {
     return items[index] ?? mismatch(`an index below ${items.length}`, index);
   }
 
-  #node(node: Node): void {
-    const table = this.#table;
+  #node(node: number): void {
+    const { graph, table } = this;
     const first = this.#byte();
-    const kind = ((node as { kind: Kind }).kind = this.#pick(KINDS, first & ~(IS_SPECIAL | IS_CONSTANT)));
-    node.special = (first & IS_SPECIAL) !== 0;
-    if (first & IS_CONSTANT) node.constant = this.#pick(table.constants);
-    let count = kind === "date" || kind === "holder" ? 1 : 0;
-    if (kind === "instance") count = savedSlotsOf((node.type = this.#pick(table.types))).length;
-    else if (kind === "object") count = (node.keys = this.#pick(table.shapes)).length;
-    else if (kind === "closure") count = this.#site(node).length;
-    else if (kind === "binary") node.view = this.#view();
-    else if (kind === "holder" || kind === "array") node.length = this.#whole(2 ** 32 - 1);
-    if (kind === "array" || kind === "map" || kind === "set") count = this.#whole();
-    this.#count(count);
-    if (kind === "array" ? count > node.length : kind === "map" && count % 2 === 1)
-      corrupt("a collection has a wrong count");
-    if (kind === "array" && count < node.length) {
-      const indexes = (node.keys = Array.from({ length: count }, () => this.#whole(node.length - 1)));
-      if (indexes.some((index, at) => index <= (indexes[at - 1] ?? -1))) corrupt("an array's indexes are out of order");
+    const kind = (graph.kinds[node] = this.#pick(KINDS, first & ~(IS_SPECIAL | IS_CONSTANT)));
+    if (first & IS_SPECIAL) graph.mark(node, SPECIAL);
+    if (first & IS_CONSTANT) this.constants.set(node, this.#pick(table.constants, this.#whole()));
+    let saved: SavedClass | undefined;
+    let count = 0;
+    if (kind === "instance")
+      count = (graph.heads[node] = saved = this.#pick(this.#classes, this.#whole())).slots.length;
+    else if (kind === "array") count = this.#array(node);
+    else if (kind === "object") count = (graph.keys[node] = this.#pick(table.shapes, this.#whole())).length;
+    else if (kind === "map" || kind === "set") count = this.#whole();
+    else if (kind === "closure") count = this.#site(node);
+    else if (kind === "binary") graph.heads[node] = this.#view();
+    else if (kind !== "named") count = kind === "value" ? 2 : 1;
+    if (kind === "holder") graph.heads[node] = this.#upTo(2 ** 32 - 1);
+    if (kind === "map" && count % 2 === 1) corrupt("a collection has a wrong count");
+    const start = graph.open(node, this.#count(count));
+    for (let slot = start; slot < start + count; slot++) {
+      const tag = this.#byte();
+      if (tag >= SMALL) graph.set(slot, tag - SMALL);
+      // The kind of a new node comes with its turn.
+      else if (tag === NEW) graph.refer(slot, graph.add("named", node, slot));
+      else if (tag === EARLIER) graph.refer(slot, this.#earlier());
+      else graph.set(slot, this.#primitive(tag));
+      if (tag === FIXED_VALUES.length - 1 && !saved?.slots[slot - start]!.mayBeAbsent) corrupt("a value is missing");
     }
-    const values = (node.values = new Array<unknown>(count));
-    for (let index = 0; index < count; index++)
-      if ((values[index] = this.#value()) === ABSENT && kind !== "instance") corrupt("a value is missing");
-    const time = kind === "date" && values[0];
+    const time = kind === "date" && graph.values[start];
     if (kind === "date" && (typeof time !== "number" || !Object.is(new Date(time).getTime(), time)))
       corrupt("a date has no time");
+    if (kind === "value" && graph.valuesOf(node).some((each) => typeof each !== "string"))
+      corrupt("a value has no text");
   }
 
-  #site(node: Node): readonly unknown[] {
-    const [of, index] = [this.#pick(this.#table.closures), this.#whole()];
+  #earlier(): number {
+    const node = this.#whole();
+    if (node >= this.graph.count) mismatch(`an index below ${this.graph.count}`, node);
+    this.graph.mark(node, SHARED);
+    return node;
+  }
+
+  #array(node: number): number {
+    const length = this.#upTo(2 ** 32 - 1);
+    const count = this.#count(this.#whole());
+    if (count > length) corrupt("a collection has a wrong count");
+    if (count < length) {
+      const indexes = Array.from({ length: count }, () => this.#upTo(length - 1));
+      if (indexes.some((index, at) => index <= (indexes[at - 1] ?? -1))) corrupt("an array's indexes are out of order");
+      [this.graph.keys[node], this.graph.heads[node]] = [indexes, length];
+      this.sparse.push(node);
+    }
+    return count;
+  }
+
+  #site(node: number): number {
+    const [of, index] = [this.#pick(this.table.closures, this.#whole()), this.#whole()];
     const site = this.#pick(of[1], index);
     this.#count(site.binds?.[0] ?? 0);
-    node.site = { of, index };
-    return (node.keys = ["this", ...captureNames(site)]);
+    this.graph.heads[node] = { of, index } satisfies SavedSite;
+    return (this.graph.keys[node] = ["this", ...captureNames(site)]).length;
   }
 
-  #value(): unknown {
-    const input = this.#input;
-    const tag = this.#byte();
-    if (tag >= SMALL) return tag - SMALL;
-    if (tag < FIXED_VALUES.length) return FIXED_VALUES[tag];
+  #primitive(tag: number): unknown {
+    const { input } = this;
     switch (tag) {
-      case NEW:
-        // Its kind comes with its turn.
-        return this.nodes[this.nodes.push(new Node("named")) - 1];
-      case EARLIER: {
-        const node = this.#pick(this.nodes);
-        node.isShared = true;
-        return node;
-      }
       case WHOLE:
         return this.#whole();
       case NEGATIVE:
@@ -127,42 +163,42 @@ export class Decoder {
         return input.view.getFloat64(input.take(8));
       case ASCII: {
         const length = this.#byte();
-        const at = input.take(length);
+        const [at, { bytes }] = [input.take(length), input];
         // Joining the characters one by one would keep a chain of that many strings.
-        const codes = (CODES[length] ??= new Array<number>(length).fill(0));
-        for (let index = 0; index < length; index++) codes[index] = input.bytes[at + index]!;
-        return String.fromCharCode(...codes);
+        const codes = (CODES[length] ??= Array.from({ length }, () => 0));
+        for (let index = 0; index < length; index++) codes[index] = bytes[at + index]!;
+        return String.fromCharCode.apply(null, codes);
       }
       case TEXT:
         return text.read(input, undefined);
       case BIG:
         return bigInt.read(input, undefined);
       default:
-        return corrupt(`no value starts with ${tag}`);
+        return tag < FIXED_VALUES.length ? FIXED_VALUES[tag] : corrupt(`no value starts with ${tag}`);
     }
   }
 
   #view(): View {
-    const [name, at, size, number] = [this.#pick(VIEW_NAMES), this.#whole(), this.#whole(), this.#whole()];
+    const [name, at, size, number] = [
+      this.#pick(VIEW_NAMES, this.#whole()),
+      this.#whole(),
+      this.#whole(),
+      this.#whole(),
+    ];
     if (number === this.#memories.length) {
       const [offset, bufferSize] = [this.#whole(), this.#whole()];
       let total = 0;
-      const pieces = Array.from({ length: this.#count() }, (): Memory["pieces"][number] => {
+      const pieces = Array.from({ length: this.#count(this.#whole()) }, (): Memory["pieces"][number] => {
         const word = this.#whole();
         const length = Math.floor(word / 2);
         total += length;
-        return word % 2 === 1 ? [length, this.#byte()] : this.#input.borrow(length);
+        return word % 2 === 1 ? [length, this.#byte()] : this.input.borrow(length);
       });
       this.#memories.push({ size: total, offset, bufferSize, pieces });
     }
     const memory = this.#pick(this.#memories, number);
-    if (at + size > memory.size || size % viewWidth(name) !== 0 || (name === "ArrayBuffer" && size < memory.size))
+    if (at + size > memory.size || size % widthOf(name) !== 0 || (name === "ArrayBuffer" && size < memory.size))
       corrupt("a view does not fit its memory");
     return { name, memory, at, size };
   }
-}
-
-/** The size of one element of a kind of view. */
-export function viewWidth(name: string): number {
-  return name === "Buffer" ? 1 : widthOf(name);
 }

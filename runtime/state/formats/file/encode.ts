@@ -1,52 +1,82 @@
-// Writes the nodes of a graph as the payload of a file of format 2. docs/save-files.md has the format.
+// Writes the nodes of a graph as the body of a file of format 2.
 
-import { regionsOf } from "../../engine/regions.js";
-import type { ConstantPath, SavedType } from "./table.js";
-import type { Output } from "../payload/output.js";
-import { bytesOf, tagOf, type Binary } from "../../../values/data.js";
-import { BINARY_NAMES } from "../../wire/buffers.js";
-import { bigInt, text } from "../../wire/text.js";
-import { ABSENT, HOST, KINDS, Node, type Memory } from "../../engine/graph.js";
+import { isBuffer } from "../../../values/classes.js";
+import { bytesOf, isSameList, type Binary } from "../../../values/data.js";
+import { SPECIAL, type Graph, type Keys, type Memory, type View } from "../../engine/graph.js";
+import type { Layout } from "../../engine/layout.js";
+import type { ConstantPath } from "../../engine/names.js";
+import { regionsOf, viewNameOf } from "../../engine/regions.js";
 import { piecesOf } from "../../engine/runs.js";
-import type { SavedSites } from "../../machine/sites.js";
+import type { Captured } from "../../machine/sites.js";
+import { bigInt, text } from "../../wire/text.js";
+import type { Output } from "../payload/output.js";
+import {
+  ASCII,
+  BIG,
+  DOUBLE,
+  EARLIER,
+  FIXED_VALUES,
+  IS_CONSTANT,
+  IS_SPECIAL,
+  KINDS,
+  NEGATIVE,
+  NEW,
+  SMALL,
+  TEXT,
+  VIEW_NAMES,
+  WHOLE,
+} from "./codes.js";
 
-/** The values that are a byte alone, by that byte. */
-export const FIXED_VALUES: readonly unknown[] = [undefined, null, false, true, HOST, ABSENT];
-/** The byte before each other value. From `SMALL` on, a byte is a whole number by itself. */
-export const [NEW, EARLIER, WHOLE, NEGATIVE, DOUBLE, ASCII, TEXT, BIG, SMALL] = [6, 7, 8, 9, 10, 11, 12, 13, 32];
-/** The bits of a node's first byte, above its kind. */
-export const [IS_SPECIAL, IS_CONSTANT] = [0x40, 0x80];
-export const VIEW_NAMES: readonly string[] = /* @__PURE__ */ BINARY_NAMES.concat("Buffer");
+/** Later views of one buffer keep their distance where no more than this lies between them. */
+const MAX_GAP = 1 << 20;
 
 /** Tells each binary where it is in the memory that it shares with others. */
-export function findViews(nodes: readonly Node[]): void {
-  const binaries = nodes.filter(({ kind }) => kind === "binary");
-  const regions = regionsOf(binaries.map(({ live }) => live as Binary));
-  const isBuffer = ({ live }: Node): boolean => "readUInt8" in live!;
+export function findViews(
+  { lives, heads }: Graph,
+  nodes: readonly number[],
+  isLater: (binary: object) => boolean,
+): void {
+  const binaries = nodes.map((node) => lives[node] as Binary);
   // Node cuts small `Buffer`s from a pool, at offsets that are no part of the state.
-  const pooled = new Set(binaries.filter(isBuffer).map(({ live }) => (live as Uint8Array).buffer));
-  const memories = new Map<unknown, Memory>();
-  for (const node of binaries) {
-    const region = regions.get(node.live as Binary)!;
-    const { buffer, start, end } = region;
-    const isPart = end - start < buffer.byteLength && !pooled.has(buffer);
-    if (!memories.has(region)) {
-      const pieces = piecesOf(new Uint8Array(buffer, start, end - start));
-      memories.set(region, {
-        size: end - start,
-        offset: isPart ? start : 0,
-        bufferSize: isPart ? buffer.byteLength : 0,
-        pieces,
-      });
-    }
-    const { byteOffset, length } = bytesOf(node.live as Binary);
-    const name = isBuffer(node) ? "Buffer" : tagOf(node.live);
-    node.view = { name, memory: memories.get(region)!, at: byteOffset - start, size: length };
+  const pooled = new Set(binaries.filter(isBuffer).map((each) => (each as Uint8Array).buffer));
+  const settled = new Set(
+    binaries.filter((each) => !isLater(each) || isBuffer(each)).map((each) => bytesOf(each).buffer),
+  );
+  const [covered, regions] = [
+    regionsOf(binaries),
+    regionsOf(binaries, (each) => (settled.has(bytesOf(each).buffer) ? 0 : MAX_GAP)),
+  ];
+  const memories = new Map<unknown, Memory & { size: number; pieces: Memory["pieces"][number][] }>();
+  // What lies between two views is no part of the state, and is saved as zeros.
+  for (const [binary, { buffer, start, end }] of covered) {
+    const region = regions.get(binary)!;
+    const isPart = region.end - region.start < buffer.byteLength && !pooled.has(buffer);
+    const memory = memories.get(region) ?? {
+      size: 0,
+      offset: isPart ? region.start : 0,
+      bufferSize: isPart ? buffer.byteLength : 0,
+      pieces: [],
+    };
+    memories.set(region, memory);
+    if (end - region.start <= memory.size) continue;
+    if (start - region.start > memory.size) memory.pieces.push([start - region.start - memory.size, 0]);
+    for (const piece of piecesOf(new Uint8Array(buffer, start, end - start))) memory.pieces.push(piece);
+    memory.size = end - region.start;
+  }
+  for (const [index, binary] of binaries.entries()) {
+    const region = regions.get(binary)!;
+    const { byteOffset, length } = bytesOf(binary);
+    heads[nodes[index]!] = {
+      name: viewNameOf(binary),
+      memory: memories.get(region)!,
+      at: byteOffset - region.start,
+      size: length,
+    } satisfies View;
   }
 }
 
 /** A list in which each item is numbered when it is first met. */
-class Numbered<Item> {
+export class Numbered<Item> {
   readonly items: Item[] = [];
   readonly #numbers = new Map<unknown, number>();
 
@@ -57,105 +87,147 @@ class Numbered<Item> {
   }
 }
 
+/** The most bytes that a number takes, with its tag. */
+const NUMBER_SIZE = 9;
+
 export class Encoder {
-  readonly types = new Numbered<SavedType>();
-  readonly shapes = new Numbered<Node["keys"]>();
-  readonly sites = new Numbered<SavedSites>();
+  readonly types = new Numbered<Layout>();
+  readonly shapes = new Numbered<Keys>();
+  /** The classes whose closures the file lists. */
+  readonly sites = new Numbered<Captured["description"]>();
   readonly constants = new Numbered<ConstantPath>();
   readonly #memories = new Numbered<Memory>();
-  readonly #output: Output;
+  #lastShape = -1;
   /** How many nodes have been referred to. */
   #count = 1;
 
-  constructor(output: Output) {
-    this.#output = output;
+  constructor(
+    readonly output: Output,
+    readonly graph: Graph,
+    /** The place of each node in the file. They are numbered in the order in which they are first referred to. */
+    readonly numbers: readonly number[],
+  ) {}
+
+  write(node: number, constant: ConstantPath | undefined): void {
+    const { graph, output } = this;
+    const kind = graph.kinds[node]!;
+    const size = graph.sizes[node]!;
+    const head = graph.heads[node];
+    output.makeRoom(5 * NUMBER_SIZE);
+    output.bytes[output.length++] =
+      (kind === "instance" ? 0 : KINDS.indexOf(kind)) |
+      (graph.has(node, SPECIAL) ? IS_SPECIAL : 0) |
+      (constant ? IS_CONSTANT : 0);
+    if (constant) this.#whole(this.constants.numberOf(constant));
+    if (kind === "instance") this.#whole(this.types.numberOf(head as Layout));
+    else if (kind === "array") {
+      this.#whole(graph.lengthOf(node));
+      this.#whole(size);
+      if (size < graph.lengthOf(node)) this.#wholes(graph.keys[node] as number[]);
+    } else if (kind === "object") this.#whole(this.#shapeOf(graph.keys[node]!));
+    else if (kind === "map" || kind === "set") this.#whole(size);
+    else if (kind === "holder") this.#whole(head as number);
+    else if (kind === "binary") this.#view(head as View);
+    else if (kind === "closure") {
+      const { description, site } = head as Captured;
+      this.#wholes([this.sites.numberOf(description, description.type), description.graph!.closures!.indexOf(site)]);
+    }
+    this.#values(graph.starts[node]!, graph.starts[node]! + size);
   }
 
-  /** Writes the nodes, which are numbered in the order in which they are first referred to. */
-  write(nodes: readonly Node[]): void {
-    for (const node of nodes) {
-      const { kind, values, keys } = node;
-      this.#output.byte(KINDS.indexOf(kind) | (node.special ? IS_SPECIAL : 0) | (node.constant ? IS_CONSTANT : 0));
-      if (node.constant) this.#whole(this.constants.numberOf(node.constant));
-      if (kind === "instance") this.#whole(this.types.numberOf(node.type!));
-      else if (kind === "object") this.#whole(this.shapes.numberOf(keys, JSON.stringify(keys)));
-      else if (kind === "closure")
-        for (const each of [this.sites.numberOf(node.site!.of), node.site!.index]) this.#whole(each);
-      else if (kind === "binary") this.#view(node);
-      else if (kind === "holder" || kind === "array") this.#whole(node.length);
-      if (kind === "array" || kind === "map" || kind === "set") this.#whole(values.length);
-      if (kind === "array" && values.length < node.length) for (const index of keys!) this.#whole(index as number);
-      for (let index = 0; index < values.length; index++) this.#value(values[index]);
+  #shapeOf(keys: Keys): number {
+    const last = this.shapes.items[this.#lastShape];
+    return last && isSameList(last, keys)
+      ? this.#lastShape
+      : (this.#lastShape = this.shapes.numberOf(keys, JSON.stringify(keys)));
+  }
+
+  #wholes(numbers: readonly number[]): void {
+    this.output.makeRoom(NUMBER_SIZE * numbers.length);
+    for (const number of numbers) this.#whole(number);
+  }
+
+  /** Seven bits in each byte, lowest first. The top bit says that more follow. There has to be room for it. */
+  #whole(number: number): void {
+    const { output } = this;
+    const { bytes } = output;
+    let at = output.length;
+    let rest = number;
+    for (; rest > 0x7fffffff; rest = Math.floor(rest / 0x80)) bytes[at++] = rest | 0x80;
+    let low = rest | 0;
+    for (; low > 0x7f; low >>= 7) bytes[at++] = low | 0x80;
+    bytes[at] = low;
+    output.length = at + 1;
+  }
+
+  #values(start: number, end: number): void {
+    const { output } = this;
+    const { values, refs } = this.graph;
+    for (let slot = start; slot < end; slot++) {
+      const value = values[slot];
+      output.makeRoom(NUMBER_SIZE);
+      if (refs[slot]! >= 0) {
+        const number = this.numbers[refs[slot]!]!;
+        output.bytes[output.length++] = number === this.#count ? NEW : EARLIER;
+        if (number === this.#count) this.#count++;
+        else this.#whole(number);
+      } else if (typeof value === "number") this.#number(value);
+      else if (typeof value === "string") this.#text(value);
+      else if (typeof value === "boolean") output.bytes[output.length++] = value ? 3 : 2;
+      else if (typeof value !== "bigint") output.bytes[output.length++] = FIXED_VALUES.indexOf(value);
+      else {
+        output.byte(BIG);
+        bigInt.encode(output, value);
+      }
     }
   }
 
-  /** Seven bits in each byte, lowest first. The top bit says that more follow. */
-  #whole(number: number): void {
-    let rest = number;
-    for (; rest > 0x7f; rest = Math.floor(rest / 0x80)) this.#output.byte((rest & 0x7f) | 0x80);
-    this.#output.byte(rest);
+  #number(value: number): void {
+    const { output } = this;
+    if (Math.floor(value) === value && Math.abs(value) < 2 ** 53 && (value !== 0 || 1 / value > 0)) {
+      const isSmall = value >= 0 && value < 256 - SMALL;
+      output.bytes[output.length++] = isSmall ? SMALL + value : value < 0 ? NEGATIVE : WHOLE;
+      if (!isSmall) this.#whole(Math.abs(value));
+      return;
+    }
+    output.bytes[output.length] = DOUBLE;
+    // A `NaN` comes in many bit patterns, and the same state has to give the same bytes.
+    if (value === value) output.view.setFloat64(output.length + 1, value);
+    else output.view.setBigUint64(output.length + 1, 0x7ff8n << 48n);
+    output.length += NUMBER_SIZE;
   }
 
-  #value(value: unknown): void {
-    const output = this.#output;
-    if (typeof value === "number") {
-      const isWhole = Number.isSafeInteger(value) && !Object.is(value, -0);
-      if (isWhole && value >= 0 && value < 256 - SMALL) return output.byte(SMALL + value);
-      output.byte(isWhole ? (value < 0 ? NEGATIVE : WHOLE) : DOUBLE);
-      if (isWhole) return this.#whole(Math.abs(value));
-      const at = output.reserve(8);
-      // A `NaN` comes in many bit patterns, and the same state has to give the same bytes.
-      if (Number.isNaN(value)) output.view.setBigUint64(at, 0x7ff8n << 48n);
-      else output.view.setFloat64(at, value);
-    } else if (value instanceof Node) {
-      const isNew = value.number === this.#count;
-      output.byte(isNew ? NEW : EARLIER);
-      if (isNew) this.#count++;
-      else this.#whole(value.number);
-    } else if (typeof value === "string") {
-      if (this.#ascii(value)) return;
+  /** A string that is short, and all printable ASCII, has a form of its own. */
+  #text(value: string): void {
+    const { output } = this;
+    const { length } = value;
+    let index = 0;
+    if (length < 128) {
+      output.makeRoom(2 + length);
+      const { bytes, length: start } = output;
+      for (let code; index < length && ((code = value.charCodeAt(index)) - 0x20) >>> 0 < 0x5f; index++)
+        bytes[start + 2 + index] = code;
+      bytes[start] = ASCII;
+      bytes[start + 1] = length;
+    }
+    if (index === length) output.length += 2 + length;
+    else {
       output.byte(TEXT);
       text.encode(output, value);
-    } else if (typeof value === "bigint") {
-      output.byte(BIG);
-      bigInt.encode(output, value);
-    } else {
-      output.byte(FIXED_VALUES.indexOf(value));
     }
   }
 
-  /** Writes a string if it is short, and all printable ASCII. */
-  #ascii(value: string): boolean {
-    const output = this.#output;
-    const { length } = value;
-    if (length >= 128) return false;
-    const start = output.reserve(2 + length);
-    const { bytes } = output;
-    bytes[start] = ASCII;
-    bytes[start + 1] = length;
-    for (let index = 0; index < length; index++) {
-      const code = value.charCodeAt(index);
-      if (code < 0x20 || code > 0x7e) {
-        output.length = start;
-        return false;
-      }
-      bytes[start + 2 + index] = code;
-    }
-    return true;
-  }
-
-  #view({ view }: Node): void {
-    const { name, memory, at, size } = view!;
+  #view({ name, memory, at, size }: View): void {
     const count = this.#memories.items.length;
     const number = this.#memories.numberOf(memory);
-    for (const each of [VIEW_NAMES.indexOf(name), at, size, number]) this.#whole(each);
+    this.#wholes([VIEW_NAMES.indexOf(name), at, size, number]);
     if (number < count) return;
-    for (const each of [memory.offset, memory.bufferSize, memory.pieces.length]) this.#whole(each);
+    this.#wholes([memory.offset, memory.bufferSize, memory.pieces.length]);
     for (const piece of memory.pieces) {
       const isRun = !ArrayBuffer.isView(piece);
-      this.#whole(isRun ? 2 * piece[0] + 1 : 2 * piece.length);
-      if (isRun) this.#output.byte(piece[1]);
-      else this.#output.append(piece);
+      this.#wholes([isRun ? 2 * piece[0] + 1 : 2 * piece.length]);
+      if (isRun) this.output.byte(piece[1]);
+      else this.output.append(piece);
     }
   }
 }

@@ -18,18 +18,19 @@ export function checkByteOrder(): void {
 }
 
 /** Ends a file whose payload stands after `HEADER_SIZE` reserved bytes. */
-export function seal(output: Output, table: string): void {
+export function seal(output: Output, table: Uint8Array): void {
   const payloadEnd = output.length;
-  output.append(new TextEncoder().encode(table));
+  output.append(table);
   if (output.length >= 2 ** 32) refuse("a save file cannot be larger than 4 GiB");
   for (const [index, word] of [MAGIC, FORMAT, payloadEnd - HEADER_SIZE, output.length - payloadEnd].entries())
     output.view.setUint32(4 * index, word);
   output.view.setUint32(16, checksum(output.bytes.subarray(0, 16)));
+  output.view.setUint32(20, 0);
   output.uint32(checksum(output.bytes.subarray(0, output.length)));
 }
 
 /** Checks the frame. The payload stands from `HEADER_SIZE` to `payloadEnd`. */
-export function unseal(bytes: Uint8Array): { format: number; payloadEnd: number; table: Uint8Array } {
+export function unseal(bytes: Uint8Array): { format: number; checksum: number; payloadEnd: number; table: Uint8Array } {
   const view = viewOf(bytes);
   const { length } = bytes;
   if (bytes.subarray(0, 4).some((byte, index) => byte !== ((MAGIC >>> (24 - 8 * index)) & 0xff)))
@@ -48,5 +49,5 @@ export function unseal(bytes: Uint8Array): { format: number; payloadEnd: number;
   if (length > end + 4) refuse(`the file has ${length - end - 4} trailing bytes`);
   if (view.getUint32(end) !== checksum(bytes.subarray(0, end)))
     refuse("the file is corrupt: its checksum does not match");
-  return { format, payloadEnd, table: bytes.subarray(payloadEnd, end) };
+  return { format, checksum: view.getUint32(end), payloadEnd, table: bytes.subarray(payloadEnd, end) };
 }

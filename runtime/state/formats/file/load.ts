@@ -1,10 +1,19 @@
-import { checkGraph } from "../../engine/load.js";
-import { Input } from "../payload/input.js";
+import { loadFormat1 } from "../../../compat/format-1/load.js";
 import { isSameList } from "../../../values/data.js";
+import { descriptionOf } from "../../description.js";
+import { Budget } from "../../engine/budget.js";
+import { withGraph } from "../../engine/graph.js";
+import { Load } from "../../engine/load.js";
 import { mismatch } from "../../invalid-error.js";
+import { Machine } from "../../machine/machine.js";
+import { Walk } from "../../walk.js";
+import { Input } from "../payload/input.js";
 import { checkBytes } from "../payload/output.js";
+import { ANY_STATE } from "../snapshot/read.js";
+import { Decoder } from "./decode.js";
 import { checkByteOrder, HEADER_SIZE, unseal } from "./envelope.js";
-import { checkTree } from "../../../compat/format-1/load.js";
+import { Planner } from "./plan.js";
+import { FileReader } from "./read.js";
 import { parseTable, type GraphTable, type Table } from "./table.js";
 
 /** What `loadState` can be told. */
@@ -28,31 +37,47 @@ function tableOf(bytes: Uint8Array, format: number): Table {
   return table;
 }
 
-/** A file's frame and table, checked, and a walk that stands at the start of its payload. */
-export function openFile(root: object, bytes: Uint8Array): { format: number; table: Table; start: () => Input } {
+/** @internal A file's frame and table, checked, and a walk that stands at the start of its body. */
+export function openFile(
+  root: object,
+  bytes: Uint8Array,
+): { format: number; checksum: number; table: Table; input: Input } {
   checkByteOrder();
-  const { format, payloadEnd, table } = unseal(checkBytes(bytes));
-  return {
-    format,
-    table: tableOf(table, format),
-    start: () => Object.assign(new Input(root, bytes.subarray(0, payloadEnd)), { at: HEADER_SIZE }),
-  };
+  const { format, checksum, payloadEnd, table } = unseal(checkBytes(bytes));
+  const input = new Input(root, bytes.subarray(0, payloadEnd));
+  input.at = HEADER_SIZE;
+  return { format, checksum, table: tableOf(table, format), input };
 }
+
+const planners = /* @__PURE__ */ new WeakMap<Table, Planner>();
 
 /** Restores an object in place from a save file of this or an earlier version. A file that is refused leaves it as it was. */
 export function loadState(object: object, bytes: Uint8Array, options?: LoadOptions): void {
-  let input = new Input(object, new Uint8Array(0));
+  const maxBytes = options?.maxBytes ?? DEFAULT_MAX_BYTES;
+  let file: ReturnType<typeof openFile>;
   try {
-    const maxBytes = options?.maxBytes ?? DEFAULT_MAX_BYTES;
     if (typeof maxBytes !== "number" || !(maxBytes >= 0)) mismatch("a number of bytes for maxBytes", maxBytes);
-    const { format, table, start } = openFile(object, bytes);
-    if (format === 1) checkTree(() => (input = start()), table);
-    else {
-      const checksum = new DataView(bytes.buffer, bytes.byteOffset).getUint32(bytes.length - 4);
-      checkGraph((input = start()), table as GraphTable, checksum, maxBytes);
-    }
-    input.commit();
+    file = openFile(object, bytes);
+    descriptionOf(object);
   } catch (error) {
-    throw input.failure(error);
+    throw new Walk(object).failure(error);
   }
+  const { format, checksum, table, input } = file;
+  const budget = new Budget(maxBytes);
+  if (format === 1) return loadFormat1(input, table, budget);
+  withGraph((graph) => {
+    const load = new Load(object, graph);
+    new FileReader(load, planners.get(table) ?? planners.set(table, new Planner(table)).get(table)!, budget);
+    load.run(ANY_STATE, object, () => {
+      const { constants, sparse } = new Decoder(input, table as GraphTable, graph);
+      const machine = (load.owners = new Machine(load, table as GraphTable, constants, checksum));
+      machine.findWiring();
+      load.checks.push(() => {
+        for (const node of sparse.filter((each) => graph.lives[each])) {
+          load.lookAt(node);
+          budget.spendOnHoles(graph, node, (graph.lives[node] as unknown[]).length);
+        }
+      });
+    });
+  });
 }

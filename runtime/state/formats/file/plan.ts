@@ -1,51 +1,69 @@
 // Which of an instance's saved values is which field of today's class.
 
-import { formAt, type Description, type Section, type VMStateField } from "../../description.js";
+import { formAt, type FormerField, type Section } from "../../description.js";
+import type { Layout } from "../../engine/layout.js";
+import { mismatch } from "../../invalid-error.js";
+import { resolvedInGraph } from "./classes.js";
 import type { Widen } from "./compare.js";
 import { checkType, Matcher, subsectionFor } from "./match.js";
-import type { SavedSection, SavedType, Table } from "./table.js";
-import { mismatch } from "../../invalid-error.js";
-import type { Data } from "../../../values/data.js";
-import { functionField } from "../../wire/code.js";
-import { resolvedInGraph } from "./classes.js";
-import { savedSlotsOf, type Node, type Plan, type Step } from "../../engine/graph.js";
-import type { Slot } from "../../machine/marks.js";
+import type { SavedClass, SavedSection, Table } from "./table.js";
+
+/** Where one of today's steps has its value. */
+export interface Move {
+  /** Among the saved values. */
+  readonly index: number;
+  /** Set where it was saved in another type, or has to be upgraded. */
+  readonly older?: readonly [form: Omit<FormerField, "until">, widen: Widen];
+}
+
+export interface Plan {
+  readonly saved: SavedClass;
+  readonly layout: Layout;
+  /** For each step. One that the save lacks has none. */
+  readonly moves: readonly (Move | undefined)[];
+  /** Each instance has each of today's values, in today's order. */
+  readonly isSame: boolean;
+  /** `undefined` where all are current. */
+  readonly versions: Map<Section, number> | undefined;
+  /** The saved function fields that the class no longer has. */
+  readonly gone: readonly (readonly [index: number, name: string])[];
+}
 
 export class Planner {
   readonly #matcher: Matcher;
-  readonly #plans = new Map<SavedType, Map<Description, Map<string, Plan>>>();
-  /** Of a type with no subsection, whose instances all have one plan. */
-  #last: { readonly type: SavedType; readonly description: Description; readonly plan: Plan } | undefined;
+  /** By the indexes of the subsections that are absent. */
+  readonly #plans = new Map<SavedClass, Map<Layout, Map<string, Plan>>>();
+  /** For the types that have no subsection. */
+  readonly #simple = new Map<SavedClass, Plan>();
 
   constructor(table: Table) {
     this.#matcher = new Matcher(table, resolvedInGraph, true);
   }
 
-  /** Refuses a node that this class cannot load. */
-  planOf({ type, values }: Node, description: Description): Plan {
-    const last = this.#last;
-    if (last && last.type === type && last.description === description) return last.plan;
-    const byClass = this.#plans.get(type!) ?? this.#plans.set(type!, new Map()).get(type!)!;
-    const plans = byClass.get(description) ?? byClass.set(description, new Map()).get(description)!;
-    const slots = savedSlotsOf(type!);
+  /** Refuses an instance that this class cannot load. Its values are those from `start` on. */
+  planOf(saved: SavedClass, layout: Layout, values: readonly unknown[], start: number): Plan {
+    const simple = this.#simple.get(saved);
+    if (simple?.layout === layout) return simple;
+    const byClass = this.#plans.get(saved) ?? this.#plans.set(saved, new Map()).get(saved)!;
+    const plans = byClass.get(layout) ?? byClass.set(layout, new Map()).get(layout)!;
     const absent = new Set<SavedSection>();
     let variant = "";
-    for (let index = 0; index < slots.length; index++) {
-      if (slots[index]!.name !== undefined || values[index] === true) continue;
-      if (values[index] !== false) mismatch("whether a subsection is there", values[index]);
-      absent.add(slots[index]!.section);
+    for (const [index, { name, section }] of saved.slots.entries()) {
+      if (name !== undefined || values[start + index] === true) continue;
+      if (values[start + index] !== false) mismatch("whether a subsection is there", values[start + index]);
+      absent.add(section);
       variant += `${index} `;
     }
-    if (!plans.has(variant)) plans.set(variant, this.#plan(type!, absent, description));
-    const plan = plans.get(variant)!;
-    if (slots.every(({ name }) => name !== undefined)) this.#last = { type: type!, description, plan };
-    return plan;
+    if (!plans.has(variant)) plans.set(variant, this.#plan(saved, absent, layout));
+    if (saved.slots.every(({ name }) => name !== undefined)) this.#simple.set(saved, plans.get(variant)!);
+    return plans.get(variant)!;
   }
 
-  #plan(type: SavedType, absent: ReadonlySet<SavedSection>, description: Description): Plan {
+  #plan(savedClass: SavedClass, absent: ReadonlySet<SavedSection>, layout: Layout): Plan {
+    const [{ type, slots }, { description, steps }] = [savedClass, layout];
     checkType(type, description);
-    const slots = savedSlotsOf(type);
-    const found = new Map<Slot, readonly [index: number, widen?: Widen]>();
+    const moves = steps.map((): Move | undefined => undefined);
+    const indexes = new Map(steps.map(({ field }, at) => [field, at]));
     const versions = new Map<Section, number>();
     const gone: [number, string][] = [];
     for (const [at, level] of description.levels.entries()) {
@@ -56,34 +74,21 @@ export class Planner {
         for (const [index, { section: owner, name, isFunction }] of slots.entries()) {
           if (owner !== saved || name === undefined) continue;
           const [, widen, field] = (isFunction ? undefined : fields.get(name)) ?? [];
-          const code = isFunction ? level.graph?.functions?.find((each) => each.name === name) : undefined;
-          if (field) found.set(field, [index, widen!]);
-          else if (code) found.set(code, [index]);
+          const code = isFunction
+            ? steps.findIndex((each) => each.role !== "field" && each.section === level && each.name === name)
+            : -1;
+          const form = field && formAt(field, saved.version)!;
+          if (field)
+            moves[indexes.get(field)!] = (form!.upgrade ?? form!.type) ? { index, older: [form!, widen!] } : { index };
+          else if (code >= 0) moves[code] = { index };
           else if (isFunction && !section.dropped.some((each) => each.name === name)) gone.push([index, name]);
         }
       }
     }
-
-    const keys: Plan["keys"] = slots.map(() => undefined);
-    const steps = description.levels.flatMap((level) =>
-      [level, ...level.optional].flatMap((section) => {
-        const fields: Slot[] = [...section.fields, ...((section === level && level.graph?.functions) || [])];
-        return fields.map((field): Step => {
-          const [index = -1, widen] = found.get(field) ?? [];
-          const form =
-            field.type && index >= 0 ? formAt(field as VMStateField<Data>, versions.get(section)!) : undefined;
-          const isOlder = (form?.upgrade ?? form?.type) !== undefined;
-          if (index >= 0 && !isOlder) keys[index] = field.name;
-          return {
-            field,
-            section,
-            index,
-            type: field.type ?? functionField,
-            widen: isOlder ? widen : undefined,
-          };
-        });
-      }),
-    );
-    return { steps, keys, versions, gone, loose: description.levels.some(({ graph }) => graph?.loose) };
+    const isSame =
+      slots.length === steps.length &&
+      moves.every((move, at) => move?.index === at && !move.older && !slots[at]!.mayBeAbsent);
+    const isCurrent = [...versions].every(([section, version]) => version === section.version);
+    return { saved: savedClass, layout, moves, isSame, versions: isCurrent ? undefined : versions, gone };
   }
 }

@@ -1,4 +1,6 @@
 import type { SavedSites } from "../../machine/sites.js";
+import type { ClassHead } from "../../engine/graph.js";
+import type { ConstantPath } from "../../engine/names.js";
 import { refuse } from "../../invalid-error.js";
 import { isObject } from "../../../values/data.js";
 import type { Layout, WireType } from "../../wire-type.js";
@@ -120,5 +122,39 @@ export function parseTable(bytes: Uint8Array, format: number): Table {
     : refuse("the file is corrupt: its table of types is malformed");
 }
 
-/** The saved name of a class, and the way from there to a constant, a function or a method that it names. */
-export type ConstantPath = readonly (string | number)[];
+/** One value of a saved instance: a field, a function field, or with no `name` whether a subsection is there. */
+export interface SavedSlot {
+  readonly section: SavedSection;
+  readonly name: string | undefined;
+  readonly isFunction: boolean;
+  readonly mayBeAbsent: boolean;
+}
+
+/** What all instances of a saved type have in common. */
+export interface SavedClass extends ClassHead {
+  readonly type: SavedType;
+  readonly slots: readonly SavedSlot[];
+}
+
+const savedClasses = /* @__PURE__ */ new WeakMap<SavedType, SavedClass>();
+
+export function savedClassOf(type: SavedType): SavedClass {
+  if (!savedClasses.has(type)) {
+    const slot = (
+      section: SavedSection,
+      name: string | undefined,
+      mayBeAbsent = false,
+      isFunction = false,
+    ): SavedSlot => ({ section, name, isFunction, mayBeAbsent });
+    const slots = type.flatMap((level) => [
+      ...level.fields.map(([name, , conditional]) => slot(level, name, conditional === true)),
+      ...level.subsections.flatMap((section) => [
+        slot(section, undefined),
+        ...section.fields.map(([name]) => slot(section, name, true)),
+      ]),
+      ...(level.functions ?? []).map((name) => slot(level, name, false, true)),
+    ]);
+    savedClasses.set(type, { names: type.map(({ name }) => name), type, slots });
+  }
+  return savedClasses.get(type)!;
+}

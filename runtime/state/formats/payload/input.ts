@@ -1,21 +1,17 @@
-import {
-  checkVersion,
-  formAt,
-  readField,
-  type Description,
-  type PayloadReader,
-  type Section,
-  type VMStateField,
-} from "../../description.js";
+import { checkVersion, formAt, readField, type Description, type Section } from "../../description.js";
 import { refuse } from "../../invalid-error.js";
-import { Loader } from "../../engine/commit.js";
+import type { Origin } from "../snapshot/read.js";
 import { headerOf, SUBSECTION, viewOf } from "./output.js";
-import { isObject, own, put, type Data } from "../../../values/data.js";
-import type { Key } from "../../walk.js";
+import { own, put, type Data } from "../../../values/data.js";
+import { Walk, type Key } from "../../walk.js";
 import type { WireType } from "../../wire-type.js";
 
-/** Reads a bare payload. */
-export class Input extends Loader implements PayloadReader {
+/** Reads a bare payload into what a snapshot would hold. */
+export class Input extends Walk {
+  /** What is known of the source of each instance. */
+  readonly origins = new Map<object, Origin>();
+  /** The object whose fields are being read, for a factory. */
+  owner: Data | undefined;
   readonly view: DataView;
   readonly bytes: Uint8Array;
   at = 0;
@@ -32,24 +28,6 @@ export class Input extends Loader implements PayloadReader {
       refuse(`truncated: ${size} bytes are needed at offset ${at}, and ${this.bytes.length - at} are left`);
     this.at = at + size;
     return at;
-  }
-
-  field<Value>(field: VMStateField, self: object, live: Value): Value {
-    const { name, type } = field;
-    this.owner = self as Data;
-    if (!type.decode || !isObject(live) || this.claims?.has(live)) {
-      const source = this.read(name, type, live);
-      this.owner = self as Data;
-      return this.restore(name, type, live, source) as Value;
-    }
-    const { at } = this;
-    (this.claims ??= new Map()).set(live, () =>
-      Object.assign(new Input(this.root, this.bytes), { at }).read(name, type, live),
-    );
-    this.enter(name, live);
-    type.decode(this, live);
-    this.leave();
-    return live;
   }
 
   uint32(): number {
@@ -69,32 +47,12 @@ export class Input extends Loader implements PayloadReader {
     return source;
   }
 
-  /** Checks an object's bytes, with its straight-line code where no source is needed. */
-  decodeObject(object: Data, description: Description, version: number): void {
-    if (!description.straight || version !== description.version || object["validateMigratedState"]) {
-      return this.restoreObject(object, description, this.readObject(object, description, version));
-    }
-    const loaded = this.open(object, description);
-    for (const level of description.levels) {
-      const { flat } = level;
-      const at = this.take(flat?.size ?? 0);
-      flat?.check?.(object, this.view, at);
-      this.writes.push(flat ? () => flat.decode(object, this.view, at) : level.decode!(object, this, level.fields));
-      if (level.subsections.length === 0) continue;
-      const [source, versions] = [{}, new Map<Section, number>()];
-      this.#readSubsections(object, level, source, versions);
-      const saved = { ...source };
-      for (const section of level.optional) this.restoreFields(object, section, saved, source, versions);
-    }
-    this.close(loaded);
-  }
-
   /** Reads an object's source. `version` is that of its own class; its base classes are read as current. */
   readObject(object: Data, description: Description, version: number, made?: Data): Data {
     const source: Data = {};
     const versions = new Map<Section, number>();
     const self = description.save?.(object) ?? object;
-    (this.origins ??= new Map()).set(source, { name: description.name, made, versions: () => versions });
+    this.origins.set(source, { names: description.levels.map(({ name }) => name), made, versions: () => versions });
     for (const level of description.levels) {
       this.#readFields(self, level, level === description ? version : level.version, source, versions);
       if (level.subsections.length > 0) this.#readSubsections(self, level, source, versions);

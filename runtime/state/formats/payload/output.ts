@@ -1,4 +1,11 @@
-import { readField, type Description, type PayloadWriter, type Section, type VMStateField } from "../../description.js";
+import {
+  othersOf,
+  readField,
+  type Description,
+  type PayloadWriter,
+  type Section,
+  type VMStateField,
+} from "../../description.js";
 import { mismatch, refuse } from "../../invalid-error.js";
 import { lengthFor, Saver } from "../../saver.js";
 import { tagOf, type Data } from "../../../values/data.js";
@@ -50,6 +57,11 @@ export class Output extends Saver implements PayloadWriter {
     return at;
   }
 
+  /** Lets the caller write up to `size` bytes from `length` on. */
+  makeRoom(size: number): void {
+    if (this.length + size > this.bytes.length) this.length = this.reserve(size);
+  }
+
   unused(size: number): void {
     const at = this.reserve(size);
     this.bytes.fill(0, at, this.length);
@@ -83,6 +95,8 @@ export class Output extends Saver implements PayloadWriter {
   /** Writes the state of an object. */
   object(object: Data, description: Description): void {
     const self = this.open(object, description);
+    const [other] = description.isOpen ? Object.keys(othersOf(self, description)) : [];
+    if (other) refuse("a bare payload cannot hold a property that no field declares", other);
     for (const level of description.levels) {
       const at = this.reserve(level.flat?.size ?? 0);
       if (level.flat) level.flat.encode(self, this.view, at);

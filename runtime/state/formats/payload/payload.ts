@@ -1,5 +1,8 @@
 import { withBql } from "../../../cells/bql.js";
 import { descriptionOf, subjectOf, type Description, type MigrationHooks } from "../../description.js";
+import { checksum } from "../../checksum.js";
+import { recallHanded, rememberHanded } from "../../engine/remembered.js";
+import { loadTree } from "../snapshot/read.js";
 import { decodeFlat, encodeFlat, smallPayloadOf } from "./flat.js";
 import { Input } from "./input.js";
 import { InvalidError, refuse } from "../../invalid-error.js";
@@ -11,8 +14,8 @@ const lastSizes = /* @__PURE__ */ new WeakMap<object, number>();
 
 function encode(object: object, target: Uint8Array, grows: boolean): Output {
   const output = new Output(object, target, grows);
-  output.countsAll = true;
   output.run(() => output.object(subjectOf(object), descriptionOf(object)));
+  rememberHanded(object, () => checksum(output.bytes.subarray(0, output.length)));
   return output;
 }
 
@@ -51,17 +54,15 @@ function afterFlat(object: MigrationHooks): void {
 
 function decode(object: object, bytes: Uint8Array, versionId: number | undefined): void {
   const input = new Input(object, checkBytes(bytes));
-  input.countsAll = true;
+  let source: object;
   try {
     const description = descriptionOf(object);
-    input.decodeObject(subjectOf(object), description, versionId ?? description.version);
+    source = input.readObject(subjectOf(object), description, versionId ?? description.version);
     if (input.at < bytes.length) refuseRest(input, description);
-    // Only all of the payload tells whose state a shared object is to have.
-    if (input.clashed) description.keepHomes?.(input, description, versionId);
-    input.commit();
   } catch (error) {
     throw input.failure(error);
   }
+  loadTree(object, source, input.origins, () => recallHanded(checksum(bytes)));
 }
 
 function refuseRest(input: Input, description: Description): never {

@@ -1,29 +1,69 @@
+// Loads the binaries of a snapshot or a payload, which do not say what shared memory.
+
+import { bytesOf, tagOf, type Binary } from "../../../values/data.js";
+import { FOREIGN, PARTIAL, type View } from "../../engine/graph.js";
+import { tagOfView } from "../../engine/kinds.js";
+import type { Load } from "../../engine/load.js";
+import { checkMayReplace } from "../../engine/regions.js";
+import { holdsBytes } from "../../engine/runs.js";
 import { refuse } from "../../invalid-error.js";
-import type { Loader } from "../../engine/commit.js";
-import type { Place } from "../../walk.js";
+import { binaryOver, checkBinary, widthOf } from "../../wire/buffers.js";
 
 interface Use {
+  readonly node: number;
   readonly live: Uint8Array;
   /** What is to be written into it, or `undefined` where it is replaced. */
   readonly source: Uint8Array | undefined;
-  readonly place: Place | undefined;
   /** Another view writes all of these bytes. */
   isCovered: boolean;
 }
 
-/**
- * Notes the write to a live binary, or with no `source` that it is replaced. Where two share memory, the save has to agree with itself there: otherwise one
- * would silently overwrite the other, or be parted from it.
- */
-export function loadInto(loader: Loader, live: Uint8Array, source: Uint8Array | undefined): void {
-  const byBuffer = (loader.buffers ??= new Map()) as Map<ArrayBufferLike, Use[]>;
-  const list = byBuffer.get(live.buffer) ?? byBuffer.set(live.buffer, []).get(live.buffer)!;
-  const use = { live, source, place: loader.place, isCovered: false };
-  if (source) loader.writes.push(() => use.isCovered || live.set(source));
-  if (list.push(use) === 2) (loader.lastChecks ??= []).push(() => checkOverlaps(loader, list));
+/** Each goes into the live one in its place, where that has its size and may be written to. */
+export function placeInLive(load: Load, nodes: readonly number[]): void {
+  const { graph, owners } = load;
+  const byBuffer = new Map<ArrayBufferLike, Use[]>();
+  for (const node of nodes) {
+    const { name, memory, size } = graph.heads[node] as View;
+    const source = memory.pieces[0] as Uint8Array;
+    load.lookAt(node);
+    for (const { form } of graph.typesOf(node))
+      if (form?.kind === "binary") checkBinary(graph.sources[node], form.name, form.length);
+    owners.considerHanded(node);
+    const { form } = graph.types[node]!;
+    const held = tagOf(graph.olds[node]) === tagOfView(name) ? (graph.olds[node] as Binary) : undefined;
+    const live = held && bytesOf(held);
+    const other = held ? graph.identity.find(held) : -1;
+    const isPinned =
+      live &&
+      other < 0 &&
+      !graph.has(node, FOREIGN) &&
+      (graph.has(node, PARTIAL) || (form?.kind === "binary" && form.pinned));
+    if (isPinned && live.length !== size)
+      refuse(
+        `the save has ${size / widthOf(name)} elements, and this ${tagOfView(name)} has ${live.length / widthOf(name)}`,
+        "length",
+      );
+    const isWritten = isPinned === true || owners.mayReuse(node);
+    // One that another place has taken, or that is someone else's, stays where it has these bytes already.
+    const isKept =
+      !isWritten &&
+      live?.length === size &&
+      holdsBytes(memory, 0, other < 0 ? live : ((graph.heads[other] as View).memory.pieces[0] as Uint8Array));
+    graph.lives[node] = isWritten || isKept ? held : binaryOver(name, source.slice());
+    if (!live || other >= 0 || graph.has(node, FOREIGN) || (!isWritten && live.length === size)) continue;
+    const use = { node, live, source: isWritten ? source : undefined, isCovered: false };
+    (byBuffer.get(live.buffer) ?? byBuffer.set(live.buffer, []).get(live.buffer)!).push(use);
+    if (!isWritten) checkMayReplace(load, live);
+    else {
+      owners.take(held, node);
+      load.writes.push(() => use.isCovered || live.set(source));
+    }
+  }
+  for (const list of byBuffer.values()) if (list.length > 1) checkOverlaps(load, list);
 }
 
-function checkOverlaps(loader: Loader, list: Use[]): void {
+/** Where two share memory, the save has to agree with itself there. Otherwise one would overwrite the other, or be parted from it. */
+function checkOverlaps(load: Load, list: Use[]): void {
   const end = ({ live }: Use): number => live.byteOffset + live.length;
   // Each is compared with the one before it that reaches furthest, which covers all that it shares with any before it.
   let furthest: Use | undefined;
@@ -33,7 +73,7 @@ function checkOverlaps(loader: Loader, list: Use[]): void {
       const [ours, theirs] = [use.source, furthest!.source?.subarray(use.live.byteOffset - furthest!.live.byteOffset)];
       const isOneMemory = ours?.buffer === theirs?.buffer && ours?.byteOffset === theirs?.byteOffset;
       if (!ours || !theirs || (!isOneMemory && ours.subarray(0, size).some((byte, index) => byte !== theirs[index]))) {
-        loader.place = ours && !theirs ? furthest!.place : use.place;
+        load.lookAt(ours && !theirs ? furthest!.node : use.node);
         refuse(
           `this shares its memory with another field, and the save has ${ours && theirs ? "other bytes there for each" : "another size"}`,
         );

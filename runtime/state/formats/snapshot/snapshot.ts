@@ -1,8 +1,10 @@
-import { checkVersion, descriptionOf, subjectOf } from "../../description.js";
-import { mismatch } from "../../invalid-error.js";
-import { Loader } from "../../engine/commit.js";
-import { Saver } from "../../saver.js";
 import { isObject, put, type Data } from "../../../values/data.js";
+import { checkVersion, descriptionOf } from "../../description.js";
+import { recallHanded, rememberHanded } from "../../engine/remembered.js";
+import { mismatch } from "../../invalid-error.js";
+import { Walk } from "../../walk.js";
+import { ANY_STATE, loadTree, type Origin } from "./read.js";
+import { writeTree } from "./write.js";
 
 /** The methods that `@derive(ToMigrationState)` writes. `State` is plain data. */
 export interface ToMigrationState<State = unknown> {
@@ -44,40 +46,33 @@ export type Migrated<Type> = Type extends { toMigrationState(): infer State }
 
 /** Copies an object's state, into `target` if one is given. */
 export function takeSnapshot<State extends object>(object: object, target?: State): State {
-  const saver = new Saver(object);
-  return saver.run(() => {
-    const description = descriptionOf(object);
-    saver.copyBinary = description.shareViews?.();
-    const state = saver.snapshotObject(subjectOf(object), description, target);
-    if (!target) return state as State;
-    for (const key of description.keys) {
-      if (Object.hasOwn(state, key)) put(target as Data, key, state[key]);
-      else delete (target as Data)[key];
-    }
-    return target;
-  });
+  const state = writeTree(object, ANY_STATE, object, { reuse: target }) as Data;
+  for (const key of target ? descriptionOf(object).keys : []) {
+    if (Object.hasOwn(state, key)) put(target as Data, key, state[key]);
+    else delete (target as Data)[key];
+  }
+  rememberHanded(object, () => target ?? state);
+  return target ?? (state as State);
 }
 
 /** Restores an object from a snapshot. */
 export function restoreSnapshot(object: object, snapshot: object, versionId?: number): void {
-  const loader = new Loader(object);
+  let source = snapshot;
+  let origins: Map<object, Origin> | undefined;
   try {
     const description = descriptionOf(object);
-    let source = isObject(snapshot) ? snapshot : mismatch("a snapshot", snapshot);
+    if (!isObject(snapshot)) mismatch("a snapshot", snapshot);
     if (versionId !== undefined && versionId !== description.version) {
       checkVersion(description, versionId);
-      const sections = description.sections;
       const versions = new Map(
-        sections.map((section) => [section, section === description ? versionId : section.version]),
+        description.sections.map((section) => [section, section === description ? versionId : section.version]),
       );
       // The load brings its source up to date, and the caller's is not to change.
-      source = { ...source };
-      loader.origins = new Map([[source, { versions: () => versions }]]);
+      source = { ...snapshot };
+      origins = new Map([[source, { versions: () => versions }]]);
     }
-    description.keepHomes?.(loader, description, source);
-    loader.restoreObject(subjectOf(object), description, source);
-    loader.commit();
   } catch (error) {
-    throw loader.failure(error);
+    throw new Walk(object).failure(error);
   }
+  loadTree(object, source, origins, () => recallHanded(snapshot));
 }

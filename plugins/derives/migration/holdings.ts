@@ -1,0 +1,85 @@
+// What a class's code and types tell of the objects in its fields.
+
+import type * as t from "@babel/types";
+import { classChain, isFunctionField, partsOf, savedValueOf, splitNullish } from "../../macro/api.js";
+import type { Context, DeriveInput, Field, TypeShape } from "../../macro/api.js";
+import { originsIn } from "../analysis/class-code.js";
+import type { FieldUse } from "../analysis/origins.js";
+import { bare, isCall } from "../analysis/syntax.js";
+import type { StateField } from "./collect-fields.js";
+import { primitiveTag } from "./wire-primitives.js";
+
+/** 0 for a primitive, 1 for an object with only primitives in it, and 2 for one that may have more objects in it. */
+export function depthOf(type: TypeShape, level = 0): number {
+  if (type.kind === "union") return Math.max(...type.members.map((member) => depthOf(member, level)));
+  if (type.kind === "class" || type.kind === "parameter" || type.kind === "unknown") return 2;
+  if (primitiveTag(type) ?? (type.kind === "null" || type.kind === "undefined")) return 0;
+  return level === 0 && partsOf(type).some((part) => depthOf(part.type, 1) > 0) ? 2 : 1;
+}
+
+/** Whether a value of a type may be an instance of a derived class, or a buffer. */
+function isMedium(type: TypeShape): boolean {
+  if (type.kind === "union") return type.members.some(isMedium);
+  if (type.kind === "object") return type.fields.some(isFunctionField);
+  return type.kind === "class"
+    ? savedValueOf(type) === undefined
+    : type.kind === "typedArray" || type.kind === "buffer";
+}
+
+/** Whether the host may put such a thing into a field, or among its elements: through a parameter, or where the class itself puts none. */
+export function isHanded(
+  { type, accessibility }: Field,
+  { takesParameter, stored }: FieldUse,
+  isFixed: boolean,
+): boolean {
+  const { present } = splitNullish(type);
+  const hasElements =
+    ["array", "tuple", "set", "map", "record"].includes(present.kind) &&
+    partsOf(present).some((part) => isMedium(part.type));
+  const isPublic = (accessibility ?? "public") === "public";
+  return (
+    (hasElements || (!isFixed && isMedium(type))) &&
+    (takesParameter || (isPublic && stored.every((origin) => origin === "none")))
+  );
+}
+
+function isEmptyCollection(initializer: t.Node | undefined): boolean {
+  const node = initializer && bare(initializer);
+  if (node?.type === "NewExpression")
+    return node.arguments.length === 0 && node.callee.type === "Identifier" && /^(?:Map|Set)$/.test(node.callee.name);
+  return (
+    (node?.type === "ArrayExpression" && node.elements.length === 0) ||
+    (node?.type === "ObjectExpression" && node.properties.length === 0)
+  );
+}
+
+/** Whether it is enough to note the objects in some fields, because nothing has put objects into those. */
+export function isShallow(noted: readonly StateField[], input: DeriveInput, cx: Context): boolean {
+  const origins = originsIn(input, cx);
+  const { syntax } = origins;
+  const runsEarly = (isStatic: boolean, test: (node: t.Node) => boolean): boolean =>
+    (input.node as t.ClassDeclaration).body.body.some((member) => {
+      const code = member.type === "StaticBlock" ? member : "value" in member ? member.value : undefined;
+      return (
+        code &&
+        (member.type === "StaticBlock" || ("static" in member && member.static)) === isStatic &&
+        syntax.within(code).some(test)
+      );
+    });
+  const inherited = classChain(input.base?.type).flatMap(({ fields }) => fields);
+  const touched = new Set([...origins.assignedNames, ...input.fields.map(({ name }) => name)]);
+  const isFlat = ({ field, owner }: StateField): boolean => {
+    if (owner !== input || !input.fields.includes(field)) return false;
+    const isBare =
+      splitNullish(field.type).present.kind === "class" ||
+      (isEmptyCollection(field.initializer) && !origins.useOf(field).assigned);
+    return depthOf(field.type) === 1 || (isBare && !runsEarly(false, ({ type }) => type === "ThisExpression"));
+  };
+  // An instance in a static field is made before its class is whole.
+  return (
+    !origins.constructorCalls &&
+    !runsEarly(true, isCall) &&
+    noted.every(isFlat) &&
+    inherited.every((field) => !isFunctionField(field) && !(touched.has(field.name) && depthOf(field.type) > 0))
+  );
+}

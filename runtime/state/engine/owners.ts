@@ -1,0 +1,274 @@
+// Whose is it? The one rule by which a load decides whether a live object takes a saved state. docs/save-states.md has it in words.
+// This is all that a snapshot or a payload can know. A save file knows more, which `Machine` adds.
+
+import { fromText } from "../../values/classes.js";
+import { isObject, sameData } from "../../values/data.js";
+import type { Description } from "../description.js";
+import { refuse } from "../invalid-error.js";
+import { isOwnPart } from "../machine/marks.js";
+import { hasOtherConstants, holds, needsWrite } from "./compare.js";
+import { FOREIGN, KEPT, SHARED, WIRED, type Graph } from "./graph.js";
+import type { Tag } from "./identity.js";
+import { isAlike, isData, isReference, kindOf } from "./kinds.js";
+import type { Step } from "./layout.js";
+import type { Load } from "./load.js";
+import { makerOf } from "./make.js";
+import { Names } from "./names.js";
+import type { Handed } from "./remembered.js";
+
+export class Owners {
+  readonly names = new Names();
+  readonly graph: Graph;
+  /** Whether the save says what was one object. If not, equal data is the only sign of it. */
+  readonly knowsSharing: boolean;
+  readonly #recall: () => Handed | undefined;
+  #handed: Handed | undefined | null = null;
+  /** The live objects that may take a node's state after all, if none can be made for it. */
+  #lastResorts: Map<number, object> | undefined;
+  #lastObject: object | undefined;
+  #lastTag: Tag | undefined;
+
+  constructor(
+    readonly load: Load,
+    knowsSharing: boolean,
+    recall: () => Handed | undefined,
+  ) {
+    this.graph = load.graph;
+    this.knowsSharing = knowsSharing;
+    this.#recall = recall;
+  }
+
+  protected tagOf(object: object): Tag {
+    if (object !== this.#lastObject) this.#lastTag = this.graph.identity.tagOf((this.#lastObject = object));
+    return this.#lastTag!;
+  }
+
+  take(object: object, node: number): void {
+    this.graph.identity.take(this.tagOf(object), node);
+  }
+
+  /** Whether some node has a live object, or is to have it. */
+  isTaken(object: object): boolean {
+    return this.graph.identity.nodeOf(this.tagOf(object)) >= 0;
+  }
+
+  isTakenByOther(object: object, node: number): boolean {
+    return this.isTaken(object) && this.graph.identity.nodeOf(this.tagOf(object)) !== node;
+  }
+
+  /** Whether a slot has its say before those that may only point at what it holds. */
+  isSettled(node: number, holder: number, step: Step | undefined): boolean {
+    const isHome = holder >= 0 && this.graph.has(holder, WIRED) && (!step || step.fixed || step.origin === "made");
+    if (isHome) this.graph.mark(node, WIRED);
+    return isHome || step?.fixed === true;
+  }
+
+  /** The live object that takes a node's state, if any does; or the node that has the same state, and has taken it. */
+  objectFor(node: number): object | number | undefined {
+    const { graph } = this;
+    this.considerHanded(node);
+    const old = graph.olds[node];
+    if (!this.knowsSharing && isReference(old)) {
+      const other = graph.identity.nodeOf(this.tagOf(old));
+      if (other >= 0 && graph.kinds[other] === graph.kinds[node] && sameData(graph.sources[other], graph.sources[node]))
+        return other;
+    }
+    return isData(graph.kinds[node]) ? this.#dataFor(node, old) : this.#instanceFor(node, old);
+  }
+
+  #instanceFor(node: number, old: unknown): object | undefined {
+    const { graph, load } = this;
+    const isInstance = graph.kinds[node] === "instance";
+    const constant = this.constantOf(node);
+    if (constant && isAlike(graph, node, constant) && !this.isTaken(constant)) return constant;
+    const found = this.wiredOf(node) ?? (this.mayReuse(node) ? (old as object) : undefined);
+    if (!found)
+      return isInstance && isReference(old) && !this.knowsSharing ? this.#equalConstant(node, old) : undefined;
+    // A machine that was put together around another cartridge.
+    if (
+      isInstance &&
+      graph.holders[node] === 0 &&
+      graph.steps[node]?.origin === "given" &&
+      hasOtherConstants(load, node, found)
+    )
+      return undefined;
+    if (!isInstance || Object.isExtensible(found) || !needsWrite(load, node, found)) return found;
+    (this.#lastResorts ??= new Map()).set(node, found);
+    return undefined;
+  }
+
+  /** A snapshot has no names, so one of the program's instances is found by its state. */
+  #equalConstant(node: number, old: object): object | undefined {
+    if (!isAlike(this.graph, node, old) || !this.names.has(old)) return undefined;
+    const found = [old, ...this.names.values()].find(
+      (each) => isObject(each) && isAlike(this.graph, node, each) && holds(this.load, node, each),
+    );
+    if (found) this.graph.mark(node, KEPT);
+    return found;
+  }
+
+  #dataFor(node: number, old: unknown): object | undefined {
+    const { graph, load, names } = this;
+    const { form } = graph.types[node]!;
+    const [constant, home] = [this.constantOf(node), this.wiredOf(node)];
+    if (constant ?? home) {
+      const kept = [constant, home].find(
+        (each) => this.#fits(node, each) && names.has(each) && holds(load, node, each),
+      );
+      if (kept) return (graph.mark(node, KEPT), kept);
+    }
+    const isImmutable = form !== undefined && (form as { immutable?: boolean }).immutable === true;
+    const found =
+      this.#fits(node, home) && !names.has(home)
+        ? home
+        : this.#fits(node, old) && this.mayReuse(node)
+          ? old
+          : undefined;
+    if (found) {
+      if ((!isImmutable && (Object.isExtensible(found) || !Object.isFrozen(found))) || holds(load, node, found, true))
+        return found;
+      if (!graph.has(node, SHARED)) (load.keepable ??= new Map()).set(node, found);
+      return undefined;
+    }
+    // What may be someone else's stays where it has the saved state already.
+    if (!this.#fits(node, old) || !holds(load, node, old, isImmutable) || this.isTaken(old) || this.isWiring(old))
+      return undefined;
+    if (!names.has(old)) return old;
+    return this.knowsSharing ? undefined : (graph.mark(node, KEPT), old);
+  }
+
+  #fits(node: number, value: unknown): value is object {
+    if (!isReference(value)) return false;
+    const { form } = this.graph.types[node]!;
+    return (
+      kindOf(value) === this.graph.kinds[node] ||
+      (form?.kind === "object" && form.instanceOf !== undefined && typeof value === "object")
+    );
+  }
+
+  /** Whether the live value in a node's place may take its state. */
+  mayReuse(node: number): boolean {
+    const { graph } = this;
+    const live = graph.olds[node];
+    return (
+      isReference(live) &&
+      !graph.has(node, FOREIGN) &&
+      isAlike(graph, node, live) &&
+      !this.isTaken(live) &&
+      this.mayWrite(node, live, graph.steps[node])
+    );
+  }
+
+  /** The same for one that is free, and of the right kind. */
+  protected mayWrite(node: number, live: object, step: Step | undefined): boolean {
+    const { graph } = this;
+    const kind = graph.kinds[node];
+    const holder = graph.holders[node]!;
+    const isBorrowed = step ? step.origin === "shared" && !step.fixed : graph.has(holder, FOREIGN);
+    if (kind === "holder" || (step?.fixed && step.origin === "made")) return true;
+    // A program may keep a list of all its instances, so to be named is no sign that one never changes.
+    if (kind === "instance") return !((isBorrowed || hasOtherConstants(this.load, node, live)) && this.names.has(live));
+    if (!isBorrowed && (step?.fixed === true || !this.names.has(live))) return true;
+    graph.mark(node, FOREIGN);
+    return false;
+  }
+
+  /** Where the live value in a node's place was handed in, and is not the one that was saved: puts that one there, or marks it as foreign. */
+  considerHanded(node: number): void {
+    const { graph } = this;
+    const [kind, holder, direct] = [graph.kinds[node], graph.holders[node]!, graph.steps[node]];
+    if ((kind !== "instance" && kind !== "binary") || holder < 0) return;
+    const step = direct ?? (isData(graph.kinds[holder]) ? graph.steps[holder] : undefined);
+    if (!step?.handed || direct?.fixed || this.wiredOf(node)) return;
+    const old = graph.olds[node];
+    if (this.#handed === null) this.#handed = this.#recall();
+    const owner = graph.lives[direct ? holder : graph.holders[holder]!]!;
+    const isMade = step.origin !== "given" && step.origin !== "shared";
+    const refs = direct && this.#handed?.get(owner)?.get(direct.name);
+    if (refs ? refs.some((each) => each.deref() === old && old) : !isReference(old)) return;
+    const hasOther =
+      kind === "instance" && isReference(old) && isAlike(graph, node, old) && hasOtherConstants(this.load, node, old);
+    if (!refs && !hasOther && !this.savedAnother(node, old as object)) return;
+    const saved = (refs?.map((each) => each.deref()) ?? [this.savedOne(node)]).find(
+      (each) => each && isAlike(graph, node, each) && !this.isTaken(each),
+    );
+    if (saved) return void (graph.olds[node] = saved);
+    if (!isReference(old) || (isMade && isOwnPart(owner, step, old))) return;
+    if (!direct && kind === "instance" && this.mayReuse(node)) (this.#lastResorts ??= new Map()).set(node, old);
+    graph.mark(node, FOREIGN);
+  }
+
+  lastResort(node: number): object | undefined {
+    const object = this.#lastResorts?.get(node);
+    return object && (this.wiredOf(node) === object || !this.isTaken(object)) ? object : undefined;
+  }
+
+  /** The object of a node that is made from its values. */
+  valueOf(node: number, valueAt: (slot: number) => unknown): unknown {
+    const { graph } = this;
+    const start = graph.starts[node]!;
+    if (graph.kinds[node] === "holder")
+      return (graph.lives[node] = makerOf(graph, node)!.fromSavedValue!(valueAt(start) as never) as object);
+    const [name, text] = graph.valuesOf(node) as string[];
+    return (graph.lives[node] =
+      (fromText(name!, text!, true) as object | undefined) ?? refuse("the file is corrupt: a value has a wrong text"));
+  }
+
+  /** The classes that have a saved name. */
+  classesNamed(name: string): Description[] {
+    return this.names.classesNamed(name);
+  }
+
+  /** What a constructor left in a node's place, where the save tells that it is that. */
+  wiredOf(_node: number): object | undefined {
+    return undefined;
+  }
+
+  /** The constant that the save says a node is. */
+  constantOf(_node: number): object | undefined {
+    return undefined;
+  }
+
+  /** Whether it says so, whatever the program has under that name now. */
+  isNamed(_node: number): boolean {
+    return false;
+  }
+
+  isWiring(_live: object): boolean {
+    return false;
+  }
+
+  /** Whether an instance is known to have been made after the constructors had run. */
+  isLater(_node: number): boolean {
+    return false;
+  }
+
+  /** Whether this process saved another object of this machine as that node. */
+  protected savedAnother(_node: number, _live: object): boolean {
+    return false;
+  }
+
+  /** That object, if the machine still has it. */
+  protected savedOne(_node: number): object | undefined {
+    return undefined;
+  }
+
+  /** Only a save file has closures. */
+  knowsClassOf(_closure: number): boolean {
+    return false;
+  }
+
+  /** The slots of a closure that today's code needs, each with what the live closure has there. */
+  capturesFor(_closure: number): (readonly [slot: number, live: unknown])[] {
+    return [];
+  }
+
+  /** Leaves what is the host's in a node's slots, which have their loaded values. */
+  keepHosts?(node: number): void;
+  /** The node whose hooks run around a node's own. */
+  ownerOf(node: number): number {
+    return this.graph.holders[node]!;
+  }
+  /** Runs after the last write, and before `postLoad`. */
+  afterWrites?(): void;
+}

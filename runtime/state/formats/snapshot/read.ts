@@ -1,0 +1,300 @@
+// Reads plain data into a graph. A payload, a file of format 1, and a field that a file has in an older form come this way too.
+
+import { bytesOf, indexesOf, isObject, own, put, tagOf, type Binary, type Data } from "../../../values/data.js";
+import { textOf } from "../../../values/classes.js";
+import { formAt, readField, TYPE_KEY, type Description, type FormerField } from "../../description.js";
+import { declaredKeys, elementType, fitsKind, memberFor, propertyType, refuseKind } from "../../engine/checks.js";
+import {
+  ABSENT,
+  SHARED,
+  WIRED,
+  withGraph,
+  type ClassHead,
+  type Graph,
+  type Kind,
+  type View,
+} from "../../engine/graph.js";
+import { entriesOf, isReference, kindOf } from "../../engine/kinds.js";
+import { selfOf, type Layout, type Step } from "../../engine/layout.js";
+import { Load, type Reader, type Versions } from "../../engine/load.js";
+import { Owners } from "../../engine/owners.js";
+import { viewNameOf } from "../../engine/regions.js";
+import type { Handed } from "../../engine/remembered.js";
+import { mismatch, refuse } from "../../invalid-error.js";
+import type { Form, WireType } from "../../wire-type.js";
+import { refuseFunction } from "../../wire/code.js";
+import { state } from "../../wire/state.js";
+import { Nesting } from "./nesting.js";
+import { placeInLive } from "./overlaps.js";
+import { SHARED_SOURCES, writeTree } from "./write.js";
+
+/** What the reader of a source knows of it. A source that has no origin is a snapshot of the current version. */
+export interface Origin {
+  /** The saved names of its class and that one's bases. */
+  readonly names?: readonly string[];
+  /** The object that had to be made in order to read it. */
+  readonly made?: Data | undefined;
+  /** Checks that the source suits a class, and may reshape it to that end. */
+  versions(description: Description): Versions;
+}
+
+export type Origins = ReadonlyMap<object, Origin> | undefined;
+
+/** The type of the outermost object. */
+export const ANY_STATE: WireType = /* @__PURE__ */ state();
+
+/** Restores an object from a source. */
+export function loadTree(root: object, source: object, origins: Origins, recall: () => Handed | undefined): void {
+  withGraph((graph) => {
+    const load = new Load(root, graph);
+    load.owners = new Owners(load, false, recall);
+    new TreeReader(load, origins).run(ANY_STATE, root, source);
+  });
+}
+
+/** What an instance's place says of its class, where its source says nothing. */
+const guesses = /* @__PURE__ */ new WeakMap<object, ClassHead>();
+
+export class TreeReader implements Reader {
+  readonly widens: boolean = false;
+  protected readonly graph: Graph;
+  readonly #nesting: Nesting;
+  /** The nodes of data whose values are yet to be read. An instance's wait until its class is known. */
+  readonly #unread: number[] = [];
+  #shared: Map<unknown, number> | undefined;
+  #versions: Map<number, Versions> | undefined;
+
+  constructor(
+    readonly load: Load,
+    readonly origins: Origins,
+  ) {
+    this.graph = load.graph;
+    this.#nesting = new Nesting(load.graph);
+    load.reader = this;
+  }
+
+  run(type: WireType, live: unknown, source: unknown): unknown {
+    return this.load.run(type, live, () => {
+      this.put(-1, 0, type, source);
+      if (live) this.graph.mark(0, WIRED);
+      this.readData();
+    });
+  }
+
+  versionsOf(node: number): Versions | undefined {
+    return this.#versions?.get(node);
+  }
+
+  protected noteVersions(node: number, versions: Versions): void {
+    (this.#versions ??= new Map()).set(node, versions);
+  }
+
+  sourceOf(node: number): Data {
+    return this.graph.sources[node] as Data;
+  }
+
+  madeFor(node: number): object | undefined {
+    return this.origins?.get(this.graph.sources[node] as object)?.made;
+  }
+
+  placeBinaries(nodes: readonly number[]): void {
+    placeInLive(this.load, nodes);
+  }
+
+  valueAt(slot: number, type: WireType): unknown {
+    return this.valueOf(type, this.graph.values[slot]);
+  }
+
+  /** A new value of a type, from its source. */
+  protected valueOf(type: WireType, source: unknown): unknown {
+    if (type.check) return type.check(source);
+    return withGraph((graph) => {
+      const load = Object.assign(new Load(this.load.root, graph), { count: this.load.count });
+      load.owners = new Owners(load, false, () => undefined);
+      return new TreeReader(load, this.origins).run(type, undefined, source);
+    });
+  }
+
+  /** The source of a value that the program has given. */
+  protected sourceFor(type: WireType, value: unknown): unknown {
+    return type.check
+      ? type.check(value)
+      : writeTree(this.load.root, type, value, { quiet: true, count: this.load.count });
+  }
+
+  /** Today's source of a field that a save has in an older form, or with no `form` not at all. */
+  protected upgraded({ field }: Step, form: Omit<FormerField, "until"> | undefined, old: unknown): unknown {
+    const value = form ? this.valueOf(form.type ?? field.type, old) : field.default?.();
+    return this.sourceFor(field.type, form?.upgrade ? form.upgrade(value as never) : value);
+  }
+
+  /** Where a binary is in the memory that it shares with others. */
+  protected viewOf(source: Binary, name: string): View {
+    const bytes = bytesOf(source);
+    return {
+      name,
+      at: 0,
+      size: bytes.length,
+      memory: { size: bytes.length, offset: 0, bufferSize: 0, pieces: [bytes] },
+    };
+  }
+
+  /** Puts a source into a slot. Call `readData` when the slots of its node are set. */
+  protected put(holder: number, slot: number, declared: WireType, source: unknown): void {
+    const { graph } = this;
+    graph.set(slot, source);
+    if (declared.check) return;
+    this.load.lookAt(holder, slot);
+    // Whether a class may have nothing here is not known yet.
+    if ((source === undefined || source === null) && declared.pick && !declared.pick(source)) return;
+    let type = memberFor(declared, source);
+    if (type.form?.kind === "counted") type = type.form.ofLength(undefined);
+    const { form } = type;
+    if (form?.kind === "converted")
+      return form.copy && isObject(source) ? graph.set(slot, form.into(source)) : undefined;
+    if (form?.kind !== "holder" && !isReference(source)) return;
+    if (typeof source === "function") refuseFunction();
+    const isShared = isObject(source) && SHARED_SOURCES.has(source);
+    const known = isShared ? this.#shared?.get(source) : undefined;
+    const kind = kindIn(form, source as Data);
+    if (!fitsKind(type, kind) || kind === "named") refuseKind(form?.kind === "any" ? ANY_STATE : type, source);
+    if (known !== undefined && graph.kinds[known] === kind) {
+      graph.mark(known, SHARED);
+      return graph.refer(slot, known);
+    }
+    const node = graph.add(kind, holder, slot);
+    graph.refer(slot, node);
+    graph.types[node] = type;
+    graph.sources[node] = source;
+    this.#nesting.add(node, declared.isLink === true);
+    if (kind !== "holder") this.#nesting.checkSource(node);
+    if (isShared && known === undefined) (this.#shared ??= new Map()).set(source, node);
+    if (kind === "instance") graph.heads[node] = this.#headOf(source as Data, form);
+    else if (kind === "binary")
+      graph.heads[node] = this.viewOf(
+        source as Binary,
+        tagOf(source) === "Uint8Array" ? viewNameOf(source as Binary, form) : tagOf(source),
+      );
+    else this.#unread.push(node);
+  }
+
+  #headOf(source: Data, form: Form | undefined): ClassHead {
+    const tags = this.origins?.get(source)?.names ?? source[TYPE_KEY];
+    if (tags !== undefined) return { names: [tags].flat() as string[] };
+    const name = form?.kind === "state" ? form.options.name : undefined;
+    return (
+      guesses.get(form!) ?? guesses.set(form!, { names: name === undefined ? [] : [name], isGuessed: true }).get(form!)!
+    );
+  }
+
+  protected readData(): void {
+    const { graph } = this;
+    const unread = this.#unread;
+    for (let at = 0; at < unread.length; at++) {
+      const node = unread[at]!;
+      const [kind, source, { form }] = [graph.kinds[node]!, graph.sources[node] as Data, graph.types[node]!];
+      this.load.lookAt(node);
+      if (kind === "object") {
+        const keys = (graph.keys[node] = form?.kind === "object" ? declaredKeys(source, form) : Object.keys(source));
+        const start = graph.open(node, keys.length);
+        for (let index = 0; index < keys.length; index++)
+          this.put(node, start + index, propertyType(form, keys[index]!, index), own(source, keys[index]!));
+      } else if (kind === "holder") {
+        this.put(node, graph.open(node, 1), (form as Form & { kind: "holder" }).inner, source);
+      } else if (kind === "date" || kind === "value") {
+        const values = kind === "date" ? [(source as unknown as Date).getTime()] : [tagOf(source), textOf(source)];
+        const start = graph.open(node, values.length);
+        values.forEach((value, index) => graph.set(start + index, value));
+      } else {
+        const values = kind === "array" ? (source as unknown as unknown[]) : entriesOf(source, kind);
+        const indexes = indexesOf(values);
+        if (indexes) [graph.keys[node], graph.heads[node]] = [indexes, values.length];
+        const { length } = indexes ?? values;
+        const start = graph.open(node, length);
+        for (let index = 0; index < length; index++) {
+          const key = indexes ? indexes[index]! : index;
+          this.put(node, start + index, elementType(form, key), values[key]);
+        }
+      }
+    }
+    if (unread.length > 0) unread.length = 0;
+  }
+
+  /** Whether an instance has its slots already. One class may have several layouts, if it is generic. */
+  protected isLaidOut(node: number, layout: Layout): boolean {
+    const { graph } = this;
+    const keys = graph.keys[node];
+    if (keys && keys !== layout.keys && keys.join() !== layout.keys.join())
+      refuse(`two classes are saved as "${layout.description.name}"`);
+    graph.heads[node] = layout;
+    graph.keys[node] = layout.keys;
+    return keys !== undefined;
+  }
+
+  layOut(node: number, layout: Layout, object: object): void {
+    if (this.isLaidOut(node, layout)) return;
+    const { graph, load } = this;
+    const { steps, description } = layout;
+    const source = graph.sources[node] as Data;
+    load.lookAt(node);
+    const versions = this.origins?.get(source)?.versions(description);
+    if (versions) this.noteVersions(node, versions);
+    // Fields can swap names from one version to the next, so the old keys are read from a copy.
+    const isOlder =
+      versions !== undefined &&
+      description.sections.some((each) => (versions.get(each) ?? each.version) !== each.version);
+    const saved = isOlder ? { ...source } : source;
+    for (let index = 0, slot = graph.open(node, steps.length); index < steps.length; index++, slot++) {
+      const step = steps[index]!;
+      if (step.isSimple && !isOlder)
+        this.put(node, slot, step.type, step.name in Object.prototype ? own(source, step.name) : source[step.name]);
+      else if (step.role === "field") this.#putField(node, slot, step, saved, versions, object);
+      else if (step.role === "rest") this.put(node, slot, step.type, source[step.name] ?? {});
+      else graph.set(slot, ABSENT);
+    }
+    load.lookAt(node);
+    let index = 0;
+    for (const key in source) {
+      if (key === layout.keys[index++] || description.keys.has(key) || !Object.hasOwn(source, key)) continue;
+      if (!versions || !isFormerKey(key, description)) refuse(`"${description.name}" has no such field`, key);
+      delete source[key];
+    }
+    this.readData();
+  }
+
+  /** Brings the source to the current version too, for the hook to see. */
+  #putField(node: number, slot: number, step: Step, saved: Data, versions: Versions | undefined, object: object): void {
+    const { graph, load } = this;
+    const { field, section } = step;
+    const source = graph.sources[node] as Data;
+    const version = versions ? versions.get(section) : section.version;
+    const form = version === undefined ? undefined : formAt(field, version);
+    const isAbsent = !form || (field.when !== undefined && !Object.hasOwn(saved, form.name ?? field.name));
+    let value = own(saved, form?.name ?? field.name);
+    load.lookAt(node, slot);
+    load.count = field.lengthField === undefined ? undefined : own(source, field.lengthField);
+    if (isAbsent && field.keep) {
+      const live = versions && readField(selfOf(object, graph.layoutOf(node)), step);
+      value = live === undefined ? undefined : this.sourceFor(field.type, live);
+    } else if (isAbsent || (form.type ?? form.upgrade)) value = this.upgraded(step, isAbsent ? undefined : form, value);
+    if (versions && (value !== undefined || !field.optional)) put(source, field.name, value);
+    if (isAbsent && field.keep) graph.set(slot, ABSENT);
+    else this.put(node, slot, field.type, value);
+  }
+}
+
+/** The kind of node that a source stands for, in a place of some form. */
+function kindIn(form: Form | undefined, source: Data): Kind {
+  if (form?.kind === "holder") return "holder";
+  if (form?.kind === "state") return isObject(source) ? "instance" : mismatch("an object", source);
+  if (Array.isArray(source)) return "array";
+  if (form?.kind !== "record" && Object.hasOwn(source, TYPE_KEY)) return "instance";
+  const kind = form?.kind === "object" && form.instanceOf && tagOf(source) === "Object" ? "object" : kindOf(source);
+  return kind === "holder" ? "named" : kind;
+}
+
+function isFormerKey(key: string, description: Description): boolean {
+  return description.sections.some(({ dropped, fields }) =>
+    [...dropped, ...fields.flatMap(({ was }) => was ?? [])].some(({ name }) => name === key),
+  );
+}

@@ -1,0 +1,177 @@
+// Writes a live value as plain data.
+
+import { bytesOf, isObject, own, put, tagOf, type Binary, type Data } from "../../../values/data.js";
+import { TYPE_KEY } from "../../description.js";
+import { declaredKeys, isUntyped } from "../../engine/checks.js";
+import { Gatherer } from "../../engine/gather.js";
+import { ABSENT, SHARED, withGraph, type Graph, type Kind } from "../../engine/graph.js";
+import { tagOfView } from "../../engine/kinds.js";
+import type { Step } from "../../engine/layout.js";
+import { regionsOf, viewNameOf, type Region } from "../../engine/regions.js";
+import { Sources } from "../../engine/sources.js";
+import { mismatch, refuse } from "../../invalid-error.js";
+import { ONLY_GRAPHS, refuseCycle } from "../../walk.js";
+import type { Form, WireType } from "../../wire-type.js";
+import { binaryOver } from "../../wire/buffers.js";
+import { refuseFunction } from "../../wire/code.js";
+import { isTagged } from "../../wire/state.js";
+import { findCycle, Nesting } from "./nesting.js";
+
+/** The sources that stand for one object in several places. A load makes those places share one object again. */
+export const SHARED_SOURCES = /* @__PURE__ */ new WeakSet<object>();
+
+export interface TreeOptions {
+  /** An earlier source, whose buffers are used again where they fit. */
+  readonly reuse?: unknown;
+  /** Set where a load takes a snapshot of its own, which is no save, and so calls no hook. */
+  readonly quiet?: boolean;
+  /** The length of the value, where another field holds that. */
+  readonly count?: unknown;
+}
+
+export function writeTree(
+  root: object,
+  type: WireType,
+  value: unknown,
+  { reuse, quiet = false, count }: TreeOptions,
+): unknown {
+  return withGraph((graph) => {
+    const gatherer = new TreeGatherer(root, graph);
+    gatherer.quiet = quiet;
+    gatherer.count = count;
+    return gatherer.run(() => {
+      gatherer.gather(-1, 0, type, value);
+      const cycle = findCycle(graph);
+      if (cycle) gatherer.place = graph.placeOf(...cycle);
+      return cycle ? refuseCycle() : new SnapshotWriter(graph, gatherer.binaries, reuse).at(0);
+    });
+  });
+}
+
+class TreeGatherer extends Gatherer {
+  readonly binaries: number[] = [];
+  protected readonly keepsValues = true;
+  readonly #nesting = new Nesting(this.graph);
+  #met = 0;
+
+  protected admit(kind: Kind, value: object, type: WireType): Kind {
+    const { form } = type;
+    if (typeof value === "function" && (form?.kind === "function" || isUntyped(type))) refuseFunction();
+    if (kind === "named" && form?.kind === "object" && form.open) refuse(`an object of the host's${ONLY_GRAPHS}`);
+    if (isUntyped(type) && (kind === "named" || kind === "holder")) mismatch("a plain object", value);
+    if (kind === "binary") this.binaries.push(this.graph.count);
+    return kind;
+  }
+
+  protected meet(node: number, _type: WireType, _holder: number, declared: WireType): void {
+    if (node === this.#met) this.#nesting.add(this.#met++, declared.isLink === true);
+  }
+
+  protected keysOf(_node: number, data: Data, form: Form | undefined): string[] {
+    return form?.kind === "object" ? declaredKeys(data, form) : Object.keys(data);
+  }
+
+  /** A snapshot has every subsection, and no function. */
+  protected saves({ role }: Step): boolean {
+    return role !== "code";
+  }
+}
+
+class SnapshotWriter extends Sources {
+  readonly #copies = new Map<number, Binary>();
+
+  constructor(graph: Graph, binaries: readonly number[], reuse: unknown) {
+    super(graph);
+    if (binaries.length > 0) this.#copy(binaries, reuse === undefined ? [] : partsOf(graph, reuse, binaries.at(-1)!));
+  }
+
+  protected start(node: number): object {
+    const { graph } = this;
+    const kind = graph.kinds[node];
+    const { form } = graph.types[node]!;
+    if (kind === "binary") return this.#copies.get(node)!;
+    if (kind === "array") return graph.keys[node] ? Object.assign([], { length: graph.lengthOf(node) }) : [];
+    return form?.kind === "object" && form.instanceOf
+      ? (Object.create(Object.getPrototypeOf(graph.lives[node]) as object) as object)
+      : {};
+  }
+
+  protected override inner(slot: number): unknown {
+    const source = super.inner(slot);
+    const node = this.graph.refs[slot]!;
+    if (node >= 0 && this.graph.has(node, SHARED) && isObject(source)) SHARED_SOURCES.add(source);
+    return source;
+  }
+
+  protected fillInstance(node: number, source: Data): void {
+    const { graph } = this;
+    const { steps, names, description } = graph.layoutOf(node);
+    for (let index = 0, slot = graph.starts[node]!; index < steps.length; index++, slot++) {
+      const step = steps[index]!;
+      if (
+        !step.isSimple &&
+        (step.role === "presence" ||
+          graph.values[slot] === ABSENT ||
+          (step.role === "rest" && graph.sizes[graph.refs[slot]!] === 0))
+      )
+        continue;
+      const value = this.inner(slot);
+      if (value !== undefined || !step.field.optional || step.field.when) put(source, step.name, value);
+    }
+    const needsTag = ({ form }: WireType): boolean => form?.kind !== "state" || isTagged(form.options, description);
+    // The names are those of the class and of its bases, so that a union can tell its member.
+    if (graph.has(node, SHARED) ? graph.typesOf(node).some(needsTag) : needsTag(graph.types[node]!))
+      source[TYPE_KEY] = [...names];
+  }
+
+  /** Views that share memory share one copy of it. */
+  #copy(binaries: readonly number[], rooms: readonly unknown[]): void {
+    const { lives, types } = this.graph;
+    const regions = regionsOf(binaries.map((node) => lives[node] as Binary));
+    const members = new Map<Region, number[]>();
+    for (const node of binaries) {
+      const region = regions.get(lives[node] as Binary)!;
+      (members.get(region) ?? members.set(region, []).get(region)!).push(node);
+    }
+    // Two buffers of the target may be one, from a time when the live ones were.
+    const used = new Set([...members.keys()].map(({ buffer }) => buffer));
+    for (const [{ buffer, start, end }, nodes] of members) {
+      const lead = nodes.length > 1 ? start % 8 : 0;
+      const fitting = nodes.flatMap((node) =>
+        tagOf(rooms[node]) === tagOf(lives[node]) ? [bytesOf(rooms[node] as Binary)] : [],
+      );
+      const room = fitting.find(
+        (each) =>
+          each.length === end - start && !used.has(each.buffer) && (nodes.length === 1 || each.byteOffset % 8 === lead),
+      );
+      const copy = room ?? new Uint8Array(new ArrayBuffer(lead + end - start), lead);
+      copy.set(new Uint8Array(buffer, start, end - start));
+      used.add(copy.buffer);
+      for (const node of nodes) {
+        const { byteOffset, length } = bytesOf(lives[node] as Binary);
+        const bytes = copy.subarray(byteOffset - start, byteOffset - start + length);
+        const name = viewNameOf(lives[node] as Binary, types[node]!.form);
+        const old = tagOf(rooms[node]) === tagOfView(name) ? bytesOf(rooms[node] as Binary) : undefined;
+        const isThere = old?.buffer === bytes.buffer && old.byteOffset === bytes.byteOffset && old.length === length;
+        this.#copies.set(node, isThere ? (rooms[node] as Binary) : binaryOver(name, bytes));
+      }
+    }
+  }
+}
+
+/** What an earlier source has in the place of each node, up to `last`. */
+function partsOf(graph: Graph, source: unknown, last: number): unknown[] {
+  const parts = [source];
+  for (let node = 1; node <= last; node++) {
+    const holder = graph.holders[node]!;
+    const [outer, key] = [parts[holder], graph.keyAt(holder, graph.vias[node]!)];
+    parts.push(
+      graph.kinds[holder] === "holder"
+        ? outer
+        : isObject(outer) && typeof key !== "object"
+          ? own(outer, key as string)
+          : undefined,
+    );
+  }
+  return parts;
+}

@@ -1,0 +1,116 @@
+// Reads a machine for a save file, which can hold its functions too.
+
+import type { Data } from "../../values/data.js";
+import { isExtended } from "../../values/kinds.js";
+import type { Description } from "../description.js";
+import { factoryOf, isUntyped } from "../engine/checks.js";
+import { Gatherer } from "../engine/gather.js";
+import { SPECIAL, type Graph, type Kind } from "../engine/graph.js";
+import { dataKeysOf, isData } from "../engine/kinds.js";
+import type { Layout, Step } from "../engine/layout.js";
+import { Names } from "../engine/names.js";
+import type { WireType } from "../wire-type.js";
+import { callable, untyped } from "../wire/code.js";
+import { captureNames, capturesOf } from "./sites.js";
+import type { Wiring } from "./wiring.js";
+
+export class MachineGatherer extends Gatherer {
+  readonly names = new Names();
+  /** Of the instances and the closures, in the order in which they were met. */
+  readonly classes = new Set<Description>();
+  readonly binaries: number[] = [];
+  /** The instances that a factory can make, and the plain objects that stand for a service. */
+  readonly byFactory = new Set<number>();
+  readonly services = new Set<number>();
+  /** What a load could not make: a plain object with a getter, and an instance of a subclass of a collection. */
+  readonly unmakeable = new Set<number>();
+  /** What is in a place whose type does not say that the host's objects may be there. */
+  readonly untyped = new Set<number>();
+  protected readonly keepsValues = false;
+  #lastClass: Description | undefined;
+
+  constructor(
+    graph: Graph,
+    readonly wiring: Wiring,
+  ) {
+    super(wiring.root, graph);
+  }
+
+  protected admit(kind: Kind, value: object, type: WireType, holder: number): Kind {
+    const { graph, wiring } = this;
+    if (kind === "closure") {
+      const isAnothers = (): boolean => wiring.isAnothers(value, (each) => graph.identity.find(each) >= 0);
+      if (
+        !capturesOf(value) ||
+        wiring.isOutside(value) ||
+        (type === callable && graph.kinds[holder] === "instance" && isAnothers())
+      )
+        return "named";
+    }
+    // Only a closure leads here. What it has from an omitted field is left out with that field.
+    if (isUntyped(type) && graph.kinds[holder] === "closure" && wiring.homeOf(value)?.omitted) return "named";
+    if (kind === "value" && isUntyped(type) && (wiring.homeOf(value) ?? this.names.has(value))) return "named";
+    if (kind === "binary") this.binaries.push(graph.count);
+    else if (kind !== "object" && isData(kind) && isExtended(value)) this.unmakeable.add(graph.count);
+    return kind === "value" && !isUntyped(type) ? "named" : kind;
+  }
+
+  protected meet(node: number, type: WireType, holder: number): void {
+    const { form } = type;
+    const kind = this.graph.kinds[node];
+    if (kind === "named" && isUntyped(type) && !this.takesSymbol(holder)) this.untyped.add(node);
+    if (factoryOf(form)) this.byFactory.add(node);
+    if (kind === "object" && form?.kind === "object" && form.open === "service") this.services.add(node);
+  }
+
+  protected keysOf(node: number, data: Data): string[] {
+    const keys = Object.keys(data);
+    const saved = dataKeysOf(data, keys);
+    if (saved !== keys) this.unmakeable.add(node);
+    return saved;
+  }
+
+  protected saves({ role, section }: Step, self: Data): boolean {
+    return role !== "presence" || (section.needed?.(self) ?? true);
+  }
+
+  protected override readInstance(
+    node: number,
+    subject: Data,
+    { description, keys, byName, complete }: Layout,
+    isExact: boolean,
+  ): void {
+    this.#meetClass(description);
+    if (!description.graph?.complete) return;
+    let index = 0;
+    let isSpecial = !isExact && Object.getPrototypeOf(subject) !== description.type.prototype;
+    for (const key in subject)
+      isSpecial ||=
+        key !== keys[index++] && !byName.has(key) && Object.hasOwn(subject, key) && !(complete && description.isOpen);
+    if (isSpecial) this.graph.mark(node, SPECIAL);
+  }
+
+  #meetClass(description: Description): void {
+    if (description === this.#lastClass || this.classes.has((this.#lastClass = description))) return;
+    this.classes.add(description);
+    this.names.add(description);
+  }
+
+  protected override readClosure(node: number): void {
+    const { graph } = this;
+    const captured = capturesOf(graph.lives[node])!;
+    this.#meetClass(captured.description);
+    graph.heads[node] = captured;
+    graph.keys[node] = ["this", ...captureNames(captured.site)];
+    const start = graph.open(node, captured.values.length);
+    captured.values.forEach((value, index) => this.put(node, start + index, untyped, value));
+  }
+
+  /** Whether a node is a closure, or data that only a closure has led to. */
+  protected override takesSymbol(holder: number): boolean {
+    const { kinds, holders } = this.graph;
+    let each = holder;
+    for (let depth = 0; isData(kinds[each]) && depth < 64; depth++) each = holders[each]!;
+    return kinds[each] === "closure";
+  }
+}

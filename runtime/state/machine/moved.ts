@@ -1,0 +1,51 @@
+// The wiring that a save has to list, because it is not where its constructor left it.
+
+import type { Graph } from "../engine/graph.js";
+import { classDescription, isAlike, isData } from "../engine/kinds.js";
+import { layoutOf } from "../engine/layout.js";
+import type { Part } from "./marks.js";
+import { DEMOTED, partsOf, pathTo, Slots, type Home, type Wiring } from "./wiring.js";
+
+/**
+ * Each with the number of its node, or with `null` where something else has its place. A load takes whatever else it finds in a
+ * home to be that home's own. `standIns` has the numbers of those.
+ */
+export function movedWiring(
+  graph: Graph,
+  wiring: Wiring,
+  numbers: readonly number[],
+  constants: ReadonlyMap<number, unknown>,
+): { moved: [path: string[], node: number | null][]; standIns: Set<number> } {
+  const moved: [string[], number | null][] = [];
+  const slots = new Slots(graph);
+  const standIns = new Set<number>();
+  for (const home of wiring.homes) {
+    const found = graph.identity.find(home.value);
+    const own = found >= 0 && numbers[found]! >= 0 && !(home.parent && DEMOTED.has(home.value)) ? found : -1;
+    const held = home.parent ? slots.nodeAt(home.parent.node, home.key) : own;
+    const live = graph.lives[held];
+    const standsIn =
+      own < 0 &&
+      held >= 0 &&
+      mayStandIn(graph, slots, held, home) &&
+      !constants.has(held) &&
+      !standIns.has(numbers[held]!) &&
+      (!wiring.homeOf(live) || DEMOTED.has(live!));
+    if (standsIn) standIns.add(numbers[held]!);
+    else if (own !== held) moved.push([pathTo(home), numbers[own] ?? null]);
+    home.node = standsIn ? held : own;
+  }
+  return { moved, standIns };
+}
+
+/** Whether what has replaced some wiring is as good as that, so that the state gives the same bytes either way. */
+function mayStandIn(graph: Graph, slots: Slots, node: number, { value, fresh }: Home): boolean {
+  const kind = graph.kinds[node];
+  if (kind !== "instance") return kind === "holder" || (fresh && (kind === "binary" || isData(kind)));
+  // A `readonly` buffer of wiring keeps its size.
+  const fits = ([key, part]: Part): boolean => {
+    const held = slots.nodeAt(node, key);
+    return graph.kinds[held] !== "binary" || isAlike(graph, held, part);
+  };
+  return isAlike(graph, node, value) && layoutOf(classDescription(value)!).complete && partsOf(value).every(fits);
+}

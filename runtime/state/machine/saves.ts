@@ -1,0 +1,49 @@
+// Which live objects this process saved as the nodes of its latest files. Nothing here keeps one alive.
+
+import { isSameList } from "../../values/data.js";
+import type { Tag } from "../engine/identity.js";
+import { MAX_SAVES } from "../engine/remembered.js";
+
+/** How many objects are remembered in all. Those of the newest save always are. */
+const MAX_OBJECTS = 1 << 20;
+
+export interface Save {
+  readonly checksum: number;
+  /** By the numbers of the nodes. */
+  readonly tags: readonly Tag[];
+  /** What had replaced the wiring of its field. */
+  readonly standIns: ReadonlySet<number>;
+}
+
+/** Oldest first. */
+const saves = /* @__PURE__ */ new Set<Save>();
+const byChecksum = /* @__PURE__ */ new Map<number, readonly Save[]>();
+let objects = 0;
+
+export function rememberSave(checksum: number, tags: readonly Tag[], standIns: ReadonlySet<number>): void {
+  const alike = recallSaves(checksum);
+  const same = alike.find((each) => isSameList(each.tags, tags)) ?? (alike.length >= 8 ? alike[0] : undefined);
+  if (same) forget(same);
+  const save = { checksum, tags, standIns };
+  saves.add(save);
+  byChecksum.set(checksum, [...recallSaves(checksum), save]);
+  objects += tags.length;
+  if (objects <= MAX_OBJECTS && saves.size <= MAX_SAVES) return;
+  for (const oldest of saves) {
+    if (oldest === save || (objects <= MAX_OBJECTS && saves.size <= MAX_SAVES)) break;
+    forget(oldest);
+  }
+}
+
+function forget(save: Save): void {
+  const rest = recallSaves(save.checksum).filter((each) => each !== save);
+  if (rest.length > 0) byChecksum.set(save.checksum, rest);
+  else byChecksum.delete(save.checksum);
+  saves.delete(save);
+  objects -= save.tags.length;
+}
+
+/** Machines that are in one state give the same file. */
+export function recallSaves(checksum: number): readonly Save[] {
+  return byChecksum.get(checksum) ?? [];
+}
