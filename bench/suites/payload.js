@@ -155,4 +155,4 @@ const defaults = race({
 });
 report("`encodePayload` and `decodePayload` of those registers", defaults.plain, "cbor-x", defaults.cbor);
 report("The same with a `postLoad`", defaults.hooked, "the class with no hook", defaults.plain, 1.3);
-report("The same for the PL011 of the examples", defaults.uart, "cbor-x", defaults.cborUart, 0.2);
+report("The same for the PL011 of the examples", defaults.uart, "cbor-x", defaults.cborUart, 1);

@@ -8,7 +8,7 @@ import type { WireType } from "../../wire-type.js";
 
 /** Reads a bare payload into what a snapshot would hold. */
 export class Input extends Walk {
-  /** What is known of the source of each instance. */
+  /** @internal What is known of the source of each instance. */
   readonly origins = new Map<object, Origin>();
   /** The object whose fields are being read, for a factory. */
   owner: Data | undefined;

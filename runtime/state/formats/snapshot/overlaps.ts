@@ -67,7 +67,7 @@ function checkOverlaps(load: Load, list: Use[]): void {
   const end = ({ live }: Use): number => live.byteOffset + live.length;
   // Each is compared with the one before it that reaches furthest, which covers all that it shares with any before it.
   let furthest: Use | undefined;
-  for (const use of list.sort((a, b) => a.live.byteOffset - b.live.byteOffset)) {
+  for (const use of list.sort((a, b) => a.live.byteOffset - b.live.byteOffset || a.node - b.node)) {
     const size = furthest ? Math.min(end(furthest), end(use)) - use.live.byteOffset : 0;
     if (size > 0) {
       const [ours, theirs] = [use.source, furthest!.source?.subarray(use.live.byteOffset - furthest!.live.byteOffset)];
