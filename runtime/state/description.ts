@@ -2,6 +2,7 @@ import type { GraphSpec, Holding } from "./class-spec.js";
 import { mismatch, refuse } from "./invalid-error.js";
 import { privateFieldsOf } from "../values/private-fields.js";
 import { isObject, type Data } from "../values/data.js";
+import { withKeys } from "./wire/define.js";
 import type { WireType } from "./wire-type.js";
 
 /** The methods that a saved class may have. Each is called once for each object. */
@@ -190,19 +191,16 @@ export const REST_KEY = "@rest";
 /** The key under which a wrapper holds the description of the object in its `value`. */
 export const WRAPPED = Symbol.for("qderive.wrapped");
 
-/** The walks read the fields of many classes, and are fast only if those all have the same keys in the same order. */
-const BLANK_FIELD = /* @__PURE__ */ (() =>
-  Object.fromEntries(
-    "name type get set since when optional lengthField unusedBefore unusedAfter was fixed origin"
-      .split(" ")
-      .map((key) => [key, undefined]),
-  ))();
+const FIELD_KEYS =
+  "name type get set since when default keep optional lengthField unusedBefore unusedAfter was wireName fixed origin list handed constant";
+const SECTION_KEYS =
+  "name version minimumVersion fields dropped subsections optional needed omitted constructible graph encode flat type levels hooks save restore whole";
 
 function sectionOf(spec: SubsectionSpec<Data>): Section {
   const subsections = (spec.subsections ?? []).map(sectionOf);
-  const fields = spec.fields.map((field) => Object.assign({}, BLANK_FIELD, field));
+  const fields = spec.fields.map((field) => withKeys(FIELD_KEYS, field));
   const optional = subsections.flatMap((each) => [each, ...each.optional]);
-  return {
+  return withKeys(SECTION_KEYS, {
     version: 1,
     minimumVersion: Math.min(1, spec.version ?? 1),
     dropped: [],
@@ -210,7 +208,7 @@ function sectionOf(spec: SubsectionSpec<Data>): Section {
     fields,
     subsections,
     optional,
-  };
+  });
 }
 
 /** Describes a class whose fields the compiler has checked. A function gives the spec where it needs names of its own. */
@@ -234,8 +232,7 @@ export function stateOf<Self extends object>(
   const whole =
     parent || isOpen || section.subsections.length > 0 ? undefined : (spec.flat as FlatCodec<Data> | undefined);
   const [sections, allFields] = [[] as Section[], [] as VMStateField<Data>[]];
-  const description: Description = {
-    ...section,
+  const description: Description = Object.assign(section, {
     type,
     levels,
     sections,
@@ -244,7 +241,7 @@ export function stateOf<Self extends object>(
     isOpen,
     whole,
     subclasses: new Map(),
-  };
+  });
   levels.push(description);
   for (const each of levels.flatMap((level) => [level, ...level.optional])) {
     sections.push(each);

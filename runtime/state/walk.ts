@@ -32,11 +32,16 @@ interface Entered extends Place {
 
 /** One pass over a state. It knows where it is, so that a failure anywhere can be given its path. */
 export class Walk {
-  place: Place | undefined = undefined;
+  // To define a field on the instances of many subclasses is slow, and to assign it is not.
+  declare readonly root: object;
+  declare place: Place | undefined;
   /** The value of the field that holds the length of the array that comes next. */
-  count: unknown = undefined;
+  declare count: unknown;
 
-  constructor(readonly root: object) {}
+  constructor(root: object) {
+    this.root = root;
+    this.place = this.count = undefined;
+  }
 
   /** Steps into a value of a payload. A failure leaves `place` where it happened, so nothing has to be caught on the way. */
   enter(key: Key, value?: unknown): void {

@@ -23,8 +23,10 @@ export type LiveLayout = Layout<() => WireType>;
 export interface WireType {
   /** @internal */
   readonly layout: LiveLayout;
-  /** @internal What it is made of. A primitive and a union have none. */
-  readonly form?: Form;
+  /** @internal What it is made of. */
+  readonly form: Form;
+  /** @internal For `isSurely`. */
+  readonly quick: number;
   /** @internal Checks a live value and writes its bytes. */
   encode(output: Walk, value: unknown): void;
   /** @internal Reads a source from bytes. `live` tells the classes of nested objects, and may be `undefined`. */
@@ -51,7 +53,7 @@ export interface LeafType<Value> extends WireType {
   check(value: unknown, path?: string): Value;
 }
 
-/** The parts of a wire type that is no primitive and no union. */
+/** The parts of a wire type. A primitive and a union have `none`. */
 export type Form =
   | {
       readonly kind: "array";
@@ -98,7 +100,7 @@ export type Form =
       readonly copy?: (value: unknown) => unknown;
     }
   | { readonly kind: "counted"; readonly ofLength: (length: number | undefined) => WireType; readonly partial: boolean }
-  | { readonly kind: "function" | "any" | "date" };
+  | { readonly kind: "function" | "any" | "date" | "none" };
 
 /** A `service` is there for its methods, as a logger is. A `record` is data that has a callback, as an event is. */
 export type OpenKind = "service" | "record";

@@ -65,3 +65,11 @@ export function isSameList(a: ArrayLike<unknown>, b: ArrayLike<unknown>): boolea
 
 /** A typed array, a `DataView` or an `ArrayBuffer`. */
 export type Binary = ArrayBufferView | ArrayBuffer;
+
+/** `Object.is`, with a test of its own for each kind of value, which V8 can then inline. */
+export function isSame(now: unknown, then: unknown): boolean {
+  if (typeof then === "number") return typeof now === "number" && Object.is(now, then);
+  if (typeof then === "string") return typeof now === "string" && now === then;
+  if (typeof then === "boolean") return then ? now === true : now === false;
+  return now === then;
+}

@@ -7,6 +7,7 @@ import { mismatch, refuse } from "../invalid-error.js";
 import type { Form, WireType } from "../wire-type.js";
 import { untyped } from "../wire/code.js";
 import { countOf, prefixOf } from "../wire/counted.js";
+import { isSurely } from "../wire/define.js";
 import type { SavedAs } from "../wire/transparent.js";
 import {
   checkHasProperties,
@@ -35,7 +36,7 @@ import {
   type ClassHead,
   type Graph,
 } from "./graph.js";
-import { isAlike, isData, isGetter, isReference } from "./kinds.js";
+import { isAlike, isData, isReference } from "./kinds.js";
 import { exactLayoutOf, layoutFor, selfOf, type Step } from "./layout.js";
 import type { Load } from "./load.js";
 import { make, refuseToMake } from "./make.js";
@@ -44,7 +45,13 @@ import { make, refuseToMake } from "./make.js";
  * The order in which slots have their say. What the live state has comes before what has to be made, and an instance is made
  * before plain data, since its constructor may bring that data along.
  */
-const [FIXED, TYPED, UNTYPED, MAKE_INSTANCE, MAKE_DATA, LAST, UNMADE] = [0, 1, 2, 3, 4, 5, 6];
+const FIXED = 0;
+const TYPED = 1;
+const UNTYPED = 2;
+const MAKE_INSTANCE = 3;
+const MAKE_DATA = 4;
+const LAST = 5;
+const UNMADE = 6;
 
 /**
  * An *offer* is a slot that holds a node, with its declared type and what the live state has there. It waits in a queue as five
@@ -66,12 +73,21 @@ export class Binder {
   run(type: WireType, live: unknown): void {
     const { load } = this;
     const graph = this.#graph;
-    const [heads, tails] = [this.#heads, this.#tails];
     if (live === undefined) this.#value(-1, 0, type, live, undefined);
     else {
       graph.types[0] = type;
+      graph.steps[0] = undefined;
       this.#bind(0, live as object);
     }
+    this.#drain();
+    if (this.#binaries.length > 0) load.reader.placeBinaries(this.#binaries);
+  }
+
+  #drain(): void {
+    const { load } = this;
+    const graph = this.#graph;
+    const heads = this.#heads;
+    const tails = this.#tails;
     for (let rank = 0; rank <= UNMADE; rank++) {
       let at = heads[rank]!;
       if (at === tails[rank]) continue;
@@ -88,7 +104,6 @@ export class Binder {
       this.#take(rank, holder, slot, declared, step, old);
       rank = -1;
     }
-    if (this.#binaries.length > 0) load.reader.placeBinaries(this.#binaries);
   }
 
   #offer(rank: number, holder: number, slot: number, type: WireType, step: Step | undefined, old: unknown): void {
@@ -142,7 +157,7 @@ export class Binder {
       (value === null || value === undefined) &&
       holder >= 0 &&
       graph.has(holder, LOOSE) &&
-      declared.form?.kind !== "converted"
+      declared.form.kind !== "converted"
     )
       return;
     let type = !declared.pick
@@ -151,7 +166,7 @@ export class Binder {
         ? memberFor(declared, value === HOST ? standInFor : value)
         : memberForNode(declared, graph, node);
     let live = held;
-    if (type.form?.kind === "counted") {
+    if (type.form.kind === "counted") {
       const count = countOf(load);
       if (type.form.partial) {
         live = prefixOf(live, count);
@@ -160,7 +175,7 @@ export class Binder {
       type = type.form.ofLength(count);
     }
     const { form } = type;
-    if (form?.kind === "converted") {
+    if (form.kind === "converted") {
       const saved = node < 0 && form.type.check ? this.#leaf(form.type, value) : load.reader.valueAt(slot, form.type);
       (load.converted ??= new Map()).set(slot, form.from(saved));
     } else if (node < 0) {
@@ -168,8 +183,10 @@ export class Binder {
     } else {
       if (!fitsKind(type, graph.kinds[node]!)) refuseKind(type, standInFor(graph, node));
       const rank = isUntyped(type) ? UNTYPED : load.owners.isSettled(node, holder, step) ? FIXED : TYPED;
-      // A node that has its object cannot change its mind, so nothing is gained by waiting.
-      if (form?.kind === "state" && graph.has(node, BOUND)) this.#checkClass(node, form);
+      // Nothing is gained by waiting for a node that has its object, or for a list that has no rival and leads nowhere.
+      if (form.kind === "state" && graph.has(node, BOUND)) this.#checkClass(node, form);
+      else if (isLeafList(form) && !graph.has(node, SHARED) && (rank === FIXED || load.owners.knowsSharing))
+        this.#take(rank, holder, slot, type, step, live);
       else this.#offer(rank, holder, slot, type, step, live);
     }
   }
@@ -209,9 +226,9 @@ export class Binder {
     // What has just been made can be in no other place.
     if (object && !graph.has(node, MADE)) {
       this.load.owners.take(object, node);
-      if (!Object.isExtensible(object)) graph.mark(node, LOCKED);
+      if (!this.load.owners.isExtensible(object)) graph.mark(node, LOCKED);
     }
-    this.load.bound.push(node);
+    graph.order[this.load.bound++] = node;
     const { form } = graph.types[node]!;
     if (graph.kinds[node] === "instance") return this.#instance(node, object!, form);
     if (graph.kinds[node] === "holder" && object) this.load.ordered.push(node);
@@ -225,24 +242,23 @@ export class Binder {
     else if (graph.isNewTo(node, type)) this.#checkValues(node, type.form, old, false);
   }
 
-  #checkValues(node: number, form: Form | undefined, offered: unknown, isFirst: boolean): void {
+  #checkValues(node: number, form: Form, offered: unknown, isFirst: boolean): void {
     const graph = this.#graph;
     const kind = graph.kinds[node];
     const keys = graph.keys[node];
     const live = graph.lives[node];
     const start = graph.starts[node]!;
     const size = graph.sizes[node]!;
-    if (form?.kind === "array" && form.length !== undefined && graph.lengthOf(node) !== form.length)
+    if (form.kind === "array" && form.length !== undefined && graph.lengthOf(node) !== form.length)
       mismatch(form.length, graph.lengthOf(node), "length");
-    if (form?.kind === "array" && form.element?.check) return this.#leaves(node, start, start + size, form.element);
+    if (form.kind === "array" && form.element?.check) return this.#leaves(node, start, start + size, form.element);
     // What a new object replaces may still have parts to restore in place.
     const old = !graph.has(node, MADE)
       ? live
       : (!graph.has(node, PARTIAL) && this.load.owners.wiredOf(node)) || offered;
     const held = isReference(old) && isAlike(graph, node, old) ? (old as Data) : undefined;
     if (kind === "object") {
-      if (form?.kind === "object" && !graph.has(node, LOOSE))
-        checkLacking(form, keys!, (name) => isGetter(live!, name));
+      if (form.kind === "object" && !graph.has(node, LOOSE)) checkLacking(form, keys!, live!);
       for (let index = 0; index < size; index++) {
         const key = keys![index] as string;
         const type = propertyType(form, key, index);
@@ -269,7 +285,7 @@ export class Binder {
       this.#value(
         node,
         start,
-        form?.kind === "holder" ? form.inner : untyped,
+        form.kind === "holder" ? form.inner : untyped,
         (live as SavedAs<unknown> | undefined)?.toSavedValue(true),
         undefined,
       );
@@ -283,25 +299,23 @@ export class Binder {
     const { values, refs } = this.#graph;
     for (let slot = start; slot < end; slot++) {
       const value = values[slot];
-      this.load.lookAt(node, slot);
-      if (refs[slot]! < 0 && value !== null && value !== undefined) values[slot] = this.#leaf(type, value);
-      else this.#value(node, slot, type, undefined, undefined);
+      if (!isSurely(type.quick, value) || refs[slot]! >= 0) this.#value(node, slot, type, undefined, undefined);
     }
   }
 
-  #checkClass(node: number, form: Form | undefined): void {
+  #checkClass(node: number, form: Form): void {
     const graph = this.#graph;
-    if (form?.kind === "object") checkHasProperties(graph.lives[node]!, form);
+    if (form.kind === "object") checkHasProperties(graph.lives[node]!, form);
     const { names, isGuessed } = graph.heads[node] as ClassHead;
-    const name = form?.kind === "state" ? form.options.name : undefined;
-    if (name !== undefined && !isGuessed && !names.includes(name))
+    const name = form.kind === "state" ? form.options.name : undefined;
+    if (name !== undefined && !isGuessed && names[0] !== name && !names.includes(name))
       refuse(`the save has another type here: "${names.at(-1)!}", not "${name}"`);
   }
 
-  #instance(node: number, live: object, form: Form | undefined): void {
+  #instance(node: number, live: object, form: Form): void {
     const { load } = this;
     const graph = this.#graph;
-    const options = form?.kind === "state" ? form.options : undefined;
+    const options = form.kind === "state" ? form.options : undefined;
     const known = options?.typeArguments ? undefined : exactLayoutOf(live);
     const layout = known ?? layoutFor(live, options);
     const { steps, description } = layout;
@@ -324,15 +338,12 @@ export class Binder {
     for (let index = 0, slot = graph.starts[node]!; index < steps.length; index++, slot++) {
       const step = steps[index]!;
       const value = values[slot];
-      if (typeof value === "symbol" && value === ABSENT) continue;
+      if (refs[slot]! < 0 && (isSurely(step.quick, value) || (typeof value === "symbol" && value === ABSENT))) continue;
       load.lookAt(node, slot);
-      if (step.check && refs[slot]! < 0 && value !== null && value !== undefined)
-        values[slot] = this.#leaf(step.type, value);
-      else {
-        if (!step.isSimple && step.field.lengthField !== undefined)
-          load.count = this.#lengthIn(node, step.field.lengthField, self);
-        this.#value(node, slot, step.type, readField(self, step), step);
-      }
+      if (!step.isSimple && step.field.lengthField !== undefined)
+        load.count = this.#lengthIn(node, step.field.lengthField, self);
+      // What the live state has matters only where the save has an object, or the start of one.
+      this.#value(node, slot, step.type, refs[slot]! < 0 && step.isSimple ? undefined : readField(self, step), step);
     }
   }
 
@@ -342,4 +353,8 @@ export class Binder {
     const value = this.#graph.values[this.#graph.starts[node]! + keys.indexOf(name)];
     return value === ABSENT ? readField(self, byName.get(name)!) : value;
   }
+}
+
+function isLeafList(form: Form): boolean {
+  return form.kind === "array" && form.element?.check !== undefined;
 }

@@ -6,13 +6,13 @@ import { mismatch, refuse } from "../invalid-error.js";
 import type { Form, LeafType, WireType } from "../wire-type.js";
 import { untyped } from "../wire/code.js";
 import { HOST, type ClassHead, type Graph, type Kind, type View } from "./graph.js";
-import { tagOfView } from "./kinds.js";
+import { isGetter, tagOfView } from "./kinds.js";
 
 type ObjectForm = Form & { kind: "object" };
 
 /** Whether a type says nothing of its values. */
 export function isUntyped({ form }: WireType): boolean {
-  return form?.kind === "any";
+  return form.kind === "any";
 }
 
 /** The member of a union that a value has, or else the type itself. */
@@ -66,27 +66,27 @@ export function standInFor(graph: Graph, node: number): unknown {
 type Factory = (owner: unknown, key: unknown, name?: string) => unknown;
 
 /** The function that makes what the live state lacks, where the field has one. */
-export function factoryOf(form: Form | undefined): Factory | undefined {
+export function factoryOf(form: Form): Factory | undefined {
   const factory =
-    form?.kind === "state" || form?.kind === "holder"
+    form.kind === "state" || form.kind === "holder"
       ? form.options.factory
-      : form?.kind === "object"
+      : form.kind === "object"
         ? form.factory
         : undefined;
   return factory as Factory | undefined;
 }
 
 /** The type of a plain object's property, which is most often the one at `index`. One that is not declared may hold anything. */
-export function propertyType(form: Form | undefined, key: string, index = 0): WireType {
-  if (form?.kind !== "object") return form?.kind === "record" ? form.value : untyped;
+export function propertyType(form: Form, key: string, index = 0): WireType {
+  if (form.kind !== "object") return form.kind === "record" ? form.value : untyped;
   const property = form.properties[index];
   return (property?.[0] === key ? property : form.properties.find(([name]) => name === key))?.[1] ?? untyped;
 }
 
 /** The type of the value at `index` among those of a collection, in which a map's keys and values take turns. */
-export function elementType(form: Form | undefined, index: number): WireType {
-  if (form?.kind === "array") return form.element ?? form.typeAt(index);
-  if (!form || !("key" in form)) return untyped;
+export function elementType(form: Form, index: number): WireType {
+  if (form.kind === "array") return form.element ?? form.typeAt(index);
+  if (form.kind !== "map" && form.kind !== "set" && form.kind !== "record") return untyped;
   return form.kind === "set" || (form.kind === "map" && index % 2 === 0) ? form.key : form.value;
 }
 
@@ -105,10 +105,10 @@ const EXPECTED: Readonly<Record<string, string>> = {
 
 /** Whether a type can have a kind of value. */
 export function fitsKind({ form }: WireType, kind: Kind): boolean {
-  const wanted = form?.kind;
+  const wanted = form.kind;
   if (wanted === kind || wanted === "any") return true;
   if (kind === "instance") return wanted === "state" || wanted === "object";
-  if (kind === "named") return wanted === "function" || (form?.kind === "object" && form.open !== undefined);
+  if (kind === "named") return wanted === "function" || (form.kind === "object" && form.open !== undefined);
   if (kind === "closure") return wanted === "function";
   return wanted === "record" && (kind === "object" || kind === "array" || kind === "binary");
 }
@@ -116,8 +116,8 @@ export function fitsKind({ form }: WireType, kind: Kind): boolean {
 /** Refuses a value that is of another kind than its type. */
 export function refuseKind(type: WireType, found: unknown): never {
   const { form } = type;
-  if (!form) (type as LeafType<unknown>).check(found);
-  return mismatch(form?.kind === "binary" ? form.name : EXPECTED[form!.kind]!, found);
+  if (type.check) (type as LeafType<unknown>).check(found);
+  return mismatch(form.kind === "binary" ? form.name : EXPECTED[form.kind]!, found);
 }
 
 /** Checks a primitive, and gives it as it is saved. */
@@ -134,15 +134,11 @@ export function checkHasProperties(instance: object, { properties }: ObjectForm)
 }
 
 /** Refuses a plain object that lacks a property whose type does not allow `undefined`. */
-export function checkLacking(
-  { properties }: ObjectForm,
-  keys: readonly unknown[],
-  has: (name: string) => boolean,
-): void {
+export function checkLacking({ properties }: ObjectForm, keys: readonly unknown[], live: object): void {
   for (let index = 0; index < properties.length; index++) {
     const [name, type] = properties[index]!;
     try {
-      if (name !== keys[index] && !keys.includes(name) && !has(name))
+      if (name !== keys[index] && !keys.includes(name) && !isGetter(live, name))
         checkPrimitive(memberFor(type, undefined), undefined);
     } catch (error) {
       refuse((error as { reason: string }).reason, name);
@@ -153,7 +149,7 @@ export function checkLacking(
 /** Refuses a property that none of an object's declared types has. */
 export function checkNoExtras(graph: Graph, node: number): void {
   const forms = graph.typesOf(node).map(({ form }) => form);
-  if (forms.some((form) => form?.kind !== "object" || form.open === "service")) return;
+  if (forms.some((form) => form.kind !== "object" || form.open === "service")) return;
   for (const [index, key] of (graph.keys[node] as string[]).entries())
     if (
       !(forms as ObjectForm[]).some(

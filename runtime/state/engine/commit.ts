@@ -1,40 +1,56 @@
 // The last part of a load: the hooks and the writes. Nothing before it has changed a live object.
 
 import { withBql } from "../../cells/bql.js";
-import type { Data } from "../../values/data.js";
+import { isSame, type Data } from "../../values/data.js";
 import { subjectOf } from "../description.js";
 import type { SavedAs } from "../wire/transparent.js";
 import { writeData } from "./fill.js";
-import { ABSENT, BOUND, HOST, type Graph } from "./graph.js";
+import { ABSENT, BOUND, CHANGED, HOST, type Graph } from "./graph.js";
 import type { Load } from "./load.js";
 
 type HookName = "validateMigratedState" | "preLoad" | "postLoad";
 
 /** `sources` has what each `validateMigratedState` is shown. */
-export function commit(load: Load, written: readonly number[], sources: ReadonlyMap<number, Data> | undefined): void {
+export function commit(load: Load, sources: ReadonlyMap<number, Data> | undefined): void {
   const { graph } = load;
   const [entered, left] = load.ordered.length > 1 ? inOwnersOrder(load) : [load.ordered, load.ordered];
   if (sources) callHooks(load, left, "validateMigratedState", sources);
   callHooks(load, entered, "preLoad");
 
-  let done = 0;
-  try {
-    for (; done < written.length; done++)
-      if (graph.kinds[written[done]!] === "instance") swapFields(load, written[done]!);
-  } catch (error) {
-    // To ask of each field whether it can be written would take longer than all of the load.
-    for (const node of written.slice(0, done)) if (graph.kinds[node] === "instance") swapFields(load, node);
-    throw error;
-  }
-  for (const node of written) if (graph.kinds[node] !== "instance") writeData(graph, node);
+  writeFields(load);
+  const hasSetter = writeOthers(load);
   for (const write of load.writes) write();
-  for (const node of written)
-    if (graph.kinds[node] === "instance" && graph.layoutOf(node).hasSetter) callSetters(load, node);
+  for (const node of hasSetter) callSetters(load, node);
   const rankOf = (node: number): number =>
     (graph.kinds[node] === "holder" && (graph.heads[node] as number | undefined)) || 0;
   for (const node of left.some(rankOf) ? left.toSorted((a, b) => rankOf(a) - rankOf(b)) : left) finish(load, node);
   load.owners.afterWrites?.();
   callHooks(load, left, "postLoad");
+}
+
+function writeFields(load: Load): void {
+  const { kinds, order, flags } = load.graph;
+  let at = 0;
+  try {
+    for (; at < load.bound; at++)
+      if (flags[order[at]!]! & CHANGED && kinds[order[at]!] === "instance") swapFields(load, order[at]!);
+  } catch (error) {
+    // To ask of each field whether it can be written would take longer than all of the load.
+    while (at-- > 0) if (flags[order[at]!]! & CHANGED && kinds[order[at]!] === "instance") swapFields(load, order[at]!);
+    throw error;
+  }
+}
+
+/** Writes the plain data. Gives the instances that have setters, each after its parts. */
+function writeOthers({ graph, bound }: Load): number[] {
+  const hasSetter: number[] = [];
+  for (let at = bound - 1; at >= 0; at--) {
+    const node = graph.order[at]!;
+    if (!graph.has(node, CHANGED)) continue;
+    if (graph.kinds[node] !== "instance") writeData(graph, node);
+    else if (graph.layoutOf(node).hasSetter) hasSetter.push(node);
+  }
+  return hasSetter;
 }
 
 /** Writes an instance's plain fields, and leaves what they had in its slots. So a second call takes the writes back. */
@@ -50,7 +66,7 @@ function swapFields(load: Load, node: number): void {
       const value = values[start + index];
       if (set !== undefined || role === "presence" || (typeof value === "symbol" && value === ABSENT)) continue;
       const old = get ? get(self) : self[name];
-      if (!Object.is(old, value)) self[name] = value;
+      if (!isSame(old, value)) self[name] = value;
       values[start + index] = old;
     }
   } catch (error) {
@@ -120,7 +136,7 @@ function inOwnersOrder({ graph, owners, bound, ordered }: Load): [entered: numbe
     stack.push(node, graph.starts[node]!, states[node]!);
     states[node] = SEEN;
   };
-  push(bound[0]!);
+  push(graph.order[0]!);
   for (let stray = 1; stack.length > 0;) {
     const top = stack.length - 3;
     const node = stack[top]!;
@@ -128,9 +144,9 @@ function inOwnersOrder({ graph, owners, bound, ordered }: Load): [entered: numbe
       const inner = graph.refs[stack[top + 1]!++]!;
       if (inner >= 0 && states[inner] !== SEEN && graph.has(inner, BOUND) && owners.ownerOf(inner) === node)
         push(inner);
-    } else if (top === 0 && stray < bound.length) {
+    } else if (top === 0 && stray < bound) {
       // Wiring that has left its home is no longer among its owner's values.
-      if (states[bound[stray++]!] !== SEEN) push(bound[stray - 1]!);
+      if (states[graph.order[stray++]!] !== SEEN) push(graph.order[stray - 1]!);
     } else {
       if (stack[top + 2] === WANTED) left.push(node);
       stack.length = top;

@@ -2,9 +2,9 @@
 
 import { bytesOf, type Binary, type Data } from "../../values/data.js";
 import { readField } from "../description.js";
-import { ABSENT, HOST, type View } from "./graph.js";
+import { ABSENT, HOST, type Keys, type View } from "./graph.js";
 import { dataKeysOf, entriesOf, isAlike, isData, isReference } from "./kinds.js";
-import { layoutFor, selfOf, type Step } from "./layout.js";
+import { exactLayoutOf, layoutFor, selfOf, type Step } from "./layout.js";
 import type { Load } from "./load.js";
 import { holdsBytes } from "./runs.js";
 
@@ -26,16 +26,23 @@ export function holds(load: Load, node: number, live: unknown, isLoose = false, 
   if (kind === "binary")
     return holdsBytes((graph.heads[node] as View).memory, (graph.heads[node] as View).at, bytesOf(live as Binary));
   if (kind === "date") return Object.is((live as Date).getTime(), graph.values[start]);
-  if (kind === "instance" && depth === 0)
-    return !someField(load, node, live, (slot, value) => !hasValue(load, slot, value, false, 0));
+  if (kind === "instance" && depth === 0) return holdsFields(load, node, live);
   if (!isData(kind)) return isLoose;
   const keys = graph.keys[node];
   const held = kind === "object" ? dataKeysOf(live) : kind === "array" ? (live as unknown[]) : entriesOf(live, kind);
   if (held.length !== (kind === "array" ? graph.lengthOf(node) : size)) return false;
-  if (keys && (dataKeysOf(live).length !== size || !keys.every((key) => Object.hasOwn(live, key!)))) return false;
+  if (keys && (dataKeysOf(live).length !== size || !hasAll(live, keys))) return false;
   for (let index = 0; index < size; index++)
     if (!hasValue(load, start + index, keys ? (live as Data)[keys[index]!] : held[index], isLoose, depth)) return false;
   return true;
+}
+
+function hasAll(object: object, keys: Keys): boolean {
+  return keys.every((key) => Object.hasOwn(object, key!));
+}
+
+function holdsFields(load: Load, node: number, live: object): boolean {
+  return !someField(load, node, live, (slot, value) => !hasValue(load, slot, value, false, 0));
 }
 
 function hasValue(load: Load, slot: number, live: unknown, isLoose: boolean, depth: number): boolean {
@@ -53,10 +60,11 @@ function someField(
   test: (slot: number, value: unknown, step: Step) => boolean,
 ): boolean {
   const { graph } = load;
-  const { form } = graph.types[node] ?? {};
-  const layout = layoutFor(live, form?.kind === "state" ? form.options : undefined);
+  const { form } = graph.types[node]!;
+  const layout = layoutFor(live, form.kind === "state" ? form.options : undefined);
   load.reader.layOut(node, layout, live);
-  const [self, start] = [selfOf(live, layout), graph.starts[node]!];
+  const self = selfOf(live, layout);
+  const start = graph.starts[node]!;
   return layout.steps.some(
     (step, index) =>
       step.role !== "presence" &&
@@ -67,15 +75,17 @@ function someField(
 
 /** Whether a `readonly` scalar of an instance differs from the saved one. It is then another object than the one that was saved. */
 export function hasOtherConstants(load: Load, node: number, live: object): boolean {
+  const layout = exactLayoutOf(live);
+  return layout?.hasConstant !== false && isAlike(load.graph, node, live) && differsInConstants(load, node, live);
+}
+
+function differsInConstants(load: Load, node: number, live: object): boolean {
   const { values } = load.graph;
-  return (
-    layoutFor(live).hasConstant &&
-    someField(
-      load,
-      node,
-      live,
-      (slot, value, { field }) => field.constant === true && !isSameScalar(values[slot], value),
-    )
+  return someField(
+    load,
+    node,
+    live,
+    (slot, value, { field }) => field.constant === true && !isSameScalar(values[slot], value),
   );
 }
 
@@ -95,7 +105,7 @@ export function needsWrite(load: Load, node: number, live: object, depth = 0): b
   if (graph.kinds[node] !== "instance") return isData(graph.kinds[node]) && !holds(load, node, live, true);
   return someField(load, node, live, (slot, value, { get, type }) => {
     const inner = graph.refs[slot]!;
-    if (get ?? type.form?.kind === "converted") return false;
+    if (get ?? type.form.kind === "converted") return false;
     if (inner < 0) return !isSameScalar(graph.values[slot], value) && graph.values[slot] !== HOST;
     return (
       !isReference(value) ||

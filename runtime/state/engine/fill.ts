@@ -5,7 +5,7 @@ import { indexesOf, isSameList, put, type Data } from "../../values/data.js";
 import { readField, subjectOf, writeField } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { checkNoExtras } from "./checks.js";
-import { ABSENT, BARE, KEPT, LOCKED, MADE, PARTIAL, type Graph } from "./graph.js";
+import { ABSENT, BARE, CHANGED, KEPT, LOCKED, MADE, PARTIAL, type Graph } from "./graph.js";
 import { dataKeysOf, entriesOf, isGetter } from "./kinds.js";
 import type { Load } from "./load.js";
 
@@ -18,14 +18,13 @@ export class Filler {
     this.#graph = load.graph;
   }
 
-  /** Gives the nodes whose live objects are to be written. The parts of a node come before it, so what is made from them finds them whole. */
-  run(): number[] {
+  /** Marks the nodes whose live objects are to be written. The parts of a node come before it, so what is made from them finds them whole. */
+  run(): void {
     const { load } = this;
     const graph = this.#graph;
-    const written: number[] = [];
     for (const [slot, value] of load.converted ?? []) graph.set(slot, value);
-    for (let at = load.bound.length - 1; at >= 0; at--) {
-      const node = load.bound[at]!;
+    for (let at = load.bound - 1; at >= 0; at--) {
+      const node = graph.order[at]!;
       const kind = graph.kinds[node]!;
       if (graph.has(node, KEPT) || kind === "binary" || kind === "closure" || kind === "named" || kind === "value")
         continue;
@@ -36,12 +35,12 @@ export class Filler {
       load.lookAt(node);
       if (kind === "object" && !load.owners.wiredOf(node) && !load.owners.isNamed(node)) checkNoExtras(graph, node);
       load.owners.keepHosts?.(node);
-      if (kind === "map" || kind === "set") this.#checkKeys(node);
       if (graph.has(node, MADE)) this.#fillNew(node);
-      else if (kind !== "holder" && this.#mayChange(node)) written.push(node);
+      else if (kind !== "holder" && this.#mayChange(node)) graph.mark(node, CHANGED);
+      // A collection that has just these entries already has no key twice.
+      if ((kind === "map" || kind === "set") && graph.has(node, MADE | CHANGED)) this.#checkKeys(node);
     }
     for (const node of load.frozen ?? []) Object.freeze(graph.lives[node]);
-    return written;
   }
 
   /** The loaded value of a slot. */
@@ -50,8 +49,10 @@ export class Filler {
     const node = graph.refs[slot]!;
     if (node < 0) return graph.values[slot];
     if (graph.has(node, PARTIAL) && graph.kinds[holder] === "instance") return this.#partial(holder, node);
-    const live = graph.lives[node];
-    if (live !== undefined) return live;
+    return graph.lives[node] ?? this.#makeFor(holder, slot, node);
+  }
+
+  #makeFor(holder: number, slot: number, node: number): unknown {
     this.load.lookAt(holder, slot);
     return this.load.owners.valueOf(node, (at) => this.resolve(node, at));
   }
@@ -65,9 +66,11 @@ export class Filler {
   }
 
   #checkKeys(node: number): void {
-    const values = this.#graph.valuesOf(node);
-    const keys = this.#graph.kinds[node] === "map" ? values.filter((_, index) => index % 2 === 0) : values;
-    if (new Set(keys).size < keys.length) refuse("a key is repeated");
+    const { values, starts, sizes, kinds } = this.#graph;
+    const width = kinds[node] === "map" ? 2 : 1;
+    const keys = new Set();
+    for (let slot = starts[node]!; slot < starts[node]! + sizes[node]!; slot += width) keys.add(values[slot]);
+    if (keys.size * width < sizes[node]!) refuse("a key is repeated");
   }
 
   #fillNew(node: number): void {
@@ -106,20 +109,8 @@ export class Filler {
     const kind = graph.kinds[node];
     const live = graph.lives[node]!;
     if (kind === "object") return this.#checkProperties(node, live as Data);
-    if (kind === "instance") {
-      const isFrozen = (graph.has(node, LOCKED) || this.load.selves?.has(node)) && Object.isFrozen(subjectOf(live));
-      const isChanged = (step: (typeof steps)[number], index: number): boolean => {
-        const value = graph.values[graph.starts[node]! + index];
-        return (
-          step.role !== "presence" &&
-          !step.set &&
-          value !== ABSENT &&
-          !Object.is(value, readField(this.load.selfOf(node), step))
-        );
-      };
-      const { steps } = graph.layoutOf(node);
-      return !(isFrozen && steps.some(isChanged)) || refuse(FROZEN);
-    }
+    if (kind === "instance")
+      return !(graph.has(node, LOCKED) || this.load.selves?.has(node)) || this.#checkFields(node, live);
     if (kind === "array" && !graph.has(node, LOCKED) && !graph.keys[node]) return true;
     if (hasValues(graph, node, live)) return false;
     if (kind !== "array" || !graph.has(node, LOCKED)) return true;
@@ -128,6 +119,21 @@ export class Filler {
       (!graph.keys[node] && (live as unknown[]).length === graph.sizes[node] && !indexesOf(live as unknown[])) ||
       refuse("this array is sealed, and the save has other elements for it")
     );
+  }
+
+  #checkFields(node: number, live: object): true {
+    const graph = this.#graph;
+    for (const [index, step] of Object.isFrozen(subjectOf(live)) ? graph.layoutOf(node).steps.entries() : []) {
+      const value = graph.values[graph.starts[node]! + index];
+      if (
+        step.role !== "presence" &&
+        !step.set &&
+        value !== ABSENT &&
+        !Object.is(value, readField(this.load.selfOf(node), step))
+      )
+        refuse(FROZEN);
+    }
+    return true;
   }
 
   #checkProperties(node: number, live: Data): boolean {
@@ -150,8 +156,9 @@ export class Filler {
 function hasKeys(graph: Graph, node: number, live: object): boolean {
   const keys = graph.keys[node] as string[];
   if (isSameList(Object.keys(live), keys)) return true;
-  const [held, wanted] = [dataKeysOf(live), keys.filter((key) => !isGetter(live, key))];
-  const isDeclared = graph.sources[node] !== undefined && graph.types[node]!.form?.kind === "object";
+  const held = dataKeysOf(live);
+  const wanted = keys.filter((key) => !isGetter(live, key));
+  const isDeclared = graph.sources[node] !== undefined && graph.types[node]!.form.kind === "object";
   return isDeclared
     ? held.length === wanted.length && wanted.every((key) => Object.hasOwn(live, key))
     : isSameList(held, wanted);
@@ -159,7 +166,9 @@ function hasKeys(graph: Graph, node: number, live: object): boolean {
 
 /** Whether some live data has just the values of a node's slots. */
 function hasValues(graph: Graph, node: number, live: object): boolean {
-  const [kind, keys, values] = [graph.kinds[node]!, graph.keys[node], graph.valuesOf(node)];
+  const kind = graph.kinds[node]!;
+  const keys = graph.keys[node];
+  const values = graph.valuesOf(node);
   if (kind === "date") return Object.is((live as Date).getTime(), values[0]);
   if (kind === "map" || kind === "set") return isSameList(entriesOf(live, kind), values);
   const array = live as unknown[];
@@ -184,13 +193,15 @@ export function writeData(graph: Graph, node: number): void {
     for (let index = 0; index < size; index++) array[keys ? (keys[index] as number) : index] = values[start + index];
     if (array.length !== graph.lengthOf(node)) array.length = graph.lengthOf(node);
   } else if (kind === "object") {
-    const [data, isNew] = [live as Data, graph.has(node, MADE)];
+    const data = live as Data;
+    const isNew = graph.has(node, MADE);
     // Taking the keys out puts them in the saved order. An accessor has to stay.
     if (!isNew && !hasKeys(graph, node, data))
       for (const key of Object.keys(data))
         if ("value" in Object.getOwnPropertyDescriptor(data, key)!) Reflect.deleteProperty(data, key);
     for (let index = 0; index < size; index++) {
-      const [key, value] = [keys![index] as string, values[start + index]];
+      const key = keys![index] as string;
+      const value = values[start + index];
       if (isNew || !Object.hasOwn(data, key) || (!Object.is(data[key], value) && !isGetter(data, key)))
         put(data, key, value);
     }

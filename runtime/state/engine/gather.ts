@@ -2,13 +2,14 @@
 
 import { textOf } from "../../values/classes.js";
 import { indexesOf, own, tagOf, type Data } from "../../values/data.js";
-import { readField, subjectOf, type Section } from "../description.js";
+import { subjectOf } from "../description.js";
 import { mismatch } from "../invalid-error.js";
 import { lengthFor, Saver } from "../saver.js";
 import type { Form, WireType } from "../wire-type.js";
 import { checkBinary } from "../wire/buffers.js";
 import { untyped } from "../wire/code.js";
 import { countOf, prefixOf } from "../wire/counted.js";
+import { isSurely } from "../wire/define.js";
 import { RANK, type Ranked, type SavedAs } from "../wire/transparent.js";
 import {
   checkHasProperties,
@@ -29,8 +30,6 @@ import { exactLayoutOf, layoutFor, type Layout, type Step } from "./layout.js";
 
 /** A format says in its subclass what it can hold. */
 export abstract class Gatherer extends Saver {
-  /** By their nodes. */
-  readonly tags: Tag[] = [];
   /** The slot that is being looked at, or with -1 the node. */
   #holder = -1;
   #slot = -1;
@@ -56,7 +55,7 @@ export abstract class Gatherer extends Saver {
   protected abstract admit(kind: Kind, value: object, type: WireType, holder: number): Kind;
   /** Is told of each slot that holds a node. */
   protected abstract meet(node: number, type: WireType, holder: number, declared: WireType): void;
-  protected abstract keysOf(node: number, data: Data, form: Form | undefined): string[];
+  protected abstract keysOf(node: number, data: Data, form: Form): string[];
   /** Whether a step that may be left out is saved. */
   protected abstract saves(step: Step, self: Data): boolean;
   /** Is told of each instance, once its fields are read. */
@@ -68,7 +67,8 @@ export abstract class Gatherer extends Saver {
   /** Reads a value into a slot, and all that is in it. */
   gather(holder: number, slot: number, type: WireType, value: unknown): void {
     const { graph } = this;
-    const [retyped, waiting] = [this.#retyped, this.#waiting];
+    const retyped = this.#retyped;
+    const waiting = this.#waiting;
     try {
       this.put(holder, slot, type, value);
       for (let [checked, waited] = [0, 0]; ;) {
@@ -95,13 +95,14 @@ export abstract class Gatherer extends Saver {
     let type = declared;
     let value = given;
     if (given === null || given === undefined) {
-      if (holder >= 0 && this.graph.has(holder, LOOSE) && declared.form?.kind !== "converted")
+      if (holder >= 0 && this.graph.has(holder, LOOSE) && declared.form.kind !== "converted")
         return this.#set(slot, given);
     }
+    if (isSurely(declared.quick, given)) return this.#set(slot, given);
     if (declared.check)
       return this.#set(slot, typeof given === "symbol" ? checkPrimitive(type, given) : declared.check(given));
     if (declared.pick) type = memberFor(declared, given);
-    for (let { form } = type; form?.kind === "converted" || form?.kind === "counted"; form = type.form) {
+    for (let { form } = type; form.kind === "converted" || form.kind === "counted"; form = type.form) {
       if (!this.#keeps) return;
       if (form.kind === "converted" && form.copy && this.keepsValues) return this.#set(slot, form.copy(value));
       if (form.kind === "converted") value = form.into(value);
@@ -109,19 +110,18 @@ export abstract class Gatherer extends Saver {
       type = memberFor(form.kind === "converted" ? form.type : form.ofLength(countOf(this)), value);
     }
     if (typeof value === "symbol" && this.takesSymbol?.(holder)) {
-      if (this.#keeps) this.graph.refer(slot, this.#add("named", holder, slot, value as never, type, { mark: -1 }));
+      if (this.#keeps) this.graph.refs[slot] = this.#add("named", holder, slot, value as never, type, { mark: -1 });
     } else if (!isReference(value)) {
       this.#set(slot, checkPrimitive(type, value));
     } else if (!isUntyped(type) && !(this.#keeps && typeof value === "function")) {
       this.#refer(holder, slot, value, type, declared);
     } else if (this.#keeps) {
-      this.graph.set(slot, undefined);
       this.#waiting.push([holder, slot, value, type]);
     }
   }
 
   #set(slot: number, value: unknown): void {
-    if (this.#keeps) this.graph.set(slot, value);
+    if (this.#keeps) this.graph.values[slot] = value;
   }
 
   #refer(holder: number, slot: number, value: object, type: WireType, declared: WireType): void {
@@ -130,10 +130,10 @@ export abstract class Gatherer extends Saver {
     const { graph } = this;
     const { form } = type;
     const tag = graph.identity.tagOf(value);
-    const isCloned = form?.kind === "object" && form.instanceOf !== undefined;
+    const isCloned = form.kind === "object" && form.instanceOf !== undefined;
     let node = graph.identity.nodeOf(tag);
     if (node < 0) {
-      const layout = form?.kind === "state" && !form.options.typeArguments ? exactLayoutOf(value) : undefined;
+      const layout = form.kind === "state" && !form.options.typeArguments ? exactLayoutOf(value) : undefined;
       const kind = layout
         ? "instance"
         : this.admit(isCloned && tagOf(value) === "Object" ? "object" : kindOf(value), value, type, holder);
@@ -142,13 +142,13 @@ export abstract class Gatherer extends Saver {
       graph.identity.take(tag, node);
     } else {
       if (this.#keeps) graph.mark(node, SHARED);
-      if (!isUntyped(type) && graph.isNewTo(node, type) && form?.kind !== "state") this.#retyped.push(node, type);
+      if (form.kind !== "state" && form.kind !== "any" && graph.isNewTo(node, type)) this.#retyped.push(node, type);
     }
     const kind = graph.kinds[node]!;
     if (isCloned && kind !== "object") mismatch("an object that no other field saves in another way", value);
-    if (!fitsKind(type, kind) || (form!.kind === "function" && typeof value !== "function")) refuseKind(type, value);
+    if (!fitsKind(type, kind) || (form.kind === "function" && typeof value !== "function")) refuseKind(type, value);
     this.meet(node, type, holder, declared);
-    if (this.#keeps) graph.refer(slot, node);
+    if (this.#keeps) graph.refs[slot] = node;
   }
 
   #add(kind: Kind, holder: number, slot: number, live: object, type: WireType, tag: Tag): number {
@@ -157,7 +157,7 @@ export abstract class Gatherer extends Saver {
     graph.lives[node] = live;
     graph.types[node] = type;
     if (holder >= 0) graph.flags[node] = graph.flags[holder]! & LOOSE;
-    this.tags[node] = tag;
+    graph.tags[node] = tag;
     return node;
   }
 
@@ -173,7 +173,7 @@ export abstract class Gatherer extends Saver {
     this.#slot = -1;
     switch (kind) {
       case "instance":
-        if (form?.kind === "object") checkHasProperties(live, form);
+        if (form.kind === "object") checkHasProperties(live, form);
         return this.#keeps ? this.#instance(node, live, form) : undefined;
       case "array":
         return this.#array(node, live as unknown[], form);
@@ -183,7 +183,9 @@ export abstract class Gatherer extends Saver {
       case "set": {
         const values = entriesOf(live, kind);
         const start = this.#open(node, values.length);
-        return values.forEach((value, index) => this.put(node, start + index, elementType(form, index), value));
+        for (let index = 0; index < values.length; index++)
+          this.put(node, start + index, elementType(form, index), values[index]);
+        return;
       }
       case "date":
         return this.#set(this.#open(node, 1), (live as Date).getTime());
@@ -193,12 +195,12 @@ export abstract class Gatherer extends Saver {
         return this.#set(start + 1, textOf(live));
       }
       case "binary":
-        if (form?.kind === "binary") checkBinary(live, form.name, form.length);
+        if (form.kind === "binary") checkBinary(live, form.name, form.length);
         return;
       case "holder": {
         graph.heads[node] = (live as Partial<Ranked>)[RANK]?.() ?? 0;
         const held = (live as SavedAs<unknown>).toSavedValue();
-        return this.put(node, this.#open(node, 1), form?.kind === "holder" ? form.inner : untyped, held);
+        return this.put(node, this.#open(node, 1), form.kind === "holder" ? form.inner : untyped, held);
       }
       case "closure":
         return this.#keeps ? this.readClosure!(node) : undefined;
@@ -206,10 +208,10 @@ export abstract class Gatherer extends Saver {
     }
   }
 
-  #instance(node: number, live: object, form: Form | undefined): void {
+  #instance(node: number, live: object, form: Form): void {
     const { graph } = this;
     const known = graph.heads[node] as Layout | undefined;
-    const layout = known ?? layoutFor(live, form?.kind === "state" ? form.options : undefined);
+    const layout = known ?? layoutFor(live, form.kind === "state" ? form.options : undefined);
     const { steps, description, loose } = layout;
     const subject = known ? (live as Data) : subjectOf(live);
     const self = this.open(subject, description, graph, node);
@@ -217,37 +219,32 @@ export abstract class Gatherer extends Saver {
     graph.keys[node] = layout.keys;
     graph.flags[node] = (graph.flags[node]! & ~LOOSE) | (loose ? LOOSE : 0);
     let slot = graph.open(node, steps.length);
-    let present: Set<Section> | undefined;
+    const { values } = graph;
     for (let index = 0; index < steps.length; index++, slot++) {
       const step = steps[index]!;
-      if (!step.isSimple) {
-        const { role, section, field } = step;
-        const isSubsection = !description.levels.includes(section as never);
-        this.#holder = node;
-        this.#slot = -1;
-        if (role === "presence") {
-          present ??= new Set(description.levels.flatMap(({ subsections }) => subsections));
-          const isThere = present.has(section) && this.saves(step, self);
-          if (isThere) for (const inner of section.subsections) present.add(inner);
-          else present.delete(section);
-          graph.set(slot, isThere);
-          continue;
-        }
-        if (
-          (isSubsection && !present!.has(section)) ||
-          !(role === "field" ? (field.when?.(self, section.version) ?? true) : this.saves(step, self))
-        ) {
-          graph.set(slot, ABSENT);
-          continue;
-        }
-        this.count = lengthFor(field, self, description);
-      }
-      this.put(node, slot, step.type, readField(self, step));
+      if (!step.isSimple && !this.#prepare(node, slot, step, self)) continue;
+      const value = step.get ? step.get(self) : self[step.name];
+      if (isSurely(step.quick, value)) values[slot] = value;
+      else this.put(node, slot, step.type, value);
     }
     this.readInstance?.(node, subject, layout, known !== undefined);
   }
 
-  #object(node: number, data: Data, form: Form | undefined): void {
+  /** Whether a step that is not always saved, or depends on another, has a value to read. */
+  #prepare(node: number, slot: number, step: Step, self: Data): boolean {
+    const { graph } = this;
+    const { role, section, field, presence } = step;
+    this.#holder = node;
+    this.#slot = -1;
+    const isThere =
+      (presence < 0 || graph.values[graph.starts[node]! + presence] === true) &&
+      (role === "field" ? (field.when?.(self, section.version) ?? true) : this.saves(step, self));
+    if (role === "presence" || !isThere) graph.values[slot] = role === "presence" ? isThere : ABSENT;
+    else this.count = lengthFor(field, self, graph.layoutOf(node).description);
+    return isThere && role !== "presence";
+  }
+
+  #object(node: number, data: Data, form: Form): void {
     const { graph } = this;
     const found = this.keysOf(node, data, form);
     const keys = this.#keeps ? (graph.keys[node] = found) : (graph.keys[node] as string[]);
@@ -258,22 +255,25 @@ export abstract class Gatherer extends Saver {
       this.put(node, start + index, propertyType(form, keys[index]!, index), own(data, keys[index]!));
     this.#holder = node;
     this.#slot = -1;
-    if (form?.kind === "object" && !graph.has(node, LOOSE))
-      checkLacking(form, keys, (name) => Object.hasOwn(data, name));
+    if (form.kind === "object" && !graph.has(node, LOOSE)) checkLacking(form, keys, data);
   }
 
-  #array(node: number, array: unknown[], form: Form | undefined): void {
-    if (form?.kind === "array" && form.length !== undefined && array.length !== form.length)
+  #array(node: number, array: unknown[], form: Form): void {
+    if (form.kind === "array" && form.length !== undefined && array.length !== form.length)
       mismatch(form.length, array.length, "length");
     const indexes = indexesOf(array);
-    if (indexes ?? (form?.kind === "record" || (form?.kind === "array" && form.mayHaveKeys)))
+    if (indexes ?? (form.kind === "record" || (form.kind === "array" && form.mayHaveKeys)))
       checkNothingHidden(array, "array");
     if (indexes) [this.graph.keys[node], this.graph.heads[node]] = [indexes, array.length];
     const { length } = indexes ?? array;
     const start = this.#open(node, length);
+    const quick = form.kind === "array" && form.element && this.#keeps ? form.element.quick : 0;
+    const { values } = this.graph;
     for (let at = 0; at < length; at++) {
       const index = indexes ? indexes[at]! : at;
-      this.put(node, start + at, elementType(form, index), array[index]);
+      const value = array[index];
+      if (isSurely(quick, value)) values[start + at] = value;
+      else this.put(node, start + at, elementType(form, index), value);
     }
   }
 }

@@ -3,7 +3,7 @@
 
 import type { Key, Place } from "../walk.js";
 import type { WireType } from "../wire-type.js";
-import { Identity } from "./identity.js";
+import { Identity, type Tag } from "./identity.js";
 import type { Layout, Step } from "./layout.js";
 
 /** A `holder` is saved as one value, a `named` one by a name at most, and a `value` as its text. */
@@ -37,6 +37,8 @@ export const PARTIAL = 256;
 export const WIRED = 512;
 /** The live value in its place is someone else's. */
 export const FOREIGN = 1024;
+/** Its live object has to be written to. */
+export const CHANGED = 4096;
 /** It has further types than its first. */
 export const RETYPED = 2048;
 
@@ -45,7 +47,7 @@ export interface ClassHead {
   /** The saved names of its bases, outermost first, and of itself. */
   readonly names: readonly string[];
   /** The names are only those that its place declares. */
-  readonly isGuessed?: boolean;
+  readonly isGuessed: boolean;
 }
 
 /** Memory that views share. */
@@ -90,6 +92,11 @@ export class Graph {
   readonly olds: unknown[] = [];
   readonly sources: unknown[] = [];
 
+  readonly tags: (Tag | undefined)[] = [];
+  /** The nodes in the order in which a walk takes them, and a number for each that is 0 at first. */
+  readonly order: number[] = [];
+  readonly numbers: number[] = [];
+
   /** Slot 0 holds the outermost value, and is of no node. */
   length = 1;
   readonly values: unknown[] = [undefined];
@@ -103,39 +110,50 @@ export class Graph {
 
   add(kind: Kind, holder: number, via: number): number {
     const node = this.count++;
+    if (node === this.kinds.length) this.#growNodes();
     this.kinds[node] = kind;
-    this.flags[node] = this.starts[node] = this.sizes[node] = 0;
     this.holders[node] = holder;
     this.vias[node] = via;
-    if (node === this.keys.length)
-      this.keys[node] =
-        this.heads[node] =
-        this.lives[node] =
-        this.types[node] =
-        this.steps[node] =
-        this.olds[node] =
-        this.sources[node] =
-          undefined;
     return node;
   }
 
-  /** Gives a node its slots, which have to be set in order, and before any other node's. */
+  /** Gives a node its slots. Each holds `undefined` until it is set. */
   open(node: number, size: number): number {
     const start = this.length;
     this.starts[node] = start;
     this.sizes[node] = size;
-    this.length += size;
+    this.length = start + size;
+    if (this.length > this.values.length) this.#growSlots();
     return start;
+  }
+
+  #growNodes(): void {
+    for (let more = 8 + (this.count >> 2); more > 0; more--) {
+      this.kinds.push("named");
+      for (const list of [this.flags, this.starts, this.sizes, this.holders, this.vias, this.order, this.numbers])
+        list.push(0);
+      for (const list of [
+        this.keys,
+        this.heads,
+        this.lives,
+        this.types,
+        this.steps,
+        this.olds,
+        this.sources,
+        this.tags,
+      ])
+        list.push(undefined);
+    }
+  }
+
+  #growSlots(): void {
+    for (const end = this.length + (this.length >> 2) + 16; this.values.length < end; this.refs.push(-1))
+      this.values.push(undefined);
   }
 
   set(slot: number, value: unknown): void {
     this.values[slot] = value;
     this.refs[slot] = -1;
-  }
-
-  refer(slot: number, node: number): void {
-    this.values[slot] = undefined;
-    this.refs[slot] = node;
   }
 
   has(node: number, flag: number): boolean {
@@ -208,10 +226,15 @@ export class Graph {
 
   /** Lets go of every object, and keeps the lists. */
   clear(): void {
-    const { count, keys, heads, lives, types, steps, olds, sources, values } = this;
-    for (let node = 0; node < count; node++)
-      keys[node] = heads[node] = lives[node] = types[node] = steps[node] = olds[node] = sources[node] = undefined;
-    for (let slot = Math.min(this.length, values.length); slot-- > 0;) values[slot] = undefined;
+    const { count, flags, sizes, numbers, keys, heads, lives, olds, sources, tags, values, refs } = this;
+    for (let node = 0; node < count; node++) {
+      flags[node] = sizes[node] = numbers[node] = 0;
+      keys[node] = heads[node] = lives[node] = olds[node] = sources[node] = tags[node] = undefined;
+    }
+    for (let slot = this.length - 1; slot >= 0; slot--) {
+      values[slot] = undefined;
+      refs[slot] = -1;
+    }
     this.count = 0;
     this.length = 1;
     this.#otherTypes = undefined;
@@ -246,7 +269,7 @@ export function withGraph<Result>(work: (graph: Graph) => Result): Result {
   try {
     return work(graph);
   } catch (error) {
-    // A failure leaves slots that were never set, and values in the queues.
+    // A failure leaves values in the queues.
     if (depth === 1) spare = undefined;
     throw error;
   } finally {

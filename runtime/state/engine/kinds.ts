@@ -6,7 +6,7 @@ import { WRAPPED, type Description } from "../description.js";
 import { BINARY_NAMES } from "../wire/buffers.js";
 import { isHolder } from "../wire/transparent.js";
 import type { ClassHead, Graph, Kind, View } from "./graph.js";
-import { exactLayoutOf } from "./layout.js";
+import { exactLayoutOf, layoutOf } from "./layout.js";
 
 /** The key of the function that gives a closure's class, the number of its site, its `this`, and its captured values. */
 export const CAPTURES = /* @__PURE__ */ Symbol.for("qderive.captures");
@@ -53,7 +53,7 @@ export function isAlike(graph: Graph, node: number, live: object): boolean {
     const name = names[names.length - 1];
     return (
       description !== undefined &&
-      (description.name === name || (isGuessed === true && description.levels.every((level) => level.name !== name)))
+      (description.name === name || (isGuessed && !layoutOf(description).names.includes(name!)))
     );
   }
   const found = kindOf(live);

@@ -24,12 +24,18 @@ export type Role = "field" | "code" | "presence" | "rest";
 export interface Step {
   readonly role: Role;
   readonly name: string;
+  /** Every object has something of that name. */
+  readonly isInherited: boolean;
   readonly type: WireType;
   readonly check: WireType["check"];
+  readonly quick: number;
   readonly get: VMStateField<Data>["get"];
   readonly set: VMStateField<Data>["set"];
   readonly fixed: boolean;
   readonly origin: VMStateField["origin"];
+  readonly isMade: boolean;
+  /** Its origin is `given` or `shared`. */
+  readonly isForeign: boolean;
   readonly handed: boolean;
   /** What is in it may be the host's. */
   readonly isOpen: boolean;
@@ -38,6 +44,8 @@ export interface Step {
   /** Gives what the constructor left in it, where the class has noted just that. */
   readonly initial: ((self: object) => unknown) | undefined;
   readonly section: Section;
+  /** The index of the step that says whether its subsection, or the one around that, is there. -1 where it has none. */
+  readonly presence: number;
   /** All that the description says of it. */
   readonly field: VMStateField<Data> & FunctionField<Data>;
 }
@@ -64,6 +72,8 @@ export interface Layout extends ClassHead {
 
 const layouts = /* @__PURE__ */ new WeakMap<Description, Layout>();
 const exact = /* @__PURE__ */ new WeakMap<object, Layout>();
+let lastPrototype: object = exact;
+let lastLayout: Layout | undefined;
 
 export function layoutOf(description: Description): Layout {
   return layouts.get(description) ?? layouts.set(description, makeLayout(description)).get(description)!;
@@ -71,7 +81,14 @@ export function layoutOf(description: Description): Layout {
 
 /** The layout of an object that is of a described class itself, and holds its own fields. Most are. */
 export function exactLayoutOf(object: object): Layout | undefined {
-  return exact.get(Object.getPrototypeOf(object) as object);
+  const prototype = Object.getPrototypeOf(object) as object;
+  if (prototype === lastPrototype) return lastLayout;
+  const layout = exact.get(prototype);
+  if (layout) {
+    lastPrototype = prototype;
+    lastLayout = layout;
+  }
+  return layout;
 }
 
 /** The layout of any instance, in a place with these options. */
@@ -92,18 +109,24 @@ export function selfOf(object: object, { description }: Layout): Data {
 
 function makeLayout(description: Description): Layout {
   const { levels } = description;
-  const steps = levels.flatMap((level) => [
-    ...level.fields.map((field) => stepOf("field", field, level, level)),
-    ...level.optional.flatMap((section) => [
-      stepOf("presence", { name: "", type: bool }, section, level),
-      ...section.fields.map((field) => stepOf("field", field, section, level)),
-    ]),
-    ...(level.graph?.functions ?? []).map((field) => stepOf("code", { ...field, type: functionField }, level, level)),
-  ]);
-  if (description.isOpen) steps.push(stepOf("rest", restField(description), description, description));
+  const steps: Step[] = [];
+  for (const level of levels) {
+    const presences = new Map<Section, number>();
+    const add = (role: Role, field: Step["field"], section: Section, owner = section): number =>
+      steps.push(stepOf(role, field, section, level, presences.get(owner) ?? -1)) - 1;
+    for (const field of level.fields) add("field", field, level);
+    for (const section of level.optional) {
+      const owner = level.optional.find(({ subsections }) => subsections.includes(section)) ?? level;
+      presences.set(section, add("presence", { name: "", type: bool }, section, owner));
+      for (const field of section.fields) add("field", field, section);
+    }
+    for (const field of level.graph?.functions ?? []) add("code", { ...field, type: functionField }, level);
+    if (level === description && description.isOpen) add("rest", restField(description), level);
+  }
   const fields = ["field", "code", "rest"].flatMap((role) => steps.filter((step) => step.role === role));
   return {
     names: levels.map(({ name }) => name),
+    isGuessed: false,
     description,
     steps,
     keys: steps.map(({ role, name }) => (role === "presence" ? undefined : name)),
@@ -118,7 +141,7 @@ function makeLayout(description: Description): Layout {
   };
 }
 
-function stepOf(role: Role, field: Step["field"], section: Section, level: Description): Step {
+function stepOf(role: Role, field: Step["field"], section: Section, level: Description, presence: number): Step {
   const { name, type, get, set, fixed = false, origin, handed = false, when, lengthField } = field;
   const parts = level.graph?.parts;
   const at = parts?.fields.indexOf(name) ?? -1;
@@ -126,17 +149,22 @@ function stepOf(role: Role, field: Step["field"], section: Section, level: Descr
   return {
     role,
     name,
+    isInherited: name in Object.prototype,
     type,
     check: type.check,
+    quick: type.quick,
     get,
     set,
     fixed,
     origin,
+    isMade: origin === "made",
+    isForeign: origin === "given" || origin === "shared",
     handed,
     isOpen: mayHoldHosts(type),
     isSimple: role === "field" && section === level && !when && lengthField === undefined,
     initial: at < 0 ? undefined : parts!.fields.length > 1 ? among : parts!.of,
     section,
+    presence,
     field,
   };
 }
@@ -146,9 +174,9 @@ export function mayHoldHosts({ present, pick, form }: WireType): boolean {
   if (present) return mayHoldHosts(present);
   return (
     pick !== undefined ||
-    form?.kind === "function" ||
-    form?.kind === "any" ||
-    (form?.kind === "object" && form.open !== undefined)
+    form.kind === "function" ||
+    form.kind === "any" ||
+    (form.kind === "object" && form.open !== undefined)
   );
 }
 

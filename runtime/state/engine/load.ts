@@ -35,8 +35,8 @@ export interface Reader {
 export class Load extends Walk {
   declare reader: Reader;
   declare owners: Owners;
-  /** The nodes that the load needs, in the order in which they were bound. */
-  readonly bound: number[] = [];
+  /** How many nodes the load needs. The graph's `order` has them as they were bound. */
+  bound = 0;
   /** Those that have hooks or run code when they are written, and so have to take their turns in order. */
   readonly ordered: number[] = [];
   /** What the format has to check once all nodes are bound. */
@@ -68,7 +68,7 @@ export class Load extends Walk {
   }
 
   selfOf(node: number): Data {
-    return this.selves?.get(node) ?? (this.graph.lives[node] as Data);
+    return (this.selves?.get(node) ?? this.graph.lives[node]) as Data;
   }
 
   /** Runs a load, once `read` has put its value into slot 0. Gives the loaded value, which is `live` if that could take it. */
@@ -79,9 +79,9 @@ export class Load extends Walk {
       for (const check of this.checks) check();
       const sources = this.#sources();
       const filler = new Filler(this);
-      const written = filler.run();
+      filler.run();
       const value = filler.resolve(-1, 0);
-      commit(this, written, sources);
+      commit(this, sources);
       return value;
     } catch (error) {
       this.place ??= this.graph.placeOf(this.#holder, this.#slot);

@@ -28,7 +28,7 @@ export function make(load: Load, node: number): object | undefined | false {
   if (kind === "array") return [];
   if (kind !== "object")
     return kind === "map" ? new Map() : kind === "set" ? new Set() : kind === "date" ? new Date(0) : undefined;
-  if (form?.kind !== "object" || !form.instanceOf)
+  if (form.kind !== "object" || !form.instanceOf)
     return graph.has(node, SPECIAL) ? (Object.create(null) as object) : {};
   const model = [graph.sources[node], graph.olds[node]].find((each) => isObject(each) && !isPlain(each));
   const prototype = (model ? Object.getPrototypeOf(model) : form.instanceOf()?.prototype) as object | undefined;
@@ -37,8 +37,9 @@ export function make(load: Load, node: number): object | undefined | false {
 
 /** The class of an object that is saved as one value. */
 export function makerOf({ olds, types }: Graph, node: number): Maker | undefined {
-  const [old, { form }] = [olds[node], types[node]!];
-  return isHolder(old) ? old.constructor : form?.kind === "holder" ? form.options.class?.() : undefined;
+  const old = olds[node];
+  const { form } = types[node]!;
+  return isHolder(old) ? old.constructor : form.kind === "holder" ? form.options.class?.() : undefined;
 }
 
 function fromFactory(load: Load, node: number, name: string | undefined): object | undefined {
@@ -54,10 +55,11 @@ function fromFactory(load: Load, node: number, name: string | undefined): object
   return made || undefined;
 }
 
-function makeInstance(load: Load, node: number, form: Form | undefined): object | undefined {
+function makeInstance(load: Load, node: number, form: Form): object | undefined {
   const { graph, owners } = load;
   const { names, isGuessed } = graph.heads[node] as ClassHead;
-  const [name, old] = [names.at(-1), graph.olds[node]];
+  const name = names.at(-1);
+  const old = graph.olds[node];
   const read = load.reader.madeFor(node);
   if (read) return read;
   if (factoryOf(form)) {
@@ -88,12 +90,13 @@ function makeInstance(load: Load, node: number, form: Form | undefined): object 
 }
 
 /** The class that a saved name stands for in a place. Only one that the program's own classes name can be found. */
-function classFor({ graph, owners }: Load, node: number, form: Form | undefined): Description | undefined {
+function classFor({ graph, owners }: Load, node: number, form: Form): Description | undefined {
   const { names } = graph.heads[node] as ClassHead;
-  const [name, old] = [names.at(-1), graph.olds[node]];
+  const name = names.at(-1);
+  const old = graph.olds[node];
   const known = (wanted: string | undefined): Description[] =>
     wanted === undefined ? [] : owners.classesNamed(wanted);
-  if (form?.kind !== "state")
+  if (form.kind !== "state")
     return (
       known(name).at(-1) ??
       names

@@ -25,8 +25,12 @@ export class Owners {
   #handed: Handed | undefined | null = null;
   /** The live objects that may take a node's state after all, if none can be made for it. */
   #lastResorts: Map<number, object> | undefined;
-  #lastObject: object | undefined;
+  /** Whether this process remembers which objects of this machine it saved. */
+  protected knowsSaves = false;
+  /** One object is asked about several times in a row. */
+  #lastObject: object = this;
   #lastTag: Tag | undefined;
+  #isExtensible: boolean | undefined;
 
   constructor(
     readonly load: Load,
@@ -39,8 +43,23 @@ export class Owners {
   }
 
   protected tagOf(object: object): Tag {
-    if (object !== this.#lastObject) this.#lastTag = this.graph.identity.tagOf((this.#lastObject = object));
-    return this.#lastTag!;
+    this.#lookAt(object);
+    return (this.#lastTag ??= this.graph.identity.tagOf(object));
+  }
+
+  isExtensible(object: object): boolean {
+    this.#lookAt(object);
+    return (this.#isExtensible ??= Object.isExtensible(object));
+  }
+
+  protected isFrozen(object: object): boolean {
+    return !this.isExtensible(object) && Object.isFrozen(object);
+  }
+
+  #lookAt(object: object): void {
+    if (object === this.#lastObject) return;
+    this.#lastObject = object;
+    this.#lastTag = this.#isExtensible = undefined;
   }
 
   take(object: object, node: number): void {
@@ -58,7 +77,7 @@ export class Owners {
 
   /** Whether a slot has its say before those that may only point at what it holds. */
   isSettled(node: number, holder: number, step: Step | undefined): boolean {
-    const isHome = holder >= 0 && this.graph.has(holder, WIRED) && (!step || step.fixed || step.origin === "made");
+    const isHome = holder >= 0 && this.graph.has(holder, WIRED) && (!step || step.fixed || step.isMade);
     if (isHome) this.graph.mark(node, WIRED);
     return isHome || step?.fixed === true;
   }
@@ -66,7 +85,7 @@ export class Owners {
   /** The live object that takes a node's state, if any does; or the node that has the same state, and has taken it. */
   objectFor(node: number): object | number | undefined {
     const { graph } = this;
-    this.considerHanded(node);
+    if (graph.kinds[node] === "instance") this.considerHanded(node);
     const old = graph.olds[node];
     if (!this.knowsSharing && isReference(old)) {
       const other = graph.identity.nodeOf(this.tagOf(old));
@@ -92,7 +111,7 @@ export class Owners {
       hasOtherConstants(load, node, found)
     )
       return undefined;
-    if (!isInstance || Object.isExtensible(found) || !needsWrite(load, node, found)) return found;
+    if (!isInstance || this.isExtensible(found) || !needsWrite(load, node, found)) return found;
     (this.#lastResorts ??= new Map()).set(node, found);
     return undefined;
   }
@@ -110,31 +129,29 @@ export class Owners {
   #dataFor(node: number, old: unknown): object | undefined {
     const { graph, load, names } = this;
     const { form } = graph.types[node]!;
-    const [constant, home] = [this.constantOf(node), this.wiredOf(node)];
-    if (constant ?? home) {
-      const kept = [constant, home].find(
-        (each) => this.#fits(node, each) && names.has(each) && holds(load, node, each),
-      );
-      if (kept) return (graph.mark(node, KEPT), kept);
-    }
-    const isImmutable = form !== undefined && (form as { immutable?: boolean }).immutable === true;
-    const found =
-      this.#fits(node, home) && !names.has(home)
-        ? home
-        : this.#fits(node, old) && this.mayReuse(node)
-          ? old
-          : undefined;
+    const constant = this.constantOf(node);
+    const home = this.wiredOf(node);
+    const kept = (constant ?? home) && (this.#keeps(node, constant) ?? this.#keeps(node, home));
+    if (kept) return kept;
+    const isImmutable = (form as { immutable?: boolean }).immutable === true;
+    const fits = this.#fits(node, old);
+    const found = this.#fits(node, home) && !names.has(home) ? home : fits && this.mayReuse(node) ? old : undefined;
     if (found) {
-      if ((!isImmutable && (Object.isExtensible(found) || !Object.isFrozen(found))) || holds(load, node, found, true))
-        return found;
+      if ((!isImmutable && !this.isFrozen(found)) || holds(load, node, found, true)) return found;
       if (!graph.has(node, SHARED)) (load.keepable ??= new Map()).set(node, found);
       return undefined;
     }
     // What may be someone else's stays where it has the saved state already.
-    if (!this.#fits(node, old) || !holds(load, node, old, isImmutable) || this.isTaken(old) || this.isWiring(old))
-      return undefined;
+    if (!fits || !holds(load, node, old, isImmutable) || this.isTaken(old) || this.isWiring(old)) return undefined;
     if (!names.has(old)) return old;
     return this.knowsSharing ? undefined : (graph.mark(node, KEPT), old);
+  }
+
+  /** A constant that has a node's state already. */
+  #keeps(node: number, value: unknown): object | undefined {
+    if (!this.#fits(node, value) || !this.names.has(value) || !holds(this.load, node, value)) return undefined;
+    this.graph.mark(node, KEPT);
+    return value;
   }
 
   #fits(node: number, value: unknown): value is object {
@@ -142,7 +159,7 @@ export class Owners {
     const { form } = this.graph.types[node]!;
     return (
       kindOf(value) === this.graph.kinds[node] ||
-      (form?.kind === "object" && form.instanceOf !== undefined && typeof value === "object")
+      (form.kind === "object" && form.instanceOf !== undefined && typeof value === "object")
     );
   }
 
@@ -164,8 +181,8 @@ export class Owners {
     const { graph } = this;
     const kind = graph.kinds[node];
     const holder = graph.holders[node]!;
-    const isBorrowed = step ? step.origin === "shared" && !step.fixed : graph.has(holder, FOREIGN);
-    if (kind === "holder" || (step?.fixed && step.origin === "made")) return true;
+    const isBorrowed = step ? step.isForeign && step.origin === "shared" && !step.fixed : graph.has(holder, FOREIGN);
+    if (kind === "holder" || (step?.fixed && step.isMade)) return true;
     // A program may keep a list of all its instances, so to be named is no sign that one never changes.
     if (kind === "instance") return !((isBorrowed || hasOtherConstants(this.load, node, live)) && this.names.has(live));
     if (!isBorrowed && (step?.fixed === true || !this.names.has(live))) return true;
@@ -176,25 +193,41 @@ export class Owners {
   /** Where the live value in a node's place was handed in, and is not the one that was saved: puts that one there, or marks it as foreign. */
   considerHanded(node: number): void {
     const { graph } = this;
-    const [kind, holder, direct] = [graph.kinds[node], graph.holders[node]!, graph.steps[node]];
-    if ((kind !== "instance" && kind !== "binary") || holder < 0) return;
+    const kind = graph.kinds[node];
+    const holder = graph.holders[node]!;
+    const direct = graph.steps[node];
+    if (holder < 0) return;
     const step = direct ?? (isData(graph.kinds[holder]) ? graph.steps[holder] : undefined);
     if (!step?.handed || direct?.fixed || this.wiredOf(node)) return;
-    const old = graph.olds[node];
     if (this.#handed === null) this.#handed = this.#recall();
+    const old = graph.olds[node];
+    const hasOther = kind === "instance" && isReference(old) && hasOtherConstants(this.load, node, old);
+    if (hasOther || this.#handed || this.knowsSaves) this.#findSaved(node, step, hasOther);
+  }
+
+  #findSaved(node: number, step: Step, hasOther: boolean): void {
+    const { graph } = this;
+    const old = graph.olds[node];
+    const holder = graph.holders[node]!;
+    const direct = graph.steps[node];
     const owner = graph.lives[direct ? holder : graph.holders[holder]!]!;
-    const isMade = step.origin !== "given" && step.origin !== "shared";
-    const refs = direct && this.#handed?.get(owner)?.get(direct.name);
-    if (refs ? refs.some((each) => each.deref() === old && old) : !isReference(old)) return;
-    const hasOther =
-      kind === "instance" && isReference(old) && isAlike(graph, node, old) && hasOtherConstants(this.load, node, old);
-    if (!refs && !hasOther && !this.savedAnother(node, old as object)) return;
-    const saved = (refs?.map((each) => each.deref()) ?? [this.savedOne(node)]).find(
-      (each) => each && isAlike(graph, node, each) && !this.isTaken(each),
-    );
+    const refs =
+      direct &&
+      this.#handed
+        ?.get(owner)
+        ?.get(direct.name)
+        ?.map((each) => each.deref());
+    if (
+      refs ? isReference(old) && refs.includes(old) : !isReference(old) || !(hasOther || this.savedAnother(node, old))
+    )
+      return;
+    let saved: object | undefined;
+    for (const each of refs ?? [this.savedOne(node)])
+      if (each && isAlike(graph, node, each) && !this.isTaken(each)) saved ??= each;
     if (saved) return void (graph.olds[node] = saved);
-    if (!isReference(old) || (isMade && isOwnPart(owner, step, old))) return;
-    if (!direct && kind === "instance" && this.mayReuse(node)) (this.#lastResorts ??= new Map()).set(node, old);
+    if (!isReference(old) || (!step.isForeign && isOwnPart(owner, step, old))) return;
+    if (!direct && graph.kinds[node] === "instance" && this.mayReuse(node))
+      (this.#lastResorts ??= new Map()).set(node, old);
     graph.mark(node, FOREIGN);
   }
 

@@ -3,7 +3,7 @@
 import { isBuffer } from "../../values/classes.js";
 import { bytesOf, tagOf, type Binary, type Data } from "../../values/data.js";
 import { refuse } from "../invalid-error.js";
-import type { Form } from "../wire-type.js";
+import { untyped } from "../wire/code.js";
 import type { Load } from "./load.js";
 
 /** A stretch of one buffer that some binaries cover without a gap. */
@@ -32,8 +32,8 @@ export function regionsOf(binaries: readonly Binary[], gapFor?: (binary: Binary)
 }
 
 /** What a live binary is saved as. A `Buffer` stays one, unless its type says only that it is a `Uint8Array`. */
-export function viewNameOf(binary: Binary, form?: Form): string {
-  return (form?.kind === "binary" ? form.isBuffer : isBuffer(binary)) ? "Buffer" : tagOf(binary);
+export function viewNameOf(binary: Binary, form = untyped.form): string {
+  return (form.kind === "binary" ? form.isBuffer : isBuffer(binary)) ? "Buffer" : tagOf(binary);
 }
 
 /** Refuses to replace a view of WebAssembly's memory, which the module would not follow. */
@@ -42,11 +42,13 @@ export function checkMayReplace({ graph, bound }: Load, { buffer }: Uint8Array):
   const isItsMemory = ({ value }: PropertyDescriptor): boolean =>
     tagOf(value) === "WebAssembly.Memory" && (value as Data)["buffer"] === buffer;
   if (
-    bound.some(
-      (node) =>
-        graph.kinds[node] === "instance" &&
-        Object.values(Object.getOwnPropertyDescriptors(graph.lives[node])).some(isItsMemory),
-    )
+    graph.order
+      .slice(0, bound)
+      .some(
+        (node) =>
+          graph.kinds[node] === "instance" &&
+          Object.values(Object.getOwnPropertyDescriptors(graph.lives[node])).some(isItsMemory),
+      )
   )
     refuse("this is a view of a WebAssembly memory, which had another size when it was saved: grow it before the load");
 }

@@ -76,7 +76,7 @@ export class Closures {
     const path = machine.constants.get(node);
     if (path) machine.classesNamed(path[0] as string);
     const value = path ? machine.constantOf(node) : machine.wiredOf(node);
-    const wantsFunction = machine.graph.typesOf(node).some(({ form }) => form?.kind === "function");
+    const wantsFunction = machine.graph.typesOf(node).some(({ form }) => form.kind === "function");
     const isRight =
       value &&
       (typeof value === "function" ||

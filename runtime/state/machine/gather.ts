@@ -60,7 +60,7 @@ export class MachineGatherer extends Gatherer {
     const kind = this.graph.kinds[node];
     if (kind === "named" && isUntyped(type) && !this.takesSymbol(holder)) this.untyped.add(node);
     if (factoryOf(form)) this.byFactory.add(node);
-    if (kind === "object" && form?.kind === "object" && form.open === "service") this.services.add(node);
+    if (kind === "object" && form.kind === "object" && form.open === "service") this.services.add(node);
   }
 
   protected keysOf(node: number, data: Data): string[] {

@@ -15,7 +15,7 @@ import { forEachOwnPart, type Wiring } from "./wiring.js";
 export function isTable(graph: Graph, node: number, wiring: Wiring): boolean {
   if (stepAt(graph, graph.holders[node]!, graph.vias[node]!)?.field.list) return false;
   const length = graph.lengthOf(node);
-  const isRecord = graph.typesOf(node).some(({ form }) => form?.kind === "record");
+  const isRecord = graph.typesOf(node).some(({ form }) => form.kind === "record");
   const isAsBuilt = length > 1 && length === wiring.homeOf(graph.lives[node])?.inner?.size;
   return (
     isRecord ||
@@ -33,34 +33,40 @@ export class HostRemover {
   readonly #graph: Graph;
   readonly #wiring: Wiring;
   readonly #hosts = new Set<number>();
-  readonly #constants = new Map<number, ConstantPath>();
+  readonly constants = new Map<number, ConstantPath>();
   /** For each later instance that has been asked about, what its constructor made. */
   readonly #ownParts = new Map<number, Set<object>>();
-  /** The place of each node in the file, or -1. */
-  readonly #numbers: number[] = [];
+  /** How many nodes have been looked at. */
+  #known = 0;
 
   constructor(readonly gatherer: MachineGatherer) {
     this.#graph = gatherer.graph;
     this.#wiring = gatherer.wiring;
   }
 
-  /** Gives the nodes that are left, in the order in which they are first referred to. */
-  run(): { order: number[]; numbers: number[]; constants: Map<number, ConstantPath> } {
+  /**
+   * Puts the nodes that are left into the graph's `order`, as they are first referred to, and gives their count. Its `numbers` get
+   * the place of each, plus one.
+   */
+  run(): number {
     const graph = this.#graph;
-    const [numbers, hosts, { starts, sizes, refs, kinds }] = [this.#numbers, this.#hosts, graph];
-    const order = [0];
+    const { starts, sizes, refs, kinds, order, numbers } = graph;
+    let count = 1;
     this.#findHosts();
-    numbers[0] = 0;
-    for (let at = 0; at < order.length; at++) {
+    order[0] = 0;
+    numbers[0] = 1;
+    for (let at = 0; at < count; at++) {
       const node = order[at]!;
-      if (hosts.size > 0 && graph.refsOf(node).some((each) => hosts.has(each))) this.#clean(node);
+      if (this.#hosts.size > 0) this.#clean(node);
       if (kinds[node] === "object" || this.gatherer.unmakeable.size > 0) this.#checkLater(node);
       for (let slot = starts[node]!, end = slot + sizes[node]!; slot < end; slot++) {
         const inner = refs[slot]!;
-        if (inner >= 0 && numbers[inner]! < 0) numbers[inner] = order.push(inner) - 1;
+        if (inner < 0 || numbers[inner] !== 0) continue;
+        order[count++] = inner;
+        numbers[inner] = count;
       }
     }
-    return { order, numbers, constants: this.#constants };
+    return count;
   }
 
   #refuse(reason: string, node: number, slot?: number): never {
@@ -72,7 +78,7 @@ export class HostRemover {
   #checkLater(node: number): void {
     const graph = this.#graph;
     const live = graph.lives[node]!;
-    if (this.#constants.has(node) || this.#wiring.homeOf(live)) return;
+    if (this.constants.has(node) || this.#wiring.homeOf(live)) return;
     if (graph.kinds[node] === "object") {
       if (this.gatherer.unmakeable.has(node))
         this.#refuse(
@@ -107,11 +113,11 @@ export class HostRemover {
     const [graph, hosts] = [this.#graph, this.#hosts];
     const { kinds, lives, holders } = graph;
     const later: number[] = [];
-    for (let node = this.#numbers.length; node < graph.count; node++) {
-      const [kind, live] = [kinds[node], lives[node]!];
-      this.#numbers.push(-1);
+    for (let node = this.#known; node < graph.count; this.#known = ++node) {
+      const kind = kinds[node];
+      const live = lives[node]!;
       if (kind !== "closure" && names.has(live) && !(kind === "instance" && this.#wiring.homeOf(live))) {
-        this.#constants.set(node, names.pathOf(live)!);
+        this.constants.set(node, names.pathOf(live)!);
       } else if (kind === "named") {
         if (
           this.gatherer.untyped.has(node) &&
@@ -155,6 +161,7 @@ export class HostRemover {
 
   #clean(node: number): void {
     const graph = this.#graph;
+    if (!graph.refsOf(node).some((each) => this.#hosts.has(each))) return;
     const [kind, start, entries] = [graph.kinds[node], graph.starts[node]!, graph.entriesOf(node)];
     const isHost = (index: number): boolean => this.#hosts.has(entries[index]?.[1] ?? -1);
     for (const [index, [, host]] of entries.entries()) {
@@ -210,7 +217,7 @@ export class HostRemover {
   #mayHold(node: number, host: number): boolean {
     const [graph, wiring] = [this.#graph, this.#wiring];
     const { kinds, lives, holders } = graph;
-    if (this.#constants.has(node) || wiring.homeOf(lives[node])) return true;
+    if (this.constants.has(node) || wiring.homeOf(lives[node])) return true;
     const parent = holders[node]!;
     // A collection that has taken the place of the constructor's stands for it.
     if (

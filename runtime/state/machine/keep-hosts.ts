@@ -31,7 +31,7 @@ export class HostKeeper {
     if (kind === "instance") return graph.layoutOf(node).hasOpen ? this.#instance(node) : undefined;
     const { form } = graph.types[node]!;
     if (kind === "array")
-      return form?.kind === "array" && form.element && !mayHoldHosts(form.element) ? undefined : this.#array(node);
+      return form.kind === "array" && form.element && !mayHoldHosts(form.element) ? undefined : this.#array(node);
     if (kind === "object") return this.#object(node);
     if (
       (kind === "map" || kind === "set") &&
@@ -42,7 +42,8 @@ export class HostKeeper {
 
   /** What is to be in a slot: the saved value, unless the host has put something there. */
   #settle(holder: number, slot: number, type: WireType, live: unknown): unknown {
-    const [graph, { machine }] = [this.#graph, this];
+    const graph = this.#graph;
+    const { machine } = this;
     const value = graph.values[slot];
     if (value === HOST) {
       machine.load.lookAt(holder, slot);
@@ -82,7 +83,7 @@ export class HostKeeper {
     let type: WireType | undefined = declared;
     const kind = kindOf(live);
     while (type?.pick && (kind === "named" || kind === "object")) type = type.pick(live);
-    const open = type?.form?.kind === "object" ? type.form.open : undefined;
+    const open = type?.form.kind === "object" ? type.form.open : undefined;
     return open !== undefined && (this.#isHosts(live) || (open === "service" && this.#isHostsService(live)));
   }
 
@@ -183,7 +184,8 @@ export class HostKeeper {
         (value, index) => this.#isHostsAs(value, type) && hosts.push([index as number, value]),
       );
     if (hosts.length === 0 && !this.#hasHost(node)) return;
-    const [keys, entries] = [graph.keys[node] as number[] | undefined, graph.entriesOf(node)];
+    const keys = graph.keys[node] as number[] | undefined;
+    const entries = graph.entriesOf(node);
     if (keys ?? (isTable(graph, node, this.machine.wiring) || (old && indexesOf(old as unknown[])))) {
       const table = new Map<number, Entry>(
         entries.flatMap((entry, index) => (entry[0] === HOST ? [] : [[keys?.[index] ?? index, entry]])),

@@ -13,6 +13,7 @@ import { Owners } from "../engine/owners.js";
 import { recallHanded } from "../engine/remembered.js";
 import type { GraphTable } from "../formats/file/table.js";
 import { refuse } from "../invalid-error.js";
+import { untyped } from "../wire/code.js";
 import { DROP, ranked, type Ranked } from "../wire/transparent.js";
 import { Closures } from "./closures.js";
 import { HostKeeper } from "./keep-hosts.js";
@@ -31,6 +32,7 @@ export class Machine extends Owners {
   readonly #homes = new Map<number, Home>();
   /** What the constructors of later instances made, and how many of the bound nodes have been looked at for that. */
   readonly #ownParts = new Set<object>();
+  readonly #adopt = (value: object, fresh: boolean): unknown => fresh && this.#ownParts.add(value);
   #adopted = 0;
   #hasSearched = false;
   #byTag: Map<Tag, object> | undefined;
@@ -46,6 +48,7 @@ export class Machine extends Owners {
     super(load, true, () => recallHanded(checksum));
     this.#saves = recallSaves(checksum);
     this.#ownSaves = this.#saves.filter(({ tags }) => tags[0] === this.tagOf(load.root));
+    this.knowsSaves = this.#ownSaves.length > 0;
     this.names.add(descriptionOf(load.root));
     this.wiring = new Wiring(load.root);
     for (const { value, omitted } of this.wiring.homes) if (!omitted) this.#learnClassOf(value);
@@ -90,8 +93,8 @@ export class Machine extends Owners {
   #layoutAt({ value, parent, key }: Home): ReturnType<typeof layoutFor> {
     const isField = parent && this.graph.kinds[parent.node] === "instance";
     const type = isField ? this.graph.layoutOf(parent.node).byName.get(key as string)?.type : undefined;
-    const { form } = type?.present ?? type ?? {};
-    return layoutFor(value, form?.kind === "state" ? form.options : undefined);
+    const { form } = type?.present ?? type ?? untyped;
+    return layoutFor(value, form.kind === "state" ? form.options : undefined);
   }
 
   /** Whether the program has put something else into a field, which is then the one to restore. */
@@ -116,12 +119,11 @@ export class Machine extends Owners {
   }
 
   override constantOf(node: number): object | undefined {
-    const path = this.constants.size > 0 ? this.constants.get(node) : undefined;
-    return path && this.names.valueAt(path);
+    return this.isNamed(node) ? this.names.valueAt(this.constants.get(node)!) : undefined;
   }
 
   override isNamed(node: number): boolean {
-    return this.constants.has(node);
+    return this.constants.size > 0 && this.constants.has(node);
   }
 
   override isWiring(live: object): boolean {
@@ -161,13 +163,14 @@ export class Machine extends Owners {
 
   protected override mayWrite(node: number, live: object, step: Step | undefined): boolean {
     const { graph } = this;
-    const [kind, holder] = [graph.kinds[node], graph.holders[node]!];
+    const kind = graph.kinds[node];
+    const holder = graph.holders[node]!;
     const home = this.wiring.homeOf(live);
     if (home && !home.omitted && !this.#isAtHome(node, home)) return false;
     const isPlain = isData(kind) || kind === "binary";
-    if (this.names.has(live) || (kind === "instance" && !Object.isExtensible(live) && Object.isFrozen(live)))
+    if (this.names.has(live) || (kind === "instance" && this.isFrozen(live)))
       return !isPlain && step?.fixed === true && !(kind === "instance" && hasOtherConstants(this.load, node, live));
-    const isForeign = step?.origin === "given" || step?.origin === "shared";
+    const isForeign = step?.isForeign === true;
     if (kind === "binary")
       return home
         ? home.fresh || home.omitted
@@ -176,10 +179,14 @@ export class Machine extends Owners {
       !isPlain ||
       graph.kinds[holder] === "holder" ||
       home?.fresh ||
-      (step && (step.fixed ? !isForeign : step.origin === "made" && isOwnPart(graph.lives[holder]!, step, live)))
+      (step && (step.fixed ? !isForeign : step.isMade && isOwnPart(graph.lives[holder]!, step, live)))
     )
       return true;
-    return this.#wasSavedAs(live, node) || this.#isInOldClass(holder) || this.#isAdopted(live);
+    return (
+      this.#wasSavedAs(live, node) ||
+      this.#isInOldClass(holder) ||
+      (step?.initial === undefined && this.#isAdopted(live))
+    );
   }
 
   #isAtHome(node: number, { parent, key }: Home): boolean {
@@ -194,10 +201,10 @@ export class Machine extends Owners {
   /** Whether the constructor of a later instance made an object, deep inside that. */
   #isAdopted(live: object): boolean {
     const { graph, load } = this;
-    for (; this.#adopted < load.bound.length; this.#adopted++) {
-      const node = load.bound[this.#adopted]!;
+    for (; this.#adopted < load.bound; this.#adopted++) {
+      const node = graph.order[this.#adopted]!;
       if (graph.kinds[node] === "instance" && this.isLater(node) && recordedParts(graph.lives[node]!))
-        forEachOwnPart(graph.lives[node]!, (value, fresh) => fresh && this.#ownParts.add(value));
+        forEachOwnPart(graph.lives[node]!, this.#adopt);
     }
     return this.#ownParts.size > 0 && this.#ownParts.has(live);
   }

@@ -13,15 +13,15 @@ import { DEMOTED, partsOf, pathTo, Slots, type Home, type Wiring } from "./wirin
 export function movedWiring(
   graph: Graph,
   wiring: Wiring,
-  numbers: readonly number[],
   constants: ReadonlyMap<number, unknown>,
 ): { moved: [path: string[], node: number | null][]; standIns: Set<number> } {
   const moved: [string[], number | null][] = [];
+  const numberOf = (node: number): number => graph.numbers[node]! - 1;
   const slots = new Slots(graph);
   const standIns = new Set<number>();
   for (const home of wiring.homes) {
     const found = graph.identity.find(home.value);
-    const own = found >= 0 && numbers[found]! >= 0 && !(home.parent && DEMOTED.has(home.value)) ? found : -1;
+    const own = found >= 0 && numberOf(found) >= 0 && !(home.parent && DEMOTED.has(home.value)) ? found : -1;
     const held = home.parent ? slots.nodeAt(home.parent.node, home.key) : own;
     const live = graph.lives[held];
     const standsIn =
@@ -29,10 +29,10 @@ export function movedWiring(
       held >= 0 &&
       mayStandIn(graph, slots, held, home) &&
       !constants.has(held) &&
-      !standIns.has(numbers[held]!) &&
+      !standIns.has(numberOf(held)) &&
       (!wiring.homeOf(live) || DEMOTED.has(live!));
-    if (standsIn) standIns.add(numbers[held]!);
-    else if (own !== held) moved.push([pathTo(home), numbers[own] ?? null]);
+    if (standsIn) standIns.add(numberOf(held));
+    else if (own !== held) moved.push([pathTo(home), own < 0 ? null : numberOf(own)]);
     home.node = standsIn ? held : own;
   }
   return { moved, standIns };

@@ -1,6 +1,6 @@
 // Which live objects this process saved as the nodes of its latest files. Nothing here keeps one alive.
 
-import { isSameList } from "../../values/data.js";
+import type { Graph } from "../engine/graph.js";
 import type { Tag } from "../engine/identity.js";
 import { MAX_SAVES } from "../engine/remembered.js";
 
@@ -20,9 +20,13 @@ const saves = /* @__PURE__ */ new Set<Save>();
 const byChecksum = /* @__PURE__ */ new Map<number, readonly Save[]>();
 let objects = 0;
 
-export function rememberSave(checksum: number, tags: readonly Tag[], standIns: ReadonlySet<number>): void {
+export function rememberSave(checksum: number, graph: Graph, count: number, standIns: ReadonlySet<number>): void {
+  const tags = new Array<Tag>(count);
+  for (let at = 0; at < count; at++) tags[at] = graph.tags[graph.order[at]!]!;
   const alike = recallSaves(checksum);
-  const same = alike.find((each) => isSameList(each.tags, tags)) ?? (alike.length >= 8 ? alike[0] : undefined);
+  const same =
+    alike.find((each) => each.tags.length === count && each.tags.every((tag, at) => tag === tags[at])) ??
+    (alike.length >= 8 ? alike[0] : undefined);
   if (same) forget(same);
   const save = { checksum, tags, standIns };
   saves.add(save);

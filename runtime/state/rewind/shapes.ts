@@ -1,14 +1,14 @@
 // How a timeline sees each kind of object.
 
 import { withBql } from "../../cells/bql.js";
-import { indexesOf, isObject, tagOf, type Data } from "../../values/data.js";
+import { indexesOf, isObject, isSame, tagOf, type Data } from "../../values/data.js";
 import { readField, subjectOf, writeField, type Description } from "../description.js";
 import { classDescription } from "../engine/kinds.js";
 import { capturesOf } from "../machine/sites.js";
 import { layoutOf, type Step } from "../engine/layout.js";
 import { refuse } from "../invalid-error.js";
 import { isHolder, RANK, type Ranked, type SavedAs } from "../wire/transparent.js";
-import { FROZEN, hasSameListed, isSame, NO_KEYS, shape, type Shape } from "./state.js";
+import { FROZEN, hasSameListed, NO_KEYS, shape, type Shape } from "./state.js";
 
 /** Whether a class is one of the language's or the platform's own. Those of Node's that are written in JavaScript are told apart by their members. */
 function isPlatformObject(object: Data, tag: string): boolean {

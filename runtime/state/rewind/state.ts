@@ -1,6 +1,6 @@
 // What one live object holds at a moment, whether it still does, and how to put that back.
 
-import type { Data } from "../../values/data.js";
+import { isSame, type Data } from "../../values/data.js";
 import type { Description } from "../description.js";
 import type { Kept } from "./pages.js";
 
@@ -93,14 +93,6 @@ function sizeOf(values: readonly unknown[]): number {
     else if ((value | 0) !== value) fractions++;
   }
   return 128 + 8 * values.length + (others > 0 ? 16 * fractions : 0);
-}
-
-/** `Object.is`, with a test of its own for each kind of value, which V8 can then inline. */
-export function isSame(now: unknown, then: unknown): boolean {
-  if (typeof then === "number") return typeof now === "number" && Object.is(now, then);
-  if (typeof then === "string") return typeof now === "string" && now === then;
-  if (typeof then === "boolean") return then ? now === true : now === false;
-  return now === then;
 }
 
 /** Whether an object is still as a state has it. */

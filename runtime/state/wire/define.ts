@@ -9,14 +9,39 @@ interface Methods {
 }
 
 /** A wire type as its maker writes it. */
-export type WireParts = Omit<WireType, "isWireType" | keyof Methods> & Methods;
+export type WireParts = Omit<WireType, "isWireType" | "form" | "quick" | keyof Methods> &
+  Methods &
+  Partial<Pick<WireType, "form" | "quick">>;
 
-/** Makes a wire type. All have the same keys in the same order, which keeps the walks' reads of them fast. */
+/** An object with each of some keys, in their order. The engine reads such objects of many kinds, and is fast only if they are all alike. */
+export function withKeys<Parts extends object>(keys: string, parts: Parts): Parts {
+  return Object.assign(Object.fromEntries(keys.split(" ").map((key) => [key, undefined])), parts);
+}
+
 export function wireType<Parts extends WireParts>(parts: Parts): Parts & WireType {
-  const none = undefined;
-  const keys = { layout: none, form: none, check: none, pick: none, present: none, preview: none, isLink: none };
+  const form = withKeys(
+    "kind options element typeAt length immutable mayHaveKeys key value properties instanceOf open factory name pinned isBuffer inner type into from copy ofLength partial",
+    parts.form ?? { kind: "none" as const },
+  );
   const isBig = parts.layout === "u64" || parts.layout === "i64" || parts.layout === "bigint";
-  return Object.assign({ ...keys, encode: none, read: none, isBig, isWireType: true }, parts);
+  return withKeys("layout form check quick pick present preview isLink encode read isBig isWireType", {
+    quick: 0,
+    ...parts,
+    form,
+    isBig,
+    isWireType: true as const,
+  });
+}
+
+/** The `quick` of the types that have every value of their `typeof`. That of an unsigned integer is its largest value. */
+export const ANY_NUMBER = -1;
+export const ANY_STRING = -2;
+export const ANY_BOOLEAN = -3;
+
+/** Whether a value is one of a type, as far as that can be seen without a call. If not, the type's `check` decides. */
+export function isSurely(quick: number, value: unknown): boolean {
+  if (typeof value === "number") return quick === ANY_NUMBER || (quick > 0 && value >>> 0 === value && value <= quick);
+  return typeof value === "string" ? quick === ANY_STRING : typeof value === "boolean" && quick === ANY_BOOLEAN;
 }
 
 /** Makes the wire type of a primitive. */
@@ -25,10 +50,12 @@ export function leafType<Value>(
   check: LeafType<Value>["check"],
   write: (output: Output, value: Value) => void,
   read: (input: Input) => unknown,
+  quick = 0,
 ): LeafType<Value> {
   return wireType<WireParts & Pick<LeafType<Value>, "check">>({
     layout,
     check,
+    quick,
     read,
     encode: (output, value) => write(output, check(value)),
   });

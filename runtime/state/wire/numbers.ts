@@ -1,11 +1,12 @@
 import { checkBoolean, mismatch } from "../invalid-error.js";
 import type { LeafType } from "../wire-type.js";
-import { leafType } from "./define.js";
+import { ANY_BOOLEAN, ANY_NUMBER, leafType } from "./define.js";
 
 type Accessors = Record<string, (at: number, value?: unknown) => unknown>;
 
 /** `view` is the type's name in the methods of `DataView`. */
 function scalar<Value>(name: string, view: string, size: number, check: LeafType<Value>["check"]): LeafType<Value> {
+  const quick = name === "f64" ? ANY_NUMBER : name[0] === "u" && size < 8 ? 2 ** (8 * size) - 1 : 0;
   const [get, set] = [`get${view}`, `set${view}`];
   return leafType(
     name,
@@ -15,6 +16,7 @@ function scalar<Value>(name: string, view: string, size: number, check: LeafType
       (output.view as unknown as Accessors)[set]!(at, value);
     },
     (input) => (input.view as unknown as Accessors)[get]!(input.take(size)),
+    quick,
   );
 }
 
@@ -67,4 +69,5 @@ export const bool: LeafType<boolean> = /* @__PURE__ */ leafType(
   (value, path) => (typeof value === "boolean" ? value : mismatch("a boolean", value, path)),
   (output, value) => output.byte(Number(value)),
   (input) => checkBoolean(input.bytes[input.take(1)]!),
+  ANY_BOOLEAN,
 );

@@ -3,7 +3,7 @@ import { refuse } from "../invalid-error.js";
 import type { Input } from "../formats/payload/input.js";
 import { isObject, type Data } from "../../values/data.js";
 import type { StateOptions, WireType } from "../wire-type.js";
-import { wireType } from "./define.js";
+import { wireType, withKeys } from "./define.js";
 
 export function subclassNamed(description: Description | undefined, name: string): Description | undefined {
   if (!description || description.name === name) return description;
@@ -37,7 +37,9 @@ export function isTagged({ tagged, name }: StateOptions<never, never>, descripti
 }
 
 /** An instance of a class that has a description: its fields and then its subsections, with no name or version. */
-export function state<Owner, Key>(options: StateOptions<Owner, Key> = {}): WireType {
+export function state<Owner, Key>(given: StateOptions<Owner, Key> = {}): WireType {
+  const options = withKeys("name class factory typeArguments tagged", given);
+
   /** A payload does not name the class, so it is read as that of the object which is to take it. */
   function make({ owner, place }: Input): Data {
     const declared = options.class?.() as { vmstate?: Description } | undefined;

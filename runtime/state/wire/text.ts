@@ -1,6 +1,6 @@
 import { mismatch, refuse } from "../invalid-error.js";
 import type { LeafType } from "../wire-type.js";
-import { leafType } from "./define.js";
+import { ANY_STRING, leafType } from "./define.js";
 
 /** Set in a string's length where it is UTF-16. UTF-8 cannot hold a lone surrogate. */
 const UTF16 = 0x80000000;
@@ -35,6 +35,7 @@ export const text: LeafType<string> = /* @__PURE__ */ leafType(
       return refuse("a string is not UTF-8");
     }
   },
+  ANY_STRING,
 );
 
 /** A `bigint` of any size, as a string of its sign and its hexadecimal digits. */

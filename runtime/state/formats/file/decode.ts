@@ -48,7 +48,7 @@ export class Decoder {
     readonly graph: Graph,
   ) {
     this.#classes = table.types.map(savedClassOf);
-    graph.refer(0, graph.add("named", -1, 0));
+    graph.refs[0] = graph.add("named", -1, 0);
     for (let node = 0; node < graph.count; node++) this.#node(node);
     if (input.at < input.bytes.length) corrupt("its payload has bytes that no field owns");
     if (graph.kinds[0] !== "instance") corrupt("it holds no instance of a class");
@@ -110,14 +110,20 @@ export class Decoder {
     const start = graph.open(node, this.#count(count));
     for (let slot = start; slot < start + count; slot++) {
       const tag = this.#byte();
-      if (tag >= SMALL) graph.set(slot, tag - SMALL);
+      if (tag >= SMALL) graph.values[slot] = tag - SMALL;
       // The kind of a new node comes with its turn.
-      else if (tag === NEW) graph.refer(slot, graph.add("named", node, slot));
-      else if (tag === EARLIER) graph.refer(slot, this.#earlier());
-      else graph.set(slot, this.#primitive(tag));
+      else if (tag === NEW) graph.refs[slot] = graph.add("named", node, slot);
+      else if (tag === EARLIER) graph.refs[slot] = this.#earlier();
+      else graph.values[slot] = this.#primitive(tag);
       if (tag === FIXED_VALUES.length - 1 && !saved?.slots[slot - start]!.mayBeAbsent) corrupt("a value is missing");
     }
-    const time = kind === "date" && graph.values[start];
+    if (kind === "date" || kind === "value") this.#checkValue(node);
+  }
+
+  #checkValue(node: number): void {
+    const { graph } = this;
+    const kind = graph.kinds[node];
+    const [time] = graph.valuesOf(node);
     if (kind === "date" && (typeof time !== "number" || !Object.is(new Date(time).getTime(), time)))
       corrupt("a date has no time");
     if (kind === "value" && graph.valuesOf(node).some((each) => typeof each !== "string"))
@@ -135,17 +141,21 @@ export class Decoder {
     const length = this.#upTo(2 ** 32 - 1);
     const count = this.#count(this.#whole());
     if (count > length) corrupt("a collection has a wrong count");
-    if (count < length) {
-      const indexes = Array.from({ length: count }, () => this.#upTo(length - 1));
-      if (indexes.some((index, at) => index <= (indexes[at - 1] ?? -1))) corrupt("an array's indexes are out of order");
-      [this.graph.keys[node], this.graph.heads[node]] = [indexes, length];
-      this.sparse.push(node);
-    }
+    if (count < length) this.#indexes(node, length, count);
     return count;
   }
 
+  #indexes(node: number, length: number, count: number): void {
+    const indexes = Array.from({ length: count }, () => this.#upTo(length - 1));
+    if (indexes.some((index, at) => index <= (indexes[at - 1] ?? -1))) corrupt("an array's indexes are out of order");
+    this.graph.keys[node] = indexes;
+    this.graph.heads[node] = length;
+    this.sparse.push(node);
+  }
+
   #site(node: number): number {
-    const [of, index] = [this.#pick(this.table.closures, this.#whole()), this.#whole()];
+    const of = this.#pick(this.table.closures, this.#whole());
+    const index = this.#whole();
     const site = this.#pick(of[1], index);
     this.#count(site.binds?.[0] ?? 0);
     this.graph.heads[node] = { of, index } satisfies SavedSite;
@@ -163,9 +173,10 @@ export class Decoder {
         return input.view.getFloat64(input.take(8));
       case ASCII: {
         const length = this.#byte();
-        const [at, { bytes }] = [input.take(length), input];
+        const at = input.take(length);
+        const { bytes } = input;
         // Joining the characters one by one would keep a chain of that many strings.
-        const codes = (CODES[length] ??= Array.from({ length }, () => 0));
+        const codes = (CODES[length] ??= new Array<number>(length).fill(0));
         for (let index = 0; index < length; index++) codes[index] = bytes[at + index]!;
         return String.fromCharCode.apply(null, codes);
       }
@@ -179,14 +190,13 @@ export class Decoder {
   }
 
   #view(): View {
-    const [name, at, size, number] = [
-      this.#pick(VIEW_NAMES, this.#whole()),
-      this.#whole(),
-      this.#whole(),
-      this.#whole(),
-    ];
+    const name = this.#pick(VIEW_NAMES, this.#whole());
+    const at = this.#whole();
+    const size = this.#whole();
+    const number = this.#whole();
     if (number === this.#memories.length) {
-      const [offset, bufferSize] = [this.#whole(), this.#whole()];
+      const offset = this.#whole();
+      const bufferSize = this.#whole();
       let total = 0;
       const pieces = Array.from({ length: this.#count(this.#whole()) }, (): Memory["pieces"][number] => {
         const word = this.#whole();

@@ -42,10 +42,8 @@ export function findViews(
   const settled = new Set(
     binaries.filter((each) => !isLater(each) || isBuffer(each)).map((each) => bytesOf(each).buffer),
   );
-  const [covered, regions] = [
-    regionsOf(binaries),
-    regionsOf(binaries, (each) => (settled.has(bytesOf(each).buffer) ? 0 : MAX_GAP)),
-  ];
+  const covered = regionsOf(binaries);
+  const regions = regionsOf(binaries, (each) => (settled.has(bytesOf(each).buffer) ? 0 : MAX_GAP));
   const memories = new Map<unknown, Memory & { size: number; pieces: Memory["pieces"][number][] }>();
   // What lies between two views is no part of the state, and is saved as zeros.
   for (const [binary, { buffer, start, end }] of covered) {
@@ -104,18 +102,23 @@ export class Encoder {
   constructor(
     readonly output: Output,
     readonly graph: Graph,
-    /** The place of each node in the file. They are numbered in the order in which they are first referred to. */
-    readonly numbers: readonly number[],
   ) {}
 
-  write(node: number, constant: ConstantPath | undefined): void {
+  /** Writes the first nodes of the graph's `order`. */
+  write(count: number, constants: ReadonlyMap<number, ConstantPath>): void {
+    const { order } = this.graph;
+    for (let at = 0; at < count; at++)
+      this.#node(order[at]!, constants.size > 0 ? constants.get(order[at]!) : undefined);
+  }
+
+  #node(node: number, constant: ConstantPath | undefined): void {
     const { graph, output } = this;
     const kind = graph.kinds[node]!;
     const size = graph.sizes[node]!;
     const head = graph.heads[node];
     output.makeRoom(5 * NUMBER_SIZE);
     output.bytes[output.length++] =
-      (kind === "instance" ? 0 : KINDS.indexOf(kind)) |
+      (kind === "instance" ? 0 : kind === "array" ? 2 : KINDS.indexOf(kind)) |
       (graph.has(node, SPECIAL) ? IS_SPECIAL : 0) |
       (constant ? IS_CONSTANT : 0);
     if (constant) this.#whole(this.constants.numberOf(constant));
@@ -162,12 +165,12 @@ export class Encoder {
 
   #values(start: number, end: number): void {
     const { output } = this;
-    const { values, refs } = this.graph;
+    const { values, refs, numbers } = this.graph;
     for (let slot = start; slot < end; slot++) {
       const value = values[slot];
       output.makeRoom(NUMBER_SIZE);
       if (refs[slot]! >= 0) {
-        const number = this.numbers[refs[slot]!]!;
+        const number = numbers[refs[slot]!]! - 1;
         output.bytes[output.length++] = number === this.#count ? NEW : EARLIER;
         if (number === this.#count) this.#count++;
         else this.#whole(number);

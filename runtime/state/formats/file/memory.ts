@@ -78,7 +78,7 @@ export class MemoryPlacer {
     const graph = this.#graph;
     const types = graph.typesOf(node);
     for (const { form } of types) {
-      if (form?.kind !== "binary") continue;
+      if (form.kind !== "binary") continue;
       const { name, memory } = graph.heads[node] as View;
       if (tagOfView(name) !== form.name) {
         const widen = compareLayouts(name, form.name, { saved: (each) => each, current: (each) => each }, true);
@@ -122,7 +122,7 @@ export class MemoryPlacer {
     // A later instance that has nothing but saved state is as good with another buffer.
     const isFree = isInInstance && owners.isLater(holder) && graph.layoutOf(holder).complete;
     const pinned =
-      held !== undefined && (graph.has(node, PARTIAL) || (form?.kind === "binary" && form.pinned && !isFree));
+      held !== undefined && (graph.has(node, PARTIAL) || (form.kind === "binary" && form.pinned && !isFree));
     if (pinned && held.length !== size)
       refuse(
         `the save has ${size / widthOf(name)} elements, and this ${name} has ${held.length / widthOf(name)}`,

@@ -101,7 +101,7 @@ export class FileReader extends TreeReader {
           this.upgraded(step, move.older[0], move.older[1](this.sources.at(saved) as never)),
         );
       else if (graph.refs[saved]! < 0) graph.set(slot, graph.values[saved]);
-      else graph.refer(slot, graph.refs[saved]!);
+      else graph.refs[slot] = graph.refs[saved]!;
     }
     this.readData();
   }

@@ -47,19 +47,17 @@ export function saveState(object: object): Uint8Array<ArrayBuffer> {
 function write(graph: Graph, gatherer: MachineGatherer, output: Output, last: LastFile): void {
   const { root, wiring } = gatherer;
   gatherer.gather(-1, 0, ANY_STATE, root);
-  const { order, numbers, constants } = new HostRemover(gatherer).run();
-  const binaries = gatherer.binaries.filter((node) => numbers[node]! >= 0);
-  if (binaries.length > 0)
-    findViews(
-      graph,
-      binaries.sort((a, b) => numbers[a]! - numbers[b]!),
-      (each) => !wiring.homeOf(each),
-    );
-  const encoder = new Encoder(output, graph, numbers);
+  const remover = new HostRemover(gatherer);
+  const count = remover.run();
+  const { constants } = remover;
+  const { numbers } = graph;
+  const binaries = gatherer.binaries.filter((node) => numbers[node]! > 0).sort((a, b) => numbers[a]! - numbers[b]!);
+  if (binaries.length > 0) findViews(graph, binaries, (each) => !wiring.homeOf(each));
+  const encoder = new Encoder(output, graph);
   output.reserve(HEADER_SIZE);
-  for (const node of order) encoder.write(node, constants.size > 0 ? constants.get(node) : undefined);
+  encoder.write(count, constants);
 
-  const { moved, standIns } = movedWiring(graph, wiring, numbers, constants);
+  const { moved, standIns } = movedWiring(graph, wiring, constants);
   const { types, sites, shapes } = encoder;
   const lists = { shapes: shapes.items as string[][], constants: encoder.constants.items, moved };
   const parts = [...gatherer.classes, JSON.stringify(lists), ...types.items, undefined, ...sites.items];
@@ -69,11 +67,7 @@ function write(graph: Graph, gatherer: MachineGatherer, output: Output, last: La
   }
   seal(output, last.table);
   const checksum = output.view.getUint32(output.length - 4);
-  rememberSave(
-    checksum,
-    order.map((node) => gatherer.tags[node]!),
-    standIns,
-  );
+  rememberSave(checksum, graph, count, standIns);
   rememberHanded(root, () => checksum);
 }
 

@@ -154,7 +154,7 @@ export function savedClassOf(type: SavedType): SavedClass {
       ]),
       ...(level.functions ?? []).map((name) => slot(level, name, false, true)),
     ]);
-    savedClasses.set(type, { names: type.map(({ name }) => name), type, slots });
+    savedClasses.set(type, { names: type.map(({ name }) => name), isGuessed: false, type, slots });
   }
   return savedClasses.get(type)!;
 }

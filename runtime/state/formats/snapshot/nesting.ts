@@ -3,35 +3,28 @@
 import { SHARED, type Graph } from "../../engine/graph.js";
 import { MAX_DEPTH, refuseCycle, refuseDepth } from "../../walk.js";
 
-export class Nesting {
-  /** For each node: twice its depth, plus one where it stands in a field. */
-  readonly #depths: number[] = [];
-  /** How many nodes are around it. */
-  readonly #levels: number[] = [];
+/**
+ * Checks a new node. An array, a map or a set is a level only directly in another, and the next node of a list is none. The graph's
+ * `numbers` get twice its depth, plus one where it stands in a field.
+ */
+export function checkDepth({ kinds, holders, types, numbers }: Graph, node: number, isLink: boolean): void {
+  const holder = holders[node]!;
+  if (holder < 0) return;
+  const outer = numbers[holder]!;
+  const around = kinds[holder]!;
+  const isInField = around === "instance" || (around === "object" && types[holder]!.form.kind === "object");
+  const depth = (outer >> 1) + (!isLink && (isInField || (outer & 1) === 0) ? 1 : 0);
+  numbers[node] = around === "holder" ? outer : 2 * depth + (isInField ? 1 : 0);
+  if (depth >= MAX_DEPTH && (depth > MAX_DEPTH || kinds[node] === "instance" || kinds[node] === "object"))
+    refuseDepth();
+}
 
-  constructor(readonly graph: Graph) {}
-
-  /** Checks a new node. An array, a map or a set is a level only directly in another, and the next node of a list is none. */
-  add(node: number, isLink: boolean): void {
-    const { kinds, holders, types } = this.graph;
-    const holder = holders[node]!;
-    const outer = this.#depths[holder] ?? 0;
-    const isInField =
-      kinds[holder] === "instance" || (kinds[holder] === "object" && types[holder]!.form?.kind === "object");
-    const depth = (outer >> 1) + (!isLink && (isInField || outer % 2 === 0) ? 1 : 0);
-    this.#depths[node] = holder < 0 || kinds[holder] === "holder" ? outer : 2 * depth + (isInField ? 1 : 0);
-    this.#levels[node] = (this.#levels[holder] ?? 0) + 1;
-    if (depth + (kinds[node] === "instance" || kinds[node] === "object" ? 1 : 0) > MAX_DEPTH) refuseDepth();
-  }
-
-  /** Refuses a new node whose source is inside itself. Far along a list, a look at each power of two finds that in time. */
-  checkSource(node: number): void {
-    const { kinds, holders, sources } = this.graph;
-    const level = this.#levels[node]!;
-    if (level > MAX_DEPTH && level & (level - 1)) return;
-    for (let outer = holders[node]!; outer >= 0; outer = holders[outer]!)
-      if (sources[outer] === sources[node] && kinds[outer] !== "holder") refuseCycle();
-  }
+/** Refuses a new node whose source is inside itself. Far into a source, a look at some of its nodes finds that in time. */
+export function checkSource({ kinds, holders, sources }: Graph, node: number): void {
+  const source = sources[node];
+  let left = node < MAX_DEPTH || (node & (node - 1)) === 0 ? node : 16;
+  for (let outer = holders[node]!; outer >= 0 && left-- > 0; outer = holders[outer]!)
+    if (sources[outer] === source && kinds[outer] !== "holder") refuseCycle();
 }
 
 /** The node and the slot that close a cycle, if a whole graph has one. */
@@ -42,10 +35,12 @@ export function findCycle(graph: Graph): readonly [holder: number, slot: number]
   if (first === count) return undefined;
   const [OPEN, CLOSED] = [1, 2];
   const states = new Uint8Array(count);
-  const [nodes, slots] = [[0], [starts[0]!]];
+  const nodes = [0];
+  const slots = [starts[0]!];
   states[0] = OPEN;
   for (let top; (top = nodes.length - 1) >= 0;) {
-    const [node, slot] = [nodes[top]!, slots[top]!++];
+    const node = nodes[top]!;
+    const slot = slots[top]!++;
     const inner = slot < starts[node]! + sizes[node]! ? refs[slot]! : undefined;
     if (inner === undefined) {
       states[nodes.pop()!] = CLOSED;

@@ -27,7 +27,7 @@ export function placeInLive(load: Load, nodes: readonly number[]): void {
     const source = memory.pieces[0] as Uint8Array;
     load.lookAt(node);
     for (const { form } of graph.typesOf(node))
-      if (form?.kind === "binary") checkBinary(graph.sources[node], form.name, form.length);
+      if (form.kind === "binary") checkBinary(graph.sources[node], form.name, form.length);
     owners.considerHanded(node);
     const { form } = graph.types[node]!;
     const held = tagOf(graph.olds[node]) === tagOfView(name) ? (graph.olds[node] as Binary) : undefined;
@@ -37,7 +37,7 @@ export function placeInLive(load: Load, nodes: readonly number[]): void {
       live &&
       other < 0 &&
       !graph.has(node, FOREIGN) &&
-      (graph.has(node, PARTIAL) || (form?.kind === "binary" && form.pinned));
+      (graph.has(node, PARTIAL) || (form.kind === "binary" && form.pinned));
     if (isPinned && live.length !== size)
       refuse(
         `the save has ${size / widthOf(name)} elements, and this ${tagOfView(name)} has ${live.length / widthOf(name)}`,

@@ -24,7 +24,7 @@ import { mismatch, refuse } from "../../invalid-error.js";
 import type { Form, WireType } from "../../wire-type.js";
 import { refuseFunction } from "../../wire/code.js";
 import { state } from "../../wire/state.js";
-import { Nesting } from "./nesting.js";
+import { checkDepth, checkSource } from "./nesting.js";
 import { placeInLive } from "./overlaps.js";
 import { SHARED_SOURCES, writeTree } from "./write.js";
 
@@ -58,7 +58,6 @@ const guesses = /* @__PURE__ */ new WeakMap<object, ClassHead>();
 export class TreeReader implements Reader {
   readonly widens: boolean = false;
   protected readonly graph: Graph;
-  readonly #nesting: Nesting;
   /** The nodes of data whose values are yet to be read. An instance's wait until its class is known. */
   readonly #unread: number[] = [];
   #shared: Map<unknown, number> | undefined;
@@ -69,7 +68,6 @@ export class TreeReader implements Reader {
     readonly origins: Origins,
   ) {
     this.graph = load.graph;
-    this.#nesting = new Nesting(load.graph);
     load.reader = this;
   }
 
@@ -142,32 +140,33 @@ export class TreeReader implements Reader {
   /** Puts a source into a slot. Call `readData` when the slots of its node are set. */
   protected put(holder: number, slot: number, declared: WireType, source: unknown): void {
     const { graph } = this;
-    graph.set(slot, source);
+    graph.values[slot] = source;
     if (declared.check) return;
     this.load.lookAt(holder, slot);
     // Whether a class may have nothing here is not known yet.
     if ((source === undefined || source === null) && declared.pick && !declared.pick(source)) return;
     let type = memberFor(declared, source);
-    if (type.form?.kind === "counted") type = type.form.ofLength(undefined);
+    if (type.form.kind === "counted") type = type.form.ofLength(undefined);
     const { form } = type;
-    if (form?.kind === "converted")
+    if (form.kind === "converted")
       return form.copy && isObject(source) ? graph.set(slot, form.into(source)) : undefined;
-    if (form?.kind !== "holder" && !isReference(source)) return;
+    if (form.kind !== "holder" && !isReference(source)) return;
     if (typeof source === "function") refuseFunction();
     const isShared = isObject(source) && SHARED_SOURCES.has(source);
     const known = isShared ? this.#shared?.get(source) : undefined;
     const kind = kindIn(form, source as Data);
-    if (!fitsKind(type, kind) || kind === "named") refuseKind(form?.kind === "any" ? ANY_STATE : type, source);
+    if (!fitsKind(type, kind) || kind === "named") refuseKind(form.kind === "any" ? ANY_STATE : type, source);
     if (known !== undefined && graph.kinds[known] === kind) {
       graph.mark(known, SHARED);
-      return graph.refer(slot, known);
+      graph.refs[slot] = known;
+      return;
     }
     const node = graph.add(kind, holder, slot);
-    graph.refer(slot, node);
+    graph.refs[slot] = node;
     graph.types[node] = type;
     graph.sources[node] = source;
-    this.#nesting.add(node, declared.isLink === true);
-    if (kind !== "holder") this.#nesting.checkSource(node);
+    checkDepth(graph, node, declared.isLink === true);
+    if (kind !== "holder") checkSource(graph, node);
     if (isShared && known === undefined) (this.#shared ??= new Map()).set(source, node);
     if (kind === "instance") graph.heads[node] = this.#headOf(source as Data, form);
     else if (kind === "binary")
@@ -178,12 +177,12 @@ export class TreeReader implements Reader {
     else this.#unread.push(node);
   }
 
-  #headOf(source: Data, form: Form | undefined): ClassHead {
+  #headOf(source: Data, form: Form): ClassHead {
     const tags = this.origins?.get(source)?.names ?? source[TYPE_KEY];
-    if (tags !== undefined) return { names: [tags].flat() as string[] };
-    const name = form?.kind === "state" ? form.options.name : undefined;
+    if (tags !== undefined) return { names: (Array.isArray(tags) ? tags : [tags]) as string[], isGuessed: false };
+    const name = form.kind === "state" ? form.options.name : undefined;
     return (
-      guesses.get(form!) ?? guesses.set(form!, { names: name === undefined ? [] : [name], isGuessed: true }).get(form!)!
+      guesses.get(form) ?? guesses.set(form, { names: name === undefined ? [] : [name], isGuessed: true }).get(form)!
     );
   }
 
@@ -192,10 +191,12 @@ export class TreeReader implements Reader {
     const unread = this.#unread;
     for (let at = 0; at < unread.length; at++) {
       const node = unread[at]!;
-      const [kind, source, { form }] = [graph.kinds[node]!, graph.sources[node] as Data, graph.types[node]!];
+      const kind = graph.kinds[node]!;
+      const source = graph.sources[node] as Data;
+      const { form } = graph.types[node]!;
       this.load.lookAt(node);
       if (kind === "object") {
-        const keys = (graph.keys[node] = form?.kind === "object" ? declaredKeys(source, form) : Object.keys(source));
+        const keys = (graph.keys[node] = form.kind === "object" ? declaredKeys(source, form) : Object.keys(source));
         const start = graph.open(node, keys.length);
         for (let index = 0; index < keys.length; index++)
           this.put(node, start + index, propertyType(form, keys[index]!, index), own(source, keys[index]!));
@@ -240,14 +241,12 @@ export class TreeReader implements Reader {
     const versions = this.origins?.get(source)?.versions(description);
     if (versions) this.noteVersions(node, versions);
     // Fields can swap names from one version to the next, so the old keys are read from a copy.
-    const isOlder =
-      versions !== undefined &&
-      description.sections.some((each) => (versions.get(each) ?? each.version) !== each.version);
+    const isOlder = versions !== undefined && hasOlder(versions);
     const saved = isOlder ? { ...source } : source;
     for (let index = 0, slot = graph.open(node, steps.length); index < steps.length; index++, slot++) {
       const step = steps[index]!;
       if (step.isSimple && !isOlder)
-        this.put(node, slot, step.type, step.name in Object.prototype ? own(source, step.name) : source[step.name]);
+        this.put(node, slot, step.type, step.isInherited ? own(source, step.name) : source[step.name]);
       else if (step.role === "field") this.#putField(node, slot, step, saved, versions, object);
       else if (step.role === "rest") this.put(node, slot, step.type, source[step.name] ?? {});
       else graph.set(slot, ABSENT);
@@ -284,13 +283,18 @@ export class TreeReader implements Reader {
 }
 
 /** The kind of node that a source stands for, in a place of some form. */
-function kindIn(form: Form | undefined, source: Data): Kind {
-  if (form?.kind === "holder") return "holder";
-  if (form?.kind === "state") return isObject(source) ? "instance" : mismatch("an object", source);
+function kindIn(form: Form, source: Data): Kind {
+  if (form.kind === "holder") return "holder";
+  if (form.kind === "state") return isObject(source) ? "instance" : mismatch("an object", source);
   if (Array.isArray(source)) return "array";
-  if (form?.kind !== "record" && Object.hasOwn(source, TYPE_KEY)) return "instance";
-  const kind = form?.kind === "object" && form.instanceOf && tagOf(source) === "Object" ? "object" : kindOf(source);
+  if (form.kind !== "record" && Object.hasOwn(source, TYPE_KEY)) return "instance";
+  const kind = form.kind === "object" && form.instanceOf && tagOf(source) === "Object" ? "object" : kindOf(source);
   return kind === "holder" ? "named" : kind;
+}
+
+function hasOlder(versions: Versions): boolean {
+  for (const [section, version] of versions) if (version !== section.version) return true;
+  return false;
 }
 
 function isFormerKey(key: string, description: Description): boolean {

@@ -1,7 +1,7 @@
 // Writes a live value as plain data.
 
 import { bytesOf, isObject, own, put, tagOf, type Binary, type Data } from "../../../values/data.js";
-import { TYPE_KEY } from "../../description.js";
+import { TYPE_KEY, type Description } from "../../description.js";
 import { declaredKeys, isUntyped } from "../../engine/checks.js";
 import { Gatherer } from "../../engine/gather.js";
 import { ABSENT, SHARED, withGraph, type Graph, type Kind } from "../../engine/graph.js";
@@ -15,7 +15,7 @@ import type { Form, WireType } from "../../wire-type.js";
 import { binaryOver } from "../../wire/buffers.js";
 import { refuseFunction } from "../../wire/code.js";
 import { isTagged } from "../../wire/state.js";
-import { findCycle, Nesting } from "./nesting.js";
+import { checkDepth, findCycle } from "./nesting.js";
 
 /** The sources that stand for one object in several places. A load makes those places share one object again. */
 export const SHARED_SOURCES = /* @__PURE__ */ new WeakSet<object>();
@@ -51,24 +51,25 @@ export function writeTree(
 class TreeGatherer extends Gatherer {
   readonly binaries: number[] = [];
   protected readonly keepsValues = true;
-  readonly #nesting = new Nesting(this.graph);
   #met = 0;
 
   protected admit(kind: Kind, value: object, type: WireType): Kind {
     const { form } = type;
-    if (typeof value === "function" && (form?.kind === "function" || isUntyped(type))) refuseFunction();
-    if (kind === "named" && form?.kind === "object" && form.open) refuse(`an object of the host's${ONLY_GRAPHS}`);
+    if (typeof value === "function" && (form.kind === "function" || isUntyped(type))) refuseFunction();
+    if (kind === "named" && form.kind === "object" && form.open) refuse(`an object of the host's${ONLY_GRAPHS}`);
     if (isUntyped(type) && (kind === "named" || kind === "holder")) mismatch("a plain object", value);
     if (kind === "binary") this.binaries.push(this.graph.count);
     return kind;
   }
 
-  protected meet(node: number, _type: WireType, _holder: number, declared: WireType): void {
-    if (node === this.#met) this.#nesting.add(this.#met++, declared.isLink === true);
+  protected meet(node: number, type: WireType, _holder: number, declared: WireType): void {
+    // Any of the places that share an instance may need it to name its class.
+    if (node !== this.#met) this.graph.isNewTo(node, type);
+    else checkDepth(this.graph, this.#met++, declared.isLink === true);
   }
 
-  protected keysOf(_node: number, data: Data, form: Form | undefined): string[] {
-    return form?.kind === "object" ? declaredKeys(data, form) : Object.keys(data);
+  protected keysOf(_node: number, data: Data, form: Form): string[] {
+    return form.kind === "object" ? declaredKeys(data, form) : Object.keys(data);
   }
 
   /** A snapshot has every subsection, and no function. */
@@ -91,7 +92,7 @@ class SnapshotWriter extends Sources {
     const { form } = graph.types[node]!;
     if (kind === "binary") return this.#copies.get(node)!;
     if (kind === "array") return graph.keys[node] ? Object.assign([], { length: graph.lengthOf(node) }) : [];
-    return form?.kind === "object" && form.instanceOf
+    return form.kind === "object" && form.instanceOf
       ? (Object.create(Object.getPrototypeOf(graph.lives[node]) as object) as object)
       : {};
   }
@@ -116,12 +117,16 @@ class SnapshotWriter extends Sources {
       )
         continue;
       const value = this.inner(slot);
-      if (value !== undefined || !step.field.optional || step.field.when) put(source, step.name, value);
+      if (value !== undefined || !step.field.optional || step.field.when)
+        void (step.isInherited ? put(source, step.name, value) : (source[step.name] = value));
     }
-    const needsTag = ({ form }: WireType): boolean => form?.kind !== "state" || isTagged(form.options, description);
     // The names are those of the class and of its bases, so that a union can tell its member.
-    if (graph.has(node, SHARED) ? graph.typesOf(node).some(needsTag) : needsTag(graph.types[node]!))
+    if (graph.has(node, SHARED) ? this.#anyNeedsTag(node, description) : needsTag(graph.types[node]!, description))
       source[TYPE_KEY] = [...names];
+  }
+
+  #anyNeedsTag(node: number, description: Description): boolean {
+    return this.graph.typesOf(node).some((type) => needsTag(type, description));
   }
 
   /** Views that share memory share one copy of it. */
@@ -157,6 +162,10 @@ class SnapshotWriter extends Sources {
       }
     }
   }
+}
+
+function needsTag({ form }: WireType, description: Description): boolean {
+  return form.kind !== "state" || isTagged(form.options, description);
 }
 
 /** What an earlier source has in the place of each node, up to `last`. */
