@@ -1,3 +1,6 @@
+// XXH32, with seed 0. In JavaScript it is several times faster than a CRC. Each step is a bijection, so a change within any one word
+// always changes the result.
+
 const P1 = 0x9e3779b1 | 0;
 const P2 = 0x85ebca77 | 0;
 const P3 = 0xc2b2ae3d | 0;
@@ -8,36 +11,44 @@ function rotate(word: number, bits: number): number {
   return (word << bits) | (word >>> (32 - bits));
 }
 
-function round(lane: number, word: number): number {
-  return Math.imul(rotate((lane + Math.imul(word, P2)) | 0, 13), P1);
+/** The engine compiles a function that is called often better than one long loop. */
+const CHUNK = 1 << 14;
+const lanes = /* @__PURE__ */ new Int32Array(4);
+
+function addStripes(view: DataView, from: number, to: number): void {
+  let a = lanes[0]!;
+  let b = lanes[1]!;
+  let c = lanes[2]!;
+  let d = lanes[3]!;
+  for (let at = from; at < to; at += 16) {
+    a = (a + Math.imul(view.getInt32(at, true), 0x85ebca77)) | 0;
+    b = (b + Math.imul(view.getInt32(at + 4, true), 0x85ebca77)) | 0;
+    c = (c + Math.imul(view.getInt32(at + 8, true), 0x85ebca77)) | 0;
+    d = (d + Math.imul(view.getInt32(at + 12, true), 0x85ebca77)) | 0;
+    a = Math.imul((a << 13) | (a >>> 19), 0x9e3779b1);
+    b = Math.imul((b << 13) | (b >>> 19), 0x9e3779b1);
+    c = Math.imul((c << 13) | (c >>> 19), 0x9e3779b1);
+    d = Math.imul((d << 13) | (d >>> 19), 0x9e3779b1);
+  }
+  lanes[0] = a;
+  lanes[1] = b;
+  lanes[2] = c;
+  lanes[3] = d;
 }
 
-/**
- * XXH32, with seed 0. In JavaScript it is several times faster than a CRC. Each step is a bijection, so a change within any one
- * word always changes the result.
- */
-export function checksum(bytes: Uint8Array): number {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const { length } = bytes;
-  let hash = P5;
-  let at = 0;
-  if (length >= 16) {
-    let a = (P1 + P2) | 0;
-    let b = P2 | 0;
-    let c = 0;
-    let d = -P1 | 0;
-    for (; at + 16 <= length; at += 16) {
-      a = round(a, view.getInt32(at, true));
-      b = round(b, view.getInt32(at + 4, true));
-      c = round(c, view.getInt32(at + 8, true));
-      d = round(d, view.getInt32(at + 12, true));
-    }
-    hash = rotate(a, 1) + rotate(b, 7) + rotate(c, 12) + rotate(d, 18);
-  }
-  hash = (hash + length) | 0;
+/** Of the first `length` bytes of a view. */
+export function checksum(view: DataView, length = view.byteLength): number {
+  let at = length - (length % 16);
+  lanes[0] = P1 + P2;
+  lanes[1] = P2;
+  lanes[2] = 0;
+  lanes[3] = -P1;
+  for (let from = 0; from < at; from += CHUNK) addStripes(view, from, Math.min(from + CHUNK, at));
+  const merged = rotate(lanes[0], 1) + rotate(lanes[1], 7) + rotate(lanes[2], 12) + rotate(lanes[3], 18);
+  let hash = ((length < 16 ? P5 : merged) + length) | 0;
   for (; at + 4 <= length; at += 4)
     hash = Math.imul(rotate((hash + Math.imul(view.getInt32(at, true), P3)) | 0, 17), P4);
-  for (; at < length; at++) hash = Math.imul(rotate((hash + Math.imul(bytes[at]!, P5)) | 0, 11), P1);
+  for (; at < length; at++) hash = Math.imul(rotate((hash + Math.imul(view.getUint8(at), P5)) | 0, 11), P1);
   hash = Math.imul(hash ^ (hash >>> 15), P2);
   hash = Math.imul(hash ^ (hash >>> 13), P3);
   return (hash ^ (hash >>> 16)) >>> 0;

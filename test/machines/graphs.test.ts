@@ -2,7 +2,7 @@ import { transformSync } from "esbuild";
 import fc from "fast-check";
 import { InvalidError, loadState, saveState, Timeline } from "qderive";
 import { describe, expect, test } from "vitest";
-import { checksum } from "../../runtime/state/checksum.js";
+import { checksum } from "../support/checksum.js";
 import { classOf, load } from "../support/load.js";
 import { Project, succeeds } from "../support/project.js";
 import { expanded } from "../support/expand.js";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { decodePayload, encodePayload, InvalidError, loadState, saveState } from "qderive";
 import { describe, expect, test } from "vitest";
-import { checksum } from "../../runtime/state/checksum.js";
+import { checksum } from "../support/checksum.js";
 import { sample, Sample } from "../data/formats/sample.js";
 import { behaviourOf, Board } from "../data/formats/sample-2.js";
 import { classOf, load } from "../support/load.js";

@@ -31,6 +31,7 @@ import {
   LOCKED,
   LOOSE,
   MADE,
+  OFFERED,
   PARTIAL,
   SHARED,
   type ClassHead,
@@ -54,8 +55,9 @@ const LAST = 5;
 const UNMADE = 6;
 
 /**
- * An *offer* is a slot that holds a node, with its declared type and what the live state has there. It waits in a queue as five
- * entries. When its turn comes, and its node is not bound yet, it is written into the node's own columns.
+ * An *offer* is a slot that holds a node, with its declared type and what the live state has there. The one that a node is
+ * judged by stands in the node's own columns. A node's only offer waits there, with the node's number in a queue. Any other waits in
+ * the queue itself, after a -1.
  */
 export class Binder {
   readonly #graph: Graph;
@@ -84,55 +86,82 @@ export class Binder {
   }
 
   #drain(): void {
-    const { load } = this;
     const graph = this.#graph;
     const heads = this.#heads;
     const tails = this.#tails;
     for (let rank = 0; rank <= UNMADE; rank++) {
-      let at = heads[rank]!;
+      const at = heads[rank]!;
       if (at === tails[rank]) continue;
       const queue = graph.queues[rank]!;
-      const holder = queue[at++] as number;
-      const slot = queue[at++] as number;
-      const declared = queue[at++] as WireType;
-      const step = queue[at++] as Step | undefined;
-      const old = queue[at];
-      queue[at++] = undefined;
-      if (at === tails[rank]) at = tails[rank] = 0;
-      heads[rank] = at;
-      load.lookAt(holder, slot);
-      this.#take(rank, holder, slot, declared, step, old);
+      const node = queue[at] as number;
+      const next = at + (node < 0 ? 6 : 1);
+      if (next === tails[rank]) heads[rank] = tails[rank] = 0;
+      else heads[rank] = next;
+      if (node >= 0) this.#decide(rank, node);
+      else this.#take(rank, queue, at + 1);
       rank = -1;
     }
   }
 
   #offer(rank: number, holder: number, slot: number, type: WireType, step: Step | undefined, old: unknown): void {
-    const queue = this.#graph.queues[rank]!;
-    let at = this.#tails[rank]!;
-    queue[at++] = holder;
-    queue[at++] = slot;
-    queue[at++] = type;
-    queue[at++] = step;
-    queue[at++] = old;
-    this.#tails[rank] = at;
-  }
-
-  #take(rank: number, holder: number, slot: number, type: WireType, step: Step | undefined, old: unknown): void {
-    const { load } = this;
     const graph = this.#graph;
     const node = graph.refs[slot]!;
-    const isBound = graph.has(node, BOUND);
-    // A binary goes where its most settled place has it.
-    if (isBound && !(step?.fixed && graph.kinds[node] === "binary" && !graph.steps[node]?.fixed))
-      return this.#meetAgain(node, type, old);
-    if (isBound) this.#meetAgain(node, type, old);
-    else graph.types[node] = type;
+    const queue = graph.queues[rank]!;
+    if (graph.has(node, SHARED | OFFERED)) {
+      let at = this.#tails[rank]!;
+      queue[at++] = -1;
+      queue[at++] = holder;
+      queue[at++] = slot;
+      queue[at++] = type;
+      queue[at++] = step;
+      queue[at++] = old;
+      this.#tails[rank] = at;
+      return;
+    }
+    this.#note(node, holder, slot, type, step, old);
+    // Nothing is gained by waiting for a list that has no rival and leads nowhere.
+    if (isLeafList(type.form) && (rank === FIXED || this.load.owners.knowsSharing)) this.#find(node);
+    else queue[this.#tails[rank]!++] = node;
+  }
+
+  #note(node: number, holder: number, slot: number, type: WireType, step: Step | undefined, old: unknown): void {
+    const graph = this.#graph;
+    if (!graph.has(node, BOUND)) graph.types[node] = type;
     graph.holders[node] = holder;
     graph.vias[node] = slot;
     graph.steps[node] = step;
     graph.olds[node] = old;
-    graph.flags[node] = (graph.flags[node]! & ~(PARTIAL | FOREIGN)) | (this.#partial?.has(slot) ? PARTIAL : 0);
-    if (isBound) return;
+    graph.flags[node] =
+      (graph.flags[node]! & ~(PARTIAL | FOREIGN)) | OFFERED | (this.#partial?.has(slot) ? PARTIAL : 0);
+  }
+
+  /** Takes an offer out of a queue. */
+  #take(rank: number, queue: unknown[], at: number): void {
+    const graph = this.#graph;
+    const holder = queue[at] as number;
+    const slot = queue[at + 1] as number;
+    const type = queue[at + 2] as WireType;
+    const step = queue[at + 3] as Step | undefined;
+    const old = queue[at + 4];
+    const node = graph.refs[slot]!;
+    queue[at + 4] = undefined;
+    if (!graph.has(node, BOUND)) {
+      this.#note(node, holder, slot, type, step, old);
+      return this.#decide(rank, node);
+    }
+    this.load.lookAt(holder, slot);
+    this.#meetAgain(node, type, old);
+    // A binary goes where its most settled place has it.
+    if (step?.fixed && graph.kinds[node] === "binary" && !graph.steps[node]?.fixed)
+      this.#note(node, holder, slot, type, step, old);
+  }
+
+  #decide(rank: number, node: number): void {
+    const { load } = this;
+    const graph = this.#graph;
+    // A holder that is checked against a further type makes its offers again.
+    if (graph.has(node, BOUND)) return;
+    load.lookAt(node);
     if (rank < MAKE_INSTANCE) return this.#find(node);
     if (rank === LAST) return this.#bind(node, undefined, MADE);
     const object = rank === UNMADE ? (load.owners.lastResort(node) ?? refuseToMake(graph, node)) : make(load, node);
@@ -183,10 +212,8 @@ export class Binder {
     } else {
       if (!fitsKind(type, graph.kinds[node]!)) refuseKind(type, standInFor(graph, node));
       const rank = isUntyped(type) ? UNTYPED : load.owners.isSettled(node, holder, step) ? FIXED : TYPED;
-      // Nothing is gained by waiting for a node that has its object, or for a list that has no rival and leads nowhere.
+      // A node that has its object cannot change its mind, so nothing is gained by waiting.
       if (form.kind === "state" && graph.has(node, BOUND)) this.#checkClass(node, form);
-      else if (isLeafList(form) && !graph.has(node, SHARED) && (rank === FIXED || load.owners.knowsSharing))
-        this.#take(rank, holder, slot, type, step, live);
       else this.#offer(rank, holder, slot, type, step, live);
     }
   }
@@ -276,7 +303,7 @@ export class Binder {
         const each =
           kind === "set"
             ? elements[index]
-            : index % 2 && graph.refs[slot - 1]! < 0
+            : index % 2 && graph.refs[slot - 1]! < 0 && graph.refs[slot]! >= 0 && !graph.has(graph.refs[slot]!, OFFERED)
               ? entries?.get(graph.values[slot - 1])
               : undefined;
         this.#value(node, slot, elementType(form, index), each, undefined);

@@ -1,12 +1,12 @@
 // The second part of a load: puts into each slot the value that it is to have. A new object is filled at once. A live one is only
 // looked at, so that nothing can stop the writes later.
 
-import { indexesOf, isSameList, put, type Data } from "../../values/data.js";
+import { indexesOf, isSame, isSameList, put, type Data } from "../../values/data.js";
 import { readField, subjectOf, writeField } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { checkNoExtras } from "./checks.js";
-import { ABSENT, BARE, CHANGED, KEPT, LOCKED, MADE, PARTIAL, type Graph } from "./graph.js";
-import { dataKeysOf, entriesOf, isGetter } from "./kinds.js";
+import { ABSENT, BARE, CHANGED, KEPT, LOCKED, MADE, NAMED, PARTIAL, type Graph } from "./graph.js";
+import { dataKeysOf, isGetter } from "./kinds.js";
 import type { Load } from "./load.js";
 
 const FROZEN = "this object is frozen, and the save has another state for it";
@@ -33,7 +33,7 @@ export class Filler {
       for (let slot = graph.starts[node]!, end = slot + graph.sizes[node]!; slot < end; slot++)
         if (refs[slot]! >= 0) graph.values[slot] = this.resolve(node, slot);
       load.lookAt(node);
-      if (kind === "object" && !load.owners.wiredOf(node) && !load.owners.isNamed(node)) checkNoExtras(graph, node);
+      if (kind === "object" && !load.owners.wiredOf(node) && !graph.has(node, NAMED)) checkNoExtras(graph, node);
       load.owners.keepHosts?.(node);
       if (graph.has(node, MADE)) this.#fillNew(node);
       else if (kind !== "holder" && this.#mayChange(node)) graph.mark(node, CHANGED);
@@ -168,15 +168,30 @@ function hasKeys(graph: Graph, node: number, live: object): boolean {
 function hasValues(graph: Graph, node: number, live: object): boolean {
   const kind = graph.kinds[node]!;
   const keys = graph.keys[node];
+  if (kind === "map" || kind === "set") return hasEntries(graph, node, live as Map<unknown, unknown>, kind === "map");
   const values = graph.valuesOf(node);
   if (kind === "date") return Object.is((live as Date).getTime(), values[0]);
-  if (kind === "map" || kind === "set") return isSameList(entriesOf(live, kind), values);
   const array = live as unknown[];
   const isAlike =
     kind === "object"
       ? hasKeys(graph, node, live)
       : array.length === graph.lengthOf(node) && isSameList(indexesOf(array) ?? [], keys ?? []);
   return isAlike && values.every((value, index) => Object.is((live as Data)[keys?.[index] ?? index], value));
+}
+
+function hasEntries(
+  { values, starts, sizes }: Graph,
+  node: number,
+  live: Map<unknown, unknown>,
+  isMap: boolean,
+): boolean {
+  let slot = starts[node]!;
+  let areSame = live.size * (isMap ? 2 : 1) === sizes[node];
+  if (areSame)
+    live.forEach(
+      (value, key) => (areSame &&= (!isMap || isSame(key, values[slot++])) && isSame(value, values[slot++])),
+    );
+  return areSame;
 }
 
 /** Gives a node's plain object or collection the values of its slots. */

@@ -37,6 +37,10 @@ export const PARTIAL = 256;
 export const WIRED = 512;
 /** The live value in its place is someone else's. */
 export const FOREIGN = 1024;
+/** The save says that it is a constant of the program's. */
+export const NAMED = 8192;
+/** A load has met it in some slot. */
+export const OFFERED = 16384;
 /** Its live object has to be written to. */
 export const CHANGED = 4096;
 /** It has further types than its first. */

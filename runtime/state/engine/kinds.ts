@@ -83,8 +83,12 @@ export function isGetter(object: object, key: string): boolean {
 /** A map's keys and values in turns, or a set's elements. */
 export function entriesOf(collection: object, kind: Kind): unknown[] {
   if (kind === "set") return [...(collection as Set<unknown>)];
-  const values: unknown[] = [];
-  for (const [key, value] of collection as Map<unknown, unknown>) values.push(key, value);
+  const values = new Array<unknown>(2 * (collection as Map<unknown, unknown>).size);
+  let at = 0;
+  (collection as Map<unknown, unknown>).forEach((value, key) => {
+    values[at++] = key;
+    values[at++] = value;
+  });
   return values;
 }
 

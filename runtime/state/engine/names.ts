@@ -30,12 +30,10 @@ export class Names {
   #learnedCode = 0;
   readonly #roots = new Map<object, Name>();
   readonly #nameOf = new Map<object, Name>();
-  #last: Description | undefined;
 
   /** Adds a class, its bases, and all that they name. */
   add(description: Description): void {
-    if (description === this.#last) return;
-    this.#last = description;
+    if (this.#roots.has(description.type)) return;
     for (const level of description.levels) {
       if (this.#roots.has(level.type)) continue;
       this.#roots.set(level.type, { value: level.type, key: level.name, parent: undefined, isInside: false });

@@ -7,7 +7,7 @@ import type { Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { isOwnPart } from "../machine/marks.js";
 import { hasOtherConstants, holds, needsWrite } from "./compare.js";
-import { FOREIGN, KEPT, SHARED, WIRED, type Graph } from "./graph.js";
+import { FOREIGN, KEPT, NAMED, SHARED, WIRED, type Graph } from "./graph.js";
 import type { Tag } from "./identity.js";
 import { isAlike, isData, isReference, kindOf } from "./kinds.js";
 import type { Step } from "./layout.js";
@@ -98,9 +98,10 @@ export class Owners {
   #instanceFor(node: number, old: unknown): object | undefined {
     const { graph, load } = this;
     const isInstance = graph.kinds[node] === "instance";
-    const constant = this.constantOf(node);
+    const isKnown = graph.has(node, NAMED | WIRED);
+    const constant = isKnown ? this.constantOf(node) : undefined;
     if (constant && isAlike(graph, node, constant) && !this.isTaken(constant)) return constant;
-    const found = this.wiredOf(node) ?? (this.mayReuse(node) ? (old as object) : undefined);
+    const found = (isKnown ? this.wiredOf(node) : undefined) ?? (this.mayReuse(node) ? (old as object) : undefined);
     if (!found)
       return isInstance && isReference(old) && !this.knowsSharing ? this.#equalConstant(node, old) : undefined;
     // A machine that was put together around another cartridge.
@@ -129,22 +130,28 @@ export class Owners {
   #dataFor(node: number, old: unknown): object | undefined {
     const { graph, load, names } = this;
     const { form } = graph.types[node]!;
-    const constant = this.constantOf(node);
-    const home = this.wiredOf(node);
-    const kept = (constant ?? home) && (this.#keeps(node, constant) ?? this.#keeps(node, home));
+    const isKnown = graph.has(node, NAMED | WIRED);
+    const home = isKnown ? this.wiredOf(node) : undefined;
+    const kept = isKnown && (this.#keeps(node, this.constantOf(node)) ?? this.#keeps(node, home));
     if (kept) return kept;
     const isImmutable = (form as { immutable?: boolean }).immutable === true;
-    const fits = this.#fits(node, old);
-    const found = this.#fits(node, home) && !names.has(home) ? home : fits && this.mayReuse(node) ? old : undefined;
+    const isAtHome = home !== undefined && this.#fits(node, home) && !names.has(home);
+    if (!isAtHome && !this.#fits(node, old)) return undefined;
+    const live = old as object;
+    const found = isAtHome
+      ? home
+      : !this.isTaken(live) && this.mayWrite(node, live, graph.steps[node])
+        ? live
+        : undefined;
     if (found) {
       if ((!isImmutable && !this.isFrozen(found)) || holds(load, node, found, true)) return found;
       if (!graph.has(node, SHARED)) (load.keepable ??= new Map()).set(node, found);
       return undefined;
     }
     // What may be someone else's stays where it has the saved state already.
-    if (!fits || !holds(load, node, old, isImmutable) || this.isTaken(old) || this.isWiring(old)) return undefined;
-    if (!names.has(old)) return old;
-    return this.knowsSharing ? undefined : (graph.mark(node, KEPT), old);
+    if (!holds(load, node, live, isImmutable) || this.isTaken(live) || this.isWiring(live)) return undefined;
+    if (!names.has(live)) return live;
+    return this.knowsSharing ? undefined : (graph.mark(node, KEPT), live);
   }
 
   /** A constant that has a node's state already. */
@@ -156,6 +163,7 @@ export class Owners {
 
   #fits(node: number, value: unknown): value is object {
     if (!isReference(value)) return false;
+    if (Array.isArray(value)) return this.graph.kinds[node] === "array";
     const { form } = this.graph.types[node]!;
     return (
       kindOf(value) === this.graph.kinds[node] ||
@@ -260,11 +268,6 @@ export class Owners {
   /** The constant that the save says a node is. */
   constantOf(_node: number): object | undefined {
     return undefined;
-  }
-
-  /** Whether it says so, whatever the program has under that name now. */
-  isNamed(_node: number): boolean {
-    return false;
   }
 
   isWiring(_live: object): boolean {

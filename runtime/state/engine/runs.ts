@@ -11,21 +11,31 @@ export function piecesOf(bytes: Uint8Array): Memory["pieces"] {
   const end = bytes.length - (bytes.length % BLOCK);
   const pieces: Memory["pieces"][number][] = [];
   let copied = 0;
-  for (let at = 0; at < end;) {
-    const byte = bytes[at]!;
-    const word = Math.imul(byte, 0x01010101);
-    let stop = at;
-    while (stop < end && view.getInt32(stop, true) === word) stop += 4;
-    stop -= stop % BLOCK;
+  for (let at = nextRun(view, 0, end); at < end; at = nextRun(view, at, end)) {
+    const stop = endOfRun(view, at, end);
     if (stop > at) {
       if (at > copied) pieces.push(bytes.subarray(copied, at));
-      pieces.push([stop - at, byte]);
+      pieces.push([stop - at, bytes[at]!]);
       copied = stop;
     }
     at = Math.max(stop, at + BLOCK);
   }
   if (copied < bytes.length) pieces.push(bytes.subarray(copied));
   return pieces;
+}
+
+/** The first block from `from` on that starts with four bytes alike. */
+function nextRun(view: DataView, from: number, end: number): number {
+  let at = from;
+  for (let word; at < end && (word = view.getInt32(at, true)) !== ((word << 8) | (word >>> 24));) at += BLOCK;
+  return at;
+}
+
+function endOfRun(view: DataView, from: number, end: number): number {
+  const word = view.getInt32(from, true);
+  let at = from;
+  while (at < end && view.getInt32(at, true) === word) at += 4;
+  return at - (at % BLOCK);
 }
 
 /** Calls `visit` with each piece that lies in `size` bytes from `at` on, cut to fit, and with its offset from `at`. */

@@ -3,7 +3,7 @@
 
 import { descriptionOf, readField, subjectOf, type Description } from "../description.js";
 import { hasOtherConstants } from "../engine/compare.js";
-import { BOUND, WIRED } from "../engine/graph.js";
+import { BOUND, NAMED, WIRED } from "../engine/graph.js";
 import type { Tag } from "../engine/identity.js";
 import { classDescription, isAlike, isData, isReference } from "../engine/kinds.js";
 import { layoutFor, layoutOf, type Step } from "../engine/layout.js";
@@ -119,11 +119,7 @@ export class Machine extends Owners {
   }
 
   override constantOf(node: number): object | undefined {
-    return this.isNamed(node) ? this.names.valueAt(this.constants.get(node)!) : undefined;
-  }
-
-  override isNamed(node: number): boolean {
-    return this.constants.size > 0 && this.constants.has(node);
+    return this.graph.has(node, NAMED) ? this.names.valueAt(this.constants.get(node)!) : undefined;
   }
 
   override isWiring(live: object): boolean {

@@ -21,12 +21,9 @@ const byChecksum = /* @__PURE__ */ new Map<number, readonly Save[]>();
 let objects = 0;
 
 export function rememberSave(checksum: number, graph: Graph, count: number, standIns: ReadonlySet<number>): void {
-  const tags = new Array<Tag>(count);
-  for (let at = 0; at < count; at++) tags[at] = graph.tags[graph.order[at]!]!;
+  const tags = tagsOf(graph, count);
   const alike = recallSaves(checksum);
-  const same =
-    alike.find((each) => each.tags.length === count && each.tags.every((tag, at) => tag === tags[at])) ??
-    (alike.length >= 8 ? alike[0] : undefined);
+  const same = alike.find((each) => areSame(each.tags, tags)) ?? (alike.length >= 8 ? alike[0] : undefined);
   if (same) forget(same);
   const save = { checksum, tags, standIns };
   saves.add(save);
@@ -37,6 +34,18 @@ export function rememberSave(checksum: number, graph: Graph, count: number, stan
     if (oldest === save || (objects <= MAX_OBJECTS && saves.size <= MAX_SAVES)) break;
     forget(oldest);
   }
+}
+
+function tagsOf(graph: Graph, count: number): Tag[] {
+  const tags = new Array<Tag>(count);
+  for (let at = 0; at < count; at++) tags[at] = graph.tags[graph.order[at]!]!;
+  return tags;
+}
+
+function areSame(a: readonly Tag[], b: readonly Tag[]): boolean {
+  let at = 0;
+  while (at < a.length && a[at] === b[at]) at++;
+  return at === a.length && at === b.length;
 }
 
 function forget(save: Save): void {

@@ -19,6 +19,8 @@ export const KINDS: readonly Kind[] = [
 ];
 /** The values that are a byte alone, by that byte. */
 export const FIXED_VALUES: readonly unknown[] = [undefined, null, false, true, HOST, ABSENT];
+/** That of `ABSENT`. */
+export const MISSING = 5;
 // The byte before each other value.
 export const NEW = 6;
 export const EARLIER = 7;

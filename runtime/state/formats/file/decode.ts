@@ -1,7 +1,7 @@
 // Reads the body of a file of format 2 into a graph, by the file's own table and with no knowledge of any program. It trusts
 // nothing, and makes nothing that is larger than a fixed multiple of the bytes that it has read.
 
-import { SHARED, SPECIAL, type Graph, type Memory, type View } from "../../engine/graph.js";
+import { ABSENT, NAMED, SHARED, SPECIAL, type Graph, type Memory, type View } from "../../engine/graph.js";
 import type { ConstantPath } from "../../engine/names.js";
 import { mismatch, refuse } from "../../invalid-error.js";
 import { captureNames, type SavedSite } from "../../machine/sites.js";
@@ -17,6 +17,7 @@ import {
   IS_CONSTANT,
   IS_SPECIAL,
   KINDS,
+  MISSING,
   NEGATIVE,
   NEW,
   SMALL,
@@ -49,9 +50,13 @@ export class Decoder {
   ) {
     this.#classes = table.types.map(savedClassOf);
     graph.refs[0] = graph.add("named", -1, 0);
-    for (let node = 0; node < graph.count; node++) this.#node(node);
+    this.#nodes();
     if (input.at < input.bytes.length) corrupt("its payload has bytes that no field owns");
     if (graph.kinds[0] !== "instance") corrupt("it holds no instance of a class");
+  }
+
+  #nodes(): void {
+    for (let node = 0; node < this.graph.count; node++) this.#node(node);
   }
 
   #byte(): number {
@@ -94,7 +99,10 @@ export class Decoder {
     const first = this.#byte();
     const kind = (graph.kinds[node] = this.#pick(KINDS, first & ~(IS_SPECIAL | IS_CONSTANT)));
     if (first & IS_SPECIAL) graph.mark(node, SPECIAL);
-    if (first & IS_CONSTANT) this.constants.set(node, this.#pick(table.constants, this.#whole()));
+    if (first & IS_CONSTANT) {
+      graph.mark(node, NAMED);
+      this.constants.set(node, this.#pick(table.constants, this.#whole()));
+    }
     let saved: SavedClass | undefined;
     let count = 0;
     if (kind === "instance")
@@ -107,17 +115,26 @@ export class Decoder {
     else if (kind !== "named") count = kind === "value" ? 2 : 1;
     if (kind === "holder") graph.heads[node] = this.#upTo(2 ** 32 - 1);
     if (kind === "map" && count % 2 === 1) corrupt("a collection has a wrong count");
-    const start = graph.open(node, this.#count(count));
-    for (let slot = start; slot < start + count; slot++) {
-      const tag = this.#byte();
-      if (tag >= SMALL) graph.values[slot] = tag - SMALL;
-      // The kind of a new node comes with its turn.
-      else if (tag === NEW) graph.refs[slot] = graph.add("named", node, slot);
-      else if (tag === EARLIER) graph.refs[slot] = this.#earlier();
-      else graph.values[slot] = this.#primitive(tag);
-      if (tag === FIXED_VALUES.length - 1 && !saved?.slots[slot - start]!.mayBeAbsent) corrupt("a value is missing");
-    }
+    this.#values(node, graph.open(node, this.#count(count)), count, saved);
     if (kind === "date" || kind === "value") this.#checkValue(node);
+  }
+
+  #values(node: number, start: number, count: number, saved: SavedClass | undefined): void {
+    const { graph, input } = this;
+    const { values, refs } = graph;
+    const { bytes } = input;
+    for (let slot = start; slot < start + count; slot++) {
+      const tag = bytes[input.at < bytes.length ? input.at++ : input.take(1)]!;
+      if (tag >= SMALL) values[slot] = tag - SMALL;
+      // The kind of a new node comes with its turn.
+      else if (tag === NEW) refs[slot] = graph.add("named", node, slot);
+      else if (tag === EARLIER) refs[slot] = this.#earlier();
+      else if (tag === WHOLE) values[slot] = this.#whole();
+      else if (tag === DOUBLE) values[slot] = input.view.getFloat64(input.take(8));
+      else if (tag === ASCII) values[slot] = this.#ascii();
+      else if (tag < MISSING) values[slot] = FIXED_VALUES[tag];
+      else values[slot] = this.#rare(tag, saved?.slots[slot - start]!.mayBeAbsent);
+    }
   }
 
   #checkValue(node: number): void {
@@ -162,31 +179,24 @@ export class Decoder {
     return (this.graph.keys[node] = ["this", ...captureNames(site)]).length;
   }
 
-  #primitive(tag: number): unknown {
-    const { input } = this;
-    switch (tag) {
-      case WHOLE:
-        return this.#whole();
-      case NEGATIVE:
-        return -this.#whole();
-      case DOUBLE:
-        return input.view.getFloat64(input.take(8));
-      case ASCII: {
-        const length = this.#byte();
-        const at = input.take(length);
-        const { bytes } = input;
-        // Joining the characters one by one would keep a chain of that many strings.
-        const codes = (CODES[length] ??= new Array<number>(length).fill(0));
-        for (let index = 0; index < length; index++) codes[index] = bytes[at + index]!;
-        return String.fromCharCode.apply(null, codes);
-      }
-      case TEXT:
-        return text.read(input, undefined);
-      case BIG:
-        return bigInt.read(input, undefined);
-      default:
-        return tag < FIXED_VALUES.length ? FIXED_VALUES[tag] : corrupt(`no value starts with ${tag}`);
-    }
+  #ascii(): string {
+    const length = this.#byte();
+    const at = this.input.take(length);
+    const { bytes } = this.input;
+    // Joining the characters one by one would keep a chain of that many strings.
+    const codes = (CODES[length] ??= Array.from(new Uint8Array(length)));
+    for (let index = 0; index < length; index++) codes[index] = bytes[at + index]!;
+    return String.fromCharCode.apply(null, codes);
+  }
+
+  #rare(tag: number, mayBeAbsent: boolean | undefined): unknown {
+    if (tag === NEGATIVE) return -this.#whole();
+    if (tag === TEXT || tag === BIG) return (tag === TEXT ? text : bigInt).read(this.input, undefined);
+    return tag !== MISSING
+      ? corrupt(`no value starts with ${tag}`)
+      : mayBeAbsent
+        ? ABSENT
+        : corrupt("a value is missing");
   }
 
   #view(): View {

@@ -22,22 +22,24 @@ export function seal(output: Output, table: Uint8Array): void {
   const payloadEnd = output.length;
   output.append(table);
   if (output.length >= 2 ** 32) refuse("a save file cannot be larger than 4 GiB");
-  for (const [index, word] of [MAGIC, FORMAT, payloadEnd - HEADER_SIZE, output.length - payloadEnd].entries())
-    output.view.setUint32(4 * index, word);
-  output.view.setUint32(16, checksum(output.bytes.subarray(0, 16)));
+  output.view.setUint32(0, MAGIC);
+  output.view.setUint32(4, FORMAT);
+  output.view.setUint32(8, payloadEnd - HEADER_SIZE);
+  output.view.setUint32(12, table.length);
+  output.view.setUint32(16, checksum(output.view, 16));
   output.view.setUint32(20, 0);
-  output.uint32(checksum(output.bytes.subarray(0, output.length)));
+  output.uint32(checksum(output.view, output.length));
 }
 
 /** Checks the frame. The payload stands from `HEADER_SIZE` to `payloadEnd`. */
 export function unseal(bytes: Uint8Array): { format: number; checksum: number; payloadEnd: number; table: Uint8Array } {
   const view = viewOf(bytes);
   const { length } = bytes;
-  if (bytes.subarray(0, 4).some((byte, index) => byte !== ((MAGIC >>> (24 - 8 * index)) & 0xff)))
+  if (length >= 4 ? view.getUint32(0) !== MAGIC : bytes.some((byte, index) => byte !== "QDSV".charCodeAt(index)))
     refuse("this is not a save file");
   if (length < HEADER_SIZE)
     refuse(`the file is truncated: it has ${length} bytes, and its header alone has ${HEADER_SIZE}`);
-  if (view.getUint32(16) !== checksum(bytes.subarray(0, 16)))
+  if (view.getUint32(16) !== checksum(view, 16))
     refuse("the file is corrupt: the checksum of its header does not match");
   const format = view.getUint32(4);
   if (format < 1 || format > FORMAT)
@@ -47,7 +49,6 @@ export function unseal(bytes: Uint8Array): { format: number; checksum: number; p
   const end = payloadEnd + view.getUint32(12);
   if (length < end + 4) refuse(`the file is truncated: it has ${length} bytes of ${end + 4}`);
   if (length > end + 4) refuse(`the file has ${length - end - 4} trailing bytes`);
-  if (view.getUint32(end) !== checksum(bytes.subarray(0, end)))
-    refuse("the file is corrupt: its checksum does not match");
+  if (view.getUint32(end) !== checksum(view, end)) refuse("the file is corrupt: its checksum does not match");
   return { format, checksum: view.getUint32(end), payloadEnd, table: bytes.subarray(payloadEnd, end) };
 }

@@ -1,5 +1,4 @@
 import { loadFormat1 } from "../../../compat/format-1/load.js";
-import { isSameList } from "../../../values/data.js";
 import { descriptionOf } from "../../description.js";
 import { Budget } from "../../engine/budget.js";
 import { withGraph } from "../../engine/graph.js";
@@ -30,8 +29,14 @@ export const DEFAULT_MAX_BYTES = 256 << 20;
 /** The last small table that was read. A program that loads often mostly loads files of one kind. */
 let last: { readonly format: number; readonly bytes: Uint8Array; readonly table: Table } | undefined;
 
+function isSameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  let at = 0;
+  while (at < a.length && a[at] === b[at]) at++;
+  return at === a.length && at === b.length;
+}
+
 function tableOf(bytes: Uint8Array, format: number): Table {
-  if (last?.format === format && isSameList(last.bytes, bytes)) return last.table;
+  if (last?.format === format && isSameBytes(last.bytes, bytes)) return last.table;
   const table = parseTable(bytes, format);
   last = bytes.length <= 1 << 16 ? { format, bytes: new Uint8Array(bytes), table } : undefined;
   return table;

@@ -43,7 +43,10 @@ export class Planner {
   /** Refuses an instance that this class cannot load. Its values are those from `start` on. */
   planOf(saved: SavedClass, layout: Layout, values: readonly unknown[], start: number): Plan {
     const simple = this.#simple.get(saved);
-    if (simple?.layout === layout) return simple;
+    return simple !== undefined && simple.layout === layout ? simple : this.#variantOf(saved, layout, values, start);
+  }
+
+  #variantOf(saved: SavedClass, layout: Layout, values: readonly unknown[], start: number): Plan {
     const byClass = this.#plans.get(saved) ?? this.#plans.set(saved, new Map()).get(saved)!;
     const plans = byClass.get(layout) ?? byClass.set(layout, new Map()).get(layout)!;
     const absent = new Set<SavedSection>();

@@ -23,12 +23,20 @@ interface LastFile {
 }
 
 const lastFiles = /* @__PURE__ */ new WeakMap<object, LastFile>();
+const SCRATCH_SIZE = 1 << 16;
+/** Taken while a save uses it, since a hook may start another. */
+let scratch: Uint8Array | undefined;
 
 /** A save file: the state of an object and of all that it reaches, with the version and the layout of every type, and a checksum. */
 export function saveState(object: object): Uint8Array<ArrayBuffer> {
   const type = (object as object | undefined)?.constructor ?? Output;
   const last = lastFiles.get(type) ?? { size: 0, parts: [], table: new Uint8Array(0) };
-  const output = new Output(object, new Uint8Array(last.size), true);
+  // A new buffer costs more than a small file does, and a copy more than a large one.
+  const room =
+    (last.size <= SCRATCH_SIZE / 2 && scratch) ||
+    new Uint8Array(last.size <= SCRATCH_SIZE / 2 ? SCRATCH_SIZE : last.size);
+  const output = new Output(object, room, true);
+  if (room === scratch) scratch = undefined;
   const wiring = output.run(() => {
     checkByteOrder();
     descriptionOf(object);
@@ -41,7 +49,8 @@ export function saveState(object: object): Uint8Array<ArrayBuffer> {
   const { bytes, length } = output;
   last.size = length;
   lastFiles.set(type, last);
-  return (length === bytes.length ? bytes : bytes.slice(0, length)) as Uint8Array<ArrayBuffer>;
+  if (room.length === SCRATCH_SIZE) scratch = room;
+  return (length === bytes.length && bytes !== scratch ? bytes : bytes.slice(0, length)) as Uint8Array<ArrayBuffer>;
 }
 
 function write(graph: Graph, gatherer: MachineGatherer, output: Output, last: LastFile): void {
@@ -60,7 +69,8 @@ function write(graph: Graph, gatherer: MachineGatherer, output: Output, last: La
   const { moved, standIns } = movedWiring(graph, wiring, constants);
   const { types, sites, shapes } = encoder;
   const lists = { shapes: shapes.items as string[][], constants: encoder.constants.items, moved };
-  const parts = [...gatherer.classes, JSON.stringify(lists), ...types.items, undefined, ...sites.items];
+  const isListed = lists.shapes.length + lists.constants.length + moved.length > 0;
+  const parts = [...gatherer.classes, isListed && JSON.stringify(lists), ...types.items, undefined, ...sites.items];
   if (!isSameList(parts, last.parts)) {
     last.table = new TextEncoder().encode(JSON.stringify(tableOf(gatherer.classes, encoder, lists)));
     last.parts = parts;

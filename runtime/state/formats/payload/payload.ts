@@ -15,7 +15,7 @@ const lastSizes = /* @__PURE__ */ new WeakMap<object, number>();
 function encode(object: object, target: Uint8Array, grows: boolean): Output {
   const output = new Output(object, target, grows);
   output.run(() => output.object(subjectOf(object), descriptionOf(object)));
-  rememberHanded(object, () => checksum(output.bytes.subarray(0, output.length)));
+  rememberHanded(object, () => checksum(output.view, output.length));
   return output;
 }
 
@@ -62,7 +62,7 @@ function decode(object: object, bytes: Uint8Array, versionId: number | undefined
   } catch (error) {
     throw input.failure(error);
   }
-  loadTree(object, source, input.origins, () => recallHanded(checksum(bytes)));
+  loadTree(object, source, input.origins, () => recallHanded(checksum(input.view)));
 }
 
 function refuseRest(input: Input, description: Description): never {

@@ -157,7 +157,6 @@ export class TreeReader implements Reader {
     const kind = kindIn(form, source as Data);
     if (!fitsKind(type, kind) || kind === "named") refuseKind(form.kind === "any" ? ANY_STATE : type, source);
     if (known !== undefined && graph.kinds[known] === kind) {
-      graph.mark(known, SHARED);
       graph.refs[slot] = known;
       return;
     }
@@ -167,6 +166,7 @@ export class TreeReader implements Reader {
     graph.sources[node] = source;
     checkDepth(graph, node, declared.isLink === true);
     if (kind !== "holder") checkSource(graph, node);
+    if (isShared) graph.mark(node, SHARED);
     if (isShared && known === undefined) (this.#shared ??= new Map()).set(source, node);
     if (kind === "instance") graph.heads[node] = this.#headOf(source as Data, form);
     else if (kind === "binary")

@@ -1,0 +1,3 @@
+import { checksum as ofView } from "../../runtime/state/checksum.js";
+
+export const checksum = (bytes) => ofView(new DataView(bytes.buffer, bytes.byteOffset, bytes.length));
