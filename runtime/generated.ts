@@ -14,7 +14,8 @@ export {
 export { propertiesOf } from "./qdev/property.js";
 export { registerType } from "./qom/object.js";
 
-export { stateOf } from "./state/description.js";
+export { flatStateOf } from "./state/formats/snapshot/flat.js";
+export { stateOf } from "./state/state-of.js";
 export { genericStateOf } from "./state/generic.js";
 export { type Untyped } from "./state/class-spec.js";
 export { binding, closure, methodOf, wired } from "./state/machine/marks.js";

@@ -11,12 +11,18 @@ import { root, unlessCurrent } from "./stamp.js";
 const dist = join(root, "dist");
 const FORMATS = { esm: "js", cjs: "cjs" };
 
+/** An import whose constants have all been inlined stays as a bare one, and users' bundlers would warn of that. */
+function dropBareImports(_options, chunks) {
+  for (const chunk of Object.values(chunks)) chunk.code = chunk.code.replace(/^import "\.[^"]*";\n/gm, "");
+}
+
 async function bundle(entries, format, directory, output) {
   const { build } = await import("rolldown");
   const extension = FORMATS[format];
   await build({
     input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, join(root, `${path}.ts`)])),
     platform: "node",
+    plugins: directory === "runtime" ? [{ generateBundle: dropBareImports }] : [],
     external: (id) => !id.startsWith(".") && !isAbsolute(id),
     output: {
       format,

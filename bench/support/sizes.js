@@ -17,10 +17,14 @@ export const PROGRAMS = [
 export interface User { id: number; name: string; role: "admin" | "guest"; tags: string[]; address?: { city: string } }
 export { fromQObject } from "qderive";`,
   },
-  { name: "`ToMigrationState` and the payload functions", target: 4000, source: CLASS },
+  { name: "`ToMigrationState` and the payload functions", target: 5000, source: CLASS },
   {
-    name: "The same with save files",
-    target: 7000,
+    name: "The same for a class that holds other objects",
+    source: CLASS.replace("busy = false;", "lines: string[] = [];"),
+  },
+  {
+    name: "Either class with save files",
+    target: 20_000,
     source: `${CLASS}\nexport { loadState, saveState } from "qderive";`,
   },
   {

@@ -1,5 +1,6 @@
 import { withBql } from "../cells/bql.js";
-import { stateOf, type VMStateDescription } from "../state/description.js";
+import type { VMStateDescription } from "../state/description.js";
+import { flatStateOf } from "../state/formats/snapshot/flat.js";
 import { restoreSnapshot, takeSnapshot } from "../state/formats/snapshot/snapshot.js";
 import { uint64 } from "../state/wire/numbers.js";
 import { QomObject, registerType, type TypeInfo } from "../qom/object.js";
@@ -15,7 +16,7 @@ export interface ClockMigration {
 /** A clock signal. It carries its period, not its ticks. */
 export class Clock extends QomObject {
   static override readonly typeInfo: TypeInfo = registerType(Clock, { name: "clock" });
-  static readonly vmstate: VMStateDescription = stateOf(Clock, {
+  static readonly vmstate: VMStateDescription = flatStateOf(Clock, {
     name: "clock",
     constructible: true,
     fields: [

@@ -1,4 +1,5 @@
-import { descriptionOf, stateOf, WRAPPED } from "./description.js";
+import { descriptionOf, WRAPPED } from "./description.js";
+import { stateOf } from "./state-of.js";
 import type { Description, MigrationHooks, SectionSpec, VMStateDescription } from "./description.js";
 import { restoreSnapshot, takeSnapshot, type ToMigrationState } from "./formats/snapshot/snapshot.js";
 import type { Data } from "../values/data.js";

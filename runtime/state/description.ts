@@ -147,6 +147,27 @@ export interface Section extends Required<Omit<SubsectionSpec<Data>, "subsection
   readonly needed?: (self: Data) => boolean;
 }
 
+/** @internal What the reader of a source knows of it. A source that has none is a snapshot of the current version. */
+export interface Origin {
+  /** The saved names of its class and that one's bases. */
+  readonly names?: readonly string[];
+  /** The object that had to be made in order to read it. */
+  readonly made?: Data | undefined;
+  /** Checks that the source suits a class, and may reshape it to that end. Gives the version of each section that it has. */
+  versions(description: Description): ReadonlyMap<Section, number>;
+}
+
+/**
+ * @internal What takes a class's snapshots and loads them. The description has it, so that a bundle has the engine only if some class
+ * needs that. `save` is a snapshot, or the bytes of a payload.
+ */
+export interface Trees {
+  take(object: object, reuse: object | undefined): Data;
+  load(object: object, source: object, origins: ReadonlyMap<object, Origin> | undefined, save: object): void;
+  /** Is told of each save that has been made. */
+  saved?(object: object, save: object): void;
+}
+
 /** A class's own section, and all that its instances need. */
 export interface Description extends Section, Omit<StateSpec<Data>, keyof SectionSpec<Data>> {
   readonly type: { readonly prototype: object };
@@ -160,6 +181,8 @@ export interface Description extends Section, Omit<StateSpec<Data>, keyof Sectio
   readonly isOpen: boolean;
   /** Its `flat` code, where that covers all of its payload. */
   readonly whole: FlatCodec<Data> | undefined;
+  /** @internal */
+  readonly trees: Trees;
   /** The keys that a snapshot of it may have. */
   readonly keys: ReadonlySet<string>;
   /** The classes that extend it directly, by their saved names. */
@@ -211,12 +234,12 @@ function sectionOf(spec: SubsectionSpec<Data>): Section {
   });
 }
 
-/** Describes a class whose fields the compiler has checked. A function gives the spec where it needs names of its own. */
-export function stateOf<Self extends object>(
+/** @internal */
+export function describe<Self extends object>(
   type: { readonly prototype: Self },
-  given: StateSpec<Self> | (() => StateSpec<Self>),
+  spec: StateSpec<Self>,
+  trees: Trees,
 ): VMStateDescription {
-  const spec = typeof given === "function" ? given() : given;
   const base = (Object.getPrototypeOf(type) as { vmstate?: Description }).vmstate;
   const parent = spec.baseArguments ? (base?.instantiate?.(spec.baseArguments) ?? base) : base;
   if (parent?.save) refuse(`${spec.name} cannot extend ${parent.name}, which is saved through methods of its own`);
@@ -240,6 +263,7 @@ export function stateOf<Self extends object>(
     keys,
     isOpen,
     whole,
+    trees,
     subclasses: new Map(),
   });
   levels.push(description);

@@ -1,4 +1,5 @@
-import { stateOf, type Description, type StateSpec, type VMStateDescription } from "./description.js";
+import type { Description, StateSpec, VMStateDescription } from "./description.js";
+import { stateOf } from "./state-of.js";
 import { anyData } from "./wire/any-data.js";
 import type { WireType } from "./wire-type.js";
 

@@ -305,3 +305,10 @@ test("a subclass in a file with no macro lists its private fields, where its bas
   expect(expanded("Cart")).toContain('static { Reflect.set(this, Symbol.for("qderive.privateFields"), ["#bank"]); }');
   expect(expanded("Plain")).toBe("unchanged");
 });
+
+test("views of one SharedArrayBuffer share memory in a clone", () => {
+  const buffer = new SharedArrayBuffer(4);
+  const [bytes, words] = new Box([new Uint8Array(buffer), new Uint32Array(buffer)]).clone().value;
+  bytes.fill(1);
+  expect([words[0], new Uint32Array(buffer)[0]]).toEqual([0x01010101, 0]);
+});

@@ -62,7 +62,7 @@ describe("imports", () => {
       { fileName: "/p/a.cts" },
     );
     expect(code).toContain('import generated = require("qderive/generated");');
-    expect(code).toContain("generated.stateOf(A");
+    expect(code).toContain("generated.flatStateOf(A");
   });
 });
 

@@ -104,7 +104,7 @@ test("Vite's react-ts, with a worker", async () => {
   await project.ok("npm", "ls", "--all");
   project.write({ "worker.mjs": project.assets(/^worker/) });
   expect(await project.ok("node", "worker.mjs")).toBe("bytes=1\n");
-  expect(await (await project.vite())("/src/timer.ts")).toContain("stateOf(");
+  expect(await (await project.vite())("/src/timer.ts")).toContain("takeSnapshot(");
 });
 
 const COMPONENT = `import { Debug, derive } from "qderive"

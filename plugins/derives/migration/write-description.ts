@@ -1,5 +1,8 @@
 import { quote, quoteSpanned, type Context, type DeriveInput, type Tokens } from "../../macro/api.js";
 import { classInStatic, blockArray, blockObject, helper, inlineObject, type Entries } from "../code.js";
+import { migrationState } from "./attributes.js";
+import { depthOf } from "./holdings.js";
+import { ancestryOf } from "./saved-class.js";
 import type { StatePlan } from "./plan.js";
 import type { PlannedField } from "./plan-field.js";
 import type { GraphPlan } from "./plan-graph.js";
@@ -37,11 +40,33 @@ export function writeDescription(
     return quote`const ${name}: ${cx.importType("qderive/generated", "WireType")} = ${helper(cx, "lazy")}(() => ${written.code});`;
   });
   const isGeneric = input.generics.names.length > 0 && [spec, ...types].some((code) => code.mentions("typeArgument"));
-  if (!isGeneric && types.length === 0) return quote`${helper(cx, "stateOf")}(${classInStatic(input)}, ${spec})`;
+  if (!isGeneric && types.length === 0)
+    return quote`${helper(cx, isFlat(main, graph, input) ? "flatStateOf" : "stateOf")}(${classInStatic(input)}, ${spec})`;
   return quote`${helper(cx, isGeneric ? "genericStateOf" : "stateOf")}(${classInStatic(input)}, (${isGeneric ? quote`typeArgument` : undefined}) => {
     #(${types})*
     return ${spec};
   })`;
+}
+
+/** Whether a class has only primitives and at most one typed array of its own, in all its versions. */
+function isFlat({ fields, subsections, use }: Section, graph: GraphPlan, input: DeriveInput): boolean {
+  const objects = fields.filter(({ field }) => depthOf(field.type) > 0);
+  const isOwnBuffer = ({ field }: PlannedField): boolean =>
+    field.type.kind === "typedArray" &&
+    field.readonly &&
+    !field.optional &&
+    graph.holdings.get(field)?.origin === "made";
+  const isAsItIs = ({ field, options: { since, was, when, lengthField } }: PlannedField): boolean =>
+    (since ?? was ?? when ?? lengthField ?? field.options(migrationState)) === undefined;
+  const isAlone = !ancestryOf(input.base?.type).described && subsections.length === 0 && !use?.options.dropped;
+  return (
+    isAlone &&
+    !graph.open &&
+    !graph.loose &&
+    objects.length <= 1 &&
+    objects.every(isOwnBuffer) &&
+    fields.every(isAsItIs)
+  );
 }
 
 function sectionEntries(section: Section, graph: GraphPlan, input: DeriveInput, cx: Context): Entries {

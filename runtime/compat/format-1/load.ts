@@ -1,6 +1,6 @@
 // Loads a file of format 1, which holds a tree of values with no functions.
 
-import type { Description, Section } from "../../state/description.js";
+import type { Description, Origin, Section } from "../../state/description.js";
 import type { Budget } from "../../state/engine/budget.js";
 import { withGraph, type View } from "../../state/engine/graph.js";
 import { Load } from "../../state/engine/load.js";
@@ -10,7 +10,7 @@ import { checkType, Matcher, subsectionFor } from "../../state/formats/file/matc
 import { MemoryPlacer } from "../../state/formats/file/memory.js";
 import type { Table } from "../../state/formats/file/table.js";
 import type { Input } from "../../state/formats/payload/input.js";
-import { ANY_STATE, TreeReader, type Origin } from "../../state/formats/snapshot/read.js";
+import { ANY_STATE, TreeReader } from "../../state/formats/snapshot/read.js";
 import { SHARED_SOURCES } from "../../state/formats/snapshot/write.js";
 import { refuse } from "../../state/invalid-error.js";
 import { put, type Binary, type Data } from "../../values/data.js";

@@ -37,9 +37,7 @@ export function isTagged({ tagged, name }: StateOptions<never, never>, descripti
 }
 
 /** An instance of a class that has a description: its fields and then its subsections, with no name or version. */
-export function state<Owner, Key>(given: StateOptions<Owner, Key> = {}): WireType {
-  const options = withKeys("name class factory typeArguments tagged", given);
-
+export function state<Owner, Key>(options: StateOptions<Owner, Key> = {}): WireType {
   /** A payload does not name the class, so it is read as that of the object which is to take it. */
   function make({ owner, place }: Input): Data {
     const declared = options.class?.() as { vmstate?: Description } | undefined;
@@ -52,7 +50,7 @@ export function state<Owner, Key>(given: StateOptions<Owner, Key> = {}): WireTyp
 
   return wireType({
     layout: "state",
-    form: { kind: "state", options },
+    form: { kind: "state", options: withKeys("name class factory typeArguments tagged", options) },
     encode: (output, value) => output.object(subjectOf(value), describeAs(options, value)),
     read(input, live) {
       const made = isObject(live) ? undefined : make(input);

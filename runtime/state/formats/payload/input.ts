@@ -1,6 +1,5 @@
-import { checkVersion, formAt, readField, type Description, type Section } from "../../description.js";
+import { checkVersion, formAt, readField, type Description, type Origin, type Section } from "../../description.js";
 import { refuse } from "../../invalid-error.js";
-import type { Origin } from "../snapshot/read.js";
 import { headerOf, SUBSECTION, viewOf } from "./output.js";
 import { own, put, type Data } from "../../../values/data.js";
 import { Walk, type Key } from "../../walk.js";

@@ -1,8 +1,5 @@
 import { withBql } from "../../../cells/bql.js";
 import { descriptionOf, subjectOf, type Description, type MigrationHooks } from "../../description.js";
-import { checksum } from "../../checksum.js";
-import { recallHanded, rememberHanded } from "../../engine/remembered.js";
-import { loadTree } from "../snapshot/read.js";
 import { decodeFlat, encodeFlat, smallPayloadOf } from "./flat.js";
 import { Input } from "./input.js";
 import { InvalidError, refuse } from "../../invalid-error.js";
@@ -14,8 +11,11 @@ const lastSizes = /* @__PURE__ */ new WeakMap<object, number>();
 
 function encode(object: object, target: Uint8Array, grows: boolean): Output {
   const output = new Output(object, target, grows);
-  output.run(() => output.object(subjectOf(object), descriptionOf(object)));
-  rememberHanded(object, () => checksum(output.view, output.length));
+  output.run(() => {
+    const description = descriptionOf(object);
+    output.object(subjectOf(object), description);
+    description.trees.saved?.(object, output.bytes.subarray(0, output.length));
+  });
   return output;
 }
 
@@ -55,14 +55,15 @@ function afterFlat(object: MigrationHooks): void {
 function decode(object: object, bytes: Uint8Array, versionId: number | undefined): void {
   const input = new Input(object, checkBytes(bytes));
   let source: object;
+  let description: Description;
   try {
-    const description = descriptionOf(object);
+    description = descriptionOf(object);
     source = input.readObject(subjectOf(object), description, versionId ?? description.version);
     if (input.at < bytes.length) refuseRest(input, description);
   } catch (error) {
     throw input.failure(error);
   }
-  loadTree(object, source, input.origins, () => recallHanded(checksum(input.view)));
+  description.trees.load(object, source, input.origins, bytes);
 }
 
 function refuseRest(input: Input, description: Description): never {

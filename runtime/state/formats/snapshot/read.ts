@@ -2,7 +2,7 @@
 
 import { bytesOf, indexesOf, isObject, own, put, tagOf, type Binary, type Data } from "../../../values/data.js";
 import { textOf } from "../../../values/classes.js";
-import { formAt, readField, TYPE_KEY, type Description, type FormerField } from "../../description.js";
+import { formAt, readField, TYPE_KEY, type Description, type FormerField, type Origin } from "../../description.js";
 import { declaredKeys, elementType, fitsKind, memberFor, propertyType, refuseKind } from "../../engine/checks.js";
 import {
   ABSENT,
@@ -27,16 +27,6 @@ import { state } from "../../wire/state.js";
 import { checkDepth, checkSource } from "./nesting.js";
 import { placeInLive } from "./overlaps.js";
 import { SHARED_SOURCES, writeTree } from "./write.js";
-
-/** What the reader of a source knows of it. A source that has no origin is a snapshot of the current version. */
-export interface Origin {
-  /** The saved names of its class and that one's bases. */
-  readonly names?: readonly string[];
-  /** The object that had to be made in order to read it. */
-  readonly made?: Data | undefined;
-  /** Checks that the source suits a class, and may reshape it to that end. */
-  versions(description: Description): Versions;
-}
 
 export type Origins = ReadonlyMap<object, Origin> | undefined;
 

@@ -1,10 +1,7 @@
 import { isObject, put, type Data } from "../../../values/data.js";
-import { checkVersion, descriptionOf } from "../../description.js";
-import { recallHanded, rememberHanded } from "../../engine/remembered.js";
+import { checkVersion, descriptionOf, type Description, type Origin } from "../../description.js";
 import { mismatch } from "../../invalid-error.js";
 import { Walk } from "../../walk.js";
-import { ANY_STATE, loadTree, type Origin } from "./read.js";
-import { writeTree } from "./write.js";
 
 /** The methods that `@derive(ToMigrationState)` writes. `State` is plain data. */
 export interface ToMigrationState<State = unknown> {
@@ -46,33 +43,38 @@ export type Migrated<Type> = Type extends { toMigrationState(): infer State }
 
 /** Copies an object's state, into `target` if one is given. */
 export function takeSnapshot<State extends object>(object: object, target?: State): State {
-  const state = writeTree(object, ANY_STATE, object, { reuse: target }) as Data;
-  for (const key of target ? descriptionOf(object).keys : []) {
+  const { trees, keys } = checked(object, () => descriptionOf(object));
+  const state = trees.take(object, target);
+  for (const key of target ? keys : []) {
     if (Object.hasOwn(state, key)) put(target as Data, key, state[key]);
     else delete (target as Data)[key];
   }
-  rememberHanded(object, () => target ?? state);
+  trees.saved?.(object, target ?? state);
   return target ?? (state as State);
 }
 
 /** Restores an object from a snapshot. */
 export function restoreSnapshot(object: object, snapshot: object, versionId?: number): void {
-  let source = snapshot;
-  let origins: Map<object, Origin> | undefined;
+  const description = checked(object, () => {
+    const found = descriptionOf(object);
+    if (!isObject(snapshot) || ArrayBuffer.isView(snapshot)) mismatch("a snapshot", snapshot);
+    if (versionId !== undefined) checkVersion(found, versionId);
+    return found;
+  });
+  if (versionId === undefined || versionId === description.version)
+    return description.trees.load(object, snapshot, undefined, snapshot);
+  const versions = new Map(
+    description.sections.map((section) => [section, section === description ? versionId : section.version]),
+  );
+  // The load brings its source up to date, and the caller's is not to change.
+  const source = { ...snapshot };
+  description.trees.load(object, source, new Map<object, Origin>([[source, { versions: () => versions }]]), snapshot);
+}
+
+function checked(object: object, check: () => Description): Description {
   try {
-    const description = descriptionOf(object);
-    if (!isObject(snapshot)) mismatch("a snapshot", snapshot);
-    if (versionId !== undefined && versionId !== description.version) {
-      checkVersion(description, versionId);
-      const versions = new Map(
-        description.sections.map((section) => [section, section === description ? versionId : section.version]),
-      );
-      // The load brings its source up to date, and the caller's is not to change.
-      source = { ...snapshot };
-      origins = new Map([[source, { versions: () => versions }]]);
-    }
+    return check();
   } catch (error) {
     throw new Walk(object).failure(error);
   }
-  loadTree(object, source, origins, () => recallHanded(snapshot));
 }

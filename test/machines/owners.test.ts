@@ -1,0 +1,275 @@
+// Whose is it? Each case runs through each form that can hold it.
+import { decodePayload, encodePayload, InvalidError, loadState, saveState } from "qderive";
+import { describe, expect, test } from "vitest";
+import { classOf, load } from "../support/load.js";
+
+const FORMS = {
+  file: [saveState, loadState],
+  snapshot: [(object) => object.toMigrationState(), (object, state) => object.restoreMigratedState(state)],
+  payload: [encodePayload, decodePayload],
+};
+const DISK = "@derive(ToMigrationState) export class Disk { constructor(readonly name: string, public track = 0) {} }";
+
+describe.each(Object.keys(FORMS))("through a %s", (form) => {
+  const [save, restore] = FORMS[form];
+  const into = (live, saved) => (restore(live, save(saved)), live);
+
+  test("a buffer that the host has swapped is not written, and the saved one comes back", () => {
+    const { A } = load(classOf("disk: Uint8Array | null = null;"));
+    const [boot, data] = [Uint8Array.of(1, 1), Uint8Array.of(2, 2)];
+    const drive = Object.assign(new A(), { disk: boot });
+    const saved = save(drive);
+    boot[0] = 7;
+    drive.disk = data;
+    restore(drive, saved);
+    expect([drive.disk === boot, [...boot], [...data]]).toEqual([true, [1, 1], [2, 2]]);
+  });
+
+  test("an instance with another readonly scalar is not written, and one with the same is", () => {
+    const { A, Disk } = load(DISK + classOf("disk?: Disk; insert(disk: Disk) { this.disk = disk; return this; }"));
+    const [thesis, again] = [new Disk("thesis", 9), new Disk("game", 9)];
+    const saved = new A().insert(new Disk("game", 1));
+    expect([into(new A().insert(thesis), saved).disk, thesis]).toEqual([new Disk("game", 1), new Disk("thesis", 9)]);
+    expect([into(new A().insert(again), saved).disk === again, again.track]).toEqual([true, 1]);
+  });
+
+  test("what the constructor made is written, whatever its readonly scalars are", () => {
+    const { A } = load(`let count = 0;
+      @derive(ToMigrationState) class Voice { readonly id: number = count++; }
+      ${classOf("voices = [new Voice(), new Voice()]; lead = new Voice();")}`);
+    const live = new A();
+    const parts = [...live.voices, live.lead];
+    into(live, new A());
+    expect([...live.voices, live.lead].map((each, at) => each === parts[at] && each.id)).toEqual([3, 4, 5]);
+  });
+
+  test("a static instance is pointed at, and never written", () => {
+    const { A, Way } = load(`@derive(ToMigrationState) export class Way {
+        static readonly UP = new Way(1); static readonly DOWN = new Way(-1);
+        private constructor(readonly step: number) {}
+      } ${classOf("way = Way.UP;")}`);
+    expect(into(new A(), Object.assign(new A(), { way: Way.DOWN })).way).toBe(Way.DOWN);
+    expect(Way.UP.step).toBe(1);
+  });
+
+  test("a constant that came out of a call is not written", () => {
+    const { A, MODES } = load(`export const MODES = [{ width: 320 }, { width: 640 }];
+      ${classOf("mode = { width: 0 }; pick(width: number) { this.mode = MODES.filter((each) => each.width === width)[0]!; return this; }")}`);
+    const live = into(new A().pick(320), new A().pick(640));
+    expect([live.mode, MODES]).toEqual([{ width: 640 }, [{ width: 320 }, { width: 640 }]]);
+    if (form === "file") expect(live.mode).toBe(MODES[1]);
+  });
+
+  test("a frozen value is replaced by a frozen one", () => {
+    const { A, Price } =
+      load(`@derive(ToMigrationState) export class Price { constructor(readonly cents: number) { Object.freeze(this); } }
+      ${classOf("total = new Price(0);")}`);
+    const { total } = into(new A(), Object.assign(new A(), { total: new Price(250) }));
+    expect([total, Object.isFrozen(total)]).toEqual([new Price(250), true]);
+  });
+
+  test.each([
+    ["a sealed array", (live) => Object.seal(live.list)],
+    ["a field that cannot be written", (live) => Object.defineProperty(live.inner, "last", { writable: false })],
+  ])("%s refuses the load, and nothing has changed", (_, lock) => {
+    const { A } = load(`@derive(ToMigrationState) class Inner { first = 0; last = 0; }
+      ${classOf("n = 0; readonly inner = new Inner(); list = [1]; readonly ram = new Uint8Array(1);")}`);
+    const [saved, live] = [Object.assign(new A(), { n: 1, list: [1, 2] }), new A()];
+    saved.ram[0] = saved.inner.first = saved.inner.last = 1;
+    lock(live);
+    expect(() => into(live, saved)).toThrow(InvalidError);
+    expect(live).toEqual(new A());
+  });
+
+  test("a sticky pattern keeps its position, and a constant one is left alone", () => {
+    const { A, ANY } = load(`export const ANY = /./; ${classOf("word = /\\w+ ?/y; filter: RegExp = ANY;")}`);
+    const saved = Object.assign(new A(), { filter: /b/i });
+    saved.word.exec("ab cd");
+    const live = into(new A(), saved);
+    expect([live.word.exec("ab cd")[0], String(live.filter), String(ANY)]).toEqual(["cd", "/b/i", "/./"]);
+  });
+
+  test("a view of a WebAssembly memory of another size is refused", () => {
+    const { A } = load(
+      classOf(`@migrationState({ omit: true }) readonly memory = new WebAssembly.Memory({ initial: 1 });
+      heap = new Uint8Array(this.memory.buffer);
+      grow() { this.memory.grow(1); this.heap = new Uint8Array(this.memory.buffer); return this; }`),
+    );
+    expect(() => into(new A(), new A().grow())).toThrow(/^A: heap: this is a view of a WebAssembly memory/);
+    expect(into(new A().grow(), new A().grow()).heap.length).toBe(2 << 16);
+  });
+
+  test.each([
+    ["an index signature", classOf("[name: string]: unknown; pc = 0;")],
+    ["an interface of its name", `export interface A { r1?: number } ${classOf("pc = 0;")}`],
+  ])("the properties that %s adds are state", (_, source) => {
+    const { A } = load(source);
+    const [saved, live] = [Object.assign(new A(), { r1: 3 }), Object.assign(new A(), { r2: 4 })];
+    if (form === "payload") expect(() => save(saved)).toThrow(/^A: r1: a bare payload cannot hold/);
+    else expect({ ...into(live, saved) }).toEqual({ pc: 0, r1: 3 });
+  });
+});
+
+describe("a save file", () => {
+  const copyOf = (saved, live = new saved.constructor()) => (loadState(live, saveState(saved)), live);
+  /** What the first job gives after a load, where `start` has queued it. */
+  const resumed = (start, prelude = "") => {
+    const { A } = load(
+      prelude + classOf(`n = 0; jobs: (() => unknown)[] = []; add(a: number, b: number) { return a + b; } ${start}`),
+    );
+    const saved = new A();
+    saved.start();
+    return copyOf(saved).jobs[0]();
+  };
+
+  test.each([
+    [
+      "a call of bind that spreads",
+      "start(...rest: number[]) { this.jobs.push(this.add.bind(this, 1, ...([2] as [number]))); }",
+      3,
+    ],
+    [
+      "a method of an object literal",
+      "start() { const self = this; this.jobs.push({ run() { return self.n + 4; } }.run); }",
+      4,
+    ],
+    ["a captured pattern", "start() { const word = /a/g; word.test('aa'); this.jobs.push(() => word.lastIndex); }", 1],
+    ["a function of the platform", "start() { this.jobs.push(Math.max); }", -Infinity],
+    [
+      "a captured symbol",
+      "start(kind = READ) { this.jobs.push(() => kind === READ); }",
+      true,
+      "const READ = Symbol();",
+    ],
+    [
+      "a function from a table",
+      "start() { STEPS.forEach((step) => this.jobs.push(step)); }",
+      5,
+      "const STEPS = [() => 5];",
+    ],
+    [
+      "a function in a constant's table",
+      "start() { this.jobs.push(CODE.steps[0]!); }",
+      6,
+      "class Code { steps = [() => 6]; } const CODE = new Code();",
+    ],
+    [
+      "a captured instance that no field names",
+      "start() { this.later(new Disk('a', 7)); } later(disk: Disk) { this.jobs.push(() => disk.track); }",
+      7,
+      DISK,
+    ],
+  ])("holds %s", (_, start, result, prelude = "") => expect(resumed(start, prelude)).toBe(result));
+
+  test.each([
+    [
+      "an iterator",
+      "start() { const rest = [1].values(); this.jobs.push(() => rest.next()); }",
+      /jobs\[0\]\.rest: the position of an iterator/,
+    ],
+    [
+      "a symbol that has no name",
+      "start() { const key = Symbol(); this.jobs.push(() => key); }",
+      /jobs\[0\]\.key: a symbol/,
+    ],
+  ])("refuses a closure over %s", (_, start, message) => expect(() => resumed(start)).toThrow(message));
+
+  test.each([
+    [
+      "a property of an array",
+      "value: number[] & { head?: number } = [];",
+      (a) => (a.value.head = 3),
+      /value\.head: an array cannot/,
+    ],
+    [
+      "a symbol as a key",
+      "value: Record<string, number> = {};",
+      (a) => (a.value[Symbol("x")] = 3),
+      /value: a key that is a symbol/,
+    ],
+    [
+      "a later subclass of Map",
+      "value: Map<string, number>[] = [];",
+      (a) => a.value.push(new (class Counts extends Map {})()),
+      /value\[0\]: a load would make this Counts as a plain Map/,
+    ],
+  ])("refuses %s", (_, field, change, message) => {
+    const saved = new (load(classOf(field)).A)();
+    change(saved);
+    expect(() => saveState(saved)).toThrow(message);
+  });
+
+  test("holds a method that is bound to an instance which the class has made", () => {
+    const { A } = load(`@derive(ToMigrationState) class Job { left = 3; step() { return --this.left; } }
+      ${classOf("next: (() => number) | null = null; start() { const job = new Job(); this.next = job.step.bind(job); return this; }")}`);
+    expect(copyOf(new A().start()).next()).toBe(2);
+  });
+
+  test("leaves a closure its name", () => {
+    const { A } = load(
+      classOf(
+        "jobs: object[] = []; constructor() { const first = () => {}; this.jobs.push(first, { second: () => {} }); }",
+      ),
+    );
+    const [first, { second }] = new A().jobs;
+    expect([first.name, second.name]).toEqual(["first", "second"]);
+  });
+
+  test("restores any number of later objects in place, and finds instances that have moved", () => {
+    const { A, Disk } = load(DISK + classOf("entries: { n: number }[] = []; disks: Disk[] = [];"));
+    const live = new A();
+    for (let n = 0; n < 3000; n++) live.entries.push({ n }) && live.disks.push(new Disk("", n));
+    const [entries, disks, file] = [[...live.entries], [...live.disks], saveState(live)];
+    for (const each of entries) each.n = -1;
+    live.disks.reverse();
+    loadState(live, file);
+    expect(
+      entries.filter(
+        (each, at) =>
+          each === live.entries[at] && each.n === at && disks[at] === live.disks[at] && disks[at].track === at,
+      ).length,
+    ).toBe(3000);
+  });
+
+  test("keeps the distance between later views of one buffer", () => {
+    const { A } = load(classOf("head?: Uint8Array; body?: Uint8Array;"));
+    const packet = Uint8Array.from({ length: 16 }, (_, at) => at + 1);
+    const { head, body } = copyOf(Object.assign(new A(), { head: packet.subarray(0, 2), body: packet.subarray(14) }));
+    expect([...new Uint8Array(head.buffer)].join("")).toBe("120000000000001516");
+    expect([head.buffer === body.buffer, body.byteOffset]).toEqual([true, 14]);
+  });
+
+  test("gives a resizable buffer its saved size, in place", () => {
+    const { A } = load(
+      classOf(
+        "readonly buffer = new ArrayBuffer(4, { maxByteLength: 64 }); readonly bytes = new Uint8Array(this.buffer);",
+      ),
+    );
+    for (const size of [8, 2]) {
+      const [saved, live] = [new A(), new A()];
+      const { buffer } = live;
+      saved.buffer.resize(size);
+      saved.bytes.fill(size);
+      expect([copyOf(saved, live).buffer === buffer, [...live.bytes]]).toEqual([true, Array(size).fill(size)]);
+    }
+  });
+
+  test("leaves each of the host's callbacks in a large map where it is", () => {
+    const { A } = load(
+      classOf("readonly hooks = new Map<number, () => void>(); hook() { this.hooks.set(-1, () => {}); return this; }"),
+    );
+    const live = new A();
+    for (let key = 0; key < 20_000; key++) live.hooks.set(key, () => key);
+    expect([...copyOf(new A().hook(), live).hooks.keys()].slice(-3)).toEqual([19_998, 19_999, -1]);
+  });
+
+  test("and a snapshot both keep a Buffer and a typed array where no type tells of one", () => {
+    const { A } = load(
+      classOf("value: unknown = Buffer.of(1); pixels: { [index: number]: number } = Uint32Array.of(2);"),
+    );
+    const empty = () => Object.assign(new A(), { value: null, pixels: {} });
+    const restored = empty();
+    restored.restoreMigratedState(new A().toMigrationState());
+    for (const live of [restored, copyOf(new A(), empty())]) expect(live).toStrictEqual(new A());
+  });
+});
