@@ -2,8 +2,7 @@ import type { GraphSpec, Holding } from "./class-spec.js";
 import { mismatch, refuse } from "./invalid-error.js";
 import { privateFieldsOf } from "../values/private-fields.js";
 import { isObject, type Data } from "../values/data.js";
-import { withKeys } from "./wire/define.js";
-import type { WireType } from "./wire-type.js";
+import { withKeys, type WireType } from "./wire-type.js";
 
 /** The methods that a saved class may have. Each is called once for each object. */
 export interface MigrationHooks<Source = never> {

@@ -38,7 +38,7 @@ export interface WireType {
   /** @internal For a type whose sources do not look like its live values: a stand-in for the value that a source will give. */
   preview?(live: unknown, source: unknown): unknown;
   /** @internal For a type of primitives, as in `LeafType`. */
-  check?(value: unknown, path?: string): unknown;
+  check?(this: void, value: unknown, path?: string): unknown;
   /** @internal It is saved as a bigint. */
   readonly isBig?: boolean;
   /** @internal It leads to the next node of a list, which is no level of nesting. */
@@ -50,7 +50,7 @@ export interface WireType {
 /** A type whose values are primitives, and so are their own sources. */
 export interface LeafType<Value> extends WireType {
   /** Gives a value back if it is one of this type, and otherwise throws an `InvalidError`. */
-  check(value: unknown, path?: string): Value;
+  check(this: void, value: unknown, path?: string): Value;
 }
 
 /** The parts of a wire type. A primitive and a union have `none`. */
@@ -133,4 +133,9 @@ export interface TransparentOptions<Owner, Key> {
   readonly class?: () => Maker;
   /** Makes one that the live state lacks. It is told the owner, and the element's index or key. */
   readonly factory?: (owner: Owner, key: Key, name: undefined) => unknown;
+}
+
+/** An object with each of some keys, in their order. The engine reads such objects of many kinds, and is fast only if they are all alike. */
+export function withKeys<Parts extends object>(keys: string, parts: Parts): Parts {
+  return Object.assign(Object.fromEntries(keys.split(" ").map((key) => [key, undefined])), parts);
 }

@@ -218,7 +218,10 @@ describe("a save file", () => {
   test("restores any number of later objects in place, and finds instances that have moved", () => {
     const { A, Disk } = load(DISK + classOf("entries: { n: number }[] = []; disks: Disk[] = [];"));
     const live = new A();
-    for (let n = 0; n < 3000; n++) live.entries.push({ n }) && live.disks.push(new Disk("", n));
+    for (let n = 0; n < 3000; n++) {
+      live.entries.push({ n });
+      live.disks.push(new Disk("", n));
+    }
     const [entries, disks, file] = [[...live.entries], [...live.disks], saveState(live)];
     for (const each of entries) each.n = -1;
     live.disks.reverse();

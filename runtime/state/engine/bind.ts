@@ -34,11 +34,10 @@ import {
   OFFERED,
   PARTIAL,
   SHARED,
-  type ClassHead,
   type Graph,
 } from "./graph.js";
 import { isAlike, isData, isReference } from "./kinds.js";
-import { exactLayoutOf, layoutFor, selfOf, type Step } from "./layout.js";
+import { exactLayoutOf, layoutFor, selfOf, type Step, type ClassHead } from "./layout.js";
 import type { Load } from "./load.js";
 import { make, refuseToMake } from "./make.js";
 

@@ -5,7 +5,8 @@ import { TYPE_KEY } from "../description.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import type { Form, LeafType, WireType } from "../wire-type.js";
 import { untyped } from "../wire/code.js";
-import { HOST, type ClassHead, type Graph, type Kind, type View } from "./graph.js";
+import { HOST, type Graph, type Kind, type View } from "./graph.js";
+import type { ClassHead } from "./layout.js";
 import { isGetter, tagOfView } from "./kinds.js";
 
 type ObjectForm = Form & { kind: "object" };

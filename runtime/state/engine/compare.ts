@@ -2,9 +2,9 @@
 
 import { bytesOf, type Binary, type Data } from "../../values/data.js";
 import { readField } from "../description.js";
-import { ABSENT, HOST, type Keys, type View } from "./graph.js";
+import { ABSENT, HOST, type View } from "./graph.js";
 import { dataKeysOf, entriesOf, isAlike, isData, isReference } from "./kinds.js";
-import { exactLayoutOf, layoutFor, selfOf, type Step } from "./layout.js";
+import { exactLayoutOf, layoutFor, selfOf, type Step, type Keys } from "./layout.js";
 import type { Load } from "./load.js";
 import { holdsBytes } from "./runs.js";
 

@@ -4,7 +4,7 @@
 import type { Key, Place } from "../walk.js";
 import type { WireType } from "../wire-type.js";
 import { Identity, type Tag } from "./identity.js";
-import type { Layout, Step } from "./layout.js";
+import type { Keys, Layout, Step } from "./layout.js";
 
 /** A `holder` is saved as one value, a `named` one by a name at most, and a `value` as its text. */
 export type Kind =
@@ -46,14 +46,6 @@ export const CHANGED = 4096;
 /** It has further types than its first. */
 export const RETYPED = 2048;
 
-/** What a saved instance says of its class. */
-export interface ClassHead {
-  /** The saved names of its bases, outermost first, and of itself. */
-  readonly names: readonly string[];
-  /** The names are only those that its place declares. */
-  readonly isGuessed: boolean;
-}
-
 /** Memory that views share. */
 export interface Memory {
   readonly size: number;
@@ -71,8 +63,6 @@ export interface View {
   readonly at: number;
   readonly size: number;
 }
-
-export type Keys = readonly (string | number | undefined)[];
 
 export class Graph {
   count = 0;

@@ -5,8 +5,8 @@ import { indexesOf, isPlain, tagOf, type Binary } from "../../values/data.js";
 import { WRAPPED, type Description } from "../description.js";
 import { BINARY_NAMES } from "../wire/buffers.js";
 import { isHolder } from "../wire/transparent.js";
-import type { ClassHead, Graph, Kind, View } from "./graph.js";
-import { exactLayoutOf, layoutOf } from "./layout.js";
+import type { Graph, Kind, View } from "./graph.js";
+import { exactLayoutOf, layoutOf, type ClassHead } from "./layout.js";
 
 /** The key of the function that gives a closure's class, the number of its site, its `this`, and its captured values. */
 export const CAPTURES = /* @__PURE__ */ Symbol.for("qderive.captures");

@@ -15,7 +15,16 @@ import type { StateOptions, WireType } from "../wire-type.js";
 import { functionField, untyped } from "../wire/code.js";
 import { bool } from "../wire/numbers.js";
 import { describeAs } from "../wire/state.js";
-import type { ClassHead, Keys } from "./graph.js";
+
+export type Keys = readonly (string | number | undefined)[];
+
+/** What a saved instance says of its class. */
+export interface ClassHead {
+  /** The saved names of its bases, outermost first, and of itself. */
+  readonly names: readonly string[];
+  /** The names are only those that its place declares. */
+  readonly isGuessed: boolean;
+}
 
 /** A `field` is in every form, and `code` only in a save file. `presence` says whether a subsection is there. */
 export type Role = "field" | "code" | "presence" | "rest";
@@ -170,10 +179,11 @@ function stepOf(role: Role, field: Step["field"], section: Section, level: Descr
 }
 
 /** Whether a value of a type may itself be a function or an object of the host's. */
-export function mayHoldHosts({ present, pick, form }: WireType): boolean {
+export function mayHoldHosts(type: WireType): boolean {
+  const { present, form } = type;
   if (present) return mayHoldHosts(present);
   return (
-    pick !== undefined ||
+    type.pick !== undefined ||
     form.kind === "function" ||
     form.kind === "any" ||
     (form.kind === "object" && form.open !== undefined)

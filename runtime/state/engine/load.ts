@@ -1,15 +1,12 @@
-// One load: binds each node to an object, works out what each is to hold, and only then writes.
+// What the parts of one load share, and what they ask of the format and of the rule of who owns what.
 
 import type { Data } from "../../values/data.js";
-import { subjectOf, type MigrationHooks, type Section } from "../description.js";
+import type { Description, Section } from "../description.js";
 import { Walk } from "../walk.js";
 import type { WireType } from "../wire-type.js";
-import { Binder } from "./bind.js";
-import { commit } from "./commit.js";
-import { Filler } from "./fill.js";
 import type { Graph } from "./graph.js";
-import type { Layout } from "./layout.js";
-import type { Owners } from "./owners.js";
+import type { Layout, Step } from "./layout.js";
+import type { Names } from "./names.js";
 
 /** The version in which each section was saved. A subsection that is absent has none. */
 export type Versions = ReadonlyMap<Section, number>;
@@ -32,9 +29,51 @@ export interface Reader {
   madeFor(node: number): object | undefined;
 }
 
+/** Decides which live object takes each saved state. */
+export interface Ownership {
+  readonly names: Names;
+  /** Whether the save says what was one object. If not, equal data is the only sign of it. */
+  readonly knowsSharing: boolean;
+  take(object: object, node: number): void;
+  /** Whether some node has a live object, or is to have it. */
+  isTaken(object: object): boolean;
+  isTakenByOther(object: object, node: number): boolean;
+  isExtensible(object: object): boolean;
+  /** Whether a slot has its say before those that may only point at what it holds. */
+  isSettled(node: number, holder: number, step: Step | undefined): boolean;
+  /** The live object that takes a node's state, if any does; or the node that has the same state, and has taken it. */
+  objectFor(node: number): object | number | undefined;
+  /** Whether the live value in a node's place may take its state. */
+  mayReuse(node: number): boolean;
+  /** Where the live value in a node's place was handed in, and is not the one that was saved: puts that one there, or marks it as foreign. */
+  considerHanded(node: number): void;
+  lastResort(node: number): object | undefined;
+  /** The object of a node that is made from its values. */
+  valueOf(node: number, valueAt: (slot: number) => unknown): unknown;
+  /** The classes that have a saved name. */
+  classesNamed(name: string): Description[];
+  /** What a constructor left in a node's place, where the save tells that it is that. */
+  wiredOf(node: number): object | undefined;
+  /** The constant that the save says a node is. */
+  constantOf(node: number): object | undefined;
+  isWiring(live: object): boolean;
+  /** Whether an instance is known to have been made after the constructors had run. */
+  isLater(node: number): boolean;
+  /** Only a save file has closures. */
+  knowsClassOf(closure: number): boolean;
+  /** The slots of a closure that today's code needs, each with what the live closure has there. */
+  capturesFor(closure: number): (readonly [slot: number, live: unknown])[];
+  /** Leaves what is the host's in a node's slots, which have their loaded values. */
+  keepHosts?(node: number): void;
+  /** The node whose hooks run around a node's own. */
+  ownerOf(node: number): number;
+  /** Runs after the last write, and before `postLoad`. */
+  afterWrites?(): void;
+}
+
 export class Load extends Walk {
   declare reader: Reader;
-  declare owners: Owners;
+  declare owners: Ownership;
   /** How many nodes the load needs. The graph's `order` has them as they were bound. */
   bound = 0;
   /** Those that have hooks or run code when they are written, and so have to take their turns in order. */
@@ -71,34 +110,9 @@ export class Load extends Walk {
     return (this.selves?.get(node) ?? this.graph.lives[node]) as Data;
   }
 
-  /** Runs a load, once `read` has put its value into slot 0. Gives the loaded value, which is `live` if that could take it. */
-  run(type: WireType, live: unknown, read: () => void): unknown {
-    try {
-      read();
-      new Binder(this).run(type, live);
-      for (const check of this.checks) check();
-      const sources = this.#sources();
-      const filler = new Filler(this);
-      filler.run();
-      const value = filler.resolve(-1, 0);
-      commit(this, sources);
-      return value;
-    } catch (error) {
-      this.place ??= this.graph.placeOf(this.#holder, this.#slot);
-      throw this.failure(error);
-    }
-  }
-
-  /** What each `validateMigratedState` is shown. */
-  #sources(): Map<number, Data> | undefined {
-    const { graph } = this;
-    let sources: Map<number, Data> | undefined;
-    for (const node of this.ordered) {
-      if (graph.kinds[node] !== "instance") continue;
-      const hooks: MigrationHooks = graph.layoutOf(node).description.hooks ?? subjectOf(graph.lives[node]);
-      this.lookAt(node);
-      if (hooks.validateMigratedState) (sources ??= new Map()).set(node, this.reader.sourceOf(node));
-    }
-    return sources;
+  /** A failure, with the place that the load was looking at. */
+  failureHere(error: unknown): unknown {
+    this.place ??= this.graph.placeOf(this.#holder, this.#slot);
+    return this.failure(error);
   }
 }

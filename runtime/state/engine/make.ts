@@ -7,9 +7,9 @@ import type { Form, Maker } from "../wire-type.js";
 import { refuseLacking, subclassNamed } from "../wire/state.js";
 import { holderOf, isHolder } from "../wire/transparent.js";
 import { factoryOf } from "./checks.js";
-import { BARE, MADE, SPECIAL, type ClassHead, type Graph } from "./graph.js";
+import { BARE, MADE, SPECIAL, type Graph } from "./graph.js";
 import { classDescription, isAlike, isReference } from "./kinds.js";
-import { layoutOf } from "./layout.js";
+import { layoutOf, type ClassHead } from "./layout.js";
 import type { Load } from "./load.js";
 
 /**

@@ -11,15 +11,14 @@ import { FOREIGN, KEPT, NAMED, SHARED, WIRED, type Graph } from "./graph.js";
 import type { Tag } from "./identity.js";
 import { isAlike, isData, isReference, kindOf } from "./kinds.js";
 import type { Step } from "./layout.js";
-import type { Load } from "./load.js";
+import type { Load, Ownership } from "./load.js";
 import { makerOf } from "./make.js";
 import { Names } from "./names.js";
 import type { Handed } from "./remembered.js";
 
-export class Owners {
+export class Owners implements Ownership {
   readonly names = new Names();
   readonly graph: Graph;
-  /** Whether the save says what was one object. If not, equal data is the only sign of it. */
   readonly knowsSharing: boolean;
   readonly #recall: () => Handed | undefined;
   #handed: Handed | undefined | null = null;
@@ -66,7 +65,6 @@ export class Owners {
     this.graph.identity.take(this.tagOf(object), node);
   }
 
-  /** Whether some node has a live object, or is to have it. */
   isTaken(object: object): boolean {
     return this.graph.identity.nodeOf(this.tagOf(object)) >= 0;
   }
@@ -75,14 +73,12 @@ export class Owners {
     return this.isTaken(object) && this.graph.identity.nodeOf(this.tagOf(object)) !== node;
   }
 
-  /** Whether a slot has its say before those that may only point at what it holds. */
   isSettled(node: number, holder: number, step: Step | undefined): boolean {
     const isHome = holder >= 0 && this.graph.has(holder, WIRED) && (!step || step.fixed || step.isMade);
     if (isHome) this.graph.mark(node, WIRED);
     return isHome || step?.fixed === true;
   }
 
-  /** The live object that takes a node's state, if any does; or the node that has the same state, and has taken it. */
   objectFor(node: number): object | number | undefined {
     const { graph } = this;
     if (graph.kinds[node] === "instance") this.considerHanded(node);
@@ -171,7 +167,6 @@ export class Owners {
     );
   }
 
-  /** Whether the live value in a node's place may take its state. */
   mayReuse(node: number): boolean {
     const { graph } = this;
     const live = graph.olds[node];
@@ -198,7 +193,6 @@ export class Owners {
     return false;
   }
 
-  /** Where the live value in a node's place was handed in, and is not the one that was saved: puts that one there, or marks it as foreign. */
   considerHanded(node: number): void {
     const { graph } = this;
     const kind = graph.kinds[node];
@@ -244,7 +238,6 @@ export class Owners {
     return object && (this.wiredOf(node) === object || !this.isTaken(object)) ? object : undefined;
   }
 
-  /** The object of a node that is made from its values. */
   valueOf(node: number, valueAt: (slot: number) => unknown): unknown {
     const { graph } = this;
     const start = graph.starts[node]!;
@@ -255,17 +248,14 @@ export class Owners {
       (fromText(name!, text!, true) as object | undefined) ?? refuse("the file is corrupt: a value has a wrong text"));
   }
 
-  /** The classes that have a saved name. */
   classesNamed(name: string): Description[] {
     return this.names.classesNamed(name);
   }
 
-  /** What a constructor left in a node's place, where the save tells that it is that. */
   wiredOf(_node: number): object | undefined {
     return undefined;
   }
 
-  /** The constant that the save says a node is. */
   constantOf(_node: number): object | undefined {
     return undefined;
   }
@@ -274,7 +264,6 @@ export class Owners {
     return false;
   }
 
-  /** Whether an instance is known to have been made after the constructors had run. */
   isLater(_node: number): boolean {
     return false;
   }
@@ -289,22 +278,15 @@ export class Owners {
     return undefined;
   }
 
-  /** Only a save file has closures. */
   knowsClassOf(_closure: number): boolean {
     return false;
   }
 
-  /** The slots of a closure that today's code needs, each with what the live closure has there. */
   capturesFor(_closure: number): (readonly [slot: number, live: unknown])[] {
     return [];
   }
 
-  /** Leaves what is the host's in a node's slots, which have their loaded values. */
-  keepHosts?(node: number): void;
-  /** The node whose hooks run around a node's own. */
   ownerOf(node: number): number {
     return this.graph.holders[node]!;
   }
-  /** Runs after the last write, and before `postLoad`. */
-  afterWrites?(): void;
 }

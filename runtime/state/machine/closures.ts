@@ -6,7 +6,7 @@ import type { Description } from "../description.js";
 import { BOUND, HOST } from "../engine/graph.js";
 import { kindOf } from "../engine/kinds.js";
 import { mismatch, refuse } from "../invalid-error.js";
-import type { Machine } from "./machine.js";
+import type { LiveMachine } from "./live.js";
 import { closure } from "./marks.js";
 import { captureNames, capturesOf, matchSite, type SavedSite } from "./sites.js";
 
@@ -29,7 +29,7 @@ export class Closures {
   /** For each class, today's site of each saved one that has been looked for. */
   readonly #matches = new Map<Description, Map<unknown, Site | undefined>>();
 
-  constructor(readonly machine: Machine) {}
+  constructor(readonly machine: LiveMachine) {}
 
   /** Finds a closure's site. Gives the slots that today's code needs, each with what the live closure has there. */
   choose(node: number): (readonly [slot: number, live: unknown])[] {

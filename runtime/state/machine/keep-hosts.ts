@@ -10,7 +10,7 @@ import { mayHoldHosts } from "../engine/layout.js";
 import { refuse } from "../invalid-error.js";
 import type { WireType } from "../wire-type.js";
 import { isTable } from "./hosts.js";
-import type { Machine } from "./machine.js";
+import type { LiveMachine } from "./live.js";
 import { capturesOf, matchSite, type Captured } from "./sites.js";
 import { reachableFrom } from "./wiring.js";
 
@@ -21,7 +21,7 @@ export class HostKeeper {
   readonly #isNew = new Map<Site, boolean>();
   #data: Set<object> | undefined;
 
-  constructor(readonly machine: Machine) {
+  constructor(readonly machine: LiveMachine) {
     this.#graph = machine.graph;
   }
 

@@ -250,11 +250,11 @@ export class Machine extends Owners {
       : this.#closures.make(node, (each) => super.valueOf(each, (slot) => this.#closures.at(each, slot)));
   }
 
-  override keepHosts(node: number): void {
+  keepHosts(node: number): void {
     this.#hosts.keep(node);
   }
 
-  override afterWrites(): void {
+  afterWrites(): void {
     const { graph } = this;
     for (const { value, parent } of this.wiring.homes) {
       const node = graph.identity.find(value);

@@ -1,6 +1,6 @@
 import type { Input } from "../formats/payload/input.js";
 import type { Output } from "../formats/payload/output.js";
-import type { LeafType, LiveLayout, WireType } from "../wire-type.js";
+import { withKeys, type LeafType, type LiveLayout, type WireType } from "../wire-type.js";
 
 /** The methods of a wire type, each with the walk that calls it. `WireType` cannot name those walks, which are built on it. */
 interface Methods {
@@ -12,11 +12,6 @@ interface Methods {
 export type WireParts = Omit<WireType, "isWireType" | "form" | "quick" | keyof Methods> &
   Methods &
   Partial<Pick<WireType, "form" | "quick">>;
-
-/** An object with each of some keys, in their order. The engine reads such objects of many kinds, and is fast only if they are all alike. */
-export function withKeys<Parts extends object>(keys: string, parts: Parts): Parts {
-  return Object.assign(Object.fromEntries(keys.split(" ").map((key) => [key, undefined])), parts);
-}
 
 export function wireType<Parts extends WireParts>(parts: Parts): Parts & WireType {
   const form = withKeys(

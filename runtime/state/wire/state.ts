@@ -2,8 +2,8 @@ import { descriptionOf, subjectOf, TYPE_KEY, type Description } from "../descrip
 import { refuse } from "../invalid-error.js";
 import type { Input } from "../formats/payload/input.js";
 import { isObject, type Data } from "../../values/data.js";
-import type { StateOptions, WireType } from "../wire-type.js";
-import { wireType, withKeys } from "./define.js";
+import { withKeys, type StateOptions, type WireType } from "../wire-type.js";
+import { wireType } from "./define.js";
 
 export function subclassNamed(description: Description | undefined, name: string): Description | undefined {
   if (!description || description.name === name) return description;

@@ -2,8 +2,8 @@
 
 import { isBuffer } from "../../../values/classes.js";
 import { bytesOf, isSameList, type Binary } from "../../../values/data.js";
-import { SPECIAL, type Graph, type Keys, type Memory, type View } from "../../engine/graph.js";
-import type { Layout } from "../../engine/layout.js";
+import { SPECIAL, type Graph, type Memory, type View } from "../../engine/graph.js";
+import type { Layout, Keys } from "../../engine/layout.js";
 import type { ConstantPath } from "../../engine/names.js";
 import { regionsOf, viewNameOf } from "../../engine/regions.js";
 import { piecesOf } from "../../engine/runs.js";

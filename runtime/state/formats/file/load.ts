@@ -3,6 +3,7 @@ import { descriptionOf } from "../../description.js";
 import { Budget } from "../../engine/budget.js";
 import { withGraph } from "../../engine/graph.js";
 import { Load } from "../../engine/load.js";
+import { runLoad } from "../../engine/run.js";
 import { mismatch } from "../../invalid-error.js";
 import { Machine } from "../../machine/machine.js";
 import { Walk } from "../../walk.js";
@@ -73,7 +74,7 @@ export function loadState(object: object, bytes: Uint8Array, options?: LoadOptio
   withGraph((graph) => {
     const load = new Load(object, graph);
     new FileReader(load, planners.get(table) ?? planners.set(table, new Planner(table)).get(table)!, budget);
-    load.run(ANY_STATE, object, () => {
+    runLoad(load, ANY_STATE, object, () => {
       const { constants, sparse } = new Decoder(input, table as GraphTable, graph);
       const machine = (load.owners = new Machine(load, table as GraphTable, constants, checksum));
       machine.findWiring();

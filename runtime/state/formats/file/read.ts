@@ -3,9 +3,9 @@
 import { put, type Data } from "../../../values/data.js";
 import { readField, TYPE_KEY } from "../../description.js";
 import type { Budget } from "../../engine/budget.js";
-import { ABSENT, MADE, type ClassHead, type View } from "../../engine/graph.js";
+import { ABSENT, MADE, type View } from "../../engine/graph.js";
 import { tagOfView } from "../../engine/kinds.js";
-import type { Layout } from "../../engine/layout.js";
+import type { Layout, ClassHead } from "../../engine/layout.js";
 import type { Load } from "../../engine/load.js";
 import { copyOut, repeatedSize } from "../../engine/runs.js";
 import { Sources } from "../../engine/sources.js";

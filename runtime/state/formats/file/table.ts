@@ -1,5 +1,5 @@
 import type { SavedSites } from "../../machine/sites.js";
-import type { ClassHead } from "../../engine/graph.js";
+import type { ClassHead } from "../../engine/layout.js";
 import type { ConstantPath } from "../../engine/names.js";
 import { refuse } from "../../invalid-error.js";
 import { isObject } from "../../../values/data.js";

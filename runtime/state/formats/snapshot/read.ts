@@ -4,20 +4,12 @@ import { bytesOf, indexesOf, isObject, own, put, tagOf, type Binary, type Data }
 import { textOf } from "../../../values/classes.js";
 import { formAt, readField, TYPE_KEY, type Description, type FormerField, type Origin } from "../../description.js";
 import { declaredKeys, elementType, fitsKind, memberFor, propertyType, refuseKind } from "../../engine/checks.js";
-import {
-  ABSENT,
-  SHARED,
-  WIRED,
-  withGraph,
-  type ClassHead,
-  type Graph,
-  type Kind,
-  type View,
-} from "../../engine/graph.js";
+import { ABSENT, SHARED, WIRED, withGraph, type Graph, type Kind, type View } from "../../engine/graph.js";
 import { entriesOf, isReference, kindOf } from "../../engine/kinds.js";
-import { selfOf, type Layout, type Step } from "../../engine/layout.js";
+import { selfOf, type Layout, type Step, type ClassHead } from "../../engine/layout.js";
 import { Load, type Reader, type Versions } from "../../engine/load.js";
 import { Owners } from "../../engine/owners.js";
+import { runLoad } from "../../engine/run.js";
 import { viewNameOf } from "../../engine/regions.js";
 import type { Handed } from "../../engine/remembered.js";
 import { mismatch, refuse } from "../../invalid-error.js";
@@ -62,7 +54,7 @@ export class TreeReader implements Reader {
   }
 
   run(type: WireType, live: unknown, source: unknown): unknown {
-    return this.load.run(type, live, () => {
+    return runLoad(this.load, type, live, () => {
       this.put(-1, 0, type, source);
       if (live) this.graph.mark(0, WIRED);
       this.readData();
