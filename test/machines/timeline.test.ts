@@ -274,3 +274,28 @@ describe("auditState", () => {
     ).toEqual([{ step: 4, path: "events[0].run", message: expect.stringContaining("no derived class has made") }]);
   });
 });
+
+test("moments of a graph that grows and shrinks come back in any order", () => {
+  const steps = fc.array(fc.tuple(fc.nat(7), fc.nat(99)), { maxLength: 80, size: "max" });
+  const property = fc.property(steps, (list) => {
+    const root = [];
+    const timeline = new Timeline(root);
+    const recorded = [];
+    const restore = ([moment, copy]) => {
+      timeline.restore(moment);
+      expect(root).toStrictEqual(copy);
+    };
+    for (const [kind, n] of list) {
+      const item = root[n % root.length] ?? { list: [] };
+      if (kind === 0) root.push(...Array.from({ length: n % 40 }, (_, x) => ({ x: x / 2, list: [x] })));
+      if (kind === 1) root.splice(n % 20, n);
+      if (kind === 2) item.x = n % 3 ? n / 4 : -0;
+      if (kind === 3) item.list = n % 2 ? item.list.slice(1) : [{ n }];
+      if (kind === 4) item.list.push(n);
+      if (kind === 5 && recorded.length > 0) restore(recorded[n % recorded.length]);
+      if (kind > 5) recorded.push([timeline.record(), structuredClone(root)]);
+    }
+    recorded.forEach(restore);
+  });
+  fc.assert(property, { seed: 1, numRuns: 100 });
+});

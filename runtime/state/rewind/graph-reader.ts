@@ -4,8 +4,10 @@ import type { Binary } from "../../values/data.js";
 import { subjectOf } from "../description.js";
 import type { Saver } from "../saver.js";
 import type { Place } from "../walk.js";
+import type { Latest } from "./latest.js";
+import { addMoved, type Listing } from "./rows.js";
 import { BINARY, shapeOf } from "./shapes.js";
-import { isCurrent, readState, shape, type State } from "./state.js";
+import { isCurrent, readState, shape, type Shape, type State } from "./state.js";
 
 /** For an object that is reached and not entered: the platform's, and one that `leave` names. */
 const OPAQUE = /* @__PURE__ */ shape({});
@@ -22,33 +24,52 @@ export function isReference(value: unknown): value is object {
 export function readGraph(
   saver: Saver,
   leave: ((object: object) => boolean) | undefined,
-  last: readonly State[],
-): { states: State[]; binaries: Binary[] } {
+  latest: Latest,
+): Listing & { readonly binaries: Binary[] } {
+  const last = latest.states;
   const states = last.slice();
+  const moved: number[] = [];
   const binaries: Binary[] = [];
   let current = saver.root;
 
-  function stateOf(object: object, before: State | undefined): State {
+  /** Starts on an object, and gives its shape. `known` is the one that it had. */
+  function open(object: object, known: Shape | undefined): Shape {
     current = object;
     const isLeft = leave !== undefined && object !== saver.root && typeof object !== "function" && leave(object);
-    const kind = isLeft ? LEFT : before && before.shape !== LEFT ? before.shape : (shapeOf(object) ?? OPAQUE);
+    const kind = isLeft ? LEFT : known && known !== LEFT ? known : (shapeOf(object) ?? OPAQUE);
     const { description } = kind;
     if (kind === BINARY) binaries.push(object as Binary);
     if (description && !description.save) saver.open(subjectOf(object), description);
+    return kind;
+  }
+
+  function stateOf(object: object, before: State | undefined, kind = open(object, before?.shape)): State {
     return before?.shape === kind && isCurrent(before) ? before : readState(object, kind, before);
   }
 
-  try {
-    for (let at = 0; at < states.length; at++) {
-      const before = states[at]!;
-      const state = stateOf(before.object, before);
-      if (state !== before) states[at] = state;
-      if (state !== before && !hasSameReferences(state, before)) states.length = at + 1;
-      else if (at === last.length - 1) return { states, binaries };
+  /** Whether all of the last moment's objects still have their references. If not, the list ends at the first that has not. */
+  function follow(): boolean {
+    for (let at = 0; at < last.length; at++) {
+      const object = latest.objectAt(at);
+      const known = latest.shapeAt(at);
+      const kind = open(object, known);
+      if (kind === known && latest.seemsSame(at)) continue;
+      const state = (states[at] = stateOf(object, last[at], kind));
+      if (state === last[at]) continue;
+      moved.push(at);
+      if (hasSameReferences(state, last[at]!)) continue;
+      states.length = at + 1;
+      return false;
     }
+    return last.length > 0;
+  }
+
+  try {
+    if (follow()) return { states, moved, binaries };
+    const followed = states.length;
     const objects = [saver.root];
     const found = new Set(objects);
-    const earlier = new Earlier(last, states.length);
+    const earlier = new Earlier(last, followed);
     for (let at = 0; at < objects.length; at++) {
       const { values } = (states[at] ??= stateOf(objects[at]!, earlier.find(objects[at]!)));
       for (let index = 0; index < values.length; index++) {
@@ -56,7 +77,8 @@ export function readGraph(
         if (isReference(value) && found.size < found.add(value).size) objects.push(value);
       }
     }
-    return { states, binaries };
+    addMoved(states, last, followed, Math.max(states.length, last.length), moved);
+    return { states, moved, binaries };
   } catch (error) {
     saver.place = placeOf(current, states);
     throw error;

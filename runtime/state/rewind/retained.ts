@@ -9,10 +9,10 @@ import type { State } from "./state.js";
 const BINARY_SIZE = 200;
 const FUNCTION_SIZE = 160;
 
-/** About how many bytes the states of one moment refer to, and those of the machine as it is now do not. */
-export function retainedBytes(then: readonly State[], now: readonly State[]): number {
-  const gone = then.filter((state, at) => state !== now[at]);
-  const come = now.filter((state, at) => state !== then[at]);
+/** About how many bytes the states of one moment refer to, and those of the machine as it is now do not. They differ at `moved`. */
+export function retainedBytes(then: readonly State[], now: readonly State[], moved: readonly number[]): number {
+  const gone = moved.filter((at) => at < then.length).map((at) => then[at]!);
+  const come = moved.filter((at) => at < now.length).map((at) => now[at]!);
   const alive = new Set(come.map(({ object }) => object));
   let bytes = 0;
   let buffers: Set<unknown> | undefined;

@@ -42,7 +42,8 @@ function ownKeys(object: object): PropertyKey[] {
 
 const PLAIN = /* @__PURE__ */ shape({
   keysOf: ownKeys,
-  seemsSame: (state) => hasSameListed(state) && ownKeys(state.object).length === state.keys.length,
+  seemsSame: (object, keys, values, start, count) =>
+    hasSameListed(object, keys, values, start, count) && ownKeys(object).length === keys.length,
 });
 
 /** Listing the keys of a long array takes far longer than copying it, so only a short one is searched for other properties. */
@@ -56,11 +57,13 @@ function isSimple(array: unknown[]): boolean {
 const ARRAY = /* @__PURE__ */ shape({
   keysOf: (array) => (isSimple(array as unknown[]) ? NO_KEYS : ["length", ...Object.keys(array)]),
   held: (array) => (isSimple(array as unknown[]) ? Array.from(array as unknown[]) : []),
-  seemsSame({ object, keys, values }) {
+  seemsSame(object, keys, values, start, count) {
     const array = object as unknown[];
-    if (keys.length > 0 || array.length !== values.length) return false;
-    for (let at = 0; at < values.length; at++)
-      if (!isSame(array[at], values[at]) || (values[at] === undefined && !(at in array))) return false;
+    if (keys.length > 0 || array.length !== count) return false;
+    for (let at = 0; at < count; at++) {
+      const value = values[start + at];
+      if (!isSame(array[at], value) || (value === undefined && !(at in array))) return false;
+    }
     return array.length > SEARCHED || Object.keys(array).length === array.length;
   },
   putBack(object, held) {

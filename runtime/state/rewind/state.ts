@@ -4,14 +4,22 @@ import { isSame, type Data } from "../../values/data.js";
 import type { Description } from "../description.js";
 import type { Kept } from "./pages.js";
 
+export type QuickLook = (
+  object: object,
+  keys: readonly PropertyKey[],
+  values: readonly unknown[],
+  start: number,
+  count: number,
+) => boolean;
+
 /** One kind of object. What it has in it is its properties, and whatever else `held` gives. */
 export interface Shape {
   /** The keys of the properties that count. */
   readonly keysOf: (object: object) => readonly PropertyKey[];
   readonly omitted: ReadonlySet<PropertyKey> | undefined;
   readonly held: ((object: object) => unknown[]) | undefined;
-  /** A quick look, which copies nothing. It is true only where an object is as its state has it. */
-  readonly seemsSame: ((state: State) => boolean) | undefined;
+  /** A quick look, which copies nothing. It is true only where an object has these keys, and the `count` values from `start` on. */
+  readonly seemsSame: QuickLook | undefined;
   readonly putBack: ((object: object, held: readonly unknown[]) => void) | undefined;
   /** Why what `held` gave cannot be put back, if it cannot. */
   readonly obstacle: ((object: object, held: readonly unknown[]) => string | undefined) | undefined;
@@ -87,8 +95,10 @@ export function readState(object: object, shape: Shape, before: State | undefine
 
 /** A state and its list, in bytes. A fraction takes a box of its own, unless all in the list are numbers. */
 function sizeOf(values: readonly unknown[]): number {
-  let [fractions, others] = [0, 0];
-  for (const value of values) {
+  let fractions = 0;
+  let others = 0;
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at];
     if (typeof value !== "number") others++;
     else if ((value | 0) !== value) fractions++;
   }
@@ -97,19 +107,20 @@ function sizeOf(values: readonly unknown[]): number {
 
 /** Whether an object is still as a state has it. */
 export function isCurrent(state: State): boolean {
-  return state.shape.seemsSame?.(state) === true || isUnchanged(state);
+  const { object, shape, keys, values } = state;
+  return shape.seemsSame?.(object, keys, values, 0, values.length) === true || isUnchanged(state);
 }
 
 /** The quick look for an object that has only listed properties. It does not notice a new one that is hidden, or has a symbol as its key. */
-export function hasSameListed({ object, keys, values }: State): boolean {
+export const hasSameListed: QuickLook = (object, keys, values, start, count) => {
   let at = 0;
   for (const key in object) {
-    const value = values[at];
+    const value = values[start + at];
     if (key !== keys[at] || (value !== LEFT && !isSame((object as Data)[key], value))) return false;
     at++;
   }
-  return at === values.length;
-}
+  return at === count;
+};
 
 function isUnchanged({ object, shape, keys, values }: State): boolean {
   const own = shape.keysOf(object);
@@ -131,13 +142,16 @@ function changesFor({
   values,
 }: State): [removed: PropertyKey[], defined: [PropertyKey, unknown][]] {
   const now = shape.keysOf(object).filter((key) => valueAt(object, key, shape) !== LEFT);
-  const then = keys.flatMap((key, at) => (values[at] === LEFT ? [] : [[key, values[at]] as [PropertyKey, unknown]]));
-  let same = 0;
-  while (same < now.length && now[same] === then[same]?.[0]) same++;
-  return [
-    now.slice(same),
-    then.filter(([key, value], at) => at >= same || !Object.is((object as Data)[key as string], value)),
-  ];
+  const defined: [PropertyKey, unknown][] = [];
+  let [same, isInOrder] = [0, true];
+  for (let at = 0; at < keys.length; at++) {
+    if (values[at] === LEFT) continue;
+    isInOrder &&= now[same] === keys[at];
+    if (isInOrder) same++;
+    if (!isInOrder || !Object.is((object as Data)[keys[at] as string], values[at]))
+      defined.push([keys[at]!, values[at]]);
+  }
+  return [now.slice(same), defined];
 }
 
 /** Why a state cannot be put back, if it cannot. */

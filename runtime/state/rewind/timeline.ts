@@ -5,9 +5,11 @@ import { InvalidError } from "../invalid-error.js";
 import { Saver } from "../saver.js";
 import { DROP, ranked, type Ranked } from "../wire/transparent.js";
 import { readGraph } from "./graph-reader.js";
+import { Latest } from "./latest.js";
 import { obstacleIn, readMemory, writeMemory, type Stretch } from "./memory.js";
 import { OVERHEAD, Pager, type Kept } from "./pages.js";
 import { retainedBytes } from "./retained.js";
+import { rowsOf, statesIn, type Row } from "./rows.js";
 import { HOLDER, shapeOf } from "./shapes.js";
 import { isCurrent, obstacleTo, writeState, type State } from "./state.js";
 
@@ -25,19 +27,12 @@ export interface TimelineOptions {
   readonly leave?: ((object: object) => boolean) | undefined;
 }
 
-/** Some objects' states in a row, each owner before its parts. Moments share a row in which nothing has changed. */
-interface Row extends Kept {
-  readonly parts: readonly State[];
-}
-
 interface Recording extends Kept {
   readonly rows: readonly Row[];
   readonly stretches: readonly Stretch[];
   /** The bytes that it keeps alive, and that the machine let go of after it. */
   retained: number;
 }
-
-const ROW_LENGTH = 32;
 
 /** Records moments of an object graph, and puts the very same objects back as they were at any of them. */
 export class Timeline {
@@ -46,9 +41,9 @@ export class Timeline {
   readonly #leave: TimelineOptions["leave"];
   readonly #pager = new Pager();
   readonly #kept = new Map<Moment, Recording>();
-  /** What the machine was when it was last recorded or restored, which the next moment most likely shares. */
+  readonly #latest = new Latest();
+  /** The recording that `#latest` has. */
   #last: Recording | undefined;
-  #states: readonly State[] = [];
   #bytes = 0;
   #count = 0;
 
@@ -75,17 +70,17 @@ export class Timeline {
   /** Records the graph as it is now. */
   record(): Moment {
     const saver = new Saver(this.#root);
-    const [states, stretches] = saver.run(() => {
-      const read = readGraph(saver, this.#leave, this.#states);
-      return [read.states, readMemory(read.binaries, this.#last?.stretches ?? [], this.#pager)] as const;
+    const [{ states, moved }, stretches] = saver.run(() => {
+      const read = readGraph(saver, this.#leave, this.#latest);
+      return [read, readMemory(read.binaries, this.#last?.stretches ?? [], this.#pager)] as const;
     });
-    const rows = rowsOf(states, this.#last?.rows ?? []);
+    const rows = rowsOf(states, moved, this.#last?.rows ?? []);
     const parts = [...rows, ...stretches];
     const recording = { holders: 0, size: 4 * OVERHEAD + 16 * parts.length, parts, rows, stretches, retained: 0 };
     const moment: Moment = Object.freeze({ index: this.#count++ });
     this.#kept.set(moment, recording);
     this.#hold(recording, 1);
-    this.#moveTo(recording, states);
+    this.#moveTo(recording, states, moved);
     for (const [oldest, kept] of this.#kept) {
       if (this.#bytes <= this.#maxBytes || oldest === moment) break;
       this.#kept.delete(oldest);
@@ -100,26 +95,22 @@ export class Timeline {
     const recording = this.#kept.get(moment);
     if (!recording)
       throw new InvalidError("this moment is not kept: it has gone to make room, or is of another timeline");
-    const states: State[] = [];
-    for (const { parts } of recording.rows) states.push(...parts);
+    const { states, moved } = statesIn(recording.rows, this.#latest.states, this.#last?.rows ?? []);
     const saver = Object.assign(new Saver(this.#root), { quiet: true });
     const hooked: Hooked[] = [];
     // All that can fail is tried before the first write.
     const [changed, present] = saver.run(() => {
-      const differing = states.filter((state) => {
-        if (state.shape.description) noteHooks(state.object, state.shape.description, hooked);
-        return state.shape === HOLDER || !isCurrent(state);
-      });
+      const differing = differingAmong(states, hooked);
       const [obstacle] = [...differing.map(obstacleTo), ...recording.stretches.map(obstacleIn)].filter(Boolean);
       if (obstacle) throw new InvalidError(obstacle);
-      return [differing, ranked.exist ? readGraph(saver, this.#leave, this.#states).states : []] as const;
+      return [differing, ranked.exist ? readGraph(saver, this.#leave, this.#latest).states : []] as const;
     });
 
     for (const [object, hooks] of hooked) if (hooks.preLoad) withBql(() => hooks.preLoad!.call(object));
     for (const stretch of recording.stretches) writeMemory(stretch);
     const rankOf = ({ shape, values }: State): number => (shape === HOLDER ? (values[0] as number) : 0);
     for (const state of changed.reverse().sort((a, b) => rankOf(a) - rankOf(b))) writeState(state);
-    this.#moveTo(recording, states);
+    this.#moveTo(recording, states, moved);
     const holders = new Set(changed.map(({ object }) => object));
     for (const { object, shape } of present)
       if (shape === HOLDER && DROP in object && !holders.has(object)) (object as Ranked)[DROP]();
@@ -128,13 +119,15 @@ export class Timeline {
   }
 
   /** The machine is now as a recording has it. What it has let go of since the last one is that one's to keep. */
-  #moveTo(recording: Recording, states: readonly State[]): void {
+  #moveTo(recording: Recording, states: readonly State[], moved: readonly number[]): void {
     const last = this.#last;
     this.#bytes -= recording.retained;
     recording.retained = 0;
-    if (last && last !== recording) this.#bytes += last.retained = retainedBytes(this.#states, states);
+    if (last && last !== recording) this.#bytes += last.retained = retainedBytes(this.#latest.states, states, moved);
     this.#last = recording;
-    this.#states = states;
+    this.#bytes -= this.#latest.bytes;
+    this.#latest.moveTo({ states, moved });
+    this.#bytes += this.#latest.bytes;
   }
 
   #hold(kept: Kept, change: 1 | -1): void {
@@ -145,22 +138,20 @@ export class Timeline {
   }
 }
 
-function rowsOf(states: readonly State[], last: readonly Row[]): Row[] {
-  const rows: Row[] = [];
-  for (let start = 0; start < states.length; start += ROW_LENGTH) {
-    const old = last[rows.length];
-    const length = Math.min(ROW_LENGTH, states.length - start);
-    let same = 0;
-    if (old?.parts.length === length) while (same < length && old.parts[same] === states[start + same]) same++;
-    rows.push(
-      same === length ? old! : { holders: 0, size: OVERHEAD + 8 * length, parts: states.slice(start, start + length) },
-    );
-  }
-  return rows;
-}
-
 /** An object that has a hook for a load. */
 type Hooked = readonly [object: object, hooks: MigrationHooks, description: Description];
+
+/** The states that have to be written. Adds the objects that have hooks to `hooked`. */
+function differingAmong(states: readonly State[], hooked: Hooked[]): State[] {
+  const differing: State[] = [];
+  for (let at = 0; at < states.length; at++) {
+    const state = states[at]!;
+    const { object, shape } = state;
+    if (shape.description) noteHooks(object, shape.description, hooked);
+    if (shape === HOLDER || !isCurrent(state)) differing.push(state);
+  }
+  return differing;
+}
 
 function noteHooks(object: object, description: Description, hooked: Hooked[]): void {
   const subject = subjectOf(object);
