@@ -14,7 +14,7 @@ function keyOf(save: object): object | number {
 const ENGINE: Trees = {
   take: (object, reuse) => writeTree(object, ANY_STATE, object, { reuse }) as Data,
   load: (object, source, origins, save) => loadTree(object, source, origins, () => recallHanded(keyOf(save))),
-  saved: (object, save) => rememberHanded(object, () => keyOf(save)),
+  saved: (object, save) => rememberHanded(object, () => keyOf(save), true),
 };
 
 /** Describes a class whose fields the compiler has checked. A function gives the spec where it needs names of its own. */

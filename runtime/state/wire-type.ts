@@ -50,7 +50,7 @@ export interface WireType {
 /** A type whose values are primitives, and so are their own sources. */
 export interface LeafType<Value> extends WireType {
   /** Gives a value back if it is one of this type, and otherwise throws an `InvalidError`. */
-  check(this: void, value: unknown, path?: string): Value;
+  check(value: unknown, path?: string): Value;
 }
 
 /** The parts of a wire type. A primitive and a union have `none`. */

@@ -25,6 +25,37 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect([drive.disk === boot, [...boot], [...data]]).toEqual([true, [1, 1], [2, 2]]);
   });
 
+  test.each([
+    ["an array", "bay: (Disk | null)[] = [null];", "this.bay[0] = disk", (a) => a.bay[0]],
+    ["a map", "readonly bay = new Map<number, Disk>();", "this.bay.set(0, disk)", (a) => a.bay.get(0)],
+    ["an object", "readonly bay: { disk: Disk | null } = { disk: null };", "this.bay.disk = disk", (a) => a.bay.disk],
+    ["objects in an array", "readonly bay: { disk: Disk }[] = [];", "this.bay[0] = { disk }", (a) => a.bay[0].disk],
+  ])("an instance that the host has swapped inside %s is not written", (_, field, put, held) => {
+    const { A, Disk } = load(DISK + classOf(`${field} insert(disk: Disk) { ${put}; }`));
+    const [drive, boot, data] = [new A(), new Disk("", 1), new Disk("", 9)];
+    drive.insert(boot);
+    const saved = save(drive);
+    boot.track = 2;
+    restore(drive, saved);
+    expect([held(drive) === boot, boot.track]).toEqual([true, 1]);
+    drive.insert(data);
+    restore(drive, saved);
+    expect([held(drive).track, data.track]).toEqual([1, 9]);
+  });
+
+  test("plain data that the host has swapped is not written", () => {
+    const { A } = load(
+      classOf(`keys = [0]; readonly pads: { x: number }[] = [];
+      use(keys: number[], pad: { x: number }) { this.keys = keys; this.pads[0] = pad; }`),
+    );
+    const [live, keys, pad] = [new A(), [9], { x: 9 }];
+    live.use([1], { x: 1 });
+    const saved = save(live);
+    live.use(keys, pad);
+    restore(live, saved);
+    expect([live.keys, live.pads, keys, pad]).toEqual([[1], [{ x: 1 }], [9], { x: 9 }]);
+  });
+
   test("an instance with another readonly scalar is not written, and one with the same is", () => {
     const { A, Disk } = load(DISK + classOf("disk?: Disk; insert(disk: Disk) { this.disk = disk; return this; }"));
     const [thesis, again] = [new Disk("thesis", 9), new Disk("game", 9)];
@@ -173,6 +204,11 @@ describe("a save file", () => {
       /jobs\[0\]\.key: a symbol/,
     ],
   ])("refuses a closure over %s", (_, start, message) => expect(() => resumed(start)).toThrow(message));
+
+  test("refuses a later closure that has a property", () =>
+    expect(() => resumed("start() { this.jobs.push(Object.assign(() => this.n, { at: 3 })); }")).toThrow(
+      /jobs\[0\]: .* without its property `at`/,
+    ));
 
   test.each([
     [

@@ -24,7 +24,7 @@ export interface FieldUse {
   readonly isList: boolean;
   /** The origins of all that code other than a constructor assigns to it, or that any code puts among its elements. */
   readonly stored: readonly Origin[];
-  /** Some code puts a parameter into it, or among its elements. */
+  /** Some code puts a parameter into it or among its elements, also inside a literal. */
   readonly takesParameter: boolean;
   /** The class counts with it, or assigns it the result of arithmetic. */
   readonly isCounted: boolean;
@@ -83,14 +83,15 @@ export class Origins {
     ]);
     // A constructor often leaves the work to a method such as `reset`.
     const initial = direct === "none" && this.constructorCalls ? later : direct;
-    const stored = [
-      ...originsOf(writes.filter((write) => !early.includes(write))),
-      ...accesses.flatMap((node) => this.#elementsPut(node)).map((each) => this.originOf(each)),
+    const values = [
+      ...writes.filter((write) => !early.includes(write)).map(valueOf),
+      ...accesses.flatMap((node) => this.#elementsPut(node)),
     ];
+    const stored = values.map((value) => this.#originOf(value, 0));
     return {
       initial,
       stored,
-      takesParameter: direct === "given" || stored.includes("given"),
+      takesParameter: direct === "given" || values.some((value) => this.#hasParameter(value)),
       origin: later === "shared" ? later : initial,
       isReassigned: early.length < writes.length,
       isCounted: writes.some((write) => {
@@ -105,6 +106,14 @@ export class Origins {
       isList: accesses.some((node) => LIST_METHODS.test(memberName(syntax.parentOf(node)!) ?? "")),
       assigned: early[0] && valueOf(early[0]),
     };
+  }
+
+  #hasParameter(given: t.Node | null | undefined): boolean {
+    const node = given && bare(given);
+    if (node?.type === "ArrayExpression") return node.elements.some((each) => this.#hasParameter(each));
+    if (node?.type === "ObjectExpression") return node.properties.some((each) => this.#hasParameter(each));
+    if (node?.type === "SpreadElement") return this.#hasParameter(node.argument);
+    return node?.type === "ObjectProperty" ? this.#hasParameter(node.value) : this.#originOf(node, 0) === "given";
   }
 
   /** What `this.field[i] = x` or `this.field.push(x)` puts into a collection. */

@@ -26,21 +26,27 @@ function isMedium(type: TypeShape): boolean {
     : type.kind === "typedArray" || type.kind === "buffer";
 }
 
-/** Whether the host may put such a thing into a field, or among its elements: through a parameter, or where the class itself puts none. */
+/** Whether plain data has such a thing in it. */
+function holdsMedium(type: TypeShape, level = 0): boolean {
+  if (type.kind === "union") return type.members.some((member) => holdsMedium(member, level));
+  const isData = ["array", "tuple", "set", "map", "record", "object"].includes(type.kind) && !isMedium(type);
+  return isData && level < 4 && partsOf(type).some((part) => isMedium(part.type) || holdsMedium(part.type, level + 1));
+}
+
+/**
+ * Whether the host may put an object of its own into a field, or among its parts. An instance or a buffer comes through a parameter, or
+ * where the class itself puts none. Plain data counts only where it comes through a method's parameter.
+ */
 export function isHanded(
   { type, accessibility }: Field,
-  { takesParameter, stored }: FieldUse,
+  { takesParameter, stored, isReassigned }: FieldUse,
   isFixed: boolean,
 ): boolean {
-  const { present } = splitNullish(type);
-  const hasElements =
-    ["array", "tuple", "set", "map", "record"].includes(present.kind) &&
-    partsOf(present).some((part) => isMedium(part.type));
   const isPublic = (accessibility ?? "public") === "public";
-  return (
-    (hasElements || (!isFixed && isMedium(type))) &&
-    (takesParameter || (isPublic && stored.every((origin) => origin === "none")))
-  );
+  if (holdsMedium(type) || (!isFixed && isMedium(type)))
+    return takesParameter || (isPublic && stored.every((origin) => origin === "none"));
+  const { present } = splitNullish(type);
+  return present.kind !== "class" && stored.includes("given") && (depthOf(type) > 1 || (isReassigned && !isFixed));
 }
 
 function isEmptyCollection(initializer: t.Node | undefined): boolean {

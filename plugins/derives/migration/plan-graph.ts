@@ -1,6 +1,7 @@
 // What a save file needs to know of a class beyond its fields' types: its wiring, its functions and its closures.
 
 import { classChain, splitNullish, type Context, type DeriveInput, type Field } from "../../macro/api.js";
+import { warnOfForeignFunctions } from "./code/foreign-functions.js";
 import { moduleNames } from "./code/module-names.js";
 import { originsIn } from "../analysis/class-code.js";
 import type { FieldUse } from "../analysis/origins.js";
@@ -130,8 +131,10 @@ export function planGraph(
       (name) => !functionNames.has(name) && !saved.some(({ field }) => field.name === name) && !isInherited(name),
     ),
   );
-  const sites = new SiteFinder(syntax, input, unsaved, cx).find();
-  warnOfUnseenState(syntax, functionNames, input, cx);
+  const finder = new SiteFinder(syntax, input, unsaved, cx);
+  const sites = finder.find();
+  warnOfUnseenState(syntax, input, cx);
+  warnOfForeignFunctions(finder, sites, functionNames);
   const names = holdsObjects || functions.length + sites.length > 0 ? moduleNames(syntax, sites, input, cx) : [];
   return {
     syntax,

@@ -14,7 +14,7 @@ import type { Step } from "./layout.js";
 import type { Load, Ownership } from "./load.js";
 import { makerOf } from "./make.js";
 import { Names } from "./names.js";
-import type { Handed } from "./remembered.js";
+import { MAX_PART_DEPTH, type Handed } from "./remembered.js";
 
 export class Owners implements Ownership {
   readonly names = new Names();
@@ -81,7 +81,9 @@ export class Owners implements Ownership {
 
   objectFor(node: number): object | number | undefined {
     const { graph } = this;
-    if (graph.kinds[node] === "instance") this.considerHanded(node);
+    // A save file writes no plain data but that which it knows to be the machine's.
+    if (graph.kinds[node] === "instance" || (!this.knowsSharing && isData(graph.kinds[node])))
+      this.considerHanded(node);
     const old = graph.olds[node];
     if (!this.knowsSharing && isReference(old)) {
       const other = graph.identity.nodeOf(this.tagOf(old));
@@ -136,7 +138,7 @@ export class Owners implements Ownership {
     const live = old as object;
     const found = isAtHome
       ? home
-      : !this.isTaken(live) && this.mayWrite(node, live, graph.steps[node])
+      : !this.isTaken(live) && !graph.has(node, FOREIGN) && this.mayWrite(node, live, graph.steps[node])
         ? live
         : undefined;
     if (found) {
@@ -195,40 +197,41 @@ export class Owners implements Ownership {
 
   considerHanded(node: number): void {
     const { graph } = this;
-    const kind = graph.kinds[node];
-    const holder = graph.holders[node]!;
-    const direct = graph.steps[node];
-    if (holder < 0) return;
-    const step = direct ?? (isData(graph.kinds[holder]) ? graph.steps[holder] : undefined);
-    if (!step?.handed || direct?.fixed || this.wiredOf(node)) return;
+    // The node that stands in the field itself.
+    let top = node;
+    for (
+      let depth = 0;
+      !graph.steps[top] && depth < MAX_PART_DEPTH && isData(graph.kinds[graph.holders[top]!]);
+      depth++
+    )
+      top = graph.holders[top]!;
+    const step = graph.steps[top];
+    if (!step?.handed || (top === node && step.fixed) || this.wiredOf(node)) return;
     if (this.#handed === null) this.#handed = this.#recall();
     const old = graph.olds[node];
-    const hasOther = kind === "instance" && isReference(old) && hasOtherConstants(this.load, node, old);
-    if (hasOther || this.#handed || this.knowsSaves) this.#findSaved(node, step, hasOther);
+    const hasOther = graph.kinds[node] === "instance" && isReference(old) && hasOtherConstants(this.load, node, old);
+    if (hasOther || this.#handed || this.knowsSaves) this.#findSaved(node, top, step, hasOther);
   }
 
-  #findSaved(node: number, step: Step, hasOther: boolean): void {
+  #findSaved(node: number, top: number, step: Step, hasOther: boolean): void {
     const { graph } = this;
     const old = graph.olds[node];
-    const holder = graph.holders[node]!;
-    const direct = graph.steps[node];
-    const owner = graph.lives[direct ? holder : graph.holders[holder]!]!;
-    const refs =
-      direct &&
-      this.#handed
-        ?.get(owner)
-        ?.get(direct.name)
-        ?.map((each) => each.deref());
-    if (
-      refs ? isReference(old) && refs.includes(old) : !isReference(old) || !(hasOther || this.savedAnother(node, old))
-    )
-      return;
+    const owner = graph.lives[graph.holders[top]!]!;
+    const had = this.#handed?.get(owner)?.get(step.name);
+    const refs = top === node ? had?.values.map((each) => each.deref()) : undefined;
+    const isAnother = isReference(old)
+      ? refs
+        ? !refs.includes(old)
+        : hasOther || had?.parts?.has(old) === false || this.savedAnother(node, old)
+      : refs !== undefined;
+    if (!isAnother) return;
     let saved: object | undefined;
-    for (const each of refs ?? [this.savedOne(node)])
+    // Plain data has no identity worth bringing back.
+    for (const each of isData(graph.kinds[node]) ? [] : (refs ?? [this.savedOne(node)]))
       if (each && isAlike(graph, node, each) && !this.isTaken(each)) saved ??= each;
     if (saved) return void (graph.olds[node] = saved);
     if (!isReference(old) || (!step.isForeign && isOwnPart(owner, step, old))) return;
-    if (!direct && graph.kinds[node] === "instance" && this.mayReuse(node))
+    if (top !== node && graph.kinds[node] === "instance" && this.mayReuse(node))
       (this.#lastResorts ??= new Map()).set(node, old);
     graph.mark(node, FOREIGN);
   }

@@ -3,21 +3,33 @@
 
 import { isObject } from "../../values/data.js";
 import { readField, subjectOf } from "../description.js";
-import { classDescription } from "./kinds.js";
+import { classDescription, forEachInner, isData, kindOf } from "./kinds.js";
 import { layoutOf } from "./layout.js";
 
 /** How many saves are remembered by their checksums, and how many instances of each are looked at, nearest first. */
 export const MAX_SAVES = 1024;
 const MAX_OWNERS = 1024;
+/** How many values of one field's data are looked at, and how deep. Of a field that has more, only its own value is remembered. */
+const MAX_PARTS = 1024;
+export const MAX_PART_DEPTH = 4;
+
+/** What one field had: as its value, newest first, and inside that. */
+export interface Had {
+  values: WeakRef<object>[];
+  parts: WeakSet<object> | undefined;
+}
 
 /** For each instance, what each of its fields had been handed. Saves that have the same bytes share one. */
-export type Handed = WeakMap<object, Map<string, WeakRef<object>[]>>;
+export type Handed = WeakMap<object, Map<string, Had>>;
 
 const bySnapshot = /* @__PURE__ */ new WeakMap<object, Handed>();
 const byChecksum = /* @__PURE__ */ new Map<number, Handed>();
 
-/** Notes what has been handed to the fields of a machine's wiring. `keyOf` gives the snapshot, or the checksum of the bytes. */
-export function rememberHanded(root: object, keyOf: () => object | number): void {
+/**
+ * Notes what has been handed to the fields of a machine's wiring. `keyOf` gives the snapshot, or the checksum of the bytes. A save file
+ * remembers all of its nodes, and so needs no `withParts`.
+ */
+export function rememberHanded(root: object, keyOf: () => object | number, withParts: boolean): void {
   const owners = [root];
   let handed: Handed | undefined;
   for (let at = 0; at < owners.length && at < MAX_OWNERS; at++) {
@@ -27,18 +39,36 @@ export function rememberHanded(root: object, keyOf: () => object | number): void
     for (const step of layoutOf(description).fields) {
       const isWiring = step.fixed || step.origin === "made";
       const value = step.handed || isWiring ? readField(subjectOf(owner), step) : undefined;
-      if (Array.isArray(value)) {
-        if (step.fixed && !step.field.list) owners.push(...value.slice(0, MAX_OWNERS).filter(isObject));
-      } else if (isObject(value)) {
+      if (!isObject(value)) continue;
+      if (!Array.isArray(value)) {
         if (isWiring && !ArrayBuffer.isView(value)) owners.push(value);
-        if (!step.handed || step.fixed) continue;
-        handed ??= recordFor(keyOf());
-        const fields = handed.get(owner) ?? handed.set(owner, new Map()).get(owner)!;
-        const earlier = fields.get(step.name)?.filter((each) => each.deref() !== value) ?? [];
-        fields.set(step.name, [new WeakRef(value), ...earlier.slice(0, 7)]);
-      }
+      } else if (step.fixed && !step.field.list) owners.push(...value.slice(0, MAX_OWNERS).filter(isObject));
+      if (!step.handed || (step.fixed && !withParts)) continue;
+      handed ??= recordFor(keyOf());
+      const fields = handed.get(owner) ?? handed.set(owner, new Map()).get(owner)!;
+      const had = fields.get(step.name) ?? fields.set(step.name, { values: [], parts: undefined }).get(step.name)!;
+      had.values = [new WeakRef(value), ...had.values.filter((each) => each.deref() !== value).slice(0, 7)];
+      const parts = withParts ? partsIn(value) : undefined;
+      had.parts = parts?.reduce<WeakSet<object>>((all, each) => all.add(each), had.parts ?? new WeakSet());
     }
   }
+}
+
+/** The objects in some plain data, or `undefined` where it has too many values. */
+function partsIn(root: object): object[] | undefined {
+  const parts = [root];
+  let left = MAX_PARTS;
+  for (let at = 0, depth = 0; depth < MAX_PART_DEPTH; depth++) {
+    for (const end = parts.length; at < end; at++) {
+      const data = parts[at] as object & { length?: number; size?: number };
+      const kind = kindOf(data);
+      if (!isData(kind)) continue;
+      left -= kind === "object" ? Object.keys(data).length : (data.length ?? data.size ?? 0);
+      if (left < 0) return undefined;
+      forEachInner(data, kind, (each) => isObject(each) && parts.push(each));
+    }
+  }
+  return parts;
 }
 
 function recordFor(key: object | number): Handed {

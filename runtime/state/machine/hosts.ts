@@ -58,7 +58,8 @@ export class HostRemover {
     for (let at = 0; at < count; at++) {
       const node = order[at]!;
       if (this.#hosts.size > 0) this.#clean(node);
-      if (kinds[node] === "object" || this.gatherer.unmakeable.size > 0) this.#checkLater(node);
+      if (kinds[node] === "object" || kinds[node] === "closure" || this.gatherer.unmakeable.size > 0)
+        this.#checkLater(node);
       for (let slot = starts[node]!, end = slot + sizes[node]!; slot < end; slot++) {
         const inner = refs[slot]!;
         if (inner < 0 || numbers[inner] !== 0) continue;
@@ -91,6 +92,13 @@ export class HostRemover {
         this.gatherer.place = graph.placeOf(node);
         throw error;
       }
+    } else if (graph.kinds[node] === "closure") {
+      const [key] = Object.keys(live);
+      if (key !== undefined)
+        this.#refuse(
+          `a load would make this function without its property \`${key}\`: keep the two in an object`,
+          node,
+        );
     } else if (this.gatherer.unmakeable.has(node)) {
       const holder = graph.holders[node]!;
       const home = this.#wiring.homeAt(graph.lives[holder], graph.keyAt(holder, graph.vias[node]!));

@@ -79,7 +79,7 @@ export class SiteFinder {
   find(): Site[] {
     const { syntax } = this;
     return syntax.nodes.flatMap((node): Site[] => {
-      if (!(isMaker(node) || isBindCall(node)) || !this.#mayBeSaved(node)) return [];
+      if (!(isMaker(node) || isBindCall(node)) || !this.mayBeSaved(node)) return [];
       const member = syntax.memberOf(node);
       const isWhole = "value" in member && member.value === syntax.dressed(node) && isClosure(node);
       // A static field's own function is a constant, which has a name.
@@ -98,7 +98,7 @@ export class SiteFinder {
   }
 
   #derivedClassOf(value: t.Node): string | undefined {
-    const type = this.#typeOf(value);
+    const type = this.typeOf(value);
     const { present } = type ? splitNullish(type) : {};
     if (present?.kind !== "class" || present.declaration === this.input || !ancestryOf(present).described)
       return undefined;
@@ -113,7 +113,7 @@ export class SiteFinder {
   }
 
   /** Whether a function can come to stand in a saved field. */
-  #mayBeSaved(node: t.Node): boolean {
+  mayBeSaved(node: t.Node): boolean {
     if (!this.#verdicts.has(node)) {
       // Local functions that only call each other reach nothing.
       this.#verdicts.set(node, false);
@@ -153,8 +153,8 @@ export class SiteFinder {
     const { syntax } = this;
     return (local?.uses ?? []).some(
       (use) =>
-        (!syntax.targets.has(use) && this.#mayBeSaved(use)) ||
-        syntax.ancestorsOf(use).some((each) => isMaker(each) && !contains(each, local!.id) && this.#mayBeSaved(each)),
+        (!syntax.targets.has(use) && this.mayBeSaved(use)) ||
+        syntax.ancestorsOf(use).some((each) => isMaker(each) && !contains(each, local!.id) && this.mayBeSaved(each)),
     );
   }
 
@@ -182,7 +182,7 @@ export class SiteFinder {
 
   /** Whether a method is one that the program declares, and so only has the name of one of the platform's. */
   #isProgramsOwn(receiver: t.Node, method: string): boolean {
-    const type = this.#typeOf(receiver);
+    const type = this.typeOf(receiver);
     return (type?.kind === "union" ? type.members : [type]).some(
       (each) =>
         (each?.kind === "object" && each.fields.some(({ name }) => name === method)) ||
@@ -191,12 +191,12 @@ export class SiteFinder {
   }
 
   /** The type of a field, of a method's parameter, of a constant, or of a part of one of those, where that is plain to see. */
-  #typeOf(given: t.Node): TypeShape | undefined {
+  typeOf(given: t.Node): TypeShape | undefined {
     const { syntax, input } = this;
     const node = bare(given);
     if (node.type === "ThisExpression") return syntax.hasInstance(node) ? input.type : undefined;
     if (isMember(node)) {
-      const whole = this.#typeOf(node.object);
+      const whole = this.typeOf(node.object);
       const owner = whole && splitNullish(whole).present;
       if (owner?.kind === "array" && node.computed) return owner.element;
       return owner && fieldsOf(owner).find(({ name }) => name === memberName(node))?.type;
@@ -205,8 +205,7 @@ export class SiteFinder {
     if (!local) return node.type === "Identifier" || node.type === "NewExpression" ? this.cx.typeOf(node) : undefined;
     const { declaration, id } = local;
     if (declaration.type === "VariableDeclarator") {
-      const start =
-        declaration.init && declaration.init.end! < node.start! ? this.#typeOf(declaration.init) : undefined;
+      const start = declaration.init && declaration.init.end! < node.start! ? this.typeOf(declaration.init) : undefined;
       return declaration.id === id || !start ? start : fieldsOf(start).find(({ name }) => name === id.name)?.type;
     }
     const member = input.members.find((each) => each.node === declaration);

@@ -3,16 +3,11 @@
 import type * as t from "@babel/types";
 import type { Context, DeriveInput } from "../../../macro/api.js";
 import { HOST_TIMERS } from "./sites.js";
-import { bare, isCall, isFunction, isMember, memberName, rootOf, type Syntax } from "../../analysis/syntax.js";
+import { isCall, isFunction, isMember, memberName, rootOf, type Syntax } from "../../analysis/syntax.js";
 
 export const CHANGING_METHODS = /^(?:push|pop|shift|unshift|splice|set|add|delete|clear|fill)$/;
 
-export function warnOfUnseenState(
-  syntax: Syntax,
-  functionFields: ReadonlySet<string>,
-  input: DeriveInput,
-  cx: Context,
-): void {
+export function warnOfUnseenState(syntax: Syntax, input: DeriveInput, cx: Context): void {
   const warned = new Set<string>();
   const once = (key: string): boolean => !warned.has(key) && Boolean(warned.add(key));
   for (const node of syntax.nodes) {
@@ -31,7 +26,6 @@ export function warnOfUnseenState(
         help: "keep in a field whether it is running, and start it again in `postLoad()`.",
       });
     }
-    if (node.type === "AssignmentExpression") warnOfForeignFunction(node, syntax, functionFields, cx);
   }
 }
 
@@ -96,27 +90,4 @@ function isRestarted(timer: t.Node, syntax: Syntax, input: DeriveInput): boolean
     for (const { name, node } of input.members) if (names.has(name)) reached.add(node);
   }
   return reached.has(syntax.memberOf(timer));
-}
-
-/** A function that code outside the class gives may be a closure of that code's, which counts as the host's. */
-function warnOfForeignFunction(
-  { left, right }: t.AssignmentExpression,
-  syntax: Syntax,
-  functionFields: ReadonlySet<string>,
-  cx: Context,
-): void {
-  const value = bare(right);
-  const name = isMember(left) && left.object.type === "ThisExpression" ? memberName(left) : undefined;
-  if (!name || !functionFields.has(name) || value.type !== "CallExpression" || value.callee.type !== "Identifier")
-    return;
-  const isWiring = (syntax.ancestorsOf(left).find(isFunction) as t.ClassMethod | undefined)?.kind === "constructor";
-  if (isWiring || syntax.localOf(value.callee) || !cx.lookUp(value.callee.name)) return;
-  cx.warn(
-    value,
-    `If \`${value.callee.name}\` makes a new function, no save holds it, and a load leaves \`${name}\` as it is.`,
-    {
-      code: "QD2252",
-      help: "make the closure in a method of this class.",
-    },
-  );
 }

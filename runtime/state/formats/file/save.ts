@@ -78,7 +78,7 @@ function write(graph: Graph, gatherer: MachineGatherer, output: Output, last: La
   seal(output, last.table);
   const checksum = output.view.getUint32(output.length - 4);
   rememberSave(checksum, graph, count, standIns);
-  rememberHanded(root, () => checksum);
+  rememberHanded(root, () => checksum, false);
 }
 
 function tableOf(
