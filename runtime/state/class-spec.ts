@@ -61,6 +61,9 @@ export interface Holding<Self> {
    * the module, as a constant is.
    */
   readonly origin?: "made" | "given" | "shared";
-  /** The host may put an object of its own into it, or among its elements. */
-  readonly handed?: boolean;
+  /**
+   * The host may put an object of its own into it, or among its elements. With `maybe`, the class puts its own there too. With `data`,
+   * it is plain data that a method's parameter gives.
+   */
+  readonly handed?: boolean | "maybe" | "data";
 }

@@ -43,6 +43,46 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect([held(drive).track, data.track]).toEqual([1, 9]);
   });
 
+  const DRIVE = "@derive(ToMigrationState) export class Drive { disk: Disk | null = null; }";
+  test.each([
+    ["a later instance", classOf("drives: Drive[] = []; drive() { return (this.drives[0] ??= new Drive()); }")],
+    [
+      "an instance in a map",
+      classOf("readonly drives = new Map<number, Drive>([[0, new Drive()]]); drive() { return this.drives.get(0)!; }"),
+    ],
+    [
+      "a field that the class fills too",
+      classOf("disk: Disk | null = null; blank() { this.disk = new Disk(''); } drive() { return this; }"),
+    ],
+  ])("a disk that the host has swapped in %s is not written", (_, source) => {
+    const { A, Disk } = load(DISK + DRIVE + source);
+    const [live, boot, data] = [new A(), new Disk("", 1), new Disk("", 9)];
+    live.drive().disk = boot;
+    const saved = save(live);
+    live.drive().disk = data;
+    restore(live, saved);
+    expect([live.drive().disk.track, data.track]).toEqual([1, 9]);
+  });
+
+  test.each(["bytes.subarray(0, 1)", "new Uint8Array(bytes.buffer)"])(
+    "the host's memory behind %s is not written",
+    (view) => {
+      const { A } = load(classOf(`private rom = new Uint8Array(1); insert(bytes: Uint8Array) { this.rom = ${view}; }`));
+      const [live, other] = [new A(), Uint8Array.of(9)];
+      live.insert(Uint8Array.of(1));
+      const saved = save(live);
+      live.insert(other);
+      restore(live, saved);
+      expect([live.rom[0], other[0]]).toEqual([1, 9]);
+    },
+  );
+
+  test("a constant that came through a parameter is not written", () => {
+    const { A } = load(classOf("mode = { n: 0 }; use(mode: { n: number }) { this.mode = mode; return this; }"));
+    const constant = { n: 1 };
+    expect([into(new A().use(constant), new A().use({ n: 2 })).mode, constant]).toEqual([{ n: 2 }, { n: 1 }]);
+  });
+
   test("plain data that the host has swapped is not written", () => {
     const { A } = load(
       classOf(`keys = [0]; readonly pads: { x: number }[] = [];

@@ -299,3 +299,16 @@ test("moments of a graph that grows and shrinks come back in any order", () => {
   });
   fc.assert(property, { seed: 1, numRuns: 100 });
 });
+
+test.each([
+  ["a bigint", (at) => (1n << 800_000n) + BigInt(at)],
+  ["a key", (at) => ({ [String(at).padEnd(100_000, "k")]: 0 })],
+])("a timeline's budget counts %s that only its moments have", (_, valueAt) => {
+  const root = { value: null };
+  const timeline = new Timeline(root, { maxBytes: 1_000_000 });
+  for (let at = 0; at < 30; at++) {
+    root.value = valueAt(at);
+    timeline.record();
+  }
+  expect(timeline.moments.length).toBe(10);
+});

@@ -2,7 +2,17 @@
 
 import type * as t from "@babel/types";
 import type { Context, Field } from "../../macro/api.js";
-import { bare, isCall, isClosure, isFunction, isMember, memberName, rootOf, type Syntax } from "./syntax.js";
+import {
+  bare,
+  childrenOf,
+  isCall,
+  isClosure,
+  isFunction,
+  isMember,
+  memberName,
+  rootOf,
+  type Syntax,
+} from "./syntax.js";
 
 /** `none` is no object, and `unknown` is what a call gave or what another field holds. */
 export type Origin = "none" | "made" | "unknown" | "given" | "shared";
@@ -10,6 +20,7 @@ export type Origin = "none" | "made" | "unknown" | "given" | "shared";
 /** Of two origins, the later one here is the more careful to assume. */
 const CAUTION: readonly Origin[] = ["none", "made", "unknown", "given", "shared"];
 const MAKING_METHODS = /^(?:from|of|alloc|allocUnsafe|create|map|slice|concat|filter|bind|fromEntries)$/;
+const MEMORY_TYPES = /^(?:\w+\d(?:Clamped)?Array|(?:Shared)?ArrayBuffer(?:Like|View)?|Buffer|DataView)$/;
 const PUTTING_METHODS = /^(?:push|unshift|splice|set|add)$/;
 const LIST_METHODS = /^(?:push|pop|shift|unshift|splice|filter|concat)$/;
 
@@ -112,17 +123,38 @@ export class Origins {
     const node = given && bare(given);
     if (node?.type === "ArrayExpression") return node.elements.some((each) => this.#hasParameter(each));
     if (node?.type === "ObjectExpression") return node.properties.some((each) => this.#hasParameter(each));
+    if (node?.type === "NewExpression") return node.arguments.some((each) => this.#isGivenMemory(each));
+    if (node && this.#isGivenMemory(node)) return true;
     if (node?.type === "SpreadElement") return this.#hasParameter(node.argument);
     return node?.type === "ObjectProperty" ? this.#hasParameter(node.value) : this.#originOf(node, 0) === "given";
   }
 
-  /** What `this.field[i] = x` or `this.field.push(x)` puts into a collection. */
+  /** Whether a value is a parameter that is declared as a buffer, or is a view of one. */
+  #isGivenMemory(given: t.Node, depth = 0): boolean {
+    const node = bare(given);
+    const inner = (each: t.Node | null | undefined): boolean =>
+      depth < 8 && Boolean(each) && this.#isGivenMemory(each!, depth + 1);
+    if (node.type === "NewExpression") return inner(node.arguments[0]);
+    if (isCall(node))
+      return memberName(node.callee) === "subarray" && inner((node.callee as t.MemberExpression).object);
+    if (isMember(node)) return memberName(node) === "buffer" && inner(node.object);
+    const local = this.syntax.localOf(node);
+    if (local?.declaration.type === "VariableDeclarator") return inner(local.declaration.init);
+    const type = local?.isParameter && (local.id.typeAnnotation as t.TSTypeAnnotation | undefined)?.typeAnnotation;
+    return (
+      Boolean(type) &&
+      childrenOf(type as t.Node).some((each) => each.type === "Identifier" && MEMORY_TYPES.test(each.name))
+    );
+  }
+
+  /** What `this.field[i] = x` or `this.field.push(x)` puts into a collection, at any depth. */
   #elementsPut(access: t.Node): t.Node[] {
     const { syntax } = this;
     const member = syntax.parentOf(syntax.dressed(access));
     const use = isMember(member) && syntax.parentOf(syntax.dressed(member));
     if (!use) return [];
     if (use.type === "AssignmentExpression") return syntax.targets.has(member) ? [use.right] : [];
+    if (isMember(use) && use.object === syntax.dressed(member)) return this.#elementsPut(member);
     return isCall(use) && PUTTING_METHODS.test(memberName(member) ?? "") ? use.arguments.slice(-1) : [];
   }
 

@@ -35,18 +35,23 @@ function holdsMedium(type: TypeShape, level = 0): boolean {
 
 /**
  * Whether the host may put an object of its own into a field, or among its parts. An instance or a buffer comes through a parameter, or
- * where the class itself puts none. Plain data counts only where it comes through a method's parameter.
+ * from outside the class. Plain data counts only where it comes through a method's parameter.
  */
-export function isHanded(
-  { type, accessibility }: Field,
+export function handedIn(
+  { type, accessibility = "public" }: Field,
   { takesParameter, stored, isReassigned }: FieldUse,
   isFixed: boolean,
-): boolean {
-  const isPublic = (accessibility ?? "public") === "public";
-  if (holdsMedium(type) || (!isFixed && isMedium(type)))
-    return takesParameter || (isPublic && stored.every((origin) => origin === "none"));
+): true | "maybe" | "data" | undefined {
+  const isOpen = accessibility === "public" || accessibility === "protected";
+  const isDirect = !isFixed && isMedium(type);
+  if (isDirect || holdsMedium(type)) {
+    if (takesParameter || (isOpen && stored.every((origin) => origin === "none"))) return true;
+    return isOpen && isDirect ? "maybe" : undefined;
+  }
   const { present } = splitNullish(type);
-  return present.kind !== "class" && stored.includes("given") && (depthOf(type) > 1 || (isReassigned && !isFixed));
+  const isGiven = present.kind !== "class" && stored.includes("given");
+  if (isGiven && isReassigned && !isFixed) return "data";
+  return (isGiven && depthOf(type) > 1) || undefined;
 }
 
 function isEmptyCollection(initializer: t.Node | undefined): boolean {

@@ -10,7 +10,7 @@ import { bare, type Syntax } from "../analysis/syntax.js";
 import { warnOfUnseenState } from "./code/warnings.js";
 import type { Collected, StateField } from "./collect-fields.js";
 import { migrationState } from "./attributes.js";
-import { depthOf, isHanded, isShallow } from "./holdings.js";
+import { depthOf, handedIn, isShallow } from "./holdings.js";
 import { ancestryOf } from "./saved-class.js";
 
 /** What the description says of the object in a field. */
@@ -18,7 +18,7 @@ export interface Holding {
   readonly fixed?: true | undefined;
   readonly origin?: "made" | "given" | "shared" | undefined;
   readonly list?: true | undefined;
-  readonly handed?: true | undefined;
+  readonly handed?: true | "maybe" | "data" | undefined;
   readonly constant?: true | undefined;
 }
 
@@ -74,7 +74,7 @@ export function planGraph(
       fixed: isFixed || undefined,
       origin: originOf(use),
       list: (use.isList && depth > 1) || undefined,
-      handed: isHanded(field, use, isFixed) || undefined,
+      handed: handedIn(field, use, isFixed),
     });
     const holdsInstance = field.type.kind === "class";
     if (

@@ -45,7 +45,7 @@ export interface Step {
   readonly isMade: boolean;
   /** Its origin is `given` or `shared`. */
   readonly isForeign: boolean;
-  readonly handed: boolean;
+  readonly handed: NonNullable<VMStateField["handed"]>;
   /** What is in it may be the host's. */
   readonly isOpen: boolean;
   /** It is a field that is always saved, and depends on no other. */

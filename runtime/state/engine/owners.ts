@@ -209,8 +209,23 @@ export class Owners implements Ownership {
     if (!step?.handed || (top === node && step.fixed) || this.wiredOf(node)) return;
     if (this.#handed === null) this.#handed = this.#recall();
     const old = graph.olds[node];
+    // Plain data that came through a parameter may be a constant, unless it is known to be what was saved.
+    if (
+      top === node &&
+      step.handed === "data" &&
+      isData(graph.kinds[node]) &&
+      isReference(old) &&
+      !this.#isKnownIn(node, step, old)
+    )
+      return graph.mark(node, FOREIGN);
     const hasOther = graph.kinds[node] === "instance" && isReference(old) && hasOtherConstants(this.load, node, old);
     if (hasOther || this.#handed || this.knowsSaves) this.#findSaved(node, top, step, hasOther);
+  }
+
+  #isKnownIn(node: number, step: Step, value: object): boolean {
+    const owner = this.graph.lives[this.graph.holders[node]!]!;
+    const had = this.#handed?.get(owner)?.get(step.name);
+    return isOwnPart(owner, step, value) || had?.values.some((each) => each.deref() === value) === true;
   }
 
   #findSaved(node: number, top: number, step: Step, hasOther: boolean): void {
@@ -231,7 +246,7 @@ export class Owners implements Ownership {
       if (each && isAlike(graph, node, each) && !this.isTaken(each)) saved ??= each;
     if (saved) return void (graph.olds[node] = saved);
     if (!isReference(old) || (!step.isForeign && isOwnPart(owner, step, old))) return;
-    if (top !== node && graph.kinds[node] === "instance" && this.mayReuse(node))
+    if ((top !== node || step.handed === "maybe") && graph.kinds[node] === "instance" && this.mayReuse(node))
       (this.#lastResorts ??= new Map()).set(node, old);
     graph.mark(node, FOREIGN);
   }

@@ -26,30 +26,34 @@ const bySnapshot = /* @__PURE__ */ new WeakMap<object, Handed>();
 const byChecksum = /* @__PURE__ */ new Map<number, Handed>();
 
 /**
- * Notes what has been handed to the fields of a machine's wiring. `keyOf` gives the snapshot, or the checksum of the bytes. A save file
- * remembers all of its nodes, and so needs no `withParts`.
+ * Notes what has been handed to the fields of a machine's nearest instances. `keyOf` gives the snapshot, or the checksum of
+ * the bytes. A save file remembers all of its nodes, and so needs no `withParts`.
  */
 export function rememberHanded(root: object, keyOf: () => object | number, withParts: boolean): void {
-  const owners = [root];
+  const owners = new Set([root]);
   let handed: Handed | undefined;
-  for (let at = 0; at < owners.length && at < MAX_OWNERS; at++) {
-    const owner = owners[at]!;
+  for (const owner of owners) {
     const description = classDescription(owner);
     if (!description || description.save) continue;
     for (const step of layoutOf(description).fields) {
-      const isWiring = step.fixed || step.origin === "made";
-      const value = step.handed || isWiring ? readField(subjectOf(owner), step) : undefined;
+      const { form } = step.type;
+      const isFollowed =
+        owners.size < MAX_OWNERS &&
+        !step.check &&
+        !(form.kind === "array" && form.element?.check) &&
+        (withParts || step.fixed || step.isMade);
+      const value = step.handed || isFollowed ? readField(subjectOf(owner), step) : undefined;
       if (!isObject(value)) continue;
-      if (!Array.isArray(value)) {
-        if (isWiring && !ArrayBuffer.isView(value)) owners.push(value);
-      } else if (step.fixed && !step.field.list) owners.push(...value.slice(0, MAX_OWNERS).filter(isObject));
+      const parts = withParts || (step.fixed && !step.field.list) ? partsIn(value) : undefined;
+      for (const each of isFollowed ? (parts ?? [value]) : [])
+        if (owners.size < MAX_OWNERS && classDescription(each)) owners.add(each);
       if (!step.handed || (step.fixed && !withParts)) continue;
       handed ??= recordFor(keyOf());
       const fields = handed.get(owner) ?? handed.set(owner, new Map()).get(owner)!;
       const had = fields.get(step.name) ?? fields.set(step.name, { values: [], parts: undefined }).get(step.name)!;
       had.values = [new WeakRef(value), ...had.values.filter((each) => each.deref() !== value).slice(0, 7)];
-      const parts = withParts ? partsIn(value) : undefined;
-      had.parts = parts?.reduce<WeakSet<object>>((all, each) => all.add(each), had.parts ?? new WeakSet());
+      if (withParts)
+        had.parts = parts?.reduce<WeakSet<object>>((all, each) => all.add(each), had.parts ?? new WeakSet());
     }
   }
 }

@@ -1,4 +1,4 @@
-// A moment keeps alive what the machine has since let go of: its objects, their buffers and their strings. That counts as the moment's.
+// A moment keeps alive what the machine has since let go of: its objects, their buffers, strings and bigints. That counts as the moment's.
 
 import type { Binary } from "../../values/data.js";
 import { bufferOf } from "./memory.js";
@@ -24,16 +24,31 @@ export function retainedBytes(then: readonly State[], now: readonly State[], mov
     const buffer = bufferOf(state.object as Binary);
     if (buffers.size < buffers.add(buffer).size) bytes += buffer.byteLength;
   }
-  const texts = new Set<string>();
-  for (const { values } of gone)
-    for (const value of values) if (typeof value === "string" && value.length > 1) texts.add(value);
-  if (texts.size > 0)
-    for (const { values } of come) for (const value of values) if (typeof value === "string") texts.delete(value);
-  for (const text of texts) bytes += 24 + text.length * (/[^\0-\xff]/.test(text.slice(0, 256)) ? 2 : 1);
+  const large = new Set<unknown>();
+  for (const { keys, values } of gone)
+    for (const list of [keys, values]) for (const value of list) if (isLarge(value)) large.add(value);
+  if (large.size > 0)
+    for (const { keys, values } of come)
+      for (const list of [keys, values]) for (const value of list) if (isLarge(value)) large.delete(value);
+  for (const value of large as Set<string | bigint>) bytes += primitiveSize(value);
   return bytes;
 }
 
-/** An object takes about what the list of its values does. */
-function ownSize({ object, shape, size }: State): number {
-  return shape === BINARY ? BINARY_SIZE : typeof object === "function" ? FUNCTION_SIZE : size - 80;
+/** Whether a primitive takes more room than the state that has it has counted. */
+function isLarge(value: unknown): boolean {
+  return typeof value === "string" ? value.length > 1 : typeof value === "bigint" && BigInt.asIntN(65, value) !== value;
+}
+
+function primitiveSize(value: string | bigint): number {
+  if (typeof value === "bigint") return value.toString(16).length >> 1;
+  return 24 + value.length * (/[^\0-\xff]/.test(value.slice(0, 256)) ? 2 : 1);
+}
+
+/** An object takes about what the list of its values does. One with many keys is a hash table too. */
+function ownSize({ object, shape, size, keys }: State): number {
+  return shape === BINARY
+    ? BINARY_SIZE
+    : typeof object === "function"
+      ? FUNCTION_SIZE
+      : size - 80 + (keys.length > 128 ? 40 * keys.length : 0);
 }

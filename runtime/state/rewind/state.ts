@@ -93,16 +93,18 @@ export function readState(object: object, shape: Shape, before: State | undefine
   };
 }
 
-/** A state and its list, in bytes. A fraction takes a box of its own, unless all in the list are numbers. */
+/** A state and its list, in bytes. A fraction takes a box of its own, unless all in the list are numbers, and so does a bigint. */
 function sizeOf(values: readonly unknown[]): number {
   let fractions = 0;
   let others = 0;
+  let bigints = 0;
   for (let at = 0; at < values.length; at++) {
     const value = values[at];
+    if (typeof value === "bigint") bigints++;
     if (typeof value !== "number") others++;
     else if ((value | 0) !== value) fractions++;
   }
-  return 128 + 8 * values.length + (others > 0 ? 16 * fractions : 0);
+  return 128 + 8 * values.length + 24 * bigints + (others > 0 ? 16 * fractions : 0);
 }
 
 /** Whether an object is still as a state has it. */
