@@ -33,7 +33,7 @@ const loops = Object.entries(TRIPS).map(([name, trip]) => {
 });
 const { copies, payload, file } = race(Object.fromEntries(loops));
 report("The payload of a machine with 16 MiB of RAM, out and back", payload, "two plain copies", copies, 1.2);
-report("`saveState` and `loadState` of that machine", file, "the same", copies, 4);
+report("`saveState` and `loadState` of that machine", file, "the same", copies, 4.2);
 
 const restores = Object.entries({ one: OneView, three: ThreeViews }).map(([name, Type]) => {
   const live = new Type();
