@@ -42,7 +42,13 @@ const loaded = TRIPS.file(ours[0], new Game());
 assert.deepEqual([loaded.byName.get(loaded.actors[9].name), loaded.events.length], [loaded.actors[9], 200]);
 assert.deepEqual(saveState(loaded), saveState(ours[0]));
 const games = race({ v8: turns(TRIPS.v8, theirs), file: turns(TRIPS.file, ours, loaded) });
-report("`saveState` and `loadState` of a game of 10,000 actors, with cycles and closures", games.file, V8, games.v8, 1.2);
+report(
+  "`saveState` and `loadState` of a game of 10,000 actors, with cycles and closures",
+  games.file,
+  V8,
+  games.v8,
+  1.2,
+);
 
 class PlainEntity {
   x = 0;

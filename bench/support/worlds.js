@@ -24,12 +24,13 @@ export function gameOf(count, turn, hasClosures) {
   const heroes = [];
   game.factions.push(...times(8, (at) => Object.assign(new Faction(), { name: `Faction ${at}`, score: below(1e6) })));
   for (let at = 0; at < count; at++) {
-    const Class = at === 0 ? Hero : [Hero, Beast, Beast, Beast, Beast][below(10)] ?? Loot;
+    const Class = at === 0 ? Hero : ([Hero, Beast, Beast, Beast, Beast][below(10)] ?? Loot);
     const actor = Object.assign(new Class(), { id: 1000 + at, name: `${Class.name} of the north ${at}` });
     Object.assign(actor.position, { x: below(1e6) / 7 + turn, y: below(1e6) / 7 });
     actor.faction = game.factions[below(8)];
     if (Class === Hero) heroes.push((actor.faction.chief = actor));
-    else if (Class === Beast) Object.assign(actor, { mood: ["idle", "hunt", "flee"][below(3)], prey: game.actors[below(at)] });
+    else if (Class === Beast)
+      Object.assign(actor, { mood: ["idle", "hunt", "flee"][below(3)], prey: game.actors[below(at)] });
     else (actor.owner = heroes[below(heroes.length)]).loot.push(actor);
     game.actors.push(actor);
     game.byName.set(actor.name, actor);
