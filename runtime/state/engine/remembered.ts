@@ -77,15 +77,12 @@ function partsIn(root: object): object[] | undefined {
 
 function recordFor(key: object | number): Handed {
   if (typeof key === "object") return bySnapshot.set(key, new WeakMap()).get(key)!;
-  return refresh(byChecksum, key, byChecksum.get(key) ?? new WeakMap());
-}
-
-/** Makes an entry the newest, and drops the oldest if there are too many. */
-export function refresh<Value>(saves: Map<number, Value>, key: number, value: Value): Value {
-  saves.delete(key);
-  saves.set(key, value);
-  if (saves.size > MAX_SAVES) saves.delete(saves.keys().next().value!);
-  return value;
+  const handed: Handed = byChecksum.get(key) ?? new WeakMap();
+  // The entry becomes the newest.
+  byChecksum.delete(key);
+  byChecksum.set(key, handed);
+  if (byChecksum.size > MAX_SAVES) byChecksum.delete(byChecksum.keys().next().value!);
+  return handed;
 }
 
 export function recallHanded(key: object | number): Handed | undefined {

@@ -2,6 +2,7 @@
 
 import type { Binary } from "../../values/data.js";
 import { subjectOf } from "../description.js";
+import { isReference } from "../engine/kinds.js";
 import type { Saver } from "../saver.js";
 import type { Place } from "../walk.js";
 import type { Latest } from "./latest.js";
@@ -12,10 +13,6 @@ import { isCurrent, readState, shape, type Shape, type State } from "./state.js"
 /** For an object that is reached and not entered: the platform's, and one that `leave` names. */
 const OPAQUE = /* @__PURE__ */ shape({});
 const LEFT = /* @__PURE__ */ shape({});
-
-export function isReference(value: unknown): value is object {
-  return (typeof value === "object" && value !== null) || typeof value === "function";
-}
 
 /**
  * Most moments have the objects of the last, in the same order. So the reader follows the last list, and searches the graph only from
