@@ -19,6 +19,7 @@ export { stateOf } from "./state/state-of.js";
 export { genericStateOf } from "./state/generic.js";
 export { type Untyped } from "./state/class-spec.js";
 export { binding, closure, methodOf, wired } from "./state/machine/marks.js";
+export { cloneFunction, cloneInstance } from "./compat/clone.js";
 export { borrowed, keepHomes, shareViews } from "./compat/helpers.js";
 export { checkBoolean } from "./state/invalid-error.js";
 export { redeclared } from "./state/redeclared.js";
@@ -55,7 +56,8 @@ export { transparent } from "./state/wire/transparent.js";
 export { checkMember, refuseBits } from "./registers/bitfield.js";
 
 export { cloneBy, cloneContents, cloneOthers, cloneValue } from "./traits/clone.js";
-export { cloneConstructed, cloneFunction, cloneInstance, cloneInto } from "./traits/clone-instance.js";
+export { cloneConstructed, cloneInto, cloneSelf, keepOwnFunction } from "./traits/clone-instance.js";
+export { argumentsOf, noteFunctions } from "./traits/functions.js";
 export { cloneInside, isCloning, isUncopied, remember } from "./traits/copies.js";
 export { debugContents, debugStruct, debugValue } from "./traits/debug.js";
 export { equalBy, equalContents, equalInside, equalInstances, equalValues } from "./traits/equal.js";

@@ -1,17 +1,16 @@
 // How an instance of a derived class gets its copy.
 
-import { isObject, type Data } from "../values/data.js";
-import { kindOf } from "../values/kinds.js";
+import { isObject } from "../values/data.js";
 import { cloneOrShare } from "./clone.js";
 import { cloneInside, cloning, isCloning, remember, type Cloning } from "./copies.js";
-import { pairTwins } from "./functions.js";
+import { pairTwins, partsOf, twinsIn } from "./functions.js";
 
 interface Cloneable {
   cloneFrom(source: this): void;
 }
 
 /** What a generated `clone` does. Without `make`, no constructor runs. */
-export function cloneInstance<Instance extends { cloneFrom(source: Instance): void }>(
+export function cloneSelf<Instance extends { cloneFrom(source: Instance): void }>(
   original: Instance,
   make?: () => unknown,
 ): Instance {
@@ -31,7 +30,10 @@ function copyInstance(original: Cloneable, make?: () => unknown, empty?: Cloneab
   const known = run.copyOf(original);
   if (known !== undefined) return known;
   let copy = (run.instances?.get(original) as Cloneable | undefined) ?? empty;
-  if (!copy && make) pairFunctions(original, (copy = run.outside(make) as Cloneable), 0);
+  if (!copy && make) {
+    copy = run.outside(make) as Cloneable;
+    for (const [theirs, own] of twinsIn(original, copy)) if (!run.copyOf(theirs)) remember(theirs, own);
+  }
   const made = remember(
     original,
     copy ?? (Object.assign(Object.create(Object.getPrototypeOf(original) as object), original) as Cloneable),
@@ -41,27 +43,8 @@ function copyInstance(original: Cloneable, make?: () => unknown, empty?: Cloneab
   return made;
 }
 
-/** The copy's own functions stand for the original's at the same places. */
-function pairFunctions(original: unknown, made: unknown, depth: number): void {
-  if (typeof original === "function") {
-    if (!cloning().copyOf(original) && pairTwins(original, made)) remember(original, made);
-  } else if (isObject(original) && isObject(made) && original !== made && depth < 4 && !ArrayBuffer.isView(made)) {
-    const [from, to] = [partsOf(original), partsOf(made)];
-    if (depth === 0 || typeof made["clone"] !== "function")
-      for (const key of Object.keys(to)) pairFunctions(from[key], to[key], depth + 1);
-  }
-}
-
-function partsOf(object: Data): Data {
-  const kind = kindOf(object);
-  if (kind === "binary") return {};
-  return kind === "map" || kind === "set"
-    ? { ...[...(object as unknown as Set<unknown>).values()], ...object }
-    : object;
-}
-
 /** The function that a field of a copy is to have. `own` is what the copy's constructor has put there. */
-export function cloneFunction<Fn>(value: Fn, own: Fn): Fn {
+export function keepOwnFunction<Fn>(value: Fn, own: Fn): Fn {
   if (typeof value !== "function") return value;
   return ((isCloning() && cloning().copyOf(value)) || (pairTwins(value, own) ? own : value)) as Fn;
 }
@@ -73,7 +56,7 @@ type Call = readonly [values: readonly unknown[], copied: readonly number[]];
 const waiting = /* @__PURE__ */ new WeakMap<Cloning, Map<unknown, Call>>();
 
 /**
- * `cloneInstance` for a class whose constructor may change its arguments, or hold on to them. It must not be given the original's, nor
+ * `cloneSelf` for a class whose constructor may change its arguments, or hold on to them. It must not be given the original's, nor
  * a copy that is half filled. So it runs when all else has been copied, and a second pass then overwrites what it has changed.
  */
 export function cloneConstructed<Instance extends Cloneable>(

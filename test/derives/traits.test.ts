@@ -186,6 +186,53 @@ describe("Clone", () => {
     expect([a.count, copy.count]).toEqual([0, 1]);
   });
 
+  describe("tells the functions that a constructor made from those in their place", () => {
+    const { Own, Given, Chosen, Sub, Saved } = exportsOf(`
+      const twice = (fn: () => number) => () => fn() + fn();
+      @derive(Clone, PartialEq) export class Own {
+        n = 1; read: () => number; helped = twice(() => this.n); table = [() => this.n, () => -this.n];
+        constructor() { this.read = () => this.n; }
+      }
+      @derive(Clone) export class Given {
+        n = 1; read: () => number;
+        constructor(options: { read?: () => number } = {}) { this.read = options.read ?? (() => this.n); }
+      }
+      @derive(Clone) export class Chosen {
+        n = 1; read: () => number;
+        constructor(options = { negates: false }) { if (options.negates) this.read = () => -this.n; else this.read = () => this.n; }
+      }
+      export class Sub extends Own { constructor() { super(); this.read = () => this.n * 100; } }
+      @derive(Clone, ToMigrationState) export class Saved { n = 1; read = () => this.n; }`);
+    const changed = (original) => Object.assign(original.clone(), { n: 2 });
+    const [host] = [() => 7];
+    const nameless = [() => 7][0];
+
+    test("in fields, in tables and from a helper", () => {
+      const copy = changed(new Own());
+      expect([copy.read(), copy.helped(), copy.table.map((each) => each())]).toEqual([2, 4, [2, -2]]);
+      expect([changed(new Sub()).read(), changed(new Saved()).read()]).toEqual([200, 2]);
+    });
+
+    test("where the host has replaced one, or has handed one in", () => {
+      for (const read of [host, nameless]) {
+        expect(changed(Object.assign(new Own(), { read })).read).toBe(read);
+        expect(changed(new Given({ read })).read).toBe(read);
+      }
+      expect(changed(new Given()).read()).toBe(2);
+    });
+
+    test("where they have changed places", () => {
+      const original = new Own();
+      original.table.reverse();
+      expect(changed(original).table.map((each) => each())).toEqual([-2, 2]);
+    });
+
+    test("where an optional argument chose one", () => {
+      expect([changed(new Chosen({ negates: true })).read(), changed(new Chosen()).read()]).toEqual([-2, 2]);
+      expect(changed(new Chosen({ negates: true }).clone()).read()).toBe(-2);
+    });
+  });
+
   test("runs no constructor for text that only looks like a closure", () => {
     const { A, made } = exportsOf(`export const made: unknown[] = [];
       @derive(Clone) export class A { text = "=> this"; constructor() { made.push(1); } }`);

@@ -3,7 +3,7 @@
 import type * as t from "@babel/types";
 import { classChain, constructionOf, type DeriveInput, type Field, type TypeShape } from "../../macro/api.js";
 import { constructorOf, hasOnlyOwnDecorators, ownName, syntaxOf } from "./class-code.js";
-import { bare, isCall, isClosure, isMember, memberName, type Local, type Syntax } from "./syntax.js";
+import { bare, isCall, isClosure, isFunction, isMember, memberName, type Local, type Syntax } from "./syntax.js";
 
 /** A node, and the tree that it is in. */
 type Located = readonly [node: t.Node, syntax: Syntax];
@@ -15,6 +15,8 @@ export interface Treatment {
   /** Something other than storing it is done with it, which may change it or hold on to it. */
   readonly isUsed: boolean;
 }
+
+const BRANCHES = ["IfStatement", "ConditionalExpression", "SwitchCase", "LogicalExpression", "ForStatement"];
 
 export class ConstructionCode {
   /** Each node that may run. The body of a closure counts, as it may be called at once. */
@@ -57,6 +59,17 @@ export class ConstructionCode {
       if (isCall(parent) && memberName(parent.callee) === "bind") return true;
       return syntax.ancestorsOf(node).some((each) => isClosure(each) || each.type === "ObjectMethod");
     });
+  }
+
+  /** Whether its arguments may decide which of several functions it makes. */
+  get choosesFunctions(): boolean {
+    const isChosen = ([node, syntax]: Located): boolean => {
+      if (!isClosure(node) && node.type !== "ObjectMethod" && !(isCall(node) && memberName(node.callee) === "bind"))
+        return false;
+      const around = syntax.ancestorsOf(node);
+      return around.slice(0, around.findIndex(isFunction) + 1).some(({ type }) => BRANCHES.includes(type));
+    };
+    return constructionOf(this.#type).parameters.length > 0 && this.#nodes.some(isChosen);
   }
 
   /** Whether it hands the instance to code that is not its class's, which may freeze it, write to it or make functions for it. */

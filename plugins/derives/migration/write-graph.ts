@@ -1,7 +1,7 @@
 import { quote, raw, type Context, type DeriveInput, type Insertion, type Tokens } from "../../macro/api.js";
 import { blockArray, blockObject, classInStatic, helper, inlineObject } from "../code.js";
 import type { StateField } from "./collect-fields.js";
-import { hasConstructor, writeConstruction } from "./code/constructor.js";
+import { hasConstructor, writeConstruction } from "../constructor.js";
 import { SiteWriter } from "./code/write-sites.js";
 import type { FunctionField, GraphPlan } from "./plan-graph.js";
 
@@ -19,7 +19,11 @@ export function writeGraph(plan: GraphPlan, input: DeriveInput, cx: Context): Gr
   const writer = new SiteWriter(sites, syntax, input, cx);
   const lent = plan.parts && hasConstructor(input, cx) ? lentClassOf(plan.parts, input, cx) : undefined;
   const ending = (type: Tokens): Tokens => lent?.note ?? quote`${helper(cx, "wired")}(this, ${type});`;
-  const { member, insertions } = writeConstruction(writer.opening, notesWiring ? ending : undefined, syntax, input, cx);
+  const { member, insertions } = writeConstruction(
+    { opening: writer.opening, ending: notesWiring ? ending : undefined, field: "#constructed", mayAdd: true },
+    input,
+    cx,
+  );
   const entries = {
     complete: complete || undefined,
     loose: loose || undefined,

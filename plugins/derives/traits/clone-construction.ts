@@ -4,9 +4,10 @@ import { classChain, constructionOf, isFunctionField, levelsOf, lower, quote } f
 import type { ClassShape, DeriveInput, Field, Tokens } from "../../macro/api.js";
 import { constructionCodeOf } from "../analysis/construction.js";
 import { mayGainConstructor } from "../analysis/class-code.js";
-import { hasDerive } from "../subject.js";
+import { writeConstruction, type Construction } from "../constructor.js";
+import { hasDerive, type Subject } from "../subject.js";
 import { clone } from "./clone-code.js";
-import type { TraitPrinter } from "./printer.js";
+import { keyOf, type TraitPrinter } from "./printer.js";
 import { isPrimitive, typesIn } from "../analysis/reach.js";
 
 function isBound(field: Field): boolean {
@@ -67,7 +68,7 @@ export function cloneBody(printer: TraitPrinter): Tokens {
 function withoutConstructor(printer: TraitPrinter): Tokens {
   const { input, cx } = printer;
   const { copy } = printer.names;
-  const general = quote`return ${printer.helper("cloneInstance")}(this);`;
+  const general = quote`return ${printer.helper("cloneSelf")}(this);`;
   const fields = inOrderOfCreation(input);
   if (input.abstract || fields.some(({ computed }) => computed)) return general;
   const into = quote`return ${printer.helper("cloneInto")}(this, ${copy});`;
@@ -125,7 +126,32 @@ function byConstructor(chain: readonly ClassShape[], printer: TraitPrinter): Tok
     const isCopied = !isPrimitive(lower(field!.type)) && !isFunctionField(field!) && !field!.options(clone)?.share;
     return isCopied && constructionCodeOf(input.type).treatmentOf(name, field!).isUsed ? at : [];
   });
-  if (copied.length > 0)
-    return quote`return ${printer.helper("cloneConstructed")}(this, [#(${values}),*], [#(${copied}),*]);`;
-  return quote`return ${printer.helper("cloneInstance")}(this, () => ${cx.global("Reflect")}.construct(this.constructor, [#(${values}),*]));`;
+  const list = constructionCodeOf(input.type).choosesFunctions
+    ? quote`${printer.helper("argumentsOf")}(this, [#(${values}),*])`
+    : quote`[#(${values}),*]`;
+  if (copied.length > 0) return quote`return ${printer.helper("cloneConstructed")}(this, ${list}, [#(${copied}),*]);`;
+  return quote`return ${printer.helper("cloneSelf")}(this, () => ${cx.global("Reflect")}.construct(this.constructor, ${list}));`;
+}
+
+/** The statement that ends the constructor, so that a copy can tell the functions that it made from those put in their place. */
+export function notingOfFunctions(printer: TraitPrinter, subject: Subject): Construction | undefined {
+  const { input, cx } = printer;
+  if (!needsConstructor(classChain(input.type))) return undefined;
+  const mayHoldFunction = (field: Field): boolean =>
+    typesIn(lower(field.type), ({ kind }) => kind !== "instance").some((type) =>
+      ["function", "any", "opaque", "parameter"].includes(type.kind),
+    );
+  const fields = subject.fields.filter(
+    (field) => !field.computed && !field.parameter && !field.options(clone)?.share && mayHoldFunction(field),
+  );
+  const chooses = constructionCodeOf(input.type).choosesFunctions;
+  if (fields.length === 0 && !chooses) return undefined;
+  const entries = fields.map((field) => quote`${keyOf(field.name)}: ${subject.access(field, quote`this`)}`);
+  const takesValues = constructionOf(input.type).parameters.length > 0;
+  const ending = (_type: Tokens, given: Tokens | undefined): Tokens => {
+    const rest = given && takesValues ? [given, ...(chooses ? [quote`this`] : [])] : [];
+    return quote`${printer.helper("noteFunctions")}({ #(${entries}),* }#(, ${rest})*);`;
+  };
+  const mayAdd = !mayGainConstructor(input, cx) && !input.provides("ToMigrationState");
+  return writeConstruction({ opening: [], ending, field: "#noted", mayAdd }, input, cx);
 }

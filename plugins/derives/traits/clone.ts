@@ -10,7 +10,7 @@ import {
 import type { Context, Derive, DeriveInput, Expansion, Field, Lowered, Tokens } from "../../macro/api.js";
 import { hasDerive, subjectOf } from "../subject.js";
 import { clone, CLONE, copyWholeStruct } from "./clone-code.js";
-import { cloneBody, inheritsConstruction, inOrderOfCreation } from "./clone-construction.js";
+import { cloneBody, inheritsConstruction, inOrderOfCreation, notingOfFunctions } from "./clone-construction.js";
 import { TraitPrinter } from "./printer.js";
 import { isPrimitive, typesIn } from "../analysis/reach.js";
 import { eachField, hasContents, isStruct, othersOf } from "./whole.js";
@@ -66,8 +66,12 @@ function expand(input: DeriveInput, cx: Context): Expansion {
     clone(): this {
       ${cloneBody(printer)}
     }`;
+  const noting = notingOfFunctions(printer, subject);
   return {
+    insertions: noting?.insertions,
     members: quote`
+      ${noting?.member}
+
       ${inheritsConstruction(input) ? undefined : cloneMethod()}
 
       /** Makes this object a deep copy of \`source\`. */
@@ -84,7 +88,7 @@ function copyOf(printer: TraitPrinter, field: Field, type: Lowered, value: Token
   if (options?.with && !options.share) return printer.callWith(field, options.with, [value]);
   if (isPrimitive(type) || options?.share) return value;
   if (isFunctionField(field))
-    return field.parameter ? value : quote`${printer.helper("cloneFunction")}(${value}, ${own})`;
+    return field.parameter ? value : quote`${printer.helper("keepOwnFunction")}(${value}, ${own})`;
   const name = printer.nameFor(type, field.name);
   return name ? printer.inside([value], name) : quote`${printer.general}(${value})`;
 }

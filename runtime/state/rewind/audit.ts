@@ -6,7 +6,6 @@ import { captureNames, capturesOf } from "../machine/sites.js";
 import { layoutOf } from "../engine/layout.js";
 import { InvalidError } from "../invalid-error.js";
 import type { Binary } from "../../values/data.js";
-import { codeOf } from "../../values/code.js";
 import { bytesOf, tagOf, type Data } from "../../values/data.js";
 import { pathOf, type Key, type Place } from "../walk.js";
 import { isHolder } from "../wire/transparent.js";
@@ -119,9 +118,11 @@ function differences(original: object, loaded: object, step: number): AuditFindi
   const differ = (place: Place, a: unknown, b: unknown): void =>
     report(place, `the saved machine has ${shown(a)}, and the loaded one has ${shown(b)}`);
   const at = (key: Key, parent: Place | undefined): Place => ({ key, parent });
-  // Each machine has closures of its own. Two are alike where they have the same code.
+  // Each machine has closures of its own. Two are alike where one site made them. The host's have only their names.
   const kindOf = (value: object): unknown =>
-    typeof value === "function" ? (capturesOf(value)?.site ?? codeOf(value)) : Object.getPrototypeOf(value);
+    typeof value === "function"
+      ? (capturesOf(value)?.site ?? `${value.name}/${value.length}`)
+      : Object.getPrototypeOf(value);
 
   for (const [a, b, place] of pairs) {
     if (findings.length >= MAX_FINDINGS) break;

@@ -4,6 +4,7 @@ import type * as t from "@babel/types";
 import { ident, quote, uncheckedCopy } from "../../../macro/api.js";
 import type { Context, DeriveInput, Insertion, Tokens } from "../../../macro/api.js";
 import { blockObject, helper, inlineObject } from "../../code.js";
+import { separatorAt, startOfBlock } from "../../constructor.js";
 import { isMaker, literalKeyOf, type Maker, type Site } from "./sites.js";
 import {
   bare,
@@ -271,18 +272,4 @@ export class SiteWriter {
     }
     return copy + text.slice(at, closure.end!);
   }
-}
-
-/** Where a statement can go that is to run before the others of a block: past its directives, and past a call of `super`. */
-export function startOfBlock(block: t.Node, otherwise: t.Node): number {
-  if (block.type !== "BlockStatement") return otherwise.start!;
-  const call = block.body.find(
-    (each) => each.type === "ExpressionStatement" && isCall(each.expression) && each.expression.callee.type === "Super",
-  );
-  return (call ?? block.directives.at(-1))?.end ?? block.start! + 1;
-}
-
-/** The semicolon that a statement needs before it, where the one that ends at an offset has none. */
-export function separatorAt(offset: number, input: DeriveInput): string {
-  return /[;{:]/.test(input.span.source.text.slice(0, offset).trimEnd().at(-1)!) ? "" : ";";
 }

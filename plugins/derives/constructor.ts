@@ -1,10 +1,9 @@
 // Puts statements at the start and at the end of a class's construction.
 
 import type * as t from "@babel/types";
-import { classChain, quote, type Context, type DeriveInput, type Insertion, type Tokens } from "../../../macro/api.js";
-import { constructorOf } from "../../analysis/class-code.js";
-import { isFunction, type Syntax } from "../../analysis/syntax.js";
-import { separatorAt, startOfBlock } from "./write-sites.js";
+import { classChain, ident, quote, type Context, type DeriveInput, type Insertion, type Tokens } from "../macro/api.js";
+import { constructorOf, syntaxOf } from "./analysis/class-code.js";
+import { isCall, isFunction } from "./analysis/syntax.js";
 
 /** Code for the class's own constructor, or else a member that runs when its fields have their values. */
 export interface Construction {
@@ -17,19 +16,27 @@ export function hasConstructor(input: DeriveInput, cx: Context): boolean {
   return (constructorOf(input) ?? newConstructor([], input, cx)) !== undefined;
 }
 
-export function writeConstruction(
-  opening: readonly Tokens[],
-  endingFor: ((type: Tokens) => Tokens) | undefined,
-  syntax: Syntax,
-  input: DeriveInput,
-  cx: Context,
-): Construction {
-  const ending = endingFor?.(input.ident);
+/** What a derive has to run. */
+export interface Statements {
+  readonly opening: readonly Tokens[];
+  /** It is given the code for the class, and that for the constructor's arguments where they can be named. */
+  readonly ending: ((type: Tokens, given: Tokens | undefined) => Tokens) | undefined;
+  /** The private field that runs them where no constructor can. */
+  readonly field: string;
+  /** False where another derive may write a constructor. */
+  readonly mayAdd: boolean;
+}
+
+export function writeConstruction(code: Statements, input: DeriveInput, cx: Context): Construction {
+  const { opening } = code;
+  const ending = code.ending?.(input.ident, quote`arguments`);
   const statements = [...opening, ...(ending ? [ending] : [])];
   if (statements.length === 0) return { insertions: [], member: undefined };
   const own = constructorOf(input);
-  if (!own) return { insertions: [], member: newConstructor(statements, input, cx) ?? lastField(opening, endingFor) };
+  if (!own)
+    return { insertions: [], member: (code.mayAdd && newConstructor(statements, input, cx)) || lastField(code) };
 
+  const syntax = syntaxOf(input);
   const { text } = input.span.source;
   const { body } = own;
   const marginOf = (node: t.Node): string =>
@@ -99,15 +106,30 @@ function newConstructor(statements: readonly Tokens[], input: DeriveInput, cx: C
 }
 
 /** Where no constructor can be written. It reads itself, or it would count as unused. */
-function lastField(opening: readonly Tokens[], endingFor: ((type: Tokens) => Tokens) | undefined): Tokens {
-  return quote`readonly #constructed: unknown = ((): unknown => {
+function lastField({ opening, ending, field }: Statements): Tokens {
+  const name = ident(field);
+  return quote`readonly ${name}: unknown = ((): unknown => {
     #(${opening})*
-    ${endingFor?.(quote`this.constructor`)}
-    return () => this.#constructed;
+    ${ending?.(quote`this.constructor`, undefined)}
+    return () => this.${name};
   })();`;
 }
 
 function isOurs(decorator: t.Expression, cx: Context): boolean {
   const name = decorator.type === "CallExpression" ? decorator.callee : decorator;
   return name.type === "Identifier" && cx.lookUp(name.name)?.from === "qderive";
+}
+
+/** Where a statement can go that is to run before the others of a block: past its directives, and past a call of `super`. */
+export function startOfBlock(block: t.Node, otherwise: t.Node): number {
+  if (block.type !== "BlockStatement") return otherwise.start!;
+  const call = block.body.find(
+    (each) => each.type === "ExpressionStatement" && isCall(each.expression) && each.expression.callee.type === "Super",
+  );
+  return (call ?? block.directives.at(-1))?.end ?? block.start! + 1;
+}
+
+/** The semicolon that a statement needs before it, where the one that ends at an offset has none. */
+export function separatorAt(offset: number, input: DeriveInput): string {
+  return /[;{:]/.test(input.span.source.text.slice(0, offset).trimEnd().at(-1)!) ? "" : ";";
 }
