@@ -4,7 +4,7 @@ import { cloneSelf, keepOwnFunction } from "../traits/clone-instance.js";
 import { placeFunctions } from "../traits/functions.js";
 
 function placeByText(values: object): void {
-  placeFunctions(values, (fn) => String(fn));
+  placeFunctions(values, (fn) => (fn as () => void).toString());
 }
 
 export function cloneInstance<Instance extends { cloneFrom(source: Instance): void }>(

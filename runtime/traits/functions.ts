@@ -95,7 +95,7 @@ export function twinsIn(original: object, copy: object): [object, object][] {
   return pairs.flatMap(([theirs, own]) => {
     // It may have moved since its constructor ran.
     const twin = [own, places.get(theirs) && byPlace.get(places.get(theirs))].find((each) => pairTwins(theirs, each));
-    return twin ? [[theirs, twin as object] as [object, object]] : [];
+    return twin ? [[theirs, twin] as [object, object]] : [];
   });
 }
 
