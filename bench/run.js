@@ -12,6 +12,7 @@ const SUITES = [
   "payload",
   "memory",
   "objects",
+  "snapshots",
   "timeline",
   "machines",
   "traits",

@@ -35,6 +35,8 @@ export interface WireType {
   pick?(value: unknown): WireType | undefined;
   /** @internal The same for a type that has one member beside `null` or `undefined`: that member. */
   readonly present?: WireType;
+  /** @internal Where all of its objects are instances that no factory makes, or all are arrays: the type of those. */
+  readonly ordinary?: WireType | undefined;
   /** @internal For a type whose sources do not look like its live values: a stand-in for the value that a source will give. */
   preview?(live: unknown, source: unknown): unknown;
   /** @internal For a type of primitives, as in `LeafType`. */
@@ -89,6 +91,8 @@ export type Form =
   | {
       readonly kind: "state";
       readonly options: StateOptions<never, never>;
+      /** What the place says of an instance's class, where a snapshot says nothing. */
+      readonly guess: { readonly names: readonly string[]; readonly isGuessed: true };
     }
   | { readonly kind: "holder"; readonly inner: WireType; readonly options: TransparentOptions<never, never> }
   | {

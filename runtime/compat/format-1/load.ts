@@ -11,7 +11,7 @@ import { MemoryPlacer } from "../../state/formats/file/memory.js";
 import type { Table } from "../../state/formats/file/table.js";
 import type { Input } from "../../state/formats/payload/input.js";
 import { ANY_STATE, TreeReader } from "../../state/formats/snapshot/read.js";
-import { SHARED_SOURCES } from "../../state/formats/snapshot/write.js";
+import { markShared } from "../../state/formats/snapshot/write.js";
 import { refuse } from "../../state/invalid-error.js";
 import { put, type Binary, type Data } from "../../values/data.js";
 import { Reader, type SavedObject } from "./read.js";
@@ -35,7 +35,7 @@ export function loadFormat1(input: Input, table: Table, budget: Budget): void {
   const { reader, state } = read;
   const matcher = new Matcher(table, resolved);
   const origins = new Map(Array.from(reader.objects, ([source, saved]) => [source, originOf(source, saved, matcher)]));
-  for (const source of reader.shared) SHARED_SOURCES.add(source);
+  for (const source of reader.shared) markShared(source);
 
   /** Unlike a snapshot, the file says which views shared memory. */
   class WithViews extends TreeReader {

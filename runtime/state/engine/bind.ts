@@ -25,6 +25,7 @@ import {
 import {
   ABSENT,
   BOUND,
+  CHANGED,
   FOREIGN,
   HOST,
   KEPT,
@@ -33,11 +34,14 @@ import {
   MADE,
   OFFERED,
   PARTIAL,
+  PENDING,
+  READY,
   SHARED,
+  WIRED,
   type Graph,
 } from "./graph.js";
 import { isAlike, isData, isReference } from "./kinds.js";
-import { exactLayoutOf, layoutFor, selfOf, type Step, type ClassHead } from "./layout.js";
+import { exactLayoutOf, layoutFor, meetLayout, selfOf, type Step, type ClassHead, type Layout } from "./layout.js";
 import type { Load } from "./load.js";
 import { make, refuseToMake } from "./make.js";
 
@@ -55,7 +59,7 @@ const UNMADE = 6;
 
 /**
  * An *offer* is a slot that holds a node, with its declared type and what the live state has there. The one that a node is
- * judged by stands in the node's own columns. A node's only offer waits there, with the node's number in a queue. Any other waits in
+ * judged by stands in the node's own columns. A node's first offer may wait there, with the node's number in a queue. Any other waits in
  * the queue itself, after a -1.
  */
 export class Binder {
@@ -68,7 +72,8 @@ export class Binder {
 
   constructor(readonly load: Load) {
     this.#graph = load.graph;
-    while (load.graph.queues.length <= UNMADE) load.graph.queues.push([]);
+    // A list that has had only numbers is of another kind to V8, and then all would be slower.
+    while (load.graph.queues.length <= UNMADE) load.graph.queues.push([undefined]);
   }
 
   run(type: WireType, live: unknown): void {
@@ -129,7 +134,11 @@ export class Binder {
     graph.holders[node] = holder;
     graph.vias[node] = slot;
     graph.steps[node] = step;
-    graph.olds[node] = old;
+    // What a live map has at a key is looked up only for an offer that has its say.
+    graph.olds[node] =
+      old !== undefined && step === undefined && graph.kinds[holder] === "map"
+        ? (old as Map<unknown, unknown>).get(graph.values[slot - 1])
+        : old;
     graph.flags[node] =
       (graph.flags[node]! & ~(PARTIAL | FOREIGN)) | OFFERED | (this.#partial?.has(slot) ? PARTIAL : 0);
   }
@@ -145,11 +154,15 @@ export class Binder {
     const node = graph.refs[slot]!;
     queue[at + 4] = undefined;
     if (!graph.has(node, BOUND)) {
+      // The offer that this one has overtaken keeps its turn, in case this one comes to nothing.
+      if (rank === FIXED && graph.has(node, PENDING)) this.#wait(TYPED, node);
+      graph.flags[node]! &= ~PENDING;
       this.#note(node, holder, slot, type, step, old);
       return this.#decide(rank, node);
     }
     this.load.lookAt(holder, slot);
-    this.#meetAgain(node, type, old);
+    if (type.form.kind === "state") return this.#checkClass(node, type.form);
+    this.#meetAgain(node, type, graph.kinds[holder] === "map" ? undefined : old);
     // A binary goes where its most settled place has it.
     if (step?.fixed && graph.kinds[node] === "binary" && !graph.steps[node]?.fixed)
       this.#note(node, holder, slot, type, step, old);
@@ -169,12 +182,58 @@ export class Binder {
   }
 
   #wait(rank: number, node: number): void {
-    const { holders, vias, types, steps, olds } = this.#graph;
-    this.#offer(rank, holders[node]!, vias[node]!, types[node]!, steps[node], olds[node]);
+    const { holders, vias, types, steps, olds, kinds, values } = this.#graph;
+    const old = kinds[holders[node]!] === "map" ? new Map([[values[vias[node]! - 1], olds[node]]]) : olds[node];
+    this.#offer(rank, holders[node]!, vias[node]!, types[node]!, steps[node], old);
   }
 
   /** Checks one saved value. */
   #value(holder: number, slot: number, declared: WireType, held: unknown, step: Step | undefined): void {
+    const graph = this.#graph;
+    const node = graph.refs[slot]!;
+    const { ordinary } = declared;
+    if (node < 0 && isSurely(declared.quick, graph.values[slot])) return;
+    if (
+      node >= 0 &&
+      ordinary !== undefined &&
+      graph.kinds[node] === (ordinary.form.kind === "state" ? "instance" : "array")
+    )
+      this.#place(holder, slot, ordinary, held, step);
+    else this.#anyValue(holder, slot, declared, held, step);
+  }
+
+  /** Takes up a slot that holds a node of its type's kind. */
+  #place(holder: number, slot: number, type: WireType, held: unknown, step: Step | undefined): void {
+    const { load } = this;
+    const graph = this.#graph;
+    const node = graph.refs[slot]!;
+    const { form } = type;
+    const rank = form.kind === "any" ? UNTYPED : load.owners.isSettled(node, holder, step) ? FIXED : TYPED;
+    load.lookAt(holder, slot);
+    // A node that has its object cannot change its mind, so nothing is gained by waiting.
+    if (form.kind === "state" && graph.has(node, BOUND)) this.#checkClass(node, form);
+    else this.#offer(rank, holder, slot, type, step, held);
+  }
+
+  /** Binds a list of primitives to the one that its owner's constructor made, where nothing else is known of either. */
+  #takesOwnList(holder: number, slot: number, step: Step, self: Data): boolean {
+    const { load } = this;
+    const graph = this.#graph;
+    const { flags } = graph;
+    const node = graph.refs[slot]!;
+    if (node < 0 || graph.kinds[node] !== "array" || graph.heads[node] !== undefined) return false;
+    const live = readField(self, step);
+    if (!load.owners.takeOwnList(node, holder, step, live)) return false;
+    const start = graph.starts[node]!;
+    graph.types[node] = step.type;
+    graph.lives[node] = live as object;
+    flags[node]! |= BOUND | OFFERED | READY | CHANGED | (flags[holder]! & LOOSE);
+    graph.order[load.bound++] = node;
+    this.#leaves(node, start, start + graph.sizes[node]!, (step.type.form as ArrayForm).element!);
+    return true;
+  }
+
+  #anyValue(holder: number, slot: number, declared: WireType, held: unknown, step: Step | undefined): void {
     const { load } = this;
     const graph = this.#graph;
     const node = graph.refs[slot]!;
@@ -210,10 +269,7 @@ export class Binder {
       graph.values[slot] = type.check ? this.#leaf(type, value) : checkPrimitive(type, value);
     } else {
       if (!fitsKind(type, graph.kinds[node]!)) refuseKind(type, standInFor(graph, node));
-      const rank = isUntyped(type) ? UNTYPED : load.owners.isSettled(node, holder, step) ? FIXED : TYPED;
-      // A node that has its object cannot change its mind, so nothing is gained by waiting.
-      if (form.kind === "state" && graph.has(node, BOUND)) this.#checkClass(node, form);
-      else this.#offer(rank, holder, slot, type, step, live);
+      this.#place(holder, slot, type, live, step);
     }
   }
 
@@ -228,6 +284,12 @@ export class Binder {
     const { load } = this;
     const graph = this.#graph;
     const kind = graph.kinds[node];
+    const layout = kind === "instance" ? load.owners.takeLike(node) : undefined;
+    if (layout) {
+      graph.flags[node]! |= layout.isOrdinary ? BOUND | READY | CHANGED : BOUND;
+      graph.order[load.bound++] = node;
+      return this.#instance(node, (graph.lives[node] = graph.olds[node] as object), graph.types[node]!.form, layout);
+    }
     // The class of a closure may be known only once an instance of it has been made.
     if (kind === "closure")
       return load.owners.knowsClassOf(node) ? this.#bind(node, undefined, MADE) : this.#wait(LAST, node);
@@ -256,7 +318,7 @@ export class Binder {
     }
     graph.order[this.load.bound++] = node;
     const { form } = graph.types[node]!;
-    if (graph.kinds[node] === "instance") return this.#instance(node, object!, form);
+    if (graph.kinds[node] === "instance") return this.#instance(node, object!, form, exactLayoutOf(object!));
     if (graph.kinds[node] === "holder" && object) this.load.ordered.push(node);
     this.#checkValues(node, form, graph.olds[node], true);
   }
@@ -291,10 +353,7 @@ export class Binder {
         this.#value(node, start + index, type, held && !type.check ? own(held, key) : undefined, undefined);
       }
     } else if (kind === "array") {
-      for (let index = 0; index < size; index++) {
-        const at = keys ? (keys[index] as number) : index;
-        this.#value(node, start + index, elementType(form, at), held?.[at], undefined);
-      }
+      this.#elements(node, form, held as unknown[] | undefined);
     } else if (kind === "set" || kind === "map") {
       const entries = held as Map<unknown, unknown> | undefined;
       const elements = kind === "set" && entries ? [...entries] : [];
@@ -302,8 +361,8 @@ export class Binder {
         const each =
           kind === "set"
             ? elements[index]
-            : index % 2 && graph.refs[slot - 1]! < 0 && graph.refs[slot]! >= 0 && !graph.has(graph.refs[slot]!, OFFERED)
-              ? entries?.get(graph.values[slot - 1])
+            : index % 2 && graph.refs[slot - 1]! < 0 && graph.refs[slot]! >= 0
+              ? entries
               : undefined;
         this.#value(node, slot, elementType(form, index), each, undefined);
       }
@@ -318,6 +377,38 @@ export class Binder {
     } else if (kind === "closure" && isFirst) {
       for (const [slot, captured] of this.load.owners.capturesFor(node))
         this.#value(node, slot, untyped, captured, undefined);
+    }
+  }
+
+  #elements(node: number, form: Form, held: readonly unknown[] | undefined): void {
+    const graph = this.#graph;
+    const { refs, kinds, flags, types, steps, olds } = graph;
+    const keys = graph.keys[node] as readonly number[] | undefined;
+    const start = graph.starts[node]!;
+    const type = form.kind === "array" ? form.element?.ordinary : undefined;
+    const isOfInstances = type?.form.kind === "state";
+    // In a snapshot, what wiring holds counts as wiring.
+    const isHome = !this.load.owners.knowsSharing && graph.has(node, WIRED);
+    const rank = isHome ? FIXED : TYPED;
+    const queue = graph.queues[rank]!;
+    for (let index = 0, size = graph.sizes[node]!; index < size; index++) {
+      const at = keys ? keys[index]! : index;
+      const inner = refs[start + index]!;
+      const old = held !== undefined && at < held.length ? held[at] : undefined;
+      // The first offer for an instance of which nothing is known. Its holder and its slot are noted already.
+      if (
+        isOfInstances &&
+        inner >= 0 &&
+        (flags[inner] === 0 || (flags[inner] === SHARED && !isHome)) &&
+        kinds[inner] === "instance" &&
+        graph.vias[inner] === start + index
+      ) {
+        types[inner] = type;
+        steps[inner] = undefined;
+        olds[inner] = old;
+        flags[inner]! |= OFFERED | (isHome ? WIRED : flags[inner] === 0 ? 0 : PENDING);
+        queue[this.#tails[rank]!++] = inner;
+      } else this.#value(node, start + index, elementType(form, at), old, undefined);
     }
   }
 
@@ -338,27 +429,29 @@ export class Binder {
       refuse(`the save has another type here: "${names.at(-1)!}", not "${name}"`);
   }
 
-  #instance(node: number, live: object, form: Form): void {
+  #instance(node: number, live: object, form: Form, exact: Layout | undefined): void {
     const { load } = this;
     const graph = this.#graph;
     const options = form.kind === "state" ? form.options : undefined;
-    const known = options?.typeArguments ? undefined : exactLayoutOf(live);
+    const known = options?.typeArguments ? undefined : exact;
     const layout = known ?? layoutFor(live, options);
     const { steps, description } = layout;
-    const { isGuessed } = graph.heads[node] as ClassHead;
+    const { names, isGuessed } = graph.heads[node] as ClassHead;
     load.reader.layOut(node, layout, live);
     load.lookAt(node);
-    if (!isGuessed) this.#checkClass(node, form);
+    if (!isGuessed && options?.name !== names[0]) this.#checkClass(node, form);
+    if (layout.walk !== graph.walk) {
+      meetLayout(layout, graph.walk);
+      load.owners.names.add(description);
+    }
     const self = known ? (live as Data) : selfOf(live, layout);
     if (self !== live) (load.selves ??= new Map()).set(node, self);
-    const hooks: MigrationHooks = description.hooks ?? (known ? live : subjectOf(live));
-    if (
-      (hooks.postLoad ?? hooks.preLoad ?? hooks.validateMigratedState ?? description.restore) &&
-      !graph.has(node, KEPT)
-    )
-      load.ordered.push(node);
+    if ((!known || layout.mayHaveHooks) && !graph.has(node, KEPT)) {
+      const hooks: MigrationHooks = description.hooks ?? subjectOf(live);
+      if (hooks.postLoad ?? hooks.preLoad ?? hooks.validateMigratedState ?? description.restore)
+        load.ordered.push(node);
+    }
     graph.flags[node] = (graph.flags[node]! & ~LOOSE) | (layout.loose ? LOOSE : 0);
-    load.owners.names.add(description);
 
     const { values, refs } = graph;
     for (let index = 0, slot = graph.starts[node]!; index < steps.length; index++, slot++) {
@@ -366,6 +459,7 @@ export class Binder {
       const value = values[slot];
       if (refs[slot]! < 0 && (isSurely(step.quick, value) || (typeof value === "symbol" && value === ABSENT))) continue;
       load.lookAt(node, slot);
+      if (step.isOwnList && this.#takesOwnList(node, slot, step, self)) continue;
       if (!step.isSimple && step.field.lengthField !== undefined)
         load.count = this.#lengthIn(node, step.field.lengthField, self);
       // What the live state has matters only where the save has an object, or the start of one.
@@ -380,6 +474,8 @@ export class Binder {
     return value === ABSENT ? readField(self, byName.get(name)!) : value;
   }
 }
+
+type ArrayForm = Form & { kind: "array" };
 
 function isLeafList(form: Form): boolean {
   return form.kind === "array" && form.element?.check !== undefined;

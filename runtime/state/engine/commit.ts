@@ -5,7 +5,7 @@ import { isSame, type Data } from "../../values/data.js";
 import { subjectOf } from "../description.js";
 import type { SavedAs } from "../wire/transparent.js";
 import { writeData } from "./fill.js";
-import { ABSENT, BOUND, CHANGED, HOST, type Graph } from "./graph.js";
+import { ABSENT, BOUND, CHANGED, HOST, READY, type Graph } from "./graph.js";
 import type { Load } from "./load.js";
 
 type HookName = "validateMigratedState" | "preLoad" | "postLoad";
@@ -55,22 +55,35 @@ function writeOthers({ graph, bound }: Load): number[] {
 
 /** Writes an instance's plain fields, and leaves what they had in its slots. So a second call takes the writes back. */
 function swapFields(load: Load, node: number): void {
-  const { values, starts } = load.graph;
-  const { steps } = load.graph.layoutOf(node);
+  const { values, starts, refs, lives } = load.graph;
+  const isReady = load.graph.has(node, READY);
+  const { steps, listed } = load.graph.layoutOf(node);
   const self = load.selfOf(node);
   const start = starts[node]!;
   let index = 0;
   try {
+    for (const key in self) {
+      if (index === listed.length || key !== listed[index]) break;
+      const old = self[key];
+      const inner = isReady ? refs[start + index]! : -1;
+      const value = inner < 0 ? values[start + index] : lives[inner];
+      if (inner < 0 ? !isSame(old, value) && (typeof value !== "symbol" || value !== ABSENT) : old !== value) {
+        self[key] = value;
+        values[start + index] = old;
+        if (inner >= 0) refs[start + index] = -1;
+      }
+      index++;
+    }
     for (; index < steps.length; index++) {
       const { name, set, get, role } = steps[index]!;
-      const value = values[start + index];
+      const value = isReady && refs[start + index]! >= 0 ? lives[refs[start + index]!] : values[start + index];
       if (set !== undefined || role === "presence" || (typeof value === "symbol" && value === ABSENT)) continue;
       const old = get ? get(self) : self[name];
       if (!isSame(old, value)) self[name] = value;
-      values[start + index] = old;
+      load.graph.set(start + index, old);
     }
   } catch (error) {
-    for (let rest = index; rest < steps.length; rest++) values[start + rest] = ABSENT;
+    for (let rest = index; rest < steps.length; rest++) load.graph.set(start + rest, ABSENT);
     swapFields(load, node);
     load.lookAt(node, start + index);
     throw error;

@@ -5,8 +5,8 @@ import { indexesOf, isSame, isSameList, put, type Data } from "../../values/data
 import { readField, subjectOf, writeField } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { checkNoExtras } from "./checks.js";
-import { ABSENT, BARE, CHANGED, KEPT, LOCKED, MADE, NAMED, PARTIAL, type Graph } from "./graph.js";
-import { dataKeysOf, isGetter } from "./kinds.js";
+import { ABSENT, BARE, CHANGED, KEPT, LOCKED, MADE, NAMED, PARTIAL, READY, type Graph, type Kind } from "./graph.js";
+import { dataKeysOf, isData, isGetter } from "./kinds.js";
 import type { Load } from "./load.js";
 
 const FROZEN = "this object is frozen, and the save has another state for it";
@@ -23,24 +23,32 @@ export class Filler {
     const { load } = this;
     const graph = this.#graph;
     for (const [slot, value] of load.converted ?? []) graph.set(slot, value);
+    const { order, kinds, flags, refs, lives, values, starts, sizes } = graph;
     for (let at = load.bound - 1; at >= 0; at--) {
-      const node = graph.order[at]!;
-      const kind = graph.kinds[node]!;
-      if (graph.has(node, KEPT) || kind === "binary" || kind === "closure" || kind === "named" || kind === "value")
-        continue;
-      if (kind === "holder" && graph.has(node, MADE)) continue;
-      const { refs } = graph;
-      for (let slot = graph.starts[node]!, end = slot + graph.sizes[node]!; slot < end; slot++)
-        if (refs[slot]! >= 0) graph.values[slot] = this.resolve(node, slot);
-      load.lookAt(node);
-      if (kind === "object" && !load.owners.wiredOf(node) && !graph.has(node, NAMED)) checkNoExtras(graph, node);
-      load.owners.keepHosts?.(node);
-      if (graph.has(node, MADE)) this.#fillNew(node);
-      else if (kind !== "holder" && this.#mayChange(node)) graph.mark(node, CHANGED);
-      // A collection that has just these entries already has no key twice.
-      if ((kind === "map" || kind === "set") && graph.has(node, MADE | CHANGED)) this.#checkKeys(node);
+      const node = order[at]!;
+      const kind = kinds[node]!;
+      if (flags[node]! & (KEPT | READY) || (kind !== "instance" && !hasSlotsToFill(graph, node))) continue;
+      for (let slot = starts[node]!, end = slot + sizes[node]!; slot < end; slot++) {
+        const inner = refs[slot]!;
+        if (inner >= 0) values[slot] = (!(flags[inner]! & PARTIAL) && lives[inner]) || this.resolve(node, slot);
+      }
+      if (kind !== "instance" || flags[node]! & (MADE | LOCKED) || graph.layoutOf(node).hasOpen || load.selves)
+        this.#prepare(node, kind);
+      else flags[node]! |= CHANGED;
     }
     for (const node of load.frozen ?? []) Object.freeze(graph.lives[node]);
+  }
+
+  #prepare(node: number, kind: Kind): void {
+    const { load } = this;
+    const graph = this.#graph;
+    load.lookAt(node);
+    if (kind === "object" && !load.owners.wiredOf(node) && !graph.has(node, NAMED)) checkNoExtras(graph, node);
+    load.owners.keepHosts?.(node);
+    if (graph.has(node, MADE)) this.#fillNew(node);
+    else if (kind !== "holder" && this.#mayChange(node)) graph.mark(node, CHANGED);
+    // A collection that has just these entries already has no key twice.
+    if ((kind === "map" || kind === "set") && graph.has(node, MADE | CHANGED)) this.#checkKeys(node);
   }
 
   /** The loaded value of a slot. */
@@ -152,6 +160,11 @@ export class Filler {
   }
 }
 
+/** The others are made from their values, or have none. */
+function hasSlotsToFill(graph: Graph, node: number): boolean {
+  return isData(graph.kinds[node]) || (graph.kinds[node] === "holder" && !graph.has(node, MADE));
+}
+
 /** Whether a plain object has a node's keys. Their order counts, unless they are only in the order of the declared type. */
 function hasKeys(graph: Graph, node: number, live: object): boolean {
   const keys = graph.keys[node] as string[];
@@ -202,11 +215,15 @@ export function writeData(graph: Graph, node: number): void {
   const start = graph.starts[node]!;
   const size = graph.sizes[node]!;
   const live = graph.lives[node]!;
-  if (kind === "array") {
+  if (kind === "array" && !keys) {
     const array = live as unknown[];
-    if (keys) array.length = 0;
-    for (let index = 0; index < size; index++) array[keys ? (keys[index] as number) : index] = values[start + index];
-    if (array.length !== graph.lengthOf(node)) array.length = graph.lengthOf(node);
+    for (let index = 0; index < size; index++) array[index] = values[start + index];
+    if (array.length !== size) array.length = size;
+  } else if (kind === "array") {
+    const array = live as unknown[];
+    array.length = 0;
+    for (let index = 0; index < size; index++) array[keys![index] as number] = values[start + index];
+    array.length = graph.lengthOf(node);
   } else if (kind === "object") {
     const data = live as Data;
     const isNew = graph.has(node, MADE);

@@ -1,8 +1,9 @@
 // Reads live objects into a graph, and checks each value against its declared type. Nothing here recurses.
 
 import { textOf } from "../../values/classes.js";
-import { indexesOf, own, tagOf, type Data } from "../../values/data.js";
-import { subjectOf } from "../description.js";
+import { indexesOf, isObject, own, tagOf, type Data } from "../../values/data.js";
+import { LONG } from "../../values/kinds.js";
+import { readField, subjectOf, type Description } from "../description.js";
 import { mismatch } from "../invalid-error.js";
 import { lengthFor, Saver } from "../saver.js";
 import type { Form, WireType } from "../wire-type.js";
@@ -26,7 +27,7 @@ import {
 import { ABSENT, LOOSE, SHARED, SPECIAL, type Graph, type Kind } from "./graph.js";
 import type { Tag } from "./identity.js";
 import { entriesOf, isReference, kindOf } from "./kinds.js";
-import { exactLayoutOf, layoutFor, type Layout, type Step } from "./layout.js";
+import { exactLayoutOf, layoutFor, meetLayout, type Layout, type Step } from "./layout.js";
 
 /** A format says in its subclass what it can hold. */
 export abstract class Gatherer extends Saver {
@@ -53,13 +54,17 @@ export abstract class Gatherer extends Saver {
   protected abstract readonly keepsValues: boolean;
   /** Gives the kind that a new node is saved as, or refuses it. */
   protected abstract admit(kind: Kind, value: object, type: WireType, holder: number): Kind;
+  /** Is told of each slot that holds a node, unless that is an ordinary one. */
+  protected meet?(node: number, type: WireType, holder: number): void;
   /** Is told of each slot that holds a node. */
-  protected abstract meet(node: number, type: WireType, holder: number, declared: WireType): void;
+  protected reach?(node: number, type: WireType, declared: WireType): void;
   protected abstract keysOf(node: number, data: Data, form: Form): string[];
   /** Whether a step that may be left out is saved. */
   protected abstract saves(step: Step, self: Data): boolean;
-  /** Is told of each instance, once its fields are read. */
-  protected readInstance?(node: number, subject: Data, layout: Layout, isExact: boolean): void;
+  /** Is told of each class, at least once. */
+  protected meetClass?(description: Description): void;
+  /** Is told of each instance that may be of a subclass, or have a key beside its fields. */
+  protected readIrregular?(node: number, subject: Data, layout: Layout): void;
   protected readClosure?(node: number): void;
   /** Whether a symbol can stand in a node's slot, by its name. */
   protected takesSymbol?(holder: number): boolean;
@@ -72,13 +77,14 @@ export abstract class Gatherer extends Saver {
     try {
       this.put(holder, slot, type, value);
       for (let [checked, waited] = [0, 0]; ;) {
-        while (this.#next < graph.count) this.#expand(this.#next, graph.types[this.#next++]!);
+        this.#expandAll();
         if (checked < retyped.length) {
           this.#keeps = false;
           this.#expand(retyped[checked++] as number, retyped[checked++] as WireType);
           this.#keeps = true;
         } else if (waited < waiting.length) {
           const [at, waitingSlot, waitingValue, waitingType] = waiting[waited++]!;
+          [this.#holder, this.#slot] = [at, waitingSlot];
           this.#refer(at, waitingSlot, waitingValue, waitingType, waitingType);
         } else break;
       }
@@ -89,9 +95,28 @@ export abstract class Gatherer extends Saver {
     }
   }
 
+  #expandAll(): void {
+    const { graph } = this;
+    const { kinds, lives, types } = graph;
+    for (let node = this.#next; node < graph.count; node = ++this.#next) {
+      const { form } = types[node]!;
+      this.#holder = node;
+      this.#slot = -1;
+      if (form.kind === "state") this.#instance(node, lives[node]!, form);
+      else if (kinds[node] === "array") this.#array(node, lives[node] as unknown[], form);
+      else this.#expand(node, types[node]!);
+    }
+  }
+
   protected put(holder: number, slot: number, declared: WireType, given: unknown): void {
     this.#holder = holder;
     this.#slot = slot;
+    const { ordinary } = declared;
+    if (ordinary !== undefined && isObject(given)) this.#refer(holder, slot, given, ordinary, declared);
+    else this.#putAny(holder, slot, declared, given);
+  }
+
+  #putAny(holder: number, slot: number, declared: WireType, given: unknown): void {
     let type = declared;
     let value = given;
     if (given === null || given === undefined) {
@@ -110,7 +135,15 @@ export abstract class Gatherer extends Saver {
       type = memberFor(form.kind === "converted" ? form.type : form.ofLength(countOf(this)), value);
     }
     if (typeof value === "symbol" && this.takesSymbol?.(holder)) {
-      if (this.#keeps) this.graph.refs[slot] = this.#add("named", holder, slot, value as never, type, { mark: -1 });
+      if (this.#keeps)
+        this.graph.refs[slot] = this.#add(
+          this.#kindFor(value as never, type, holder),
+          holder,
+          slot,
+          value as never,
+          type,
+          { mark: -1 },
+        );
     } else if (!isReference(value)) {
       this.#set(slot, checkPrimitive(type, value));
     } else if (!isUntyped(type) && !(this.#keeps && typeof value === "function")) {
@@ -125,30 +158,39 @@ export abstract class Gatherer extends Saver {
   }
 
   #refer(holder: number, slot: number, value: object, type: WireType, declared: WireType): void {
-    this.#holder = holder;
-    this.#slot = slot;
     const { graph } = this;
-    const { form } = type;
-    const tag = graph.identity.tagOf(value);
-    const isCloned = form.kind === "object" && form.instanceOf !== undefined;
-    let node = graph.identity.nodeOf(tag);
+    const { identity } = graph;
+    const tag = identity.tagOf(value);
+    const isState = type.form.kind === "state";
+    let node = identity.nodeOf(tag);
+    let isOrdinary = type.ordinary !== undefined;
     if (node < 0) {
-      const layout = form.kind === "state" && !form.options.typeArguments ? exactLayoutOf(value) : undefined;
-      const kind = layout
-        ? "instance"
-        : this.admit(isCloned && tagOf(value) === "Object" ? "object" : kindOf(value), value, type, holder);
+      const layout = isOrdinary && isState ? exactLayoutOf(value) : undefined;
+      isOrdinary &&= isState ? layout !== undefined : Array.isArray(value) && value.constructor === Array;
+      const kind = !isOrdinary ? this.#kindFor(value, type, holder) : isState ? "instance" : "array";
       node = this.#add(kind, holder, slot, value, type, tag);
       graph.heads[node] = layout;
-      graph.identity.take(tag, node);
+      identity.take(tag, node);
     } else {
       if (this.#keeps) graph.mark(node, SHARED);
-      if (form.kind !== "state" && form.kind !== "any" && graph.isNewTo(node, type)) this.#retyped.push(node, type);
+      isOrdinary &&= isState && graph.kinds[node] === "instance";
+      if (!isState && !isUntyped(type) && graph.isNewTo(node, type)) this.#retyped.push(node, type);
     }
-    const kind = graph.kinds[node]!;
-    if (isCloned && kind !== "object") mismatch("an object that no other field saves in another way", value);
-    if (!fitsKind(type, kind) || (form.kind === "function" && typeof value !== "function")) refuseKind(type, value);
-    this.meet(node, type, holder, declared);
+    if (!isOrdinary) this.#checkKind(node, type, holder);
+    this.reach?.(node, type, declared);
     if (this.#keeps) graph.refs[slot] = node;
+  }
+
+  #kindFor(value: object, type: WireType, holder: number): Kind {
+    return this.admit(isCloned(type) && tagOf(value) === "Object" ? "object" : kindOf(value), value, type, holder);
+  }
+
+  #checkKind(node: number, type: WireType, holder: number): void {
+    const [kind, value] = [this.graph.kinds[node]!, this.graph.lives[node]];
+    if (isCloned(type) && kind !== "object") mismatch("an object that no other field saves in another way", value);
+    if (!fitsKind(type, kind) || (type.form.kind === "function" && typeof value !== "function"))
+      refuseKind(type, value);
+    this.meet?.(node, type, holder);
   }
 
   #add(kind: Kind, holder: number, slot: number, live: object, type: WireType, tag: Tag): number {
@@ -212,22 +254,37 @@ export abstract class Gatherer extends Saver {
     const { graph } = this;
     const known = graph.heads[node] as Layout | undefined;
     const layout = known ?? layoutFor(live, form.kind === "state" ? form.options : undefined);
-    const { steps, description, loose } = layout;
+    const { steps, listed, description, loose } = layout;
     const subject = known ? (live as Data) : subjectOf(live);
-    const self = this.open(subject, description, graph, node);
+    if (layout.walk !== graph.walk) {
+      meetLayout(layout, graph.walk);
+      this.meetClass?.(description);
+    }
+    const self = known && !layout.mayHaveHooks ? subject : this.open(subject, description, graph, node);
     graph.heads[node] = layout;
     graph.keys[node] = layout.keys;
     graph.flags[node] = (graph.flags[node]! & ~LOOSE) | (loose ? LOOSE : 0);
-    let slot = graph.open(node, steps.length);
+    const start = graph.open(node, steps.length);
     const { values } = graph;
-    for (let index = 0; index < steps.length; index++, slot++) {
+    let index = 0;
+    let isRegular = known !== undefined;
+    for (const key in self) {
+      if (index === listed.length || key !== listed[index]) {
+        isRegular = false;
+        break;
+      }
+      const value = self[key];
       const step = steps[index]!;
-      if (!step.isSimple && !this.#prepare(node, slot, step, self)) continue;
-      const value = step.get ? step.get(self) : self[step.name];
-      if (isSurely(step.quick, value)) values[slot] = value;
-      else this.put(node, slot, step.type, value);
+      if (isSurely(step.quick, value)) values[start + index] = value;
+      else this.put(node, start + index, step.type, value);
+      index++;
     }
-    this.readInstance?.(node, subject, layout, known !== undefined);
+    for (; index < steps.length; index++) {
+      const step = steps[index]!;
+      if (step.isSimple || this.#prepare(node, start + index, step, self))
+        this.put(node, start + index, step.type, readField(self, step));
+    }
+    if (!isRegular) this.readIrregular?.(node, subject, layout);
   }
 
   /** Whether a step that is not always saved, or depends on another, has a value to read. */
@@ -261,6 +318,23 @@ export abstract class Gatherer extends Saver {
   #array(node: number, array: unknown[], form: Form): void {
     if (form.kind === "array" && form.length !== undefined && array.length !== form.length)
       mismatch(form.length, array.length, "length");
+    const { graph } = this;
+    const element = form.kind === "array" && !form.mayHaveKeys && this.#keeps ? form.element : undefined;
+    const { length } = array;
+    // A hole ends this loop, as anything does that is not plainly right. Room is not taken for a long array before it is known to have none.
+    if (element !== undefined && element.quick !== 0 && length < LONG) {
+      const start = graph.open(node, length);
+      const { values } = graph;
+      let index = 0;
+      for (let value; index < length && isSurely(element.quick, (value = array[index])); index++)
+        values[start + index] = value;
+      if (index === length) return;
+      values.fill(undefined, (graph.length = start), start + index);
+    }
+    this.#elements(node, array, form);
+  }
+
+  #elements(node: number, array: unknown[], form: Form): void {
     const indexes = indexesOf(array);
     if (indexes ?? (form.kind === "record" || (form.kind === "array" && form.mayHaveKeys)))
       checkNothingHidden(array, "array");
@@ -276,4 +350,9 @@ export abstract class Gatherer extends Saver {
       else this.put(node, start + at, elementType(form, index), value);
     }
   }
+}
+
+/** Whether a type is that of a class which `clone` copies. Its instances are saved as plain objects. */
+function isCloned({ form }: WireType): boolean {
+  return form.kind === "object" && form.instanceOf !== undefined;
 }

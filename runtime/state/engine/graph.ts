@@ -43,6 +43,10 @@ export const NAMED = 8192;
 export const OFFERED = 16384;
 /** Its live object has to be written to. */
 export const CHANGED = 4096;
+/** Its slots need no filling: each has its loaded value, or a node whose object that is. */
+export const READY = 32768;
+/** An offer for it waits in its own columns, though others may come. */
+export const PENDING = 65536;
 /** It has further types than its first. */
 export const RETYPED = 2048;
 
@@ -97,6 +101,8 @@ export class Graph {
   /** The node that a slot holds, or -1 where `values` has a primitive, `HOST` or `ABSENT`. */
   readonly refs: number[] = [-1];
 
+  /** Counts the walks of all graphs. */
+  walk = 0;
   readonly identity = new Identity();
   /** The lists in which slots wait for their turn. */
   readonly queues: unknown[][] = [];
@@ -220,18 +226,29 @@ export class Graph {
 
   /** Lets go of every object, and keeps the lists. */
   clear(): void {
-    const { count, flags, sizes, numbers, keys, heads, lives, olds, sources, tags, values, refs } = this;
+    this.#clearNodes();
+    this.#clearSlots();
+    this.count = 0;
+    this.length = 1;
+    this.#otherTypes = undefined;
+  }
+
+  // A long loop ends its function, here and in the passes. V8 compiles it while it runs, and knows nothing yet of what would follow.
+
+  #clearNodes(): void {
+    const { count, flags, sizes, numbers, keys, heads, lives, olds, sources, tags } = this;
     for (let node = 0; node < count; node++) {
       flags[node] = sizes[node] = numbers[node] = 0;
       keys[node] = heads[node] = lives[node] = olds[node] = sources[node] = tags[node] = undefined;
     }
-    for (let slot = this.length - 1; slot >= 0; slot--) {
+  }
+
+  #clearSlots(): void {
+    const { length, values, refs } = this;
+    for (let slot = 0; slot < length; slot++) {
       values[slot] = undefined;
       refs[slot] = -1;
     }
-    this.count = 0;
-    this.length = 1;
-    this.#otherTypes = undefined;
   }
 }
 
@@ -255,10 +272,12 @@ class SlotPlace implements Place {
 /** To grow the lists anew for each call would take a fifth of its time. The collector may take them between calls. */
 let spare: WeakRef<Graph> | undefined;
 let depth = 0;
+let walks = 0;
 
 /** Lends an empty graph. */
 export function withGraph<Result>(work: (graph: Graph) => Result): Result {
   const graph = depth > 0 ? new Graph() : (spare?.deref() ?? (spare = new WeakRef(new Graph())).deref()!);
+  graph.walk = walks = (walks + 1) % 2 ** 30;
   graph.identity.begin(depth++ > 0);
   try {
     return work(graph);

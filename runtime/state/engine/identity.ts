@@ -30,6 +30,8 @@ const UNSTAMPED = 1024;
 const tags = /* @__PURE__ */ new WeakMap<object, Tag>();
 let marks = 0;
 
+export const RESERVED = -1;
+
 export class Identity {
   #base = 0;
   #count = 0;
@@ -37,7 +39,7 @@ export class Identity {
   #inner: Map<Tag, number> | undefined;
 
   begin(isInner: boolean): void {
-    this.#base = marks;
+    this.#base = marks + 1;
     this.#count = 0;
     this.#inner = isInner ? new Map() : undefined;
   }
@@ -50,11 +52,12 @@ export class Identity {
     return Stamp.of(object) ?? tags.get(object) ?? this.#newTag(object);
   }
 
-  /** Less than 0 where it is no node yet. */
+  /** Less than 0 where it is no node yet, and less than `RESERVED` where nothing at all is known of it. */
   nodeOf(tag: Tag): number {
-    return this.#inner ? (this.#inner.get(tag) ?? -1) : tag.mark - this.#base;
+    return this.#inner ? (this.#inner.get(tag) ?? RESERVED - 1) : tag.mark - this.#base;
   }
 
+  /** With `RESERVED`, it notes that an object is no ordinary one. */
   take(tag: Tag, node: number): void {
     if (node >= this.#count) this.#count = node + 1;
     if (this.#inner) this.#inner.set(tag, node);
@@ -64,7 +67,7 @@ export class Identity {
   /** The node of an object that may never have been met. */
   find(object: object): number {
     const tag = Stamp.of(object) ?? tags.get(object);
-    return tag ? this.nodeOf(tag) : -1;
+    return tag ? Math.max(this.nodeOf(tag), -1) : -1;
   }
 
   #newTag(object: object): Tag {

@@ -50,6 +50,8 @@ export interface Step {
   readonly isOpen: boolean;
   /** It is a field that is always saved, and depends on no other. */
   readonly isSimple: boolean;
+  /** It is a list of primitives, of any length, which the constructor made and the host does not replace. */
+  readonly isOwnList: boolean;
   /** Gives what the constructor left in it, where the class has noted just that. */
   readonly initial: ((self: object) => unknown) | undefined;
   readonly section: Section;
@@ -61,8 +63,12 @@ export interface Step {
 
 export interface Layout extends ClassHead {
   readonly description: Description;
+  /** That of its class. */
+  readonly prototype: object;
   readonly steps: readonly Step[];
   readonly keys: Keys;
+  /** The names of its first steps, as far as those are simple, and are properties. A loop over an instance's keys reads these fastest. */
+  readonly listed: readonly string[];
   /** The steps that hold state: first the fields, and then the functions. */
   readonly fields: readonly Step[];
   readonly byName: ReadonlyMap<string, Step>;
@@ -77,12 +83,18 @@ export interface Layout extends ClassHead {
   readonly hasSetter: boolean;
   /** Some field is a `readonly` scalar. */
   readonly hasConstant: boolean;
+  /** Each field is listed, and holds a primitive, an ordinary instance or an array of those. */
+  readonly isOrdinary: boolean;
+  /** The last walk that met an instance of it, and whether the class had hooks then. */
+  walk: number;
+  mayHaveHooks: boolean;
 }
 
 const layouts = /* @__PURE__ */ new WeakMap<Description, Layout>();
 const exact = /* @__PURE__ */ new WeakMap<object, Layout>();
-let lastPrototype: object = exact;
-let lastLayout: Layout | undefined;
+/** The layouts that were asked for last. Most objects are of a few classes. */
+const recent: Layout[] = [];
+let replaced = 0;
 
 export function layoutOf(description: Description): Layout {
   return layouts.get(description) ?? layouts.set(description, makeLayout(description)).get(description)!;
@@ -91,12 +103,9 @@ export function layoutOf(description: Description): Layout {
 /** The layout of an object that is of a described class itself, and holds its own fields. Most are. */
 export function exactLayoutOf(object: object): Layout | undefined {
   const prototype = Object.getPrototypeOf(object) as object;
-  if (prototype === lastPrototype) return lastLayout;
+  for (let at = 0; at < recent.length; at++) if (recent[at]!.prototype === prototype) return recent[at];
   const layout = exact.get(prototype);
-  if (layout) {
-    lastPrototype = prototype;
-    lastLayout = layout;
-  }
+  if (layout) recent[replaced++ % 6] = layout;
   return layout;
 }
 
@@ -109,6 +118,15 @@ export function layoutFor(object: unknown, options?: StateOptions<never, never>)
   if (!save && !options?.typeArguments && Object.getPrototypeOf(object) === type.prototype)
     exact.set(type.prototype, layout);
   return layout;
+}
+
+const HOOKS = ["preSave", "postSave", "validateMigratedState", "preLoad", "postLoad"];
+
+/** Starts a walk's work on a layout. To ask each instance for each hook would be slow. */
+export function meetLayout(layout: Layout, walk: number): void {
+  const { description, prototype, byName, complete } = layout;
+  layout.walk = walk;
+  layout.mayHaveHooks = !complete || description.isOpen || HOOKS.some((name) => name in prototype || byName.has(name));
 }
 
 /** The object that has an instance's fields. */
@@ -133,11 +151,14 @@ function makeLayout(description: Description): Layout {
     if (level === description && description.isOpen) add("rest", restField(description), level);
   }
   const fields = ["field", "code", "rest"].flatMap((role) => steps.filter((step) => step.role === role));
+  const unlisted = steps.findIndex(({ isSimple, get, set }) => !isSimple || (get ?? set));
   return {
     names: levels.map(({ name }) => name),
     isGuessed: false,
     description,
+    prototype: description.type.prototype,
     steps,
+    listed: steps.slice(0, unlisted < 0 ? undefined : unlisted).map(({ name }) => name),
     keys: steps.map(({ role, name }) => (role === "presence" ? undefined : name)),
     fields,
     byName: new Map(fields.map((step) => [step.name, step])),
@@ -147,11 +168,15 @@ function makeLayout(description: Description): Layout {
     hasOpen: steps.some(({ isOpen }) => isOpen),
     hasSetter: steps.some(({ set }) => set),
     hasConstant: steps.some(({ field }) => field.constant),
+    isOrdinary: unlisted < 0 && steps.every(({ type }) => type.check ?? type.present?.check ?? type.ordinary),
+    walk: -1,
+    mayHaveHooks: true,
   };
 }
 
 function stepOf(role: Role, field: Step["field"], section: Section, level: Description, presence: number): Step {
   const { name, type, get, set, fixed = false, origin, handed = false, when, lengthField } = field;
+  const { form } = type;
   const parts = level.graph?.parts;
   const at = parts?.fields.indexOf(name) ?? -1;
   const among = (self: object): unknown => (parts!.of(self) as unknown[] | undefined)?.[at];
@@ -171,6 +196,14 @@ function stepOf(role: Role, field: Step["field"], section: Section, level: Descr
     handed,
     isOpen: mayHoldHosts(type),
     isSimple: role === "field" && section === level && !when && lengthField === undefined,
+    isOwnList:
+      form.kind === "array" &&
+      form.element?.check !== undefined &&
+      form.length === undefined &&
+      !form.immutable &&
+      origin === "made" &&
+      !handed &&
+      (fixed || at >= 0),
     initial: at < 0 ? undefined : parts!.fields.length > 1 ? among : parts!.of,
     section,
     presence,

@@ -41,6 +41,10 @@ export interface Ownership {
   isExtensible(object: object): boolean;
   /** Whether a slot has its say before those that may only point at what it holds. */
   isSettled(node: number, holder: number, step: Step | undefined): boolean;
+  /** Takes the live instance in a node's place, where it is of that very class and nothing else is known of either. Gives its layout. */
+  takeLike(node: number): Layout | undefined;
+  /** The same for a field that `isOwnList`, and still has that list. */
+  takeOwnList(node: number, holder: number, step: Step, live: unknown): boolean;
   /** The live object that takes a node's state, if any does; or the node that has the same state, and has taken it. */
   objectFor(node: number): object | number | undefined;
   /** Whether the live value in a node's place may take its state. */

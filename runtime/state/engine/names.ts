@@ -28,6 +28,8 @@ export class Names {
   readonly #levels: Description[] = [];
   #learned = 0;
   #learnedCode = 0;
+  /** Most classes name only functions and other classes. */
+  #hasObjects = false;
   readonly #roots = new Map<object, Name>();
   readonly #nameOf = new Map<object, Name>();
 
@@ -49,7 +51,12 @@ export class Names {
 
   has(value: object): boolean {
     if (this.#learned < this.#levels.length || typeof value === "function") this.#learn(typeof value === "function");
-    return this.#nameOf.has(value);
+    return (this.#hasObjects || typeof value !== "object") && this.#nameOf.has(value);
+  }
+
+  get size(): number {
+    this.#learn(false);
+    return this.#nameOf.size;
   }
 
   /** The named objects, nearest first. */
@@ -118,6 +125,7 @@ export class Names {
     if (!(parent.inner ??= new Map()).has(key)) parent.inner.set(key, entry);
     if (this.#nameOf.has(entry.value) || this.#nameOf.size >= MAX_NAMED) return;
     this.#nameOf.set(entry.value, entry);
+    this.#hasObjects ||= typeof value === "object";
     if (typeof value !== "symbol") queue.push(entry);
   }
 

@@ -7,10 +7,10 @@ import type { Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { isOwnPart } from "../machine/marks.js";
 import { hasOtherConstants, holds, needsWrite } from "./compare.js";
-import { FOREIGN, KEPT, NAMED, SHARED, WIRED, type Graph } from "./graph.js";
-import type { Tag } from "./identity.js";
+import { FOREIGN, KEPT, NAMED, OFFERED, SHARED, WIRED, type Graph } from "./graph.js";
+import { RESERVED, type Tag } from "./identity.js";
 import { isAlike, isData, isReference, kindOf } from "./kinds.js";
-import type { Step } from "./layout.js";
+import { exactLayoutOf, type ClassHead, type Layout, type Step } from "./layout.js";
 import type { Load, Ownership } from "./load.js";
 import { makerOf } from "./make.js";
 import { Names } from "./names.js";
@@ -26,6 +26,10 @@ export class Owners implements Ownership {
   #lastResorts: Map<number, object> | undefined;
   /** Whether this process remembers which objects of this machine it saved. */
   protected knowsSaves = false;
+  /** The flags of a node whose object the save tells. */
+  readonly #known: number;
+  /** The last data of which nothing is remembered, so that none of its elements can be told from the saved one. */
+  #unhanded = -1;
   /** One object is asked about several times in a row. */
   #lastObject: object = this;
   #lastTag: Tag | undefined;
@@ -39,6 +43,7 @@ export class Owners implements Ownership {
     this.graph = load.graph;
     this.knowsSharing = knowsSharing;
     this.#recall = recall;
+    this.#known = knowsSharing ? NAMED | WIRED : 0;
   }
 
   protected tagOf(object: object): Tag {
@@ -77,6 +82,48 @@ export class Owners implements Ownership {
     const isHome = holder >= 0 && this.graph.has(holder, WIRED) && (!step || step.fixed || step.isMade);
     if (isHome) this.graph.mark(node, WIRED);
     return isHome || step?.fixed === true;
+  }
+
+  takeLike(node: number): Layout | undefined {
+    const { graph } = this;
+    const live = graph.olds[node];
+    const layout = isObject(live) && !graph.has(node, this.#known) ? exactLayoutOf(live) : undefined;
+    const { names } = graph.heads[node] as ClassHead;
+    if (!layout || layout.hasConstant || layout.description.name !== names[names.length - 1]) return undefined;
+    const step = graph.steps[node];
+    if (step ? step.isForeign || (step.handed && !step.fixed) : !this.#isLikeInData(node, live as object))
+      return undefined;
+    return this.#takeFree(live as object, node) ? layout : undefined;
+  }
+
+  /** Whether an element of some data is sure not to be another than the one that was saved. */
+  #isLikeInData(node: number, live: object): boolean {
+    if (this.knowsSharing) return !this.knowsSaves || !this.savedAnother(node, live);
+    const { graph } = this;
+    const holder = graph.holders[node]!;
+    if (graph.has(holder, FOREIGN)) return false;
+    if (holder === this.#unhanded) return true;
+    this.considerHanded(node);
+    return !graph.has(node, FOREIGN) && graph.olds[node] === live;
+  }
+
+  takeOwnList(node: number, holder: number, step: Step, live: unknown): boolean {
+    const { graph } = this;
+    return (
+      !graph.has(node, this.#known | SHARED | OFFERED) &&
+      Array.isArray(live) &&
+      (this.knowsSharing ? step.fixed || step.initial!(graph.lives[holder]!) === live : graph.has(holder, WIRED)) &&
+      this.#takeFree(live, node)
+    );
+  }
+
+  /** Takes an object that no other node has, that can be written to, and that is neither the program's nor wiring. */
+  #takeFree(live: object, node: number): boolean {
+    const { identity } = this.graph;
+    const tag = identity.tagOf(live);
+    if (identity.nodeOf(tag) >= RESERVED || !Object.isExtensible(live) || this.names.has(live)) return false;
+    identity.take(tag, node);
+    return true;
   }
 
   objectFor(node: number): object | number | undefined {
@@ -234,6 +281,7 @@ export class Owners implements Ownership {
     const owner = graph.lives[graph.holders[top]!]!;
     const had = this.#handed?.get(owner)?.get(step.name);
     const refs = top === node ? had?.values.map((each) => each.deref()) : undefined;
+    if (top !== node && !had?.parts) this.#unhanded = graph.holders[node]!;
     const isAnother = isReference(old)
       ? refs
         ? !refs.includes(old)

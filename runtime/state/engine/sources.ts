@@ -9,7 +9,11 @@ export abstract class Sources {
   protected readonly made: (object | undefined)[];
   readonly #unfilled: number[] = [];
 
-  constructor(readonly graph: Graph) {
+  /** Each value `isChecked` against its type in a graph that a save has gathered. */
+  constructor(
+    readonly graph: Graph,
+    private readonly isChecked = false,
+  ) {
     this.made = new Array<object | undefined>(graph.count);
   }
 
@@ -57,8 +61,18 @@ export abstract class Sources {
         values[starts[node]! + 1] as string,
         true,
       ) as object);
+    const form = this.graph.types[node]?.form;
+    if (kind === "array" && this.isChecked && form?.kind === "array" && form.element?.check && !this.graph.keys[node])
+      return (this.made[node] = this.#leaves(starts[node]!, starts[node]! + this.graph.sizes[node]!));
     this.#unfilled.push(node);
     return (this.made[node] = kind === "map" ? new Map() : kind === "set" ? new Set() : this.start(node));
+  }
+
+  #leaves(start: number, end: number): unknown[] {
+    const { values } = this.graph;
+    const list = new Array<unknown>(end - start);
+    for (let slot = start; slot < end; slot++) list[slot - start] = values[slot];
+    return list;
   }
 
   #fill(node: number): void {

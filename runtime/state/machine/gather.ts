@@ -19,6 +19,8 @@ export class MachineGatherer extends Gatherer {
   /** Of the instances and the closures, in the order in which they were met. */
   readonly classes = new Set<Description>();
   readonly binaries: number[] = [];
+  /** The functions, and the objects that have no state to save. Each may be the host's. */
+  readonly doubtful: number[] = [];
   /** The instances that a factory can make, and the plain objects that stand for a service. */
   readonly byFactory = new Set<number>();
   readonly services = new Set<number>();
@@ -27,7 +29,6 @@ export class MachineGatherer extends Gatherer {
   /** What is in a place whose type does not say that the host's objects may be there. */
   readonly untyped = new Set<number>();
   protected readonly keepsValues = false;
-  #lastClass: Description | undefined;
 
   constructor(
     graph: Graph,
@@ -36,7 +37,13 @@ export class MachineGatherer extends Gatherer {
     super(wiring.root, graph);
   }
 
-  protected admit(kind: Kind, value: object, type: WireType, holder: number): Kind {
+  protected admit(found: Kind, value: object, type: WireType, holder: number): Kind {
+    const kind = this.#savedKind(found, value, type, holder);
+    if (kind === "closure" || kind === "named") this.doubtful.push(this.graph.count);
+    return kind;
+  }
+
+  #savedKind(kind: Kind, value: object, type: WireType, holder: number): Kind {
     const { graph, wiring } = this;
     if (kind === "closure") {
       const isAnothers = (): boolean => wiring.isAnothers(value, (each) => graph.identity.find(each) >= 0);
@@ -55,7 +62,7 @@ export class MachineGatherer extends Gatherer {
     return kind === "value" && !isUntyped(type) ? "named" : kind;
   }
 
-  protected meet(node: number, type: WireType, holder: number): void {
+  protected override meet(node: number, type: WireType, holder: number): void {
     const { form } = type;
     const kind = this.graph.kinds[node];
     if (kind === "named" && isUntyped(type) && !this.takesSymbol(holder)) this.untyped.add(node);
@@ -74,24 +81,18 @@ export class MachineGatherer extends Gatherer {
     return role !== "presence" || (section.needed?.(self) ?? true);
   }
 
-  protected override readInstance(
-    node: number,
-    subject: Data,
-    { description, keys, byName, complete }: Layout,
-    isExact: boolean,
-  ): void {
-    this.#meetClass(description);
+  protected override readIrregular(node: number, subject: Data, { description, keys, byName, complete }: Layout): void {
     if (!description.graph?.complete) return;
     let index = 0;
-    let isSpecial = !isExact && Object.getPrototypeOf(subject) !== description.type.prototype;
+    let isSpecial = Object.getPrototypeOf(subject) !== description.type.prototype;
     for (const key in subject)
       isSpecial ||=
         key !== keys[index++] && !byName.has(key) && Object.hasOwn(subject, key) && !(complete && description.isOpen);
     if (isSpecial) this.graph.mark(node, SPECIAL);
   }
 
-  #meetClass(description: Description): void {
-    if (description === this.#lastClass || this.classes.has((this.#lastClass = description))) return;
+  protected override meetClass(description: Description): void {
+    if (this.classes.has(description)) return;
     this.classes.add(description);
     this.names.add(description);
   }
@@ -99,7 +100,7 @@ export class MachineGatherer extends Gatherer {
   protected override readClosure(node: number): void {
     const { graph } = this;
     const captured = capturesOf(graph.lives[node])!;
-    this.#meetClass(captured.description);
+    this.meetClass(captured.description);
     graph.heads[node] = captured;
     graph.keys[node] = ["this", ...captureNames(captured.site)];
     const start = graph.open(node, captured.values.length);

@@ -1,6 +1,6 @@
 // Takes the host's own functions and objects out of a gathered graph, and refuses those that a load could not put back.
 
-import { tagOf } from "../../values/data.js";
+import { isObject, tagOf } from "../../values/data.js";
 import { checkNoExtras } from "../engine/checks.js";
 import { HOST, SPECIAL, type Graph } from "../engine/graph.js";
 import { isData, kindOf } from "../engine/kinds.js";
@@ -36,8 +36,9 @@ export class HostRemover {
   readonly constants = new Map<number, ConstantPath>();
   /** For each later instance that has been asked about, what its constructor made. */
   readonly #ownParts = new Map<number, Set<object>>();
-  /** How many nodes have been looked at. */
+  /** How many nodes have been looked at, and how many of the doubtful ones. */
   #known = 0;
+  #doubted = 0;
 
   constructor(readonly gatherer: MachineGatherer) {
     this.#graph = gatherer.graph;
@@ -115,13 +116,29 @@ export class HostRemover {
     }
   }
 
-  /** Looks at the nodes that are new since the last call. */
+  /** The nodes that are new since the last call, and may be the program's or the host's. */
+  #candidates(): number[] {
+    const { names, doubtful, services } = this.gatherer;
+    const { count, identity, lives } = this.#graph;
+    const [from, found] = [this.#known, doubtful.slice(this.#doubted)];
+    [this.#known, this.#doubted] = [count, doubtful.length];
+    for (const node of services) if (node >= from) found.push(node);
+    if (names.size < count - from) {
+      for (const value of names.values())
+        if (isObject(value) && identity.find(value) >= from) found.push(identity.find(value));
+    } else {
+      for (let node = from; node < count; node++)
+        if (isObject(lives[node]) && names.has(lives[node]!)) found.push(node);
+    }
+    return found.length < 2 ? found : [...new Set(found)].sort((a, b) => a - b);
+  }
+
   #findHosts(): void {
     const { names, services } = this.gatherer;
     const [graph, hosts] = [this.#graph, this.#hosts];
     const { kinds, lives, holders } = graph;
     const later: number[] = [];
-    for (let node = this.#known; node < graph.count; this.#known = ++node) {
+    for (const node of this.#candidates()) {
       const kind = kinds[node];
       const live = lives[node]!;
       if (kind !== "closure" && names.has(live) && !(kind === "instance" && this.#wiring.homeOf(live))) {

@@ -4,7 +4,7 @@
 import { descriptionOf, readField, subjectOf, type Description } from "../description.js";
 import { hasOtherConstants } from "../engine/compare.js";
 import { BOUND, NAMED, WIRED } from "../engine/graph.js";
-import type { Tag } from "../engine/identity.js";
+import { RESERVED, type Tag } from "../engine/identity.js";
 import { classDescription, isAlike, isData, isReference } from "../engine/kinds.js";
 import { layoutFor, layoutOf, type Step } from "../engine/layout.js";
 import type { Load } from "../engine/load.js";
@@ -51,7 +51,10 @@ export class Machine extends Owners {
     this.knowsSaves = this.#ownSaves.length > 0;
     this.names.add(descriptionOf(load.root));
     this.wiring = new Wiring(load.root);
-    for (const { value, omitted } of this.wiring.homes) if (!omitted) this.#learnClassOf(value);
+    for (const { value, omitted } of this.wiring.homes) {
+      this.take(value, RESERVED);
+      if (!omitted) this.#learnClassOf(value);
+    }
     this.#droppable = ranked.exist ? ([...this.reachable()].filter((each) => DROP in each) as Ranked[]) : [];
   }
 

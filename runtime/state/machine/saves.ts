@@ -1,5 +1,6 @@
 // Which live objects this process saved as the nodes of its latest files. Nothing here keeps one alive.
 
+import { isSameList } from "../../values/data.js";
 import type { Graph } from "../engine/graph.js";
 import type { Tag } from "../engine/identity.js";
 import { MAX_SAVES } from "../engine/remembered.js";
@@ -18,12 +19,15 @@ export interface Save {
 /** Oldest first. */
 const saves = /* @__PURE__ */ new Set<Save>();
 const byChecksum = /* @__PURE__ */ new Map<number, readonly Save[]>();
+const lastTags = /* @__PURE__ */ new WeakMap<Tag, WeakRef<readonly Tag[]>>();
 let objects = 0;
 
 export function rememberSave(checksum: number, graph: Graph, count: number, standIns: ReadonlySet<number>): void {
   const tags = tagsOf(graph, count);
   const alike = recallSaves(checksum);
-  const same = alike.find((each) => areSame(each.tags, tags)) ?? (alike.length >= 8 ? alike[0] : undefined);
+  const same =
+    alike.find((each) => each.tags === tags || isSameList(each.tags, tags)) ??
+    (alike.length >= 8 ? alike[0] : undefined);
   if (same) forget(same);
   const save = { checksum, tags, standIns };
   saves.add(save);
@@ -36,16 +40,16 @@ export function rememberSave(checksum: number, graph: Graph, count: number, stan
   }
 }
 
-function tagsOf(graph: Graph, count: number): Tag[] {
-  const tags = new Array<Tag>(count);
-  for (let at = 0; at < count; at++) tags[at] = graph.tags[graph.order[at]!]!;
-  return tags;
-}
-
-function areSame(a: readonly Tag[], b: readonly Tag[]): boolean {
+/** Most saves of a machine have the objects of its last, and then share that one's list. */
+function tagsOf({ tags, order }: Graph, count: number): readonly Tag[] {
+  const last = lastTags.get(tags[0]!)?.deref();
   let at = 0;
-  while (at < a.length && a[at] === b[at]) at++;
-  return at === a.length && at === b.length;
+  if (last?.length === count) while (at < count && last[at] === tags[order[at]!]) at++;
+  if (at === count) return last!;
+  const list = new Array<Tag>(count);
+  for (at = 0; at < count; at++) list[at] = tags[order[at]!]!;
+  lastTags.set(tags[0]!, new WeakRef(list));
+  return list;
 }
 
 function forget(save: Save): void {

@@ -2,7 +2,7 @@ import { descriptionOf, TYPE_KEY, WRAPPED } from "../description.js";
 import { mismatch } from "../invalid-error.js";
 import { isObject, own, tagOf } from "../../values/data.js";
 import type { LeafType, WireType } from "../wire-type.js";
-import { leafType, wireType, type WireParts } from "./define.js";
+import { leafType, NULLABLE, wireType, type WireParts } from "./define.js";
 import { float64, uint64 } from "./numbers.js";
 
 /** Some values of a primitive type: an enum, or a union of literals. */
@@ -120,7 +120,7 @@ function isNothing({ is }: UnionMember): boolean {
 /** A type that hands its work to another.  */
 function picking(
   layout: WireType["layout"],
-  parts: Required<Pick<WireParts, "pick" | "encode" | "read">> & Pick<WireParts, "present">,
+  parts: Required<Pick<WireParts, "pick" | "encode" | "read">> & Pick<WireParts, "present" | "quick">,
 ): WireType {
   return wireType({
     ...parts,
@@ -144,6 +144,7 @@ export function union(members: readonly UnionMember[]): WireType {
   return picking(["union", members.map(({ type }) => type.layout)], {
     pick,
     ...(present && { present }),
+    ...(present && ofNull === nullValue && { quick: NULLABLE }),
     encode(output, value) {
       const index = members.findIndex((member) => matches(member, value));
       const member = members[index] ?? mismatch("a member of the union", value);

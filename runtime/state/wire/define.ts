@@ -15,28 +15,34 @@ export type WireParts = Omit<WireType, "isWireType" | "form" | "quick" | keyof M
 
 export function wireType<Parts extends WireParts>(parts: Parts): Parts & WireType {
   const form = withKeys(
-    "kind options element typeAt length immutable mayHaveKeys key value properties instanceOf open factory name pinned isBuffer inner type into from copy ofLength partial",
+    "kind options guess element typeAt length immutable mayHaveKeys key value properties instanceOf open factory name pinned isBuffer inner type into from copy ofLength partial",
     parts.form ?? { kind: "none" as const },
   );
   const isBig = parts.layout === "u64" || parts.layout === "i64" || parts.layout === "bigint";
-  return withKeys("layout form check quick pick present preview isLink encode read isBig isWireType", {
+  const type = withKeys("layout form check quick ordinary pick present preview isLink encode read isBig isWireType", {
     quick: 0,
     ...parts,
     form,
     isBig,
     isWireType: true as const,
   });
+  const isOrdinary =
+    form.kind === "array" || (form.kind === "state" && !form.options.typeArguments && !form.options.factory);
+  return Object.assign(type, { ordinary: isOrdinary ? type : parts.present?.ordinary });
 }
 
 /** The `quick` of the types that have every value of their `typeof`. That of an unsigned integer is its largest value. */
 export const ANY_NUMBER = -1;
 export const ANY_STRING = -2;
 export const ANY_BOOLEAN = -3;
+/** That of a union which has `null`, and one other member. */
+export const NULLABLE = -4;
 
 /** Whether a value is one of a type, as far as that can be seen without a call. If not, the type's `check` decides. */
 export function isSurely(quick: number, value: unknown): boolean {
   if (typeof value === "number") return quick === ANY_NUMBER || (quick > 0 && value >>> 0 === value && value <= quick);
-  return typeof value === "string" ? quick === ANY_STRING : typeof value === "boolean" && quick === ANY_BOOLEAN;
+  if (typeof value === "string") return quick === ANY_STRING;
+  return typeof value === "boolean" ? quick === ANY_BOOLEAN : value === null && quick === NULLABLE;
 }
 
 /** Makes the wire type of a primitive. */

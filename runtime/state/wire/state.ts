@@ -50,7 +50,11 @@ export function state<Owner, Key>(options: StateOptions<Owner, Key> = {}): WireT
 
   return wireType({
     layout: "state",
-    form: { kind: "state", options: withKeys("name class factory typeArguments tagged", options) },
+    form: {
+      kind: "state",
+      options: withKeys("name class factory typeArguments tagged", options),
+      guess: { names: options.name === undefined ? [] : [options.name], isGuessed: true },
+    },
     encode: (output, value) => output.object(subjectOf(value), describeAs(options, value)),
     read(input, live) {
       const made = isObject(live) ? undefined : make(input);

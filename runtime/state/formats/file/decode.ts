@@ -1,7 +1,7 @@
 // Reads the body of a file of format 2 into a graph, by the file's own table and with no knowledge of any program. It trusts
 // nothing, and makes nothing that is larger than a fixed multiple of the bytes that it has read.
 
-import { ABSENT, NAMED, SHARED, SPECIAL, type Graph, type Memory, type View } from "../../engine/graph.js";
+import { ABSENT, NAMED, SHARED, SPECIAL, type Graph, type Kind, type Memory, type View } from "../../engine/graph.js";
 import type { ConstantPath } from "../../engine/names.js";
 import { mismatch, refuse } from "../../invalid-error.js";
 import { captureNames, type SavedSite } from "../../machine/sites.js";
@@ -26,6 +26,8 @@ import {
   WHOLE,
 } from "./codes.js";
 import { savedClassOf, type GraphTable, type SavedClass } from "./table.js";
+
+const KIND_BITS = 0x3f;
 
 /** For each length of a short string, room for its character codes. */
 const CODES: number[][] = [];
@@ -56,7 +58,21 @@ export class Decoder {
   }
 
   #nodes(): void {
-    for (let node = 0; node < this.graph.count; node++) this.#node(node);
+    const { graph, input } = this;
+    const { kinds, heads } = graph;
+    const { bytes } = input;
+    for (let node = 0; node < graph.count; node++) {
+      const first = this.#byte();
+      let saved: SavedClass | undefined;
+      let count: number;
+      if (first & (IS_SPECIAL | IS_CONSTANT)) this.#flags(node, first);
+      const kind = (kinds[node] = KINDS[first & KIND_BITS] ?? this.#pick(KINDS, first & KIND_BITS));
+      if (kind === "instance") count = (heads[node] = saved = this.#pick(this.#classes, this.#whole())).slots.length;
+      else count = kind === "array" ? this.#array(node) : this.#head(node, kind);
+      if (count > bytes.length - input.at) this.#count(count);
+      this.#values(node, graph.open(node, count), count, saved);
+      if (kind === "date" || kind === "value") this.#checkValue(node);
+    }
   }
 
   #byte(): number {
@@ -65,10 +81,16 @@ export class Decoder {
   }
 
   #whole(): number {
-    let byte = this.#byte();
-    let number = byte & 0x7f;
-    for (let shift = 7; byte > 0x7f && shift < 28; shift += 7) number |= ((byte = this.#byte()) & 0x7f) << shift;
-    return byte > 0x7f ? this.#long(number) : number;
+    const { input } = this;
+    const { bytes } = input;
+    let number = 0;
+    for (let shift = 0, { at } = input; shift < 28; shift += 7) {
+      const byte = bytes[at < bytes.length ? at : input.take(1)]!;
+      input.at = ++at;
+      number |= (byte & 0x7f) << shift;
+      if (byte <= 0x7f) return number;
+    }
+    return this.#long(number);
   }
 
   #long(low: number): number {
@@ -94,47 +116,48 @@ export class Decoder {
     return items[index] ?? mismatch(`an index below ${items.length}`, index);
   }
 
-  #node(node: number): void {
-    const { graph, table } = this;
-    const first = this.#byte();
-    const kind = (graph.kinds[node] = this.#pick(KINDS, first & ~(IS_SPECIAL | IS_CONSTANT)));
-    if (first & IS_SPECIAL) graph.mark(node, SPECIAL);
-    if (first & IS_CONSTANT) {
-      graph.mark(node, NAMED);
-      this.constants.set(node, this.#pick(table.constants, this.#whole()));
-    }
-    let saved: SavedClass | undefined;
-    let count = 0;
-    if (kind === "instance")
-      count = (graph.heads[node] = saved = this.#pick(this.#classes, this.#whole())).slots.length;
-    else if (kind === "array") count = this.#array(node);
-    else if (kind === "object") count = (graph.keys[node] = this.#pick(table.shapes, this.#whole())).length;
-    else if (kind === "map" || kind === "set") count = this.#whole();
-    else if (kind === "closure") count = this.#site(node);
-    else if (kind === "binary") graph.heads[node] = this.#view();
-    else if (kind !== "named") count = kind === "value" ? 2 : 1;
-    if (kind === "holder") graph.heads[node] = this.#upTo(2 ** 32 - 1);
-    if (kind === "map" && count % 2 === 1) corrupt("a collection has a wrong count");
-    this.#values(node, graph.open(node, this.#count(count)), count, saved);
-    if (kind === "date" || kind === "value") this.#checkValue(node);
+  #flags(node: number, first: number): void {
+    this.graph.mark(node, (first & IS_SPECIAL ? SPECIAL : 0) | (first & IS_CONSTANT ? NAMED : 0));
+    if (first & IS_CONSTANT) this.constants.set(node, this.#pick(this.table.constants, this.#whole()));
   }
 
+  /** Gives the count of a node's values. */
+  #head(node: number, kind: Kind): number {
+    const { graph } = this;
+    if (kind === "object") return (graph.keys[node] = this.#pick(this.table.shapes, this.#whole())).length;
+    if (kind === "closure") return this.#site(node);
+    if (kind === "binary") graph.heads[node] = this.#view();
+    if (kind === "holder") graph.heads[node] = this.#upTo(2 ** 32 - 1);
+    if (kind !== "map" && kind !== "set") return kind === "value" ? 2 : kind === "binary" || kind === "named" ? 0 : 1;
+    const count = this.#whole();
+    return kind === "map" && count % 2 === 1 ? corrupt("a collection has a wrong count") : count;
+  }
+
+  /** The commonest values are read in this loop itself. */
   #values(node: number, start: number, count: number, saved: SavedClass | undefined): void {
     const { graph, input } = this;
     const { values, refs } = graph;
     const { bytes } = input;
-    for (let slot = start; slot < start + count; slot++) {
-      const tag = bytes[input.at < bytes.length ? input.at++ : input.take(1)]!;
+    let { at } = input;
+    for (let slot = start, end = start + count; slot < end; slot++) {
+      const tag = at < bytes.length ? bytes[at]! : -1;
       if (tag >= SMALL) values[slot] = tag - SMALL;
       // The kind of a new node comes with its turn.
       else if (tag === NEW) refs[slot] = graph.add("named", node, slot);
-      else if (tag === EARLIER) refs[slot] = this.#earlier();
-      else if (tag === WHOLE) values[slot] = this.#whole();
-      else if (tag === DOUBLE) values[slot] = input.view.getFloat64(input.take(8));
-      else if (tag === ASCII) values[slot] = this.#ascii();
-      else if (tag < MISSING) values[slot] = FIXED_VALUES[tag];
-      else values[slot] = this.#rare(tag, saved?.slots[slot - start]!.mayBeAbsent);
+      else if (tag >= 0 && tag < 4) values[slot] = tag > 1 ? tag === 3 : tag === 1 ? null : undefined;
+      else if (tag === DOUBLE && at + 9 <= bytes.length) values[slot] = input.view.getFloat64((at += 8) - 7);
+      else {
+        input.at = at;
+        input.take(1);
+        if (tag === WHOLE) values[slot] = this.#whole();
+        else if (tag === ASCII) values[slot] = this.#ascii();
+        else if (tag === EARLIER) refs[slot] = this.#earlier();
+        else values[slot] = this.#rare(tag, saved?.slots[slot - start]!.mayBeAbsent);
+        at = input.at - 1;
+      }
+      at++;
     }
+    input.at = at;
   }
 
   #checkValue(node: number): void {
@@ -155,14 +178,14 @@ export class Decoder {
   }
 
   #array(node: number): number {
-    const length = this.#upTo(2 ** 32 - 1);
-    const count = this.#count(this.#whole());
-    if (count > length) corrupt("a collection has a wrong count");
-    if (count < length) this.#indexes(node, length, count);
+    const length = this.#whole();
+    const count = this.#whole();
+    if (count !== length) this.#indexes(node, this.#upTo(2 ** 32 - 1, length), this.#count(count));
     return count;
   }
 
   #indexes(node: number, length: number, count: number): void {
+    if (count > length) corrupt("a collection has a wrong count");
     const indexes = Array.from({ length: count }, () => this.#upTo(length - 1));
     if (indexes.some((index, at) => index <= (indexes[at - 1] ?? -1))) corrupt("an array's indexes are out of order");
     this.graph.keys[node] = indexes;
@@ -190,6 +213,8 @@ export class Decoder {
   }
 
   #rare(tag: number, mayBeAbsent: boolean | undefined): unknown {
+    if (tag < MISSING) return FIXED_VALUES[tag];
+    if (tag === DOUBLE) return this.input.view.getFloat64(this.input.take(8));
     if (tag === NEGATIVE) return -this.#whole();
     if (tag === TEXT || tag === BIG) return (tag === TEXT ? text : bigInt).read(this.input, undefined);
     return tag !== MISSING

@@ -87,6 +87,48 @@ export class Numbered<Item> {
 
 /** The most bytes that a number takes, with its tag. */
 const NUMBER_SIZE = 9;
+/** The same for a short string. */
+const SHORT_SIZE = 130;
+
+// Each of these needs room for what it writes.
+
+/** Seven bits in each byte, lowest first. The top bit says that more follow. Gives the end. */
+function writeWhole(bytes: Uint8Array, start: number, number: number): number {
+  let at = start;
+  let rest = number;
+  for (; rest > 0x7fffffff; rest = Math.floor(rest / 0x80)) bytes[at++] = rest | 0x80;
+  let low = rest | 0;
+  for (; low > 0x7f; low >>= 7) bytes[at++] = low | 0x80;
+  bytes[at] = low;
+  return at + 1;
+}
+
+function writeNumber({ bytes, view }: Output, at: number, value: number): number {
+  if (Math.floor(value) === value && Math.abs(value) < 2 ** 53 && (value !== 0 || 1 / value > 0)) {
+    const isSmall = value >= 0 && value < 256 - SMALL;
+    bytes[at] = isSmall ? SMALL + value : value < 0 ? NEGATIVE : WHOLE;
+    return isSmall ? at + 1 : writeWhole(bytes, at + 1, Math.abs(value));
+  }
+  bytes[at] = DOUBLE;
+  // A `NaN` comes in many bit patterns, and the same state has to give the same bytes.
+  if (value === value) view.setFloat64(at + 1, value);
+  else view.setBigUint64(at + 1, 0x7ff8n << 48n);
+  return at + NUMBER_SIZE;
+}
+
+/** A string that is short, and all printable ASCII, has a form of its own. Gives whether this is one. */
+function writeAscii(bytes: Uint8Array, at: number, value: string): boolean {
+  const { length } = value;
+  if (length >= 128) return false;
+  for (let index = 0; index < length; index++) {
+    const code = value.charCodeAt(index);
+    if (code < 0x20 || code > 0x7e) return false;
+    bytes[at + 2 + index] = code;
+  }
+  bytes[at] = ASCII;
+  bytes[at + 1] = length;
+  return true;
+}
 
 export class Encoder {
   readonly types = new Numbered<Layout>();
@@ -106,28 +148,37 @@ export class Encoder {
 
   /** Writes the first nodes of the graph's `order`. */
   write(count: number, constants: ReadonlyMap<number, ConstantPath>): void {
-    const { order } = this.graph;
-    for (let at = 0; at < count; at++)
-      this.#node(order[at]!, constants.size > 0 ? constants.get(order[at]!) : undefined);
+    const { order, kinds, flags, heads, sizes, starts } = this.graph;
+    const { output } = this;
+    let layout: Layout | undefined;
+    let number = 0;
+    for (let at = 0; at < count; at++) {
+      const node = order[at]!;
+      const kind = kinds[node]!;
+      const size = sizes[node]!;
+      const constant = constants.size > 0 ? constants.get(node) : undefined;
+      if (output.length + 5 * NUMBER_SIZE > output.bytes.length) output.makeRoom(5 * NUMBER_SIZE);
+      output.bytes[output.length++] =
+        (kind === "instance" ? 0 : kind === "array" ? 2 : KINDS.indexOf(kind)) |
+        (flags[node]! & SPECIAL ? IS_SPECIAL : 0) |
+        (constant ? IS_CONSTANT : 0);
+      if (constant) this.#whole(this.constants.numberOf(constant));
+      if (kind === "instance") {
+        if (heads[node] !== layout) number = this.types.numberOf((layout = heads[node] as Layout));
+        output.length = writeWhole(output.bytes, output.length, number);
+      } else if (kind === "array" && heads[node] === undefined) {
+        output.length = writeWhole(output.bytes, writeWhole(output.bytes, output.length, size), size);
+      } else this.#head(node);
+      this.#values(starts[node]!, starts[node]! + size);
+    }
   }
 
-  #node(node: number, constant: ConstantPath | undefined): void {
-    const { graph, output } = this;
-    const kind = graph.kinds[node]!;
-    const size = graph.sizes[node]!;
-    const head = graph.heads[node];
-    output.makeRoom(5 * NUMBER_SIZE);
-    output.bytes[output.length++] =
-      (kind === "instance" ? 0 : kind === "array" ? 2 : KINDS.indexOf(kind)) |
-      (graph.has(node, SPECIAL) ? IS_SPECIAL : 0) |
-      (constant ? IS_CONSTANT : 0);
-    if (constant) this.#whole(this.constants.numberOf(constant));
-    if (kind === "instance") this.#whole(this.types.numberOf(head as Layout));
-    else if (kind === "array") {
-      this.#whole(graph.lengthOf(node));
-      this.#whole(size);
-      if (size < graph.lengthOf(node)) this.#wholes(graph.keys[node] as number[]);
-    } else if (kind === "object") this.#whole(this.#shapeOf(graph.keys[node]!));
+  #head(node: number): void {
+    const { graph } = this;
+    const [kind, head, size] = [graph.kinds[node], graph.heads[node], graph.sizes[node]!];
+    if (kind === "array")
+      this.#wholes([head as number, size].concat(size < (head as number) ? (graph.keys[node] as number[]) : []));
+    else if (kind === "object") this.#whole(this.#shapeOf(graph.keys[node]!));
     else if (kind === "map" || kind === "set") this.#whole(size);
     else if (kind === "holder") this.#whole(head as number);
     else if (kind === "binary") this.#view(head as View);
@@ -135,7 +186,6 @@ export class Encoder {
       const { description, site } = head as Captured;
       this.#wholes([this.sites.numberOf(description, description.type), description.graph!.closures!.indexOf(site)]);
     }
-    this.#values(graph.starts[node]!, graph.starts[node]! + size);
   }
 
   #shapeOf(keys: Keys): number {
@@ -150,74 +200,52 @@ export class Encoder {
     for (const number of numbers) this.#whole(number);
   }
 
-  /** Seven bits in each byte, lowest first. The top bit says that more follow. There has to be room for it. */
   #whole(number: number): void {
     const { output } = this;
-    const { bytes } = output;
-    let at = output.length;
-    let rest = number;
-    for (; rest > 0x7fffffff; rest = Math.floor(rest / 0x80)) bytes[at++] = rest | 0x80;
-    let low = rest | 0;
-    for (; low > 0x7f; low >>= 7) bytes[at++] = low | 0x80;
-    bytes[at] = low;
-    output.length = at + 1;
+    output.length = writeWhole(output.bytes, output.length, number);
   }
 
+  /** The commonest values are written in this loop itself. */
   #values(start: number, end: number): void {
     const { output } = this;
     const { values, refs, numbers } = this.graph;
+    let { bytes, length: at } = output;
     for (let slot = start; slot < end; slot++) {
       const value = values[slot];
-      output.makeRoom(NUMBER_SIZE);
-      if (refs[slot]! >= 0) {
-        const number = numbers[refs[slot]!]! - 1;
-        output.bytes[output.length++] = number === this.#count ? NEW : EARLIER;
+      if (at + SHORT_SIZE > bytes.length) {
+        output.length = at;
+        output.makeRoom(SHORT_SIZE);
+        bytes = output.bytes;
+      }
+      if (typeof value === "number") {
+        const whole = value | 0;
+        if (whole === value && whole > 0 && whole < 256 - SMALL) bytes[at++] = SMALL + whole;
+        else at = writeNumber(output, at, value);
+        continue;
+      }
+      const node = refs[slot]!;
+      if (node >= 0) {
+        const number = numbers[node]! - 1;
+        bytes[at++] = number === this.#count ? NEW : EARLIER;
         if (number === this.#count) this.#count++;
-        else this.#whole(number);
-      } else if (typeof value === "number") this.#number(value);
-      else if (typeof value === "string") this.#text(value);
-      else if (typeof value === "boolean") output.bytes[output.length++] = value ? 3 : 2;
-      else if (typeof value !== "bigint") output.bytes[output.length++] = FIXED_VALUES.indexOf(value);
+        else at = writeWhole(bytes, at, number);
+      } else if (typeof value === "boolean") bytes[at++] = value ? 3 : 2;
+      else if (value === null) bytes[at++] = 1;
+      else if (typeof value === "string" && writeAscii(bytes, at, value)) at += 2 + value.length;
       else {
-        output.byte(BIG);
-        bigInt.encode(output, value);
+        output.length = at;
+        this.#rare(value);
+        ({ bytes, length: at } = output);
       }
     }
+    output.length = at;
   }
 
-  #number(value: number): void {
+  #rare(value: unknown): void {
     const { output } = this;
-    if (Math.floor(value) === value && Math.abs(value) < 2 ** 53 && (value !== 0 || 1 / value > 0)) {
-      const isSmall = value >= 0 && value < 256 - SMALL;
-      output.bytes[output.length++] = isSmall ? SMALL + value : value < 0 ? NEGATIVE : WHOLE;
-      if (!isSmall) this.#whole(Math.abs(value));
-      return;
-    }
-    output.bytes[output.length] = DOUBLE;
-    // A `NaN` comes in many bit patterns, and the same state has to give the same bytes.
-    if (value === value) output.view.setFloat64(output.length + 1, value);
-    else output.view.setBigUint64(output.length + 1, 0x7ff8n << 48n);
-    output.length += NUMBER_SIZE;
-  }
-
-  /** A string that is short, and all printable ASCII, has a form of its own. */
-  #text(value: string): void {
-    const { output } = this;
-    const { length } = value;
-    let index = 0;
-    if (length < 128) {
-      output.makeRoom(2 + length);
-      const { bytes, length: start } = output;
-      for (let code; index < length && ((code = value.charCodeAt(index)) - 0x20) >>> 0 < 0x5f; index++)
-        bytes[start + 2 + index] = code;
-      bytes[start] = ASCII;
-      bytes[start + 1] = length;
-    }
-    if (index === length) output.length += 2 + length;
-    else {
-      output.byte(TEXT);
-      text.encode(output, value);
-    }
+    if (typeof value !== "string" && typeof value !== "bigint") return output.byte(FIXED_VALUES.indexOf(value));
+    output.byte(typeof value === "string" ? TEXT : BIG);
+    (typeof value === "string" ? text : bigInt).encode(output, value);
   }
 
   #view({ name, memory, at, size }: View): void {

@@ -33,8 +33,8 @@ export class Planner {
   readonly #matcher: Matcher;
   /** By the indexes of the subsections that are absent. */
   readonly #plans = new Map<SavedClass, Map<Layout, Map<string, Plan>>>();
-  /** For the types that have no subsection. */
-  readonly #simple = new Map<SavedClass, Plan>();
+  /** For the types that have no subsection, by their indexes in the table. */
+  readonly #simple: (Plan | undefined)[] = [];
 
   constructor(table: Table) {
     this.#matcher = new Matcher(table, resolvedInGraph, true);
@@ -42,7 +42,7 @@ export class Planner {
 
   /** Refuses an instance that this class cannot load. Its values are those from `start` on. */
   planOf(saved: SavedClass, layout: Layout, values: readonly unknown[], start: number): Plan {
-    const simple = this.#simple.get(saved);
+    const simple = this.#simple[saved.index];
     return simple !== undefined && simple.layout === layout ? simple : this.#variantOf(saved, layout, values, start);
   }
 
@@ -58,7 +58,7 @@ export class Planner {
       variant += `${index} `;
     }
     if (!plans.has(variant)) plans.set(variant, this.#plan(saved, absent, layout));
-    if (saved.slots.every(({ name }) => name !== undefined)) this.#simple.set(saved, plans.get(variant)!);
+    if (saved.slots.every(({ name }) => name !== undefined)) this.#simple[saved.index] = plans.get(variant);
     return plans.get(variant)!;
   }
 

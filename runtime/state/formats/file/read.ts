@@ -57,14 +57,13 @@ export class FileReader extends TreeReader {
   override layOut(node: number, layout: Layout, object: object): void {
     const { graph } = this;
     if (graph.sources[node] !== undefined) return super.layOut(node, layout, object);
+    if (graph.keys[node]) return void this.isLaidOut(node, layout);
     this.load.lookAt(node);
-    const plan = graph.keys[node]
-      ? undefined
-      : this.planner.planOf(graph.heads[node] as SavedClass, layout, graph.values, graph.starts[node]!);
-    if (plan && !plan.isSame) this.#checkGone(node, plan);
+    const plan = this.planner.planOf(graph.heads[node] as SavedClass, layout, graph.values, graph.starts[node]!);
+    if (!plan.isSame) this.#checkGone(node, plan);
     this.isLaidOut(node, layout);
-    if (plan?.versions) this.noteVersions(node, plan.versions);
-    if (plan && !plan.isSame) this.#move(node, plan);
+    if (plan.versions) this.noteVersions(node, plan.versions);
+    if (!plan.isSame) this.#move(node, plan);
   }
 
   #checkGone(node: number, { gone }: Plan): void {

@@ -133,12 +133,14 @@ export interface SavedSlot {
 /** What all instances of a saved type have in common. */
 export interface SavedClass extends ClassHead {
   readonly type: SavedType;
+  /** In the table's `types`. */
+  readonly index: number;
   readonly slots: readonly SavedSlot[];
 }
 
 const savedClasses = /* @__PURE__ */ new WeakMap<SavedType, SavedClass>();
 
-export function savedClassOf(type: SavedType): SavedClass {
+export function savedClassOf(type: SavedType, index: number): SavedClass {
   if (!savedClasses.has(type)) {
     const slot = (
       section: SavedSection,
@@ -154,7 +156,7 @@ export function savedClassOf(type: SavedType): SavedClass {
       ]),
       ...(level.functions ?? []).map((name) => slot(level, name, false, true)),
     ]);
-    savedClasses.set(type, { names: type.map(({ name }) => name), isGuessed: false, type, slots });
+    savedClasses.set(type, { names: type.map(({ name }) => name), isGuessed: false, type, index, slots });
   }
   return savedClasses.get(type)!;
 }

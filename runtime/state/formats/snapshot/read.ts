@@ -2,7 +2,16 @@
 
 import { bytesOf, indexesOf, isObject, own, put, tagOf, type Binary, type Data } from "../../../values/data.js";
 import { textOf } from "../../../values/classes.js";
-import { formAt, readField, TYPE_KEY, type Description, type FormerField, type Origin } from "../../description.js";
+import { LONG } from "../../../values/kinds.js";
+import {
+  formAt,
+  readField,
+  TYPE_KEY,
+  type Description,
+  type FormerField,
+  type Origin,
+  type Section,
+} from "../../description.js";
 import { declaredKeys, elementType, fitsKind, memberFor, propertyType, refuseKind } from "../../engine/checks.js";
 import { ABSENT, SHARED, WIRED, withGraph, type Graph, type Kind, type View } from "../../engine/graph.js";
 import { entriesOf, isReference, kindOf } from "../../engine/kinds.js";
@@ -18,7 +27,7 @@ import { refuseFunction } from "../../wire/code.js";
 import { state } from "../../wire/state.js";
 import { checkDepth, checkSource } from "./nesting.js";
 import { placeInLive } from "./overlaps.js";
-import { SHARED_SOURCES, writeTree } from "./write.js";
+import { isMarkedShared, writeTree } from "./write.js";
 
 export type Origins = ReadonlyMap<object, Origin> | undefined;
 
@@ -34,8 +43,7 @@ export function loadTree(root: object, source: object, origins: Origins, recall:
   });
 }
 
-/** What an instance's place says of its class, where its source says nothing. */
-const guesses = /* @__PURE__ */ new WeakMap<object, ClassHead>();
+const UNKNOWN_CLASS: ClassHead = { names: [], isGuessed: true };
 
 export class TreeReader implements Reader {
   readonly widens: boolean = false;
@@ -125,6 +133,14 @@ export class TreeReader implements Reader {
     graph.values[slot] = source;
     if (declared.check) return;
     this.load.lookAt(holder, slot);
+    const { ordinary } = declared;
+    if (ordinary !== undefined && isObject(source) && Array.isArray(source) === (ordinary.form.kind === "array"))
+      this.#refer(holder, slot, Array.isArray(source) ? "array" : "instance", ordinary, declared, source);
+    else this.#putAny(holder, slot, declared, source);
+  }
+
+  #putAny(holder: number, slot: number, declared: WireType, source: unknown): void {
+    const { graph } = this;
     // Whether a class may have nothing here is not known yet.
     if ((source === undefined || source === null) && declared.pick && !declared.pick(source)) return;
     let type = memberFor(declared, source);
@@ -134,10 +150,16 @@ export class TreeReader implements Reader {
       return form.copy && isObject(source) ? graph.set(slot, form.into(source)) : undefined;
     if (form.kind !== "holder" && !isReference(source)) return;
     if (typeof source === "function") refuseFunction();
-    const isShared = isObject(source) && SHARED_SOURCES.has(source);
-    const known = isShared ? this.#shared?.get(source) : undefined;
     const kind = kindIn(form, source as Data);
     if (!fitsKind(type, kind) || kind === "named") refuseKind(form.kind === "any" ? ANY_STATE : type, source);
+    this.#refer(holder, slot, kind, type, declared, source);
+  }
+
+  #refer(holder: number, slot: number, kind: Kind, type: WireType, declared: WireType, source: unknown): void {
+    const { graph } = this;
+    const { form } = type;
+    const isShared = isMarkedShared(source);
+    const known = isShared ? this.#shared?.get(source) : undefined;
     if (known !== undefined && graph.kinds[known] === kind) {
       graph.refs[slot] = known;
       return;
@@ -156,16 +178,24 @@ export class TreeReader implements Reader {
         source as Binary,
         tagOf(source) === "Uint8Array" ? viewNameOf(source as Binary, form) : tagOf(source),
       );
-    else this.#unread.push(node);
+    else if (kind !== "array" || !this.#readLeaves(node, source as unknown[], form)) this.#unread.push(node);
+  }
+
+  /** Reads a list of primitives at once, unless it may have holes. */
+  #readLeaves(node: number, list: readonly unknown[], form: Form): boolean {
+    const { length } = list;
+    if (form.kind !== "array" || form.element?.check === undefined || length >= LONG) return false;
+    const { graph } = this;
+    const start = graph.open(node, length);
+    const { values } = graph;
+    for (let index = 0; index < length; index++) if ((values[start + index] = list[index]) === undefined) return false;
+    return true;
   }
 
   #headOf(source: Data, form: Form): ClassHead {
     const tags = this.origins?.get(source)?.names ?? source[TYPE_KEY];
     if (tags !== undefined) return { names: (Array.isArray(tags) ? tags : [tags]) as string[], isGuessed: false };
-    const name = form.kind === "state" ? form.options.name : undefined;
-    return (
-      guesses.get(form) ?? guesses.set(form, { names: name === undefined ? [] : [name], isGuessed: true }).get(form)!
-    );
+    return form.kind === "state" ? form.guess : UNKNOWN_CLASS;
   }
 
   protected readData(): void {
@@ -217,7 +247,7 @@ export class TreeReader implements Reader {
   layOut(node: number, layout: Layout, object: object): void {
     if (this.isLaidOut(node, layout)) return;
     const { graph, load } = this;
-    const { steps, description } = layout;
+    const { steps, listed, description } = layout;
     const source = graph.sources[node] as Data;
     load.lookAt(node);
     const versions = this.origins?.get(source)?.versions(description);
@@ -225,7 +255,17 @@ export class TreeReader implements Reader {
     // Fields can swap names from one version to the next, so the old keys are read from a copy.
     const isOlder = versions !== undefined && hasOlder(versions);
     const saved = isOlder ? { ...source } : source;
-    for (let index = 0, slot = graph.open(node, steps.length); index < steps.length; index++, slot++) {
+    let slot = graph.open(node, steps.length);
+    let index = 0;
+    let hasOthers = isOlder;
+    for (const key in source) {
+      hasOthers ||= index === listed.length || key !== listed[index];
+      if (hasOthers) break;
+      const step = steps[index++]!;
+      if (step.check) graph.values[slot++] = source[key];
+      else this.put(node, slot++, step.type, source[key]);
+    }
+    for (; index < steps.length; index++, slot++) {
       const step = steps[index]!;
       if (step.isSimple && !isOlder)
         this.put(node, slot, step.type, step.isInherited ? own(source, step.name) : source[step.name]);
@@ -234,13 +274,8 @@ export class TreeReader implements Reader {
       else graph.set(slot, ABSENT);
     }
     load.lookAt(node);
-    let index = 0;
-    for (const key in source) {
-      if (key === layout.keys[index++] || description.keys.has(key) || !Object.hasOwn(source, key)) continue;
-      if (!versions || !isFormerKey(key, description)) refuse(`"${description.name}" has no such field`, key);
-      delete source[key];
-    }
-    this.readData();
+    if (hasOthers) dropFormerKeys(source, description, versions !== undefined);
+    if (this.#unread.length > 0) this.readData();
   }
 
   /** Brings the source to the current version too, for the hook to see. */
@@ -279,8 +314,13 @@ function hasOlder(versions: Versions): boolean {
   return false;
 }
 
-function isFormerKey(key: string, description: Description): boolean {
-  return description.sections.some(({ dropped, fields }) =>
-    [...dropped, ...fields.flatMap(({ was }) => was ?? [])].some(({ name }) => name === key),
-  );
+/** Refuses a key that is no field, unless an earlier version had it. */
+function dropFormerKeys(source: Data, { keys, name, sections }: Description, mayBeOlder: boolean): void {
+  for (const key of Object.keys(source)) {
+    if (keys.has(key)) continue;
+    const isFormer = ({ dropped, fields }: Section): boolean =>
+      [...dropped, ...fields.flatMap(({ was }) => was ?? [])].some((each) => each.name === key);
+    if (!mayBeOlder || !sections.some(isFormer)) refuse(`"${name}" has no such field`, key);
+    delete source[key];
+  }
 }

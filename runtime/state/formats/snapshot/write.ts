@@ -18,7 +18,15 @@ import { isTagged } from "../../wire/state.js";
 import { checkDepth, findCycle } from "./nesting.js";
 
 /** The sources that stand for one object in several places. A load makes those places share one object again. */
-export const SHARED_SOURCES = /* @__PURE__ */ new WeakSet<object>();
+let shared: WeakSet<object> | undefined;
+
+export function markShared(source: object): void {
+  (shared ??= new WeakSet()).add(source);
+}
+
+export function isMarkedShared(source: unknown): boolean {
+  return shared !== undefined && shared.has(source as object);
+}
 
 export interface TreeOptions {
   /** An earlier source, whose buffers are used again where they fit. */
@@ -62,7 +70,7 @@ class TreeGatherer extends Gatherer {
     return kind;
   }
 
-  protected meet(node: number, type: WireType, _holder: number, declared: WireType): void {
+  protected override reach(node: number, type: WireType, declared: WireType): void {
     // Any of the places that share an instance may need it to name its class.
     if (node !== this.#met) this.graph.isNewTo(node, type);
     else checkDepth(this.graph, this.#met++, declared.isLink === true);
@@ -82,7 +90,7 @@ class SnapshotWriter extends Sources {
   readonly #copies = new Map<number, Binary>();
 
   constructor(graph: Graph, binaries: readonly number[], reuse: unknown) {
-    super(graph);
+    super(graph, true);
     if (binaries.length > 0) this.#copy(binaries, reuse === undefined ? [] : partsOf(graph, reuse, binaries.at(-1)!));
   }
 
@@ -100,7 +108,7 @@ class SnapshotWriter extends Sources {
   protected override inner(slot: number): unknown {
     const source = super.inner(slot);
     const node = this.graph.refs[slot]!;
-    if (node >= 0 && this.graph.has(node, SHARED) && isObject(source)) SHARED_SOURCES.add(source);
+    if (node >= 0 && this.graph.has(node, SHARED) && isObject(source)) markShared(source);
     return source;
   }
 
@@ -116,7 +124,7 @@ class SnapshotWriter extends Sources {
           (step.role === "rest" && graph.sizes[graph.refs[slot]!] === 0))
       )
         continue;
-      const value = this.inner(slot);
+      const value = step.check ? graph.values[slot] : this.inner(slot);
       if (value !== undefined || !step.field.optional || step.field.when)
         void (step.isInherited ? put(source, step.name, value) : (source[step.name] = value));
     }
