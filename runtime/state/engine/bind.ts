@@ -172,8 +172,18 @@ export class Binder {
     const { load } = this;
     const graph = this.#graph;
     // A holder that is checked against a further type makes its offers again.
-    if (graph.has(node, BOUND)) return;
+    if (graph.flags[node]! & BOUND) return;
     load.lookAt(node);
+    const layout = rank < MAKE_INSTANCE && graph.kinds[node] === "instance" ? load.owners.takeLike(node) : undefined;
+    if (layout === undefined) return this.#search(rank, node);
+    graph.flags[node]! |= layout.isOrdinary ? BOUND | READY | CHANGED : BOUND;
+    graph.order[load.bound++] = node;
+    this.#instance(node, (graph.lives[node] = graph.olds[node] as object), graph.types[node]!.form, layout);
+  }
+
+  #search(rank: number, node: number): void {
+    const { load } = this;
+    const graph = this.#graph;
     if (rank < MAKE_INSTANCE) return this.#find(node);
     if (rank === LAST) return this.#bind(node, undefined, MADE);
     const object = rank === UNMADE ? (load.owners.lastResort(node) ?? refuseToMake(graph, node)) : make(load, node);
@@ -221,8 +231,8 @@ export class Binder {
     const graph = this.#graph;
     const { flags } = graph;
     const node = graph.refs[slot]!;
-    if (node < 0 || graph.kinds[node] !== "array" || graph.heads[node] !== undefined) return false;
-    const live = readField(self, step);
+    if (graph.kinds[node] !== "array" || graph.heads[node] !== undefined) return false;
+    const live = step.get ? step.get(self) : self[step.name];
     if (!load.owners.takeOwnList(node, holder, step, live)) return false;
     const start = graph.starts[node]!;
     graph.types[node] = step.type;
@@ -284,12 +294,6 @@ export class Binder {
     const { load } = this;
     const graph = this.#graph;
     const kind = graph.kinds[node];
-    const layout = kind === "instance" ? load.owners.takeLike(node) : undefined;
-    if (layout) {
-      graph.flags[node]! |= layout.isOrdinary ? BOUND | READY | CHANGED : BOUND;
-      graph.order[load.bound++] = node;
-      return this.#instance(node, (graph.lives[node] = graph.olds[node] as object), graph.types[node]!.form, layout);
-    }
     // The class of a closure may be known only once an instance of it has been made.
     if (kind === "closure")
       return load.owners.knowsClassOf(node) ? this.#bind(node, undefined, MADE) : this.#wait(LAST, node);
@@ -430,16 +434,49 @@ export class Binder {
   }
 
   #instance(node: number, live: object, form: Form, exact: Layout | undefined): void {
+    const graph = this.#graph;
+    const { heads, flags, values, refs } = graph;
+    const head = heads[node] as ClassHead;
+    // Most instances are as the last of their class was, and have nothing to be told.
+    const isAsBefore =
+      exact !== undefined &&
+      head.sameAs === exact &&
+      exact.walk === graph.walk &&
+      !exact.mayHaveHooks &&
+      form.kind === "state" &&
+      form.options.typeArguments === undefined;
+    let self = live as Data;
+    if (isAsBefore) {
+      heads[node] = exact;
+      graph.keys[node] = exact.keys;
+      if (form.options.name !== exact.names[0]) this.#checkClass(node, form);
+    } else self = this.#layOut(node, live, form, exact);
+    const { steps, loose } = heads[node] as Layout;
+    flags[node] = (flags[node]! & ~LOOSE) | (loose ? LOOSE : 0);
+
+    for (let index = 0, slot = graph.starts[node]!; index < steps.length; index++, slot++) {
+      const step = steps[index]!;
+      if (
+        refs[slot]! < 0
+          ? !isSurely(step.quick, values[slot])
+          : !(step.isOwnList && this.#takesOwnList(node, slot, step, self))
+      )
+        this.#field(node, slot, step, self);
+    }
+  }
+
+  /** Gives an instance the slots of today's class. Gives what holds its fields. */
+  #layOut(node: number, live: object, form: Form, exact: Layout | undefined): Data {
     const { load } = this;
     const graph = this.#graph;
     const options = form.kind === "state" ? form.options : undefined;
     const known = options?.typeArguments ? undefined : exact;
     const layout = known ?? layoutFor(live, options);
-    const { steps, description } = layout;
-    const { names, isGuessed } = graph.heads[node] as ClassHead;
+    const { description } = layout;
+    const { isGuessed } = graph.heads[node] as ClassHead;
     load.reader.layOut(node, layout, live);
     load.lookAt(node);
-    if (!isGuessed && options?.name !== names[0]) this.#checkClass(node, form);
+    if (!isGuessed) this.#checkClass(node, form);
     if (layout.walk !== graph.walk) {
       meetLayout(layout, graph.walk);
       load.owners.names.add(description);
@@ -451,20 +488,22 @@ export class Binder {
       if (hooks.postLoad ?? hooks.preLoad ?? hooks.validateMigratedState ?? description.restore)
         load.ordered.push(node);
     }
-    graph.flags[node] = (graph.flags[node]! & ~LOOSE) | (layout.loose ? LOOSE : 0);
+    return self;
+  }
 
-    const { values, refs } = graph;
-    for (let index = 0, slot = graph.starts[node]!; index < steps.length; index++, slot++) {
-      const step = steps[index]!;
-      const value = values[slot];
-      if (refs[slot]! < 0 && (isSurely(step.quick, value) || (typeof value === "symbol" && value === ABSENT))) continue;
-      load.lookAt(node, slot);
-      if (step.isOwnList && this.#takesOwnList(node, slot, step, self)) continue;
-      if (!step.isSimple && step.field.lengthField !== undefined)
-        load.count = this.#lengthIn(node, step.field.lengthField, self);
-      // What the live state has matters only where the save has an object, or the start of one.
-      this.#value(node, slot, step.type, refs[slot]! < 0 && step.isSimple ? undefined : readField(self, step), step);
+  #field(node: number, slot: number, step: Step, self: Data): void {
+    const { refs, values } = this.#graph;
+    if (refs[slot]! < 0 && values[slot] === ABSENT) return;
+    if (!step.isSimple && step.field.lengthField !== undefined) {
+      this.load.lookAt(node, slot);
+      this.load.count = this.#lengthIn(node, step.field.lengthField, self);
     }
+    // What the live state has matters only where the save has an object that is not bound yet, or the start of one.
+    const isNeeded =
+      refs[slot]! < 0
+        ? !step.isSimple
+        : !(step.type.ordinary?.form.kind === "state" && this.#graph.has(refs[slot]!, BOUND));
+    this.#value(node, slot, step.type, isNeeded ? readField(self, step) : undefined, step);
   }
 
   /** The saved value of a field that holds another's length. */

@@ -1,7 +1,7 @@
 // Reads live objects into a graph, and checks each value against its declared type. Nothing here recurses.
 
 import { textOf } from "../../values/classes.js";
-import { indexesOf, isObject, own, tagOf, type Data } from "../../values/data.js";
+import { indexesOf, own, tagOf, type Data } from "../../values/data.js";
 import { LONG } from "../../values/kinds.js";
 import { readField, subjectOf, type Description } from "../description.js";
 import { mismatch } from "../invalid-error.js";
@@ -112,8 +112,27 @@ export abstract class Gatherer extends Saver {
     this.#holder = holder;
     this.#slot = slot;
     const { ordinary } = declared;
-    if (ordinary !== undefined && isObject(given)) this.#refer(holder, slot, given, ordinary, declared);
-    else this.#putAny(holder, slot, declared, given);
+    if (ordinary === undefined || typeof given !== "object" || given === null)
+      return this.#putAny(holder, slot, declared, given);
+    const { graph } = this;
+    const { identity } = graph;
+    const tag = identity.tagOf(given);
+    const isState = ordinary.form.kind === "state";
+    let node = identity.nodeOf(tag);
+    if (node >= 0) {
+      if (!isState || graph.kinds[node] !== "instance" || !this.#keeps)
+        return this.#refer(holder, slot, given, ordinary, declared);
+      graph.flags[node]! |= SHARED;
+    } else {
+      const layout = isState ? exactLayoutOf(given) : undefined;
+      if (isState ? layout === undefined : given.constructor !== Array || !Array.isArray(given))
+        return this.#refer(holder, slot, given, ordinary, declared);
+      node = this.#add(isState ? "instance" : "array", holder, slot, given, ordinary, tag);
+      graph.heads[node] = layout;
+      identity.take(tag, node);
+    }
+    this.reach?.(node, ordinary, declared);
+    if (this.#keeps) graph.refs[slot] = node;
   }
 
   #putAny(holder: number, slot: number, declared: WireType, given: unknown): void {
@@ -161,36 +180,25 @@ export abstract class Gatherer extends Saver {
     const { graph } = this;
     const { identity } = graph;
     const tag = identity.tagOf(value);
-    const isState = type.form.kind === "state";
     let node = identity.nodeOf(tag);
-    let isOrdinary = type.ordinary !== undefined;
     if (node < 0) {
-      const layout = isOrdinary && isState ? exactLayoutOf(value) : undefined;
-      isOrdinary &&= isState ? layout !== undefined : Array.isArray(value) && value.constructor === Array;
-      const kind = !isOrdinary ? this.#kindFor(value, type, holder) : isState ? "instance" : "array";
-      node = this.#add(kind, holder, slot, value, type, tag);
-      graph.heads[node] = layout;
+      node = this.#add(this.#kindFor(value, type, holder), holder, slot, value, type, tag);
       identity.take(tag, node);
     } else {
       if (this.#keeps) graph.mark(node, SHARED);
-      isOrdinary &&= isState && graph.kinds[node] === "instance";
-      if (!isState && !isUntyped(type) && graph.isNewTo(node, type)) this.#retyped.push(node, type);
+      if (type.form.kind !== "state" && !isUntyped(type) && graph.isNewTo(node, type)) this.#retyped.push(node, type);
     }
-    if (!isOrdinary) this.#checkKind(node, type, holder);
+    const kind = graph.kinds[node]!;
+    if (isCloned(type) && kind !== "object") mismatch("an object that no other field saves in another way", value);
+    if (!fitsKind(type, kind) || (type.form.kind === "function" && typeof value !== "function"))
+      refuseKind(type, value);
+    this.meet?.(node, type, holder);
     this.reach?.(node, type, declared);
     if (this.#keeps) graph.refs[slot] = node;
   }
 
   #kindFor(value: object, type: WireType, holder: number): Kind {
     return this.admit(isCloned(type) && tagOf(value) === "Object" ? "object" : kindOf(value), value, type, holder);
-  }
-
-  #checkKind(node: number, type: WireType, holder: number): void {
-    const [kind, value] = [this.graph.kinds[node]!, this.graph.lives[node]];
-    if (isCloned(type) && kind !== "object") mismatch("an object that no other field saves in another way", value);
-    if (!fitsKind(type, kind) || (type.form.kind === "function" && typeof value !== "function"))
-      refuseKind(type, value);
-    this.meet?.(node, type, holder);
   }
 
   #add(kind: Kind, holder: number, slot: number, live: object, type: WireType, tag: Tag): number {
@@ -261,7 +269,7 @@ export abstract class Gatherer extends Saver {
       this.meetClass?.(description);
     }
     const self = known && !layout.mayHaveHooks ? subject : this.open(subject, description, graph, node);
-    graph.heads[node] = layout;
+    if (!known) graph.heads[node] = layout;
     graph.keys[node] = layout.keys;
     graph.flags[node] = (graph.flags[node]! & ~LOOSE) | (loose ? LOOSE : 0);
     const start = graph.open(node, steps.length);

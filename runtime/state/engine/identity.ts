@@ -64,6 +64,15 @@ export class Identity {
     else tag.mark = this.#base + node;
   }
 
+  /** Makes an object a node, if nothing at all is known of it in this walk. */
+  claim(object: object, node: number): boolean {
+    const tag = Stamp.of(object) ?? this.tagOf(object);
+    if (this.#inner !== undefined || tag.mark - this.#base >= RESERVED) return false;
+    if (node >= this.#count) this.#count = node + 1;
+    tag.mark = this.#base + node;
+    return true;
+  }
+
   /** The node of an object that may never have been met. */
   find(object: object): number {
     const tag = Stamp.of(object) ?? tags.get(object);

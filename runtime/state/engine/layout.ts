@@ -24,6 +24,8 @@ export interface ClassHead {
   readonly names: readonly string[];
   /** The names are only those that its place declares. */
   readonly isGuessed: boolean;
+  /** The layout that it has been found to have, slot for slot and in the current version. */
+  sameAs?: Layout | undefined;
 }
 
 /** A `field` is in every form, and `code` only in a save file. `presence` says whether a subsection is there. */

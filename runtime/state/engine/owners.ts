@@ -8,7 +8,7 @@ import { refuse } from "../invalid-error.js";
 import { isOwnPart } from "../machine/marks.js";
 import { hasOtherConstants, holds, needsWrite } from "./compare.js";
 import { FOREIGN, KEPT, NAMED, OFFERED, SHARED, WIRED, type Graph } from "./graph.js";
-import { RESERVED, type Tag } from "./identity.js";
+import { type Tag } from "./identity.js";
 import { isAlike, isData, isReference, kindOf } from "./kinds.js";
 import { exactLayoutOf, type ClassHead, type Layout, type Step } from "./layout.js";
 import type { Load, Ownership } from "./load.js";
@@ -87,13 +87,14 @@ export class Owners implements Ownership {
   takeLike(node: number): Layout | undefined {
     const { graph } = this;
     const live = graph.olds[node];
-    const layout = isObject(live) && !graph.has(node, this.#known) ? exactLayoutOf(live) : undefined;
-    const { names } = graph.heads[node] as ClassHead;
-    if (!layout || layout.hasConstant || layout.description.name !== names[names.length - 1]) return undefined;
+    if (typeof live !== "object" || live === null || graph.flags[node]! & this.#known) return undefined;
+    const head = graph.heads[node] as ClassHead;
+    const layout = head.sameAs?.prototype === Object.getPrototypeOf(live) ? head.sameAs : likeLayoutOf(live, head);
+    if (layout === undefined || layout.hasConstant) return undefined;
     const step = graph.steps[node];
     if (step ? step.isForeign || (step.handed && !step.fixed) : !this.#isLikeInData(node, live as object))
       return undefined;
-    return this.#takeFree(live as object, node) ? layout : undefined;
+    return this.#takeFree(live, node) ? layout : undefined;
   }
 
   /** Whether an element of some data is sure not to be another than the one that was saved. */
@@ -110,7 +111,7 @@ export class Owners implements Ownership {
   takeOwnList(node: number, holder: number, step: Step, live: unknown): boolean {
     const { graph } = this;
     return (
-      !graph.has(node, this.#known | SHARED | OFFERED) &&
+      (graph.flags[node]! & (this.#known | SHARED | OFFERED)) === 0 &&
       Array.isArray(live) &&
       (this.knowsSharing ? step.fixed || step.initial!(graph.lives[holder]!) === live : graph.has(holder, WIRED)) &&
       this.#takeFree(live, node)
@@ -119,11 +120,7 @@ export class Owners implements Ownership {
 
   /** Takes an object that no other node has, that can be written to, and that is neither the program's nor wiring. */
   #takeFree(live: object, node: number): boolean {
-    const { identity } = this.graph;
-    const tag = identity.tagOf(live);
-    if (identity.nodeOf(tag) >= RESERVED || !Object.isExtensible(live) || this.names.has(live)) return false;
-    identity.take(tag, node);
-    return true;
+    return Object.isExtensible(live) && !this.names.has(live) && this.graph.identity.claim(live, node);
   }
 
   objectFor(node: number): object | number | undefined {
@@ -355,4 +352,10 @@ export class Owners implements Ownership {
   ownerOf(node: number): number {
     return this.graph.holders[node]!;
   }
+}
+
+/** The layout of an instance that is of just the class that a save names. */
+function likeLayoutOf(live: object, { names }: ClassHead): Layout | undefined {
+  const layout = exactLayoutOf(live);
+  return layout?.description.name === names[names.length - 1] ? layout : undefined;
 }

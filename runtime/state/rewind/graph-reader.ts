@@ -40,18 +40,17 @@ export function readGraph(
     return kind;
   }
 
-  function stateOf(object: object, before: State | undefined, kind = open(object, before?.shape)): State {
+  function stateOf(object: object, before: State | undefined): State {
+    const kind = open(object, before?.shape);
     return before?.shape === kind && isCurrent(before) ? before : readState(object, kind, before);
   }
 
   /** Whether all of the last moment's objects still have their references. If not, the list ends at the first that has not. */
   function follow(): boolean {
-    for (let at = 0; at < last.length; at++) {
-      const object = latest.objectAt(at);
-      const known = latest.shapeAt(at);
-      const kind = open(object, known);
-      if (kind === known && latest.seemsSame(at)) continue;
-      const state = (states[at] = stateOf(object, last[at], kind));
+    // What `leave` says of an object may change.
+    const next = (from: number): number => (leave ? from : latest.nextToRead(from));
+    for (let at = next(0); at < last.length; at = next(at + 1)) {
+      const state = (states[at] = stateOf(last[at]!.object, last[at]));
       if (state === last[at]) continue;
       moved.push(at);
       if (hasSameReferences(state, last[at]!)) continue;

@@ -1,6 +1,7 @@
 // What the machine was when it was last recorded or restored, which the next moment most likely shares.
 
 import { isSame } from "../../values/data.js";
+import type { MigrationHooks } from "../description.js";
 import type { Listing } from "./rows.js";
 import type { Shape, State } from "./state.js";
 
@@ -22,21 +23,19 @@ export class Latest {
     return 8 * (this.#entries.length + this.#starts.length + this.states.length);
   }
 
-  objectAt(index: number): object {
-    return this.#entries[this.#starts[index]!] as object;
-  }
-
-  shapeAt(index: number): Shape {
-    return this.#entries[this.#starts[index]! + 1] as Shape;
-  }
-
-  /** The quick look of the state's shape. */
-  seemsSame(index: number): boolean {
+  /** The first object from `from` on that has a hook, or has changed by the quick look of its shape, or has no such look. */
+  nextToRead(from: number): number {
     const entries = this.#entries;
-    const at = this.#starts[index]!;
-    const keys = entries[at + 2] as State["keys"];
-    const { seemsSame } = entries[at + 1] as Shape;
-    return seemsSame?.(entries[at] as object, keys, entries, at + HEAD, entries[at + 3] as number) === true;
+    const starts = this.#starts;
+    let index = from;
+    for (; index < starts.length; index++) {
+      const at = starts[index]!;
+      const object = entries[at] as MigrationHooks;
+      const { seemsSame, description } = entries[at + 1] as Shape;
+      if (description !== undefined && (description.hooks ?? object.preSave ?? object.postSave) !== undefined) break;
+      if (!seemsSame?.(object, entries[at + 2] as State["keys"], entries, at + HEAD, entries[at + 3] as number)) break;
+    }
+    return index;
   }
 
   moveTo({ states, moved }: Listing): void {

@@ -34,19 +34,19 @@ export class Pager {
   record(bytes: Uint8Array, before: readonly Chapter[] | undefined): readonly Chapter[] {
     const words = wordsOf(bytes);
     const chapters: Chapter[] = [];
-    for (let start = 0; start < bytes.length; start += CHAPTER_SIZE) {
-      const old = before?.[chapters.length];
-      const pages: Page[] = [];
-      for (let at = start; at < Math.min(start + CHAPTER_SIZE, bytes.length); at += PAGE_SIZE) {
-        const page = old?.parts[pages.length];
-        const size = Math.min(PAGE_SIZE, bytes.length - at);
-        pages.push(page?.bytes.length === size && isSame(page, bytes, words, at) ? page : this.#copy(bytes, at, size));
-      }
-      chapters.push(
-        old && isSameList(old.parts, pages) ? old : { holders: 0, size: OVERHEAD + 8 * pages.length, parts: pages },
-      );
-    }
+    for (let start = 0; start < bytes.length; start += CHAPTER_SIZE)
+      chapters.push(this.#chapter(bytes, words, start, before?.[chapters.length]));
     return before && isSameList(before, chapters) ? before : chapters;
+  }
+
+  #chapter(bytes: Uint8Array, words: BigInt64Array | undefined, start: number, old: Chapter | undefined): Chapter {
+    const pages: Page[] = [];
+    for (let at = start; at < Math.min(start + CHAPTER_SIZE, bytes.length); at += PAGE_SIZE) {
+      const page = old?.parts[pages.length];
+      const size = Math.min(PAGE_SIZE, bytes.length - at);
+      pages.push(page?.bytes.length === size && isSame(page, bytes, words, at) ? page : this.#copy(bytes, at, size));
+    }
+    return old && isSameList(old.parts, pages) ? old : { holders: 0, size: OVERHEAD + 8 * pages.length, parts: pages };
   }
 
   #copy(from: Uint8Array, at: number, size: number): Page {
@@ -92,7 +92,7 @@ function isSame(page: Page, bytes: Uint8Array, words: BigInt64Array | undefined,
     return isSame(page, aligned, wordsOf(aligned), 0);
   }
   const compared = page.words.length & ~3;
-  if (!hasWords(words, at / 8, page.words, compared)) return false;
+  if (!hasWords(words, at >>> 3, page.words, compared)) return false;
   for (let index = 8 * compared; index < page.bytes.length; index++)
     if (bytes[at + index] !== page.bytes[index]) return false;
   return true;

@@ -5,7 +5,7 @@ import { readField, TYPE_KEY } from "../../description.js";
 import type { Budget } from "../../engine/budget.js";
 import { ABSENT, MADE, type View } from "../../engine/graph.js";
 import { tagOfView } from "../../engine/kinds.js";
-import type { Layout, ClassHead } from "../../engine/layout.js";
+import { exactLayoutOf, type ClassHead, type Layout } from "../../engine/layout.js";
 import type { Load } from "../../engine/load.js";
 import { copyOut, repeatedSize } from "../../engine/runs.js";
 import { Sources } from "../../engine/sources.js";
@@ -63,6 +63,7 @@ export class FileReader extends TreeReader {
     if (!plan.isSame) this.#checkGone(node, plan);
     this.isLaidOut(node, layout);
     if (plan.versions) this.noteVersions(node, plan.versions);
+    else if (plan.isSame && exactLayoutOf(object) === layout) plan.saved.sameAs = layout;
     if (!plan.isSame) this.#move(node, plan);
   }
 

@@ -23,20 +23,19 @@ interface LastFile {
 }
 
 const lastFiles = /* @__PURE__ */ new WeakMap<object, LastFile>();
-const SCRATCH_SIZE = 1 << 16;
+/** Files up to this size are written into a buffer that is kept, and copied. A copy of a larger one costs more than a new buffer. */
+const MAX_SCRATCH = 1 << 22;
 /** Taken while a save uses it, since a hook may start another. */
-let scratch: Uint8Array | undefined;
+let scratch: WeakRef<Uint8Array> | undefined;
 
 /** A save file: the state of an object and of all that it reaches, with the version and the layout of every type, and a checksum. */
 export function saveState(object: object): Uint8Array<ArrayBuffer> {
   const type = (object as object | undefined)?.constructor ?? Output;
   const last = lastFiles.get(type) ?? { size: 0, parts: [], table: new Uint8Array(0) };
-  // A new buffer costs more than a small file does, and a copy more than a large one.
-  const room =
-    (last.size <= SCRATCH_SIZE / 2 && scratch) ||
-    new Uint8Array(last.size <= SCRATCH_SIZE / 2 ? SCRATCH_SIZE : last.size);
-  const output = new Output(object, room, true);
-  if (room === scratch) scratch = undefined;
+  const isSmall = last.size <= MAX_SCRATCH;
+  const spare = isSmall ? scratch : undefined;
+  const output = new Output(object, spare?.deref() ?? new Uint8Array(last.size), true);
+  if (spare) scratch = undefined;
   const wiring = output.run(() => {
     checkByteOrder();
     descriptionOf(object);
@@ -49,8 +48,9 @@ export function saveState(object: object): Uint8Array<ArrayBuffer> {
   const { bytes, length } = output;
   last.size = length;
   lastFiles.set(type, last);
-  if (room.length === SCRATCH_SIZE) scratch = room;
-  return (length === bytes.length && bytes !== scratch ? bytes : bytes.slice(0, length)) as Uint8Array<ArrayBuffer>;
+  if (!isSmall && length === bytes.length) return bytes as Uint8Array<ArrayBuffer>;
+  if (bytes.length <= 2 * MAX_SCRATCH) scratch = spare?.deref() === bytes ? spare : new WeakRef(bytes);
+  return bytes.slice(0, length);
 }
 
 function write(graph: Graph, gatherer: MachineGatherer, output: Output, last: LastFile): void {

@@ -156,7 +156,14 @@ export function savedClassOf(type: SavedType, index: number): SavedClass {
       ]),
       ...(level.functions ?? []).map((name) => slot(level, name, false, true)),
     ]);
-    savedClasses.set(type, { names: type.map(({ name }) => name), isGuessed: false, type, index, slots });
+    savedClasses.set(type, {
+      names: type.map(({ name }) => name),
+      isGuessed: false,
+      sameAs: undefined,
+      type,
+      index,
+      slots,
+    });
   }
   return savedClasses.get(type)!;
 }
