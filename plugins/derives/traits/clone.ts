@@ -12,7 +12,7 @@ import { hasDerive, subjectOf } from "../subject.js";
 import { clone, CLONE, copyWholeStruct } from "./clone-code.js";
 import { cloneBody, inheritsConstruction, inOrderOfCreation, notingOfFunctions } from "./clone-construction.js";
 import { TraitPrinter } from "./printer.js";
-import { isPrimitive, typesIn } from "../analysis/reach.js";
+import { isClosed, isPrimitive, typesIn } from "../analysis/reach.js";
 import { eachField, hasContents, isStruct, othersOf } from "./whole.js";
 
 export const Clone: Derive = defineDerive({
@@ -40,8 +40,11 @@ function expand(input: DeriveInput, cx: Context): Expansion {
           }`,
           )
         : printer.nameFor(type, input.name, true);
+    const whole = name ? printer.inside([value], name) : quote`${printer.general}(${value})`;
+    // What cannot hold itself needs no count of the depth, and a plain call can be inlined.
+    const inner = name && isClosed(type) ? quote`${name}(${value}) as ${subject.type}` : undefined;
     const statics = quote`clone${input.generics.parameters}(${value}: ${subject.type}): ${subject.type} {
-      return ${name ? printer.inside([value], name) : quote`${printer.general}(${value})`};
+      return ${inner ? quote`${printer.helper("isCloning")}() ? (${inner}) : ${whole}` : whole};
     }`;
     return { statics, items: printer.items };
   }

@@ -32,9 +32,9 @@ const COMPARE: Trait = {
   method: "compare",
   returns: quote`number`,
   // An object whose type has no derive is ordered by its sorted keys, as the general helper has to.
-  struct(type, printer) {
+  struct(type, printer, tag) {
     const fields = comparedFields(type).sort((x, y) => (x.field.name < y.field.name ? -1 : 1));
-    return orders.struct(type, fields, !hasOwnEquals(type, printer), printer);
+    return orders.struct(type, fields, !hasOwnEquals(type, printer), printer, tag);
   },
   list(type, printer) {
     const { a, b, index, order } = printer.names;
@@ -44,7 +44,7 @@ const COMPARE: Trait = {
         const ${order} = ${orders.element(printer, type.element, index)};
         if (${order} !== 0) return ${order};
       }
-      return ${printer.cx.global("Math")}.sign(${a}.length - ${b}.length);`;
+      return ${a}.length === ${b}.length ? 0 : ${a}.length < ${b}.length ? -1 : 1;`;
   },
 };
 

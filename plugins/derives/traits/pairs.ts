@@ -46,13 +46,28 @@ export class Pairing {
   }
 
   /** The body for two plain objects. With `isExact`, one that has a further key is left to the general helper. */
-  struct(type: Of<"struct">, fields: readonly LoweredField[], isExact: boolean, printer: TraitPrinter): Tokens {
-    const results = fields.map(({ field, type: part }) => this.#field(printer, field, part, printer.read(field.name)));
+  struct(
+    type: Of<"struct">,
+    fields: readonly LoweredField[],
+    isExact: boolean,
+    printer: TraitPrinter,
+    tag?: string,
+  ): Tokens {
+    const { cx, values } = printer;
+    // The tests stand here because V8 stops inlining long before it has come to each call of `isRecord`.
+    const tests = values.map((each) => {
+      const isPlain = quote`${each}.constructor === ${cx.global("Object")}`;
+      return tag === undefined ? quote`${each} !== undefined && ${each} !== null && ${isPlain}` : isPlain;
+    });
+    const records = values.map((each) => quote`(${each} as ${cx.importType("qderive/generated", "Data")})`);
+    const results = fields
+      .filter(({ field }) => field.name !== tag || comparerOf(field))
+      .map(({ field, type: part }) => this.#field(printer, field, part, printer.read(field.name, records)));
     const keys = type.fields.flatMap(({ field }) => (field.computed ? [] : field.name));
     // A function for the search would not be inlined, and would then take as long as the search.
     const searches = isExact ? printer.values.map((each) => printer.checkKeys(each, keys, quote`break declared;`)) : [];
     return quote`
-      ${isExact ? quote`declared:` : undefined} if (${printer.areRecords()}) {
+      ${isExact ? quote`declared:` : undefined} if (#(${tests}) && *) {
         #(${searches})*
         return ${this.join(results)};
       }
@@ -77,7 +92,7 @@ export class Pairing {
   /** Primitives that are not identical may still be equal: `NaN`, or an object that stands where its type has none. */
   #part(printer: TraitPrinter, type: Lowered, values: readonly Tokens[], hint?: string): Tokens {
     const call = printer.call(type, values, hint);
-    const mayBePrimitive = isPrimitive(type) || type.kind === "union";
+    const mayBePrimitive = isPrimitive(type) || (type.kind === "union" && type.members.some(isPrimitive));
     return mayBePrimitive ? this.unlessIdentical(quote`${values[0]} === ${values[1]}`, call) : call;
   }
 }

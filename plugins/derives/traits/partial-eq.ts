@@ -30,7 +30,7 @@ const EQUAL: Trait = {
   member: "equals",
   method: "equals",
   returns: quote`boolean`,
-  struct: (type, printer) => equality.struct(type, comparedFields(type), true, printer),
+  struct: (type, printer, tag) => equality.struct(type, comparedFields(type), true, printer, tag),
   list(type, printer) {
     const { a, b, index } = printer.names;
     return quote`

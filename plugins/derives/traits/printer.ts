@@ -4,7 +4,7 @@ import { classChain, Definitions, EndlessType, ident, propertyKey, quote } from 
 import type { Context, DeriveInput, Field, Lowered, LoweredCase, LoweredField, Tokens } from "../../macro/api.js";
 import { isClosed, isPrimitive, needsCode } from "../analysis/reach.js";
 import { helper, inlineObject, localNames, titleOf } from "../code.js";
-import { dispatchCode } from "./union-code.js";
+import { dispatchCode, recordTest, tagOfCases } from "./union-code.js";
 
 export type Of<Kind extends Lowered["kind"]> = Lowered & { kind: Kind };
 
@@ -27,7 +27,8 @@ export interface Trait {
   hasCode?(field: Field): boolean;
   /** The function for a field whose options say how it is treated. */
   byOptions(field: Field, owner: Lowered, printer: TraitPrinter): Tokens | undefined;
-  struct(type: Of<"struct">, printer: TraitPrinter): Tokens | undefined;
+  /** `tag` is a key that the two values are known to agree in. */
+  struct(type: Of<"struct">, printer: TraitPrinter, tag?: string): Tokens | undefined;
   list?(type: Of<"list">, printer: TraitPrinter): Tokens;
   tuple?(type: Of<"tuple">, printer: TraitPrinter): Tokens;
 }
@@ -37,6 +38,8 @@ const LOCALS = ["a", "b", "value", "other", "source", "copy", "index", "item", "
 /** A recursive type may never end. Past these, the general helper takes over, which is only slower. */
 const MAX_DEPTH = 16;
 const MAX_FUNCTIONS = 400;
+/** The members of a union up to this size, where they have no names, are compared in its own function. */
+const MAX_IN_LINE = 6;
 
 const GUARDS = new WeakMap<DeriveInput, Map<Lowered, Tokens>>();
 
@@ -146,7 +149,7 @@ export class TraitPrinter {
   }
 
   #isRecord(value: Tokens): Tokens {
-    return quote`${this.helper("isRecord")}(${value}, ${value}?.constructor)`;
+    return recordTest(value, this.cx);
   }
 
   /** The statement that runs `otherwise` where an object has a key that is not among `keys`. */
@@ -167,7 +170,7 @@ export class TraitPrinter {
       guards.set(struct, name);
       this.#others
         .push(quote`function ${name}(${value}: unknown): ${value} is ${this.cx.importType("qderive/generated", "Data")} {
-        if (!${this.#isRecord(value)}) return false;
+        if (!(${this.#isRecord(value)})) return false;
         ${this.checkKeys(
           value,
           struct.fields.flatMap(({ field }) => (field.computed ? [] : field.name)),
@@ -181,15 +184,19 @@ export class TraitPrinter {
 
   /** The test that each is an array, of this length if one is given. */
   areLists(length?: number): Tokens {
-    const tests = this.values.map(
-      (value) => quote`${this.helper("isList")}(${value}, ${value}?.constructor) #(&& ${value}.length === ${length})?`,
-    );
+    const array = this.cx.global("Array");
+    const tests = this.values.map((value) => {
+      const isPlain = quote`${array}.isArray(${value}) && ${value}.constructor === ${array}`;
+      if (length !== undefined) return quote`${isPlain} && ${value}.length === ${length}`;
+      // Only a long list may be mostly holes.
+      return quote`${isPlain} && (${value}.length < 1024 || ${this.helper("isList")}(${value}, ${array}))`;
+    });
     return quote`#(${tests}) && *`;
   }
 
   /** Reads a key of each of the function's values. It may be named like something of `Object.prototype`. */
-  read(key: string): Tokens[] {
-    return this.values.map((value) =>
+  read(key: string, values = this.values): Tokens[] {
+    return values.map((value) =>
       key in Object.prototype ? quote`${this.helper("own")}(${value}, ${key})` : quote`${value}[${key}]`,
     );
   }
@@ -283,13 +290,18 @@ export class TraitPrinter {
     if (type.kind === "union") return this.#union(type.cases!, coded);
     if (type.kind === "list") body = trait.list?.(type as Of<"list">, this);
     if (type.kind === "tuple" && !type.rest && type.required === type.elements.length) body = trait.tuple?.(type, this);
-    if (type.kind !== "struct") return body ?? quote`return ${this.fallback(type)};`;
+    return type.kind === "struct" ? this.#struct(type) : (body ?? quote`return ${this.fallback(type)};`);
+  }
+
+  #struct(type: Of<"struct">, tag?: string): Tokens {
     this.structDepth++;
     // The general helper calls such a method where a value has it.
     const isPlain = type.fields.every(
       ({ field }) => !field.computed && !/^(?:clone|equals|compare|hashCode|constructor)$/.test(field.name),
     );
-    body = (isPlain && type.indexes.length === 0 && trait.struct(type, this)) || quote`return ${this.fallback(type)};`;
+    const body =
+      (isPlain && type.indexes.length === 0 && this.trait.struct(type, this, tag)) ||
+      quote`return ${this.fallback(type)};`;
     this.structDepth--;
     return body;
   }
@@ -327,13 +339,27 @@ export class TraitPrinter {
   #union(cases: readonly LoweredCase[], coded: readonly Lowered[]): Tokens {
     const { cx, values, names, trait, input } = this;
     const isCoded = new Set(coded);
-    const callOf = ({ type }: LoweredCase): Tokens | undefined => {
+    const tag = trait.isBinary && cases.length <= MAX_IN_LINE ? tagOfCases(cases) : undefined;
+    const bodyOf = ({ type }: LoweredCase): Tokens | undefined => {
       // The derives of two members would each have an order of their own. But only its own file can run the code in an option.
       const hasForeignCode = ({ field }: LoweredField): boolean =>
         field.span.source !== input.span.source && trait.hasCode?.(field) === true;
       if (type.kind === "struct" && !type.fields.some(hasForeignCode)) this.asWritten.add(type);
+      // A call for each member would take a fifth of the time.
+      if (
+        tag !== undefined &&
+        type.kind === "struct" &&
+        this.asWritten.has(type) &&
+        !type.declaration &&
+        isClosed(type)
+      )
+        return quote`{
+          ${this.#struct(type, tag)}
+        }`;
       const name = this.nameFor(type, this.#hint, this.asWritten.has(type));
-      return name && (this.#open.has(name) ? this.inside(values, name) : quote`${name}(#(${values}),*)`);
+      return (
+        name && quote`return ${this.#open.has(name) ? this.inside(values, name) : quote`${name}(#(${values}),*)`};`
+      );
     };
     return dispatchCode(
       cases.filter(({ type, tag }) => isCoded.has(type) || tag === "Object"),
@@ -341,7 +367,7 @@ export class TraitPrinter {
         cx,
         values,
         names,
-        callOf,
+        bodyOf,
         otherwise: quote`${this.general}(#(${values}),*)`,
         hoist: (code) => this.hoist(`case of ${this.#hint}`, code),
       },

@@ -9,29 +9,40 @@ export interface Dispatch {
   /** The function's one or two values. Two have to be of one member. */
   readonly values: readonly Tokens[];
   readonly names: Readonly<Record<"value" | "key", Tokens>>;
-  /** The call for a member, if it has a function; and that for any other values. */
-  readonly callOf: (each: LoweredCase) => Tokens | undefined;
+  /** The statement for a member, if it has code of its own; and the call for any other values. */
+  readonly bodyOf: (each: LoweredCase) => Tokens | undefined;
   readonly otherwise: Tokens;
   /** Adds a function, and gives its name. */
   readonly hoist: (signatureAndBody: Tokens) => Tokens;
 }
 
+/** The test that a value is a plain object. With `?.` in place of the first two parts, V8 would not see that the constructor is a constant. */
+export function recordTest(value: Tokens, cx: Context): Tokens {
+  return quote`${value} !== undefined && ${value} !== null && ${helper(cx, "isRecord")}(${value}, ${value}.constructor)`;
+}
+
+/** The key whose value tells all the members apart, if there is one. */
+export function tagOfCases(cases: readonly LoweredCase[]): string | undefined {
+  const tag = cases[0]!.key;
+  return cases.every((each) => each.values && each.key === tag) ? tag : undefined;
+}
+
 /** The statements of a union's function. A wrong guess is only slower, since each member's function checks its values. */
 export function dispatchCode(cases: readonly LoweredCase[], dispatch: Dispatch): Tokens {
-  const { cx, values, names, callOf, otherwise } = dispatch;
-  const tag = cases[0]!.key;
-  const isTagged = cases.every((each) => each.values && each.key === tag);
+  const { cx, values, names, bodyOf, otherwise } = dispatch;
+  const tag = tagOfCases(cases);
+  const isTagged = tag !== undefined;
   const caseOf = isTagged ? undefined : dispatch.hoist(caseFunction(cases, names.value, cx));
   const [first, second] = values.map((each) =>
-    caseOf
-      ? quote`${caseOf}(${each})`
-      : quote`(${each} as ${cx.importType("qderive/generated", "Data")} | undefined)?.[${tag}]`,
+    caseOf ? quote`${caseOf}(${each})` : quote`(${each} as ${cx.importType("qderive/generated", "Data")})[${tag}]`,
   );
+  const areNothing = values.map((each) => quote`${each} === undefined || ${each} === null`);
   const clauses = cases.flatMap((each, at) => {
-    const call = callOf(each);
-    return call ? quote`#(case ${isTagged ? each.values : [at]}:)* return ${call};` : [];
+    const body = bodyOf(each);
+    return body ? quote`#(case ${isTagged ? each.values : [at]}:)* ${body}` : [];
   });
   return quote`
+    ${caseOf ? undefined : quote`if (#(${areNothing}) || *) return ${otherwise};`}
     ${second && quote`const ${names.key} = ${first};`}
     switch (${second ? quote`${names.key} === ${second} ? ${names.key} : undefined` : first}) {
       #(${clauses})*
@@ -49,7 +60,7 @@ function caseFunction(cases: readonly LoweredCase[], value: Tokens, cx: Context)
     else if (values) objects.push(quote`if (#(${value}[${key}] === ${values}) || *) return ${at};`);
     else objects.push(quote`if (${value}[${key}] !== undefined) return ${at};`);
   }
-  const plain = (): Tokens => quote`if (${helper(cx, "isRecord")}(${value}, ${value}?.constructor)) {
+  const plain = (): Tokens => quote`if (${recordTest(value, cx)}) {
     #(${objects})*
   }`;
   return quote`(${value}: unknown): number {
