@@ -82,7 +82,8 @@ export default defineConfig(
     schema: ["quote", "derives", "engine", "runtime"],
     qapi: ["quote", "derives", "engine"],
     declarations: ["quote", "derives", "engine"],
-    hosts: ["quote", "engine", "declarations", "schema", "qapi", "runtime"],
+    adopt: ["quote", "engine"],
+    hosts: ["quote", "engine", "adopt", "declarations", "schema", "qapi", "runtime"],
   }),
   ...layer("plugins/derives", {
     analysis: [],
@@ -95,14 +96,15 @@ export default defineConfig(
   ...layer("runtime", {
     cells: [],
     values: [],
-    migration: ["cells", "values"],
+    state: ["cells", "values", "compat"],
+    compat: ["values", "state", "traits"],
     qom: ["cells"],
     qdev: ["cells", "qom"],
     registers: [],
     serde: ["values"],
     traits: ["values"],
-    hw: ["cells", "values", "migration", "qom", "qdev"],
-    qemu: ["values", "migration", "serde", "hw"],
+    hw: ["cells", "values", "state", "qom", "qdev"],
+    qemu: ["values", "state", "serde", "hw"],
   }),
   // `expandSource`, for macro authors' tests, is the one way back from the API to the engine.
   forbid(["plugins/macro/testing.ts"], { regex: "/(derives|hosts|qapi|schema|runtime)/" }),

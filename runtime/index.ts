@@ -14,6 +14,7 @@ export {
   bits,
   clone,
   comptime,
+  moduleState,
   debug,
   defaults,
   derive,
@@ -47,6 +48,7 @@ export type { PropertyInfo, PropertyType } from "./qdev/property.js";
 
 export { Migratable, describeState, type StateDescription } from "./state/builder.js";
 export type { MigrationHooks, VMStateDescription } from "./state/description.js";
+export type { ModuleState } from "./state/module.js";
 export { loadState, type LoadOptions } from "./state/formats/file/load.js";
 export { saveState } from "./state/formats/file/save.js";
 export { InvalidError } from "./state/invalid-error.js";

@@ -1,4 +1,5 @@
 import type { ToMigrationState as Methods } from "./state/formats/snapshot/snapshot.js";
+import type { ModuleState } from "./state/module.js";
 import type { WireType } from "./state/wire-type.js";
 
 // The compiler erases every use of these. They exist so that imports resolve, and so that a build without the plugin fails
@@ -37,6 +38,22 @@ function attribute(builtin: string): (() => never) & AttributeName<never> {
 
 /** Runs a function while the file is built. The call is replaced by its result, written as a literal. */
 export const comptime: <Value>(compute: () => Value) => Value = notCompiled;
+
+/** What `moduleState` takes. Each has to be known at compile time. */
+export interface ModuleStateOptions {
+  /** Its name in a save. */
+  readonly name: string;
+  readonly version?: number;
+  readonly minimumVersion?: number;
+  /** The variables that are not saved. A static is `Class.name`. */
+  readonly omit?: readonly string[];
+  /** As on a class, in `@vmstate`. */
+  readonly dropped?: readonly { readonly name: string; readonly until: number; readonly movedTo?: string }[];
+  readonly renamed?: readonly { readonly from: string; readonly to: string }[];
+}
+
+/** An object that stands for this file's variables, its constants' changing contents and its classes' statics. */
+export const moduleState: (options: ModuleStateOptions) => ModuleState = notCompiled;
 
 /** Has the compiler write members and types for a class: `@derive(Object, DeviceProperties)`. */
 export const derive: ErasedDecorator<({ readonly macro: "derive" } | ObjectConstructor)[]> = notCompiled;

@@ -1,5 +1,5 @@
 import { ident, propertyKey, quote, type Context, type DeriveInput, type Quotable, type Tokens } from "../macro/api.js";
-import { hasOnlyOwnDecorators, isNamedInPrivate } from "./analysis/class-code.js";
+import { hasOnlyOwnDecorators, isModule, isNamedInPrivate } from "./analysis/class-code.js";
 
 /** One of the runtime's helpers for generated code. */
 export function helper(cx: Context, name: string): Tokens {
@@ -52,6 +52,7 @@ export function blockArray(items: readonly Quotable[]): Tokens {
 
 /** The type of a class's instances, where its type parameters are not in scope. */
 export function instanceType(input: DeriveInput): Tokens {
+  if (isModule(input)) return quote`object`;
   return input.generics.names.length > 0 ? quote`typeof ${input.ident}.prototype` : input.ident;
 }
 

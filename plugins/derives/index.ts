@@ -4,6 +4,7 @@ import { bits, defaults, property } from "./attributes.js";
 import { Device } from "./device.js";
 import { migrationState, vmstate } from "./migration/attributes.js";
 import { ToMigrationState } from "./migration/index.js";
+import { moduleState } from "./migration/module/index.js";
 import { ObjectDerive, objectType } from "./object.js";
 import { DeviceProperties } from "./properties/index.js";
 import { Bitfield } from "./registers/bitfield.js";
@@ -31,6 +32,7 @@ export const BUILTIN_MACROS: Readonly<Record<string, Derive | Attribute>> = {
   ToMigrationState,
   migrationState,
   vmstate,
+  moduleState,
   Device,
   Debug,
   debug,

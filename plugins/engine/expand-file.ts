@@ -19,6 +19,7 @@ import { addEditorTail, addPreamble, usesRequire } from "./output/preamble.js";
 import { listPrivateFields } from "./output/private-fields.js";
 import { reexportMacrosAsTypes } from "./output/reexports.js";
 import { DeriveRunner } from "./output/run-derives.js";
+import { expandModule } from "./output/run-module.js";
 import { ImportTidier } from "./output/tidy-imports.js";
 
 /** The pass that runs a file's derives, and lowers its templates. */
@@ -53,6 +54,7 @@ export function expandFile(analysis: Analysis): Pass {
     if (!visited.has(decorator.node)) erase(checkStrayDecorator(analysis, decorator));
   }
 
+  erased.push(...expandModule(analysis, found, names, edits, layout));
   checkIdleTags(analysis, found.comments, erased, declarations);
 
   const derived = declarations.filter(

@@ -1,5 +1,6 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { requireLazily } from "../platform.js";
+import type { AdoptOptions } from "./cli/adopt.js";
 import { compileCommand, type CompileOptions } from "./cli/check-and-build.js";
 import { diffCommand } from "./cli/diff.js";
 import { expandCommand } from "./cli/expand.js";
@@ -55,6 +56,23 @@ program
   .description("set up the project's tools for qderive, or say how")
   .option(...PROJECT)
   .action(initCommand);
+
+program
+  .command("adopt")
+  .description("add what save states need to all that a class can reach, and ask what only you can know")
+  .argument("<root>", "the machine's class, as in src/nes.ts#Nes, or a file whose functions run it")
+  .option(...PROJECT)
+  .option("--write", "make the edits (default: print them as a diff)")
+  .addOption(
+    new Option("--check", "write nothing, and fail where the root can reach state that no save holds").conflicts(
+      "write",
+    ),
+  )
+  .option("--host <type>", "omit each field of this type; can be repeated", (name: string, names: string[] = []) => [
+    ...names,
+    name,
+  ])
+  .action(async (root: string, options: AdoptOptions) => (await import("./cli/adopt.js")).adoptCommand(root, options));
 
 program
   .command("schema")

@@ -50,3 +50,5 @@ export { partsOf, walkType, type Part, type Visit } from "./model/walk.js";
 export { SCALARS, type ScalarInfo } from "./scalars.js";
 export type { Constant, ScalarName } from "./scalars.js";
 export { classChain, describeType, splitNullish, withUndefined } from "./type-shape.js";
+/** @internal */
+export type { ModuleExpansion, ModuleInput, ModuleMacro, Variable } from "./module.js";

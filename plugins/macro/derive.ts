@@ -36,6 +36,10 @@ export interface NameInfo {
   /** For an import, its specifier. */
   readonly from: string | undefined;
   readonly node: Node;
+  /** @internal Its declaration, at the end of its imports. */
+  readonly definition?: Node | undefined;
+  /** @internal The file of that declaration calls `moduleState`. */
+  readonly hasModuleState?: boolean;
 }
 
 /** New code for a field of a class: for the whole member, or for its initializer alone. */

@@ -5,21 +5,19 @@ import {
   type Sides,
 } from "../../runtime/state/formats/file/compare.js";
 import type { SavedField } from "../../runtime/state/formats/file/table.js";
-import { captureNames, matchSite } from "../../runtime/state/machine/sites.js";
 import type { Shape } from "../derives/migration/wire.js";
-import { entryOf, type Schema, type SchemaSection, type SchemaType } from "./model.js";
+import { CodeComparer, type Methods } from "./compare-code.js";
+import { basesOf, entryOf, type Fault, type Schema, type SchemaSection, type SchemaType } from "./model.js";
 
 /** A reason that what one schema describes does not load under another. */
-export interface Incompatibility {
+export interface Incompatibility extends Fault {
   /** The saved name of the type, or for QEMU the device. */
   readonly type: string;
-  readonly field?: string;
-  readonly message: string;
-  readonly help?: string;
 }
 
 /** Checks that every version of every type in `old` loads under `current`. */
-export function compareSchemas(old: Schema, current: Schema): Incompatibility[] {
+export function compareSchemas(old: Schema, current: Schema, methods?: Methods): Incompatibility[] {
+  const code = new CodeComparer(old, current, methods);
   return Object.entries(old.types).flatMap(([type, before]) => {
     const after = entryOf(current.types, type);
     if (!after)
@@ -55,42 +53,37 @@ export function compareSchemas(old: Schema, current: Schema): Incompatibility[] 
             ]),
       );
     }
-    return [...faults, ...compareCode(type, before, after)].map((fault) => ({ type, ...fault }));
+    faults.push(...compareFunctionFields(type, before, after), ...compareMoves(type, before, after, current));
+    return [...faults, ...code.compare(type, before, after)].map((fault) => ({ type, ...fault }));
   });
 }
 
-type Fault = Omit<Incompatibility, "type">;
-
-/** Each function that an old save may hold has to be found again, with all that it needs. */
-function compareCode(name: string, { closures = [], functions = [], version }: SchemaType, after: SchemaType): Fault[] {
-  const faults = closures.flatMap((site, index): Fault[] => {
-    const { place } = site;
-    const match = matchSite(closures, index, after.closures ?? []);
-    if (!match) {
-      const message = `The closure at \`${place}\` in "${name}" is gone, or has changed together with others there, so a save that holds it cannot tell which one it is.`;
-      return [
-        {
-          field: place,
-          message,
-          help: "keep its code as it was. Closures that each have a name of their own, as in `const done = () => …`, can be edited freely.",
-        },
-      ];
-    }
-    // A constructor makes its own closures again, with all that they capture.
-    if (/^constructor(?: > [^>]*)?$/.test(place)) return [];
-    const lacking = captureNames(match).find((each) => !captureNames(site).includes(each));
-    if (lacking === undefined) return [];
-    return [
-      {
-        field: place,
-        message: `The closure at \`${place}\` in "${name}" captures \`${lacking}\`, which an old save of it lacks.`,
-        help: "work that value out inside the closure, or keep the variable's old name.",
-      },
-    ];
-  });
+/** A function field that the class assigned has to be there still, or be dropped. */
+function compareFunctionFields(name: string, { functions = [], version }: SchemaType, after: SchemaType): Fault[] {
   const kept = [...(after.functions ?? []), ...(after.dropped ?? []).map((each) => each.name)];
   const gone = functions.filter((field) => !kept.includes(field));
-  return [...faults, ...gone.map((field) => explain({ field, kind: "gone" }, name, version, after.version))];
+  return gone.map((field) => explain({ field, kind: "gone" }, name, version, after.version));
+}
+
+/** A field that has moved has to fit where it has gone. One that has only seemed to go is told how to say so. */
+function compareMoves(name: string, before: SchemaType, after: SchemaType, current: Schema): Fault[] {
+  const relatives = Object.entries(current.types).filter(
+    ([other]) => basesOf(name, current).includes(other) || basesOf(other, current).includes(name) || other === name,
+  );
+  return (after.dropped ?? []).flatMap(({ name: field, until, movedTo }) => {
+    const old = before.fields.find((each) => each.name === field && (each.since ?? 0) <= until);
+    const targets = relatives.flatMap(([, type]) =>
+      type.fields.filter((each) => each.name === movedTo).map((each) => [type, each] as const),
+    );
+    const fits = ([type, target]: (typeof targets)[number]): boolean =>
+      !old || compareLayouts(old.type, target.type, sidesOf(before, type, current), false) !== undefined;
+    if (movedTo === undefined || (targets.length > 0 && targets.every(fits))) return [];
+    return {
+      field,
+      message: `\`${field}\` of "${name}" has moved to \`${movedTo}\`, ${targets.length > 0 ? "which has another type" : "which no base class or subclass saves"}.`,
+      help: "name a saved field that has the old type.",
+    };
+  });
 }
 
 function compareSections(name: string, before: SchemaSection, after: SchemaSection, sides: Sides): Fault[] {
@@ -181,7 +174,7 @@ function explain({ field, kind }: FieldFault, name: string, version: number, cur
     ],
     gone: [
       `\`${field}\`, which ${where} has, is gone.`,
-      `${raise}add \`dropped: [{ name: ${JSON.stringify(field)}, until: ${version} }]\` to its \`@vmstate\`.`,
+      `${raise}add \`dropped: [{ name: ${JSON.stringify(field)}, until: ${version} }]\` to its \`@vmstate\`. If it has moved to a base class or a subclass, add \`movedTo: ${JSON.stringify(field)}\` there.`,
     ],
     moved: [
       `\`${field}\` is in another place than in ${where}.`,
@@ -214,9 +207,8 @@ function unwrap(shape: Shape, type: SchemaType): { layout: unknown; notes: Notes
 }
 
 function sidesOf(before: SchemaType, after: SchemaType, current: Schema): Sides {
-  const isSubtype = (name: string | null | undefined, ancestor: string, depth = 0): boolean =>
-    name === ancestor ||
-    (typeof name === "string" && depth < 100 && isSubtype(entryOf(current.types, name)?.base, ancestor, depth + 1));
+  const isSubtype = (name: string | null | undefined, ancestor: string): boolean =>
+    name === ancestor || (typeof name === "string" && basesOf(name, current).includes(ancestor));
   return {
     saved: (shape) => unwrap(shape as Shape, before).layout,
     current: (shape) => unwrap(shape as Shape, after).layout,

@@ -26,7 +26,7 @@ export function printSchema(schema: Schema): string {
 
   function section(value: unknown, margin: string): string {
     return entries(value as object, margin, (part, inner, key) => {
-      if (key === "fields" || key === "dropped" || key === "closures")
+      if (key === "fields" || key === "dropped" || key === "closures" || key === "stored")
         return block((part as unknown[]).map(inline), "[]", inner);
       if (key === "subsections" || key === "types") return entries(part as object, inner, section);
       return key === "named" ? entries(part as object, inner, inline) : inline(part);
@@ -51,7 +51,15 @@ function all(list: unknown, test: (item: unknown) => boolean): boolean {
 
 function isType(type: unknown): boolean {
   if (!isRecord(type)) return false;
-  const { named = {}, subsections = {}, baseArguments = [], functions = [], closures = [] } = type;
+  const {
+    named = {},
+    subsections = {},
+    baseArguments = [],
+    functions = [],
+    closures = [],
+    stored = [],
+    renamed = [],
+  } = type;
   if (!isRecord(named) || !isRecord(subsections)) return false;
 
   function isShape(shape: unknown, depth = 0): boolean {
@@ -88,6 +96,8 @@ function isType(type: unknown): boolean {
   return (
     all(functions, isText) &&
     all(closures, isSite) &&
+    all(stored, (each) => Array.isArray(each) && each.length > 2 && all(each.slice(0, 3), isText)) &&
+    all(renamed, (each) => isRecord(each) && all([each["from"], each["to"]], isText)) &&
     all([type, ...Object.values(subsections)], isSection) &&
     all(Object.values(named), (shape) => isShape(shape)) &&
     all(baseArguments, (shape) => isShape(shape, 1))

@@ -1,3 +1,4 @@
+import type { GraphSpec, NamedFunction } from "../../runtime/state/class-spec.js";
 import type { SiteName } from "../../runtime/state/machine/sites.js";
 import type { Shape } from "../derives/migration/wire.js";
 
@@ -18,7 +19,12 @@ export interface SchemaSection {
   readonly version: number;
   readonly minimumVersion: number;
   readonly fields: readonly SchemaField[];
-  readonly dropped?: readonly { readonly name: string; readonly since?: number; readonly until: number }[];
+  readonly dropped?: readonly {
+    readonly name: string;
+    readonly since?: number;
+    readonly until: number;
+    readonly movedTo?: string;
+  }[];
 }
 
 export interface SchemaType extends SchemaSection {
@@ -31,6 +37,9 @@ export interface SchemaType extends SchemaSection {
   readonly functions?: readonly string[];
   /** The closures that a save may hold, in the order of the source. */
   readonly closures?: readonly SiteName[];
+  /** The functions and methods that its code may store. */
+  readonly stored?: readonly NamedFunction[];
+  readonly renamed?: GraphSpec<never>["renamed"];
   /** The plain types that its fields name. */
   readonly named?: Readonly<Record<string, Shape>>;
 }
@@ -39,6 +48,25 @@ export interface SchemaType extends SchemaSection {
 export interface Schema {
   readonly qderiveSchema: number;
   readonly types: Readonly<Record<string, SchemaType>>;
+}
+
+/** Why one type of an old schema does not load. */
+export interface Fault {
+  readonly field?: string;
+  readonly message: string;
+  readonly help?: string;
+}
+
+/** The saved names of a type's bases, nearest first. */
+export function basesOf(name: string, { types }: Schema): string[] {
+  const bases: string[] = [];
+  for (
+    let base = entryOf(types, name)?.base;
+    base !== undefined && !bases.includes(base);
+    base = entryOf(types, base)?.base
+  )
+    bases.push(base);
+  return bases;
 }
 
 /** An entry of a record whose keys are users' names, which may be those of `Object.prototype`. */

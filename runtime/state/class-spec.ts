@@ -10,9 +10,14 @@ export type Untyped = ReturnType<typeof JSON.parse>;
 export interface Site {
   /** The member that has it, and what it is handed to. Several sites may have one place. */
   readonly place: string;
-  /** A hash of its code. */
+  /** A hash of its code, as the first releases worked it out. Their saves have no other. */
   readonly code: string;
-  /** The variables that it captures. One that is known to hold a primitive has that type's name after a colon. */
+  /** A hash of what it does, in which the names of its own variables do not count. */
+  readonly shape?: string;
+  /**
+   * The variables that it captures. One that is known to hold a primitive has that type's name after a colon. One that is assigned
+   * again has `let` there, and is captured as a `Variable`.
+   */
   readonly captures?: readonly string[];
   /** For a call of `bind`: how many arguments it has, and the name of the method where that is known. */
   readonly binds?: readonly [count: number, method?: string];
@@ -47,7 +52,17 @@ export interface GraphSpec<Self> {
   readonly parts?: { readonly fields: readonly string[]; readonly of: (self: object) => unknown };
   /** The constants, functions and classes of its module that its code names. */
   readonly names?: Readonly<Record<string, () => unknown>>;
+  /** The functions and methods that its code may store. */
+  readonly named?: readonly NamedFunction[];
+  /** Today's name of each constant, function or method that an old save may have under another. */
+  readonly renamed?: readonly { readonly from: string; readonly to: string }[];
 }
+
+/** The saved name of a class, and the way from there to a constant, a function or a method that it names. */
+export type ConstantPath = readonly (string | number)[];
+
+/** A hash of what a function does, by which it is found again when it has another name; and its path. */
+export type NamedFunction = readonly [shape: string, ...path: ConstantPath];
 
 /** What all fields have. */
 export interface Holding<Self> {

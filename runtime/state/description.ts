@@ -56,6 +56,10 @@ export interface VMStateField<Self = never> extends Holding<Self> {
   readonly list?: boolean;
   /** It is a `readonly` scalar, so an object that has another value in it is another object. */
   readonly constant?: boolean;
+  /** Its type has binaries whose bytes never change. */
+  readonly rom?: boolean;
+  /** The host swaps what is in it, so a load writes only into the very object that was saved. */
+  readonly removable?: boolean;
 }
 
 /** A field that old saves have, and that a load throws away. */
@@ -67,6 +71,8 @@ export interface DroppedField {
   /** A bare payload needs its type, and the field that it stood before, if it was not the last. */
   readonly type?: WireType;
   readonly before?: string;
+  /** The field, of a base class or a subclass, that takes its old value. */
+  readonly movedTo?: string;
 }
 
 /** What a class and a subsection have in common. */
@@ -190,6 +196,8 @@ export interface Description extends Section, Omit<StateSpec<Data>, keyof Sectio
   readonly instantiate?: (typeArguments: readonly WireType[]) => Description;
   /** Hooks from outside the class. They are called with the object as `this`. */
   readonly hooks?: MigrationHooks<Data>;
+  /** @internal For a module's state: the objects that it saves, and that are therefore no constants of the program's. */
+  readonly owned?: () => ReadonlySet<object>;
   /** For a class that implements `ToMigrationState` by hand: the fields are those of the data that these exchange. */
   readonly save?: (self: Data) => Data;
   readonly restore?: (self: Data, state: Data, versionId: number) => void;
@@ -214,9 +222,9 @@ export const REST_KEY = "@rest";
 export const WRAPPED = Symbol.for("qderive.wrapped");
 
 const FIELD_KEYS =
-  "name type get set since when default keep optional lengthField unusedBefore unusedAfter was wireName fixed origin list handed constant";
+  "name type get set since when default keep optional lengthField unusedBefore unusedAfter was wireName fixed origin list handed constant rom removable";
 const SECTION_KEYS =
-  "name version minimumVersion fields dropped subsections optional needed omitted constructible graph encode flat type levels hooks save restore whole";
+  "name version minimumVersion fields dropped subsections optional needed omitted constructible graph encode flat type levels hooks save restore whole owned";
 
 function sectionOf(spec: SubsectionSpec<Data>): Section {
   const subsections = (spec.subsections ?? []).map(sectionOf);
@@ -279,11 +287,19 @@ export function subjectOf(object: unknown): Data {
   return (isObject(object) && WRAPPED in object ? object["value"] : object) as Data;
 }
 
+/** @internal `WebAssembly.Memory`, once some field has that type. A class of the platform's is given no `vmstate`. */
+export const platform: { memory: Description | undefined } = { memory: undefined };
+
+/** @internal The description that a class has or inherits. */
+export function describedBy(type: { readonly vmstate?: Description } | undefined): Description | undefined {
+  return type?.vmstate ?? ((type as object | undefined) === platform.memory?.type ? platform.memory : undefined);
+}
+
 /** The description of an object's class. */
 export function descriptionOf(object: unknown): Description {
   if (!isObject(object)) mismatch("an object that derives ToMigrationState", object);
   const type = object.constructor as { vmstate?: Description } | undefined;
-  const description = (object as { [WRAPPED]?: Description })[WRAPPED] ?? type?.vmstate;
+  const description = (object as { [WRAPPED]?: Description })[WRAPPED] ?? describedBy(type);
   if (!description) mismatch("an object that derives ToMigrationState", object);
   if (description.type !== type && !(WRAPPED in object)) checkAddsNoState(object, description);
   return description;

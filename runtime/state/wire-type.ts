@@ -86,6 +86,7 @@ export type Form =
       readonly name: string;
       readonly length: number | undefined;
       readonly pinned: boolean;
+      readonly rom?: boolean | undefined;
       readonly isBuffer?: boolean;
     }
   | {

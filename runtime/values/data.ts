@@ -46,6 +46,11 @@ export function bytesOf(value: ArrayBufferView | ArrayBuffer): Uint8Array {
   return "buffer" in value ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength) : new Uint8Array(value);
 }
 
+/** The size of a binary. A `DataView` would throw once its buffer is detached. */
+export function byteSizeOf(value: Binary): number {
+  return "buffer" in value && value.buffer.byteLength === 0 ? 0 : value.byteLength;
+}
+
 /** The indexes that an array with holes has, or `undefined` where it has no hole. Its length may be in the billions. */
 export function indexesOf(array: readonly unknown[]): number[] | undefined {
   for (let index = 0; index < array.length; index++) {

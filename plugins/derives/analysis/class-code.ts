@@ -8,8 +8,14 @@ import { bare, isCall, isMember, memberName, Syntax } from "./syntax.js";
 const syntaxes = new WeakMap<DeriveInput, Syntax>();
 const origins = new WeakMap<DeriveInput, Origins>();
 
+/** Whether a declaration stands for the variables of a file, and is no class. */
+export function isModule({ node }: DeriveInput): boolean {
+  return node.type === "Program";
+}
+
 export function syntaxOf(owner: DeriveInput): Syntax {
-  if (!syntaxes.has(owner)) syntaxes.set(owner, new Syntax((owner.node as t.ClassDeclaration).body));
+  if (!syntaxes.has(owner))
+    syntaxes.set(owner, new Syntax(isModule(owner) ? owner.node : (owner.node as t.ClassDeclaration).body));
   return syntaxes.get(owner)!;
 }
 

@@ -39,12 +39,14 @@ export interface FieldUse {
   readonly takesParameter: boolean;
   /** The class counts with it, or assigns it the result of arithmetic. */
   readonly isCounted: boolean;
+  /** All that is ever assigned to it, or put among its elements. */
+  readonly values: readonly t.Node[];
   /** The first value that the constructor assigns. */
   readonly assigned: t.Node | undefined;
 }
 
 export class Origins {
-  /** Each `this.name` in the class. */
+  /** Each `this.name` in the class, or each use of a variable or a static in the module. */
   readonly #accesses = new Map<string, t.Node[]>();
   /** The constructor's own code calls something, which may assign any field, or put things into a part. */
   readonly constructorCalls: boolean;
@@ -54,7 +56,7 @@ export class Origins {
     readonly cx: Context,
   ) {
     for (const node of syntax.nodes) {
-      const name = isMember(node) && bare(node.object).type === "ThisExpression" ? memberName(node) : undefined;
+      const name = syntax.isModule ? variableAt(node, syntax) : fieldAt(node);
       if (name !== undefined) (this.#accesses.get(name) ?? this.#accesses.set(name, []).get(name)!).push(node);
     }
     this.constructorCalls = syntax.nodes.some(
@@ -73,13 +75,19 @@ export class Origins {
     );
   }
 
+  accessesOf(name: string): readonly t.Node[] {
+    return this.#accesses.get(name) ?? [];
+  }
+
+  /** The top level of a module counts as its constructor. */
   isInConstructor(node: t.Node): boolean {
-    return (this.syntax.ancestorsOf(node).find(isFunction) as t.ClassMethod | undefined)?.kind === "constructor";
+    const around = this.syntax.ancestorsOf(node).find(isFunction) as t.ClassMethod | undefined;
+    return this.syntax.isModule ? !around : around?.kind === "constructor";
   }
 
   useOf({ name, initializer, parameter }: Pick<Field, "name" | "initializer" | "parameter">): FieldUse {
     const { syntax } = this;
-    const accesses = this.#accesses.get(name) ?? [];
+    const accesses = this.accessesOf(name);
     const writes = accesses.filter((node) => syntax.targets.has(node));
     const valueOf = (write: t.Node): t.Node | undefined => {
       const parent = syntax.parentOf(syntax.dressed(write))!;
@@ -115,6 +123,7 @@ export class Origins {
         );
       }),
       isList: accesses.some((node) => LIST_METHODS.test(memberName(syntax.parentOf(node)!) ?? "")),
+      values: [initializer, ...early.map(valueOf), ...values].flatMap((value) => value ?? []),
       assigned: early[0] && valueOf(early[0]),
     };
   }
@@ -188,6 +197,22 @@ export class Origins {
     const origin = local.declaration.type === "VariableDeclarator" ? inner(local.declaration.init) : "unknown";
     return origin === "made" && (root !== node || local.writes.length > 0) ? "unknown" : origin;
   }
+}
+
+function fieldAt(node: t.Node): string | undefined {
+  return isMember(node) && bare(node.object).type === "ThisExpression" ? memberName(node) : undefined;
+}
+
+/** `name` for a variable of the module, and `Class.name` for what may be a static. */
+function variableAt(node: t.Node, syntax: Syntax): string | undefined {
+  if (node.type === "Identifier") return syntax.isFree(node) ? node.name : undefined;
+  const [object, name] = [isMember(node) ? bare(node.object) : undefined, memberName(node)];
+  if (!object || name === undefined) return undefined;
+  if (object.type === "Identifier") return syntax.isFree(object) ? `${object.name}.${name}` : undefined;
+  const member = object.type === "ThisExpression" ? syntax.thisOwnerOf(object) : undefined;
+  const isStatic = member && (member.type === "StaticBlock" || ("static" in member && member.static));
+  const owner = isStatic ? (syntax.ancestorsOf(member)[1] as t.Class) : undefined;
+  return owner?.id ? `${owner.id.name}.${name}` : undefined;
 }
 
 function mostCareful(origins: readonly Origin[]): Origin {

@@ -1,4 +1,4 @@
-// The code of a class as a tree with parents, and which variable each name in it means.
+// The code of a class or of a module as a tree with parents, and which variable each name in it means.
 
 import type * as t from "@babel/types";
 
@@ -22,8 +22,8 @@ const NOT_CODE = new Set(
   ),
 );
 const TYPE_DECLARATIONS =
-  /^TS(?:InterfaceDeclaration|TypeAliasDeclaration|DeclareMethod|DeclareFunction|IndexSignature)$/;
-const BLOCKS = /^(?:BlockStatement|StaticBlock|SwitchStatement|For(?:In|Of)?Statement|CatchClause)$/;
+  /^(?:TS(?:InterfaceDeclaration|TypeAliasDeclaration|DeclareMethod|DeclareFunction|IndexSignature)|Import\w*Declaration|Export\w*Specifier)$/;
+const BLOCKS = /^(?:BlockStatement|TSModuleBlock|StaticBlock|SwitchStatement|For(?:In|Of)?Statement|CatchClause)$/;
 const WRAPPERS = /^(?:TS(?:As|Satisfies|NonNull|Instantiation)Expression|TSTypeAssertion|ParenthesizedExpression)$/;
 
 export type FunctionNode = t.ArrowFunctionExpression | t.FunctionExpression | t.FunctionDeclaration;
@@ -115,6 +115,7 @@ export class Syntax {
   readonly free: t.Identifier[] = [];
   readonly #parents = new Map<t.Node, t.Node>();
   readonly #scopes = new Map<t.Node, Map<string, Local>>();
+  #free: ReadonlySet<t.Node> | undefined;
   readonly #locals = new Map<t.Node, Local>();
 
   constructor(readonly root: t.Node) {
@@ -129,6 +130,16 @@ export class Syntax {
     }
     for (const node of this.nodes)
       if (node.type === "Identifier" && !this.#locals.has(node) && this.#isUse(node)) this.#use(node);
+  }
+
+  /** The names that a module declares at its top are `free`, as they are to a class in it. */
+  get isModule(): boolean {
+    return this.root.type === "Program";
+  }
+
+  /** Whether a node is in a class other than the one whose code this is. */
+  isInOtherClass(node: t.Node): boolean {
+    return this.ancestorsOf(node).some((each) => each.type === "ClassBody" && each !== this.root);
   }
 
   parentOf(node: t.Node): t.Node | undefined {
@@ -146,6 +157,10 @@ export class Syntax {
   dressed(node: t.Node): t.Node {
     const parent = this.parentOf(node);
     return parent && WRAPPERS.test(parent.type) ? this.dressed(parent) : node;
+  }
+
+  isFree(node: t.Node): boolean {
+    return (this.#free ??= new Set(this.free)).has(node);
   }
 
   /** The variable that a name declares or uses. */
@@ -173,13 +188,14 @@ export class Syntax {
     const owner = this.thisOwnerOf(node);
     return (
       owner !== undefined &&
+      !this.isModule &&
       this.parentOf(owner) === this.root &&
       owner.type !== "StaticBlock" &&
       !(owner as t.ClassMethod).static
     );
   }
 
-  /** The member of the class that a node is in. */
+  /** The member of the class, or the statement of the module, that a node is in. */
   memberOf(node: t.Node): t.Node {
     return [node, ...this.ancestorsOf(node)].at(-2)!;
   }
@@ -207,6 +223,7 @@ export class Syntax {
   }
 
   #declare(pattern: t.Node | null, declaration: t.Node, scope: t.Node, isParameter = false): void {
+    if (scope === this.root && this.isModule) return;
     const locals = this.#scopes.get(scope) ?? this.#scopes.set(scope, new Map()).get(scope)!;
     for (const id of namesIn(pattern) as t.Identifier[]) {
       // A second `var` of one name assigns the first.

@@ -17,13 +17,18 @@ const SECTION = {
   name: "string",
   version: "integer",
   minimumVersion: "integer",
-  dropped: { list: { name: "string", since: "integer", until: "integer", type: "scalar", before: "string" } },
+  dropped: {
+    list: { name: "string", since: "integer", until: "integer", type: "scalar", before: "string", movedTo: "string" },
+  },
 } as const;
+
+/** What a class and a module both take. */
+export const WHOLE = { ...SECTION, renamed: { list: { from: "string", to: "string" } } } as const;
 
 export const vmstate = defineAttribute("vmstate", {
   on: ["type", "field"],
   options: {
-    ...SECTION,
+    ...WHOLE,
     subsections: { list: { ...SECTION, needed: "expression" } },
     since: "integer",
     length: "integer",
@@ -36,10 +41,12 @@ export const vmstate = defineAttribute("vmstate", {
     when: "expression",
     default: "expression",
     keep: "flag",
+    rom: "flag",
+    removable: "flag",
     was: { list: { until: "integer", name: "string", type: "scalar", upgrade: "expression" } },
   },
   optionsOn: {
-    type: ["name", "version", "minimumVersion", "subsections", "dropped"],
+    type: ["name", "version", "minimumVersion", "subsections", "dropped", "renamed"],
     field: [
       "name",
       "since",
@@ -53,6 +60,8 @@ export const vmstate = defineAttribute("vmstate", {
       "when",
       "default",
       "keep",
+      "rom",
+      "removable",
       "was",
     ],
   },

@@ -1,4 +1,5 @@
 import type { Context, DeriveInput, Span } from "../../macro/api.js";
+import { vmstate } from "./attributes.js";
 import type { PlannedField } from "./plan-field.js";
 import { allSections, type Section } from "./sections.js";
 
@@ -19,6 +20,7 @@ export function checkState(input: DeriveInput, main: Section, cx: Context): void
     }
     checkDropped(section, cx);
   }
+  checkRenamed(input, cx);
   checkHooks(input, cx);
 }
 
@@ -142,6 +144,16 @@ function checkLengthField(
     code: "QD2207",
     help: "the length has to be read first: declare that field above this one.",
   });
+}
+
+function checkRenamed(input: DeriveInput, cx: Context): void {
+  for (const { options, span } of input.options(vmstate)?.renamed ?? []) {
+    if (options.from !== undefined && options.to !== undefined) continue;
+    cx.error(span, "An entry of `renamed` needs both names.", {
+      code: "QD2210",
+      help: 'write `{ from: "old", to: "new" }`.',
+    });
+  }
 }
 
 /** A load is over when its call returns, so nothing would wait for an asynchronous hook. */

@@ -6,6 +6,7 @@ import type { Context, DeriveInput, Field, TypeShape } from "../../macro/api.js"
 import { originsIn } from "../analysis/class-code.js";
 import type { FieldUse } from "../analysis/origins.js";
 import { bare, isCall } from "../analysis/syntax.js";
+import type { StateUse, WireUse } from "./attributes.js";
 import type { StateField } from "./collect-fields.js";
 import { primitiveTag } from "./wire-primitives.js";
 
@@ -52,6 +53,42 @@ export function handedIn(
   const isGiven = present.kind !== "class" && stored.includes("given");
   if (isGiven && isReassigned && !isFixed) return "data";
   return (isGiven && depthOf(type) > 1) || undefined;
+}
+
+function holdsBuffer(type: TypeShape, level = 0): boolean {
+  if (type.kind === "typedArray" || type.kind === "buffer" || (type.kind === "unknown" && type.globalName === "Buffer"))
+    return true;
+  return type.kind !== "class" && level < 8 && partsOf(type).some((part) => holdsBuffer(part.type, level + 1));
+}
+
+/** Whether a field that is `removable` holds the things that are swapped, and is none itself. */
+export function isRack(type: TypeShape): boolean {
+  return ["array", "tuple", "set", "map"].includes(splitNullish(type).present.kind);
+}
+
+/** Checks `rom` and `removable`. */
+export function checkMedium(
+  { name, type, readonly }: Field,
+  state: StateUse | undefined,
+  use: WireUse,
+  cx: Context,
+): void {
+  const { rom, removable, lengthField } = use.options;
+  const fail = (option: "rom" | "removable", reason: string, help: string): void =>
+    cx.error(use.spanOf(option), `\`${name}\` cannot be \`${option}\`: ${reason}.`, { code: "QD2213", help });
+  const isConverted = state?.options.into ?? state?.options.tryInto;
+  if (rom && !holdsBuffer(type))
+    fail(
+      "rom",
+      "its type has no buffer",
+      "put `rom` on the field that holds the bytes, and annotate that with its type.",
+    );
+  else if (rom && (isConverted ?? lengthField ?? removable))
+    fail("rom", "it has a conversion, a `lengthField` or `removable`", "keep one of the two.");
+  else if (removable && (depthOf(type) === 0 || isConverted))
+    fail("removable", "it is not saved as an object", "remove `removable`.");
+  else if (removable && readonly && !isRack(type))
+    fail("removable", "nothing can swap what is in it", "make it a field or a variable that can be assigned.");
 }
 
 function isEmptyCollection(initializer: t.Node | undefined): boolean {

@@ -1,10 +1,11 @@
 import type { Context, Field, ScalarName, Spanned, Tokens, TypeShape } from "../../macro/api.js";
 import { describeType, quote, savedValueOf, splitNullish, withUndefined } from "../../macro/api.js";
-import { isAssignedInConstructor, originsIn } from "../analysis/class-code.js";
+import { isAssignedInConstructor, isModule, originsIn } from "../analysis/class-code.js";
 import { helper } from "../code.js";
 import { migrationState, vmstate, type FormerUse, type StateUse, type WireUse } from "./attributes.js";
 import type { StateField } from "./collect-fields.js";
 import { planCast, planConversion, staticTypeOf, type Planned } from "./conversions.js";
+import { checkMedium } from "./holdings.js";
 import { initialValueOf } from "./initial-value.js";
 import { stateNameOf } from "./saved-class.js";
 import type { WirePrinter } from "./wire-printer.js";
@@ -40,6 +41,7 @@ export function planField(stateField: StateField, printer: WirePrinter, isLast =
   const [use] = field.attributes(vmstate);
   const options = use?.options ?? {};
   checkConflicts(state, use, cx);
+  if (use) checkMedium(field, state, use, cx);
   try {
     const planned = planType(stateField, state, use, printer, isLast);
     if (!planned) return undefined;
@@ -51,6 +53,7 @@ export function planField(stateField: StateField, printer: WirePrinter, isLast =
       field.initializer &&
       !field.optional &&
       !isConverted &&
+      !options.rom &&
       !options.lengthField;
     return {
       ...stateField,
@@ -74,8 +77,9 @@ function reportUnsaveable(
   { input, cx }: WirePrinter,
 ): void {
   const isOwn = owner === input;
-  const omit =
-    isOwn && !field.parameter
+  const omit = isModule(input)
+    ? `${JSON.stringify(field.name)} to \`omit\` in \`moduleState\``
+    : isOwn && !field.parameter
       ? "`@migrationState({ omit: true })` here"
       : `\`@migrationState({ omit: [${JSON.stringify(field.name)}] })\` to \`${input.name}\``;
   const [at, related]: [Spanned, Spanned | undefined] = isOwn ? [field, declaration] : [input.base!.span, field];
@@ -115,7 +119,7 @@ function planType(
 ): Planned | undefined {
   const { cx, input } = printer;
   const { clone = false, into, tryInto, factory } = state?.options ?? {};
-  const { length, lengthField, list, pointers } = use?.options ?? {};
+  const { length, lengthField, list, pointers, rom } = use?.options ?? {};
   const type = withUndefined(typeOf(field, owner, printer), field.optional);
   const mayLack = field.initializer
     ? type.kind !== "unknown" && splitNullish(field.type).undefined
@@ -126,6 +130,7 @@ function planType(
     list: list || undefined,
     pointers: pointers || undefined,
     pinned: field.readonly,
+    rom: rom || undefined,
     replaceable: !field.readonly || isLate,
     factory,
     clone,
@@ -183,7 +188,7 @@ function planType(
 /** A field with no annotation and no initializer has the type of what its constructor assigns, where that is plain to see. */
 function typeOf(field: Field, owner: StateField["owner"], { input, cx }: WirePrinter): TypeShape {
   const declared = field.storedType ?? field.type;
-  if (field.annotation ?? field.initializer ?? (field.parameter || owner !== input)) return declared;
+  if (field.annotation ?? field.initializer ?? (field.parameter || owner !== input || isModule(input))) return declared;
   const origins = originsIn(owner, cx);
   const { assigned, isReassigned } = origins.useOf(field);
   if (!assigned || isReassigned) return declared;

@@ -3,14 +3,16 @@
 import { classChain, splitNullish, type Context, type DeriveInput, type Field } from "../../macro/api.js";
 import { warnOfForeignFunctions } from "./code/foreign-functions.js";
 import { moduleNames } from "./code/module-names.js";
-import { originsIn } from "../analysis/class-code.js";
+import { namedFunctions, type NamedFunction } from "./code/named-functions.js";
+import { warnOfUnsavedParts } from "./code/unsaved-parts.js";
+import { isModule, originsIn } from "../analysis/class-code.js";
 import type { FieldUse } from "../analysis/origins.js";
 import { SiteFinder, type Site } from "./code/sites.js";
 import { bare, type Syntax } from "../analysis/syntax.js";
 import { warnOfUnseenState } from "./code/warnings.js";
 import type { Collected, StateField } from "./collect-fields.js";
-import { migrationState } from "./attributes.js";
-import { depthOf, handedIn, isShallow } from "./holdings.js";
+import { migrationState, vmstate } from "./attributes.js";
+import { depthOf, handedIn, isRack, isShallow } from "./holdings.js";
 import { ancestryOf } from "./saved-class.js";
 
 /** What the description says of the object in a field. */
@@ -20,6 +22,8 @@ export interface Holding {
   readonly list?: true | undefined;
   readonly handed?: true | "maybe" | "data" | undefined;
   readonly constant?: true | undefined;
+  readonly rom?: true | undefined;
+  readonly removable?: true | undefined;
 }
 
 /** A field that holds a function, or a method that the class assigns. */
@@ -38,6 +42,7 @@ export interface GraphPlan {
   readonly functions: readonly FunctionField[];
   readonly sites: readonly Site[];
   readonly names: readonly string[];
+  readonly named: readonly NamedFunction[];
   /** Its values may be `null` or `undefined` whatever their types say. */
   readonly loose: boolean;
   /** A load may make an instance without its constructor. */
@@ -69,12 +74,18 @@ export function planGraph(
     }
     const use = originsIn(owner, cx).useOf(field);
     const isPrivate = field.accessibility === "private" || field.accessibility === "#private";
-    const isFixed = field.readonly || (isPrivate && !use.isReassigned && !owner.ambient);
+    const { rom, removable } = field.options(vmstate) ?? {};
+    const isSwapped = removable === true && !isRack(field.type);
+    const isFixed = field.readonly || (isPrivate && !use.isReassigned && !owner.ambient && !isSwapped);
+    // What a module's constant holds is state because the module says so, whoever made it.
+    const isOwn = isModule(input) && field.readonly && use.origin !== "shared";
     holdings.set(field, {
       fixed: isFixed || undefined,
-      origin: originOf(use),
+      origin: isOwn ? "made" : originOf(use),
       list: (use.isList && depth > 1) || undefined,
-      handed: handedIn(field, use, isFixed),
+      handed: removable || handedIn(field, use, isFixed),
+      rom: rom || undefined,
+      removable: removable || undefined,
     });
     const holdsInstance = field.type.kind === "class";
     if (
@@ -135,7 +146,9 @@ export function planGraph(
   const sites = finder.find();
   warnOfUnseenState(syntax, input, cx);
   warnOfForeignFunctions(finder, sites, functionNames);
-  const names = holdsObjects || functions.length + sites.length > 0 ? moduleNames(syntax, sites, input, cx) : [];
+  warnOfUnsavedParts(finder, [...saved, ...functionFields]);
+  const mayStore = holdsObjects || functions.length + sites.length > 0;
+  const names = mayStore ? moduleNames(syntax, sites, input, cx) : [];
   return {
     syntax,
     holdings,
@@ -143,18 +156,28 @@ export function planGraph(
     functions,
     sites,
     names,
+    named: namedFunctions(names, finder, mayStore),
     notesWiring,
-    parts: noted.length > 0 && functions.length === 0 && isShallow(noted, input, cx) ? noted : undefined,
+    parts:
+      noted.length > 0 && functions.length === 0 && !isModule(input) && isShallow(noted, input, cx) ? noted : undefined,
     open: input.merged || chain.some(({ declaration, indexes }) => !declaration.builtin && (indexes?.length ?? 0) > 0),
-    complete: omitted.every((name) => functionNames.has(name)) && hasNoHiddenPart(input),
+    complete: !isModule(input) && omitted.every((name) => functionNames.has(name)) && hasNoHiddenPart(input),
   };
 }
 
-/** Without `strictNullChecks` every type has `null`. With it, an initializer such as `null!` gets round the checker. */
+/**
+ * Without `strictNullChecks` every type has `null`. With it, an initializer such as `null!` gets round the checker, and so does a field
+ * with none, if it has `!` or `strictPropertyInitialization` is off.
+ */
 function isLoose(saved: readonly StateField[], holdsObjects: boolean, cx: Context): boolean {
-  const isCheated = ({ field: { initializer, type } }: StateField): boolean => {
+  const isCheated = ({ field: { initializer, type, parameter, node } }: StateField): boolean => {
     const value = initializer && bare(initializer);
-    const name = value?.type === "NullLiteral" ? "null" : value?.type === "Identifier" ? value.name : undefined;
+    const mayBeUnset =
+      !value &&
+      !parameter &&
+      (("definite" in node && node.definite === true) || cx.compilerOption("strictPropertyInitialization") === false);
+    const given = value?.type === "NullLiteral" ? "null" : value?.type === "Identifier" ? value.name : undefined;
+    const name = mayBeUnset ? "undefined" : given;
     return (
       (name === "null" || name === "undefined") &&
       type.kind !== name &&

@@ -31,7 +31,8 @@ export class WirePrinter implements Printer {
       return this.named.inside(() => {
         if (!isWorthAName(type, usage)) return this.#byKind(type, usage, tagged);
         const title = describeType(shape);
-        const variant = usage.factory ?? `${usage.clone} ${usage.noState} ${shape.kind !== "object" && usage.pinned}`;
+        const variant =
+          usage.factory ?? `${usage.clone} ${usage.rom} ${usage.noState} ${shape.kind !== "object" && usage.pinned}`;
         const hint = `${title[0]!.toLowerCase()}${title.slice(1)}Type`;
         const code = this.named.define(type, hint, () => this.#byKind(type, usage, false), variant);
         return { code, shape: { named: String(code) } };
@@ -73,7 +74,7 @@ export class WirePrinter implements Printer {
       case "binary": {
         if (usage.leaf)
           throw new Unsaveable(`a \`${type.name}\` has its own width, and cannot be converted to a scalar`);
-        const options = { length, pinned: usage.pinned || undefined };
+        const options = { length, pinned: usage.pinned || undefined, rom: usage.rom };
         return type.name === type.tag
           ? { code: wireCall(this, "binary", [type.name], options), shape: sized(type.name) }
           : { code: wireCall(this, "nodeBuffer", [], options), shape: type.tag! };

@@ -2,7 +2,9 @@
 
 import type { TypeShape } from "../../macro/api.js";
 import { helper } from "../code.js";
-import { type Printer, Unsaveable, type Usage, type Wire } from "./wire.js";
+import { type Printer, Unsaveable, type Usage, type Wire, wireCall } from "./wire.js";
+
+const WASM_MEMORY = "WebAssembly.Memory";
 
 /** The globals that give an object of the host's. */
 const HOST_MAKERS = new Set(["Promise", "Symbol", "document", "window", "setTimeout", "setInterval", "fetch"]);
@@ -17,6 +19,8 @@ export function unknownWire(
   isAny = false,
 ): Wire {
   const { text, reason, global, globalName = "", startsWith = "", missing } = type;
+  if (globalName === WASM_MEMORY && !usage.leaf && !usage.noState)
+    return { code: wireCall(printer, "wasmMemory", []), shape: { state: WASM_MEMORY } };
   if (global) throw new Unsaveable(reason, "convert it with `tryInto`", undefined, !DATA_TYPES.test(globalName));
   const isHosts = HOST_MAKERS.has(startsWith);
   // Under `strictNullChecks` these can hold nothing more, which is a slip. Without it they hold anything.

@@ -18,6 +18,17 @@ export function targetOf(planned: PlannedField, input: DeriveInput): Tokens {
   return readonly || optional || type.branded ? quote`(${access} as unknown)` : access;
 }
 
+/** How a description reaches a variable of a module. The cast keeps the assignment from changing how its type is narrowed. */
+export function variableAccessors(variable: Field): Record<"get" | "set", Tokens | undefined> {
+  const access = variable.access(undefined);
+  const value = ident(variable.name === "value" ? "loaded" : "value");
+  const self = ident(variable.name === "_self" ? "_module" : "_self");
+  return {
+    get: quote`(): unknown => ${access}`,
+    set: variable.readonly ? undefined : quote`(${self}, ${value}) => ((${access} as unknown) = ${value})`,
+  };
+}
+
 /** The straight-line code for the payload of a class's own fields. Fields of a fixed size share one bounds check. */
 export function writeCodec(fields: readonly PlannedField[], input: DeriveInput, cx: Context): Tokens[] {
   const writer = new CodecWriter(fields, input, cx);

@@ -1,5 +1,6 @@
 import { quote, quoteSpanned, type Context, type DeriveInput, type Tokens } from "../../macro/api.js";
 import { classInStatic, blockArray, blockObject, helper, inlineObject, type Entries } from "../code.js";
+import { isModule } from "../analysis/class-code.js";
 import { migrationState } from "./attributes.js";
 import { depthOf } from "./holdings.js";
 import { ancestryOf } from "./saved-class.js";
@@ -8,7 +9,7 @@ import type { PlannedField } from "./plan-field.js";
 import type { GraphPlan } from "./plan-graph.js";
 import { allSections, type Section } from "./sections.js";
 import { scalarWire } from "./wire-primitives.js";
-import { accessOf, targetOf, writeCodec } from "./write-codec.js";
+import { accessOf, targetOf, variableAccessors, writeCodec } from "./write-codec.js";
 
 /** The expression that makes a class's `VMStateDescription`. */
 export function writeDescription(
@@ -33,12 +34,17 @@ export function writeDescription(
           : undefined,
       baseArguments: baseArguments.length > 0 ? quote`[#(${baseArguments.map(({ code }) => code)}),*]` : undefined,
     },
-    needsSource ? [] : writeCodec(main.fields, input, cx),
+    needsSource || isModule(input) ? [] : writeCodec(main.fields, input, cx),
   );
 
   const types = named.map(({ name, written }) => {
     return quote`const ${name}: ${cx.importType("qderive/generated", "WireType")} = ${helper(cx, "lazy")}(() => ${written.code});`;
   });
+  if (isModule(input))
+    return quote`${helper(cx, "describeModule")}(${input.ident}, () => {
+      #(${types})*
+      return ${spec};
+    })`;
   const isGeneric = input.generics.names.length > 0 && [spec, ...types].some((code) => code.mentions("typeArgument"));
   if (!isGeneric && types.length === 0)
     return quote`${helper(cx, isFlat(main, graph, input) ? "flatStateOf" : "stateOf")}(${classInStatic(input)}, ${spec})`;
@@ -56,8 +62,8 @@ function isFlat({ fields, subsections, use }: Section, graph: GraphPlan, input: 
     field.readonly &&
     !field.optional &&
     graph.holdings.get(field)?.origin === "made";
-  const isAsItIs = ({ field, options: { since, was, when, lengthField } }: PlannedField): boolean =>
-    (since ?? was ?? when ?? lengthField ?? field.options(migrationState)) === undefined;
+  const isAsItIs = ({ field, options: { since, was, when, lengthField, rom } }: PlannedField): boolean =>
+    (since ?? was ?? when ?? lengthField ?? rom ?? field.options(migrationState)) === undefined;
   const isAlone = !ancestryOf(input.base?.type).described && subsections.length === 0 && !use?.options.dropped;
   return (
     isAlone &&
@@ -105,6 +111,7 @@ function fieldEntry(
     type: wire.code,
     get: isPrivate ? quote`(self) => ${accessOf(planned, input)}` : undefined,
     set: isPrivate ? quote`(self, value) => (${targetOf(planned, input)} = value)` : undefined,
+    ...(isModule(input) && variableAccessors(field)),
     since: options.since,
     when: options.when,
     default: initial,

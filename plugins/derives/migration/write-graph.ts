@@ -1,5 +1,8 @@
 import { quote, raw, type Context, type DeriveInput, type Insertion, type Tokens } from "../../macro/api.js";
 import { blockArray, blockObject, classInStatic, helper, inlineObject } from "../code.js";
+import { isModule } from "../analysis/class-code.js";
+import { vmstate } from "./attributes.js";
+import { variableAccessors } from "./write-codec.js";
 import type { StateField } from "./collect-fields.js";
 import { hasConstructor, writeConstruction } from "../constructor.js";
 import { SiteWriter } from "./code/write-sites.js";
@@ -15,7 +18,7 @@ export interface GraphCode {
 }
 
 export function writeGraph(plan: GraphPlan, input: DeriveInput, cx: Context): GraphCode {
-  const { syntax, sites, functions, names, complete, loose, open, notesWiring } = plan;
+  const { syntax, sites, notesWiring } = plan;
   const writer = new SiteWriter(sites, syntax, input, cx);
   const lent = plan.parts && hasConstructor(input, cx) ? lentClassOf(plan.parts, input, cx) : undefined;
   const ending = (type: Tokens): Tokens => lent?.note ?? quote`${helper(cx, "wired")}(this, ${type});`;
@@ -24,22 +27,9 @@ export function writeGraph(plan: GraphPlan, input: DeriveInput, cx: Context): Gr
     input,
     cx,
   );
-  const entries = {
-    complete: complete || undefined,
-    loose: loose || undefined,
-    open: open || undefined,
-    parts: lent?.spec,
-    functions: functions.length > 0 ? blockArray(functions.map(functionEntry)) : undefined,
-    closures: sites.length > 0 ? blockArray(writer.entries()) : undefined,
-    names:
-      names.length > 0
-        ? blockObject(Object.fromEntries(names.map((name) => [name, quote`() => ${raw(name)}`])))
-        : undefined,
-  };
-  const isShort = functions.length + sites.length + names.length === 0 && !lent;
   // A closure's closing bracket may stand where a statement ends, and comes before what follows that statement.
   return {
-    spec: isShort ? inlineObject(entries) : blockObject(entries),
+    spec: writeGraphSpec(plan, writer, input, lent?.spec),
     member: lent
       ? quote`
       ${member}
@@ -49,6 +39,28 @@ export function writeGraph(plan: GraphPlan, input: DeriveInput, cx: Context): Gr
     item: writer.item,
     insertions: [...writer.insertions, ...insertions],
   };
+}
+
+/** The `graph` of a description. */
+export function writeGraphSpec(plan: GraphPlan, writer: SiteWriter, input: DeriveInput, parts?: Tokens): Tokens {
+  const { sites, functions, names, named, complete, loose, open } = plan;
+  const renamed = input.options(vmstate)?.renamed?.map(({ options }) => inlineObject(options));
+  const entries = {
+    complete: complete || undefined,
+    loose: loose || undefined,
+    open: open || undefined,
+    parts,
+    functions: functions.length > 0 ? blockArray(functions.map((each) => functionEntry(each, input))) : undefined,
+    closures: sites.length > 0 ? blockArray(writer.entries()) : undefined,
+    names:
+      names.length > 0
+        ? blockObject(Object.fromEntries(names.map((name) => [name, quote`() => ${raw(name)}`])))
+        : undefined,
+    named: named.length > 0 ? blockArray(named.map((each) => quote`[#(${each}),*]`)) : undefined,
+    renamed: renamed && blockArray(renamed),
+  };
+  const isShort = functions.length + sites.length + names.length + named.length === 0 && !parts && !renamed;
+  return isShort ? inlineObject(entries) : blockObject(entries);
 }
 
 /** A class of its own puts the private field on each instance, since one that all shared would be four times as slow. */
@@ -79,12 +91,13 @@ function lentClassOf(
   };
 }
 
-function functionEntry({ name, field, origin, nullable }: FunctionField): Tokens {
+function functionEntry({ name, field, origin, nullable }: FunctionField, input: DeriveInput): Tokens {
   const access = field?.field.accessibility === "#private" ? field.field.access(quote`self`) : undefined;
   return inlineObject({
     name,
     get: access && quote`(self) => ${access}`,
     set: access && quote`(self, value) => ((${access} as unknown) = value)`,
+    ...(field && isModule(input) && variableAccessors(field.field)),
     origin,
     nullable: nullable || undefined,
   });

@@ -103,7 +103,7 @@ export function checkStrayDecorator(analysis: Analysis, { node, scope }: Scoped<
   return annotations;
 }
 
-function reportMisplaced(analysis: Analysis, { macro, span }: Annotation): void {
+export function reportMisplaced(analysis: Analysis, { macro, span }: Annotation): void {
   const report = (message: string, help: string): void =>
     analysis.diagnostics.report(span, message, { code: "QD1205", help });
   if (macro.macro === "broken") reportBroken(analysis, span, macro);

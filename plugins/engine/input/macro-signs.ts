@@ -10,11 +10,12 @@ const REEXPORT = /\bexport\s*(?:\*(?:\s*as\s+\S+)?|\{([^}]*)\})(?:\s*from\s*["']
 const IMPORT = /\bimport\s([^"';]*?)\bfrom\s*["']([^"'\n]+)["']/g;
 const WORD = /[\p{ID_Continue}$]+/gu;
 
-/** Whether a file may name a derive, a built-in attribute, `comptime` or `quote`. */
+/** Whether a file may name a derive, a built-in attribute, `comptime`, `moduleState` or `quote`. */
 export function mayUseOwnMacros(text: string): boolean {
   return (
     text.includes("derive") &&
-    (USES_A_MACRO.test(text) || (text.includes("qderive") && (DECORATOR.test(text) || text.includes("comptime"))))
+    (USES_A_MACRO.test(text) ||
+      (text.includes("qderive") && (DECORATOR.test(text) || /comptime|moduleState/.test(text))))
   );
 }
 

@@ -5,10 +5,12 @@ import { quote } from "../../quote/quote.js";
 import { shared } from "../../quote/shared.js";
 import type { Span } from "../../quote/token.js";
 import type { Tokens } from "../../quote/tokens.js";
+import type { Analysis } from "../analysis.js";
 import type { Diagnostics } from "../diagnostics.js";
 import type { Declaration } from "../input/declaration.js";
+import { moduleCallsIn } from "../input/module-call.js";
 import { decodeText } from "../source/files.js";
-import type { Binding } from "../source/scope.js";
+import type { Binding, LocalBinding } from "../source/scope.js";
 import type { DeclarationNamer } from "./name-declaration.js";
 import { nameType } from "./name-type.js";
 
@@ -82,13 +84,7 @@ export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: R
     },
     lookUp(name) {
       const binding = scope.lookUp(name, "value");
-      return (
-        binding && {
-          kind: kindOf(binding),
-          from: binding.kind === "import" ? binding.specifier : undefined,
-          node: binding.node,
-        }
-      );
+      return binding && infoOf(binding, analysis);
     },
     compilerOption(name) {
       const options = analysis.project.config?.options;
@@ -110,6 +106,24 @@ export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: R
       return name;
     },
   };
+}
+
+function infoOf(binding: Binding, analysis: Analysis): NameInfo {
+  const from = binding.kind === "import" ? binding.specifier : undefined;
+  const follow = (): LocalBinding | undefined => {
+    const entity = analysis.names.follow(binding, "value");
+    return entity.kind === "local" ? entity : undefined;
+  };
+  // To follow an import reads another file, so it is done only where a derive asks.
+  return Object.defineProperties(
+    { kind: kindOf(binding), from, node: binding.node },
+    {
+      definition: { get: () => follow()?.node },
+      hasModuleState: {
+        get: () => follow() !== undefined && moduleCallsIn(follow()!.scope.module, analysis).length > 0,
+      },
+    },
+  );
 }
 
 function kindOf(binding: Binding): NameInfo["kind"] {

@@ -12,12 +12,14 @@ const constants = (names: readonly string[]): string =>
 // generated members alone. A test holds these to the real exports.
 const SUMMARIES: Readonly<Record<string, (macros: readonly string[]) => string>> = {
   qderive: (macros) => `
-    ${constants(["derive", ...macros, ...Object.keys(SCALARS)])}
+    ${constants(["derive", ...macros.filter((name) => name !== "moduleState"), ...Object.keys(SCALARS)])}
     ${Object.keys(SCALARS)
       .map((name) => `export type ${name} = unknown;`)
       .join(" ")}
     export function comptime<Value>(compute: () => Value): Value;
     export interface ToMigrationState<State = unknown> { toMigrationState(): State }
+    export interface ModuleState { toMigrationState(): Record<string, unknown> }
+    export function moduleState(options: unknown): ModuleState;
     export interface Conversion<Live, Saved> { into(value: Live): Saved; from(saved: Saved): Live }
     export abstract class QomObject { /** @qomType "object" */ static typeInfo }
     export abstract class DeviceState extends QomObject { /** @qomType "device" */ static typeInfo; static properties }

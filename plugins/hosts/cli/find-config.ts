@@ -4,12 +4,10 @@ import { ancestors, configAt } from "../../engine/resolve/tsconfig.js";
 import { InputError } from "./terminal.js";
 
 /** The tsconfig that `-p` names, or else the nearest one. A file with one of the `others` names serves too. */
-export function findConfig(project: string | undefined, others: readonly string[] = []): string {
+export function findConfig(project: string | undefined, others: readonly string[] = [], from = resolve(".")): string {
   const candidates =
     project === undefined
-      ? [...ancestors(resolve("."))].flatMap((directory) =>
-          ["tsconfig.json", ...others].map((name) => join(directory, name)),
-        )
+      ? [...ancestors(from)].flatMap((directory) => ["tsconfig.json", ...others].map((name) => join(directory, name)))
       : [configAt(resolve(project))];
   const path = candidates.find((each) => existsSync(each));
   if (path) return path;

@@ -14,7 +14,7 @@ const MAX_DEPTH = 100;
 /** More elements than a summary ever shows. */
 const SAMPLE = 128;
 
-/** A file of format 2 as JSON. Each object is shown at the end of the shortest way to it, and referred to everywhere else. */
+/** A file of format 2 or 3 as JSON. Each object is shown at the end of the shortest way to it, and referred to everywhere else. */
 export function inspectGraph(input: Input, table: GraphTable, full: boolean): { state: unknown; more?: unknown[] } {
   const graph = new Graph();
   const { constants } = new Decoder(input, table, graph);
@@ -108,6 +108,8 @@ export function inspectGraph(input: Input, table: GraphTable, full: boolean): { 
       case "binary": {
         const { name, memory, at, size } = heads[node] as View;
         const width = widthOf(name);
+        if (memory.rom)
+          return { $rom: memory.rom.hash.toString(16).padStart(8, "0"), type: name, offset: at, length: size / width };
         if (full) budget.spend(Math.min(size, repeatedSize(memory)));
         const bytes = copyOut(memory, at, new Uint8Array(full ? size : Math.min(size, SAMPLE * width)), true);
         const summary = summarize(name, name.endsWith("Array") ? (binaryOver(name, bytes) as Uint8Array) : bytes, full);

@@ -36,7 +36,7 @@ export function schemaCommand({ project, check, force }: SchemaOptions): void {
 
   const text = printSchema(extracted.schema);
   const old = existsSync(path) && !force ? readSchema(name) : undefined;
-  const faults = old ? compareSchemas(old, extracted.schema) : [];
+  const faults = old ? compareSchemas(old, extracted.schema, extracted.methods) : [];
   if (faults.length > 0) {
     reportDiagnostics(faults.map((fault) => diagnosticOf(fault, extracted, path)));
     throw new InputError(

@@ -67,6 +67,8 @@ function originOf(source: Data, { type, sections }: SavedObject, matcher: Matche
           const section = saved === type[index] ? level : subsectionFor(saved, level);
           for (const [field, [key, widen]] of matcher.planOf(saved, section))
             if (values.has(field)) put(source, key, widen(values.get(field) as never));
+          for (const { name, movedTo } of section.dropped)
+            if (movedTo !== undefined && values.has(name)) put(source, name, values.get(name));
           versions.set(section, saved.version);
         }
       }

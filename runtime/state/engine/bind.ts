@@ -26,6 +26,7 @@ import {
   ABSENT,
   BOUND,
   CHANGED,
+  CONSTRUCTED,
   FOREIGN,
   HOST,
   KEPT,
@@ -187,7 +188,7 @@ export class Binder {
     if (rank < MAKE_INSTANCE) return this.#find(node);
     if (rank === LAST) return this.#bind(node, undefined, MADE);
     const object = rank === UNMADE ? (load.owners.lastResort(node) ?? refuseToMake(graph, node)) : make(load, node);
-    if (object !== false) this.#bind(node, object);
+    if (object !== false) this.#bind(node, object, rank === UNMADE ? 0 : CONSTRUCTED);
     else this.#wait(UNMADE, node);
   }
 
@@ -410,7 +411,7 @@ export class Binder {
         types[inner] = type;
         steps[inner] = undefined;
         olds[inner] = old;
-        flags[inner]! |= OFFERED | (isHome ? WIRED : flags[inner] === 0 ? 0 : PENDING);
+        flags[inner] |= OFFERED | (isHome ? WIRED : flags[inner] === 0 ? 0 : PENDING);
         queue[this.#tails[rank]!++] = inner;
       } else this.#value(node, start + index, elementType(form, at), old, undefined);
     }
@@ -480,6 +481,7 @@ export class Binder {
     if (layout.walk !== graph.walk) {
       meetLayout(layout, graph.walk);
       load.owners.names.add(description);
+      load.hasRemovable ||= layout.hasRemovable;
     }
     const self = known ? (live as Data) : selfOf(live, layout);
     if (self !== live) (load.selves ??= new Map()).set(node, self);

@@ -15,6 +15,7 @@ export function commit(load: Load, sources: ReadonlyMap<number, Data> | undefine
   const { graph } = load;
   const [entered, left] = load.ordered.length > 1 ? inOwnersOrder(load) : [load.ordered, load.ordered];
   if (sources) callHooks(load, left, "validateMigratedState", sources);
+  if (load.growth) return load.growth.forEach((grow) => grow());
   callHooks(load, entered, "preLoad");
 
   writeFields(load);

@@ -47,6 +47,8 @@ export const CHANGED = 4096;
 export const READY = 32768;
 /** An offer for it waits in its own columns, though others may come. */
 export const PENDING = 65536;
+/** A constructor or a factory has made that object for this load. */
+export const CONSTRUCTED = 131072;
 /** It has further types than its first. */
 export const RETYPED = 2048;
 
@@ -58,6 +60,8 @@ export interface Memory {
   readonly bufferSize: number;
   /** Its bytes in order: some as they are, or a count of one byte. */
   readonly pieces: readonly (Uint8Array | readonly [count: number, byte: number])[];
+  /** A file has no piece of a ROM. `found` has its bytes, where a load may share those. */
+  readonly rom?: { readonly hash: number; found?: Uint8Array | undefined } | undefined;
 }
 
 /** A typed array, a `DataView`, an `ArrayBuffer` or a `Buffer`, and where it is in its memory. */

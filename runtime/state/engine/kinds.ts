@@ -1,8 +1,8 @@
 // What kind of thing a live value is, and what is in it.
 
 import { valueClassOf } from "../../values/classes.js";
-import { indexesOf, isPlain, tagOf, type Binary } from "../../values/data.js";
-import { WRAPPED, type Description } from "../description.js";
+import { byteSizeOf, indexesOf, isPlain, tagOf, type Binary } from "../../values/data.js";
+import { describedBy, WRAPPED, type Description } from "../description.js";
 import { BINARY_NAMES } from "../wire/buffers.js";
 import { isHolder } from "../wire/transparent.js";
 import type { Graph, Kind, View } from "./graph.js";
@@ -14,7 +14,7 @@ export const CAPTURES = /* @__PURE__ */ Symbol.for("qderive.captures");
 /** The description that an object's class has or inherits. */
 export function classDescription(object: object): Description | undefined {
   const prototype = Object.getPrototypeOf(object) as { constructor?: { vmstate?: Description } } | null;
-  return (object as { [WRAPPED]?: Description })[WRAPPED] ?? prototype?.constructor?.vmstate;
+  return (object as { [WRAPPED]?: Description })[WRAPPED] ?? describedBy(prototype?.constructor);
 }
 
 const KIND_OF_TAG: Readonly<Record<string, Kind>> = { Map: "map", Set: "set", Date: "date" };
@@ -59,7 +59,7 @@ export function isAlike(graph: Graph, node: number, live: object): boolean {
   const found = kindOf(live);
   if (kind === "binary") {
     const { name, size } = graph.heads[node] as View;
-    return found === kind && (live as Binary).byteLength === size && tagOf(live) === tagOfView(name);
+    return found === kind && byteSizeOf(live as Binary) === size && tagOf(live) === tagOfView(name);
   }
   // A class that `clone` copies is saved as a plain object.
   return (

@@ -83,6 +83,7 @@ export interface Layout extends ClassHead {
   readonly hasOpen: boolean;
   /** Some field has a setter. */
   readonly hasSetter: boolean;
+  readonly hasRemovable: boolean;
   /** Some field is a `readonly` scalar. */
   readonly hasConstant: boolean;
   /** Each field is listed, and holds a primitive, an ordinary instance or an array of those. */
@@ -169,6 +170,7 @@ function makeLayout(description: Description): Layout {
     knowsWiring: levels.some(({ graph }) => graph),
     hasOpen: steps.some(({ isOpen }) => isOpen),
     hasSetter: steps.some(({ set }) => set),
+    hasRemovable: steps.some(({ field }) => field.removable),
     hasConstant: steps.some(({ field }) => field.constant),
     isOrdinary: unlisted < 0 && steps.every(({ type }) => type.check ?? type.present?.check ?? type.ordinary),
     walk: -1,
@@ -177,7 +179,18 @@ function makeLayout(description: Description): Layout {
 }
 
 function stepOf(role: Role, field: Step["field"], section: Section, level: Description, presence: number): Step {
-  const { name, type, get, set, fixed = false, origin, handed = false, when, lengthField } = field;
+  const {
+    name,
+    type,
+    get,
+    set,
+    fixed = false,
+    origin,
+    removable,
+    handed = removable ?? false,
+    when,
+    lengthField,
+  } = field;
   const { form } = type;
   const parts = level.graph?.parts;
   const at = parts?.fields.indexOf(name) ?? -1;

@@ -92,6 +92,10 @@ export class Load extends Walk {
   converted: Map<number, unknown> | undefined;
   /** For a copy of data that must not be changed: the live data, which stays if it turns out to hold the same. */
   keepable: Map<number, object> | undefined;
+  /** What has to be done before the load can be made, and cannot be undone. The load then stops short of its first write. */
+  growth: (() => void)[] | undefined;
+  /** Whether one of the classes that have been met has a field that is `removable`. */
+  hasRemovable = false;
   /** The instances that stand in for frozen ones. */
   frozen: number[] | undefined;
   #holder = -1;

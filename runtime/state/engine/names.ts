@@ -2,11 +2,9 @@
 
 import { isObject } from "../../values/data.js";
 import { Lent } from "../../values/lent.js";
+import type { ConstantPath } from "../class-spec.js";
 import type { Description } from "../description.js";
 import { classDescription, forEachInner, isData, isReference, kindOf } from "./kinds.js";
-
-/** The saved name of a class, and the way from there to a constant, a function or a method that it names. */
-export type ConstantPath = readonly (string | number)[];
 
 /** How many objects are named. Past that, a table's further entries are taken for later data. */
 const MAX_NAMED = 1 << 18;
@@ -32,6 +30,9 @@ export class Names {
   #hasObjects = false;
   readonly #roots = new Map<object, Name>();
   readonly #nameOf = new Map<object, Name>();
+  /** What the states of modules save. All is learned anew when one more is met. */
+  readonly #owned: ReadonlySet<object>[] = [];
+  #isStale = false;
 
   /** Adds a class, its bases, and all that they name. */
   add(description: Description): void {
@@ -40,7 +41,14 @@ export class Names {
       if (this.#roots.has(level.type)) continue;
       this.#roots.set(level.type, { value: level.type, key: level.name, parent: undefined, isInside: false });
       this.#levels.push(level);
+      if (level.owned) this.#isStale = this.#owned.push(level.owned()) > 0;
     }
+  }
+
+  /** The classes that are known so far. */
+  get levels(): readonly Description[] {
+    this.#learn(false);
+    return this.#levels;
   }
 
   /** A subclass may keep its base's saved name. */
@@ -85,6 +93,7 @@ export class Names {
   #learn(withCode: boolean): void {
     const levels = this.#levels;
     while (this.#learned < levels.length || (withCode && this.#learnedCode < levels.length)) {
+      if (this.#isStale) this.#forget();
       const isCode = this.#learned === levels.length;
       const { type, graph } = levels[isCode ? this.#learnedCode++ : this.#learned++]!;
       const root = this.#roots.get(type)!;
@@ -115,12 +124,20 @@ export class Names {
     }
   }
 
+  #forget(): void {
+    this.#learned = this.#learnedCode = 0;
+    this.#isStale = false;
+    this.#nameOf.clear();
+    for (const root of this.#roots.values()) root.inner?.clear();
+  }
+
   #name(queue: Name[], parent: Name, key: unknown, value: unknown, isInside = parent.isInside): void {
     if (typeof value === "function" && value.prototype instanceof Lent) return;
     if (!(isReference(value) || typeof value === "symbol") || (typeof key !== "string" && typeof key !== "number"))
       return;
     // An object's own tables may hold its code. Its other parts are its state, which a machine may be handed.
     if (isInside && isObject(value) && !holdsCode(value)) return;
+    if (this.#owned.some((each) => each.has(value as object))) return;
     const entry: Name = { value: value as object, key, parent, isInside };
     if (!(parent.inner ??= new Map()).has(key)) parent.inner.set(key, entry);
     if (this.#nameOf.has(entry.value) || this.#nameOf.size >= MAX_NAMED) return;

@@ -90,9 +90,10 @@ export class Owners implements Ownership {
     if (typeof live !== "object" || live === null || graph.flags[node]! & this.#known) return undefined;
     const head = graph.heads[node] as ClassHead;
     const layout = head.sameAs?.prototype === Object.getPrototypeOf(live) ? head.sameAs : likeLayoutOf(live, head);
-    if (layout === undefined || layout.hasConstant) return undefined;
+    if (layout === undefined || layout.hasConstant || (this.load.hasRemovable && this.#isRemovable(node)))
+      return undefined;
     const step = graph.steps[node];
-    if (step ? step.isForeign || (step.handed && !step.fixed) : !this.#isLikeInData(node, live as object))
+    if (step ? step.isForeign || (step.handed && !step.fixed) : !this.#isLikeInData(node, live))
       return undefined;
     return this.#takeFree(live, node) ? layout : undefined;
   }
@@ -126,7 +127,10 @@ export class Owners implements Ownership {
   objectFor(node: number): object | number | undefined {
     const { graph } = this;
     // A save file writes no plain data but that which it knows to be the machine's.
-    if (graph.kinds[node] === "instance" || (!this.knowsSharing && isData(graph.kinds[node])))
+    if (
+      graph.kinds[node] === "instance" ||
+      (isData(graph.kinds[node]) && (!this.knowsSharing || this.load.hasRemovable))
+    )
       this.considerHanded(node);
     const old = graph.olds[node];
     if (!this.knowsSharing && isReference(old)) {
@@ -174,7 +178,8 @@ export class Owners implements Ownership {
     const { form } = graph.types[node]!;
     const isKnown = graph.has(node, NAMED | WIRED);
     const home = isKnown ? this.wiredOf(node) : undefined;
-    const kept = isKnown && (this.#keeps(node, this.constantOf(node)) ?? this.#keeps(node, home));
+    const kept =
+      isKnown && (this.#keeps(node, this.constantOf(node)) ?? this.#keeps(node, home) ?? this.#movedConstant(node));
     if (kept) return kept;
     const isImmutable = (form as { immutable?: boolean }).immutable === true;
     const isAtHome = home !== undefined && this.#fits(node, home) && !names.has(home);
@@ -194,6 +199,22 @@ export class Owners implements Ownership {
     if (!holds(load, node, live, isImmutable) || this.isTaken(live) || this.isWiring(live)) return undefined;
     if (!names.has(live)) return live;
     return this.knowsSharing ? undefined : (graph.mark(node, KEPT), live);
+  }
+
+  /** A constant that has another name or another index by now is found by its contents. */
+  #movedConstant(node: number): object | undefined {
+    if (!this.graph.has(node, NAMED) || this.graph.has(node, WIRED)) return undefined;
+    const found = this.unsavedConstants(node).filter((each) => this.#fits(node, each) && holds(this.load, node, each));
+    if (found.length > 1 && !this.constantOf(node))
+      refuse(
+        "the save has a constant here that the class no longer names, and several have its contents: say which in `renamed`",
+      );
+    return found.length === 1 ? this.#keeps(node, found[0]) : undefined;
+  }
+
+  /** The constants that may be one which a save has under another path. */
+  protected unsavedConstants(_node: number): object[] {
+    return [];
   }
 
   /** A constant that has a node's state already. */
@@ -239,20 +260,31 @@ export class Owners implements Ownership {
     return false;
   }
 
+  /** The node that stands in the field itself. */
+  #topOf(node: number): number {
+    const { steps, kinds, holders } = this.graph;
+    let top = node;
+    for (let depth = 0; !steps[top] && depth < MAX_PART_DEPTH && isData(kinds[holders[top]!]); depth++)
+      top = holders[top]!;
+    return top;
+  }
+
+  /** Whether a node is what the host swaps. A collection of such things stays the machine's. */
+  #isRemovable(node: number): boolean {
+    const { steps, kinds } = this.graph;
+    const top = this.#topOf(node);
+    return steps[top]?.field.removable === true && (top !== node || kinds[node] === "object" || !isData(kinds[node]));
+  }
+
   considerHanded(node: number): void {
     const { graph } = this;
-    // The node that stands in the field itself.
-    let top = node;
-    for (
-      let depth = 0;
-      !graph.steps[top] && depth < MAX_PART_DEPTH && isData(graph.kinds[graph.holders[top]!]);
-      depth++
-    )
-      top = graph.holders[top]!;
+    const top = this.#topOf(node);
     const step = graph.steps[top];
     if (!step?.handed || (top === node && step.fixed) || this.wiredOf(node)) return;
     if (this.#handed === null) this.#handed = this.#recall();
     const old = graph.olds[node];
+    if (this.#isRemovable(node)) return this.#findVery(node, top, step);
+    if (this.knowsSharing && isData(graph.kinds[node])) return;
     // Plain data that came through a parameter may be a constant, unless it is known to be what was saved.
     if (
       top === node &&
@@ -264,6 +296,21 @@ export class Owners implements Ownership {
       return graph.mark(node, FOREIGN);
     const hasOther = graph.kinds[node] === "instance" && isReference(old) && hasOtherConstants(this.load, node, old);
     if (hasOther || this.#handed || this.knowsSaves) this.#findSaved(node, top, step, hasOther);
+  }
+
+  /** Leaves in a node's place only the very object that this process saved there. */
+  #findVery(node: number, top: number, step: Step): void {
+    const { graph } = this;
+    const old = graph.olds[node];
+    const had = this.#handed?.get(graph.lives[graph.holders[top]!]!)?.get(step.name);
+    const saved = this.knowsSaves
+      ? [this.savedOne(node), ...(top === node ? (had?.values ?? []) : []).map((each) => each.deref())]
+      : top === node
+        ? (had?.values ?? []).map((each) => each.deref())
+        : [isReference(old) && had?.parts?.has(old) ? old : undefined];
+    const free = saved.filter((each) => each && isAlike(graph, node, each) && !this.isTaken(each));
+    graph.olds[node] = free.includes(old as object) ? old : (free[0] ?? old);
+    if (free.length === 0) graph.mark(node, FOREIGN);
   }
 
   #isKnownIn(node: number, step: Step, value: object): boolean {

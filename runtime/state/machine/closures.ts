@@ -8,13 +8,17 @@ import { kindOf } from "../engine/kinds.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import type { LiveMachine } from "./live.js";
 import { closure } from "./marks.js";
-import { captureNames, capturesOf, matchSite, type SavedSite } from "./sites.js";
+import { assignedCaptures, captureNames, capturesOf, matchSite, onlySite } from "./sites.js";
+import type { SavedSite, SiteName } from "./sites.js";
+import { Variable } from "./variables.js";
 
 /** What a saved closure is today, and the live one that it may be. */
 interface Choice {
   readonly site: Site;
   readonly description: Description;
   readonly names: readonly string[];
+  /** Those of them that are a `Variable` today, and are none in the save. */
+  readonly unboxed: readonly string[];
   readonly candidate: { readonly fn: object; readonly values: readonly unknown[] } | undefined;
 }
 
@@ -48,26 +52,45 @@ export class Closures {
     ];
     if (classes.length === 0)
       refuse(`the save has a closure of "${className}" here, and no class of this machine names that one`);
-    const description = classes.find((each) => this.#match(saved, each));
+    const description = [...classes, ...classes.flatMap(({ levels }) => levels)].find((each) =>
+      this.siteOf(node, each),
+    );
     if (!description)
       refuse(
         `the save has the closure at \`${savedSites[saved.index]!.place}\` in "${className}", and the class has changed so that it cannot be told which one that is`,
       );
-    const site = this.#match(saved, description)!;
+    const site = this.siteOf(node, description)!;
+    const unboxed = this.#newlyAssigned(savedSites[saved.index]!, site);
     const candidate = captured?.site === site ? { fn: fn!, values: captured.values } : undefined;
     const names = ["this", ...captureNames(site)];
     if (candidate) machine.take(fn!, node);
-    this.#choices.set(node, { site, description, names, candidate });
-    return (graph.keys[node] as string[]).flatMap((key, index) =>
-      names.includes(key) ? [[graph.starts[node]! + index, candidate?.values[names.indexOf(key)]] as const] : [],
-    );
+    this.#choices.set(node, { site, description, names, candidate, unboxed });
+    return (graph.keys[node] as string[]).flatMap((key, index) => {
+      const live = candidate?.values[names.indexOf(key)];
+      const held: unknown = unboxed.includes(key) ? (live as Variable | undefined)?.value : live;
+      return names.includes(key) ? [[graph.starts[node]! + index, held] as const] : [];
+    });
   }
 
-  #match({ of: [, sites], index }: SavedSite, description: Description): Site | undefined {
+  /** What a saved closure is in one of today's classes. In another than its own, it has to have its very code. */
+  siteOf(node: number, description: Description): Site | undefined {
+    const { of, index } = this.machine.graph.heads[node] as SavedSite;
+    const [className, sites] = of;
     const matches = this.#matches.get(description) ?? this.#matches.set(description, new Map()).get(description)!;
-    if (!matches.has(sites[index]))
-      matches.set(sites[index], matchSite(sites, index, description.graph?.closures ?? []));
-    return matches.get(sites[index]);
+    const saved = sites[index]!;
+    const now = description.graph?.closures ?? [];
+    if (!matches.has(saved))
+      matches.set(saved, description.name === className ? matchSite(sites, index, now) : onlySite(saved, sites, now));
+    return matches.get(saved);
+  }
+
+  /** The variables that a save has as their values, and that today's code assigns again. The reverse would part those who share one. */
+  #newlyAssigned(saved: SiteName, site: Site): string[] {
+    const [then, now] = [assignedCaptures(saved), assignedCaptures(site)];
+    if (then.length + now.length > 0) this.machine.names.add(Variable.vmstate as Description);
+    const settled = then.find((name) => captureNames(site).includes(name) && !now.includes(name));
+    if (settled) refuse(`the closure at \`${site.place}\` captures \`${settled}\`, which is no longer assigned again`);
+    return now.filter((name) => !then.includes(name));
   }
 
   /** The function or the object that a name or a home stands for. `HOST` where the live state is to keep what it has. */
@@ -82,7 +105,13 @@ export class Closures {
       (typeof value === "function" ||
         (!wantsFunction && (!path || typeof value === "symbol" || /^(?:named|value)$/.test(kindOf(value)))));
     if (isRight || !path) return isRight ? value : HOST;
-    return refuse(`the save has \`${path.slice(1).join(".")}\` of "${path[0]!}" here, which that class no longer has`);
+    // A constructor has bound today's method already, whatever that is called.
+    const holder = machine.graph.holders[node]!;
+    const { site, candidate } = this.#choices.get(holder) ?? {};
+    if (site?.binds && candidate && candidate.fn === machine.wiredOf(holder)) return candidate.values[1];
+    return refuse(
+      `the save has \`${path.slice(1).join(".")}\` of "${path[0]!}" here, which that class no longer has: if it has another name, say so in \`renamed\``,
+    );
   }
 
   /** The loaded value of a slot of a closure or a holder. */
@@ -157,11 +186,13 @@ export class Closures {
   /** A closure's `this` and captures. `saved` has the loaded value of each that the file has. */
   #capturedValues(node: number, saved: (slot: number) => unknown): unknown[] {
     const { graph } = this.machine;
-    const { site, names, candidate } = this.#choices.get(node)!;
+    const { site, names, candidate, unboxed } = this.#choices.get(node)!;
     return names.map((name, at) => {
       const index = graph.keys[node]!.indexOf(name);
       const value = index < 0 ? HOST : saved(graph.starts[node]! + index);
-      if (value !== HOST) return value;
+      if (value !== HOST && !unboxed.includes(name)) return value;
+      const live = candidate?.values[at] as Variable | undefined;
+      if (value !== HOST) return live && Object.is(live.value, value) ? live : Object.assign(new Variable(), { value });
       if (candidate && (index >= 0 || candidate.fn === this.machine.wiredOf(node))) return candidate.values[at];
       return refuse(
         index < 0
@@ -189,7 +220,8 @@ function remake({ site, description }: Choice, given: unknown[]): Remade {
     if (!isOwn) mismatch(`an instance of "${description.name}"`, self, "this");
     site.captures?.forEach((capture, index) => {
       const [name, wanted] = capture.split(":");
-      if (wanted && typeof captures[index] !== wanted) mismatch(`a ${wanted}`, captures[index], name);
+      if (wanted === "let" ? !(captures[index] instanceof Variable) : wanted && typeof captures[index] !== wanted)
+        mismatch(`a ${wanted}`, captures[index], name);
     });
     fn = site.make!.apply(
       site.static ? type : self,

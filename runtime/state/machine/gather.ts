@@ -12,6 +12,7 @@ import { Names } from "../engine/names.js";
 import type { WireType } from "../wire-type.js";
 import { callable, untyped } from "../wire/code.js";
 import { captureNames, capturesOf } from "./sites.js";
+import { Variable } from "./variables.js";
 import type { Wiring } from "./wiring.js";
 
 export class MachineGatherer extends Gatherer {
@@ -109,9 +110,10 @@ export class MachineGatherer extends Gatherer {
 
   /** Whether a node is a closure, or data that only a closure has led to. */
   protected override takesSymbol(holder: number): boolean {
-    const { kinds, holders } = this.graph;
+    const { kinds, holders, lives } = this.graph;
     let each = holder;
-    for (let depth = 0; isData(kinds[each]) && depth < 64; depth++) each = holders[each]!;
+    for (let depth = 0; (isData(kinds[each]) || lives[each] instanceof Variable) && depth < 64; depth++)
+      each = holders[each]!;
     return kinds[each] === "closure";
   }
 }

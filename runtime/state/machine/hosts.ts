@@ -5,10 +5,11 @@ import { checkNoExtras } from "../engine/checks.js";
 import { HOST, SPECIAL, type Graph } from "../engine/graph.js";
 import { isData, kindOf } from "../engine/kinds.js";
 import type { Step } from "../engine/layout.js";
-import type { ConstantPath } from "../engine/names.js";
+import type { ConstantPath } from "../class-spec.js";
 import { refuse } from "../invalid-error.js";
 import { untyped } from "../wire/code.js";
 import type { MachineGatherer } from "./gather.js";
+import { Variable } from "./variables.js";
 import { forEachOwnPart, type Wiring } from "./wiring.js";
 
 /** How the elements of an array are told apart: a table's by their indexes, and a list's by their order. */
@@ -159,7 +160,7 @@ export class HostRemover {
     }
     // What only wraps the host's functions is the host's too. Inner ones were found later, so they are asked first.
     for (const node of later.reverse()) {
-      const inner = graph.refsOf(node);
+      const inner = graph.refsOf(node).flatMap((each) => (lives[each] instanceof Variable ? graph.refsOf(each) : each));
       const functions = inner.filter((each) => typeof lives[each] === "function");
       // In a field, that is so of a closure over any object of the host's, such as a canvas.
       const wrapped = kinds[holders[node]!] === "instance" ? inner : functions;
@@ -242,7 +243,7 @@ export class HostRemover {
   #mayHold(node: number, host: number): boolean {
     const [graph, wiring] = [this.#graph, this.#wiring];
     const { kinds, lives, holders } = graph;
-    if (this.constants.has(node) || wiring.homeOf(lives[node])) return true;
+    if (this.constants.has(node) || wiring.homeOf(lives[node]) || lives[node] instanceof Variable) return true;
     const parent = holders[node]!;
     // A collection that has taken the place of the constructor's stands for it.
     if (

@@ -1,6 +1,6 @@
 import type { Graph } from "../engine/graph.js";
 import type { Load, Ownership } from "../engine/load.js";
-import type { ConstantPath } from "../engine/names.js";
+import type { ConstantPath } from "../class-spec.js";
 import type { GraphTable } from "../formats/file/table.js";
 import type { Wiring } from "./wiring.js";
 

@@ -8,7 +8,7 @@ import { RESERVED, type Tag } from "../engine/identity.js";
 import { classDescription, isAlike, isData, isReference } from "../engine/kinds.js";
 import { layoutFor, layoutOf, type Step } from "../engine/layout.js";
 import type { Load } from "../engine/load.js";
-import type { ConstantPath } from "../engine/names.js";
+import type { ConstantPath } from "../class-spec.js";
 import { Owners } from "../engine/owners.js";
 import { recallHanded } from "../engine/remembered.js";
 import type { GraphTable } from "../formats/file/table.js";
@@ -16,11 +16,15 @@ import { refuse } from "../invalid-error.js";
 import { untyped } from "../wire/code.js";
 import { DROP, ranked, type Ranked } from "../wire/transparent.js";
 import { Closures } from "./closures.js";
+import { constantAt } from "./constants.js";
 import { HostKeeper } from "./keep-hosts.js";
 import { isOwnPart, recordedParts } from "./marks.js";
 import { recallSaves, type Save } from "./saves.js";
 import { capturesOf, type SavedSite } from "./sites.js";
 import { DEMOTED, forEachOwnPart, reachableFrom, Slots, Wiring, type Home } from "./wiring.js";
+
+/** A longer list is a table, whose closures are told apart by their indexes. */
+const MAX_REORDERED = 64;
 
 export class Machine extends Owners {
   readonly wiring: Wiring;
@@ -35,6 +39,7 @@ export class Machine extends Owners {
   readonly #adopt = (value: object, fresh: boolean): unknown => fresh && this.#ownParts.add(value);
   #adopted = 0;
   #hasSearched = false;
+  #marks: Map<ConstantPath, string | null> | undefined;
   #byTag: Map<Tag, object> | undefined;
   /** The objects that have to be told if the load drops them. */
   readonly #droppable: Ranked[];
@@ -76,7 +81,8 @@ export class Machine extends Owners {
     for (const home of wiring.homes) {
       const { value, parent, key } = home;
       const isMoved = parent !== undefined && moved.has(home);
-      const node = isMoved ? moved.get(home)! : parent ? slots.nodeAt(parent.node, key) : 0;
+      const held = isMoved ? moved.get(home)! : parent ? slots.nodeAt(parent.node, key) : 0;
+      const node = isMoved || typeof value !== "function" ? held : this.#closureFor(home, held);
       if (
         node < 0 ||
         graph.has(node, WIRED) ||
@@ -90,6 +96,18 @@ export class Machine extends Owners {
       this.take(value, node);
       if (graph.kinds[node] === "instance") this.load.reader.layOut(node, this.#layoutAt(home), value);
     }
+  }
+
+  /** A constructor may put its closures into a list in another order by now, or have more of them. `held` is at this one's index. */
+  #closureFor({ value, parent }: Home, held: number): number {
+    const { graph } = this;
+    const captured = capturesOf(value);
+    if (!captured || !parent || graph.kinds[parent.node] !== "array") return held;
+    const isIt = (node: number): boolean =>
+      graph.kinds[node] === "closure" && this.#closures.siteOf(node, captured.description) === captured.site;
+    if (isIt(held) || (held >= 0 && graph.kinds[held] !== "closure")) return held;
+    const isOther = (node: number): boolean => isIt(node) && !graph.has(node, WIRED);
+    return parent.inner!.size > MAX_REORDERED ? -1 : (graph.refsOf(parent.node).find(isOther) ?? -1);
   }
 
   /** A generic class has the types that its field gives it. */
@@ -122,7 +140,19 @@ export class Machine extends Owners {
   }
 
   override constantOf(node: number): object | undefined {
-    return this.graph.has(node, NAMED) ? this.names.valueAt(this.constants.get(node)!) : undefined;
+    if (!this.graph.has(node, NAMED)) return undefined;
+    const path = this.constants.get(node)!;
+    this.#marks ??= new Map(this.table.marks?.map((mark, index) => [this.table.constants[index]!, mark]));
+    return constantAt(path, this.#marks.get(path), this.names);
+  }
+
+  /** One whose name is still there has only been edited, unless it is in an array. */
+  protected override unsavedConstants(node: number): object[] {
+    const isListed = this.constants.get(node)!.some((key) => typeof key === "number");
+    if (!isListed && this.constantOf(node)) return [];
+    if (isListed) return [...this.names.values()];
+    const saved = new Set(this.table.constants.map((path) => constantAt(path, undefined, this.names)));
+    return [...this.names.values()].filter((each) => !saved.has(each));
   }
 
   override isWiring(live: object): boolean {

@@ -5,7 +5,7 @@ import type { Site } from "../class-spec.js";
 import { CAPTURES } from "../engine/kinds.js";
 
 /** What tells one site from another. */
-export type SiteName = Pick<Site, "place" | "code" | "captures" | "binds">;
+export type SiteName = Pick<Site, "place" | "code" | "shape" | "captures" | "binds">;
 
 /** The saved name of a class, and all of its sites in the order of the source. */
 export type SavedSites = readonly [className: string, sites: readonly SiteName[]];
@@ -22,6 +22,20 @@ export function captureNames({ captures = [], binds }: SiteName): string[] {
   return ["function", ...Array.from({ length: binds[0] }, (_, index) => (index ? `argument${index}` : "receiver"))];
 }
 
+function isSameCode(a: SiteName, b: SiteName | undefined): boolean {
+  return a.shape && b?.shape ? a.shape === b.shape : a.code === b?.code;
+}
+
+/** The same code in two places may mean two things, so it tells only where it is alone on both sides. */
+export function onlySite<Current extends SiteName>(
+  saved: SiteName,
+  then: readonly SiteName[],
+  now: readonly Current[],
+): Current | undefined {
+  const [found, other] = now.filter((each) => isSameCode(saved, each));
+  return !other && then.filter((each) => isSameCode(saved, each)).length === 1 ? found : undefined;
+}
+
 /**
  * The site that a saved one has become, if that is certain. It is so where its place has changed in one site's code at most, or
  * else where its own code is still there.
@@ -33,18 +47,20 @@ export function matchSite<Current extends SiteName>(
 ): Current | undefined {
   const saved = savedSites[index]!;
   const isNear = ({ place }: SiteName): boolean => place === saved.place;
-  const isSame = ({ code }: SiteName): boolean => code === saved.code;
+  const isSame = (each: SiteName): boolean => isSameCode(saved, each);
   const [before, now] = [savedSites.filter(isNear), sites.filter(isNear)];
-  const edited = now.filter(({ code }, at) => code !== before[at]?.code);
+  const edited = now.filter((each, at) => !isSameCode(each, before[at]));
   const inPlace = now.length === before.length && edited.length <= 1 ? now[before.indexOf(saved)] : undefined;
   if (inPlace && isSame(inPlace)) return inPlace;
-  // The same code in two places may mean two things, so it tells only where it is alone on both sides.
-  const alone = (then: readonly SiteName[], found: readonly Current[]): Current | undefined =>
-    then.filter(isSame).length === 1 && found.filter(isSame).length === 1 ? found.find(isSame) : undefined;
   // Where its code has gone to another place and other code has come here, it may have been edited or moved.
   const hasMoved = sites.filter(isSame).length >= savedSites.filter(isSame).length;
   if (inPlace) return hasMoved ? undefined : inPlace;
-  return alone(before, now) ?? alone(savedSites, sites);
+  return onlySite(saved, before, now) ?? onlySite(saved, savedSites, sites);
+}
+
+/** The names of the variables that a closure captures as a `Variable`. */
+export function assignedCaptures({ captures = [] }: SiteName): string[] {
+  return captures.flatMap((capture) => (capture.endsWith(":let") ? capture.slice(0, -4) : []));
 }
 
 /** What a live closure tells of itself. */

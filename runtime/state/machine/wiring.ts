@@ -2,7 +2,7 @@
 
 import { othersOf, readField, subjectOf, WRAPPED } from "../description.js";
 import type { Graph } from "../engine/graph.js";
-import { classDescription, forEachInner, isReference, kindOf } from "../engine/kinds.js";
+import { classDescription, forEachInner, isData, isReference, kindOf } from "../engine/kinds.js";
 import { layoutOf, type Step } from "../engine/layout.js";
 import type { SavedAs } from "../wire/transparent.js";
 import { recordedParts, type Part } from "./marks.js";
@@ -121,6 +121,7 @@ export class Wiring {
     };
     const kind = kindOf(value);
     const addPart = ([key, inner, origin]: Part, suffix = ""): void => {
+      if (isRemovable(home, key, inner)) return;
       const fresh = kind === "instance" ? origin === "made" : home.fresh;
       add(suffix ? homeKey(key) + suffix : key, inner, fresh ? 0 : 1, fresh);
     };
@@ -215,6 +216,16 @@ export function forEachOwnPart(instance: object, visit: (value: object, fresh: b
     for (const part of inner ?? (isInstance ? partsOf(value) : []))
       stack.push([part, isInstance ? part[2] === "made" : fresh]);
   }
+}
+
+/** What a constructor has left in a field that is `removable` is no wiring, but for a collection of such things. */
+function isRemovable({ value, parent, key: outerKey }: Home, key: unknown, inner: object): boolean {
+  const isMarked = (owner: object, name: unknown): boolean => {
+    const description = classDescription(owner);
+    return description !== undefined && layoutOf(description).byName.get(name as string)?.field.removable === true;
+  };
+  if (!isData(kindOf(value))) return isMarked(value, key) && (kindOf(inner) === "object" || !isData(kindOf(inner)));
+  return parent !== undefined && isMarked(parent.value, outerKey);
 }
 
 function isCaptured({ parent }: Home, depth = 0): boolean {

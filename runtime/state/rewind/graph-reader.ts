@@ -3,11 +3,14 @@
 import type { Binary } from "../../values/data.js";
 import { subjectOf } from "../description.js";
 import { isReference } from "../engine/kinds.js";
+import { romsIn } from "../engine/roms.js";
 import type { Saver } from "../saver.js";
 import type { Place } from "../walk.js";
+import type { WasmMemory } from "../engine/wasm.js";
 import type { Latest } from "./latest.js";
+import type { Memories } from "./memory.js";
 import { addMoved, type Listing } from "./rows.js";
-import { BINARY, shapeOf } from "./shapes.js";
+import { BINARY, shapeOf, WASM } from "./shapes.js";
 import { isCurrent, readState, shape, type Shape, type State } from "./state.js";
 
 /** For an object that is reached and not entered: the platform's, and one that `leave` names. */
@@ -22,11 +25,11 @@ export function readGraph(
   saver: Saver,
   leave: ((object: object) => boolean) | undefined,
   latest: Latest,
-): Listing & { readonly binaries: Binary[] } {
+): Listing & Memories {
   const last = latest.states;
   const states = last.slice();
   const moved: number[] = [];
-  const binaries: Binary[] = [];
+  const memories: Memories = { binaries: [], roms: [], wasm: [] };
   let current = saver.root;
 
   /** Starts on an object, and gives its shape. `known` is the one that it had. */
@@ -35,7 +38,9 @@ export function readGraph(
     const isLeft = leave !== undefined && object !== saver.root && typeof object !== "function" && leave(object);
     const kind = isLeft ? LEFT : known && known !== LEFT ? known : (shapeOf(object) ?? OPAQUE);
     const { description } = kind;
-    if (kind === BINARY) binaries.push(object as Binary);
+    if (kind === BINARY) memories.binaries.push(object as Binary);
+    if (kind === WASM) memories.wasm.push(object as WasmMemory);
+    if (description?.allFields.some(({ rom }) => rom)) memories.roms.push(...romsIn(object));
     if (description && !description.save) saver.open(subjectOf(object), description);
     return kind;
   }
@@ -61,7 +66,7 @@ export function readGraph(
   }
 
   try {
-    if (follow()) return { states, moved, binaries };
+    if (follow()) return { states, moved, ...memories };
     const followed = states.length;
     const objects = [saver.root];
     const found = new Set(objects);
@@ -74,7 +79,7 @@ export function readGraph(
       }
     }
     addMoved(states, last, followed, Math.max(states.length, last.length), moved);
-    return { states, moved, binaries };
+    return { states, moved, ...memories };
   } catch (error) {
     saver.place = placeOf(current, states);
     throw error;

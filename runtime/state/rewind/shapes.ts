@@ -2,7 +2,7 @@
 
 import { withBql } from "../../cells/bql.js";
 import { indexesOf, isObject, isSame, tagOf, type Data } from "../../values/data.js";
-import { readField, subjectOf, writeField, type Description } from "../description.js";
+import { platform, readField, subjectOf, writeField, type Description } from "../description.js";
 import { classDescription } from "../engine/kinds.js";
 import { capturesOf } from "../machine/sites.js";
 import { layoutOf, type Step } from "../engine/layout.js";
@@ -95,6 +95,9 @@ function fixed<Type>(held: (object: Type) => unknown[], change: string): Shape {
 /** Its bytes are kept apart, as pages. */
 export const BINARY = /* @__PURE__ */ shape({});
 
+/** Its buffer is kept as any other is, and is never put back: a memory that has grown has another. */
+export const WASM = /* @__PURE__ */ shape({ held: (memory) => [(memory as Data)["buffer"]] });
+
 function platformShapes(): ReadonlyMap<string, Shape> {
   const ofText = <Type>(held: (object: Type) => unknown, putBack: (object: Type, value: never) => unknown): Shape =>
     shape({
@@ -137,10 +140,7 @@ function platformShapes(): ReadonlyMap<string, Shape> {
       }),
       ArrayBuffer: BINARY,
       SharedArrayBuffer: BINARY,
-      "WebAssembly.Memory": fixed<Data>(
-        ({ buffer }) => [buffer],
-        "a WebAssembly memory has grown since this moment, and cannot shrink",
-      ),
+      "WebAssembly.Memory": WASM,
       Module: fixed<Data>(
         Object.values,
         "a module's export has been assigned since this moment, which only that module can undo",
@@ -158,7 +158,7 @@ export const HOLDER = /* @__PURE__ */ shape({
 });
 
 /** What a derived class's closure has captured is a part of the machine, as it is in a save file, unless its instance omits that. */
-const CLOSURE = /* @__PURE__ */ shape({
+export const CLOSURE = /* @__PURE__ */ shape({
   held(fn) {
     const { values = [] } = capturesOf(fn) ?? {};
     const [self] = values;
@@ -192,7 +192,8 @@ function derivedShape(description: Description): Shape {
     description,
     omitted: omitted.size > 0 ? omitted : undefined,
     ...(!onlyFields && { keysOf: ownKeys }),
-    ...(!onlyFields && fields.length === 0 && { seemsSame: hasSameListed }),
+    // One that has a ROM is opened for each moment, which then knows what not to compare.
+    ...(!onlyFields && fields.length === 0 && !slots.some(({ field }) => field.rom) && { seemsSame: hasSameListed }),
     ...(fields.length > 0 && {
       held: (object) => fields.map((field) => readField(subjectOf(object), field)),
       putBack(object, held) {
@@ -220,7 +221,7 @@ export function shapeOf(object: object): Shape | undefined {
   if (typeof object === "function") return capturesOf(object) && CLOSURE;
   if (Array.isArray(object)) return ARRAY;
   const description = classDescription(object);
-  if (description)
+  if (description && description !== platform.memory)
     return derivedShapes.get(description) ?? derivedShapes.set(description, derivedShape(description)).get(description);
   if (isHolder(object)) return HOLDER;
   if (ArrayBuffer.isView(object)) return BINARY;

@@ -8,6 +8,7 @@ import { readGraph } from "./graph-reader.js";
 import { Latest } from "./latest.js";
 import { obstacleIn, readMemory, writeMemory, type Stretch } from "./memory.js";
 import { OVERHEAD, Pager, type Kept } from "./pages.js";
+import { withTodaysViews } from "./grown.js";
 import { retainedBytes } from "./retained.js";
 import { rowsOf, statesIn, type Row } from "./rows.js";
 import { HOLDER, shapeOf } from "./shapes.js";
@@ -72,7 +73,7 @@ export class Timeline {
     const saver = new Saver(this.#root);
     const [{ states, moved }, stretches] = saver.run(() => {
       const read = readGraph(saver, this.#leave, this.#latest);
-      return [read, readMemory(read.binaries, this.#last?.stretches ?? [], this.#pager)] as const;
+      return [read, readMemory(read, this.#last?.stretches ?? [], this.#pager)] as const;
     });
     const rows = rowsOf(states, moved, this.#last?.rows ?? []);
     const parts = [...rows, ...stretches];
@@ -81,26 +82,41 @@ export class Timeline {
     this.#kept.set(moment, recording);
     this.#hold(recording, 1);
     this.#moveTo(recording, states, moved);
-    for (const [oldest, kept] of this.#kept) {
+    for (const oldest of this.#kept.keys()) {
       if (this.#bytes <= this.#maxBytes || oldest === moment) break;
-      this.#kept.delete(oldest);
-      this.#hold(kept, -1);
-      this.#bytes -= kept.retained;
+      this.#drop(oldest);
     }
     return moment;
   }
 
+  /** Drops the moments after one, for a player who has rewound and plays on. The machine stays as it is. */
+  truncate(moment: Moment): void {
+    this.#recordingOf(moment);
+    for (const later of this.moments) if (later.index > moment.index) this.#drop(later);
+  }
+
+  #recordingOf(moment: Moment): Recording {
+    const recording = this.#kept.get(moment);
+    if (recording) return recording;
+    throw new InvalidError("this moment is not kept: it has been dropped, or is of another timeline");
+  }
+
+  #drop(moment: Moment): void {
+    const recording = this.#kept.get(moment)!;
+    this.#kept.delete(moment);
+    this.#hold(recording, -1);
+    this.#bytes -= recording.retained;
+  }
+
   /** Puts the graph back as it was at a kept moment. No moment is dropped. */
   restore(moment: Moment): void {
-    const recording = this.#kept.get(moment);
-    if (!recording)
-      throw new InvalidError("this moment is not kept: it has gone to make room, or is of another timeline");
+    const recording = this.#recordingOf(moment);
     const { states, moved } = statesIn(recording.rows, this.#latest.states, this.#last?.rows ?? []);
     const saver = Object.assign(new Saver(this.#root), { quiet: true });
     const hooked: Hooked[] = [];
     // All that can fail is tried before the first write.
     const [changed, present] = saver.run(() => {
-      const differing = differingAmong(states, hooked);
+      const differing = differingAmong(withTodaysViews(states, recording.stretches), hooked);
       const [obstacle] = [...differing.map(obstacleTo), ...recording.stretches.map(obstacleIn)].filter(Boolean);
       if (obstacle) throw new InvalidError(obstacle);
       return [differing, ranked.exist ? readGraph(saver, this.#leave, this.#latest).states : []] as const;
@@ -123,7 +139,9 @@ export class Timeline {
     const last = this.#last;
     this.#bytes -= recording.retained;
     recording.retained = 0;
-    if (last && last !== recording) this.#bytes += last.retained = retainedBytes(this.#latest.states, states, moved);
+    // The last one may have been dropped, and then keeps nothing.
+    if (last?.holders && last !== recording)
+      this.#bytes += last.retained = retainedBytes(this.#latest.states, states, moved);
     this.#last = recording;
     this.#bytes -= this.#latest.bytes;
     this.#latest.moveTo({ states, moved });

@@ -63,16 +63,18 @@ export interface BinaryOptions {
   readonly length?: number | undefined;
   /** A live one of another length is an error. The default is to replace it. */
   readonly pinned?: boolean;
+  /** Its bytes never change, so a save file has only their hash, and no load writes them. */
+  readonly rom?: boolean;
 }
 
 /** A typed array, a `DataView` or an `ArrayBuffer`, by its name: a `u32` length, unless it is fixed, and big-endian elements. */
-export function binary(name: string, { length, pinned = false }: BinaryOptions = {}): WireType {
+export function binary(name: string, { length, pinned = false, rom }: BinaryOptions = {}): WireType {
   const width = widthOf(name);
   const checked = (value: unknown): Uint8Array => bytesOf(checkBinary(value, name, length) as Binary);
 
   return wireType({
     layout: name,
-    form: { kind: "binary", name, length, pinned },
+    form: { kind: "binary", name, length, pinned, rom },
     encode(output, value) {
       const bytes = checked(value);
       if (length === undefined) output.uint32(bytes.length / width);

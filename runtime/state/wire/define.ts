@@ -15,7 +15,7 @@ export type WireParts = Omit<WireType, "isWireType" | "form" | "quick" | keyof M
 
 export function wireType<Parts extends WireParts>(parts: Parts): Parts & WireType {
   const form = withKeys(
-    "kind options guess element typeAt length immutable mayHaveKeys key value properties instanceOf open factory name pinned isBuffer inner type into from copy ofLength partial",
+    "kind options guess element typeAt length immutable mayHaveKeys key value properties instanceOf open factory name pinned rom isBuffer inner type into from copy ofLength partial",
     parts.form ?? { kind: "none" as const },
   );
   const isBig = parts.layout === "u64" || parts.layout === "i64" || parts.layout === "bigint";

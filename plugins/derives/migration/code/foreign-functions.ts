@@ -13,7 +13,7 @@ export function warnOfForeignFunctions(
   const { syntax, input, cx } = finder;
   const closures = new Set<t.Node>(sites.map(({ node }) => node));
   for (const call of syntax.nodes) {
-    if (call.type !== "CallExpression" || !isOutside(call.callee, finder)) continue;
+    if (call.type !== "CallExpression" || syntax.isModule || !isOutside(call.callee, finder)) continue;
     // What a constructor leaves in a field is wiring, whoever made it.
     const method = syntax.ancestorsOf(call).find(isFunction) as t.ClassMethod | undefined;
     if (!method || method.kind === "constructor") continue;
@@ -25,7 +25,7 @@ export function warnOfForeignFunctions(
       field === undefined || !functionFields.has(field) ? "" : `, and a load leaves \`${field}\` as it is`;
     cx.warn(call, `If \`${textOf(call.callee, input)}\` makes a new function, no save holds it${outcome}.`, {
       code: "QD2252",
-      help: "make the closure in a method of this class.",
+      help: "make the closure in a method of this class, or add `moduleState` to the file that makes it.",
     });
   }
 }
@@ -34,7 +34,7 @@ export function warnOfForeignFunctions(
 function isOutside(callee: t.Node, { syntax, cx }: SiteFinder): boolean {
   const root = rootOf(callee);
   const info = root.type === "Identifier" && !syntax.localOf(root) ? cx.lookUp(root.name) : undefined;
-  if (!info || /^qderive(?:\/|$)/.test(info.from ?? "")) return false;
+  if (!info || /^qderive(?:\/|$)/.test(info.from ?? "") || info.hasModuleState) return false;
   return root === callee || (info.kind === "import" && memberName(callee) !== "bind");
 }
 

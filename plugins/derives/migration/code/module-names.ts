@@ -19,7 +19,8 @@ export function moduleNames(syntax: Syntax, sites: readonly Site[], input: Deriv
       const info = id.name === input.name ? undefined : cx.lookUp(id.name);
       const global = info || id.name === input.name ? undefined : platformFunction(id, code, cx);
       if (global) names.add(global);
-      if (!info || info.kind === "let" || info.kind === "other" || /^qderive(?:\/|$)/.test(info.from ?? "")) continue;
+      if (!info || (code.isModule && input.fields.some(({ name }) => name === id.name))) continue;
+      if (info.kind === "let" || info.kind === "other" || /^qderive(?:\/|$)/.test(info.from ?? "")) continue;
       const parent = code.parentOf(id)!;
       const member = info.kind === "namespace" && isMember(parent) && !parent.computed ? memberName(parent) : undefined;
       if (info.kind === "namespace" && !member) continue;
@@ -27,7 +28,7 @@ export function moduleNames(syntax: Syntax, sites: readonly Site[], input: Deriv
       if (mayBeKept(member ? parent : id, isOfProject, code, cx)) names.add(member ? `${id.name}.${member}` : id.name);
 
       const value = info.node.type === "VariableDeclarator" && info.node.init ? bare(info.node.init) : info.node;
-      if (!isClosure(value) || depth === MAX_DEPTH || followed.has(value)) continue;
+      if (!isClosure(value) || code.isModule || depth === MAX_DEPTH || followed.has(value)) continue;
       followed.add(value);
       search(new Syntax(value), depth + 1);
     }

@@ -5,18 +5,10 @@ import { classChain, fieldsOf, savedValueOf, splitNullish } from "../../../macro
 import type { Context, DeriveInput, TypeShape } from "../../../macro/api.js";
 import { originsIn } from "../../analysis/class-code.js";
 import { ancestryOf } from "../saved-class.js";
-import {
-  bare,
-  childrenOf,
-  contains,
-  isCall,
-  isClosure,
-  isFunction,
-  isMember,
-  memberName,
-  rootOf,
-} from "../../analysis/syntax.js";
+import { bare, contains, isCall, isClosure, isFunction, isMember, memberName, rootOf } from "../../analysis/syntax.js";
 import type { FunctionNode, Local, Syntax } from "../../analysis/syntax.js";
+import { codeOf, shapeOf } from "./hashes.js";
+import { cellPlaceOf, isSettled } from "./variables.js";
 
 /** Code that makes a function each time that it runs. */
 export type Maker = FunctionNode | t.ObjectMethod;
@@ -41,9 +33,12 @@ export interface Site {
   readonly node: Maker | t.CallExpression;
   /** The member that has it, and what it is handed to. */
   readonly place: string;
-  /** A hash of its code. */
+  /** Its two hashes. */
   readonly code: string;
+  readonly shape: string;
   readonly captures: readonly Local[];
+  /** The variables of the class that need a cell, each with the place of that. Some of them may be among its captures. */
+  readonly cells: ReadonlyMap<Local, t.Node>;
   /** The derived classes of what it holds, as code. No field's type need name them. */
   readonly classes: readonly string[];
   /** It binds something that its method has made. */
@@ -60,6 +55,7 @@ const PASSING_SECOND = /^(?:from|replace(?:All)?|groupBy|parse|stringify)$/;
 export const HOST_TIMERS = /^(?:setTimeout|setInterval|setImmediate|requestAnimationFrame|requestIdleCallback)$/;
 
 export class SiteFinder {
+  readonly #cells = new Map<Local, t.Node>();
   readonly #verdicts = new Map<t.Node, boolean>();
   /** The variables that have the name of the class. */
   readonly #hiding: readonly t.Node[];
@@ -79,7 +75,7 @@ export class SiteFinder {
   find(): Site[] {
     const { syntax } = this;
     return syntax.nodes.flatMap((node): Site[] => {
-      if (!(isMaker(node) || isBindCall(node)) || !this.mayBeSaved(node)) return [];
+      if (!(isMaker(node) || isBindCall(node)) || this.#isConstant(node) || !this.mayBeSaved(node)) return [];
       const member = syntax.memberOf(node);
       const isWhole = "value" in member && member.value === syntax.dressed(node) && isClosure(node);
       // A static field's own function is a constant, which has a name.
@@ -93,8 +89,16 @@ export class SiteFinder {
       const held = isMaker(node) ? captures.map(({ id, uses }) => uses[0] ?? id) : node.arguments;
       const classes = held.flatMap((each) => this.#derivedClassOf(each) ?? []);
       const made = !isMaker(node) && originsIn(this.input, this.cx).originOf(node.arguments[0]!) === "made";
-      return [{ node, place: this.#placeOf(node), code: hashOf(node), captures, classes, made, hasInstance, field }];
+      const [place, code, shape] = [this.#placeOf(node), codeOf(node), shapeOf(node, syntax)];
+      return [{ node, place, code, shape, captures, cells: this.#cells, classes, made, hasInstance, field }];
     });
+  }
+
+  /** A function that a module makes while it is loaded is the same in every process, unless it has a variable to change. */
+  #isConstant(node: Maker | t.CallExpression): boolean {
+    const { syntax } = this;
+    if (!syntax.isModule || syntax.ancestorsOf(node).some(isFunction)) return false;
+    return !isMaker(node) || this.#capturesOf(node).every((local) => isSettled(local, node, syntax));
   }
 
   #derivedClassOf(value: t.Node): string | undefined {
@@ -109,6 +113,13 @@ export class SiteFinder {
   }
 
   #nameOf(member: t.Node): string {
+    if (this.syntax.isModule) {
+      const declared = ("declaration" in member && member.declaration) || member;
+      const { id } = (
+        declared.type === "VariableDeclaration" ? declared.declarations[0] : declared
+      ) as t.FunctionDeclaration;
+      return id?.name ?? "module";
+    }
     return this.input.members.find(({ node }) => node === member)?.name ?? "static";
   }
 
@@ -117,10 +128,7 @@ export class SiteFinder {
     if (!this.#verdicts.has(node)) {
       // Local functions that only call each other reach nothing.
       this.#verdicts.set(node, false);
-      const isOurs = !this.syntax
-        .ancestorsOf(node)
-        .some(({ type }, index, all) => type === "ClassBody" && index < all.length - 1);
-      this.#verdicts.set(node, isOurs && this.#escapes(node));
+      this.#verdicts.set(node, !this.syntax.isInOtherClass(node) && this.#escapes(node));
     }
     return this.#verdicts.get(node)!;
   }
@@ -168,7 +176,10 @@ export class SiteFinder {
     if (isFree && !name)
       return !/^(?:Object|Map|Set|Array|Reflect)$/.test(root.name) || PASSING_SECOND.test(memberName(callee) ?? "");
     const method = memberName(callee);
-    if (!method) return false;
+    if (!method)
+      return (
+        this.syntax.isModule && name !== undefined && root === callee && onlyCalls(name.node, position, this.syntax)
+      );
     const { object } = callee as t.MemberExpression;
     if (object.type !== "ThisExpression") {
       const isPassing = position === 0 ? PASSING_METHODS.test(method) : /^replace(?:All)?$/.test(method);
@@ -242,21 +253,23 @@ export class SiteFinder {
   /** Warns of a closure that a load could not make again as it is. */
   #canBeRemade(node: Maker, captures: readonly Local[], hasInstance: boolean): boolean {
     const { syntax, cx, input } = this;
-    const changing = captures.find((local) => !isSettled(local, node, syntax));
-    if (changing) {
+    const changing = captures.filter((local) => !isSettled(local, node, syntax));
+    const placeless = changing.find((local) => !cellPlaceOf(local, node, syntax));
+    if (placeless) {
       cx.warn(
-        changing.id,
-        `\`${changing.id.name}\` is assigned again and a closure captures it, so no save holds it or that closure.`,
+        placeless.id,
+        `\`${placeless.id.name}\` is assigned again and a closure captures it, so no save holds it or that closure.`,
         {
           code: "QD2252",
-          help: "keep the value in a field, or capture a `const`.",
+          help: "make the closure inside a block, in braces, in which the variable is in scope.",
           related: { at: node, message: "This closure counts as the host's." },
         },
       );
       return false;
     }
     const owner = syntax.thisOwnerOf(node);
-    const isStatic = owner !== undefined && syntax.parentOf(owner) === syntax.root && !syntax.hasInstance(node);
+    const isStatic =
+      owner !== undefined && !syntax.isModule && syntax.parentOf(owner) === syntax.root && !syntax.hasInstance(node);
     const obstacle = syntax.within(node).find((each) => {
       if (each.type.startsWith("JSX") || (each.type === "Super" && syntax.thisOwnerOf(each) === node)) return true;
       const isOuter =
@@ -271,7 +284,10 @@ export class SiteFinder {
       syntax.ancestorsOf(node).some((scope) => isFunction(scope) && contains(scope, id)),
     );
     const isKeyless = node.type === "ObjectMethod" && literalKeyOf(node, syntax) === undefined;
-    if (!obstacle && !isHidden && !isKeyless) return true;
+    if (!obstacle && !isHidden && !isKeyless) {
+      for (const local of changing) this.#cells.set(local, cellPlaceOf(local, node, syntax)!);
+      return true;
+    }
     const cause = isKeyless
       ? "its key is computed, or may be given again"
       : !obstacle
@@ -291,6 +307,9 @@ export class SiteFinder {
     const { syntax } = this;
     const member = syntax.memberOf(node);
     const closures = [node, ...syntax.ancestorsOf(node)].filter((each) => each === node || isClosure(each)).reverse();
+    // The outermost function of a module's statement has that statement's name.
+    if (syntax.isModule && closures.length > 1 && this.#purposeOf(closures[0]!) === this.#nameOf(member))
+      closures.shift();
     return [this.#nameOf(member), ...closures.flatMap((each) => this.#purposeOf(each) || [])].join(" > ");
   }
 
@@ -310,6 +329,15 @@ export class SiteFinder {
   }
 }
 
+/** Whether a function of the module does nothing with a parameter but call it. */
+function onlyCalls(declaration: t.Node, position: number, syntax: Syntax): boolean {
+  const fn = declaration.type === "VariableDeclarator" && declaration.init ? bare(declaration.init) : declaration;
+  const parameter = isClosure(fn) ? fn.params[position] : undefined;
+  const isCalled = (use: t.Node): boolean =>
+    (syntax.parentOf(use) as t.CallExpression).callee === use && syntax.ancestorsOf(use).find(isFunction) === fn;
+  return (parameter && syntax.localOf(parameter)?.uses.every(isCalled)) ?? false;
+}
+
 export function textOf(node: t.Node, input: DeriveInput): string {
   return input.span.source.text.slice(node.start!, node.end!);
 }
@@ -325,55 +353,4 @@ function isBindCall(node: t.Node): node is t.CallExpression {
     node.arguments.length > 0 &&
     node.arguments[0]!.type !== "SpreadElement"
   );
-}
-
-/** Whether a variable keeps its value from the time when a closure is made. */
-function isSettled({ writes, scope, declaration, id }: Local, closure: t.Node, syntax: Syntax): boolean {
-  const between = (node: t.Node): t.Node[] =>
-    syntax.ancestorsOf(node).filter((each) => each !== scope && contains(scope, each));
-  const isLoop = ({ type }: t.Node): boolean => /^(?:For|While|DoWhile)/.test(type);
-  const isVar = (syntax.parentOf(declaration) as t.VariableDeclaration | undefined)?.kind === "var";
-  // Each round of a loop has a `let` of its own, and all rounds share a `var`.
-  if (isVar && between(id).some(isLoop)) return false;
-  const isRepeated =
-    closure.type === "FunctionDeclaration" ||
-    between(closure).some((each) => isLoop(each) || each.type === "FunctionDeclaration");
-  return writes.every((write) => {
-    if (between(write).some(isFunction)) return false;
-    if (scope.type === "ForStatement" && scope.update && contains(scope.update, write)) return true;
-    return !isRepeated && syntax.parentOf(write)!.end! <= closure.start!;
-  });
-}
-
-/** A hash of what code does. Its layout, its comments and its types do not count. */
-function hashOf(node: t.Node): string {
-  let [low, high] = [0x811c9dc5, 0x9e3779b9];
-  function add(text: string): void {
-    for (let index = 0; index <= text.length; index++) {
-      low = Math.imul(low ^ (text.charCodeAt(index) || 0), 0x01000193);
-      high = Math.imul((high ^ low) + (high >>> 15), 0x85ebca6b);
-    }
-  }
-  function visit(given: t.Node): void {
-    const each = bare(given);
-    const { name, value, operator, pattern, computed } = each as unknown as Record<string, unknown>;
-    const isLeaf = typeof value !== "object" || each.type === "TemplateElement";
-    add(
-      [
-        each.type,
-        name,
-        isLeaf && ((value as { raw?: string } | undefined)?.raw ?? value),
-        operator,
-        pattern,
-        computed,
-      ].join(" "),
-    );
-    for (const child of childrenOf(each)) visit(child);
-    add(")");
-  }
-  visit(node);
-  return [low, high]
-    .map((word) => (word >>> 0).toString(16).padStart(8, "0"))
-    .join("")
-    .slice(0, 12);
 }

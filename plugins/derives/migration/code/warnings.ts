@@ -11,6 +11,7 @@ export function warnOfUnseenState(syntax: Syntax, input: DeriveInput, cx: Contex
   const warned = new Set<string>();
   const once = (key: string): boolean => !warned.has(key) && Boolean(warned.add(key));
   for (const node of syntax.nodes) {
+    if (syntax.isModule && syntax.isInOtherClass(node)) continue;
     const isChangingCall = isCall(node) && CHANGING_METHODS.test(memberName(node.callee) ?? "");
     const changed = syntax.targets.has(node)
       ? node
@@ -41,27 +42,27 @@ function warnOfChange(
   const owner = syntax.thisOwnerOf(root);
   const isClass =
     root.type === "ThisExpression"
-      ? syntax.parentOf(owner!) === syntax.root && !syntax.hasInstance(root)
+      ? !syntax.isModule && syntax.parentOf(owner!) === syntax.root && !syntax.hasInstance(root)
       : root.type === "Identifier" && root.name === input.name && !syntax.localOf(root);
   if (isClass) {
     const member = syntax.parentOf(syntax.dressed(root))!;
     const name = memberName(member);
-    if (name && once(`static ${name}`))
+    if (name && !cx.lookUp(input.name)?.hasModuleState && once(`static ${name}`))
       cx.warn(member, `The static \`${name}\` changes, and no save holds it.`, {
         code: "QD2253",
-        help: "if it is state, move it into a field of an instance.",
+        help: "if it is state, add `moduleState` to this file, or move it into a field of an instance.",
       });
     return;
   }
   const info = root.type === "Identifier" && !syntax.localOf(root) ? cx.lookUp(root.name) : undefined;
   // A call on something outside is most often how the machine's output reaches the host.
-  if (!info || !isAssigned || !once((root as t.Identifier).name)) return;
+  if (!info || !isAssigned || info.hasModuleState || !once((root as t.Identifier).name)) return;
   cx.warn(
     root,
     `\`${(root as t.Identifier).name}\` changes here, and no save holds it: it is declared outside the class.`,
     {
       code: "QD2251",
-      help: "if it is state, move it into a field.",
+      help: "if it is state, add `moduleState` to the file that declares it, or move it into a field.",
       related: { at: info.node, message: "It is declared here." },
     },
   );

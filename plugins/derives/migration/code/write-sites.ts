@@ -23,23 +23,20 @@ import {
 interface SiteName {
   readonly place: string;
   readonly code: string;
+  readonly shape: string;
   readonly captures?: readonly string[];
   readonly binds?: readonly [count: number, method?: string];
 }
 
-export function nameOfSite({ node, place, code, captures }: Site): SiteName {
-  if (node.type !== "CallExpression")
-    return {
-      place,
-      code,
-      ...(captures.length > 0 && { captures: captures.map((each) => each.id.name + primitiveOf(each)) }),
-    };
+export function nameOfSite({ node, place, code, shape, captures, cells }: Site): SiteName {
+  const names = captures.map((each) => each.id.name + (cells.has(each) ? ":let" : primitiveOf(each)));
+  if (node.type !== "CallExpression") return { place, code, shape, ...(names.length > 0 && { captures: names }) };
   const target = bare((node.callee as t.MemberExpression).object);
   const isOwn =
     isMember(target) && target.object.type === "ThisExpression" && node.arguments[0]!.type === "ThisExpression";
   const method = isOwn ? memberName(target) : undefined;
   const count = spreads(node) ? 2 : node.arguments.length;
-  return { place, code, binds: method && method[0] !== "#" ? [count, method] : [count] };
+  return { place, code, shape, binds: method && method[0] !== "#" ? [count, method] : [count] };
 }
 
 function spreads(call: t.CallExpression): boolean {
@@ -64,6 +61,10 @@ export class SiteWriter {
   /** The insertions for each function, and the place of each among all. */
   readonly #sites = new Map<t.Node, Insertion[]>();
   readonly #order: ReadonlyMap<Insertion, number>;
+  /** The name of each variable's cell. */
+  readonly #cells = new Map<Local, Tokens>();
+  /** The code that gives each site's captures, where that is in the class itself or in the copy of a closure around it. */
+  readonly #told = new Map<Tokens, (copied: t.Node) => Tokens>();
 
   constructor(
     readonly sites: readonly Site[],
@@ -73,13 +74,10 @@ export class SiteWriter {
   ) {
     // Where two end together, the inner one has to be closed first.
     const closing: Insertion[] = [];
+    for (const [local, place] of sites[0]?.cells ?? []) this.#declareCell(local, place, closing);
     for (const [index, site] of sites.entries()) {
-      const { node, field, hasInstance, captures } = site;
-      const at = (offset: number, ...code: Insertion["code"]): Insertion => {
-        const insertion = { at: offset, code };
-        this.#sites.set(node, [...(this.#sites.get(node) ?? []), insertion]);
-        return insertion;
-      };
+      const { node, field } = site;
+      const at = (offset: number, ...code: Insertion["code"]): Insertion => this.#insertion(node, offset, code);
       if (node.type === "CallExpression") {
         const { object } = node.callee as t.MemberExpression;
         this.insertions.push(at(object.start!, helper(cx, "binding"), "("));
@@ -88,9 +86,9 @@ export class SiteWriter {
         );
         continue;
       }
-      const values = [hasInstance ? quote`this` : quote`undefined`, ...captures.map(({ id }) => ident(id.name))];
-      const told = quote`() => [${this.#classAt(node)}, ${index}, #(${values}),*]`;
-      const mark = (fn: Tokens): Tokens => quote`${helper(cx, "closure")}(${fn}, ${told});`;
+      const told = this.#tell(site, index);
+      this.#told.set(told, (copied) => this.#tell(site, index, copied));
+      const mark = (fn: Tokens): Insertion["code"] => [helper(cx, "closure"), "(", fn, ", ", told, ");"];
       // A function takes its name from its variable or its key, and would have none as an argument.
       const [declarator, declaration, block] = syntax.ancestorsOf(node);
       const variable =
@@ -102,16 +100,16 @@ export class SiteWriter {
       const key = literalKeyOf(node, syntax);
       if (field !== undefined) {
         const declared = input.fields.find(({ name }) => name === field);
-        if (declared) this.opening.push(mark(declared.access(quote`this`)));
+        if (declared) this.opening.push(quote`${helper(cx, "closure")}(${declared.access(quote`this`)}, ${told});`);
       } else if (node.type === "FunctionDeclaration") {
         const start = startOfBlock(syntax.parentOf(node)!, node);
-        this.insertions.push(at(start, separatorAt(start, input), " ", mark(ident(node.id!.name))));
+        this.insertions.push(at(start, separatorAt(start, input), " ", ...mark(ident(node.id!.name))));
       } else if (statement) {
-        closing.unshift(at(statement.end!, separatorAt(statement.end!, input), " ", mark(ident(variable!.name))));
+        closing.unshift(at(statement.end!, separatorAt(statement.end!, input), " ", ...mark(ident(variable!.name))));
       } else if (key !== undefined) {
         const literal = syntax.dressed(syntax.ancestorsOf(node).find(({ type }) => type === "ObjectExpression")!);
         this.insertions.push(at(literal.start!, helper(cx, "methodOf"), "("));
-        closing.unshift(at(literal.end!, ", ", quote`${key}, ${told}`, ")"));
+        closing.unshift(at(literal.end!, ", ", quote`${key}`, ", ", told, ")"));
       } else {
         this.insertions.push(at(node.start!, helper(cx, "closure"), "("));
         closing.unshift(at(node.end!, ", ", told, ")"));
@@ -120,6 +118,41 @@ export class SiteWriter {
     this.#opening = new Set(this.insertions);
     this.insertions.push(...closing);
     this.#order = new Map(this.insertions.map((each, at) => [each, at]));
+  }
+
+  /** `node` is what it belongs to. The copy of a closure has the insertions of the nodes in that. */
+  #insertion(node: t.Node, at: number, code: Insertion["code"]): Insertion {
+    const insertion = { at, code };
+    this.#sites.set(node, [...(this.#sites.get(node) ?? []), insertion]);
+    return insertion;
+  }
+
+  #declareCell(local: Local, place: t.Node, closing: Insertion[]): void {
+    const name = this.cx.fresh(`${local.id.name}Cell`);
+    const cell = quote`${name}: ${this.cx.importType("qderive/generated", "Variable")} | undefined`;
+    const open = (at: number, ...code: Insertion["code"]): void =>
+      void this.insertions.push(this.#insertion(local.id, at, code));
+    this.#cells.set(local, name);
+    if (place === local.declaration) return open(place.start!, cell, ", ");
+    if (place.type === "BlockStatement") {
+      const start = startOfBlock(place, place);
+      return open(start, separatorAt(start, this.input), " let ", cell, ";");
+    }
+    // The body of an arrow function is an expression, which may stand in parentheses.
+    const start = (place.extra?.["parenStart"] as number | undefined) ?? place.start!;
+    open(start, "{ let ", cell, "; return ");
+    closing.unshift(this.#insertion(local.id, local.scope.end!, ["; }"]));
+  }
+
+  /** The function that gives what a site has captured. In the copy of a closure, a variable from outside that is only its cell. */
+  #tell({ node, hasInstance, captures }: Site, index: number, copied?: t.Node): Tokens {
+    const values = captures.map((local) => {
+      const [cell, name] = [this.#cells.get(local), ident(local.id.name)];
+      if (!cell || (copied && !contains(copied, local.id))) return cell ?? name;
+      const value = ident(local.id.name === "value" ? "loaded" : "value");
+      return quote`(${cell} ??= ${helper(this.cx, "variable")}(() => ${name}, (${value}) => ((${name} as unknown) = ${value})))`;
+    });
+    return quote`() => [${this.#classAt(node)}, ${index}, #(${[hasInstance ? quote`this` : quote`undefined`, ...values]}),*]`;
   }
 
   /** The function that gives the class, if some code needs one. */
@@ -140,11 +173,12 @@ export class SiteWriter {
   entries(): Tokens[] {
     return this.sites.map((site) => {
       const { node, captures, hasInstance } = site;
-      const { place, code, binds, captures: names } = nameOfSite(site);
+      const { place, code, shape, binds, captures: names } = nameOfSite(site);
       if (!isMaker(node))
         return inlineObject({
           place,
           code,
+          shape,
           binds: quote`[#(${binds}),*]`,
           made: site.made || undefined,
           spreads: spreads(node) || undefined,
@@ -153,7 +187,7 @@ export class SiteWriter {
         ({ declaration, isParameter }) =>
           !isParameter && (declaration.end! > node.start! || declaration.type === "FunctionDeclaration"),
       );
-      const parameters = captures.map(({ id }) => ident(id.name));
+      const parameters = captures.map((local) => this.#cells.get(local) ?? ident(local.id.name));
       const setter = late ? [this.cx.fresh("setCaptures"), this.cx.fresh("captures")] : undefined;
       const untyped = this.cx.importType("qderive/generated", "Untyped");
       const copy = this.#copyOf(node, String(untyped));
@@ -166,6 +200,7 @@ export class SiteWriter {
         {
           place,
           code,
+          shape,
           captures: names && quote`[#(${names}),*]`,
           late: late || undefined,
           static: !hasInstance || undefined,
@@ -245,6 +280,14 @@ export class SiteWriter {
       } else if (/^TS(?:AsExpression|SatisfiesExpression|TypeAssertion)$/.test(node.type)) {
         const type = (node as t.TSAsExpression).typeAnnotation;
         if (text.slice(type.start!, type.end!) !== "const") put(type, untyped);
+      } else if (node.type === "Identifier") {
+        const local = syntax.localOf(node);
+        const cell = local && !contains(closure, local.id) && this.#cells.get(local);
+        const isShorthand = syntax
+          .ancestorsOf(node)
+          .slice(0, 2)
+          .some((each) => each.type === "ObjectProperty" && each.shorthand && each.start === node.start);
+        if (cell) put(node, `${isShorthand ? `${node.name}: ` : ""}${String(cell)}.value`);
       } else if (node.type === "BigIntLiteral" && syntax.parentOf(node)!.type === "BinaryExpression") {
         cast(node);
       } else if (isMember(node) && node.computed && !node.property.type.endsWith("Literal")) {
@@ -262,7 +305,13 @@ export class SiteWriter {
       .flatMap((node) => this.#sites.get(node) ?? [])
       .sort((a, b) => this.#order.get(a)! - this.#order.get(b)!);
     const marks = (opens: boolean): typeof edits =>
-      nested.filter((each) => this.#opening.has(each) === opens).map(({ at, code }) => [at, at, code.join("")]);
+      nested
+        .filter((each) => this.#opening.has(each) === opens)
+        .map(({ at, code }) => [
+          at,
+          at,
+          code.map((part) => this.#told.get(part as Tokens)?.(closure) ?? part).join(""),
+        ]);
     const all = [...marks(true), ...edits, ...closing, ...marks(false)].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
     let [copy, at] = ["", closure.start!];
     for (const [start, end, replacement] of all) {

@@ -34,7 +34,7 @@ export class ClassTable {
     if (saved) return saved;
     for (const { name, type, graph } of description.levels) {
       const sites = graph?.closures?.map(
-        ({ place, code, captures, binds }) => ({ place, code, captures, binds }) as SiteName,
+        ({ place, code, shape, captures, binds }) => ({ place, code, shape, captures, binds }) as SiteName,
       );
       if (sites && !this.closures.has(type)) this.closures.set(type, [name, sites]);
       const other = this.#classes.get(name) ?? type;

@@ -2,7 +2,7 @@
 // nothing, and makes nothing that is larger than a fixed multiple of the bytes that it has read.
 
 import { ABSENT, NAMED, SHARED, SPECIAL, type Graph, type Kind, type Memory, type View } from "../../engine/graph.js";
-import type { ConstantPath } from "../../engine/names.js";
+import type { ConstantPath } from "../../class-spec.js";
 import { mismatch, refuse } from "../../invalid-error.js";
 import { captureNames, type SavedSite } from "../../machine/sites.js";
 import { widthOf } from "../../wire/buffers.js";
@@ -41,6 +41,8 @@ export class Decoder {
   readonly constants = new Map<number, ConstantPath>();
   /** The arrays that have holes. */
   readonly sparse: number[] = [];
+  /** The first view of each memory that is a ROM. */
+  readonly roms: number[] = [];
   readonly #memories: Memory[] = [];
   readonly #classes: readonly SavedClass[];
 
@@ -126,7 +128,7 @@ export class Decoder {
     const { graph } = this;
     if (kind === "object") return (graph.keys[node] = this.#pick(this.table.shapes, this.#whole())).length;
     if (kind === "closure") return this.#site(node);
-    if (kind === "binary") graph.heads[node] = this.#view();
+    if (kind === "binary") graph.heads[node] = this.#view(node);
     if (kind === "holder") graph.heads[node] = this.#upTo(2 ** 32 - 1);
     if (kind !== "map" && kind !== "set") return kind === "value" ? 2 : kind === "binary" || kind === "named" ? 0 : 1;
     const count = this.#whole();
@@ -224,7 +226,7 @@ export class Decoder {
         : corrupt("a value is missing");
   }
 
-  #view(): View {
+  #view(node: number): View {
     const name = this.#pick(VIEW_NAMES, this.#whole());
     const at = this.#whole();
     const size = this.#whole();
@@ -239,7 +241,17 @@ export class Decoder {
         total += length;
         return word % 2 === 1 ? [length, this.#byte()] : this.input.borrow(length);
       });
-      this.#memories.push({ size: total, offset, bufferSize, pieces });
+      const [, romSize, hash] =
+        this.table.roms?.[this.roms.length]?.[0] === number ? this.table.roms[this.roms.length]! : [];
+      if (hash !== undefined && total > 0) corrupt("a ROM has bytes");
+      this.#memories.push({
+        size: romSize ?? total,
+        offset,
+        bufferSize,
+        pieces,
+        rom: hash === undefined ? undefined : { hash },
+      });
+      if (hash !== undefined) this.roms.push(node);
     }
     const memory = this.#pick(this.#memories, number);
     if (at + size > memory.size || size % widthOf(name) !== 0 || (name === "ArrayBuffer" && size < memory.size))

@@ -1,12 +1,9 @@
 // Writes the nodes of a graph as the body of a file of format 2.
 
-import { isBuffer } from "../../../values/classes.js";
-import { bytesOf, isSameList, type Binary } from "../../../values/data.js";
+import { isSameList } from "../../../values/data.js";
 import { SPECIAL, type Graph, type Memory, type View } from "../../engine/graph.js";
 import type { Layout, Keys } from "../../engine/layout.js";
-import type { ConstantPath } from "../../engine/names.js";
-import { regionsOf, viewNameOf } from "../../engine/regions.js";
-import { piecesOf } from "../../engine/runs.js";
+import type { ConstantPath } from "../../class-spec.js";
 import type { Captured } from "../../machine/sites.js";
 import { bigInt, text } from "../../wire/text.js";
 import type { Output } from "../payload/output.js";
@@ -26,52 +23,6 @@ import {
   VIEW_NAMES,
   WHOLE,
 } from "./codes.js";
-
-/** Later views of one buffer keep their distance where no more than this lies between them. */
-const MAX_GAP = 1 << 20;
-
-/** Tells each binary where it is in the memory that it shares with others. */
-export function findViews(
-  { lives, heads }: Graph,
-  nodes: readonly number[],
-  isLater: (binary: object) => boolean,
-): void {
-  const binaries = nodes.map((node) => lives[node] as Binary);
-  // Node cuts small `Buffer`s from a pool, at offsets that are no part of the state.
-  const pooled = new Set(binaries.filter(isBuffer).map((each) => (each as Uint8Array).buffer));
-  const settled = new Set(
-    binaries.filter((each) => !isLater(each) || isBuffer(each)).map((each) => bytesOf(each).buffer),
-  );
-  const covered = regionsOf(binaries);
-  const regions = regionsOf(binaries, (each) => (settled.has(bytesOf(each).buffer) ? 0 : MAX_GAP));
-  const memories = new Map<unknown, Memory & { size: number; pieces: Memory["pieces"][number][] }>();
-  // What lies between two views is no part of the state, and is saved as zeros.
-  for (const [binary, { buffer, start, end }] of covered) {
-    const region = regions.get(binary)!;
-    const isPart = region.end - region.start < buffer.byteLength && !pooled.has(buffer);
-    const memory = memories.get(region) ?? {
-      size: 0,
-      offset: isPart ? region.start : 0,
-      bufferSize: isPart ? buffer.byteLength : 0,
-      pieces: [],
-    };
-    memories.set(region, memory);
-    if (end - region.start <= memory.size) continue;
-    if (start - region.start > memory.size) memory.pieces.push([start - region.start - memory.size, 0]);
-    for (const piece of piecesOf(new Uint8Array(buffer, start, end - start))) memory.pieces.push(piece);
-    memory.size = end - region.start;
-  }
-  for (const [index, binary] of binaries.entries()) {
-    const region = regions.get(binary)!;
-    const { byteOffset, length } = bytesOf(binary);
-    heads[nodes[index]!] = {
-      name: viewNameOf(binary),
-      memory: memories.get(region)!,
-      at: byteOffset - region.start,
-      size: length,
-    } satisfies View;
-  }
-}
 
 /** A list in which each item is numbered when it is first met. */
 export class Numbered<Item> {
@@ -136,6 +87,7 @@ export class Encoder {
   /** The classes whose closures the file lists. */
   readonly sites = new Numbered<Captured["description"]>();
   readonly constants = new Numbered<ConstantPath>();
+  readonly roms: [memory: number, size: number, hash: number][] = [];
   readonly #memories = new Numbered<Memory>();
   #lastShape = -1;
   /** How many nodes have been referred to. */
@@ -253,6 +205,7 @@ export class Encoder {
     const number = this.#memories.numberOf(memory);
     this.#wholes([VIEW_NAMES.indexOf(name), at, size, number]);
     if (number < count) return;
+    if (memory.rom) this.roms.push([number, memory.size, memory.rom.hash]);
     this.#wholes([memory.offset, memory.bufferSize, memory.pieces.length]);
     for (const piece of memory.pieces) {
       const isRun = !ArrayBuffer.isView(piece);

@@ -7,8 +7,8 @@ import { checksum } from "../../checksum.js";
 
 /** "QDSV". */
 const MAGIC = 0x51445356;
-/** The format that is written. Each earlier one is read too. */
-const FORMAT = 2;
+/** The newest format. A file that has no ROM is written in the one before, which earlier releases read. */
+const FORMAT = 3;
 /** The magic, the format, the two lengths, their checksum, and four zeros that align the payload. */
 export const HEADER_SIZE = 24;
 
@@ -18,12 +18,12 @@ export function checkByteOrder(): void {
 }
 
 /** Ends a file whose payload stands after `HEADER_SIZE` reserved bytes. */
-export function seal(output: Output, table: Uint8Array): void {
+export function seal(output: Output, table: Uint8Array, hasRom: boolean): void {
   const payloadEnd = output.length;
   output.append(table);
   if (output.length >= 2 ** 32) refuse("a save file cannot be larger than 4 GiB");
   output.view.setUint32(0, MAGIC);
-  output.view.setUint32(4, FORMAT);
+  output.view.setUint32(4, hasRom ? FORMAT : FORMAT - 1);
   output.view.setUint32(8, payloadEnd - HEADER_SIZE);
   output.view.setUint32(12, table.length);
   output.view.setUint32(16, checksum(output.view, 16));

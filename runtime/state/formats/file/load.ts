@@ -1,7 +1,9 @@
 import { loadFormat1 } from "../../../compat/format-1/load.js";
+import { isObject, type Binary } from "../../../values/data.js";
 import { descriptionOf } from "../../description.js";
 import { Budget } from "../../engine/budget.js";
-import { withGraph } from "../../engine/graph.js";
+import { withGraph, type View } from "../../engine/graph.js";
+import { kindOf } from "../../engine/kinds.js";
 import { Load } from "../../engine/load.js";
 import { runLoad } from "../../engine/run.js";
 import { mismatch } from "../../invalid-error.js";
@@ -14,6 +16,7 @@ import { Decoder } from "./decode.js";
 import { checkByteOrder, HEADER_SIZE, unseal } from "./envelope.js";
 import { Planner } from "./plan.js";
 import { FileReader } from "./read.js";
+import { findRom } from "./roms.js";
 import { parseTable, type GraphTable, type Table } from "./table.js";
 
 /** What `loadState` can be told. */
@@ -23,6 +26,8 @@ export interface LoadOptions {
    * that is restored in place does not count. The default is 256 MiB.
    */
   readonly maxBytes?: number | undefined;
+  /** Where to look for the bytes of a field that is marked `rom`, if the live machine does not have them. */
+  readonly roms?: readonly (ArrayBufferView | ArrayBuffer)[] | undefined;
 }
 
 export const DEFAULT_MAX_BYTES = 256 << 20;
@@ -60,30 +65,40 @@ const planners = /* @__PURE__ */ new WeakMap<Table, Planner>();
 /** Restores an object in place from a save file of this or an earlier version. A file that is refused leaves it as it was. */
 export function loadState(object: object, bytes: Uint8Array, options?: LoadOptions): void {
   const maxBytes = options?.maxBytes ?? DEFAULT_MAX_BYTES;
+  const given = options?.roms ?? [];
   let file: ReturnType<typeof openFile>;
   try {
     if (typeof maxBytes !== "number" || !(maxBytes >= 0)) mismatch("a number of bytes for maxBytes", maxBytes);
+    if (!Array.isArray(given) || !given.every((each) => isObject(each) && kindOf(each) === "binary"))
+      mismatch("a list of buffers for roms", given);
     file = openFile(object, bytes);
     descriptionOf(object);
   } catch (error) {
     throw new Walk(object).failure(error);
   }
-  const { format, checksum, table, input } = file;
-  const budget = new Budget(maxBytes);
-  if (format === 1) return loadFormat1(input, table, budget);
-  withGraph((graph) => {
-    const load = new Load(object, graph);
-    new FileReader(load, planners.get(table) ?? planners.set(table, new Planner(table)).get(table)!, budget);
-    runLoad(load, ANY_STATE, object, () => {
-      const { constants, sparse } = new Decoder(input, table as GraphTable, graph);
-      const machine = (load.owners = new Machine(load, table as GraphTable, constants, checksum));
-      machine.findWiring();
-      load.checks.push(() => {
-        for (const node of sparse.filter((each) => graph.lives[each])) {
-          load.lookAt(node);
-          budget.spendOnHoles(graph, node, (graph.lives[node] as unknown[]).length);
-        }
-      });
+  if (file.format === 1) return loadFormat1(file.input, file.table, new Budget(maxBytes));
+  // A memory that had to grow has new views, so the load starts again.
+  while (withGraph((graph) => loadGraph(new Load(object, graph), file, new Budget(maxBytes), given)))
+    file.input.at = HEADER_SIZE;
+}
+
+/** Gives whether it has only made room. */
+function loadGraph(load: Load, file: ReturnType<typeof openFile>, budget: Budget, given: readonly Binary[]): boolean {
+  const { checksum, table, input } = file;
+  const { graph } = load;
+  new FileReader(load, planners.get(table) ?? planners.set(table, new Planner(table)).get(table)!, budget);
+  runLoad(load, ANY_STATE, load.root, () => {
+    const { constants, sparse, roms } = new Decoder(input, table as GraphTable, graph);
+    const machine = (load.owners = new Machine(load, table as GraphTable, constants, checksum));
+    const parts = roms.length > 0 ? [...machine.reachable()] : [];
+    for (const node of roms) findRom((graph.heads[node] as View).memory, parts, given);
+    machine.findWiring();
+    load.checks.push(() => {
+      for (const node of sparse.filter((each) => graph.lives[each])) {
+        load.lookAt(node);
+        budget.spendOnHoles(graph, node, (graph.lives[node] as unknown[]).length);
+      }
     });
   });
+  return load.growth !== undefined;
 }

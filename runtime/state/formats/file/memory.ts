@@ -1,11 +1,13 @@
 // Decides where each saved memory goes. Views that shared memory when they were saved share it after the load.
 
-import { bytesOf, tagOf, type Binary } from "../../../values/data.js";
+import { bytesOf, type Binary } from "../../../values/data.js";
 import type { Budget } from "../../engine/budget.js";
-import { FOREIGN, PARTIAL, type Graph, type Memory, type View } from "../../engine/graph.js";
-import { isAlike, isReference, kindOf, tagOfView } from "../../engine/kinds.js";
+import { CONSTRUCTED, FOREIGN, PARTIAL, type Graph, type Memory, type View } from "../../engine/graph.js";
+import { isAlike, isReference, tagOfView } from "../../engine/kinds.js";
 import type { Load } from "../../engine/load.js";
 import { checkMayReplace } from "../../engine/regions.js";
+import { bytesAt, isRom, placeRom } from "../../engine/roms.js";
+import { placeInWasm, wasmMemoryOf } from "../../engine/wasm.js";
 import { copyOut, holdsBytes, repeatedSize } from "../../engine/runs.js";
 import { mismatch, refuse } from "../../invalid-error.js";
 import { binaryOver, widthOf } from "../../wire/buffers.js";
@@ -47,8 +49,9 @@ export class MemoryPlacer {
       const { memory } = this.#graph.heads[node] as View;
       (byMemory.get(memory) ?? byMemory.set(memory, []).get(memory)!).push(node);
     }
+    for (const node of nodes) if (isRom(this.#graph, node)) this.#protect(bytesAt(this.#graph, node));
     const groups = [...byMemory].flatMap(([memory, group]) =>
-      resizeFor(load, memory, group) ? [] : [group.map((node) => this.#memberOf(node))],
+      this.#placeApart(memory, group) ? [] : [group.map((node) => this.#memberOf(node))],
     );
     const rank = (members: readonly Member[]): number =>
       members.some(({ pinned }) => pinned) ? 0 : members.some(({ node }) => load.owners.wiredOf(node)) ? 1 : 2;
@@ -58,7 +61,7 @@ export class MemoryPlacer {
       .filter(({ length }) => length > 0);
     for (const members of lacking) {
       for (const { node, size } of members) {
-        const held = this.#heldBy(node);
+        const held = bytesAt(this.#graph, node);
         load.lookAt(node);
         if (held && held.length !== size) checkMayReplace(load, held);
       }
@@ -71,6 +74,29 @@ export class MemoryPlacer {
       const bytes = copyOut(memory, 0, new Uint8Array(new ArrayBuffer(lead + memory.size), lead), true);
       for (const member of members) this.#view(member, bytes.buffer, lead);
     }
+  }
+
+  /** Places a ROM, a WebAssembly memory or a buffer that has to be resized. Gives whether a memory is one of those. */
+  #placeApart(memory: Memory, nodes: readonly number[]): boolean {
+    const [load, graph] = [this.load, this.#graph];
+    const wasm = nodes.map((node) => wasmMemoryOf(graph, node)).find(Boolean);
+    load.lookAt(nodes[0]!);
+    if (wasm) {
+      this.budget.spend(Math.min(Math.max(0, memory.size - wasm.buffer.byteLength), repeatedSize(memory)));
+      placeInWasm(load, wasm, memory, new Map(nodes.map((node) => [node, graph.heads[node] as View])));
+    } else if (memory.size > 0 && nodes.some((node) => isRom(graph, node))) {
+      this.budget.spend(repeatedSize(memory));
+      placeRom(load, memory, nodes);
+    } else return resizeFor(load, memory, nodes);
+    return true;
+  }
+
+  /** Keeps any other memory from going into the bytes of a live ROM. */
+  #protect(rom: Uint8Array | undefined): void {
+    if (!rom?.length) return;
+    const claims = this.#claims.get(rom.buffer) ?? [];
+    const all = [...claims, [rom.byteOffset, rom.byteOffset + rom.length]];
+    this.#claims.set(rom.buffer, rangesOf(all.map(([start, end]) => ({ at: start!, size: end! - start! }))));
   }
 
   /** A typed array of an older version may have narrower elements, and then gets memory of its own. */
@@ -97,14 +123,6 @@ export class MemoryPlacer {
     }
   }
 
-  /** The bytes of the live value in a node's place, if that is its kind of binary. */
-  #heldBy(node: number): Uint8Array | undefined {
-    const old = this.#graph.olds[node];
-    const isOfKind =
-      isReference(old) && kindOf(old) === "binary" && tagOf(old) === tagOfView((this.#graph.heads[node] as View).name);
-    return isOfKind ? bytesOf(old as Binary) : undefined;
-  }
-
   #memberOf(node: number): Member {
     const { owners } = this.load;
     const graph = this.#graph;
@@ -116,11 +134,12 @@ export class MemoryPlacer {
     ];
     const view = graph.heads[node] as View;
     const { memory, at, size, name } = view;
-    const held = graph.has(node, FOREIGN) ? undefined : this.#heldBy(node);
+    const held = graph.has(node, FOREIGN) ? undefined : bytesAt(graph, node);
     const isInInstance = graph.kinds[holder] === "instance";
     this.load.lookAt(node);
-    // A later instance that has nothing but saved state is as good with another buffer.
-    const isFree = isInInstance && owners.isLater(holder) && graph.layoutOf(holder).complete;
+    // A later instance that has nothing but saved state is as good with another buffer, and so is one that nothing else has seen yet.
+    const isFree =
+      isInInstance && (graph.has(holder, CONSTRUCTED) || (owners.isLater(holder) && graph.layoutOf(holder).complete));
     const pinned =
       held !== undefined && (graph.has(node, PARTIAL) || (form.kind === "binary" && form.pinned && !isFree));
     if (pinned && held.length !== size)
@@ -220,7 +239,7 @@ export class MemoryPlacer {
 }
 
 /** What some views cover of their memory, in order. */
-function rangesOf(views: readonly View[]): [start: number, end: number][] {
+function rangesOf(views: readonly Pick<View, "at" | "size">[]): [start: number, end: number][] {
   const ranges: [number, number][] = [];
   for (const { at, size } of views.toSorted((a, b) => a.at - b.at)) {
     const last = ranges.at(-1);

@@ -69,6 +69,7 @@ export class Planner {
     const indexes = new Map(steps.map(({ field }, at) => [field, at]));
     const versions = new Map<Section, number>();
     const gone: [number, string][] = [];
+    const adopted: [field: string, index: number][] = [];
     for (const [at, level] of description.levels.entries()) {
       for (const saved of [type[at]!, ...type[at]!.subsections].filter((each) => !absent.has(each))) {
         const section = saved === type[at] ? level : subsectionFor(saved, level);
@@ -81,12 +82,19 @@ export class Planner {
             ? steps.findIndex((each) => each.role !== "field" && each.section === level && each.name === name)
             : -1;
           const form = field && formAt(field, saved.version)!;
+          const { movedTo } = section.dropped.find((each) => each.name === name && saved.version <= each.until) ?? {};
+          if (movedTo !== undefined) adopted.push([movedTo, index]);
           if (field)
             moves[indexes.get(field)!] = (form!.upgrade ?? form!.type) ? { index, older: [form!, widen!] } : { index };
           else if (code >= 0) moves[code] = { index };
           else if (isFunction && !section.dropped.some((each) => each.name === name)) gone.push([index, name]);
         }
       }
+    }
+    // A field that has moved to one subclass is only dropped for the others.
+    for (const [name, index] of adopted) {
+      const at = layout.keys.indexOf(name);
+      if (at >= 0) moves[at] = { index };
     }
     const isSame =
       slots.length === steps.length &&

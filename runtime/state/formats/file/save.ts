@@ -1,7 +1,8 @@
 import { isSameList } from "../../../values/data.js";
-import { descriptionOf, type Description } from "../../description.js";
+import { descriptionOf } from "../../description.js";
 import { withGraph, type Graph } from "../../engine/graph.js";
 import { rememberHanded } from "../../engine/remembered.js";
+import { marksOf } from "../../machine/constants.js";
 import { MachineGatherer } from "../../machine/gather.js";
 import { HostRemover } from "../../machine/hosts.js";
 import { movedWiring } from "../../machine/moved.js";
@@ -10,9 +11,10 @@ import { Wiring } from "../../machine/wiring.js";
 import { Output } from "../payload/output.js";
 import { ANY_STATE } from "../snapshot/read.js";
 import { ClassTable } from "./classes.js";
-import { Encoder, findViews } from "./encode.js";
+import { Encoder } from "./encode.js";
 import { checkByteOrder, HEADER_SIZE, seal } from "./envelope.js";
 import type { GraphTable } from "./table.js";
+import { findViews } from "./views.js";
 
 /** What the last file of each class had. The next is most often alike. */
 interface LastFile {
@@ -61,35 +63,37 @@ function write(graph: Graph, gatherer: MachineGatherer, output: Output, last: La
   const { constants } = remover;
   const { numbers } = graph;
   const binaries = gatherer.binaries.filter((node) => numbers[node]! > 0).sort((a, b) => numbers[a]! - numbers[b]!);
-  if (binaries.length > 0) findViews(graph, binaries, (each) => !wiring.homeOf(each));
+  if (binaries.length > 0) findViews(gatherer, binaries, (each) => !wiring.homeOf(each));
   const encoder = new Encoder(output, graph);
   output.reserve(HEADER_SIZE);
   encoder.write(count, constants);
 
   const { moved, standIns } = movedWiring(graph, wiring, constants);
   const { types, sites, shapes } = encoder;
-  const lists = { shapes: shapes.items as string[][], constants: encoder.constants.items, moved };
-  const isListed = lists.shapes.length + lists.constants.length + moved.length > 0;
+  const { roms } = encoder;
+  const lists = { shapes: shapes.items as string[][], constants: encoder.constants.items, moved, roms };
+  const isListed = lists.shapes.length + lists.constants.length + moved.length + roms.length > 0;
   const parts = [...gatherer.classes, isListed && JSON.stringify(lists), ...types.items, undefined, ...sites.items];
   if (!isSameList(parts, last.parts)) {
-    last.table = new TextEncoder().encode(JSON.stringify(tableOf(gatherer.classes, encoder, lists)));
+    last.table = new TextEncoder().encode(JSON.stringify(tableOf(gatherer, encoder, lists)));
     last.parts = parts;
   }
-  seal(output, last.table);
+  seal(output, last.table, roms.length > 0);
   const checksum = output.view.getUint32(output.length - 4);
   rememberSave(checksum, graph, count, standIns);
   rememberHanded(root, () => checksum, false);
 }
 
 function tableOf(
-  met: Iterable<Description>,
-  { types, sites }: Encoder,
+  { classes: met, names }: MachineGatherer,
+  { types, sites, roms }: Encoder,
   { shapes, constants, moved }: Pick<GraphTable, "shapes" | "constants" | "moved">,
 ): GraphTable {
   const classes = new ClassTable();
   for (const description of met) classes.typeOf(description);
   // A load has to tell a closure that is new in the source from one that the saved machine had let go.
   const owners = new Set([...sites.items.map(({ type }) => type), ...classes.closures.keys()]);
+  const marks = marksOf(constants, names);
   return {
     types: types.items.map(({ description }) => classes.typeOf(description)),
     layouts: classes.layouts,
@@ -97,5 +101,7 @@ function tableOf(
     closures: [...owners].map((type) => classes.closures.get(type)!),
     constants,
     moved,
+    marks: marks.length > 0 ? marks : undefined,
+    roms: roms.length > 0 ? roms : undefined,
   };
 }

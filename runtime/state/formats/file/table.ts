@@ -1,6 +1,6 @@
 import type { SavedSites } from "../../machine/sites.js";
 import type { ClassHead } from "../../engine/layout.js";
-import type { ConstantPath } from "../../engine/names.js";
+import type { ConstantPath } from "../../class-spec.js";
 import { refuse } from "../../invalid-error.js";
 import { isObject } from "../../../values/data.js";
 import type { Layout, WireType } from "../../wire-type.js";
@@ -40,6 +40,10 @@ export interface GraphTable extends Table {
   readonly shapes: readonly (readonly string[])[];
   readonly closures: readonly SavedSites[];
   readonly constants: readonly ConstantPath[];
+  /** What each of those is known by beside its path, where some are functions. */
+  readonly marks?: readonly (string | null)[] | undefined;
+  /** In format 3: the memories that have no bytes in the file. */
+  readonly roms?: readonly (readonly [memory: number, size: number, hash: number])[] | undefined;
   /** The wiring that is not in its home: the way to that home, and the wiring's number, or `null` where the graph lacks it. */
   readonly moved: readonly (readonly [path: readonly string[], node: number | null])[];
 }
@@ -62,7 +66,7 @@ export function parseTable(bytes: Uint8Array, format: number): Table {
   } catch {
     // Refused below.
   }
-  const { types, layouts, shapes, closures, constants, moved } = isObject(table)
+  const { types, layouts, shapes, closures, constants, marks, roms, moved } = isObject(table)
     ? table
     : ({} as Record<string, unknown>);
   const all = (list: unknown, test: (item: unknown) => boolean): list is unknown[] =>
@@ -97,13 +101,15 @@ export function parseTable(bytes: Uint8Array, format: number): Table {
     Array.isArray(pair) && first(pair[0]) && second(pair[1]);
   const isSite = (site: unknown): boolean =>
     isObject(site) &&
-    all([site["place"], site["code"]], isText) &&
+    all([site["place"], site["code"], site["shape"] ?? ""], isText) &&
     isNames(site["captures"] ?? []) &&
     isPair(site["binds"] ?? [0], isCount, (method) => isText(method ?? ""));
   const isGraph = (): boolean =>
     all(shapes, isNames) &&
     all(closures, (each) => isPair(each, isText, (sites) => all(sites, isSite))) &&
     all(constants, (path) => all(path, (key) => isText(key) || typeof key === "number")) &&
+    all(marks ?? [], (mark) => isText(mark ?? "")) &&
+    all(roms ?? [], (rom) => format > 2 && all(rom, isCount) && rom.length === 3) &&
     all(moved, (each) =>
       isPair(
         each,

@@ -85,7 +85,7 @@ export class Input extends Walk {
     checkVersion(section, version);
     versions.set(section, version);
     for (const field of section.fields) {
-      this.#skipDropped(section, version, field.name);
+      this.#readDropped(section, version, field.name, source);
       const form = formAt(field, version);
       if (!form || (field.when && !field.when(soFar(self, source, section), version))) continue;
       this.take(field.unusedBefore ?? 0);
@@ -94,17 +94,18 @@ export class Input extends Walk {
       put(source, form.name ?? field.name, this.read(field.name, form.type ?? field.type, readField(self, field)));
       this.take(field.unusedAfter ?? 0);
     }
-    this.#skipDropped(section, version, undefined);
+    this.#readDropped(section, version, undefined, source);
   }
 
-  #skipDropped({ dropped }: Section, version: number, next: string | undefined): void {
-    for (const { name, type, before, since = 0, until } of dropped) {
+  #readDropped({ dropped }: Section, version: number, next: string | undefined, source: Data): void {
+    for (const { name, type, before, since = 0, until, movedTo } of dropped) {
       if (before !== next || version < since || version > until) continue;
-      this.read(
+      const value = this.read(
         name,
         type ?? refuse("a bare payload can skip a dropped field only if its `type` is given", name),
         undefined,
       );
+      if (movedTo !== undefined) put(source, name, value);
     }
   }
 }

@@ -1,11 +1,13 @@
 // Loads the binaries of a snapshot or a payload, which do not say what shared memory.
 
 import { bytesOf, tagOf, type Binary } from "../../../values/data.js";
-import { FOREIGN, PARTIAL, type View } from "../../engine/graph.js";
+import { CONSTRUCTED, FOREIGN, PARTIAL, type View } from "../../engine/graph.js";
 import { tagOfView } from "../../engine/kinds.js";
 import type { Load } from "../../engine/load.js";
 import { checkMayReplace } from "../../engine/regions.js";
+import { isRom, placeRom } from "../../engine/roms.js";
 import { holdsBytes } from "../../engine/runs.js";
+import { placeInWasm, wasmMemoryOf } from "../../engine/wasm.js";
 import { refuse } from "../../invalid-error.js";
 import { binaryOver, checkBinary, widthOf } from "../../wire/buffers.js";
 
@@ -19,8 +21,9 @@ interface Use {
 }
 
 /** Each goes into the live one in its place, where that has its size and may be written to. */
-export function placeInLive(load: Load, nodes: readonly number[]): void {
+export function placeInLive(load: Load, all: readonly number[]): void {
   const { graph, owners } = load;
+  const nodes = withoutWasm(load, all);
   const byBuffer = new Map<ArrayBufferLike, Use[]>();
   for (const node of nodes) {
     const { name, memory, size } = graph.heads[node] as View;
@@ -28,6 +31,10 @@ export function placeInLive(load: Load, nodes: readonly number[]): void {
     load.lookAt(node);
     for (const { form } of graph.typesOf(node))
       if (form.kind === "binary") checkBinary(graph.sources[node], form.name, form.length);
+    if (size > 0 && isRom(graph, node)) {
+      placeRom(load, memory, [node]);
+      continue;
+    }
     owners.considerHanded(node);
     const { form } = graph.types[node]!;
     const held = tagOf(graph.olds[node]) === tagOfView(name) ? (graph.olds[node] as Binary) : undefined;
@@ -37,7 +44,8 @@ export function placeInLive(load: Load, nodes: readonly number[]): void {
       live &&
       other < 0 &&
       !graph.has(node, FOREIGN) &&
-      (graph.has(node, PARTIAL) || (form.kind === "binary" && form.pinned));
+      (graph.has(node, PARTIAL) ||
+        (form.kind === "binary" && form.pinned && !graph.has(graph.holders[node]!, CONSTRUCTED)));
     if (isPinned && live.length !== size)
       refuse(
         `the save has ${size / widthOf(name)} elements, and this ${tagOfView(name)} has ${live.length / widthOf(name)}`,
@@ -60,6 +68,35 @@ export function placeInLive(load: Load, nodes: readonly number[]): void {
     }
   }
   for (const list of byBuffer.values()) if (list.length > 1) checkOverlaps(load, list);
+}
+
+/** Places each WebAssembly memory, with the views that share its source or are live views of it. Gives the other binaries. */
+function withoutWasm(load: Load, nodes: readonly number[]): readonly number[] {
+  const { graph } = load;
+  let rest = nodes;
+  for (const node of nodes) {
+    const live = wasmMemoryOf(graph, node);
+    if (!live) continue;
+    const { memory } = graph.heads[node] as View;
+    const whole = memory.pieces[0] as Uint8Array;
+    const views = new Map<number, View>();
+    for (const each of rest) {
+      const view = graph.heads[each] as View;
+      const [source, old] = [view.memory.pieces[0] as Uint8Array, graph.olds[each] as Partial<Uint8Array> | undefined];
+      const inSource = source.buffer === whole.buffer ? source.byteOffset - whole.byteOffset : -1;
+      const isInside = inSource >= 0 && inSource + view.size <= memory.size;
+      if (!isInside && graph.olds[each] !== live.buffer && old?.buffer !== live.buffer) continue;
+      const at = isInside ? inSource : (old!.byteOffset ?? 0);
+      load.lookAt(each);
+      if (!isInside && (at + view.size > memory.size || !holdsBytes(memory, at, source)))
+        refuse("this is a view of a WebAssembly memory, and the save has other bytes there for each");
+      views.set(each, { ...view, at });
+    }
+    load.lookAt(node);
+    placeInWasm(load, live, memory, views);
+    rest = rest.filter((each) => !views.has(each));
+  }
+  return rest;
 }
 
 /** Where two share memory, the save has to agree with itself there. Otherwise one would overwrite the other, or be parted from it. */

@@ -8,6 +8,7 @@ import {
   readField,
   TYPE_KEY,
   type Description,
+  type DroppedField,
   type FormerField,
   type Origin,
   type Section,
@@ -36,11 +37,17 @@ export const ANY_STATE: WireType = /* @__PURE__ */ state();
 
 /** Restores an object from a source. */
 export function loadTree(root: object, source: object, origins: Origins, recall: () => Handed | undefined): void {
-  withGraph((graph) => {
+  const hasGrown = withGraph((graph) => {
     const load = new Load(root, graph);
     load.owners = new Owners(load, false, recall);
+    load.checks.push(() => {
+      // The source of such a load has been changed on the way, and cannot be read again.
+      if (load.growth && origins) refuse("a WebAssembly memory was larger when it was saved: grow it before the load");
+    });
     new TreeReader(load, origins).run(ANY_STATE, root, source);
+    return load.growth !== undefined;
   });
+  if (hasGrown) loadTree(root, source, origins, recall);
 }
 
 const UNKNOWN_CLASS: ClassHead = { names: [], isGuessed: true };
@@ -284,7 +291,12 @@ export class TreeReader implements Reader {
     const { field, section } = step;
     const source = graph.sources[node] as Data;
     const version = versions ? versions.get(section) : section.version;
-    const form = version === undefined ? undefined : formAt(field, version);
+    const former = versions && movedInto(field.name, versions).find(({ name }) => Object.hasOwn(saved, name));
+    const form: Omit<FormerField, "until"> | undefined = former
+      ? { name: former.name }
+      : version === undefined
+        ? undefined
+        : formAt(field, version);
     const isAbsent = !form || (field.when !== undefined && !Object.hasOwn(saved, form.name ?? field.name));
     let value = own(saved, form?.name ?? field.name);
     load.lookAt(node, slot);
@@ -307,6 +319,13 @@ function kindIn(form: Form, source: Data): Kind {
   if (form.kind !== "record" && Object.hasOwn(source, TYPE_KEY)) return "instance";
   const kind = form.kind === "object" && form.instanceOf && tagOf(source) === "Object" ? "object" : kindOf(source);
   return kind === "holder" ? "named" : kind;
+}
+
+/** The dropped fields of a save whose values go to a field. */
+function movedInto(name: string, versions: Versions): DroppedField[] {
+  return [...versions].flatMap(([{ dropped }, version]) =>
+    dropped.filter(({ movedTo, until }) => movedTo === name && version <= until),
+  );
 }
 
 function hasOlder(versions: Versions): boolean {
