@@ -34,6 +34,8 @@ export function planEdits(reach: Reach): Map<ts.SourceFile, FileEdits> {
     edits.export(node as ts.ClassDeclaration);
   }
 
+  for (const [part, isHosts] of reach.parts) if (isHosts) editsOf(part).omitProperty(part);
+
   const held = new Set([...reach.holders].map(({ initializer }) => initializer && program.declarationOf(initializer)));
   const taken = new Set(
     ts.isSourceFile(root)

@@ -125,6 +125,14 @@ export class FileEdits {
     else if (names.length > 0) this.decorate(node, "migrationState", style.braces(`omit: ${style.list(names)}`));
   }
 
+  /** Omits a property of an object type, which takes its attributes in a doc comment. */
+  omitProperty(node: ts.PropertySignature): void {
+    const tag = `@migrationState(${this.style.braces("omit: true")})`;
+    const comment = this.program.ts.getJSDocCommentsAndTags(node).at(-1);
+    if (comment) this.insert(this.file.text.lastIndexOf("*/", node.getStart()), `${tag} `);
+    else this.insert(node.getStart(), `/** ${tag} */${this.style.gapBefore(node)}`);
+  }
+
   /** Exports a declaration at the top of the file, unless it is exported already. */
   export(node: ts.ClassDeclaration | ts.VariableDeclaration): void {
     const { ts, checker } = this.program;

@@ -58,7 +58,8 @@ export function planAdoption(request: AdoptRequest, files: FileAccess): Adoption
 
   // The build has the last word on what it can save.
   const overlay: FileAccess = { ...files, readFile: (path) => edited.get(path)?.text ?? files.readFile(path) };
-  const found = [...edited].flatMap(([fileName, { text, toOld }]) => {
+  const sources = [...edited].filter(([, { file }]) => !file.isDeclarationFile);
+  const found = sources.flatMap(([fileName, { text, toOld }]) => {
     const { diagnostics, warnings } = expand(text, fileName, { files: overlay, tsconfig: request.configPath });
     return [...diagnostics, ...warnings.filter(({ code }) => code.startsWith("QD22"))].map((each) => ({
       ...each,

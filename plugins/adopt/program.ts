@@ -1,6 +1,7 @@
 // The project as TypeScript's checker sees it, and what its source already says to qderive.
 // A *holder* is a field, a static or a variable of a module: a place that a save may have to hold.
 
+import { dirname, join, relative } from "pathe";
 import type ts from "typescript";
 import type { Compiler } from "../engine/resolve/checker/program.js";
 
@@ -18,7 +19,7 @@ export class Program {
   readonly files: readonly ts.SourceFile[];
   readonly #program: ts.Program;
 
-  /** `rootFile` need not be one that the tsconfig lists. */
+  /** Where the tsconfig does not list `rootFile`, all sources in its top folder are added. */
   constructor(
     readonly ts: Compiler,
     readonly configPath: string,
@@ -32,11 +33,17 @@ export class Program {
       {},
       { ...ts.sys, onUnRecoverableConfigFileDiagnostic: fail },
     )!;
-    const folder = configPath.slice(0, configPath.lastIndexOf("/"));
+    const folder = dirname(configPath);
     const isTest = (path: string): boolean =>
       path !== rootFile && TEST_FILE.test(path.startsWith(folder) ? path.slice(folder.length) : "");
     this.options = config.options;
-    this.#program = ts.createProgram([rootFile, ...config.fileNames.filter((each) => !isTest(each))], config.options);
+    // A bundler's tsconfig may list no source. A class that the root never imports can still be handed to it.
+    const top = join(folder, relative(folder, rootFile).split("/").slice(0, -1)[0] ?? ".");
+    const unlisted = config.fileNames.includes(rootFile)
+      ? []
+      : ts.sys.readDirectory(top, [".ts", ".tsx", ".mts", ".cts"], ["**/node_modules"]);
+    const sources = [...config.fileNames, ...unlisted].filter((each) => !isTest(each));
+    this.#program = ts.createProgram([rootFile, ...sources], config.options);
     this.checker = this.#program.getTypeChecker();
     this.files = this.#program.getSourceFiles().filter((file) => this.isOwn(file) && !isTest(file.fileName));
   }
@@ -53,6 +60,12 @@ export class Program {
   isOwn(node: ts.Node): boolean {
     const { fileName, isDeclarationFile } = node.getSourceFile();
     return !isDeclarationFile && /\.[cm]?tsx?$/.test(fileName) && !fileName.includes("/node_modules/");
+  }
+
+  /** Whether a node is in the project's own TypeScript, or in its own declarations. */
+  canEdit(node: ts.Node): boolean {
+    const { fileName, isDeclarationFile } = node.getSourceFile();
+    return isDeclarationFile ? fileName.startsWith(`${dirname(this.configPath)}/`) && !fileName.includes("/node_modules/") : this.isOwn(node);
   }
 
   /** What a name means, at the end of its imports. */

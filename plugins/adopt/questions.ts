@@ -22,6 +22,11 @@ export function questionsOf(reach: Reach): Question[] {
   const scripts = [...modules].filter((file) => !ts.isExternalModule(file));
   return [
     ...[...holders].flatMap((holder) => foreignIn(holder, reach) ?? handedBuffer(holder, reach) ?? []),
+    ...[...reach.parts].flatMap(([part, isHosts]) => {
+      const [type] = isHosts ? [] : reach.types.foreignOf(program.checker.getTypeAtLocation(part.name));
+      const omit = "add `/** @migrationState({ omit: true }) */` here";
+      return type ? askOfForeign(part.name, part.name.getText(), type, omit, reach) : [];
+    }),
     ...[...unreachable, ...scripts].map((node) => ({
       node: ts.isSourceFile(node) ? node.statements[0]! : (node.name ?? node.getFirstToken()!),
       code: "QD5103",
@@ -44,16 +49,21 @@ function foreignIn(holder: Holder, reach: Reach): Question | undefined {
     ...classes.filter((each) => reach.isCollection(each)).map((each) => types.instanceOf(each)),
   ];
   if (!type) return undefined;
-  const [name, typeName] = [program.nameOf(holder), types.namesOf(type).slice(0, 2).at(-1)!];
+  const name = program.nameOf(holder);
   const omit = program.isOfModule(holder)
     ? `add ${JSON.stringify(name)} to \`omit\` in this file's \`moduleState\``
     : ts.isParameter(holder)
       ? `add \`@migrationState({ omit: [${JSON.stringify(name)}] })\` to its class`
       : "add `@migrationState({ omit: true })` here";
+  return askOfForeign(holder.name, name, type, omit, reach);
+}
+
+function askOfForeign(node: ts.Node, name: string, type: ts.Type, omit: string, { types }: Reach): Question {
+  const typeName = types.namesOf(type).slice(0, 2).at(-1)!;
   return {
-    node: holder.name,
+    node,
     code: "QD5101",
-    message: `\`${name}\` holds a \`${typeName}\`, which no save can. Is that the host's?`,
+    message: `\`${name}\` can hold an object of the type \`${typeName}\`, and no save can. Is that the host's?`,
     help: `if so, ${omit}, or run this again with \`--host ${typeName}\` for all of that type. If it is state, convert it with \`tryInto\`.`,
   };
 }

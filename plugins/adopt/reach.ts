@@ -23,6 +23,8 @@ export class Reach {
   /** The holders that are to be saved, and those that `--host` has matched. */
   readonly holders = new Set<Holder>();
   readonly hosts = new Set<Holder>();
+  /** The properties of plain data that hold something foreign, and whether `--host` has matched each. */
+  readonly parts = new Map<ts.PropertySignature, boolean>();
   /** The classes whose base `--host` has matched, with its name. */
   readonly hostBases = new Map<ts.ClassLikeDeclaration, string>();
   /** The names of `--host` that have matched some type. */
@@ -98,25 +100,30 @@ export class Reach {
     const { checker } = this.program;
     if (this.program.isSettled(holder)) return;
     const type = checker.getTypeAtLocation(holder.name);
-    // What the holder is, or is a collection of. Data that has such a thing among other fields is not omitted for it.
+    const written = holder.type && (holder.type as ts.TypeReferenceNode).typeName?.getText();
+    if (written && this.hostTypes.includes(written)) this.matched.add(written);
+    if (this.#holdsHosts(type) || this.hostTypes.includes(written!)) return void this.hosts.add(holder);
+    this.holders.add(holder);
+    this.#addType(type);
+  }
+
+  /** Whether a type is one of the host's, a collection of such, or an object of nothing else. */
+  #holdsHosts(type: ts.Type): boolean {
+    const { checker, ts } = this.program;
     const members = (each: ts.Type): readonly ts.Type[] => (each.isUnion() ? [each, ...each.types] : [each]);
     const elements = (each: ts.Type): readonly ts.Type[] =>
       /^(?:Readonly)?(?:Array|Set|Map)$/.test(each.symbol?.name ?? "")
         ? checker.getTypeArguments(each as ts.TypeReference)
         : [];
-    const written = holder.type && (holder.type as ts.TypeReferenceNode).typeName?.getText();
-    if (written && this.hostTypes.includes(written)) this.matched.add(written);
-    if (
-      this.#isHosts([...members(type), ...members(type).flatMap(elements).flatMap(members)]) ||
-      this.hostTypes.includes(written!)
-    )
-      return void this.hosts.add(holder);
-    this.holders.add(holder);
-    this.#addType(type);
+    const isHosts = (each: ts.Type): boolean =>
+      this.#isHosts([...members(each), ...members(each).flatMap(elements).flatMap(members)]);
+    const properties = type.flags & ts.TypeFlags.Object && !type.isClass() ? type.getProperties() : [];
+    return isHosts(type) || (properties.length > 0 && properties.every((each) => isHosts(checker.getTypeOfSymbol(each))));
   }
 
   #addType(type: ts.Type): void {
-    const { classes, objects } = this.types.contentsOf(type);
+    const { classes, objects, parts } = this.types.contentsOf(type);
+    for (const each of parts) this.parts.set(each, this.#holdsHosts(this.program.checker.getTypeAtLocation(each.name)));
     for (const each of objects) this.#objects.add(each);
     for (const each of objects) if (each.symbol) this.#held.add(each.symbol);
     for (const each of classes) {

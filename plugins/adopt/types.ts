@@ -16,6 +16,8 @@ export interface Contents {
   /** Interfaces and object types, for which an instance may stand. */
   readonly objects: readonly ts.Type[];
   readonly foreign: readonly ts.Type[];
+  /** The properties of the project's own object types that hold something foreign. That is not counted in `foreign`. */
+  readonly parts: readonly ts.PropertySignature[];
   readonly hasBuffer: boolean;
   readonly hasAny: boolean;
 }
@@ -37,14 +39,19 @@ export class Types {
       classes: [] as ts.ClassLikeDeclaration[],
       objects: [] as ts.Type[],
       foreign: [] as ts.Type[],
+      parts: [] as ts.PropertySignature[],
       hasBuffer: false,
       hasAny: false,
     };
-    const types = new Set([root]);
-    const add = (parts: readonly (ts.Type | undefined)[]): void => {
-      for (const part of parts) if (part && types.size < MAX_TYPES) types.add(part);
-    };
-    for (const type of types) {
+    // What is only in a service is saved, or not, by the class that stands for that.
+    const types = new Map([[root, false]]);
+    for (const [type, inService] of types) {
+      const add = (parts: readonly (ts.Type | undefined)[], isInside = inService): void => {
+        for (const part of parts) {
+          if (part && !isInside && types.get(part)) types.delete(part);
+          if (part && !types.has(part) && types.size < MAX_TYPES) types.set(part, isInside);
+        }
+      };
       found.hasAny ||= (type.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown)) !== 0;
       if (type.isUnionOrIntersection()) add(type.types);
       else if (type.isTypeParameter()) add([type.getConstraint()]);
@@ -65,17 +72,36 @@ export class Types {
       if (checker.isTupleType(type) || this.#isDescribed(type)) continue;
       if (declaration && this.program.isOwn(declaration)) found.classes.push(declaration);
       else if (this.#isPlatforms(type) && SAVED.test(name)) found.hasBuffer ||= BUFFERS.test(name);
-      else if (declaration ?? this.#isPlatforms(type)) found.foreign.push(type);
+      else if (declaration ?? this.#isPlatforms(type)) found.foreign.push(...(inService ? [] : [type]));
       else {
         found.objects.push(type);
         const properties = type.getProperties().filter(({ flags }) => !(flags & ts.SymbolFlags.Method));
-        add([
-          ...properties.map((each) => checker.getTypeOfSymbol(each)),
-          ...checker.getIndexInfosOfType(type).map((each) => each.type),
-        ]);
+        const isInside = inService || properties.length < type.getProperties().length;
+        for (const each of properties) {
+          const part = each.valueDeclaration;
+          const isPart = part && ts.isPropertySignature(part) && this.program.canEdit(part);
+          if (isPart && /\bomit\b/.test(this.program.attributeOn(part, "migrationState"))) continue;
+          const value = checker.getTypeOfSymbol(each);
+          if (isPart && !isInside && this.foreignOf(value).length > 0) found.parts.push(part);
+          else add([value], isInside);
+        }
+        add(
+          checker.getIndexInfosOfType(type).map((each) => each.type),
+          isInside,
+        );
       }
     }
     return found;
+  }
+
+  /** The members of a union that are objects of the platform or of a library, and that no save can hold. */
+  foreignOf(type: ts.Type): ts.Type[] {
+    const { program } = this;
+    return (type.isUnion() ? type.types : [type]).filter((each) => {
+      const declaration = each.symbol?.declarations?.find(program.ts.isClassLike);
+      if (this.#isDescribed(each) || each.getCallSignatures().length + each.getConstructSignatures().length > 0) return false;
+      return this.#isPlatforms(each) ? !SAVED.test(each.symbol.name) : declaration && !program.isOwn(declaration);
+    });
   }
 
   /** A library's class that a save knows: one of qderive's, or one that derives it. */
@@ -87,17 +113,20 @@ export class Types {
 
   /** Whether a type is a global one that the project does not declare. A library's own interfaces are data, as the project's are. */
   #isPlatforms({ symbol }: ts.Type): boolean {
-    const { ts, files, checker, configPath } = this.program;
+    const { ts, files, configPath } = this.program;
     const declaration = symbol?.declarations?.[0];
     if (!declaration || !(symbol.flags & (ts.SymbolFlags.Interface | ts.SymbolFlags.Class))) return false;
     const file = declaration.getSourceFile();
+    const outer = ts.findAncestor(declaration, (each) => ts.isSourceFile(each.parent))!;
+    const block = ts.isModuleDeclaration(outer) ? outer.name : undefined;
+    const isGlobal = block?.text === "global" || !(ts.isExternalModule(file) || (block && ts.isStringLiteral(block)));
     const isInstalled =
       file.fileName.includes("/node_modules/") ||
       !file.fileName.startsWith(configPath.slice(0, configPath.lastIndexOf("/")));
     return (
       isInstalled &&
       !files.includes(file) &&
-      (!checker.getFullyQualifiedName(symbol).startsWith('"') || file.fileName.includes("/@types/node/"))
+      (isGlobal || file.fileName.includes("/@types/node/"))
     );
   }
 

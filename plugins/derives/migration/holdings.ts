@@ -3,9 +3,9 @@
 import type * as t from "@babel/types";
 import { classChain, isFunctionField, partsOf, savedValueOf, splitNullish } from "../../macro/api.js";
 import type { Context, DeriveInput, Field, TypeShape } from "../../macro/api.js";
-import { originsIn } from "../analysis/class-code.js";
+import { constructorOf, isModule, originsIn, syntaxOf } from "../analysis/class-code.js";
 import type { FieldUse } from "../analysis/origins.js";
-import { bare, isCall } from "../analysis/syntax.js";
+import { bare, isCall, isFunction } from "../analysis/syntax.js";
 import type { StateUse, WireUse } from "./attributes.js";
 import type { StateField } from "./collect-fields.js";
 import { primitiveTag } from "./wire-primitives.js";
@@ -64,6 +64,17 @@ function holdsBuffer(type: TypeShape, level = 0): boolean {
 /** Whether a field that is `removable` holds the things that are swapped, and is none itself. */
 export function isRack(type: TypeShape): boolean {
   return ["array", "tuple", "set", "map"].includes(splitNullish(type).present.kind);
+}
+
+/** Whether a method or a function puts new elements into a collection, so that those of a `readonly` one are not fixed. */
+export function swapsElements(field: Field, owner: DeriveInput, cx: Context): boolean {
+  if (owner.ambient || !isRack(field.type)) return false;
+  const syntax = syntaxOf(owner);
+  const isLater = (node: t.Node): boolean =>
+    syntax.ancestorsOf(node).some(isFunction) &&
+    node !== field.initializer &&
+    (isModule(owner) || syntax.memberOf(node) !== constructorOf(owner));
+  return originsIn(owner, cx).useOf(field).values.some(isLater);
 }
 
 /** Checks `rom` and `removable`. */

@@ -5,7 +5,7 @@ import { helper } from "../code.js";
 import { migrationState, vmstate, type FormerUse, type StateUse, type WireUse } from "./attributes.js";
 import type { StateField } from "./collect-fields.js";
 import { planCast, planConversion, staticTypeOf, type Planned } from "./conversions.js";
-import { checkMedium } from "./holdings.js";
+import { checkMedium, swapsElements } from "./holdings.js";
 import { initialValueOf } from "./initial-value.js";
 import { stateNameOf } from "./saved-class.js";
 import type { WirePrinter } from "./wire-printer.js";
@@ -129,7 +129,7 @@ function planType(
     length: lengthField === undefined ? length : quote`length`,
     list: list || undefined,
     pointers: pointers || undefined,
-    pinned: field.readonly,
+    pinned: field.readonly && !swapsElements(field, owner, cx),
     rom: rom || undefined,
     replaceable: !field.readonly || isLate,
     factory,

@@ -1,5 +1,6 @@
 // What a save file needs to know of a class beyond its fields' types: its wiring, its functions and its closures.
 
+import type * as t from "@babel/types";
 import { classChain, splitNullish, type Context, type DeriveInput, type Field } from "../../macro/api.js";
 import { warnOfForeignFunctions } from "./code/foreign-functions.js";
 import { moduleNames } from "./code/module-names.js";
@@ -152,7 +153,7 @@ export function planGraph(
   return {
     syntax,
     holdings,
-    loose: isLoose(saved, holdsObjects, cx),
+    loose: isLoose(saved, holdsObjects, cx) || (holdsObjects && syntax.nodes.some(isUnfilledObject)),
     functions,
     sites,
     names,
@@ -186,6 +187,15 @@ function isLoose(saved: readonly StateField[], holdsObjects: boolean, cx: Contex
     );
   };
   return saved.some(isCheated) || (holdsObjects && cx.compilerOption("strictNullChecks") === false);
+}
+
+/** Whether a node is `{} as Registers`, which lacks what its type says until the program fills it. */
+function isUnfilledObject(node: t.Node): boolean {
+  if (node.type !== "TSAsExpression" && node.type !== "TSTypeAssertion") return false;
+  const [value, type] = [bare(node.expression), node.typeAnnotation];
+  const name = type.type === "TSTypeReference" ? ((type.typeName as Partial<t.Identifier>).name ?? "") : undefined;
+  const isEmpty = value.type === "ObjectExpression" && value.properties.length === 0;
+  return isEmpty && name !== undefined && !["const", "Record", "Partial"].includes(name);
 }
 
 function originOf({ origin }: FieldUse): Holding["origin"] {

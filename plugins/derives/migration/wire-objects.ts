@@ -10,12 +10,16 @@ import {
   type SavedValue,
   splitNullish,
   type Tokens,
+  type TypeShape,
   withUndefined,
 } from "../../macro/api.js";
 import { isBrand } from "../analysis/reach.js";
 import { blockArray, helper, instanceType, optionsArgument } from "../code.js";
+import { migrationState } from "./attributes.js";
 import { describedClassOf } from "./held-class.js";
 import { isService, stateNameOf } from "./saved-class.js";
+import { primitiveTag } from "./wire-primitives.js";
+import { unionWire } from "./wire-unions.js";
 import { untypedWire } from "./wire-unknown.js";
 import { type Printer, Unsaveable, type Usage, type Wire, wireCall } from "./wire.js";
 
@@ -47,6 +51,7 @@ export function objectWire(
     if (service && !isFunctionField(field)) return { field, wire: untypedWire(printer) };
     if (field.computed) throw new Unsaveable(`\`${name}\` has the computed key \`${field.name}\``);
     const own = withUndefined(field.storedType ?? field.type, field.optional);
+    if (type.kind === "object" && field.options(migrationState)?.omit) return { field, wire: hostsWire(printer, own) };
     const inner = {
       ...usage,
       key: quote`string`,
@@ -69,6 +74,17 @@ export function objectWire(
     code: wireCall(printer, "object", [blockArray(list)], options),
     shape: ["object", properties.map(({ field, wire }) => [field.name, wire.shape])],
   };
+}
+
+/** An omitted property of plain data. An object in it is the host's, as one behind an interface with methods is. */
+function hostsWire(printer: Printer, type: TypeShape): Wire {
+  const standIn: TypeShape = { kind: "parameter", name: "" };
+  const service: Wire = { code: wireCall(printer, "open", [wireCall(printer, "object", [quote`[]`]), "service"]), shape: "any" };
+  const primitives = (type.kind === "union" ? type.members : [type]).filter(
+    (member) => member.kind === "null" || member.kind === "undefined" || primitiveTag(member),
+  );
+  const print = (member: TypeShape): Wire => (member === standIn ? service : printer.print(member, {}));
+  return unionWire([...primitives, standIn], print, false, printer.cx);
 }
 
 export function stateWire(printer: Printer, type: ClassShape | undefined, usage: Usage, tagged: boolean): Wire {

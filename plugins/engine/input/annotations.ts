@@ -26,8 +26,11 @@ export function readAnnotations(
   comment: t.Comment | undefined,
   scope: Scope,
 ): Annotation[] {
-  // What a `.d.ts` file's comments still say of other macros was either done long ago or never will be.
-  if (scope.module.ambient)
+  // What a `.d.ts` file's comments still say of other macros was either done long ago or never will be. Nothing is ever
+  // done to the project's own object types, so their properties are read as in any other file.
+  const isOwnProperty =
+    "type" in node && node.type === "TSPropertySignature" && !scope.module.source.fileName.includes("/node_modules/");
+  if (scope.module.ambient && !isOwnProperty)
     return docTags(comment).flatMap(
       (tag) => (isKept(analysis.macros.find(tag.name.split("."), scope, true)) && readTag(analysis, tag, scope)) || [],
     );
