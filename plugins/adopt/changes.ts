@@ -43,7 +43,11 @@ export class Changes {
     const name = ts.isPropertyAccessExpression(target) ? target.name : ts.isIdentifier(target) ? target : undefined;
     const isOwnField = ts.isPropertyAccessExpression(target) && target.expression.kind === ts.SyntaxKind.ThisKeyword;
     const declaration = name && program.declarationOf(name);
-    if (declaration) this.#assigned.add(declaration);
+    // Each turn of a loop has a variable of its own, which the step to the next turn leaves as it is.
+    const loop = declaration?.parent?.parent;
+    const step =
+      loop && ts.isForStatement(loop) && declaration.parent.flags & ts.NodeFlags.Let ? loop.incrementor : undefined;
+    if (declaration && !(step && step.pos <= target.pos && target.end <= step.end)) this.#assigned.add(declaration);
     // What a constructor gives its own fields is there from the start.
     if (declaration && name !== target && !(isOwnField && ts.isConstructorDeclaration(program.functionAround(target)!)))
       this.#properties.add(declaration);

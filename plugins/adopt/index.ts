@@ -68,8 +68,12 @@ export function planAdoption(request: AdoptRequest, files: FileAccess): Adoption
       related: undefined,
     }));
   });
+  // A property of plain data is asked about where it is declared, and not at each holder of the data.
+  const overParts = [...reach.holders]
+    .filter(({ name }) => reach.types.contentsOf(program.checker.getTypeAtLocation(name)).parts.length > 0)
+    .map(({ name }) => place(name.getSourceFile().fileName, name.getStart(), name.end));
   const isNew = ({ fileName, line }: Diagnostic): boolean =>
-    !asked.some((each) => each.fileName === fileName && each.line === line);
+    ![...asked, ...overParts].some((each) => each.fileName === fileName && each.line === line);
   const inOrder = (a: Diagnostic, b: Diagnostic): number =>
     a.fileName === b.fileName ? a.start - b.start : a.fileName < b.fileName ? -1 : 1;
   return {

@@ -11,7 +11,7 @@ export interface Question {
   readonly code: string;
   readonly message: string;
   readonly help: string;
-  /** Left unanswered, it is saved as state. That loses nothing. */
+  /** Left unanswered, it loses none of the machine's state. */
   readonly isOptional?: true;
 }
 
@@ -21,7 +21,9 @@ export function questionsOf(reach: Reach): Question[] {
   const unreachable = [...classes].filter((node) => !canBeDerived(node, reach));
   const scripts = [...modules].filter((file) => !ts.isExternalModule(file));
   return [
-    ...[...holders].flatMap((holder) => foreignIn(holder, reach) ?? handedBuffer(holder, reach) ?? []),
+    ...[...holders].flatMap(
+      (holder) => foreignIn(holder, reach) ?? handedBuffer(holder, reach) ?? attachedLater(holder, reach) ?? [],
+    ),
     ...[...reach.parts].flatMap(([part, isHosts]) => {
       const [type] = isHosts ? [] : reach.types.foreignOf(program.checker.getTypeAtLocation(part.name));
       const omit = "add `/** @migrationState({ omit: true }) */` here";
@@ -98,4 +100,27 @@ function handedBuffer(holder: Holder, { program, types }: Reach): Question | und
         isOptional: true,
       }
     : undefined;
+}
+
+/** A load leaves an object of the host's alone, so it cannot bring one to a machine that has none yet. */
+function attachedLater(holder: Holder, { program, types, classes }: Reach): Question | undefined {
+  const { ts, checker } = program;
+  const type = checker.getTypeAtLocation(holder.name);
+  const present = checker.getNonNullableType(type);
+  const start = holder.initializer && bare(holder.initializer, ts);
+  const startsEmpty = start
+    ? /^(?:null|undefined)$/.test(start.getText())
+    : !ts.isParameter(holder) && present !== type;
+  const isService =
+    types.contentsOf(present).objects[0] === present &&
+    present.getProperties().some(({ flags }) => flags & ts.SymbolFlags.Method);
+  if (!startsEmpty || !isService) return undefined;
+  if ([...classes].some((each) => checker.isTypeAssignableTo(types.instanceOf(each), present))) return undefined;
+  return {
+    node: holder.name,
+    code: "QD5104",
+    message: `\`${program.nameOf(holder)}\` starts empty, and no saved class is a \`${checker.typeToString(present)}\`. Does the host attach one?`,
+    help: "if so, attach it before each load too, since no save brings it. Omitting the field says that you have.",
+    isOptional: true,
+  };
 }

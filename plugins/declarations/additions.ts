@@ -9,7 +9,7 @@ import type { LocalBinding, Module } from "../engine/source/scope.js";
 import type { ExpandResult } from "../expand.js";
 import type { Source, Span } from "../quote/token.js";
 import { block, docOf, indent, parameterNames, TypeSpeller, type Prelude } from "./names.js";
-import { keyNameOf, SignatureWriter, type Signature } from "./signatures.js";
+import { asMember, keyNameOf, SignatureWriter, type Signature } from "./signatures.js";
 
 /** The new members of a class or an interface. */
 export interface Extension {
@@ -63,16 +63,21 @@ export class Additions {
   }
 
   /** `sees` says whether the declaration file has a declaration of the source by its name. The exported items are always there. */
-  read(prelude: Prelude, sees: (binding: LocalBinding) => boolean): { extensions: Extension[]; items: Item[] } {
+  read(
+    prelude: Prelude,
+    sees: (binding: LocalBinding) => boolean,
+    inBlock = false,
+  ): { extensions: Extension[]; items: Item[] } {
     const { expanded } = this;
     const isNew = (binding: LocalBinding): boolean =>
       this.isGenerated(binding.statement) && this.#isExported(binding.statement);
-    // A `declare global` goes to the top of the file, where no module's names are in scope.
+    // At the top of a file of `declare module` blocks, no module's names are in scope. Nor are they in a `declare global`.
     let isGlobal = false;
+    const isOutside = (): boolean => isGlobal || (inBlock && prelude.isCopying);
     const speller: TypeSpeller = new TypeSpeller(
       expanded,
       prelude,
-      (binding) => !isGlobal && binding.kind === "local" && (isNew(binding) || sees(binding)),
+      (binding) => !isOutside() && binding.kind === "local" && (isNew(binding) || sees(binding)),
       (node, name) =>
         this.warn(
           node,
@@ -81,6 +86,10 @@ export class Additions {
           `export \`${name}\`.`,
         ),
       (node) => (this.isGenerated(node) ? writer.typeOf(node.id, node.init, []) : undefined),
+      (node) =>
+        writer
+          .members(this.#addedTo(node), parameterNames(node))
+          .flatMap((member) => (member.static || member.hidden ? [] : asMember(member))),
     );
     const writer: SignatureWriter = new SignatureWriter(speller, (node) =>
       this.warn(

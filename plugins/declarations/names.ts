@@ -13,6 +13,7 @@ export class Prelude {
   readonly #names = new Map<string, string>();
   readonly #imports: string[] = [];
   readonly #copies: string[] = [];
+  #depth = 0;
 
   /** `taken` has the names that mean something else there. With `keepsExtensions`, a file is imported by its own name. */
   constructor(
@@ -47,8 +48,19 @@ export class Prelude {
 
   /** The name of a copy of a type, which `write` gives once. */
   copy(key: string, wanted: string, write: (name: string) => string): string {
-    if (!this.#names.has(key)) this.#copies.push(write(this.#fresh(key, wanted)));
+    if (this.#names.has(key)) return this.#names.get(key)!;
+    this.#depth++;
+    try {
+      this.#copies.push(write(this.#fresh(key, wanted)));
+    } finally {
+      this.#depth--;
+    }
     return this.#names.get(key)!;
+  }
+
+  /** Whether the text that is being written will stand here, at the top of the file. */
+  get isCopying(): boolean {
+    return this.#depth > 0;
   }
 
   /** A user's name always gets a suffix, as it could hide a global type from another module's declarations. */
@@ -71,6 +83,8 @@ export class TypeSpeller {
     private readonly onLoss: (node: t.Node, name: string) => void,
     /** The type of a constant that is not exported, where that can be told. */
     private readonly typeOfConstant: (node: t.VariableDeclarator) => string | undefined,
+    /** The members that a class's instances have gained. */
+    private readonly gainsOf: (node: t.ClassDeclaration) => readonly string[],
   ) {}
 
   /** A type, or `unknown` where a name in it cannot be reached. `bound` has the type parameters around it. */
@@ -78,9 +92,10 @@ export class TypeSpeller {
     return this.orLost(node, bound) ?? "unknown";
   }
 
-  orLost(node: t.Node, bound: readonly string[]): string | undefined {
+  /** With `isBase`, a class that is no export is taken for what it has gained, so that no link drops out of a chain of bases. */
+  orLost(node: t.Node, bound: readonly string[], isBase = false): string | undefined {
     try {
-      return this.#spell(node, bound);
+      return this.#spell(node, bound, isBase);
     } catch (error) {
       if (!(error instanceof Unnameable)) throw error;
       this.onLoss(node, error.message);
@@ -88,7 +103,7 @@ export class TypeSpeller {
     }
   }
 
-  #spell(root: t.Node, outer: readonly string[]): string {
+  #spell(root: t.Node, outer: readonly string[], isBase: boolean): string {
     const nodes = nodesIn(root);
     const bound = [...outer, ...nodes.flatMap((node) => (node.type === "TSTypeParameter" ? node.name : []))];
     const changes = nodes.flatMap((node): [t.Node, string][] => {
@@ -96,7 +111,9 @@ export class TypeSpeller {
       let [name, meaning] = referenceIn(node) ?? [];
       while (name?.type === "TSQualifiedName" || name?.type === "MemberExpression")
         [name, meaning] = ["left" in name ? name.left : name.object, meaning === "value" ? meaning : "namespace"];
-      return name?.type === "Identifier" && !bound.includes(name.name) ? [[name, this.#name(name.name, meaning!)]] : [];
+      return name?.type === "Identifier" && !bound.includes(name.name)
+        ? [[name, this.#name(name.name, meaning!, isBase)]]
+        : [];
     });
     let text = this.module.source.text.slice(root.start!, root.end!);
     for (const [{ start, end }, name] of changes.sort(([a], [b]) => b.start! - a.start!))
@@ -110,7 +127,7 @@ export class TypeSpeller {
     return /^\.\.(?:\/|$)/.test(path) ? path : `./${path}`;
   }
 
-  #name(name: string, meaning: Meaning): string {
+  #name(name: string, meaning: Meaning, isBase: boolean): string {
     const { module, prelude } = this;
     const binding = module.scope.lookUp(name, meaning);
     if (!binding || this.isInScope(binding)) return name;
@@ -121,6 +138,12 @@ export class TypeSpeller {
     const type = node.type === "VariableDeclarator" ? this.typeOfConstant(node) : undefined;
     if (type)
       return prelude.copy(`${module.source.fileName} typeof ${name}`, name, (own) => `declare const ${own}: ${type};`);
+    if (node.type === "ClassDeclaration" && isBase && meaning === "type")
+      return prelude.copy(`${module.source.fileName} class ${name}`, name, (own) => {
+        const base = baseOf(node) && this.orLost(baseOf(node)!, parameterNames(node), true);
+        const head = own + this.typeParameters(node, []) + (base ? ` extends ${base}` : "");
+        return `interface ${head} ${block(this.gainsOf(node).map(indent))}`;
+      });
     if (node.type !== "TSInterfaceDeclaration" && node.type !== "TSTypeAliasDeclaration") throw new Unnameable(name);
     return prelude.copy(`${module.source.fileName} ${name}`, name, (own) =>
       module.scope
@@ -135,7 +158,7 @@ export class TypeSpeller {
     const bound = parameterNames(node);
     const head = name + this.typeParameters(node, []);
     if (node.type === "TSTypeAliasDeclaration") return `type ${head} = ${this.type(node.typeAnnotation, bound)};`;
-    const bases = (node.extends ?? []).flatMap((base) => this.orLost(base, bound) ?? []);
+    const bases = (node.extends ?? []).flatMap((base) => this.orLost(base, bound, true) ?? []);
     const members = node.body.body.flatMap((member) => {
       const key = "key" in member ? this.module.source.text.slice(member.key.start!, member.key.end!) : undefined;
       const text =
@@ -158,6 +181,19 @@ function referenceIn(node: t.Node): [t.Node, Meaning] | undefined {
   if (node.type === "TSTypeQuery") return [node.exprName, "value"];
   if (node.type === "Identifier" || node.type === "MemberExpression") return undefined;
   return "computed" in node && node.computed && "key" in node ? [node.key, "value"] : undefined;
+}
+
+/** What a class extends, as a type. */
+export function baseOf({ superClass, superTypeParameters }: t.ClassDeclaration): t.Node | undefined {
+  if (!superClass) return undefined;
+  const [start, end] = [superClass.start, (superTypeParameters ?? superClass).end];
+  return {
+    type: "TSExpressionWithTypeArguments",
+    expression: superClass,
+    typeParameters: superTypeParameters,
+    start,
+    end,
+  } as t.Node;
 }
 
 export function parameterNames(node: t.Node): string[] {

@@ -2,7 +2,7 @@
 
 import type * as t from "@babel/types";
 import { nodesIn } from "../engine/source/nodes.js";
-import { block, docOf, indent, parameterNames, type TypeSpeller } from "./names.js";
+import { baseOf, block, docOf, indent, parameterNames, type TypeSpeller } from "./names.js";
 
 /** A member with no body. It reads `prefix`, `key`, `rest` in a class or an interface. */
 export interface Signature {
@@ -194,18 +194,7 @@ export class SignatureWriter {
         return [speller.type(node, [])];
       case "ClassDeclaration": {
         const bound = parameterNames(node);
-        const base =
-          node.superClass &&
-          speller.orLost(
-            {
-              type: "TSExpressionWithTypeArguments",
-              expression: node.superClass,
-              typeParameters: node.superTypeParameters,
-              start: node.superClass.start,
-              end: (node.superTypeParameters ?? node.superClass).end,
-            } as t.Node,
-            bound,
-          );
+        const base = node.superClass && speller.orLost(baseOf(node)!, bound);
         const properties = node.body.body
           .flatMap((each) => (each.type === "ClassMethod" ? each.params : []))
           .flatMap((each) => {

@@ -54,7 +54,11 @@ export function typesFileOf(
 }
 
 function blockOf(additions: Additions, prelude: Prelude, { options }: Tsconfig): string | undefined {
-  const { extensions, items } = additions.read(prelude, ({ statement }) => statement.type === "ExportNamedDeclaration");
+  const { extensions, items } = additions.read(
+    prelude,
+    ({ statement }) => statement.type === "ExportNamedDeclaration",
+    true,
+  );
   for (const id of additions.unreachable())
     additions.warn(
       id,

@@ -1,6 +1,7 @@
 // The variables of a module as one object. Its class is a function that the macro declares, which is there before any code has run.
 
 import type { Data } from "../values/data.js";
+import type { Holding } from "./class-spec.js";
 import type { Description, StateSpec } from "./description.js";
 import { restoreSnapshot, takeSnapshot, type ToMigrationState } from "./formats/snapshot/snapshot.js";
 import { refuse } from "./invalid-error.js";
@@ -27,12 +28,18 @@ class Variables implements ModuleState {
 
 const states = /* @__PURE__ */ new WeakMap<object, ModuleState>();
 
-/** Stands in the place of `moduleState(…)`. */
+/** The module that is being described before the end of its file. */
+let early: object | undefined;
+
+/** Stands in the place of `moduleState(…)`. The file ends with a call of `type`, and code that needs the state sooner makes one too. */
 export function moduleOf(type: () => void): ModuleState {
   if (!states.has(type)) {
-    const unready = (): never =>
-      refuse("a module's state cannot be saved or loaded until the whole of its file has run");
-    Object.defineProperty(type, "vmstate", { get: unready, configurable: true });
+    const get = (): unknown => {
+      early = type;
+      type();
+      return (type as { vmstate?: Description }).vmstate;
+    };
+    Object.defineProperty(type, "vmstate", { get, configurable: true });
     states.set(
       type,
       Object.create(Object.setPrototypeOf(type.prototype, Variables.prototype) as object) as ModuleState,
@@ -41,10 +48,42 @@ export function moduleOf(type: () => void): ModuleState {
   return states.get(type)!;
 }
 
-/** Ends the file. What its variables hold by then is their wiring, as what a constructor leaves is. */
+/** Until its file has ended, a module's state is the variables whose declarations have run. */
+function soFar({ fields, graph, ...spec }: StateSpec<object>): StateSpec<object> & Pick<Description, "hooks"> {
+  const isDeclared = ({ get }: Holding<object>): boolean => {
+    try {
+      return (get!({}), true);
+    } catch {
+      return false;
+    }
+  };
+  const guarded = <Field extends Holding<object>>(field: Field): Field => ({
+    ...field,
+    get: (self: object): unknown => (isDeclared(field) ? field.get!(self) : undefined),
+    set: field.set && ((self: object, value: never): unknown => isDeclared(field) && field.set!(self, value)),
+  });
+  const validateMigratedState = (source: Data): void => {
+    const lacking = fields.find((field) => source[field.name] !== undefined && !isDeclared(field));
+    if (lacking) refuse("the save has this variable, and its declaration has not run yet", lacking.name);
+  };
+  return {
+    ...spec,
+    fields: fields.map((field) => ({
+      ...guarded(field),
+      keep: !field.default,
+      when: (self, version) => isDeclared(field) && (field.when?.(self, version) ?? true),
+    })),
+    graph: { ...graph, functions: (graph?.functions ?? []).map(guarded) },
+    hooks: { validateMigratedState },
+  };
+}
+
+/** What the variables hold at the end of the file is their wiring, as what a constructor leaves is. */
 export function describeModule(type: () => void, spec: () => StateSpec<object>): void {
+  const isEarly = early === type;
+  early = undefined;
   const state = moduleOf(type);
-  const description = stateOf(type as { prototype: object }, spec) as Description;
+  const description = stateOf(type as { prototype: object }, isEarly ? soFar(spec()) : spec) as Description;
   let owned: Set<object> | undefined;
   function findOwned(): Set<object> {
     const found = new Set<object>();
@@ -56,7 +95,7 @@ export function describeModule(type: () => void, spec: () => StateSpec<object>):
   });
   for (const { name } of description.fields.filter(({ set }) => !set)) {
     const set = (): never => refuse("this is a constant, and the save has another object for it");
-    Object.defineProperty(type.prototype, name, { set });
+    Object.defineProperty(type.prototype, name, { set, configurable: true });
   }
   wired(state, type);
 }

@@ -136,3 +136,17 @@ test("derives compile with isolatedDeclarations, and qderive's declarations with
   await succeeds(project.node([tspc]));
   expect(await succeeds(project.node(["dist/main.js"]))).toBe("A { size: 1 }\n");
 });
+
+test("a derived class that is no export can stand between two that are", async () => {
+  const project = new Project({
+    "tsconfig.json": strictest({ skipLibCheck: false }),
+    "src/a.ts": `import { derive, ToMigrationState } from "qderive";
+      @derive(ToMigrationState) export class A { a = 0; }
+      @derive(ToMigrationState) class B extends A { b = ""; }
+      @derive(ToMigrationState) export class C extends B { c = 1n; }
+      export const all: A[] = [new B(), new C()];
+      export const state: { a: number; b: string; c: bigint } = new C().toMigrationState();`,
+  });
+  await succeeds(project.node([cli, "types"]));
+  await succeeds(project.node([tsc, "--noEmit"]));
+});

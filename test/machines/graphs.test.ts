@@ -217,7 +217,10 @@ describe("a file that is not as it was saved", () => {
   test("cannot name a method that qderive has added, or bind another than the source does", () => {
     const { A } = load(classOf("f?: () => void; a() {} b() {} go() { this.f = this.a.bind(this); return this; }"));
     const naming = (name) =>
-      reframed(saveState(new A().go()), ({ table }) => ({ table: table.replace("method a", `method ${name}`) }));
+      reframed(saveState(new A().go()), ({ table }) => ({
+        // With its mark, the method would be found again by its code.
+        table: table.replace("method a", `method ${name}`).replace(/,"marks":\[.*?\]/, ""),
+      }));
     for (const name of ["restoreMigratedState", "constructor", "toString"])
       expect(() => loadState(new A(), naming(name))).toThrow(/no longer has/);
     expect(() => loadState(new A(), naming("b"))).toThrow(/binds another function here than `a`/);

@@ -170,7 +170,12 @@ describe("Timeline", () => {
     ],
     ["a sealed object", () => ({}), (part) => Object.seal(Object.assign(part, { n: 1 })), /frozen/],
     ["a sealed array", () => [], (part) => (part.push(1), Object.seal(part)), /frozen/],
-    ["a memory that has grown", () => new WebAssembly.Memory({ initial: 1 }), (part) => part.grow(1), /has grown/],
+    [
+      "a shared buffer that has grown",
+      () => new SharedArrayBuffer(1, { maxByteLength: 2 }),
+      (part) => part.grow(2),
+      /has grown/,
+    ],
   ])("refuses to restore %s, and changes nothing", (_, make, change, message) => {
     const live = { n: 0, bytes: new Uint8Array(1), part: make() };
     const timeline = new Timeline(live);
@@ -262,7 +267,7 @@ describe("auditState", () => {
 
   test("finds a closure's variable by what it does later", () => {
     const members =
-      "n = 0; next: () => number; constructor() { let count = 0; this.next = () => ++count; } step() { this.n = this.next(); }";
+      "n = 0; next = counter(); step() { this.n = this.next(); } } function counter() { let count = 0; return () => ++count;";
     expect(audit(members)).toEqual([
       { step: 8, path: "n", message: "the saved machine has 8, and the loaded one has 4" },
     ]);

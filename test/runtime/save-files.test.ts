@@ -66,8 +66,16 @@ describe("a file of format 2", () => {
     expect([behaviourOf(live), live.front === back]).toEqual([behaviourOf(new Board().run(3)), true]);
   });
 
-  test("is what this version writes", () =>
-    expect(Buffer.from(saveState(new Board().run(3)))).toEqual(readFileSync(path)));
+  test("is what this version writes, but for the optional keys of its table", () => {
+    const partsOf = (file) => {
+      const end = 24 + file.readUInt32BE(8);
+      const table = JSON.parse(file.subarray(end, -4), (key, value) =>
+        /^(?:shape|marks)$/.test(key) ? undefined : value,
+      );
+      return [file.subarray(0, 12), file.subarray(24, end), table];
+    };
+    expect(partsOf(Buffer.from(saveState(new Board().run(3))))).toEqual(partsOf(readFileSync(path)));
+  });
 
   test("is printed by inspect, with no program", async () => {
     await expect(await succeeds(node([cli, "inspect", path]))).toMatchFileSnapshot(
@@ -82,6 +90,18 @@ describe("a file of format 2", () => {
     const { more } = JSON.parse(await succeeds(project.node([cli, "inspect", "list.save"])));
     expect(more.map(({ n }) => n)).toEqual([100, 200]);
   });
+});
+
+test("a file of format 3 loads whole, and is what this version writes", async () => {
+  const stored = readFileSync(`${root}/test/data/formats/format-3.save`);
+  const source = readFileSync(`${root}/test/data/formats/generated-modules.source.txt`, "utf8");
+  const { make } = load(source.slice(0, source.indexOf("void Promise")), "");
+  const live = make();
+  live.play();
+  expect(Buffer.from(saveState(live))).toEqual(stored);
+  live.play();
+  loadState(live, stored);
+  expect([stored.readUInt32BE(4), live.seen()]).toEqual([3, [1, [1], 9, [3, 4], 3]]);
 });
 
 describe("each fault has its own message, and changes nothing", () => {
@@ -108,8 +128,8 @@ describe("each fault has its own message, and changes nothing", () => {
     ["corrupt: the checksum of its header", flipped(11)],
     ["not a save file", encodePayload(make(FIELDS))],
     [
-      "has format 3, and this version of qderive reads formats 1 to 2",
-      resealed(file(), (bytes) => bytes.writeUInt32BE(3, 4)),
+      "has format 4, and this version of qderive reads formats 1 to 3",
+      resealed(file(), (bytes) => bytes.writeUInt32BE(4, 4)),
     ],
     ["table of types is malformed", resealed(file(), (bytes) => bytes.write("u9", bytes.indexOf("u8")))],
     ["expected a Uint8Array", "text"],

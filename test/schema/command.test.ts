@@ -21,8 +21,12 @@ test("a project with closures has a schema of format 2, whose hashes do not chan
   const formats = `${root}/test/data/formats`;
   const project = new Project({ "tsconfig.json": tsconfig(), "src/sample.ts": readFileSync(`${formats}/sample-2.ts`) });
   await succeeds(project.node([cli, "schema"]));
-  expect(project.read(LOCK)).toBe(readFileSync(`${formats}/format-2.schema.json`, "utf8"));
+  const stored = readFileSync(`${formats}/format-2.schema.json`, "utf8");
+  const withoutOptionalKeys = (key, value) => (/^(?:shape|stored)$/.test(key) ? undefined : value);
+  expect(JSON.parse(project.read(LOCK), withoutOptionalKeys)).toEqual(JSON.parse(stored));
   expect(await succeeds(project.node([cli, "schema", "--check"]))).toContain("is up to date");
+  project.write({ [LOCK]: stored });
+  await succeeds(project.node([cli, "schema", "--check"]));
 });
 
 test("an incompatible change fails at its field, and is written only with --force", async () => {

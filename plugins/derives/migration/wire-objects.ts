@@ -60,7 +60,14 @@ export function objectWire(
       isInferred: !field.annotation,
     };
     const isLink = field === listed.at(-1) && type.kind === "object" && splitNullish(own).present === type;
-    return { field, wire: (isLink && printer.link(own, inner)) || printer.print(own, inner) };
+    try {
+      return { field, wire: (isLink && printer.link(own, inner)) || printer.print(own, inner) };
+    } catch (error) {
+      // To omit the whole field would lose the other properties.
+      if (!(error instanceof Unsaveable && error.mayBeHosts && field.node.type === "TSPropertySignature")) throw error;
+      const omit = "put `/** @migrationState({ omit: true }) */` above that property";
+      throw new Unsaveable(error.reason, `if \`${field.name}\` in \`${name}\` is the host's own, ${omit}`);
+    }
   });
   const list = properties.map(
     ({ field, wire }) => quote`[${field.name}, ${wire.code}#(, ${field.optional ? "optional" : undefined})?]`,
@@ -79,7 +86,10 @@ export function objectWire(
 /** An omitted property of plain data. An object in it is the host's, as one behind an interface with methods is. */
 function hostsWire(printer: Printer, type: TypeShape): Wire {
   const standIn: TypeShape = { kind: "parameter", name: "" };
-  const service: Wire = { code: wireCall(printer, "open", [wireCall(printer, "object", [quote`[]`]), "service"]), shape: "any" };
+  const service: Wire = {
+    code: wireCall(printer, "open", [wireCall(printer, "object", [quote`[]`]), "service"]),
+    shape: "any",
+  };
   const primitives = (type.kind === "union" ? type.members : [type]).filter(
     (member) => member.kind === "null" || member.kind === "undefined" || primitiveTag(member),
   );

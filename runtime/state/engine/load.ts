@@ -55,7 +55,7 @@ export interface Ownership {
   /** The object of a node that is made from its values. */
   valueOf(node: number, valueAt: (slot: number) => unknown): unknown;
   /** The classes that have a saved name. */
-  classesNamed(name: string): Description[];
+  classesNamed(name: string): readonly Description[];
   /** What a constructor left in a node's place, where the save tells that it is that. */
   wiredOf(node: number): object | undefined;
   /** The constant that the save says a node is. */

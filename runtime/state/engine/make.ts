@@ -94,7 +94,7 @@ function classFor({ graph, owners }: Load, node: number, form: Form): Descriptio
   const { names } = graph.heads[node] as ClassHead;
   const name = names.at(-1);
   const old = graph.olds[node];
-  const known = (wanted: string | undefined): Description[] =>
+  const known = (wanted: string | undefined): readonly Description[] =>
     wanted === undefined ? [] : owners.classesNamed(wanted);
   if (form.kind !== "state")
     return (

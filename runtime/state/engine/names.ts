@@ -24,6 +24,7 @@ interface Name {
 /** Constants may change between calls, so each walk has its own. It learns a class's when it is first asked, and its methods only when it is asked of a function. */
 export class Names {
   readonly #levels: Description[] = [];
+  readonly #byName = new Map<string, readonly Description[]>();
   #learned = 0;
   #learnedCode = 0;
   /** Most classes name only functions and other classes. */
@@ -41,6 +42,7 @@ export class Names {
       if (this.#roots.has(level.type)) continue;
       this.#roots.set(level.type, { value: level.type, key: level.name, parent: undefined, isInside: false });
       this.#levels.push(level);
+      this.#byName.set(level.name, [...(this.#byName.get(level.name) ?? []), level]);
       if (level.owned) this.#isStale = this.#owned.push(level.owned()) > 0;
     }
   }
@@ -52,9 +54,9 @@ export class Names {
   }
 
   /** A subclass may keep its base's saved name. */
-  classesNamed(name: string): Description[] {
+  classesNamed(name: string): readonly Description[] {
     this.#learn(false);
-    return this.#levels.filter((level) => level.name === name);
+    return this.#byName.get(name) ?? [];
   }
 
   has(value: object): boolean {

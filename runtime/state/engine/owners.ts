@@ -93,8 +93,7 @@ export class Owners implements Ownership {
     if (layout === undefined || layout.hasConstant || (this.load.hasRemovable && this.#isRemovable(node)))
       return undefined;
     const step = graph.steps[node];
-    if (step ? step.isForeign || (step.handed && !step.fixed) : !this.#isLikeInData(node, live))
-      return undefined;
+    if (step ? step.isForeign || (step.handed && !step.fixed) : !this.#isLikeInData(node, live)) return undefined;
     return this.#takeFree(live, node) ? layout : undefined;
   }
 
@@ -358,7 +357,7 @@ export class Owners implements Ownership {
       (fromText(name!, text!, true) as object | undefined) ?? refuse("the file is corrupt: a value has a wrong text"));
   }
 
-  classesNamed(name: string): Description[] {
+  classesNamed(name: string): readonly Description[] {
     return this.names.classesNamed(name);
   }
 

@@ -22,6 +22,11 @@ interface Choice {
   readonly candidate: { readonly fn: object; readonly values: readonly unknown[] } | undefined;
 }
 
+/** What all closures of one saved site have in common. `own` is the class of the live one, where that has the saved name. */
+interface Found extends Omit<Choice, "candidate"> {
+  readonly own: Description | undefined;
+}
+
 /** A closure, and for one that captures a function which is not made yet, the way to give it that later. */
 interface Remade {
   readonly fn: object;
@@ -30,6 +35,7 @@ interface Remade {
 
 export class Closures {
   readonly #choices = new Map<number, Choice>();
+  readonly #found = new Map<SiteName, Found>();
   /** For each class, today's site of each saved one that has been looked for. */
   readonly #matches = new Map<Description, Map<unknown, Site | undefined>>();
 
@@ -40,16 +46,30 @@ export class Closures {
     const { machine } = this;
     const { graph } = machine;
     const saved = graph.heads[node] as SavedSite;
-    const [className, savedSites] = saved.of;
     const old = graph.olds[node];
     const fn =
       machine.wiredOf(node) ??
       (typeof old === "function" && !machine.isTaken(old) && !machine.isWiring(old) ? old : undefined);
     const captured = capturesOf(fn);
-    const classes = [
-      ...(captured?.description.name === className ? [captured.description] : []),
-      ...machine.classesNamed(className),
-    ];
+    const own = captured?.description.name === saved.of[0] ? captured.description : undefined;
+    const known = this.#found.get(saved.of[1][saved.index]!);
+    const { site, description, names, unboxed } = known && known.own === own ? known : this.#find(node, own);
+    const candidate = captured?.site === site ? { fn: fn!, values: captured.values } : undefined;
+    if (candidate) machine.take(fn!, node);
+    this.#choices.set(node, { site, description, names, candidate, unboxed });
+    const slots: (readonly [number, unknown])[] = [];
+    (graph.keys[node] as string[]).forEach((key, index) => {
+      const live = candidate?.values[names.indexOf(key)];
+      const held: unknown = unboxed.includes(key) ? (live as Variable | undefined)?.value : live;
+      if (names.includes(key)) slots.push([graph.starts[node]! + index, held]);
+    });
+    return slots;
+  }
+
+  #find(node: number, own: Description | undefined): Found {
+    const { of, index } = this.machine.graph.heads[node] as SavedSite;
+    const [className, saved] = [of[0], of[1][index]!];
+    const classes = [...(own ? [own] : []), ...this.machine.classesNamed(className)];
     if (classes.length === 0)
       refuse(`the save has a closure of "${className}" here, and no class of this machine names that one`);
     const description = [...classes, ...classes.flatMap(({ levels }) => levels)].find((each) =>
@@ -57,19 +77,13 @@ export class Closures {
     );
     if (!description)
       refuse(
-        `the save has the closure at \`${savedSites[saved.index]!.place}\` in "${className}", and the class has changed so that it cannot be told which one that is`,
+        `the save has the closure at \`${saved.place}\` in "${className}", and the class has changed so that it cannot be told which one that is`,
       );
     const site = this.siteOf(node, description)!;
-    const unboxed = this.#newlyAssigned(savedSites[saved.index]!, site);
-    const candidate = captured?.site === site ? { fn: fn!, values: captured.values } : undefined;
     const names = ["this", ...captureNames(site)];
-    if (candidate) machine.take(fn!, node);
-    this.#choices.set(node, { site, description, names, candidate, unboxed });
-    return (graph.keys[node] as string[]).flatMap((key, index) => {
-      const live = candidate?.values[names.indexOf(key)];
-      const held: unknown = unboxed.includes(key) ? (live as Variable | undefined)?.value : live;
-      return names.includes(key) ? [[graph.starts[node]! + index, held] as const] : [];
-    });
+    const found = { own, site, description, names, unboxed: this.#newlyAssigned(saved, site) };
+    this.#found.set(saved, found);
+    return found;
   }
 
   /** What a saved closure is in one of today's classes. In another than its own, it has to have its very code. */

@@ -173,7 +173,7 @@ export class Machine extends Owners {
   }
 
   /** Those of later instances are looked for only when no other has the name. */
-  override classesNamed(name: string): Description[] {
+  override classesNamed(name: string): readonly Description[] {
     if (!this.#hasSearched && this.names.classesNamed(name).length === 0) {
       this.#hasSearched = true;
       for (const value of this.reachable()) this.#learnClassOf(value);

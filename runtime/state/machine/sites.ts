@@ -16,10 +16,18 @@ export interface SavedSite {
   readonly index: number;
 }
 
+const namesOfSites = /* @__PURE__ */ new WeakMap<SiteName, readonly string[]>();
+
 /** The names of what a closure holds after its `this`. A bound function holds its target and the arguments of `bind`. */
-export function captureNames({ captures = [], binds }: SiteName): string[] {
-  if (!binds) return captures.map((capture) => capture.split(":")[0]!);
-  return ["function", ...Array.from({ length: binds[0] }, (_, index) => (index ? `argument${index}` : "receiver"))];
+export function captureNames(site: SiteName): readonly string[] {
+  let names = namesOfSites.get(site);
+  if (names) return names;
+  const { captures = [], binds } = site;
+  names = binds
+    ? ["function", ...Array.from({ length: binds[0] }, (_, index) => (index ? `argument${index}` : "receiver"))]
+    : captures.map((capture) => capture.split(":")[0]!);
+  namesOfSites.set(site, names);
+  return names;
 }
 
 function isSameCode(a: SiteName, b: SiteName | undefined): boolean {

@@ -1,7 +1,7 @@
 // The wiring of a machine: all that its constructors left in it, each named by the way to it at that time.
 
 import { othersOf, readField, subjectOf, WRAPPED } from "../description.js";
-import type { Graph } from "../engine/graph.js";
+import type { Graph, Kind } from "../engine/graph.js";
 import { classDescription, forEachInner, isData, isReference, kindOf } from "../engine/kinds.js";
 import { layoutOf, type Step } from "../engine/layout.js";
 import type { SavedAs } from "../wire/transparent.js";
@@ -120,8 +120,9 @@ export class Wiring {
       this.#queues[rank]!.push(child);
     };
     const kind = kindOf(value);
+    const isRemovable = removableIn(home, kind);
     const addPart = ([key, inner, origin]: Part, suffix = ""): void => {
-      if (isRemovable(home, key, inner)) return;
+      if (isRemovable(key, inner)) return;
       const fresh = kind === "instance" ? origin === "made" : home.fresh;
       add(suffix ? homeKey(key) + suffix : key, inner, fresh ? 0 : 1, fresh);
     };
@@ -219,13 +220,13 @@ export function forEachOwnPart(instance: object, visit: (value: object, fresh: b
 }
 
 /** What a constructor has left in a field that is `removable` is no wiring, but for a collection of such things. */
-function isRemovable({ value, parent, key: outerKey }: Home, key: unknown, inner: object): boolean {
-  const isMarked = (owner: object, name: unknown): boolean => {
-    const description = classDescription(owner);
-    return description !== undefined && layoutOf(description).byName.get(name as string)?.field.removable === true;
-  };
-  if (!isData(kindOf(value))) return isMarked(value, key) && (kindOf(inner) === "object" || !isData(kindOf(inner)));
-  return parent !== undefined && isMarked(parent.value, outerKey);
+function removableIn({ value, parent, key: outerKey }: Home, kind: Kind): (key: unknown, inner: object) => boolean {
+  const owner = isData(kind) ? parent?.value : value;
+  const description = owner && classDescription(owner);
+  const isMarked = (name: unknown): boolean =>
+    description !== undefined && layoutOf(description).byName.get(name as string)?.field.removable === true;
+  if (isData(kind)) return isMarked(outerKey) ? (): boolean => true : (): boolean => false;
+  return (key, inner) => isMarked(key) && (kindOf(inner) === "object" || !isData(kindOf(inner)));
 }
 
 function isCaptured({ parent }: Home, depth = 0): boolean {

@@ -54,6 +54,7 @@ export function auditState<Machine extends object>({ create, step, steps }: Audi
       }
     }
     const copy = create();
+    if (classDescription(machine)?.owned) refuseModules();
     if (copy === machine) throw new TypeError("create has to make a new machine each time.");
     const compare = (list: readonly Machine[]): AuditFinding[] | undefined =>
       list.map((each) => differences(machine, each, done)).find(({ length }) => length > 0);
@@ -103,6 +104,12 @@ function partsOf(object: object): Map<Key, unknown> | undefined {
   return parts;
 }
 
+function refuseModules(): never {
+  throw new TypeError(
+    "auditState runs two machines at once, and these would share the variables of a module. Compare two processes, and run `qderive adopt --check`.",
+  );
+}
+
 function shown(value: unknown): string {
   if (typeof value === "function") return `the function ${value.name || (capturesOf(value)?.site.place ?? "")}`.trim();
   if (isReference(value)) return `a ${(value.constructor as { name?: string } | undefined)?.name ?? "plain object"}`;
@@ -143,6 +150,7 @@ function differences(original: object, loaded: object, step: number): AuditFindi
     const [left, right] = [partsOf(a), partsOf(b)];
     for (const key of new Set([...(left?.keys() ?? []), ...(right?.keys() ?? [])])) {
       const [ours, theirs] = [left?.get(key), right?.get(key)];
+      if (isReference(ours) && classDescription(ours)?.owned) refuseModules();
       if (Object.is(ours, theirs)) continue;
       if (!isReference(ours) || !isReference(theirs) || kindOf(ours) !== kindOf(theirs))
         differ(at(key, place), ours, theirs);

@@ -26,10 +26,12 @@ function expandModule(module: ModuleInput<typeof OPTIONS>, cx: Context): ModuleE
     value: quote`${helper(cx, "moduleOf")}(${input.ident})`,
     insertions: writer.insertions,
     items: quote`
-      /** The class of this file's state. */
-      function ${input.ident}(): void {}
+      /** The class of this file's state. A call describes it. */
+      function ${input.ident}(): void {
+        ${description};
+      }
 
-      ${description};`,
+      ${input.ident}();`,
   };
 }
 
