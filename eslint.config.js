@@ -83,7 +83,8 @@ export default defineConfig(
     qapi: ["quote", "derives", "engine"],
     declarations: ["quote", "derives", "engine"],
     adopt: ["quote", "engine"],
-    hosts: ["quote", "engine", "adopt", "declarations", "schema", "qapi", "runtime"],
+    serve: ["hosts", "runtime"],
+    hosts: ["quote", "engine", "adopt", "serve", "declarations", "schema", "qapi", "runtime"],
   }),
   ...layer("plugins/derives", {
     analysis: [],

@@ -16,13 +16,19 @@ function dropBareImports(_options, chunks) {
   for (const chunk of Object.values(chunks)) chunk.code = chunk.code.replace(/^import "\.[^"]*";\n/gm, "");
 }
 
+/** A server has to share the type registry and the clock with the device that it loads, so it has no copy of the runtime. */
+function shareRuntime(specifier, importer) {
+  const [subpath] = Object.entries(RUNTIME).find(([, path]) => specifier === `../../${path}.js`) ?? [];
+  return subpath && dirname(importer) === join(root, "plugins/serve") ? { id: `qderive${subpath.slice(1)}`, external: true } : null;
+}
+
 async function bundle(entries, format, directory, output) {
   const { build } = await import("rolldown");
   const extension = FORMATS[format];
   await build({
     input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, join(root, `${path}.ts`)])),
     platform: "node",
-    plugins: directory === "runtime" ? [{ generateBundle: dropBareImports }] : [],
+    plugins: [directory === "runtime" ? { generateBundle: dropBareImports } : { resolveId: shareRuntime }],
     external: (id) => !id.startsWith(".") && !isAbsolute(id),
     output: {
       format,

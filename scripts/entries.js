@@ -6,10 +6,11 @@ export const RUNTIME = {
   "./generated": "runtime/generated",
 };
 
-/** The entry points that run at compile time and have named exports. */
+/** The entry points for tools that have named exports. */
 export const LIBRARIES = {
   "./macro": "plugins/macro/index",
   "./engine": "plugins/expand",
+  "./serve": "plugins/serve/index",
 };
 
 /** The entry points that a tool loads. Each file is one line, which re-exports a function as its default. */

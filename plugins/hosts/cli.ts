@@ -8,6 +8,7 @@ import { initCommand } from "./cli/init.js";
 import { inspectCommand, type InspectOptions } from "./cli/inspect.js";
 import { qapiCommand } from "./cli/qapi.js";
 import { compareCommand, schemaCommand, type SchemaOptions } from "./cli/schema.js";
+import type { ServeFlags } from "./cli/serve.js";
 import { InputError, reportError } from "./cli/terminal.js";
 import { typesCommand } from "./cli/types.js";
 
@@ -122,6 +123,29 @@ program
   .argument("<b>", "another of the same kind")
   .option(...OFFSET)
   .action(diffCommand);
+
+program
+  .command("serve")
+  .description("serve a device to QEMU, over vfio-user")
+  .argument("<file>", "the module that declares the device")
+  .argument("[qemu...]", "after --: a QEMU command, which is started with the device added")
+  .requiredOption("--device <spec>", "the device and its properties, as in adder,bias=3")
+  .option("--socket <path>", "where to wait for QEMU")
+  .option("-w, --watch", "after an edit, move the device's state into the new code")
+  .option("--record <file>", "write a trace, for qderive replay")
+  .action(async (file: string, command: string[], options: ServeFlags) =>
+    (await import("./cli/serve.js")).serveCommand(file, command, options),
+  );
+
+program
+  .command("replay")
+  .description("check a device against a trace of qderive serve, with no QEMU")
+  .argument("<trace>", "the trace")
+  .argument("<file>", "the module that declares the device")
+  .option("--device <spec>", "the device and its properties (default: those of the trace)")
+  .action(async (trace: string, file: string, options: { device?: string }) =>
+    (await import("./cli/serve.js")).replayCommand(trace, file, options),
+  );
 
 program
   .command("qapi")

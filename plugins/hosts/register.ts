@@ -1,5 +1,6 @@
 // `node --import qderive/register app.ts`
 import Module, { createRequire } from "node:module";
+import { loading } from "./node/generations.js";
 import { isInThread, load, resolve } from "./node/hooks.js";
 import { compileFile, resolveSource } from "./node/load-source.js";
 
@@ -12,7 +13,7 @@ const { extensions } = createRequire(import.meta.url);
 for (const extension of [".ts", ".tsx", ".cts"]) {
   extensions[extension] = (module, fileName) => {
     (module as unknown as { _compile(code: string, fileName: string): void })._compile(
-      compileFile(fileName, "cjs"),
+      compileFile(fileName, "cjs", loading().generation),
       fileName,
     );
   };

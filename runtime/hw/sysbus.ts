@@ -4,6 +4,7 @@ import { postInitialize, registerType, type TypeInfo } from "../qom/object.js";
 import { Clock } from "./clock.js";
 import { InterruptSource, type InterruptSink } from "./irq.js";
 import type { MemoryRegion } from "./memory-region.js";
+import { PARTS } from "./parts.js";
 
 /** A device that a board maps into memory and wires up directly. Its regions and lines are numbered as it declares them. */
 export abstract class SysBusDevice extends DeviceState {
@@ -16,6 +17,12 @@ export abstract class SysBusDevice extends DeviceState {
   /** One of the device's register regions. */
   mmio(index = 0): MemoryRegion {
     return this.#declared(this.#regions, index, "memory region");
+  }
+
+  /** @internal All that it has declared. */
+  get [PARTS](): { regions: readonly MemoryRegion[]; lines: readonly InterruptSource[] } {
+    postInitialize(this);
+    return { regions: this.#regions, lines: this.#lines };
   }
 
   /** Sends one of the device's interrupt lines to `sink`. */

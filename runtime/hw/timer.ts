@@ -1,4 +1,4 @@
-import { withBql } from "../cells/bql.js";
+import { bqlLocked, withBql } from "../cells/bql.js";
 import { DROP, RANK, ranked } from "../state/wire/transparent.js";
 
 const LAST_NANOSECOND = 0x7fff_ffff_ffff_ffffn;
@@ -18,6 +18,15 @@ function checkTime(what: string, time: bigint, least: bigint): void {
     throw new RangeError(`${what} has to be from ${least} to 2^63 - 1, not ${time}.`);
 }
 
+/** @internal What moves a clock along with real time. */
+export interface ClockDriver {
+  time(): bigint;
+  /** A timer has been armed. */
+  onArmed(): void;
+}
+
+const drivers = /* @__PURE__ */ new WeakMap<Armed[], ClockDriver>();
+
 /** The time of a machine, in nanoseconds. It moves only when it is told to. */
 export class VirtualClock {
   #now = 0n;
@@ -31,7 +40,16 @@ export class VirtualClock {
 
   /** In a timer's callback, it is that timer's deadline. */
   get now(): bigint {
+    // Time stands still during a dispatch. A promise's callback runs outside any.
+    const time = bqlLocked() ? undefined : drivers.get(queues.get(this)!)?.time();
+    if (time !== undefined && time > this.#now) this.#now = time;
     return this.#now;
+  }
+
+  /** @internal */
+  drive(driver: ClockDriver | undefined): void {
+    if (driver) drivers.set(queues.get(this)!, driver);
+    else drivers.delete(queues.get(this)!);
   }
 
   /** The armed timers, in the order in which they will fire. */
@@ -112,6 +130,7 @@ export class Timer {
     this.delete();
     const index = this.#queue.findLastIndex((each) => each.deadline <= due) + 1;
     this.#queue.splice(index, 0, { timer: this, deadline: due, callback: this.#callback });
+    drivers.get(this.#queue)?.onArmed();
   }
 
   /** Disarms it. */

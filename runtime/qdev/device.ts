@@ -6,6 +6,9 @@ import type { Property, PropertyInfo } from "./property.js";
 /** Why a device is reset. */
 export type ResetType = "cold" | "snapshot-load" | "wakeup";
 
+/** @internal */
+export const RESET_BUS: unique symbol = /* @__PURE__ */ Symbol("resetBus");
+
 /** The property of that name. */
 export function propertyNamed(object: QomObject, name: string): Property {
   const { properties = [] } = object.constructor as { properties?: readonly Property[] };
@@ -94,6 +97,7 @@ export abstract class DeviceState extends QomObject {
   reset(type: ResetType = "cold"): void {
     const devices = subtreeOf(this).filter((object) => object instanceof DeviceState);
     withBql(() => {
+      for (const device of devices) device[RESET_BUS]();
       for (const device of devices) device.onResetEnter(type);
       for (const device of devices) device.onResetHold(type);
       for (const device of devices) device.onResetExit(type);
@@ -114,6 +118,9 @@ export abstract class DeviceState extends QomObject {
 
   /** Gives back what `onRealize` took. */
   protected onUnrealize(): void {}
+
+  /** @internal Resets what a base class keeps for its bus, whichever phases a subclass overrides. */
+  [RESET_BUS](): void {}
 
   /** The first phase of a reset: reset the device's own state, and touch no other object. */
   protected onResetEnter(_type: ResetType): void {}

@@ -56,6 +56,8 @@ export interface VMStateField<Self = never> extends Holding<Self> {
   readonly list?: boolean;
   /** It is a `readonly` scalar, so an object that has another value in it is another object. */
   readonly constant?: boolean;
+  /** @internal To read it finishes its object's set-up, so the end of a constructor does not. */
+  readonly deferred?: boolean;
   /** Its type has binaries whose bytes never change. */
   readonly rom?: boolean;
   /** The host swaps what is in it, so a load writes only into the very object that was saved. */
@@ -222,7 +224,7 @@ export const REST_KEY = "@rest";
 export const WRAPPED = Symbol.for("qderive.wrapped");
 
 const FIELD_KEYS =
-  "name type get set since when default keep optional lengthField unusedBefore unusedAfter was wireName fixed origin list handed constant rom removable";
+  "name type get set since when default keep optional lengthField unusedBefore unusedAfter was wireName fixed origin list handed constant rom removable deferred";
 const SECTION_KEYS =
   "name version minimumVersion fields dropped subsections optional needed omitted constructible graph encode flat type levels hooks save restore whole owned";
 

@@ -32,6 +32,11 @@ const SUMMARIES: Readonly<Record<string, (macros: readonly string[]) => string>>
   "qderive/hw": () => `
     import { DeviceState, QomObject, type i64 } from "qderive";
     export abstract class SysBusDevice extends DeviceState { /** @qomType "sys-bus-device" */ static typeInfo }
+    export abstract class PciDevice extends DeviceState {
+      /** @qomType "pci-device" */ static typeInfo; /** @stateName "pci-device" */ static vmstate; constructor(identity);
+      toMigrationState(); snapshotMigrationState(); restoreMigratedState();
+    }
+    export class Dma {}
     export abstract class Chardev extends QomObject { /** @qomType "chardev" */ static typeInfo }
     export class BufferChardev extends Chardev { /** @qomType "chardev-buffer" */ static typeInfo }
     export class Clock extends QomObject {

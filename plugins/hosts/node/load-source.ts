@@ -9,12 +9,22 @@ import { rememberingDisk } from "../../engine/source/files.js";
 import { isDeclarationFile } from "../../engine/source/parse.js";
 import { expand } from "../../expand.js";
 import { ExpansionError, isTypeScript, printWarnings } from "../report.js";
+import { tellingOf } from "./generations.js";
 import { stripTypes } from "./strip-types.js";
 
-// Node loads each module once, so nothing is read twice either.
-const files = rememberingDisk();
+// Node loads each module once in a generation, so nothing is read twice either.
+let files = rememberingDisk();
+let imports = new ImportResolver(files);
+let current: string | undefined;
 const read = (path: string): string | undefined => files.readFile(path);
-const imports = new ImportResolver(files);
+
+/** Forgets all files where a generation is another than the last. */
+export function enter(generation: string | undefined): void {
+  if (generation === undefined || generation === current) return;
+  current = generation;
+  files = rememberingDisk();
+  imports = new ImportResolver(files);
+}
 
 /** The TypeScript file that an import in a TypeScript file means, as the compiler resolves it. */
 export function resolveSource(specifier: string, importer: string | undefined): string | undefined {
@@ -38,10 +48,11 @@ export function formatOf(path: string): "esm" | "cjs" {
     : "cjs";
 }
 
-/** A file as JavaScript, with its source map inline. */
-export function compileFile(fileName: string, format: "esm" | "cjs"): string {
+/** A file as JavaScript, with its source map inline. One of a generation can be loaded again, and says what it was made from. */
+export function compileFile(fileName: string, format: "esm" | "cjs", generation?: string): string {
   const path = normalize(fileName);
-  const result = expand(read(path) ?? "", path, { files });
+  enter(generation);
+  const result = expand(read(path) ?? "", path, { files, reloadable: generation !== undefined });
   if (result.diagnostics.length > 0) throw new ExpansionError(result.diagnostics);
   printWarnings(result.warnings);
   // `node --watch` learns of a file when it is loaded, and these never are.
@@ -52,5 +63,6 @@ export function compileFile(fileName: string, format: "esm" | "cjs"): string {
     sources: [pathToFileURL(fileName).href],
   };
   const composed = remapping([map, inner], () => null).toString();
-  return `${code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(composed).toString("base64")}`;
+  const tell = generation === undefined ? "" : `\n;${tellingOf([path, ...result.dependencies])}`;
+  return `${code}${tell}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(composed).toString("base64")}`;
 }
