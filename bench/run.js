@@ -20,6 +20,7 @@ const SUITES = [
   "types",
   "qapi",
   "streams",
+  "serve",
   "bitfield",
   "size",
   "growth",

@@ -19,7 +19,9 @@ function dropBareImports(_options, chunks) {
 /** A server has to share the type registry and the clock with the device that it loads, so it has no copy of the runtime. */
 function shareRuntime(specifier, importer) {
   const [subpath] = Object.entries(RUNTIME).find(([, path]) => specifier === `../../${path}.js`) ?? [];
-  return subpath && dirname(importer) === join(root, "plugins/serve") ? { id: `qderive${subpath.slice(1)}`, external: true } : null;
+  return subpath && dirname(importer) === join(root, "plugins/serve")
+    ? { id: `qderive${subpath.slice(1)}`, external: true }
+    : null;
 }
 
 async function bundle(entries, format, directory, output) {

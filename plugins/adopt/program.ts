@@ -65,7 +65,9 @@ export class Program {
   /** Whether a node is in the project's own TypeScript, or in its own declarations. */
   canEdit(node: ts.Node): boolean {
     const { fileName, isDeclarationFile } = node.getSourceFile();
-    return isDeclarationFile ? fileName.startsWith(`${dirname(this.configPath)}/`) && !fileName.includes("/node_modules/") : this.isOwn(node);
+    return isDeclarationFile
+      ? fileName.startsWith(`${dirname(this.configPath)}/`) && !fileName.includes("/node_modules/")
+      : this.isOwn(node);
   }
 
   /** What a name means, at the end of its imports. */

@@ -118,7 +118,9 @@ export class Reach {
     const isHosts = (each: ts.Type): boolean =>
       this.#isHosts([...members(each), ...members(each).flatMap(elements).flatMap(members)]);
     const properties = type.flags & ts.TypeFlags.Object && !type.isClass() ? type.getProperties() : [];
-    return isHosts(type) || (properties.length > 0 && properties.every((each) => isHosts(checker.getTypeOfSymbol(each))));
+    return (
+      isHosts(type) || (properties.length > 0 && properties.every((each) => isHosts(checker.getTypeOfSymbol(each))))
+    );
   }
 
   #addType(type: ts.Type): void {

@@ -99,7 +99,8 @@ export class Types {
     const { program } = this;
     return (type.isUnion() ? type.types : [type]).filter((each) => {
       const declaration = each.symbol?.declarations?.find(program.ts.isClassLike);
-      if (this.#isDescribed(each) || each.getCallSignatures().length + each.getConstructSignatures().length > 0) return false;
+      if (this.#isDescribed(each) || each.getCallSignatures().length + each.getConstructSignatures().length > 0)
+        return false;
       return this.#isPlatforms(each) ? !SAVED.test(each.symbol.name) : declaration && !program.isOwn(declaration);
     });
   }
@@ -123,11 +124,7 @@ export class Types {
     const isInstalled =
       file.fileName.includes("/node_modules/") ||
       !file.fileName.startsWith(configPath.slice(0, configPath.lastIndexOf("/")));
-    return (
-      isInstalled &&
-      !files.includes(file) &&
-      (isGlobal || file.fileName.includes("/@types/node/"))
-    );
+    return isInstalled && !files.includes(file) && (isGlobal || file.fileName.includes("/@types/node/"));
   }
 
   /** The names by which `--host` can mean a type: its own and those of its bases, each with its namespace and without. */

@@ -42,7 +42,9 @@ export function makeCard(spec: string): Card {
 /** The property through which a device has a character device. */
 export function backendOf({ device }: Card, chardev: Chardev): CharBackend | undefined {
   const properties = (device.constructor as typeof DeviceState).properties as readonly Property[];
-  return properties.map((each) => each.read(device) as CharBackend | undefined).find((each) => each?.chardev === chardev);
+  return properties
+    .map((each) => each.read(device) as CharBackend | undefined)
+    .find((each) => each?.chardev === chardev);
 }
 
 /** Whether a guest that has set up one card could tell that the other is in its place. */

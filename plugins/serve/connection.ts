@@ -54,7 +54,7 @@ export class Connection {
     this.#closeDescriptors();
     if (performance.now() > this.#turnEnds) this.#turnEnds = (await setImmediate(), performance.now() + TURN);
     let [size, deadline] = [HEADER_SIZE, Infinity];
-    for (let got = 0; got < size; ) {
+    for (let got = 0; got < size;) {
       const count = listener.isStopped ? 0 : this.#read(got, size - got);
       if (count === 0) return undefined;
       if (count > 0 && (got += count) === HEADER_SIZE) size = this.#checkHeader();
@@ -85,7 +85,8 @@ export class Connection {
     const count = libc.recvmsg(this.socket, call, MSG_CMSG_CLOEXEC);
     if (count < 0) return isPassing(libc.errno()) ? -1 : 0;
     if (call.readUInt32LE(CONTROL_LENGTH) > 0 && call.readInt32LE(CONTROL + 12) === SCM_RIGHTS)
-      for (let at = 16; at < call.readUInt32LE(CONTROL); at += 4) this.#descriptors.push(call.readInt32LE(CONTROL + at));
+      for (let at = 16; at < call.readUInt32LE(CONTROL); at += 4)
+        this.#descriptors.push(call.readInt32LE(CONTROL + at));
     if (call.readInt32LE(FLAGS) & MSG_CTRUNC || this.#descriptors.length > MAX_DESCRIPTORS)
       throw new BrokenProtocol(`a message has more than ${MAX_DESCRIPTORS} descriptors`);
     return count;
@@ -106,7 +107,7 @@ export class Connection {
     rest.writeUInt32LE(isError ? REPLY | ERROR : REPLY, 8);
     rest.writeUInt32LE(isError ? result : 0, 12);
     if (!isError) rest.set(result, HEADER_SIZE);
-    for (const deadline = performance.now() + PATIENCE; rest.length > 0 && !listener.isStopped; ) {
+    for (const deadline = performance.now() + PATIENCE; rest.length > 0 && !listener.isStopped;) {
       const count = listener.libc.send(socket, rest, rest.length, MSG_NOSIGNAL);
       if (count >= 0) rest = rest.subarray(count);
       // The next read finds that the client has gone.

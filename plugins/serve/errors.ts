@@ -14,7 +14,8 @@ export class Refusal extends Error {
 }
 
 /** The frames of Node and of qderive itself. */
-const OUR_FRAME = /\bnode:|<anonymous>\)?$|[/\\]dist[/\\](?:esm|cjs)[/\\](?:runtime|plugins)[/\\]|[/\\]node_modules[/\\]commander/;
+const OUR_FRAME =
+  /\bnode:|<anonymous>\)?$|[/\\]dist[/\\](?:esm|cjs)[/\\](?:runtime|plugins)[/\\]|[/\\]node_modules[/\\]commander/;
 
 /** An error's text, with its places in the user's code. */
 export function describeError(error: unknown): string {

@@ -60,7 +60,9 @@ export function loadLibc(file: string): Libc {
     }
   }, undefined);
   if (!koffi || Number.parseInt(koffi.version) < 3)
-    throw new ServeError("To serve a device needs koffi 3, which passes descriptors. Run: npm install --save-dev koffi");
+    throw new ServeError(
+      "To serve a device needs koffi 3, which passes descriptors. Run: npm install --save-dev koffi",
+    );
   const library = koffi.load(null);
   const calls = Object.entries(CALLS).map(([name, declaration]) => [name, library.func(declaration)]);
   let loop = -1;

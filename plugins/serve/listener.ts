@@ -115,7 +115,11 @@ export class Listener {
   async wait(client: number, events: number, timeout: number): Promise<boolean> {
     const deadline = performance.now() + timeout;
     while (!this.#isStopped && performance.now() < deadline) {
-      await this.#poll(client, events, timeout === Infinity ? -1 : Math.ceil(Math.max(0, deadline - performance.now())));
+      await this.#poll(
+        client,
+        events,
+        timeout === Infinity ? -1 : Math.ceil(Math.max(0, deadline - performance.now())),
+      );
       if (this.#polls[1]! >>> 16 !== 0) return !this.#isStopped;
       const other = this.libc.accept4(this.#socket, null, null, CLOEXEC);
       if (other >= 0) this.libc.close(other);

@@ -58,7 +58,10 @@ export class Watcher {
       const watcher = watch(folder, { persistent: false }, (_, name) => {
         if (name && (this.#files.has(join(folder, name)) || (this.#hasFailed && isTypeScript(name)))) this.#schedule();
       });
-      this.#folders.set(folder, watcher.on("error", () => this.#folders.delete(folder)));
+      this.#folders.set(
+        folder,
+        watcher.on("error", () => this.#folders.delete(folder)),
+      );
     }
   }
 

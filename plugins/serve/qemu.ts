@@ -20,14 +20,27 @@ function valuesOf(options: readonly string[], ...names: string[]): string[] {
 
 /** Memory that this process can map, of the size that `-m` asks for, unless the command has memory of its own. */
 function memoryFor(options: readonly string[]): string[] {
-  if (valuesOf(options, "M", "machine", "numa").some((value) => /(?:^|,)(?:memory-backend|memdev)=/.test(value))) return [];
-  const sizes = valuesOf(options, "m").flatMap((value) => /(?:^|(?:^|,)size=)([\d.]+[a-z]?)(?:,|$)/i.exec(value)?.[1] ?? []);
+  if (valuesOf(options, "M", "machine", "numa").some((value) => /(?:^|,)(?:memory-backend|memdev)=/.test(value)))
+    return [];
+  const sizes = valuesOf(options, "m").flatMap(
+    (value) => /(?:^|(?:^|,)size=)([\d.]+[a-z]?)(?:,|$)/i.exec(value)?.[1] ?? [],
+  );
   const size = sizes.at(-1)?.replace(/\d$/, "$&M") ?? "128M";
-  return ["-object", `memory-backend-memfd,id=qderive-ram,size=${size},share=on`, "-machine", "memory-backend=qderive-ram"];
+  return [
+    "-object",
+    `memory-backend-memfd,id=qderive-ram,size=${size},share=on`,
+    "-machine",
+    "memory-backend=qderive-ram",
+  ];
 }
 
 /** `hasInput` is false where the device reads the terminal. */
-export function startQemu([program, ...options]: readonly string[], socket: string, id: string | undefined, hasInput: boolean): ChildProcess {
+export function startQemu(
+  [program, ...options]: readonly string[],
+  socket: string,
+  id: string | undefined,
+  hasInput: boolean,
+): ChildProcess {
   const device = JSON.stringify({ driver: "vfio-user-pci", id, socket: { type: "unix", path: socket } });
   return spawn(program!, [...options, ...memoryFor(options), "-device", device], {
     stdio: [hasInput ? "inherit" : "ignore", "inherit", "inherit"],

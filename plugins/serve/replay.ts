@@ -96,7 +96,8 @@ class Player extends Tap {
     const { op, format, device } = this.#line ?? {};
     if (op !== "header" || typeof device !== "string" || typeof format !== "number")
       this.#refuse("this is no trace of `qderive serve`");
-    else if (format !== TRACE_FORMAT) this.#refuse(`the trace has format ${format}, and this qderive reads ${TRACE_FORMAT}`);
+    else if (format !== TRACE_FORMAT)
+      this.#refuse(`the trace has format ${format}, and this qderive reads ${TRACE_FORMAT}`);
     else this.#advance();
     if (this.#fault) throw this.#fault;
     return device as string;
@@ -158,7 +159,11 @@ class Player extends Tap {
     if (!this.#matches(request)) return undefined;
     const { found, data } = this.#line!;
     const bytes =
-      found === false ? undefined : access === "read" || access === "view" ? this.#bytesOf(data, length) : new Uint8Array(access === "write" ? length : 0);
+      found === false
+        ? undefined
+        : access === "read" || access === "view"
+          ? this.#bytesOf(data, length)
+          : new Uint8Array(access === "write" ? length : 0);
     if (!this.#fault) this.#advance();
     return bytes;
   }
@@ -189,7 +194,7 @@ function shown(line: Line): string {
 function* linesOf(descriptor: number): Generator<string, undefined> {
   const [chunk, decoder] = [Buffer.alloc(1 << 20), new StringDecoder()];
   let rest = "";
-  for (let count; (count = readSync(descriptor, chunk)) > 0; ) {
+  for (let count; (count = readSync(descriptor, chunk)) > 0;) {
     const [first, ...others] = decoder.write(chunk.subarray(0, count)).split("\n");
     const lines = [rest + first!, ...others];
     rest = lines.pop()!;

@@ -118,11 +118,11 @@ async function start(
 }
 
 async function takeClients(listener: Listener, slot: Slot, host: Host, isOnlyOne: boolean): Promise<void> {
-  for (let socket; (socket = await listener.accept()) !== undefined; ) {
+  for (let socket; (socket = await listener.accept()) !== undefined;) {
     const connection = new Connection(listener, socket);
     const session = new Session(slot, host.shared, host.interrupts, host.report);
     try {
-      for (let request; (request = await connection.receive()); ) {
+      for (let request; (request = await connection.receive());) {
         const result = session.answer(request);
         if (connection.wantsReply) await connection.reply(result);
       }

@@ -69,7 +69,9 @@ export class Session {
     if (body.readUInt16LE(0) !== 0) throw new BrokenProtocol(`it speaks version ${body.readUInt16LE(0)}, not 0`);
     let theirs: unknown;
     try {
-      theirs = (JSON.parse(body.toString("utf8", 4).replace(/\0$/, "") || "{}") as Record<string, unknown>)["capabilities"];
+      theirs = (JSON.parse(body.toString("utf8", 4).replace(/\0$/, "") || "{}") as Record<string, unknown>)[
+        "capabilities"
+      ];
     } catch {
       throw new BrokenProtocol("its capabilities are not JSON");
     }
@@ -110,10 +112,16 @@ export class Session {
     const [flags, kind] = [body.readUInt32LE(4), body.readUInt32LE(8)];
     const [start, count] = [body.readUInt32LE(12), body.readUInt32LE(16)];
     const [data, action] = [flags & DATA, flags & ~DATA];
-    check([DATA_NONE, DATA_BOOL, DATA_EVENTFD].includes(data) && [MASK, UNMASK, TRIGGER].includes(action), "its flags are unknown");
+    check(
+      [DATA_NONE, DATA_BOOL, DATA_EVENTFD].includes(data) && [MASK, UNMASK, TRIGGER].includes(action),
+      "its flags are unknown",
+    );
     check(kind < KINDS && start + count <= (this.slot.vectorCounts[kind] ?? 0), "the device has no such vectors");
     check(data !== DATA_BOOL || body.length >= 20 + count, "it is too short");
-    check(descriptors.length === 0 || (data === DATA_EVENTFD && descriptors.length === count), "its count is not that of its descriptors");
+    check(
+      descriptors.length === 0 || (data === DATA_EVENTFD && descriptors.length === count),
+      "its count is not that of its descriptors",
+    );
     if (data === DATA_EVENTFD && action !== TRIGGER) throw new Refusal(ENOTSUP, "only a trigger can have a descriptor");
     if (count === 0 && data === DATA_NONE && action === TRIGGER) return interrupts.disable(kind);
     for (let at = 0; at < count; at++) {
@@ -134,7 +142,9 @@ export class Session {
       while (size > count - at) size /= 2;
       const [offset, place] = [start + at, 16 + at];
       const given = !isWrite ? 0n : size === 8 ? body.readBigUInt64LE(place) : BigInt(body.readUIntLE(place, size));
-      const value = this.slot.perform(isWrite ? { op: "write", region, offset, size, value: given } : { op: "read", region, offset, size });
+      const value = this.slot.perform(
+        isWrite ? { op: "write", region, offset, size, value: given } : { op: "read", region, offset, size },
+      );
       if (value === undefined) throw new Refusal(EIO, "");
       if (!isWrite && size === 8) reply.writeBigUInt64LE(value, place);
       else if (!isWrite) reply.writeUIntLE(Number(value), place, size);

@@ -16,6 +16,8 @@ const READ_WRITE = 3;
 const [SHARED, PRIVATE, FIXED, BLANK] = [0x01, 0x02, 0x10, 0x4022];
 const { EEXIST, EINVAL, ENOENT, ENOSPC } = constants.errno;
 
+const FOUND = new Uint8Array();
+
 interface Mapping {
   readonly address: bigint;
   readonly size: bigint;
@@ -94,6 +96,7 @@ export class SharedMemory {
       if (next < start || (access === "write" && !isWritable)) break;
       if (!isShared) return void this.onUnshared();
       if ((next = end) < first + length) continue;
+      if (access === "probe") return FOUND;
       const index = Math.floor(first / STRIDE);
       windows[index] ??= this.libc.view(this.#base + BigInt(index * STRIDE), 2 * STRIDE);
       return new Uint8Array(windows[index], first % STRIDE, length);

@@ -156,7 +156,9 @@ export class Slot {
     try {
       next = makeCard(this.spec);
       if (looksOther(old, next))
-        throw new ServeError("The device's IDs, BARs or capabilities have changed, which a running guest would not learn of.");
+        throw new ServeError(
+          "The device's IDs, BARs or capabilities have changed, which a running guest would not learn of.",
+        );
       partsOf(next).forEach((part, index) => loadState(part, saves[index]!));
     } catch (error) {
       if (next) retire(next);

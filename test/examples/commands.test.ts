@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
+import { findLinux, findQemu } from "../../examples/linux/src/guest.js";
 import { node, Project, root, run, succeeds } from "../support/project.js";
 import { QEMUS } from "../support/streams.js";
 
@@ -89,5 +90,14 @@ test.for(QEMUS)("demo:qmp talks to a real QEMU $version", async (qemu) => {
   const output = await succeeds(demo("demo:qmp", "qmp", qemu));
   expect(output).toMatch(
     /prelaunch.\n.*running.\n.*"größer".*\n.*18446744073709551615.\n.*GenericError: .*not found\n$/,
+  );
+});
+
+test("demo:linux boots a guest on the disk, or says what it lacks", async () => {
+  const { status, output } = await run("npm", ["run", "-s", "demo:linux"]);
+  expect([status, output]).toEqual(
+    findQemu() && findLinux()
+      ? [0, expect.stringContaining("The image now holds: Written by Linux")]
+      : [1, expect.stringContaining("this unpacks")],
   );
 });

@@ -137,3 +137,44 @@ test("a path is a Unix socket: one that is missing fails, and one that is silent
   await once(server, "listening");
   await expect(QmpClient.connect(path, { timeout: 20 })).rejects.toThrow("QEMU sent no greeting within 20 ms.");
 });
+
+test("at most eight commands are in band, so that one out of band is still read", async () => {
+  const { qmp, requests, say } = await connect({ oob: true });
+  const giveUp = new AbortController();
+  const calls = Array.from({ length: 11 }, (_, at) =>
+    qmp.execute(`c${at}`, undefined, at === 8 ? giveUp : {}).catch(() => "none"),
+  );
+  const sent = () =>
+    requests
+      .slice(1)
+      .map((text) => Object.values(JSON.parse(text))[0])
+      .join();
+  const urgent = qmp.execute("urgent", undefined, { oob: true });
+  expect(sent()).toBe("c0,c1,c2,c3,c4,c5,c6,c7,urgent");
+  giveUp.abort();
+  say('{"return": 1, "id": 13}{"return": 2, "id": 2}');
+  expect([await urgent, await calls[0], await calls[8], sent()]).toEqual([
+    1,
+    2,
+    "none",
+    "c0,c1,c2,c3,c4,c5,c6,c7,urgent,c9",
+  ]);
+  qmp.close();
+});
+
+test("a guest agent is synchronized with, past what it still had for an earlier client", async () => {
+  const stream = new Duplex({
+    read() {},
+    write(bytes, _, done) {
+      const { execute, arguments: values, id } = JSON.parse(bytes.subarray(bytes[0] === 0xff ? 1 : 0));
+      if (execute === "guest-sync")
+        this.push(`ize": 5}, "id": 1}\n{"return": 7}\n{"error": {}}\n{"return": ${values.id}}\n`);
+      else this.push(JSON.stringify({ return: { size: values.size + 1 }, id }));
+      done();
+    },
+  });
+  const agent = await QmpClient.connect(stream, { guestAgent: true });
+  expect(await agent.execute(query, { size: 1n })).toEqual({ size: 2n });
+  expect(() => agent.greeting).toThrow("no greeting");
+  agent.close();
+});

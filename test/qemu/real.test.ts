@@ -37,19 +37,25 @@ const schema = run(
 describe.each(QEMUS)("QEMU $version", (qemu) => {
   const project = new Project({}, undefined, "qemu-");
   const file = project.path("saved");
+  const SHARED = [
+    "-object",
+    `memory-backend-file,id=shared,size=1M,share=on,mem-path=${project.path("shared")}`,
+    "-device",
+    "ivshmem-plain,memdev=shared,master=on",
+  ];
   const FORMS = [
     { name: "a plain stream" },
     { name: "dirty-bitmaps", capabilities: ["dirty-bitmaps"], options: DISK },
+    { name: "x-ignore-shared", capabilities: ["x-ignore-shared"], options: SHARED },
+    // QEMU 10 fails to write this.
     {
-      name: "x-ignore-shared",
-      capabilities: ["x-ignore-shared"],
-      options: [
-        "-object",
-        `memory-backend-file,id=shared,size=1M,share=on,mem-path=${project.path("shared")}`,
-        "-device",
-        "ivshmem-plain,memdev=shared,master=on",
-      ],
+      name: "mapped-ram with x-ignore-shared",
+      capabilities: ["mapped-ram", "x-ignore-shared"],
+      options: SHARED,
+      suffix: "",
+      since: 11,
     },
+    { name: "a machine with no footers", options: ["-M", "pc-i440fx-2.3"], until: 8 },
     { name: "a stream at an offset", suffix: ",offset=5000", offset: 5000 },
     { name: "mapped-ram", capabilities: ["mapped-ram"], suffix: "" },
     {
@@ -58,66 +64,90 @@ describe.each(QEMUS)("QEMU $version", (qemu) => {
       suffix: ",offset=4096",
       offset: 4096,
     },
-  ].filter(({ suffix }) => suffix === undefined || Number(qemu.version) >= 9);
-
-  test.each(FORMS)(
-    "$name is read, edited and resumed",
-    async ({ name, capabilities, options = [], suffix, offset = 0 }) => {
-      await withPc(qemu, options, async ({ ask, save, qmp }) => {
-        await ask("write 0x200ffe 4 0x01020304");
-        if (options === DISK) await qmp.execute("block-dirty-bitmap-add", { node: "disk", name: "changes" });
-        await save(file, capabilities, suffix);
-      });
-      const stream = MigrationStream.open(file, { offset });
-      expect(hex(stream.readRam("pc.ram", 0x200ffd, 6))).toBe("0x000102030400");
-      expect(stream.decode("fdc").state.drives).toHaveLength(2);
-      expect(stream.ramBlocks.filter((block) => !stream.hasRam(block.name)).map((block) => block.name)).toEqual(
-        name === "x-ignore-shared" ? ["0000:00:02.0/shared"] : [],
-      );
-      stream.writeFile(project.path("same"));
-      expect(readFileSync(project.path("same")).equals(readFileSync(file))).toBe(true);
-
-      // The first is in a page that the stream has, and the second in two that were zero.
-      stream.writeRam("pc.ram", 0x200fff, Uint8Array.of(0xaa));
-      stream.writeRam("pc.ram", 0x300fff, Uint8Array.of(0xbb, 0xcc));
-      stream.edit("mc146818rtc", { "cmos_data[96]": 0x5a });
-      stream.writeFile(project.path("edited"));
-      stream.close();
-      await withPc(qemu, [...options, "-incoming", "defer"], async ({ ask, load }) => {
-        await load(project.path("edited"), capabilities, suffix);
-        await ask("outb 0x70 96");
-        expect([await ask("read 0x200ffe 4"), await ask("read 0x300ffe 4"), Number(await ask("inb 0x71"))]).toEqual([
-          "0x01aa0304",
-          "0x00bbcc00",
-          0x5a,
-        ]);
-      });
-      expect(await project.node([cli, "diff", "saved", "edited", "--offset", String(offset)])).toMatchObject({
-        status: 1,
-        stderr: name === "x-ignore-shared" ? expect.stringContaining("shared was not compared") : "",
-        stdout:
-          "mc146818rtc.cmos_data: bytes 0x60 to 0x60 differ\nram pc.ram: bytes 0x200fff to 0x200fff differ\nram pc.ram: bytes 0x300fff to 0x301000 differ\n",
-      });
-
-      const bytes = readFileSync(file);
-      const changes = fc.array(fc.tuple(fc.integer({ min: offset, max: offset + 200 }), fc.nat(255)), { maxLength: 2 });
-      fc.assert(
-        fc.property(changes, fc.option(fc.nat(bytes.length - 1), { freq: 2, nil: undefined }), (edits, keep) => {
-          const old = edits.map(([at]) => bytes[at]);
-          for (const [at, byte] of edits) bytes[at] = byte;
-          try {
-            MigrationStream.open(bytes.subarray(0, keep), { offset });
-            return keep === undefined;
-          } catch (error) {
-            return error instanceof StreamError;
-          } finally {
-            edits.forEach(([at], index) => (bytes[at] = old[index]));
-          }
-        }),
-        { seed: 1, numRuns: 60 },
-      );
-    },
+  ].filter(
+    ({ suffix, since = suffix === undefined ? 0 : 9, until = Infinity }) =>
+      qemu.version >= since && qemu.version < until,
   );
+
+  test.each(FORMS)("$name is read, edited and resumed", async ({ capabilities, options = [], suffix, offset = 0 }) => {
+    await withPc(qemu, options, async ({ ask, save, qmp }) => {
+      await ask("write 0x200ffe 4 0x01020304");
+      if (options === DISK) await qmp.execute("block-dirty-bitmap-add", { node: "disk", name: "changes" });
+      await save(file, capabilities, suffix);
+    });
+    const stream = MigrationStream.open(file, { offset });
+    expect(hex(stream.readRam("pc.ram", 0x200ffd, 6))).toBe("0x000102030400");
+    expect(stream.decode("fdc").state.drives).toHaveLength(2);
+    expect(stream.ramBlocks.filter((block) => !stream.hasRam(block.name)).map((block) => block.name)).toEqual(
+      options === SHARED ? ["0000:00:02.0/shared"] : [],
+    );
+    stream.writeFile(project.path("same"));
+    expect(readFileSync(project.path("same")).equals(readFileSync(file))).toBe(true);
+
+    // The first is in a page that the stream has, and the second in two that were zero.
+    stream.writeRam("pc.ram", 0x200fff, Uint8Array.of(0xaa));
+    stream.writeRam("pc.ram", 0x300fff, Uint8Array.of(0xbb, 0xcc));
+    stream.edit("mc146818rtc", { "cmos_data[96]": 0x5a });
+    stream.writeFile(project.path("edited"));
+    stream.close();
+    await withPc(qemu, [...options, "-incoming", "defer"], async ({ ask, load }) => {
+      await load(project.path("edited"), capabilities, suffix);
+      await ask("outb 0x70 96");
+      expect([await ask("read 0x200ffe 4"), await ask("read 0x300ffe 4"), Number(await ask("inb 0x71"))]).toEqual([
+        "0x01aa0304",
+        "0x00bbcc00",
+        0x5a,
+      ]);
+    });
+    expect(await project.node([cli, "diff", "saved", "edited", "--offset", String(offset)])).toMatchObject({
+      status: 1,
+      stderr: options === SHARED ? expect.stringContaining("shared was not compared") : "",
+      stdout:
+        "mc146818rtc.cmos_data: bytes 0x60 to 0x60 differ\nram pc.ram: bytes 0x200fff to 0x200fff differ\nram pc.ram: bytes 0x300fff to 0x301000 differ\n",
+    });
+
+    const bytes = readFileSync(file);
+    const changes = fc.array(fc.tuple(fc.integer({ min: offset, max: offset + 200 }), fc.nat(255)), { maxLength: 2 });
+    fc.assert(
+      fc.property(changes, fc.option(fc.nat(bytes.length - 1), { freq: 2, nil: undefined }), (edits, keep) => {
+        const old = edits.map(([at]) => bytes[at]);
+        for (const [at, byte] of edits) bytes[at] = byte;
+        try {
+          MigrationStream.open(bytes.subarray(0, keep), { offset });
+          return keep === undefined;
+        } catch (error) {
+          return error instanceof StreamError;
+        } finally {
+          edits.forEach(([at], index) => (bytes[at] = old[index]));
+        }
+      }),
+      { seed: 1, numRuns: 60 },
+    );
+  });
+
+  test("memory with unplugged pages is read and compared", async () => {
+    const options = [
+      "-m",
+      "8,maxmem=1G",
+      "-object",
+      "memory-backend-ram,id=plugged,size=8M",
+      "-device",
+      "virtio-mem-pci,memdev=plugged",
+    ];
+    await withPc(qemu, options, ({ save }) => save(file));
+    const stream = MigrationStream.open(file);
+    const { name } = stream.ramBlocks.find((each) => each.name.endsWith("plugged"));
+    expect([stream.hasRam(name), hex(stream.readRam(name, 4095, 2))]).toEqual([true, "0x0000"]);
+    expect(() => stream.writeRam(name, 4096, Uint8Array.of(1))).toThrow("is unplugged");
+    stream.close();
+    expect(await project.node([cli, "diff", "saved", "saved"])).toMatchObject({ status: 0, output: "" });
+  });
+
+  test.runIf(qemu.version >= 11)("null pointers are read by their newer name", async () => {
+    await withPc(qemu, [...DISK, "-device", "nvme,drive=disk,serial=1,max_ioqpairs=2"], ({ save }) => save(file));
+    const stream = MigrationStream.open(readFileSync(file));
+    expect(stream.decode(stream.sections.find(({ name }) => name.endsWith("nvme"))).sq).toEqual([null, null, null]);
+  });
 
   test("what xen-save-devices-state writes is refused by that name", async () => {
     await withPc(qemu, [], ({ qmp }) => qmp.execute("xen-save-devices-state", { filename: file }));

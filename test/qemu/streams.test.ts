@@ -251,3 +251,12 @@ test("qderive inspect prints a stream, compressed too, and names the damage in o
     stderr: expect.stringMatching(/^error: cut: at offset 1000: .*cut short/),
   });
 });
+
+test("the stream of an s390x guest is read", () => {
+  const stream = MigrationStream.open(recorded("s390-ccw-virtio-7.2.stream.gz"));
+  expect([stream.machine, stream.ramBlocks, stream.decode("globalstate").size]).toEqual([
+    "s390-ccw-virtio-7.2",
+    [{ name: "s390.ram", size: 32 << 20 }],
+    10,
+  ]);
+});

@@ -17,7 +17,10 @@ class Card extends PciDevice {
   onPostInit() {
     this.initBar(0, ram(100));
     this.initBar(1, ram(32), { kind: "io" });
-    this.initBar(2, new MemoryRegion("wide", 2 ** 33, { read: () => 0n, write() {} }), { kind: "memory64", prefetchable: true });
+    this.initBar(2, new MemoryRegion("wide", 2 ** 33, { read: () => 0n, write() {} }), {
+      kind: "memory64",
+      prefetchable: true,
+    });
     this.initMsi(4);
     this.initMsix(3, { bar: 4 });
     this.addCapability(9, [4, 0xa5], [0, 0x0f]);
@@ -46,7 +49,10 @@ test("a guest finds its identity, the sizes of its BARs and its capabilities, an
   expect(at(0, 4, 8, 0x2c, 0x34, 0x3c)).toEqual(["beef1234", "100507", "2000103", "91af4", "40", "1ff"]);
   expect(at(0x10, 0x14, 0x18, 0x1c, 0x20, 0x24)).toEqual(["ffffff80", "ffffffe1", "c", "fffffffe", "fffff000", "0"]);
   expect(at(MSI, MSIX, MSIX + 4, MSIX + 8, VENDOR)).toEqual(["f55005", "c0025c11", "4", "34", "af040009"]);
-  expect([card.readConfig(255, 2), events]).toEqual([0xffff, [expect.stringContaining("invalid read of 2 bytes at 255")]]);
+  expect([card.readConfig(255, 2), events]).toEqual([
+    0xffff,
+    [expect.stringContaining("invalid read of 2 bytes at 255")],
+  ]);
   card.reset();
   expect(at(4, 0x10, MSI, VENDOR)).toEqual(["100000", "0", "845005", "a5040009"]);
 });
@@ -62,9 +68,18 @@ test("the pin shows in the status, and is held low while it is disabled or messa
 });
 
 test("MSI puts the vector into its data", () => {
-  for (const [offset, value] of [[4, 0xfee00000], [8, 1], [12, 0x41], [0, 0x11 << 16]]) card.writeConfig(MSI + offset, value, 4);
+  for (const [offset, value] of [
+    [4, 0xfee00000],
+    [8, 1],
+    [12, 0x41],
+    [0, 0x11 << 16],
+  ])
+    card.writeConfig(MSI + offset, value, 4);
   expect([card.notify(1), card.notify(2)]).toEqual([true, true]);
-  expect(events).toEqual([{ vector: 1, address: 0x1fee00000n, data: 0x41 }, expect.stringContaining("the guest has enabled 2")]);
+  expect(events).toEqual([
+    { vector: 1, address: 0x1fee00000n, data: 0x41 },
+    expect.stringContaining("the guest has enabled 2"),
+  ]);
 });
 
 test("a masked vector of MSI-X waits, also across a save", () => {
@@ -91,7 +106,12 @@ test.each([
   card.writeConfig(VENDOR + 3, 2, 1);
   card.intx.raise();
   copy(card, other);
-  expect([other.total, other.readConfig(4, 4), other.readConfig(VENDOR + 3, 1), levels]).toEqual([5, 0x180006, 0xa2, [true]]);
+  expect([other.total, other.readConfig(4, 4), other.readConfig(VENDOR + 3, 1), levels]).toEqual([
+    5,
+    0x180006,
+    0xa2,
+    [true],
+  ]);
 });
 
 test("a timeline takes configuration space back", () => {
@@ -115,7 +135,11 @@ test("DMA to nowhere, or with bus mastering off, reads zeros and writes nothing"
   ]);
   card.writeConfig(4, 2, 2);
   card.dma.writeBytes(0x100, Uint8Array.of(7));
-  expect([memory[0], events.length, events.at(-1)]).toEqual([1, 4, "DMA write of 1 bytes at 0x100: bus mastering is off"]);
+  expect([memory[0], events.length, events.at(-1)]).toEqual([
+    1,
+    4,
+    "DMA write of 1 bytes at 0x100: bus mastering is off",
+  ]);
 });
 
 test.each([

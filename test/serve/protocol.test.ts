@@ -108,8 +108,12 @@ test("a device reads memory, interrupts and keeps time; its trace replays, and s
     replay("trace.jsonl", "--device", "adder,bias=4"),
     replay("cut.jsonl"),
   ]);
-  for (const each of [same, kept]) expect(each).toMatchObject({ status: 0, stdout: expect.stringMatching(/^\d\d+ operations, 0 mismatches/) });
-  expect([other.status, other.stderr]).toEqual([1, expect.stringMatching(/trace.jsonl:\d+: the trace has .*"0xd".* the device did .*"0xe"/)]);
+  for (const each of [same, kept])
+    expect(each).toMatchObject({ status: 0, stdout: expect.stringMatching(/^\d\d+ operations, 0 mismatches/) });
+  expect([other.status, other.stderr]).toEqual([
+    1,
+    expect.stringMatching(/trace.jsonl:\d+: the trace has .*"0xd".* the device did .*"0xe"/),
+  ]);
   expect([cut.status, cut.stderr]).toEqual([1, expect.stringMatching(/cut.jsonl:\d+: this line is not JSON/)]);
 });
 
@@ -122,7 +126,9 @@ test("no client and no exception ends the server", async () => {
 
   expect(await client.write(0, 20, 0)).toBe(EIO);
   await client.write(0, 32, 0);
-  await expect.poll(() => server.seen.stderr, WAIT).toMatch(/a fault in the device\n.*adder\.ts:33:\d+[^]*a later fault\n.*adder\.ts:36/);
+  await expect
+    .poll(() => server.seen.stderr, WAIT)
+    .toMatch(/a fault in the device\n.*adder\.ts:33:\d+[^]*a later fault\n.*adder\.ts:36/);
   expect([
     await client.read(0, 0xffe),
     await client.read(3, 0),
@@ -136,13 +142,28 @@ test("no client and no exception ends the server", async () => {
     await ram.map(2 ** 41, 0x1000, 0),
     await ram.unmap(0, 0x2000),
     await client.ask(8, words(20, 0x24, 1, 0, 2), [ram.descriptor, ram.descriptor]),
-  ]).toEqual([{ error: EINVAL }, { error: EINVAL }, EINVAL, EINVAL, EINVAL, EINVAL, ENOTSUP, EEXIST, EINVAL, EINVAL, ENOENT, EINVAL]);
+  ]).toEqual([
+    { error: EINVAL },
+    { error: EINVAL },
+    EINVAL,
+    EINVAL,
+    EINVAL,
+    EINVAL,
+    ENOTSUP,
+    EEXIST,
+    EINVAL,
+    EINVAL,
+    ENOENT,
+    EINVAL,
+  ]);
 
   // A ROM is not written, also through a view.
   await ram.map(0x2000, 0x1000, 0x2000, 1);
   await client.write(0, 12, 0x2000);
   expect([ram.get(0x2000, 2), descriptors()]).toEqual([[0, 0], before]);
-  await (await Client.of(project, { greets: false })).closed;
+  await (
+    await Client.of(project, { greets: false })
+  ).closed;
   expect(await client.ask(4, words(16), new Array(9).fill(ram.descriptor))).toBe("closed");
 
   for (const bytes of [words(9 << 16, 15, 0, 0), words(9 << 16, 2 ** 32 - 1, 0, 0), words(9 << 16, 16, 1, 0)]) {
@@ -156,12 +177,21 @@ test("no client and no exception ends the server", async () => {
   await dying.closed;
 
   const number = fc.oneof(fc.nat(9), fc.constantFrom(0x1000, 0x21, 0x24, 0x11, 2 ** 31, 2 ** 32 - 1), fc.nat());
-  const message = fc.tuple(fc.integer({ min: 2, max: 16 }), fc.array(number, { maxLength: 9 }), fc.nat(3), fc.boolean());
+  const message = fc.tuple(
+    fc.integer({ min: 2, max: 16 }),
+    fc.array(number, { maxLength: 9 }),
+    fc.nat(3),
+    fc.boolean(),
+  );
   const fuzzer = await Client.of(project);
   const outcomes = new Set();
   for (const [command, values, cut, hasDescriptor] of fc.sample(message, { seed: 23, numRuns: 3000 })) {
     const body = words(...values);
-    const reply = await fuzzer.ask(command, body.subarray(0, body.length - (cut === 3)), hasDescriptor ? [ram.descriptor] : []);
+    const reply = await fuzzer.ask(
+      command,
+      body.subarray(0, body.length - (cut === 3)),
+      hasDescriptor ? [ram.descriptor] : [],
+    );
     outcomes.add(Buffer.isBuffer(reply) ? "answered" : reply);
   }
   expect([outcomes.has("answered"), outcomes.has(EINVAL), outcomes.has("closed")]).toEqual([true, true, false]);
@@ -174,33 +204,36 @@ test("no client and no exception ends the server", async () => {
   expect([await (await Client.of(project)).read(CONFIG, 0), descriptors()]).toEqual([0x11e91234, before]);
 });
 
-test.each(["module", "commonjs"])("under --watch, the state goes into the new code of a %s, or the old code goes on", async (type) => {
-  const project = adderProject({ "package.json": { type } });
-  const server = await served(project, ...ARGS, "--watch");
-  const { client, ram } = await withMemory(project);
-  const pin = await client.listen(0);
-  const edit = async (file, from, to, message) => {
-    const { length } = server.seen.stderr;
-    project.edit(file, from, to);
-    await expect.poll(() => server.seen.stderr.slice(length), WAIT).toMatch(message);
-    await client.write(0, 8, 0);
-    return client.read(0, 0);
-  };
-  ram.put(0, 7);
-  await client.write(0, 0, 0);
-  await client.write(0, 24, 4e9);
-  expect(await edit("step.ts", "1", "20", /^Reloaded adder/m)).toBe(30);
-  expect(await edit("step.ts", "= 20", "= = 300", /step\.ts[^]*The old code goes on/)).toBe(50);
-  expect(await edit("step.ts", "= =", "=", /^Reloaded/m)).toBe(350);
-  expect(await edit("adder.ts", "0x1000", "0x2000", /BARs or capabilities have changed[^]*goes on/)).toBe(650);
-  project.edit("adder.ts", "0x2000", "0x1000");
-  expect(await edit("adder.ts", "total: u32 = 0;", "total: u32 = 0; more = 0;", /`more`[^]*goes on/)).toBe(950);
+test.each(["module", "commonjs"])(
+  "under --watch, the state goes into the new code of a %s, or the old code goes on",
+  async (type) => {
+    const project = adderProject({ "package.json": { type } });
+    const server = await served(project, ...ARGS, "--watch");
+    const { client, ram } = await withMemory(project);
+    const pin = await client.listen(0);
+    const edit = async (file, from, to, message) => {
+      const { length } = server.seen.stderr;
+      project.edit(file, from, to);
+      await expect.poll(() => server.seen.stderr.slice(length), WAIT).toMatch(message);
+      await client.write(0, 8, 0);
+      return client.read(0, 0);
+    };
+    ram.put(0, 7);
+    await client.write(0, 0, 0);
+    await client.write(0, 24, 4e9);
+    expect(await edit("step.ts", "1", "20", /^Reloaded adder/m)).toBe(30);
+    expect(await edit("step.ts", "= 20", "= = 300", /step\.ts[^]*The old code goes on/)).toBe(50);
+    expect(await edit("step.ts", "= =", "=", /^Reloaded/m)).toBe(350);
+    expect(await edit("adder.ts", "0x1000", "0x2000", /BARs or capabilities have changed[^]*goes on/)).toBe(650);
+    project.edit("adder.ts", "0x2000", "0x1000");
+    expect(await edit("adder.ts", "total: u32 = 0;", "total: u32 = 0; more = 0;", /`more`[^]*goes on/)).toBe(950);
 
-  // The pin is still high, and bus mastering still on.
-  await client.ask(8, words(20, 0x11, 0, 0, 1));
-  await client.write(0, 0, 0);
-  expect([pin(), await client.read(0, 0)]).toEqual([2, 10]);
-});
+    // The pin is still high, and bus mastering still on.
+    await client.ask(8, words(20, 0x11, 0, 0, 1));
+    await client.write(0, 0, 0);
+    expect([pin(), await client.read(0, 0)]).toEqual([2, 10]);
+  },
+);
 
 test("the example PL011 is served as it is, on the terminal", async () => {
   const project = new Project();
@@ -224,14 +257,31 @@ describe.concurrent("the command", () => {
     [[...ARGS, "--", "qemu-system-none"], "qemu-system-none cannot be started"],
   ])("refuses %j", async ([args, message]) => {
     const project = adderProject();
-    expect(await project.node([cli, "serve", ...args])).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
+    expect(await project.node([cli, "serve", ...args])).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining(message),
+    });
     expect(project.read("step.ts")).toContain("STEP");
   });
 
   test("adds the device and shared memory to what follows --, and ends with its status", async () => {
     const script = 'echo "$@"; exit 7';
-    const { status, stdout } = await adderProject().node([cli, "serve", ...ARGS, "--", "sh", "-c", script, "sh", "-m", "1G,slots=2"]);
-    expect([status, stdout]).toEqual([7, expect.stringMatching(/size=1G,share=on -machine memory-backend=.* -device \{"driver":"vfio-user-pci"/)]);
+    const { status, stdout } = await adderProject().node([
+      cli,
+      "serve",
+      ...ARGS,
+      "--",
+      "sh",
+      "-c",
+      script,
+      "sh",
+      "-m",
+      "1G,slots=2",
+    ]);
+    expect([status, stdout]).toEqual([
+      7,
+      expect.stringMatching(/size=1G,share=on -machine memory-backend=.* -device \{"driver":"vfio-user-pci"/),
+    ]);
   });
 
   test("says what to install where koffi is missing", async () => {
@@ -248,6 +298,8 @@ describe.concurrent("the command", () => {
         const server = await serve({ file: "adder.ts", device: "adder", socket, report: console.log });
         await server.close();
       }`;
-    expect(await succeeds(adderProject({ "main.js": main }).node(["main.js"]))).toBe("Serving adder at one.\nServing adder at two.\n");
+    expect(await succeeds(adderProject({ "main.js": main }).node(["main.js"]))).toBe(
+      "Serving adder at one.\nServing adder at two.\n",
+    );
   });
 });

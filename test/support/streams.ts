@@ -10,9 +10,9 @@ export const STREAMS = { pl011: "virt-7.2.stream.gz", hpet: "pc-i440fx-7.2.strea
 /** A recorded stream, in a buffer of its own. */
 export const recorded = (name) => gunzipSync(readFileSync(join(data, name)));
 
-const FOLDERS = ["", join(root, ".cache/qemu-10/bin")];
+const FOLDERS = ["", ...[10, 11].map((version) => join(root, `.cache/qemu-${version}/bin`))];
 
-/** Each QEMU that has both of the programs that the examples start: the installed one, and that of unpack-qemu-10.sh. */
+/** Each QEMU that has both of the programs that the examples start: the installed one, and those of the unpack scripts. */
 export const QEMUS = FOLDERS.flatMap((folder) => {
   const outputs = ["arm", "x86_64"].map(
     (target) => spawnSync(join(folder, `qemu-system-${target}`), ["--version"]).stdout,

@@ -15,7 +15,9 @@ const eventfd = libc.func("int eventfd(uint32_t, int)");
 
 /** Little-endian words: 32 bits for a number, and 64 for a bigint. */
 export const words = (...values) =>
-  Buffer.concat(values.map((value) => Buffer.from((typeof value === "bigint" ? BigUint64Array : Uint32Array).of(value).buffer)));
+  Buffer.concat(
+    values.map((value) => Buffer.from((typeof value === "bigint" ? BigUint64Array : Uint32Array).of(value).buffer)),
+  );
 
 /** Runs `qderive serve` in a project until the test ends. */
 export async function served(project, ...args) {

@@ -2,16 +2,11 @@
 # Unpacks Debian 12's backport of QEMU 10 into DIR and prints the folder of its commands. It installs nothing.
 # It needs Debian 12's own qemu-system-arm and qemu-system-x86, whose libraries it shares.
 set -euo pipefail
+source "$(dirname "$0")/debian.sh"
 dir=$(realpath -m "${1:?usage: unpack-qemu-10.sh DIR}")
 if [ ! -x "$dir/bin/qemu-system-x86_64" ]; then
-  mkdir -p "$dir"/{lists/partial,debs/partial,root,bin}
-  mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' 'Release: bookworm' | sort -u | sed -n 1p)
-  for suite in bookworm bookworm-backports; do
-    echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $suite main"
-  done > "$dir/sources.list"
-  apt=(apt-get -qq -o Dir::Etc::SourceList="$dir/sources.list" -o Dir::Etc::SourceParts=- -o Dir::State::Lists="$dir/lists"
-    -o Dir::Cache::Archives="$dir/debs" -o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache=)
-  "${apt[@]}" update >&2
+  use_suites bookworm bookworm-backports
+  mkdir -p "$dir"/{root,bin}
   "${apt[@]}" install -y --download-only --no-install-recommends -t bookworm-backports qemu-system-arm qemu-system-x86 >&2
   for package in "$dir"/debs/*.deb; do dpkg -x "$package" "$dir/root"; done
   for target in arm aarch64 x86_64; do

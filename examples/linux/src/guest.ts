@@ -32,7 +32,9 @@ export function findLinux(): Linux | undefined {
     // One that needs shared libraries names its loader.
     if (!kernel || !busybox || readFileSync(busybox).includes("/ld-linux")) continue;
     const version = basename(kernel).replace("vmlinuz-", "");
-    const modules = ["lib", "usr/lib"].flatMap((lib) => list(join(root, lib, "modules", version, "kernel/drivers"), true));
+    const modules = ["lib", "usr/lib"].flatMap((lib) =>
+      list(join(root, lib, "modules", version, "kernel/drivers"), true),
+    );
     const drivers = DRIVERS.flatMap((name) => modules.find((path) => basename(path).startsWith(`${name}.ko`)) ?? []);
     return { kernel, drivers, busybox };
   }
@@ -57,14 +59,36 @@ poweroff -f
   };
   writeFileSync(initrd, archiveOf(files));
   const machine = ["-M", "q35", "-m", "256", "-nodefaults", "-display", "none", "-serial", "stdio", "-no-reboot"];
-  return [...machine, "-kernel", kernel, "-initrd", initrd, "-append", "console=ttyS0 quiet loglevel=3 panic=-1 no_timer_check"];
+  return [
+    ...machine,
+    "-kernel",
+    kernel,
+    "-initrd",
+    initrd,
+    "-append",
+    "console=ttyS0 quiet loglevel=3 panic=-1 no_timer_check",
+  ];
 }
 
 /** An archive in cpio's format "newc". A folder has no bytes. */
 function archiveOf(files: Record<string, Buffer | undefined>): Buffer {
   const padded = (bytes: Buffer): Buffer => Buffer.concat([bytes], (bytes.length + 3) & ~3);
   const entries = Object.entries({ ...files, "TRAILER!!!": Buffer.of() }).flatMap(([name, bytes], index) => {
-    const fields = [index + 1, bytes ? 0o100755 : 0o40755, 0, 0, 1, 0, bytes?.length ?? 0, 0, 0, 0, 0, name.length + 1, 0];
+    const fields = [
+      index + 1,
+      bytes ? 0o100755 : 0o40755,
+      0,
+      0,
+      1,
+      0,
+      bytes?.length ?? 0,
+      0,
+      0,
+      0,
+      0,
+      name.length + 1,
+      0,
+    ];
     const header = `070701${fields.map((field) => field.toString(16).padStart(8, "0")).join("")}${name}\0`;
     return [padded(Buffer.from(header)), padded(bytes ?? Buffer.of())];
   });

@@ -37,7 +37,7 @@ if (!qemu)
   );
 if (!linux)
   console.error(
-    "This needs a Linux kernel for x86-64, and a static busybox.\nOn Debian, this unpacks both: test/toolchains/unpack-linux.sh .cache/linux",
+    "This needs a Linux kernel for x86-64, and a static busybox.\nOn Debian 12, this unpacks both: test/toolchains/unpack-linux.sh .cache/linux",
   );
 const folder = mkdtempSync(join(tmpdir(), "qderive-linux-"));
 try {

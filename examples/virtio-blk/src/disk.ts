@@ -18,16 +18,19 @@ export class Disk {
     this.size = stats.size;
     if (stats.isFile() && this.size % SECTOR === 0) return;
     this.close();
-    throw new DeviceError(`${path} is no file of whole sectors`, { hint: `Its size has to be a multiple of ${SECTOR}.` });
+    throw new DeviceError(`${path} is no file of whole sectors`, {
+      hint: `Its size has to be a multiple of ${SECTOR}.`,
+    });
   }
 
   /** Throws where the system fails, or the file has become shorter. */
-  transfer(buffers: readonly Uint8Array[], position: number, isWrite: boolean): void {
-    for (let [rest, at] = [buffers, position]; rest.length > 0; ) {
-      let count = (isWrite ? writevSync : readvSync)(this.#descriptor, rest as Uint8Array[], at);
+  transfer(buffers: Uint8Array[], position: number, isWrite: boolean): void {
+    for (let [first, at] = [0, position]; first < buffers.length;) {
+      let count = (isWrite ? writevSync : readvSync)(this.#descriptor, buffers.slice(first), at);
       if (count === 0) throw new Error("the file has ended");
       at += count;
-      rest = rest.flatMap((each) => ((count -= each.length) >= 0 ? [] : each.subarray(Math.max(0, each.length + count))));
+      while (first < buffers.length && count >= buffers[first]!.length) count -= buffers[first++]!.length;
+      if (count > 0) buffers[first] = buffers[first]!.subarray(count);
     }
   }
 

@@ -3,7 +3,8 @@
 import { derive, ToMigrationState, type u16, type u64 } from "qderive";
 import type { Dma } from "qderive/hw";
 
-export const MAX_SIZE = 256;
+/** With this many, one request can move 1 MiB of scattered pages. */
+export const MAX_SIZE = 512;
 export const NO_VECTOR = 0xffff;
 
 const DESCRIPTOR_SIZE = 16;
@@ -81,7 +82,8 @@ export class Queue {
         [table, index] = [read(dma, segment.address, segment.length), 0];
         continue;
       }
-      if (!(flags & WRITE) && chain.writable.length > 0) throw new QueueError("a readable buffer follows a writable one");
+      if (!(flags & WRITE) && chain.writable.length > 0)
+        throw new QueueError("a readable buffer follows a writable one");
       (flags & WRITE ? chain.writable : chain.readable).push(segment);
       if (!(flags & NEXT)) return chain;
       index = entry.getUint16(at + 14, true);
@@ -98,8 +100,9 @@ export function slice(segments: readonly Segment[], start: number, end: number):
   const parts: Segment[] = [];
   let at = 0;
   for (const { address, length } of segments) {
-    const [from, to] = [Math.max(start - at, 0), Math.min(end - at, length)];
-    if (from < to) parts.push({ address: address + BigInt(from), length: to - from });
+    const from = Math.max(start - at, 0);
+    const to = Math.min(end - at, length);
+    if (from < to) parts.push({ address: from === 0 ? address : address + BigInt(from), length: to - from });
     at += length;
   }
   return parts;

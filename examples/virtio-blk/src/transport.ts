@@ -123,7 +123,8 @@ export abstract class VirtioDevice extends PciDevice {
   private readCommon(at: number): number {
     const { queue } = this;
     if (at >= Common.QueueSize && this.queueSelect !== 0) return 0;
-    if (at >= Common.QueueAreas && at < Common.End) return halfOf(queue.areas[(at - Common.QueueAreas) >> 3]!, (at >> 2) & 1);
+    if (at >= Common.QueueAreas && at < Common.End)
+      return halfOf(queue.areas[(at - Common.QueueAreas) >> 3]!, (at >> 2) & 1);
     switch (at) {
       case Common.DeviceFeatureSelect:
         return this.deviceSelect;

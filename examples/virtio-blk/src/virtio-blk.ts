@@ -45,7 +45,8 @@ export class VirtioBlk extends VirtioDevice {
 
   protected override onRealize(): void {
     if (!this.file) throw new DeviceError("A virtio-blk needs an image", { hint: "Add file=PATH to the device." });
-    if (Buffer.byteLength(this.serial) > SERIAL_SIZE) throw new DeviceError(`A serial number has up to ${SERIAL_SIZE} bytes`);
+    if (Buffer.byteLength(this.serial) > SERIAL_SIZE)
+      throw new DeviceError(`A serial number has up to ${SERIAL_SIZE} bytes`);
     this.disk = new Disk(this.file, this.readonly);
   }
 
@@ -73,7 +74,10 @@ export class VirtioBlk extends VirtioDevice {
       throw new QueueError("a request lacks its header, or room for its result");
     const fields = Buffer.concat(header.map(({ address, length }) => this.dma.readBytes(address, length)));
     const [kind, sector] = [fields.readUInt32LE(0), fields.readBigUInt64LE(8)];
-    const data = kind === Request.Write ? slice(readable, HEADER_SIZE, Infinity) : slice(writable, 0, kind === Request.Identify ? Math.min(room, SERIAL_SIZE) : room);
+    const data =
+      kind === Request.Write
+        ? slice(readable, HEADER_SIZE, Infinity)
+        : slice(writable, 0, kind === Request.Identify ? Math.min(room, SERIAL_SIZE) : room);
     const result = this.isInMemory(data) ? this.perform(kind, sector, data) : this.refuse("its data is not in memory");
     this.dma.writeBytes(end.address, Uint8Array.of(result));
     const hasWritten = result === Result.Done && (kind === Request.Read || kind === Request.Identify);
@@ -105,7 +109,12 @@ export class VirtioBlk extends VirtioDevice {
     if (kind !== Request.Flush && (length % SECTOR !== 0 || length > MAX_TRANSFER || position + length > disk.size))
       return this.refuse(`the disk has no ${length} bytes of whole sectors at sector ${sector}`);
     try {
-      if (kind !== Request.Flush) disk.transfer(data.map((each) => this.dma.view(each.address, each.length)), position, isWrite);
+      if (kind !== Request.Flush)
+        disk.transfer(
+          data.map((each) => this.dma.view(each.address, each.length)),
+          position,
+          isWrite,
+        );
       // A driver that knows of no flush counts on each write being on the disk.
       if (kind === Request.Flush || (isWrite && !(this.driverFeatures & FLUSH))) disk.flush();
       return Result.Done;

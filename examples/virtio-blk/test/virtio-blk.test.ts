@@ -21,7 +21,17 @@ function driver(properties = {}) {
   function start() {
     ram.fill(0);
     device.writeConfig(4, 6, 2);
-    for (const [offset, value] of [[0x14, 0], [0x08, 1], [0x0c, 1], [0x14, 0x0b], [0x18, 8], [0x28, AVAILABLE], [0x30, USED], [0x1c, 1], [0x14, 0x0f]])
+    for (const [offset, value] of [
+      [0x14, 0],
+      [0x08, 1],
+      [0x0c, 1],
+      [0x14, 0x0b],
+      [0x18, 8],
+      [0x28, AVAILABLE],
+      [0x30, USED],
+      [0x1c, 1],
+      [0x14, 0x0f],
+    ])
       write(offset, value);
   }
   /** Each descriptor is its address, its length, its flags and the next one. Gives the result, or "broken". */
@@ -78,8 +88,21 @@ test.each([
   ["a descriptor past the table", [[HEADER, 16, NEXT, 8]]],
   ["a table that names itself", [[0, 16, INDIRECT]]],
   ["no room for a result", [[HEADER, 16, 0]]],
-  ["a short header", [[HEADER, 8, NEXT], [RESULT, 1, WRITE]]],
-  ["more requests than entries", [[HEADER, 16, NEXT], [RESULT, 1, WRITE]], 9],
+  [
+    "a short header",
+    [
+      [HEADER, 8, NEXT],
+      [RESULT, 1, WRITE],
+    ],
+  ],
+  [
+    "more requests than entries",
+    [
+      [HEADER, 16, NEXT],
+      [RESULT, 1, WRITE],
+    ],
+    9,
+  ],
 ])("%s stops the device until it is reset", (_, descriptors, count) => {
   const { start, submit, request } = driver();
   expect([submit(4, 0, descriptors, count), request(4, 0)]).toEqual(["broken", "broken"]);
@@ -92,16 +115,30 @@ test("no queue and no register throws, or changes the size of the file", () => {
   const address = fc.oneof(fc.constantFrom(0, HEADER, RESULT, DATA), fc.nat(0x1100), fc.bigInt(0n, 2n ** 64n - 1n));
   const length = fc.oneof(fc.constantFrom(0, 1, 16, 32, 512, 513), fc.nat(), fc.constant(2 ** 32 - 1));
   const wild = fc.tuple(address, length, fc.nat(7), fc.nat(8));
-  const near = (...good) => fc.oneof({ weight: 3, arbitrary: fc.constantFrom(...good) }, { weight: 1, arbitrary: wild });
-  const chain = fc.tuple(near([HEADER, 16, NEXT]), near([DATA, 512, NEXT], [DATA, 512, NEXT | WRITE]), near([RESULT, 1, WRITE]), wild);
-  const pokes = fc.array(fc.tuple(fc.nat(0x40), fc.bigInt(0n, 2n ** 64n - 1n), fc.constantFrom(1, 2, 4, 8)), { maxLength: 2 });
+  const near = (...good) =>
+    fc.oneof({ weight: 3, arbitrary: fc.constantFrom(...good) }, { weight: 1, arbitrary: wild });
+  const chain = fc.tuple(
+    near([HEADER, 16, NEXT]),
+    near([DATA, 512, NEXT], [DATA, 512, NEXT | WRITE]),
+    near([RESULT, 1, WRITE]),
+    wild,
+  );
+  const pokes = fc.array(fc.tuple(fc.nat(0x40), fc.bigInt(0n, 2n ** 64n - 1n), fc.constantFrom(1, 2, 4, 8)), {
+    maxLength: 2,
+  });
   const outcomes = new Set();
   fc.assert(
-    fc.property(fc.constantFrom(0, 1, 1, 8, 77), fc.oneof(fc.nat(5), address), chain, pokes, (kind, sector, descriptors, writes) => {
-      start();
-      for (const [offset, value, size] of writes) device.bar(0).write(offset, value, size);
-      outcomes.add(submit(kind, sector, descriptors));
-    }),
+    fc.property(
+      fc.constantFrom(0, 1, 1, 8, 77),
+      fc.oneof(fc.nat(5), address),
+      chain,
+      pokes,
+      (kind, sector, descriptors, writes) => {
+        start();
+        for (const [offset, value, size] of writes) device.bar(0).write(offset, value, size);
+        outcomes.add(submit(kind, sector, descriptors));
+      },
+    ),
     { seed: 23, numRuns: 3000 },
   );
   expect([[0, 1, 2, "broken"].filter((each) => !outcomes.has(each)), image().length]).toEqual([[], IMAGE.length]);

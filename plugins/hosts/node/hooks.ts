@@ -25,6 +25,10 @@ export const load: LoadHook = (url, context, nextLoad) => {
   if (!path || !isTypeScript(path)) return nextLoad(url, context);
   // On a thread of their own, hooks hand a CommonJS file to `require` by giving no source.
   if (formatOf(path) === "cjs")
-    return { format: "commonjs", shortCircuit: true, ...(isInThread && { source: compileFile(path, "cjs", loading().generation) }) };
+    return {
+      format: "commonjs",
+      shortCircuit: true,
+      ...(isInThread && { source: compileFile(path, "cjs", loading().generation) }),
+    };
   return { format: "module", source: compileFile(path, "esm", generationIn(url)), shortCircuit: true };
 };

@@ -94,7 +94,12 @@ export abstract class PciDevice extends DeviceState {
         get: (device) => device[PARTS].messages.table,
         ...DECLARED,
       },
-      { name: "pciIntx", type: bool, get: (device) => device.#pin.isAsked, set: (device, level) => device.#pin.set(level) },
+      {
+        name: "pciIntx",
+        type: bool,
+        get: (device) => device.#pin.isAsked,
+        set: (device, level) => device.#pin.set(level),
+      },
     ],
   });
 
@@ -242,8 +247,12 @@ export abstract class PciDevice extends DeviceState {
 
   #allows(access: string, offset: number, size: number): boolean {
     postInitialize(this);
-    if (Number.isInteger(offset) && offset >= 0 && offset + size <= CONFIG_SIZE && [1, 2, 4].includes(size)) return true;
-    log("guest-error", `${this.objectType.name}: invalid ${access} of ${size} bytes at ${offset} in configuration space`);
+    if (Number.isInteger(offset) && offset >= 0 && offset + size <= CONFIG_SIZE && [1, 2, 4].includes(size))
+      return true;
+    log(
+      "guest-error",
+      `${this.objectType.name}: invalid ${access} of ${size} bytes at ${offset} in configuration space`,
+    );
     return false;
   }
 }

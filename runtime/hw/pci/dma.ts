@@ -19,7 +19,8 @@ export class Dma {
   /** @internal A server puts its client's memory here. */
   memory: GuestMemory = (address, length) => {
     const [base, bytes] =
-      this.#mapped.findLast(([start, each]) => address >= start && Number(address - start) + length <= each.length) ?? [];
+      this.#mapped.findLast(([start, each]) => address >= start && Number(address - start) + length <= each.length) ??
+      [];
     return bytes?.subarray(Number(address - base!), Number(address - base!) + length);
   };
 
@@ -55,9 +56,9 @@ export class Dma {
   }
 
   #find(address: bigint | number, length: number, access: DmaAccess): Uint8Array | undefined {
-    const isAddress = typeof address === "bigint" || Number.isSafeInteger(address);
-    if (!isAddress || address < 0 || !isLength(length) || !this.#isEnabled()) return undefined;
-    return length === 0 ? new Uint8Array() : this.memory(BigInt(address), length, access);
+    const at = typeof address === "bigint" ? address : Number.isSafeInteger(address) ? BigInt(address) : -1n;
+    if (at < 0n || !isLength(length) || !this.#isEnabled()) return undefined;
+    return length === 0 ? new Uint8Array() : this.memory(at, length, access);
   }
 
   #fault(access: DmaAccess, address: bigint | number, length: number): Uint8Array {

@@ -89,7 +89,9 @@ export class Messages {
   notify(vector: number): boolean {
     const { config, msixEnabled } = this;
     if (!msixEnabled && !this.msiEnabled) return false;
-    const count = msixEnabled ? this.msixCount : Math.min(this.msiCount, 1 << ((config.read(this.#msi + 2, 1) >> 4) & 7));
+    const count = msixEnabled
+      ? this.msixCount
+      : Math.min(this.msiCount, 1 << ((config.read(this.#msi + 2, 1) >> 4) & 7));
     if (!Number.isInteger(vector) || vector < 0 || vector >= count)
       log("guest-error", `an interrupt for vector ${vector}, and the guest has enabled ${count}`);
     else if (!msixEnabled) {

@@ -14,6 +14,8 @@ import { Waits, type Wait } from "./waits.js";
 export interface QmpConnectOptions extends QmpWaitOptions {
   /** Allows commands to run out of band. */
   readonly oob?: boolean;
+  /** The other end is QEMU's guest agent, which sends no greeting. */
+  readonly guestAgent?: boolean;
   /** Receives what a listener throws, and the error for an event that does not fit its type. Without it they are uncaught. */
   readonly onError?: (error: unknown) => void;
   /** Is told of each required member that a reply or an event lacks. That is passed on without the member. */
@@ -38,6 +40,10 @@ type Call<Arguments> = [Arguments] extends [void]
 type Listener = (name: string, data: QDict, timestamp: QmpTimestamp) => void;
 
 const DEFAULT_TIMEOUT = 30_000;
+/** With more commands under way, QEMU stops reading, and would not see one that is out of band. */
+const MAX_IN_BAND = 8;
+/** No JSON has this byte. It makes an agent drop what an earlier client has left unfinished. */
+const RESYNC = 0xff;
 
 /** A connection to QEMU's monitor. Any number of commands can be under way at once. */
 export class QmpClient {
@@ -48,6 +54,11 @@ export class QmpClient {
   readonly #waits = new Waits();
   /** By id, the oldest first. One that nobody waits for any more stays until its reply comes. */
   readonly #replies = new Map<unknown, Wait<Data>>();
+  /** The ids of the commands in band that QEMU has, and what sends each of those that are held back. */
+  readonly #inBand = new Set<unknown>();
+  readonly #held = new Set<() => void>();
+  /** While an agent's answer to `guest-sync` is awaited. All before it was meant for an earlier client. */
+  #sync: { readonly answer: RegExp; readonly wait: Wait<void>; seen: string } | undefined;
   readonly #listeners = new Set<Listener>();
   #greeted: Wait<QmpGreeting> | undefined;
   #greeting: QmpGreeting | undefined;
@@ -59,6 +70,7 @@ export class QmpClient {
     signal?.throwIfAborted();
     const client = new QmpClient(openTransport(target), { ...options, timeout });
     try {
+      if (options.guestAgent) return await client.#synchronize({ timeout, signal });
       client.#greeting = await client.#waits.add(
         "greeting",
         { timeout, signal },
@@ -78,8 +90,31 @@ export class QmpClient {
     this.closed = this.#receive();
   }
 
+  async #synchronize(options: QmpWaitOptions): Promise<this> {
+    const id = 1 + Math.floor(Math.random() * 2 ** 48);
+    await this.#waits.add("reply to guest-sync", options, (wait: Wait<void>) => {
+      this.#sync = { answer: new RegExp(`\\{\\s*"return"\\s*:\\s*${id}\\s*\\}`), wait, seen: "" };
+      const request = stringifyQObject({ execute: "guest-sync", arguments: { id } });
+      this.#transport.write(Buffer.concat([Buffer.of(RESYNC), Buffer.from(`${request}\n`)]));
+    });
+    return this;
+  }
+
+  /** What a chunk has after the answer to `guest-sync`. */
+  #pastSync(chunk: Uint8Array): Uint8Array {
+    const sync = this.#sync;
+    if (!sync) return chunk;
+    sync.seen = sync.seen.slice(-100) + Buffer.from(chunk).toString("latin1");
+    const found = sync.answer.exec(sync.seen);
+    if (!found) return new Uint8Array();
+    this.#sync = undefined;
+    sync.wait.resolve();
+    return Buffer.from(sync.seen.slice(found.index + found[0].length), "latin1");
+  }
+
   get greeting(): QmpGreeting {
-    return this.#greeting!;
+    if (!this.#greeting) throw new TypeError("A guest agent sends no greeting. Ask it with guest-info.");
+    return this.#greeting;
   }
 
   /** Runs a command of a generated module. Its arguments and its result are checked. QEMU's refusal is a `QmpError`. */
@@ -109,9 +144,16 @@ export class QmpClient {
     });
 
     const reply = await this.#waits.add(`reply to ${name}`, { timeout, signal }, (wait: Wait<Data>) => {
-      if (command.successResponse === false) wait.resolve({ return: {} });
-      else this.#replies.set(id, wait);
-      this.#transport.write(new TextEncoder().encode(`${text}\n`));
+      const send = (): void => {
+        this.#held.delete(send);
+        if (command.successResponse === false) wait.resolve({ return: {} });
+        else this.#replies.set(id, wait);
+        if (this.#replies.has(id) && this.#options.oob && !oob) this.#inBand.add(id);
+        this.#transport.write(new TextEncoder().encode(`${text}\n`));
+      };
+      if (oob || this.#inBand.size < MAX_IN_BAND) send();
+      else this.#held.add(send);
+      return () => void this.#held.delete(send);
     });
     const { error, return: result } = reply;
     if (isObject(error)) throw new QmpError(name, String(error["class"]), String(error["desc"]));
@@ -165,7 +207,7 @@ export class QmpClient {
     const splitter = new Splitter();
     try {
       for await (const chunk of this.#transport.chunks) {
-        for (const text of splitter.push(typeof chunk === "string" ? Buffer.from(chunk) : chunk))
+        for (const text of splitter.push(this.#pastSync(typeof chunk === "string" ? Buffer.from(chunk) : chunk)))
           this.#dispatch(parseQObject(text) as QDict);
       }
       this.#waits.end(new QmpConnectionError("QEMU has closed the QMP connection."));
@@ -192,6 +234,8 @@ export class QmpClient {
       const id = "id" in message || "return" in message ? message["id"] : this.#replies.keys().next().value;
       this.#replies.get(id)?.resolve(message);
       this.#replies.delete(id);
+      this.#inBand.delete(id);
+      for (const send of this.#held) if (this.#inBand.size < MAX_IN_BAND) send();
     }
   }
 

@@ -1,5 +1,7 @@
 const MAX_MESSAGE = 64 << 20;
 const [OPEN, CLOSE, QUOTE, BACKSLASH, SPACE] = [0x7b, 0x7d, 0x22, 0x5c, 0x20];
+/** A guest agent puts this before its reply to `guest-sync-delimited`. */
+const SENTINEL = 0xff;
 
 /** Cuts bytes into JSON objects, wherever the chunks and the lines end. */
 export class Splitter {
@@ -19,7 +21,7 @@ export class Splitter {
       } else if (byte === OPEN) {
         if (this.#depth++ === 0) start = at;
       } else if (this.#depth === 0) {
-        if (byte > SPACE)
+        if (byte > SPACE && byte !== SENTINEL)
           throw new Error(
             `it sent ${JSON.stringify(Buffer.from(chunk.subarray(at, at + 20)).toString())}, where a JSON object should start`,
           );

@@ -1,6 +1,6 @@
 import { SUBSECTION, viewOf } from "../../state/formats/payload/output.js";
 import { put } from "../../values/data.js";
-import { sizeOf, type DescribedState } from "./description.js";
+import { MARKERS, sizeOf, type DescribedState } from "./description.js";
 
 /** A field's value. 64-bit integers and timers are bigints, and what the description does not explain is bytes. */
 export type DecodedValue = null | boolean | number | bigint | Uint8Array | DecodedValue[] | DecodedState;
@@ -26,7 +26,7 @@ export class Leaf {
 
   get value(): Exclude<DecodedValue, DecodedValue[] | DecodedState> {
     const { type, bytes, integer } = this;
-    if (type === "nullptr") return null;
+    if (MARKERS.includes(type)) return null;
     if (type === "bool" && bytes.length === 1) return bytes[0] !== 0;
     if (!integer) return new Uint8Array(bytes);
     if (bytes.length === 8) return integer.isSigned ? viewOf(bytes).getBigInt64(0) : viewOf(bytes).getBigUint64(0);
@@ -34,6 +34,8 @@ export class Leaf {
     return integer.isSigned && bytes[0]! >= 0x80 ? value - 256 ** bytes.length : value;
   }
 }
+
+const VALUE_FOLLOWS = 0x31;
 
 type Tree<Value> = Value | Tree<Value>[] | { [name: string]: Tree<Value> };
 
@@ -61,10 +63,9 @@ export function treeOf<Value>(
 
   let open: { name: string; list: Tree<Value>[] } | undefined;
   for (const { name, type, size, count, isElement, isFirst, struct } of state.fields) {
-    const elements = Array.from({ length: size === 0 && count ? 0 : (count ?? 1) }, () => {
-      const part = take(size);
-      return (struct && treeOf(struct, part, make)) ?? make(new Leaf(struct ? "buffer" : type, part));
-    });
+    const elements = Array.from({ length: size === 0 && count ? 0 : (count ?? 1) }, () => take(size))
+      .filter((part) => !(isElement && MARKERS.includes(type) && part[0] === VALUE_FOLLOWS))
+      .map((part) => (struct && treeOf(struct, part, make)) ?? make(new Leaf(struct ? "buffer" : type, part)));
     if (isElement && !isFirst && open?.name === name) {
       for (const element of elements) open.list.push(element);
       continue;

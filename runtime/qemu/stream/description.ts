@@ -98,6 +98,9 @@ export function writeDescription(
   }
 }
 
+/** The types of the byte that stands for a null pointer, up to QEMU 10 and after it. The second can also say that a value follows. */
+export const MARKERS: readonly string[] = ["nullptr", "ptr-marker"];
+
 /** A device's entry, read as one in a stream is. */
 export function deviceOf(entry: Data): DescribedDevice {
   return descriptionIn({ page_size: 4096, devices: [entry] }, 0).devices[0]!;
@@ -151,11 +154,16 @@ function descriptionIn(root: unknown, offset: number): Omit<Description, "offset
   return { root, pageSize, devices };
 }
 
-/** QEMU 10 gives the last element of an array no `index`, and lists each run of null pointers apart from the other elements. */
+/**
+ * QEMU 10 gives the last element of an array no `index`, and lists each run of null pointers apart from the other elements. QEMU 11 gives
+ * none an `index`.
+ */
 function continuesArray(field: Data | undefined, previous: Data | undefined): boolean {
   return (
     field !== undefined &&
     field["name"] === previous?.["name"] &&
-    ("index" in previous! || field["type"] === "nullptr" || previous!["type"] === "nullptr")
+    ("index" in previous! ||
+      [field, previous!].some((each) => MARKERS.includes(each["type"] as string)) ||
+      [field, previous!].every((each) => each["type"] === "struct" && !("array_len" in each) && !("index" in each)))
   );
 }

@@ -16,10 +16,8 @@ export class Memory {
     return [...this.#changed].flatMap(([{ pages }, changed]) => pages.patches(changed));
   }
 
-  /** Whether the stream has every page of a block. */
   has(name: string): boolean {
-    const block = this.#block(name);
-    return this.#firstMissing(block, 0, block.size) === undefined;
+    return !this.#block(name).pages.isLeftOut;
   }
 
   /** Throws a `RangeError` unless the stream has all of a range. */
@@ -29,10 +27,9 @@ export class Memory {
       throw new RangeError(
         `The block ${JSON.stringify(name)} has ${block.size} bytes, and so no ${length} bytes at offset ${offset}.`,
       );
-    const missing = this.#firstMissing(block, offset, length);
-    if (missing === undefined) return block;
+    if (length === 0 || !block.pages.isLeftOut) return block;
     throw new RangeError(
-      `The stream does not hold the page at offset ${missing} of ${JSON.stringify(name)}. With x-ignore-shared, shared memory stays in its own file.`,
+      `The stream does not hold the page at offset ${offset - (offset % this.pageSize)} of ${JSON.stringify(name)}. With x-ignore-shared, shared memory stays in its own file.`,
     );
   }
 
@@ -50,6 +47,11 @@ export class Memory {
 
   write(block: IndexedBlock, offset: number, bytes: Uint8Array): void {
     const { pageSize } = this;
+    const missing = this.#firstMissing(block, offset, bytes.length);
+    if (missing !== undefined)
+      throw new RangeError(
+        `The page at offset ${missing} of ${JSON.stringify(block.name)} is unplugged, so the stream has no place for it.`,
+      );
     const written = new Map<number, Uint8Array>();
     for (let done = 0; done < bytes.length;) {
       const [page, within] = [Math.floor((offset + done) / pageSize), (offset + done) % pageSize];

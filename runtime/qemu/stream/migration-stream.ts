@@ -107,7 +107,7 @@ export class MigrationStream {
     return new Uint8Array(replaced?.payload ?? this.#source.read(payloadOffset, payloadLength));
   }
 
-  /** Whether the stream holds all of a block. With `x-ignore-shared`, it holds none of a shared one. */
+  /** Whether the stream holds a block. With `x-ignore-shared`, it holds none of a shared one. */
   hasRam(block: string): boolean {
     return this.#memory.has(block);
   }

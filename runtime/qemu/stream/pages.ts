@@ -10,7 +10,9 @@ export interface Patch {
 }
 
 export interface Pages {
-  /** Whether the file has this page. */
+  /** The block is shared, and stays in a file of its own. */
+  readonly isLeftOut: boolean;
+  /** Whether the file has a place for this page. One that virtio-mem has unplugged has none, and reads as zeros. */
   has(page: number): boolean;
   /** Fills `target` with whole pages, from the page `first` on. */
   read(source: Source, first: number, target: Uint8Array): void;
@@ -32,16 +34,19 @@ export class RecordedPages implements Pages {
   readonly #records: Float64Array;
   readonly #between = new Uint8Array(8);
 
+  /** With `x-ignore-shared`, a block is left out until a page of it comes. */
   constructor(
     count: number,
     private readonly pageSize: number,
     private readonly nameSize: number,
+    public isLeftOut: boolean,
   ) {
     this.#records = new Float64Array(count);
   }
 
   note(page: number, offset: number, kind: number): void {
     this.#records[page] = offset * KINDS + kind;
+    this.isLeftOut = false;
   }
 
   has(page: number): boolean {
@@ -53,7 +58,7 @@ export class RecordedPages implements Pages {
     const count = target.length / pageSize;
     for (let index = 0; index < count;) {
       const { kind, data } = this.#recordOf(first + index);
-      if (kind & IS_FILLED) {
+      if (kind & IS_FILLED || !this.has(first + index)) {
         target.fill(kind & IS_NOT_ZERO ? source.read(data, 1)[0]! : 0, index * pageSize, ++index * pageSize);
         continue;
       }
@@ -91,21 +96,17 @@ export class RecordedPages implements Pages {
 
 /** With `mapped-ram`, each page has a place of its own, and a bit that says whether it has been written. One that has not is zero. */
 export class MappedPages implements Pages {
-  readonly #isAbsent: boolean;
+  readonly isLeftOut = false;
 
-  /** With `mayBeShared`, a block of which nothing has been written was left out. */
   constructor(
     private readonly pageSize: number,
     private readonly bitmap: Uint8Array,
     private readonly bitmapOffset: number,
     private readonly pagesOffset: number,
-    mayBeShared: boolean,
-  ) {
-    this.#isAbsent = mayBeShared && bitmap.every((byte) => byte === 0);
-  }
+  ) {}
 
   has(): boolean {
-    return !this.#isAbsent;
+    return true;
   }
 
   read(source: Source, first: number, target: Uint8Array): void {

@@ -54,7 +54,7 @@ export class RamWalker {
         if (kind === flags) this.#block = this.blocks.get(cursor.text());
         const block = this.#block;
         if (!block || word - flags >= block.size) cursor.fail("this page of RAM lies in no block", start);
-        if (!(block.pages instanceof RecordedPages))
+        if (this.capabilities.has("mapped-ram") || !(block.pages instanceof RecordedPages))
           cursor.fail("with mapped-ram, no page of RAM can stand here", start);
         if (kind === PAGE) cursor.skip(pageSize);
         const filled = kind === PAGE ? 0 : cursor.u8() === 0 ? IS_FILLED : IS_FILLED | IS_NOT_ZERO;
@@ -87,7 +87,7 @@ export class RamWalker {
       const count = Math.ceil(size / pageSize);
       const pages = this.capabilities.has("mapped-ram")
         ? this.#readMapping(cursor, count, pageSize)
-        : new RecordedPages(count, pageSize, nameSize);
+        : new RecordedPages(count, pageSize, nameSize, this.capabilities.has("x-ignore-shared"));
       this.blocks.set(name, { name, size, pages });
       left -= size;
     }
@@ -99,16 +99,12 @@ export class RamWalker {
     const version = cursor.u32();
     if (version !== 1) cursor.fail(`version ${version} of mapped-ram is not supported, only 1`, start);
     const [ownSize, bitmapOffset, pagesOffset] = [cursor.u64(), cursor.u64(), cursor.u64()];
+    if (bitmapOffset === 0 && pagesOffset === 0 && this.capabilities.has("x-ignore-shared"))
+      return new RecordedPages(0, pageSize, 0, true);
     const bitmapSize = Math.ceil(count / 8);
     if (ownSize !== pageSize || bitmapOffset !== cursor.at || pagesOffset < bitmapOffset + bitmapSize)
       cursor.fail("this header of mapped-ram is damaged, or the stream has been moved within its file", start);
     cursor.skip(pagesOffset + count * pageSize - cursor.at);
-    return new MappedPages(
-      pageSize,
-      cursor.source.read(bitmapOffset, bitmapSize),
-      bitmapOffset,
-      pagesOffset,
-      this.capabilities.has("x-ignore-shared"),
-    );
+    return new MappedPages(pageSize, cursor.source.read(bitmapOffset, bitmapSize), bitmapOffset, pagesOffset);
   }
 }

@@ -13,6 +13,7 @@ const POSTCOPY_ADVISE = 3;
 const IN_PARTS = new Map([
   ["ram", 4],
   ["dirty-bitmap", 1],
+  ["s390-storage_attributes", 0],
 ]);
 
 /** By their numbers. Those that only talk to the other end leave the rest of the stream as it is, and have no name here. */
@@ -59,6 +60,7 @@ class Scanner {
   readonly #sections: StreamSection[] = [];
   readonly #devices = new Map<StreamSection, DescribedDevice>();
   readonly #started = new Map<number, StreamSection>();
+  #hasFooters: boolean | undefined;
   #known: Description | undefined;
 
   constructor(cursor: Cursor) {
@@ -149,7 +151,8 @@ class Scanner {
       if (version !== supported)
         cursor.fail(`version ${version} of ${title} is not supported, only ${supported}`, offset);
       if (name === "ram") this.#ram.skipPayload(cursor, this.#description.pageSize);
-      else skipDirtyBitmaps(cursor);
+      else if (name === "dirty-bitmap") skipDirtyBitmaps(cursor);
+      else skipStorageAttributes(cursor);
     }
 
     const section = {
@@ -163,9 +166,13 @@ class Scanner {
       payloadLength: cursor.at - payloadOffset,
     };
     const end = cursor.at;
-    if (cursor.u8() !== FOOTER) cursor.fail(`${title} has no footer`, end);
-    const closed = cursor.u32();
-    if (closed !== id) cursor.fail(`the footer of ${title} has the id ${closed}, not ${id}`, end);
+    // The oldest machine types have no footers, and do not name themselves either.
+    this.#hasFooters ??= this.#machine !== undefined || cursor.peek() === FOOTER;
+    if (this.#hasFooters) {
+      if (cursor.u8() !== FOOTER) cursor.fail(`${title} has no footer`, end);
+      const closed = cursor.u32();
+      if (closed !== id) cursor.fail(`the footer of ${title} has the id ${closed}, not ${id}`, end);
+    }
     this.#sections.push(section);
     if (device) this.#devices.set(section, device);
     if (kind === "start") this.#started.set(id, section);
@@ -179,7 +186,7 @@ class Scanner {
     const described = Math.min(start + sizeOf(device), limit);
     const footer = Buffer.of(FOOTER, id >>> 24, id >>> 16, id >>> 8, id);
     cursor.at = described;
-    if (footer.equals(source.read(described, footer.length))) return;
+    if (this.#hasFooters === false || footer.equals(source.read(described, footer.length))) return;
 
     // A section that another program has replaced may have another length than the description says, and QEMU does not mind.
     for (let from = start; from < limit; from += WINDOW) {
@@ -201,4 +208,12 @@ class Scanner {
     const found = this.#cursor.source.read(offset, 6 + name.length);
     return found[0] === DEVICE && found[5] === name.length && name.equals(found.subarray(6));
   }
+}
+
+/** Without KVM an s390x guest has none, and its section has only the words that say "done" and "end". */
+function skipStorageAttributes(cursor: Cursor): void {
+  const [END, DONE] = [0x01, 0x08];
+  for (let word; (word = cursor.u64()) !== END;)
+    if (word !== DONE)
+      cursor.fail("the storage attributes of an s390x guest under KVM are not supported", cursor.at - 8);
 }

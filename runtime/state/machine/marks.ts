@@ -85,7 +85,8 @@ export function wired(object: object, type: object): void {
     let index = 0;
     if (description) {
       for (const field of description.save ? [] : layoutOf(description).fields)
-        if (field.role !== "rest" && !field.check && !field.field.deferred) add(peek(holder as Data, field), field.name, field.origin);
+        if (field.role !== "rest" && !field.check && !field.field.deferred)
+          add(peek(holder as Data, field), field.name, field.origin);
     } else if (tag === "Set") (holder as Set<unknown>).forEach((value) => add(value, index++));
     else if (tag === "Map")
       (holder as Map<unknown, unknown>).forEach((value, key) => add(value, isObject(key) ? index++ : key));
