@@ -80,8 +80,9 @@ describe.skipIf(!qemu)("in QEMU", () => {
     );
     const poll = (command) =>
       expect.poll(() => (child.stdin.write(`${command}\n`), seen.stdout), { ...WAIT, interval: 200 });
-    await poll("info pci").toMatch(/1234:11e9[^]*?BAR0: 32 bit memory at 0x\w{8} /);
-    await poll(`xp /1wd ${/1234:11e9[^]*?memory at (0x\w{8}) /.exec(seen.stdout)[1]}`).toMatch(/: +3\b/);
+    const BAR = /1234:11e9(?:.*\r?\n){3}.*BAR0: 32 bit memory at (0x\w{8}) /;
+    await poll("info pci").toMatch(BAR);
+    await poll(`xp /1wd ${BAR.exec(seen.stdout)[1]}`).toMatch(/: +3\b/);
     child.stdin.write("quit\n");
     expect(await done).toMatchObject({ status: 0 });
   });
