@@ -150,3 +150,11 @@ test.each([
   [(each) => each.addCapability(9, new Uint8Array(200)), "no room"],
   [(each) => each.bar(3), "has no BAR 3"],
 ])("a wrong declaration is refused: %#", (declare, message) => expect(() => declare(card)).toThrow(message));
+
+test("readBytes gives a copy, also of a Buffer", () => {
+  const memory = Buffer.of(1, 2);
+  card.dma.map(0, memory);
+  const bytes = card.dma.readBytes(1, 1);
+  memory[1] = 9;
+  expect(bytes).toStrictEqual(Uint8Array.of(2));
+});

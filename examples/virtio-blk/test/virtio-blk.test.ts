@@ -15,7 +15,7 @@ function driver(properties = {}) {
   const ram = Buffer.alloc(0x1000);
   const write = (offset, value, size = 4) => device.bar(0).write(offset, BigInt(value), size);
   device.realize();
-  device.dma.map(0, new Uint8Array(ram.buffer, ram.byteOffset, ram.length));
+  device.dma.map(0, ram);
   onTestFinished(() => device.finalize());
 
   function start() {

@@ -31,7 +31,8 @@ export class Dma {
 
   /** For a board or a test: makes `bytes` the memory at `base`. An access has to lie within one such piece. */
   map(base: bigint | number, bytes: Uint8Array): void {
-    this.#mapped.push([BigInt(base), bytes]);
+    // The `slice` of a Node `Buffer` would be no copy.
+    this.#mapped.push([BigInt(base), new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length)]);
   }
 
   /** Whether an access to a range would succeed. It logs nothing. */
