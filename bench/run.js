@@ -17,6 +17,7 @@ const SUITES = [
   "machines",
   "traits",
   "serde",
+  "validate",
   "types",
   "qapi",
   "streams",

@@ -70,7 +70,7 @@ export { Lent } from "./values/lent.js";
 export { own, put, tagOf, type Data } from "./values/data.js";
 export { link, list as markedList, pointer } from "./state/wire/links.js";
 export { asCompound, asPresent, asQObject } from "./serde/any.js";
-export { registerTag, taggedClass, writeInstance } from "./serde/classes.js";
+export { beforeConstructor, registerTag, taggedClass, writeInstance } from "./serde/classes.js";
 export {
   asArray,
   asDict,
@@ -85,9 +85,21 @@ export {
   writeBinary,
   writeMap,
   writeSet,
-  type Converter,
 } from "./serde/collections.js";
-export { constrain } from "./serde/constraints.js";
+export { constrain, withMessage } from "./serde/constraints.js";
+export { toJsonData } from "./serde/convert.js";
+export {
+  dateFormat,
+  dateTimeFormat,
+  emailFormat,
+  hostnameFormat,
+  ipv4Format,
+  ipv6Format,
+  uriFormat,
+  uuidFormat,
+} from "./serde/formats.js";
+export { leaf, member, unspoiled, type Converter } from "./serde/member.js";
+export type { JsonType } from "./serde/serialized.js";
 export { jsonInParts, jsonNumber, jsonOf, jsonOfInstance, jsonString } from "./serde/json-text.js";
 export { unexpected, within, type Key } from "./serde/error.js";
 export {

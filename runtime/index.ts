@@ -75,14 +75,20 @@ export { Deserialize, JsonSchema, Serialize, serde } from "./macros.js";
 export {
   fromJson,
   fromQObject,
+  fromQObject as fromData,
   toJson,
-  toJsonSchema,
   toQObject,
+  toQObject as toData,
   type Deserializer,
   type Serializer,
 } from "./serde/convert.js";
-export { SerdeError } from "./serde/error.js";
+export { SerdeError, type IssueCode } from "./serde/error.js";
+export { toJsonSchema, toJsonSchemas, type JsonSchemaTarget } from "./serde/json-schema/schemas.js";
 export { JsonSyntaxError, parseQObject } from "./serde/parse.js";
 export type { QDict, QObject } from "./serde/qobject.js";
-export { standardSchema, type StandardSchema } from "./serde/standard-schema.js";
+export type { Serialized } from "./serde/serialized.js";
 export { stringifyQObject } from "./serde/stringify.js";
+export type { Validated } from "./serde/validate/check.js";
+export type { Issue } from "./serde/validate/issues.js";
+export { schemaOf, standardSchema, type StandardSchema, type TypeSchema } from "./serde/validate/standard-schema.js";
+export { validate, type ValidateOptions } from "./serde/validate/validate.js";

@@ -131,7 +131,7 @@ export const Serialize: DeriveName = { macro: "derive", builtin: "Serialize" };
 export const Deserialize: DeriveName = { macro: "derive", builtin: "Deserialize" };
 /** Lets `toJsonSchema` take the type. For an interface or an alias, it declares a value of the same name. */
 export const JsonSchema: DeriveName = { macro: "derive", builtin: "JsonSchema" };
-/** How a type looks in JSON: `rename`, `renameAll`, `default`, `skip`, `flatten`, `with`, `denyUnknownFields`, `tag`, `content`, `untagged`; and what a field may hold: `min`, `max`, `minLength`, `maxLength`, `pattern`, `check`. */
+/** How a type looks in JSON: `rename`, `renameAll`, `default`, `skip`, `flatten`, `with`, `denyUnknownFields`, `tag`, `content`, `untagged`; and what a field may hold: `min`, `max`, `minLength`, `maxLength`, `pattern`, `format`, `check`, with a `message`. */
 export const serde: ErasedDecorator &
   AttributeName<{
     rename: "string";
@@ -148,4 +148,7 @@ export const serde: ErasedDecorator &
     max: "constant";
     minLength: "integer";
     maxLength: "integer";
+    format: "string";
+    message: "string";
+    toJSON: "flag";
   }> = /* @__PURE__ */ attribute("serde");

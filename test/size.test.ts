@@ -14,3 +14,10 @@ test.each(PROGRAMS)(
     expect(files.filter((file) => !/^<stdin>$|dist\/esm\/runtime\/(?!qemu\/)/.test(file))).toEqual([]);
   },
 );
+
+test("a bundle that only calls `fromQObject` has no issues, no coercion, no formats and no JSON Schema", async () => {
+  const { inputs } = await runtimeIn(PROGRAMS[0].source);
+  const kept = Object.keys(inputs).filter((file) => inputs[file].bytesInOutput > 0);
+  expect(kept).toContain("dist/esm/runtime/serde/leaves.js");
+  expect(kept.filter((file) => /validate|json-schema|formats/.test(file))).toEqual([]);
+});

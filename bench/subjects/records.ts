@@ -25,6 +25,18 @@ export interface Order {
   tags: string[];
 }
 
+/** @derive(Deserialize) */
+export interface SignUp {
+  /** @serde({ minLength: 2, maxLength: 40 }) */
+  name: string;
+  /** @serde({ format: "email" }) */
+  email: string;
+  /** @serde({ minLength: 10 }) */
+  password: string;
+  /** @serde({ min: 13 }) */
+  age?: number;
+}
+
 interface Point {
   x: number;
   y: number;

@@ -1,21 +1,8 @@
 import assert from "node:assert/strict";
 import { fromJson, fromQObject, toJson } from "qderive";
-import { z } from "zod";
 import * as subjects from "../dist/records.js";
 import { race, report } from "../support/measure.js";
-import { loopOf, SHAPES } from "../support/records.js";
-
-const schema = z.object({
-  id: z.number(),
-  status: z.enum(["open", "paid", "sent"]),
-  customer: z.object({
-    name: z.string(),
-    email: z.string().nullable(),
-    address: z.object({ street: z.string(), city: z.string(), zip: z.string().optional() }),
-  }),
-  lines: z.array(z.object({ sku: z.string(), quantity: z.number(), price: z.number(), gift: z.boolean() })),
-  tags: z.array(z.string()),
-});
+import { loopOf, orderSchema, SHAPES } from "../support/records.js";
 
 /** V8 joins the pieces of a string when it is first read, which is part of the cost. */
 const whole = (text) => (text.charCodeAt(text.length >> 1), text);
@@ -35,7 +22,7 @@ for (const [index, shape] of SHAPES.entries()) {
     ...race({
       read: loopOf((at) => fromQObject(type, inputs[at])),
       typia: loopOf((at) => assertAndClone(inputs[at])),
-      ...(index === 0 && { zod: loopOf((at) => schema.parse(inputs[at])) }),
+      ...(index === 0 && { zod: loopOf((at) => orderSchema.parse(inputs[at])) }),
     }),
     ...race({
       write: loopOf((at) => whole(toJson(type, inputs[at]))),

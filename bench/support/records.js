@@ -1,4 +1,5 @@
 // Values of the types in subjects/records.ts, each as JSON, so that every contender gets objects of its own.
+import { z } from "zod";
 import { times } from "./tools.js";
 
 export const order = (id, lines = 5) => ({
@@ -16,6 +17,18 @@ export const order = (id, lines = 5) => ({
     gift: line === 0,
   })),
   tags: ["new", `batch-${id}`],
+});
+
+export const orderSchema = z.object({
+  id: z.number(),
+  status: z.enum(["open", "paid", "sent"]),
+  customer: z.object({
+    name: z.string(),
+    email: z.string().nullable(),
+    address: z.object({ street: z.string(), city: z.string(), zip: z.string().optional() }),
+  }),
+  lines: z.array(z.object({ sku: z.string(), quantity: z.number(), price: z.number(), gift: z.boolean() })),
+  tags: z.array(z.string()),
 });
 
 const figure = (id, at) =>

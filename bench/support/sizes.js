@@ -8,15 +8,17 @@ const CLASS = `import { derive, ToMigrationState, vmstate, type u32 } from "qder
 export class Uart { flags: u32 = 0; busy = false; @vmstate({ length: 16 }) readonly fifo = new Uint32Array(16); }
 export { decodePayload, encodePayload, encodePayloadInto } from "qderive";`;
 
+const USER = `/** @derive(Deserialize) */
+export interface User { id: number; name: string; role: "admin" | "guest"; tags: string[]; address?: { city: string } }`;
+
 /** Each program, and the most bytes of runtime that it should carry. */
 export const PROGRAMS = [
   {
     name: "`Deserialize` and `fromQObject`",
     target: 2500,
-    source: `/** @derive(Deserialize) */
-export interface User { id: number; name: string; role: "admin" | "guest"; tags: string[]; address?: { city: string } }
-export { fromQObject } from "qderive";`,
+    source: `${USER}\nexport { fromQObject } from "qderive";`,
   },
+  { name: "The same with `validate`", source: `${USER}\nexport { validate } from "qderive";` },
   { name: "`ToMigrationState` and the payload functions", target: 5000, source: CLASS },
   {
     name: "The same for a class that holds other objects",

@@ -41,6 +41,7 @@ export { descendsFrom, isDescribed, savedValueOf, type SavedValue } from "./mode
 export { constructionOf, fieldFor, type Construction } from "./model/construction.js";
 export { Definitions, EndlessType, type Definition } from "./model/definitions.js";
 export { fieldsOf, isFunctionField, levelsOf, storedFields, type Level } from "./model/fields.js";
+export { STRING_FORMATS, type StringFormat } from "./model/formats.js";
 export { lower, textClassOf } from "./model/lower.js";
 export type { Lowered, LoweredCase, LoweredField } from "./model/lowered.js";
 export { discriminate, type Discriminant } from "./model/order-cases.js";

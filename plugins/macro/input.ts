@@ -17,6 +17,8 @@ export interface Attributed {
   readonly node: Node;
   /** The text of its doc comment, up to the first tag. */
   readonly doc: string | undefined;
+  /** The text after each use of a tag, such as `example`, in its doc comment. */
+  docTags?(name: string): readonly string[];
   /** The checked options of an attribute, or `undefined` where the attribute is absent. */
   options<Specs extends OptionSpecs>(attribute: Attribute<Specs> | BuiltinAttribute<Specs>): Options<Specs> | undefined;
   /** Each use of an attribute, with its positions. */
@@ -148,6 +150,8 @@ export interface ObjectShape extends Partial<Reference> {
   readonly fields: readonly Field[];
   /** What keys it may have beside its fields. One that has an index signature and no field is a `record`. */
   readonly indexes?: readonly IndexSignature[];
+  /** For a mapped type or an intersection, the types that it has its fields from. */
+  readonly madeFrom?: () => readonly TypeShape[];
 }
 
 export interface IndexSignature {
@@ -178,8 +182,8 @@ export type TypeShape = (
   | { readonly kind: "typedArray"; readonly name: string; readonly element: ScalarName }
   | { readonly kind: "buffer"; readonly name: "ArrayBuffer" | "DataView" }
   | { readonly kind: "map" | "record"; readonly key: TypeShape; readonly value: TypeShape; readonly readonly: boolean }
-  /** `members` are flat. `written` has them as they were written, where one of those is itself a union. */
-  | { readonly kind: "union"; readonly members: readonly TypeShape[]; readonly written?: readonly TypeShape[] }
+  /** `members` are flat, and none takes in another. */
+  | { readonly kind: "union"; readonly members: readonly TypeShape[] }
   | { readonly kind: "function"; readonly parameters: readonly (TypeShape | undefined)[]; readonly returns: TypeShape }
   | { readonly kind: "parameter"; readonly name: string }
   | ClassShape
@@ -204,4 +208,11 @@ export type TypeShape = (
   readonly alias?: Reference & { readonly target: TypeShape };
   /** A primitive that was narrowed by an intersection, so that a plain value is not assignable to it. */
   readonly branded?: boolean;
+  /**
+   * The members of a union as they were written, where one is itself a union or an alias that has attributes. `Email | Phone` is only a
+   * `string`, and has the two here.
+   */
+  readonly written?: readonly TypeShape[];
+  /** An alias that has attributes, and that the checker has lost on its way to this type. */
+  readonly lostAlias?: DeriveInput;
 };

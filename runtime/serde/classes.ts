@@ -1,7 +1,8 @@
 import { isObject, own, type Data } from "../values/data.js";
-import { checkDepth, type Converter } from "./collections.js";
+import { checkDepth } from "./collections.js";
 import { unexpected, within, type Key } from "./error.js";
 import { listOf } from "./leaves.js";
+import { leave, reporting, REPORTING, type Converter } from "./member.js";
 import type { QDict, QObject } from "./qobject.js";
 
 /** What `Serialize` writes into a class. It gives the name of that class. */
@@ -66,6 +67,34 @@ export function taggedClass(type: object, dict: Data, tag: string): Readable {
   const name = own(dict, tag);
   return (
     family?.get(name as string) ??
-    unexpected(family ? listOf([...family.keys()]) : "the tag of a subclass that has been imported", name, tag)
+    unexpected(
+      family ? listOf([...family.keys()]) : "the tag of a subclass that has been imported",
+      name,
+      tag,
+      "choice",
+    )
   );
+}
+
+/**
+ * Stands before a constructor. Where an argument has failed, it has the other fields reported too, and leaves with no instance.
+ * `keys` are those of all fields, in their order.
+ */
+export function beforeConstructor(
+  type: { readonly prototype: object },
+  dict: Data,
+  depth: number,
+  keys: readonly string[],
+  typeArguments?: readonly Converter<unknown>[],
+): void {
+  if (!reporting.isSpoiled) return;
+  if (depth === REPORTING) {
+    const standIn = Object.create(type.prototype) as { deserializeFields(...given: unknown[]): void };
+    try {
+      standIn.deserializeFields(dict, depth + 1, typeArguments);
+    } finally {
+      reporting.report!.sort(keys);
+    }
+  }
+  leave();
 }

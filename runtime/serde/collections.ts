@@ -2,10 +2,8 @@
 
 import { isPlain, bytesOf, put, tagOf, type Data } from "../values/data.js";
 import { giveUp, unexpected, mismatchAt, within, type Key } from "./error.js";
+import { member, type Converter } from "./member.js";
 import { MAX_NESTING, type QObject } from "./qobject.js";
-
-/** Checks a value in one direction, and converts it. */
-export type Converter<Result> = (value: unknown, key: Key, depth: number) => Result;
 
 export function checkDepth(key: Key, depth: number): void {
   if (depth >= MAX_NESTING) giveUp(`at most ${MAX_NESTING} levels of nesting`, "more, or a cycle", key);
@@ -39,7 +37,7 @@ export function asList<Item>(value: unknown, key: Key, depth: number, item: Conv
   const list = asArray(value, key, depth);
   const result = new Array<Item>(list.length);
   try {
-    for (let index = 0; index < list.length; index++) result[index] = item(list[index], index, depth + 1);
+    for (let index = 0; index < list.length; index++) result[index] = member(item, list[index], index, depth + 1);
   } catch (error) {
     throw within(error, key);
   }
@@ -98,8 +96,8 @@ export function asRecord<Result = never>(
     );
     if (symbol) unexpected("a string as a key", symbol, undefined);
     for (const each of Object.keys(dict)) {
-      name?.(each, each, depth);
-      const converted = item(dict[each], each, depth + 1);
+      if (name) member(name, each, each, depth + 1);
+      const converted = member(item, dict[each], each, depth + 1);
       if (converted !== undefined) put(result, each, converted);
     }
   } catch (error) {
@@ -149,8 +147,8 @@ export function writeMap(
 export function readSet<Item>(value: unknown, key: Key, depth: number, item: Converter<Item>): Set<Item> {
   const result = new Set<Item>();
   asList(value, key, depth, (each, index, inner) => {
-    if (result.add(item(each, index, inner)).size === index)
-      unexpected("an element that the set does not have yet", each, index);
+    if (result.size === result.add(item(each, index, inner)).size)
+      unexpected("an element that the set does not have yet", each, index, "duplicate");
   });
   return result;
 }

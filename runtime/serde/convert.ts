@@ -32,18 +32,23 @@ function nameOf(type: object): string {
   return typeof type === "function" ? type.name : "";
 }
 
-/** The type that was last read, and its statics. A program reads many values of one type in a row. */
-const last: { type: object; statics: { deserialize(input: unknown, key?: Key, depth?: number): unknown } | undefined } =
-  { type: {}, statics: undefined };
+/** What `Deserialize` writes. Only generated code gives more than the input. */
+interface Reader {
+  deserialize(input: unknown, key?: Key, depth?: number): unknown;
+}
 
-function deserializerOf(type: object): Deserializer<unknown> {
-  last.statics = staticsFor<Deserializer<unknown>>(type, "deserialize", "Deserialize");
+/** The type that was last read, and its statics. A program reads many values of one type in a row. */
+const last: { type: object; statics: Reader | undefined } = { type: {}, statics: undefined };
+
+export function deserializerOf(type: object): Reader {
+  if (type === last.type) return last.statics!;
+  last.statics = staticsFor<Reader>(type, "deserialize", "Deserialize");
   last.type = type;
   return last.statics;
 }
 
 function read(type: object, input: unknown, subject?: string): unknown {
-  const statics = type === last.type ? last.statics! : deserializerOf(type);
+  const statics = deserializerOf(type);
   try {
     return statics.deserialize(input);
   } catch (error) {
@@ -134,7 +139,7 @@ export function fromJson(type: object, text: string): unknown {
   return readIn("exact", type, parseQObject(text));
 }
 
-/** The JSON Schema, in draft 2020-12, of what `fromQObject` takes for a type. Each call gives a new object. */
-export function toJsonSchema(type: { jsonSchema(): Record<string, unknown> } | Enum): Record<string, unknown> {
-  return staticsFor<{ jsonSchema(): Record<string, unknown> }>(type, "jsonSchema", "JsonSchema").jsonSchema();
+/** The `toJSON` of a class. */
+export function toJsonData(instance: object): never {
+  return toQObject(instance.constructor as unknown as Serializer<object>, instance) as never;
 }

@@ -23,19 +23,53 @@ export class SerdeError extends Error {
   }
 }
 
-/** A failure on its way out, which gathers its path as it goes. So a value that fits costs no path. */
-export class Mismatch extends Error {
-  /** The innermost first. */
-  readonly keys: Key[] = [];
-  /** No other member of a union is to be tried after it. */
-  final = false;
+/** What kind of fault an issue is. */
+export type IssueCode =
+  | "missing"
+  | "type"
+  | "choice"
+  | "min"
+  | "max"
+  | "minLength"
+  | "maxLength"
+  | "pattern"
+  | "format"
+  | "check"
+  | "unknown"
+  | "duplicate"
+  | "union"
+  | "invalid"
+  | "limit";
 
-  constructor(
-    readonly expected: string,
-    readonly found: string,
-    options?: { readonly cause?: unknown },
-  ) {
-    super(`expected ${expected}, found ${found}`, options);
+/** An `Error` that takes no stack trace, which would take longer than all the rest of a refusal. */
+const Untraced = /* @__PURE__ */ Object.assign(function () {}, {
+  prototype: Error.prototype,
+}) as unknown as ErrorConstructor;
+
+/** A failure on its way out, which gathers its path as it goes. So a value that fits costs no path. */
+export class Mismatch extends Untraced {
+  /** The innermost first. */
+  declare readonly keys: Key[];
+  declare expected: string;
+  declare readonly found: string;
+  declare readonly code: IssueCode;
+  /** What the type's author has it say in an issue. */
+  declare wording?: string;
+  /** For a length that is out of bounds: the bound, and whether it counts characters. */
+  declare bound?: readonly [length: number, isText: boolean];
+  /** The further constraints that the same value fails. */
+  declare others?: readonly Mismatch[];
+
+  constructor(expected: string, found: string, code: IssueCode) {
+    super();
+    this.keys = [];
+    this.expected = expected;
+    this.found = found;
+    this.code = code;
+  }
+
+  override get message(): string {
+    return `expected ${this.expected}, found ${this.found}`;
   }
 }
 
@@ -49,14 +83,23 @@ export function describe(value: unknown): string {
   return name === "Object" ? "a dictionary" : `an instance of ${name}`;
 }
 
+/** A throw takes as long as reading fifty fields. While this is set, the reader of a primitive gives its failure as its result. */
+export const failing = { isQuiet: false };
+
+export function fail(mismatch: Mismatch, key: Key): never {
+  mismatch.keys.push(key);
+  if (failing.isQuiet) return mismatch as never;
+  throw mismatch;
+}
+
 /** Refuses the value at `key`. */
-export function unexpected(expected: string, found: unknown, key: Key): never {
-  throw within(new Mismatch(expected, describe(found)), key);
+export function unexpected(expected: string, found: unknown, key: Key, code: IssueCode = "type"): never {
+  return fail(new Mismatch(expected, describe(found), found === undefined ? "missing" : code), key);
 }
 
 /** Refuses the whole input, whatever union it is in. */
 export function giveUp(expected: string, found: string, key: Key): never {
-  throw within(Object.assign(new Mismatch(expected, found), { final: true }), key);
+  throw within(new Mismatch(expected, found, "limit"), key);
 }
 
 /** An error from inside the value at `key`, to be thrown on. One from a user's constructor or conversion becomes its cause. */
@@ -69,9 +112,12 @@ export function mismatchAt(error: unknown, key: Key): Mismatch {
   const mismatch =
     error instanceof Mismatch
       ? error
-      : new Mismatch(
-          "a value that converts",
-          `one that does not (${error instanceof Error ? error.message : String(error)})`,
+      : Object.assign(
+          new Mismatch(
+            "a value that converts",
+            `one that does not (${error instanceof Error ? error.message : String(error)})`,
+            "invalid",
+          ),
           { cause: error },
         );
   mismatch.keys.push(key);

@@ -1,8 +1,9 @@
-// The primitives. `as…` serves both directions. Each gives its value back, or refuses it at `key`.
+// The primitives. `as…` serves both directions. Each gives its value back, or refuses it at `key`. A refusal may be given and not
+// thrown, so nothing follows it here.
 
 import { fromText } from "../values/classes.js";
 import { tagOf } from "../values/data.js";
-import { describe, giveUp, unexpected, type Key } from "./error.js";
+import { describe, giveUp, unexpected, type IssueCode, type Key } from "./error.js";
 import { reading } from "./mode.js";
 import { qInteger } from "./qobject.js";
 
@@ -26,7 +27,12 @@ export function asNull(value: unknown, key?: Key): null {
 function smallInteger(value: unknown, key: Key, min: number, max: number): number {
   return typeof value === "bigint" && value >= min && value <= max && BigInt(Number(value)) === value
     ? Number(value)
-    : unexpected(`an integer from ${min} to ${max}`, value, key);
+    : unexpected(`an integer from ${min} to ${max}`, value, key, faultOfInteger(value, min, max));
+}
+
+function faultOfInteger(value: unknown, min: number | bigint, max: number | bigint): IssueCode {
+  const isInteger = typeof value === "bigint" || Number.isInteger(value);
+  return isInteger && (value as number) < min ? "min" : isInteger && (value as number) > max ? "max" : "type";
 }
 
 export function asU8(value: unknown, key?: Key): number {
@@ -78,7 +84,7 @@ function largeNumber(value: unknown, key: Key): number {
 
 export function asF32(value: unknown, key?: Key): number {
   const number = asF64(value, key);
-  return Math.abs(number) < MAX_F32 ? number : unexpected("a number that fits an f32", value, key);
+  return Math.abs(number) >= MAX_F32 ? unexpected("a number that fits an f32", value, key) : number;
 }
 
 function wideInteger(value: unknown, key: Key, min: bigint, max: bigint): bigint {
@@ -87,7 +93,7 @@ function wideInteger(value: unknown, key: Key, min: bigint, max: bigint): bigint
   const integer = Number.isSafeInteger(value) ? BigInt(value as number) : value;
   return typeof integer === "bigint" && integer >= min && integer <= max
     ? integer
-    : unexpected(`an exact integer from ${min} to ${max}`, value, key);
+    : unexpected(`an exact integer from ${min} to ${max}`, value, key, faultOfInteger(value, min, max));
 }
 
 export function readU64(value: unknown, key?: Key): bigint {
@@ -122,12 +128,13 @@ export function asMatching<Value = never>(value: unknown, key: Key, pattern: str
   const whole = patterns.get(pattern) ?? patterns.set(pattern, new RegExp(`^(?:${pattern})$`, "u")).get(pattern)!;
   return typeof value === "string" && whole.test(value)
     ? (value as Value)
-    : unexpected(`a string like ${type}`, value, key);
+    : unexpected(`a string like ${type}`, value, key, typeof value === "string" ? "pattern" : "type");
 }
 
 /** An instance of a value class, such as a `URL`, from its text. */
 export function readText(value: unknown, key: Key, type: string): unknown {
-  return fromText(type, asString(value, key)) ?? unexpected(`the text of a ${type}`, value, key);
+  if (typeof value !== "string") return asString(value, key);
+  return fromText(type, value) ?? unexpected(`the text of a ${type}`, value, key, "format");
 }
 
 export function writeText(value: unknown, key: Key, type: string): string {
@@ -140,7 +147,8 @@ export function readDate(value: unknown, key?: Key): Date {
   const standard = time ? `${day!}T${time}${hours ? `${hours}:${minutes}` : "Z"}` : day;
   // `Date` would take 30 February for a day in March.
   const date = day && (new Date(day).toJSON() as string | null)?.startsWith(day) ? new Date(standard!) : undefined;
-  return date && !Number.isNaN(+date) ? date : unexpected("a time in ISO 8601, with a zone", value, key);
+  if (date && !Number.isNaN(+date)) return date;
+  return unexpected("a time in ISO 8601, with a zone", value, key, typeof value === "string" ? "format" : "type");
 }
 
 export function writeDate(value: unknown, key?: Key): string {
@@ -161,7 +169,7 @@ export function asOneOf<Value = never>(value: unknown, key: Key, values: readonl
 function otherChoice(value: unknown, key: Key, values: readonly unknown[]): unknown {
   if (reading.mode === "open" && typeof value === "string") return value;
   const same = typeof value === "bigint" ? values.find((each) => each === qInteger(value)) : undefined;
-  return same ?? unexpected(listOf(values), value, key);
+  return same ?? unexpected(listOf(values), value, key, "choice");
 }
 
 /** The same where each of `from` stands for the one of `to` that has its index. */
@@ -172,7 +180,7 @@ export function asRenamed<Value = never>(
   to: readonly unknown[],
 ): Value {
   const index = from.indexOf(value);
-  return (index < 0 ? unexpected(listOf(from), value, key) : to[index]) as Value;
+  return (index < 0 ? unexpected(listOf(from), value, key, "choice") : to[index]) as Value;
 }
 
 /** Any combination of an enum's flags. Bit 31 may come as a sign. */

@@ -1,8 +1,9 @@
 /**
  * How far an input can be trusted. A `rounded` one comes from `JSON.parse`, so a large number in it may have been changed. An
- * `open` one is exchanged with a program that may be newer or older, so a name that an enum lacks is passed on.
+ * `open` one is exchanged with a program that may be newer or older, so a name that an enum lacks is passed on. `probing` is
+ * `exact`, where all that is asked is whether there is a fault.
  */
-export type Mode = "exact" | "rounded" | "open";
+export type Mode = "exact" | "rounded" | "open" | "probing";
 
 /** The mode of the conversion that is under way. Conversions are synchronous, so one setting serves. */
 export const reading: {

@@ -23,6 +23,7 @@ export function otherArguments(source: Data, dict: QDict, known: readonly string
         new Mismatch(
           source === reading.takesMore ? "it once" : "a member that the schema has",
           `the member ${describe(name)}`,
+          "unknown",
         ),
         name,
       );

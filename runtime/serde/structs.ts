@@ -1,17 +1,21 @@
 // What the members of a struct need beyond their own types.
 
 import { isObject, own, put, sameData, type Data } from "../values/data.js";
-import { asDict, type Converter } from "./collections.js";
-import { describe, Mismatch, unexpected, within, type Key } from "./error.js";
+import { asDict } from "./collections.js";
+import { describe, Mismatch, mismatchAt, unexpected, within, type Key } from "./error.js";
 import { listOf } from "./leaves.js";
+import { member, reporting, REPORTING, type Converter } from "./member.js";
 import type { QDict, QObject } from "./qobject.js";
 
 /** Refuses a member whose name is not among `known`. */
-export function denyUnknown(dict: Data, known: readonly string[]): void {
-  const extra = Object.keys(dict).find((name) => !known.includes(name));
-  if (extra === undefined) return;
-  const expected = known.length > 0 ? `only the members ${listOf(known).replace(/^one of /, "")}` : "no members";
-  throw within(new Mismatch(expected, `the member ${describe(extra)}`), extra);
+export function denyUnknown(dict: Data, known: readonly string[], depth = 0): void {
+  for (const name of Object.keys(dict)) {
+    if (known.includes(name)) continue;
+    const expected = known.length > 0 ? `only the members ${listOf(known).replace(/^one of /, "")}` : "no members";
+    const fault = mismatchAt(new Mismatch(expected, `the member ${describe(name)}`, "unknown"), name);
+    if (depth !== REPORTING) throw fault;
+    if (!reporting.report!.defer(fault)) return;
+  }
 }
 
 /** The members whose names are not among `taken`. */
@@ -32,7 +36,7 @@ export function copyOthers(
   for (const name of Object.keys(from)) {
     const [item] =
       (taken.includes(name) ? undefined : signatures.find(([, check]) => !check || passes(check, name))) ?? [];
-    const converted = item?.(from[name], name, depth);
+    const converted = item && member(item, from[name], name, depth);
     if (converted !== undefined) put(into, name, converted);
   }
 }
@@ -79,6 +83,6 @@ export function heldValue(holder: unknown, key: Key): unknown {
 /** Assigns a field of an instance that its constructor may have frozen. There, it has to hold that value already. */
 export function assignField(instance: object, name: string, value: unknown): void {
   const held = (instance as Data)[name];
-  if (!Reflect.set(instance, name, value) && held !== value && !sameData(held, value))
-    unexpected(`${describe(held)}, which the constructor has stored and frozen`, value, name);
+  if (!Reflect.set(instance, name, value) && held !== value && !sameData(held, value) && !reporting.isSpoiled)
+    unexpected(`${describe(held)}, which the constructor has stored and frozen`, value, name, "invalid");
 }

@@ -1,7 +1,8 @@
 import { isObject, isPlain, own, put, type Data } from "../values/data.js";
-import { asDict, type Converter } from "./collections.js";
+import { asDict } from "./collections.js";
 import { giveUp, Mismatch, unexpected, within, type Key } from "./error.js";
 import { listOf } from "./leaves.js";
+import { member, reporting, REPORTING, type Converter } from "./member.js";
 import { ABSENT, reading } from "./mode.js";
 import type { QDict, QObject } from "./qobject.js";
 import { converting, flatten } from "./structs.js";
@@ -36,7 +37,10 @@ export function firstOf<Value = never>(
   const lacks = ([, , known]: Candidate): number => (known ? keys.filter((name) => !known.includes(name)).length : 0);
   if (possible.every(([, , known]) => known)) possible.sort((a, b) => lacks(a) - lacks(b));
   const outer = trials;
+  const { mode } = reading;
   trials ??= new Map();
+  // A member that does not fit has to throw.
+  if (mode === "probing") reading.mode = "exact";
   try {
     const count = isObject(value) ? (trials.get(value) ?? 0) + 1 : 0;
     if (count > 0) trials.set(value, count);
@@ -46,11 +50,12 @@ export function firstOf<Value = never>(
     const [winners, failures]: [Candidate[], Mismatch[]] = [[], []];
     for (const candidate of possible) {
       try {
-        const converted = candidate[0](value, key, depth);
+        const converted =
+          depth === REPORTING ? reporting.report!.trial(candidate[0], value, key) : candidate[0](value, key, depth);
         result = winners.push(candidate) === 1 ? converted : merged(result, converted);
         if (count > MAX_COMPARED || sizeOf(result) >= sizeOf(value)) return result as Value;
       } catch (error) {
-        if (!(error instanceof Mismatch) || error.final) throw error;
+        if (!(error instanceof Mismatch) || error.code === "limit") throw error;
         failures.push(error);
       }
     }
@@ -67,8 +72,9 @@ export function firstOf<Value = never>(
     if (winners.length > 0) return result as Value;
   } finally {
     trials = outer;
+    reading.mode = mode;
   }
-  return unexpected(expected, value, key);
+  return unexpected(expected, value, key, "union");
 }
 
 /** How many values there are in one, itself included. */
@@ -99,7 +105,7 @@ function merged(first: unknown, second: unknown): unknown {
 export function unknownTag<Value = never>(dict: Data, key: Key, tag: string, known: readonly unknown[]): Value {
   if (reading.mode === "open" && typeof own(dict, tag) === "string") return dict as Value;
   if (reading.mode === "open" && own(dict, tag) === undefined) return { ...dict, [tag]: ABSENT } as Value;
-  return converting(key, () => unexpected(listOf(known), own(dict, tag), tag));
+  return converting(key, () => unexpected(listOf(known), own(dict, tag), tag, "choice"));
 }
 
 /** A member of a union, with its tag beside its own members, or beside its `content`. */
@@ -117,11 +123,11 @@ export function readContent<Value>(
   key: Key,
   depth: number,
   content: string,
-  member: Converter<Value>,
+  convert: Converter<Value>,
 ): Value {
   const dict = asDict(value, key, depth);
   try {
-    return member(own(dict, content), content, depth + 1);
+    return member(convert, own(dict, content), content, depth + 1);
   } catch (error) {
     throw within(error, key);
   }

@@ -66,7 +66,7 @@ describe("constraints", () => {
     expect(await caller.greet({ age: 1, name: null })).toBe(true);
     await expect(caller.greet({ age: 1, name: null, tags: [1] })).rejects.toMatchObject({
       code: "BAD_REQUEST",
-      cause: { issues: [{ message: "expected a string, found 1", path: ["tags", 0] }] },
+      cause: { issues: [{ message: "Must be a string.", path: ["tags", 0] }] },
     });
   });
 });

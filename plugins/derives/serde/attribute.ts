@@ -1,6 +1,11 @@
 import { defineAttribute, type Attributed, type Options } from "../../macro/api.js";
 import { camelCase, kebabCase } from "../spelling.js";
 
+/** The options that say what a value has to be. They stand on a field or on a type. */
+export const RULES = ["min", "max", "minLength", "maxLength", "pattern", "format", "check", "message"] as const;
+/** Those of a type that say what its JSON looks like. */
+const FORMS = ["renameAll", "default", "denyUnknownFields", "tag", "content", "untagged", "qapi"] as const;
+
 export const serde = defineAttribute("serde", {
   on: ["type", "field", "variant"],
   options: {
@@ -20,17 +25,31 @@ export const serde = defineAttribute("serde", {
     minLength: "integer",
     maxLength: "integer",
     pattern: ["string", "expression"],
+    format: "string",
     check: "expression",
+    message: "string",
+    toJSON: "flag",
   },
   optionsOn: {
-    type: ["rename", "renameAll", "default", "denyUnknownFields", "tag", "content", "untagged", "qapi"],
-    field: ["rename", "default", "skip", "flatten", "with", "min", "max", "minLength", "maxLength", "pattern", "check"],
+    type: ["rename", ...FORMS, "toJSON", ...RULES],
+    field: ["rename", "default", "skip", "flatten", "with", ...RULES],
     variant: ["rename"],
   },
   kept: true,
 });
 
 export type SerdeOptions = Options<typeof serde.options>;
+
+/** The options of a type that say what its JSON looks like, if it has any. */
+export function formOf(declaration: Attributed): SerdeOptions | undefined {
+  const options = declaration.options(serde);
+  const given = options && FORMS.filter((name) => name in options);
+  return given?.length ? Object.fromEntries(given.map((name) => [name, options![name]])) : undefined;
+}
+
+export function hasRules(options: SerdeOptions | undefined): options is SerdeOptions {
+  return options !== undefined && RULES.some((name) => name in options);
+}
 
 /** The rules that `renameAll` takes, each from a name in kebab case. */
 export const RENAME_RULES: ReadonlyMap<string, (kebab: string) => string> = new Map([

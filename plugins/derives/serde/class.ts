@@ -9,9 +9,10 @@ import { serde, type SerdeOptions } from "./attribute.js";
 import { parameter, Unsupported } from "./coder.js";
 import { Fields } from "./fields.js";
 import type { JsonTextPrinter } from "./json-text.js";
-import { allMembersOf, hasDirection, tagOfClass, type Member } from "./members.js";
+import { allMembersOf, hasDirection, keysOf, tagOfClass, type Member } from "./members.js";
 import type { CoderPrinter } from "./printer.js";
 import { refuseContents, warnOfLostUndefined } from "./round-trip.js";
+import { withRules } from "./rules.js";
 import { jsonSignatureOf, signatureOf } from "./signature.js";
 import { copyOthers } from "./struct.js";
 
@@ -51,6 +52,7 @@ export class ClassWriter {
       #(${this.#own().flatMap((member) => fields.write(member, this.#subject.access(member.field, quote`this`)))})*
       #(${this.#others(quote`this as never`, dict)})*
       ${refuseContents(this.printer)}
+      ${this.#check()}
       return ${input.name};`;
     const declared = this.#tag === undefined ? input.name : quote`undefined`;
     const call = quote`return ${words.helper("writeInstance")}(${value}, ${key}, ${depth}, ${declared}#(, ${this.#isGeneric ? typeArguments : undefined})?);`;
@@ -73,7 +75,8 @@ export class ClassWriter {
     const body = quote`
       ${this.#superCall()}
       #(${members.flatMap((member) => this.#assignment(member))})*
-      #(${this.#others(words.names.dict, quote`this as never`)})*`;
+      #(${this.#others(words.names.dict, quote`this as never`)})*
+      ${this.#check()}`;
     warnOfLostUndefined(this.#own(), this.printer);
     const name = this.#options.rename ?? input.name;
     const registration =
@@ -89,11 +92,20 @@ export class ClassWriter {
     };
   }
 
+  /** The class's own `check`. It holds for its subclasses too, since those call `super`. */
+  #check(): Tokens | undefined {
+    const { input, words } = this.printer;
+    const rules = { at: input, type: this.#type, options: this.#options };
+    const { call } = withRules({ call: (value) => quote`${value}` }, rules, this.printer);
+    return this.#options.check && quote`${call(quote`this`, quote`undefined`, words.names.depth)};`;
+  }
+
   /** Only for a class that has all its fields to itself. */
   #jsonText(texts: JsonTextPrinter): Tokens | undefined {
     const { input, words } = this.printer;
     const { value, depth, source } = words.names;
-    if (input.base ?? this.#tag ?? (input.abstract || this.#indexes.length > 0)) return undefined;
+    if (input.base ?? this.#tag ?? this.#options.check ?? (input.abstract || this.#indexes.length > 0))
+      return undefined;
     const text = texts.members(this.#own(), ({ field }) => this.#subject.access(field, source));
     const isOther = quote`!(${value} instanceof ${input.ident}) || ${value}.constructor !== ${input.ident} || ${depth} > 1000`;
     return (
@@ -179,6 +191,15 @@ export class ClassWriter {
     const target = this.#subject.access(field, quote`this`);
     const isExact =
       isOwn && !field.readonly && !field.optional && /^(?:scalar|number|bigint|string|boolean)$/.test(field.type.kind);
+    const { item } = this.printer.words.names;
+    // `beforeConstructor` has the fields read into a stand-in, which has no private ones.
+    if (field.accessibility === "#private" && constructionOf(this.#type).required > 0)
+      return [
+        quoteSpanned(field)`#(if (${reading.test}))? {
+          const ${item}: unknown = ${reading.value};
+          if (${field.key} in (this as object)) (${target} as unknown) = ${item};
+        }`,
+      ];
     const statement = this.#mayBeFrozen(field)
       ? quote`${this.printer.words.helper("assignField")}(this, ${field.name}, ${reading.value});`
       : quote`${isExact ? target : quote`(${target} as unknown)`} = ${reading.value};`;
@@ -210,14 +231,19 @@ export class ClassWriter {
           quote`${result}.deserializeFields(${dict}, ${depth} + 1#(, ${this.#isGeneric ? typeArguments : undefined})?);`,
           quote`return ${result};`,
         ].flat();
-    return quote`
+    const body = quote`
       ${start}
       ${words.inside(statements)}`;
+    const { message } = this.#options;
+    if (message === undefined) return body;
+    return quote`return ${words.helper("withMessage")}(${message}, () => {
+      ${body}
+    });`;
   }
 
   #instantiation(fields: Fields): Tokens[] {
     const { input, words } = this.printer;
-    const { result, source } = words.names;
+    const { result, source, dict, depth, typeArguments } = words.names;
     const values = this.#arguments(fields);
     const { restored } = passingOf(this.#type);
     const places = constructionOf(this.#type).parameters.flatMap(({ field }, at) => {
@@ -226,9 +252,11 @@ export class ClassWriter {
         ? [[member.field.name, at] as const]
         : [];
     });
-    if (places.length === 0) return [quote`const ${result} = new ${input.ident}(#(${values}),*);`];
+    if (values.length === 0) return [quote`const ${result} = new ${input.ident}();`];
+    const keys = this.#all.flatMap((each) => keysOf([each]) ?? []);
     return [
       quote`const ${source}: unknown[] = [#(${values}),*];`,
+      quote`${words.helper("beforeConstructor")}(${input.ident}, ${dict}, ${depth}, [#(${keys}),*]#(, ${this.#isGeneric ? typeArguments : undefined})?);`,
       quote`const ${result} = new ${input.ident}(#(${source}[${values.map((_, at) => at)}] as never),*);`,
       ...places.map(([name, at]) => quote`${words.helper("assignField")}(${result}, ${name}, ${source}[${at}]);`),
     ];

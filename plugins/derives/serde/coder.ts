@@ -22,7 +22,7 @@ export interface Coder {
   readonly reference?: Tokens;
   /** The test that a value is one that `call` gives back as it is. It is far cheaper than the call. */
   readonly test?: ((value: Tokens) => Tokens) | undefined;
-  /** It does not look at the depth. */
+  /** It reads a primitive with the runtime's helpers alone, which can give a failure as their result. */
   readonly leaf?: boolean;
 }
 
@@ -39,6 +39,9 @@ export class Unsupported extends Error {
     super(reason);
   }
 }
+
+/** The bodies, and the names, of the functions that hand themselves to `member`. They need no help from their callers. */
+export const SELF_REPORTING = new WeakSet<Tokens>();
 
 /** The runtime's limit on lists and dictionaries inside each other. */
 const MAX_NESTING = 1024;
@@ -102,21 +105,37 @@ export class Vocabulary {
   /** A coder as a function, for a collection or a union to call. */
   converter(coder: Coder): Tokens {
     const { value, key, depth } = this.names;
-    return (
-      coder.reference ??
-      quote`(${value}, ${key}#(, ${coder.leaf ? undefined : depth})?) => ${coder.call(value, key, depth)}`
-    );
+    if (coder.reference) return coder.reference;
+    const body = coder.call(value, key, depth);
+    return quote`(${value}, ${key}#(, ${body.mentions(String(depth)) ? depth : undefined})?) => ${body}`;
   }
 
-  /** The code for a variable, which calls the coder only where its test fails. */
-  tested({ test, call }: Coder, variable: Tokens, key: Quotable, depth: Quotable): Tokens {
-    return test ? quote`${test(variable)} ? ${variable} : ${call(variable, key, depth)}` : call(variable, key, depth);
+  /** The code that reads a member of a list or a dictionary, so that `validate` can go on after it has failed. */
+  member(coder: Coder, value: Quotable, key: Quotable, depth: Quotable): Tokens {
+    if (coder.reference && SELF_REPORTING.has(coder.reference)) return coder.call(value, key, depth);
+    const call = quote`${this.helper(coder.leaf ? "leaf" : "member")}(${this.converter(coder)}, ${value}, ${key}, ${depth})`;
+    if (coder.leaf === true || !coder.reference) return call;
+    // Through `member`, V8 would not inline the function.
+    return quote`${this.names.depth} < 0 ? ${call} : ${coder.call(value, key, depth)}`;
+  }
+
+  /** The same for a variable, which calls the coder only where its test fails. */
+  tested(coder: Coder, variable: Tokens, key: Quotable, depth: Quotable): Tokens {
+    const call = this.member(coder, variable, key, depth);
+    return coder.test ? quote`${coder.test(variable)} ? ${variable} : ${call}` : call;
+  }
+
+  /** The code that reads a value for a user's conversion, which must not be given one that has failed in part. */
+  forUser({ call, leaf }: Coder, value: Quotable, depth: Quotable): Tokens {
+    const read = call(value, quote`undefined`, depth);
+    return leaf ? read : quote`${this.helper("unspoiled")}(${read})`;
   }
 
   /** The test that a function's `value` is a plain object that is not nested too deep. */
   isPlainDict(): Tokens {
     const { value, depth } = this.names;
-    return quote`${value}?.constructor === ${this.cx.global("Object")} && ${depth} < ${MAX_NESTING}`;
+    // With `?.`, V8 would not see that the constructor is a constant.
+    return quote`${value} !== undefined && ${value} !== null && ${value}.constructor === ${this.cx.global("Object")} && ${depth} < ${MAX_NESTING}`;
   }
 
   /** A function's `value`, checked to be a dictionary. */
@@ -175,9 +194,11 @@ export interface Printer {
   reporting<Result>(at: Spanned & { readonly name: string }, print: () => Result): Result | undefined;
   /** Throws `Unsupported` where there is no way. `outer` holds the options of the union that spells the type out. */
   print(type: TypeShape, outer?: SerdeOptions): Coder;
+  /** Runs `print` for the members of a type that does or does not deny unknown fields. The object types that are written out in it follow it. */
+  denying<Result>(denies: boolean, print: () => Result): Result;
   /** The statement that converts `value` with `coder`. */
   returning(coder: Coder, returns: Tokens): Tokens;
-  /** Adds a function with the parameters of one that reads a type, and gives the code that calls it with those. */
+  /** Adds a function with the parameters of one that reads a type, and gives its name. */
   hoist(verb: string, body: Tokens): Tokens;
   /** The converters for a generic class's type arguments. */
   typeArgumentsOf(type: ClassShape): Tokens[];

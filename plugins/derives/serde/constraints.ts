@@ -1,6 +1,7 @@
-// The limits that `@serde` sets on a field's value.
+// The limits that `@serde` sets on a value.
 
-import { describeType, type TypeShape } from "../../macro/api.js";
+import { describeType, STRING_FORMATS, type StringFormat, type TypeShape } from "../../macro/api.js";
+import { camelCase } from "../spelling.js";
 import type { SerdeOptions } from "./attribute.js";
 import { Unsupported } from "./coder.js";
 
@@ -11,6 +12,7 @@ export interface Limits {
   readonly maxLength: number | undefined;
   /** The source of a regular expression, for the flag `u`. */
   readonly pattern: string | undefined;
+  readonly format: (StringFormat & { readonly name: string; readonly helper: string }) | undefined;
 }
 
 /** The kinds of type that each is for. */
@@ -20,11 +22,12 @@ const KINDS: Readonly<Record<keyof Limits, RegExp>> = {
   minLength: /^(?:string|array|tuple|typedArray|set|map|record)$/,
   maxLength: /^(?:string|array|tuple|typedArray|set|map|record)$/,
   pattern: /^string$/,
+  format: /^string$/,
 };
 /** Those whose values the JSON has in the same form as the program, so that a limit means the same to both. */
 const PLAIN = /^(?:scalar|number|bigint|string|array|tuple|typedArray|set|map|record|literal|boolean|null)$/;
 
-/** `undefined` where a field has none. Throws `Unsupported` for one that its type cannot have. */
+/** `undefined` where there are none. Throws `Unsupported` for one that its type cannot have. */
 export function limitsOf(type: TypeShape, options: SerdeOptions): Limits | undefined {
   const given = (Object.keys(KINDS) as (keyof Limits)[]).filter((name) => options[name] !== undefined);
   if (given.length === 0) return undefined;
@@ -47,7 +50,17 @@ export function limitsOf(type: TypeShape, options: SerdeOptions): Limits | undef
     (minLength ?? 0) < 0
   )
     throw new Unsupported("no value is within its limits", "mend the limits");
-  return { min, max, minLength, maxLength, pattern: patternOf(options) };
+  return { min, max, minLength, maxLength, pattern: patternOf(options), format: formatOf(options) };
+}
+
+function formatOf({ format: name }: SerdeOptions): Limits["format"] {
+  if (name === undefined) return undefined;
+  const format = STRING_FORMATS.get(name);
+  if (format) return { ...format, name, helper: `${camelCase(name)}Format` };
+  throw new Unsupported(
+    `there is no format ${JSON.stringify(name)}`,
+    `use one of ${[...STRING_FORMATS.keys()].join(", ")}`,
+  );
 }
 
 function patternOf({ pattern }: SerdeOptions): string | undefined {

@@ -2,7 +2,6 @@
 
 import {
   describeType,
-  literal,
   lower,
   quote,
   quoteSpanned,
@@ -12,11 +11,12 @@ import {
   type TypeShape,
 } from "../../macro/api.js";
 import { isPrimitive } from "../analysis/reach.js";
-import { inlineObject } from "../code.js";
 import { defaultOf } from "../default-value.js";
+import { hasRules } from "./attribute.js";
+import { refuseIdleOptions } from "./check.js";
 import { Unsupported, type Coder, type Printer } from "./coder.js";
-import { limitsOf } from "./constraints.js";
 import { keysOf, type Member } from "./members.js";
+import { isRuled, localCode, withRules } from "./rules.js";
 
 type Expression = NonNullable<Field["initializer"]>;
 
@@ -72,9 +72,8 @@ export class Fields {
         : former === undefined
           ? words.get(dict, name)
           : quote`(${words.get(dict, name)} === undefined ? ${words.get(dict, former)} : ${words.get(dict, name)})`;
-      const value = quoteSpanned(
-        field,
-      )`${this.coderOf(member).call(source, options.flatten ? quote`undefined` : name, this.depth)}`;
+      const key = options.flatten ? quote`undefined` : name;
+      const value = quoteSpanned(field)`${words.member(this.coderOf(member), source, key, this.depth)}`;
       if (!mayLack && !optional) return { value };
       const test = options.flatten
         ? quote`${words.helper("hasAny")}(${dict}, [#(${this.#knownKeys([member], "it may be absent")}),*])`
@@ -86,7 +85,7 @@ export class Fields {
   /** The statement that refuses other members. */
   denyUnknown(): Tokens {
     const { words } = this.printer;
-    return quote`${words.helper("denyUnknown")}(${words.names.dict}, [#(${[...this.extra, ...this.all.flatMap((each) => this.#formerNameOf(each) ?? []), ...this.#knownKeys(this.all, "other members are denied")]}),*]);`;
+    return quote`${words.helper("denyUnknown")}(${words.names.dict}, [#(${[...this.extra, ...this.all.flatMap((each) => this.#formerNameOf(each) ?? []), ...this.#knownKeys(this.all, "other members are denied")]}),*], ${words.names.depth});`;
   }
 
   /** Throws where two members would have one name, or one would have none. */
@@ -100,6 +99,7 @@ export class Fields {
       );
     for (const member of this.all) {
       const { field, options } = member;
+      refuseIdleOptions(field);
       if (field.computed && !options.skip && options.rename === undefined)
         throw new Unsupported(`\`${field.name}\` has a computed name`, "give it `rename` or `skip`");
       for (const key of options.skip || options.flatten ? (keysOf([member]) ?? []) : [member.name]) {
@@ -135,16 +135,16 @@ export class Fields {
 
   /** Whether its type alone says how a member is converted. */
   isPlain({ type, options }: Member): boolean {
-    return !options.with && !options.check && !limitsOf(type, options);
+    return !options.with && !hasRules(options) && !isRuled(type);
   }
 
   /** The test for a member that is read as it stands, with no option to say otherwise. */
   testOf(member: Member): Coder["test"] {
-    const { options, name, formerName, type } = member;
+    const { options, name, formerName } = member;
     const isBare = !options.skip && !options.flatten && options.default === false && formerName === undefined;
-    if (!isBare || name in Object.prototype || !isPrimitive(lower(type))) return undefined;
+    if (!isBare || options.with || name in Object.prototype) return undefined;
     try {
-      return this.isPlain(member) ? this.coderOf(member).test : undefined;
+      return isPrimitive(lower(member.type)) ? this.coderOf(member).test : undefined;
     } catch (error) {
       // It is reported where the member is read.
       if (error instanceof Unsupported) return undefined;
@@ -154,22 +154,7 @@ export class Fields {
 
   coderOf(member: Member): Coder {
     const { field, type, options } = member;
-    const { cx, words, reading, input } = this.printer;
-    const coder = this.#unconstrained(member);
-    const limits = limitsOf(type, options);
-    if (!limits && !options.check) return coder;
-    const valueType = input.generics.names.length > 0 ? quote`never` : cx.nameType(type);
-    const constraints = inlineObject({
-      ...limits,
-      pattern: limits?.pattern === undefined ? undefined : literal(new RegExp(limits.pattern, "u")),
-      check:
-        options.check &&
-        quote`${this.#local(field, options.check)} satisfies (value: ${valueType}) => boolean | string`,
-    });
-    return {
-      call: (value, key, depth) =>
-        quote`${words.helper("constrain")}(${coder.call(value, key, depth)}, ${key}, ${constraints}#(, ${reading ? undefined : value})?)`,
-    };
+    return withRules(this.#unconstrained(member), { at: field, type, options }, this.printer);
   }
 
   #unconstrained({ field, type, options }: Member): Coder {
@@ -178,13 +163,13 @@ export class Fields {
       throw new Unsupported(`a \`${describeType(type)}\` has no members to flatten`, "remove `flatten`");
     if (!options.with) return printer.print(type);
 
-    const conversion = this.#local(field, options.with);
+    const conversion = localCode(field, options.with, printer);
     const inner = printer.print(convertedType(conversion, printer.cx));
     const converting = printer.words.helper("converting");
     return {
       call: (value, key, depth) =>
         printer.reading
-          ? quote`${converting}(${key}, () => ${conversion}.from(${inner.call(value, quote`undefined`, depth)}) #(satisfies ${this.#typeOf(field)})?)`
+          ? quote`${converting}(${key}, () => ${conversion}.from(${printer.words.forUser(inner, value, depth)}) #(satisfies ${this.#typeOf(field)})?)`
           : quote`${converting}(${key}, () => ${inner.call(quote`${conversion}.into(${value} as never)`, quote`undefined`, depth)})`,
     };
   }
@@ -192,7 +177,7 @@ export class Fields {
   #fallback({ field, options }: Member): Tokens {
     const { printer } = this;
     if (typeof options.default === "object") {
-      const [given, type] = [this.#local(field, options.default), this.#typeOf(field)];
+      const [given, type] = [localCode(field, options.default, printer), this.#typeOf(field)];
       return type ? quote`(${given} satisfies () => ${type})()` : quote`(${given})()`;
     }
     const value = defaultOf(field.type, [], printer.cx);
@@ -200,15 +185,6 @@ export class Fields {
     throw new Unsupported(
       `the input may lack it, and a \`${describeType(field.type)}\` has no default`,
       "give it `default: () => …`, an initializer or a `?`",
-    );
-  }
-
-  /** An option's code means something only in its own file. */
-  #local(field: Field, expression: Expression): Expression {
-    if (field.span.source === this.printer.input.span.source) return expression;
-    throw new Unsupported(
-      `\`${field.name}\` has code of another file in its options`,
-      `derive \`${this.printer.derive}\` on its type, and import that as a value`,
     );
   }
 

@@ -9,12 +9,14 @@ import {
   type Expansion,
 } from "../../macro/api.js";
 import { instanceType } from "../code.js";
-import { serde } from "./attribute.js";
+import { formOf, serde } from "./attribute.js";
 import { checkOptions } from "./check.js";
 import { ClassWriter } from "./class.js";
 import { Unsupported, type Direction } from "./coder.js";
 import { heldCoder } from "./inline.js";
+import { jsonTypeOf } from "./json-type.js";
 import { CoderPrinter } from "./printer.js";
+import { isRuled } from "./rules.js";
 import { jsonSignatureOf, signatureOf } from "./signature.js";
 
 export const Serialize: Derive = defineDerive({
@@ -38,7 +40,22 @@ function expand(input: DeriveInput, direction: Direction, cx: Context): Expansio
   const functions = quote`
 
     #(${[...printer.definitions.all.map(({ written }) => written), ...printer.hoisted]})*`;
-  return expansion && { ...expansion, items: functions };
+  if (!expansion || printer.hasFailed) return expansion && { ...expansion, items: functions };
+  const json = jsonTypeOf(printer);
+  return {
+    members: quote`
+      ${expansion.members}
+
+      ${json.members}`,
+    statics: quote`
+      ${expansion.statics}
+
+      ${json.statics}`,
+    items: quote`
+      ${functions}
+
+      ${json.items}`,
+  };
 }
 
 function expandType(printer: CoderPrinter): Expansion {
@@ -51,17 +68,18 @@ function expandType(printer: CoderPrinter): Expansion {
     );
   if (input.kind === "class" && type.kind === "class") {
     const { value, key, depth } = words.names;
-    const held = heldCoder(printer, type);
+    const held = heldCoder(printer, type) && printer.ruled(type);
     if (held)
       return { statics: signatureOf(printer, instanceType(input), quote`return ${held.call(value, key, depth)};`) };
     const writer = new ClassWriter(printer, reading ? Deserialize : Serialize);
-    return reading ? writer.read() : writer.write();
+    const denies = formOf(input)?.denyUnknownFields === true;
+    return printer.denying(denies, () => (reading ? writer.read() : writer.write()));
   }
   const self = quote`${input.ident}${generics.arguments}`;
-  const options = input.options(serde) ?? {};
+  const options = formOf(input) ?? {};
   const converting = signatureOf(printer, self, printer.ownBody(options, self), generics.parameters);
   const bare = type.alias?.target ?? type;
-  const isOwn = input.kind === "interface" || !lower(bare).declaration;
+  const isOwn = !isRuled(type) && (input.kind === "interface" || !lower(bare).declaration);
   const text = jsonSignatureOf(printer, (texts) =>
     isOwn ? texts.body(lower(bare), options, input.name, quote`${input.ident}.serializeJson`) : undefined,
   );

@@ -141,7 +141,18 @@ function binaryCoder(
 }
 
 function patternCoder(printer: Printer, pattern: string, type: TypeShape): Coder {
-  return printer.words.leaf("asMatching", pattern, describeType(type));
+  return printer.words.leaf("asMatching", withoutRetries(pattern), describeType(type));
+}
+
+/** Between two `${string}`, the first match of a text is as good as any. To try each would take a power of the input's length. */
+function withoutRetries(pattern: string): string {
+  const [first, ...rest] = pattern.split("[^]*");
+  if (/(?<!\\)\|/.test(pattern.replace(/\(\?.*\)/, ""))) return pattern;
+  let groups = 0;
+  const parts = rest.map((text, at) =>
+    at < rest.length - 1 && /^(?:\\\W|[^\\(])*$/.test(text) ? `(?=([^]*?${text}))(?:\\${++groups})` : `[^]*${text}`,
+  );
+  return first! + parts.join("");
 }
 
 /** The converter of a dictionary's values. One that is `undefined` is left out, where the type allows it. */
@@ -152,12 +163,7 @@ export function entryConverter(printer: Printer, type: TypeShape): Tokens {
   const mayLack =
     splitNullish(type).undefined || lowered.kind === "undefined" || (lowered.kind === "any" && lowered.takes === "all");
   return printer.words.converter(
-    mayLack
-      ? {
-          leaf: coder.leaf === true,
-          call: (...given) => quote`${value} === undefined ? undefined : ${coder.call(...given)}`,
-        }
-      : coder,
+    mayLack ? { call: (...given) => quote`${value} === undefined ? undefined : ${coder.call(...given)}` } : coder,
   );
 }
 
@@ -182,7 +188,6 @@ function mapKey(printer: Printer, type: TypeShape): Tokens {
   if (type.kind === "string" || choices?.every(({ wire }) => typeof wire === "string")) return words.converter(coder);
   if (!isNumeric(type) && !choices?.every(({ wire }) => typeof wire === "number")) badKey(type);
   return words.converter({
-    leaf: true,
     call: (value, key, depth) =>
       printer.reading
         ? coder.call(quote`${words.helper("numberFromKey")}(${value}, ${key})`, key, depth)
@@ -202,10 +207,9 @@ export function heldCoder(printer: Printer, type: ClassShape): Coder | undefined
     (printer.cx.nameValue(declaration) ??
       (declaration.builtin ? printer.cx.import("qderive", declaration.name) : nameClass(printer, declaration)));
   return {
-    leaf: inner.leaf === true,
     call: (value, key, depth) =>
       owner
-        ? quote`${words.helper("converting")}(${key}, () => ${owner}.fromSavedValue(${inner.call(value, quote`undefined`, depth)}))`
+        ? quote`${words.helper("converting")}(${key}, () => ${owner}.fromSavedValue(${words.forUser(inner, value, depth)}))`
         : inner.call(quote`${words.helper("heldValue")}(${value}, ${key})`, key, depth),
   };
 }

@@ -3,12 +3,21 @@
 
 import { lower, quote, savedValueOf, type Lowered, type Tokens, type TypeShape } from "../../macro/api.js";
 import { titleOf } from "../code.js";
-import { serde, type SerdeOptions } from "./attribute.js";
+import { formOf, type SerdeOptions } from "./attribute.js";
 import { parameter, type Coder } from "./coder.js";
 import { choicesOf } from "./constants.js";
 import { Fields } from "./fields.js";
-import { allMembersOf, alternativesOf, optionsOf, tagOfClass, withoutUndefined, type Member } from "./members.js";
+import {
+  allMembersOf,
+  alternativesOf,
+  membersOfObject,
+  optionsOf,
+  tagOfClass,
+  withoutUndefined,
+  type Member,
+} from "./members.js";
 import type { CoderPrinter } from "./printer.js";
+import { isRuled } from "./rules.js";
 import { groupsBy, inheritedOptions, spreadMembers } from "./tags.js";
 
 /** Text as it stands, or the code for some. */
@@ -25,7 +34,7 @@ export class JsonTextPrinter {
     const { words } = this.printer;
     const { value, depth, source, result, index } = words.names;
     if (type.kind === "struct" && type.indexes.length === 0 && !options.qapi) {
-      const members = allMembersOf({ kind: "object", fields: type.shape.fields }, options)!;
+      const members = membersOfObject(type.shape, options);
       const text = this.members(members, ({ field }) => words.get(source, field.name));
       return (
         text &&
@@ -83,6 +92,7 @@ export class JsonTextPrinter {
     const checked = (): Tokens => coder.call(value, NO_KEY, depth);
     const owner = printer.ownerOf(type);
     if (owner) return [quote`${words.helper("jsonOf")}(${owner}, ${value}, ${depth})`];
+    if (isRuled(shape)) return this.#through(coder, value);
     const choices = optionsOf(shape)?.content === undefined ? choicesOf(shape) : undefined;
     if (choices?.length && choices.length <= 8) {
       const rest = joined(this.#through(coder, value));
@@ -124,7 +134,7 @@ export class JsonTextPrinter {
     if (!["struct", "list", "union"].includes(type.kind) || type.declaration?.builtin) return undefined;
     // An alias of a type that has a derive stands for that.
     const target = type.shape.alias?.target;
-    if (target && lower(target).declaration && !type.declaration!.options(serde)) return undefined;
+    if (target && lower(target).declaration && !formOf(type.declaration!)) return undefined;
     const title = type.declaration?.name ?? hint;
     const write = (name: Tokens): Tokens => {
       const options = type.declaration ? (optionsOf(type.shape) ?? {}) : outer;
@@ -144,7 +154,12 @@ export class JsonTextPrinter {
     const { value, depth } = words.names;
     const members = spreadMembers(alternativesOf(withoutUndefined(type.shape)));
     const inherited = inheritedOptions(options);
-    if (options.content !== undefined || options.untagged || !members.every((each) => lower(each).kind === "struct"))
+    if (
+      members.some(isRuled) ||
+      options.content !== undefined ||
+      options.untagged ||
+      !members.every((each) => lower(each).kind === "struct")
+    )
       return undefined;
     const all = members.map((each) => allMembersOf(each, inherited)!);
     for (const { name, field } of all[0] ?? []) {

@@ -1,17 +1,19 @@
 import {
   classChain,
+  fieldsOf,
   isFunctionField,
   levelsOf,
   lower,
   splitNullish,
   type DeriveInput,
   type Field,
+  type ObjectShape,
   type TypeShape,
 } from "../../macro/api.js";
 
 import { isBrand } from "../analysis/reach.js";
 import { recordedName } from "../recorded-name.js";
-import { formerName, serde, wireName, type SerdeOptions } from "./attribute.js";
+import { formerName, formOf, hasRules, serde, wireName, type SerdeOptions } from "./attribute.js";
 import { Unsupported, type Direction } from "./coder.js";
 
 /** A field, and what its options and its owner's make of it. */
@@ -30,7 +32,26 @@ export interface Member {
 
 /** A union's members as they were written: an alias among them keeps its options. */
 export function alternativesOf(type: TypeShape): readonly TypeShape[] {
-  return type.kind === "union" ? (type.written ?? type.members) : [type];
+  return type.written ?? (type.kind === "union" ? type.members : [type]);
+}
+
+const unions = new WeakMap<TypeShape, TypeShape>();
+
+/** A type that is one kind of value to the checker is still a union here, where its members have constraints of their own. */
+export function asWritten(type: TypeShape): TypeShape {
+  if (type.lostAlias && hasRules(type.lostAlias.options(serde)))
+    throw new Unsupported(
+      `the constraints of \`${type.lostAlias.name}\` cannot be followed through a conditional or a mapped type`,
+      `name \`${type.lostAlias.name}\` directly`,
+      type.lostAlias,
+    );
+  if (!type.written || type.kind === "union") return type;
+  if (!unions.has(type)) {
+    const { alias } = type;
+    const named = alias && { alias: { ...alias, target: asWritten(alias.target) } };
+    unions.set(type, { ...unionOf(type.written), ...named });
+  }
+  return unions.get(type)!;
 }
 
 export function unionOf(members: readonly TypeShape[]): TypeShape {
@@ -47,10 +68,18 @@ const reduced = { undefined: new WeakMap<TypeShape, TypeShape>(), null: new Weak
 
 /** One type always gives the same shape, so that its function is written once. */
 function without(kind: "undefined" | "null", type: TypeShape): TypeShape {
-  if (!splitNullish(type)[kind]) return type;
+  if (!splitNullish(type)[kind]) return asWritten(type);
   if (!reduced[kind].has(type)) {
     const rest = alternativesOf(type).filter((each) => each.kind !== kind);
-    reduced[kind].set(type, unionOf(kind === "null" ? rest : rest.map(withoutUndefined)));
+    const { alias } = type;
+    const hasOptions = alias && kind === "undefined" && declarationsOf(type).some((each) => each.options(serde));
+    const target = hasOptions
+      ? without(kind, alias.target)
+      : unionOf(kind === "null" ? rest : rest.map(withoutUndefined));
+    reduced[kind].set(
+      type,
+      hasOptions ? Object.assign(Object.create(target) as TypeShape, { alias: { ...alias, target } }) : target,
+    );
   }
   return reduced[kind].get(type)!;
 }
@@ -65,7 +94,35 @@ export function withoutNull(type: TypeShape): TypeShape {
   return without("null", type);
 }
 
-export function membersOf(fields: readonly Field[], owner: SerdeOptions): Member[] {
+/** The aliases that name a type, outermost first, and then its own declaration. */
+export function declarationsOf(type: TypeShape): DeriveInput[] {
+  if (type.alias) return [type.alias.declaration, ...declarationsOf(type.alias.target)];
+  return "declaration" in type && type.declaration ? [type.declaration] : [];
+}
+
+/** The options that a mapped type or an intersection has from the types that it is made of: for one of its fields, or for any. */
+export function carriedOptions(type: TypeShape, field?: Field, depth = 0): SerdeOptions {
+  const sources = type.kind === "object" && depth < 16 ? (type.madeFrom?.() ?? []) : [];
+  const carried = sources
+    .filter((each) => !field || fieldsOf(each).some(({ name }) => name === field.name))
+    .map((each) => ({ ...carriedOptions(each, field, depth + 1), ...optionsOf(each) }));
+  const { tag, content, untagged, qapi, ...rest } = Object.assign({}, ...carried) as SerdeOptions;
+  return rest;
+}
+
+/** The members of a plain object, to which `options` are given. */
+export function membersOfObject(type: ObjectShape, options: SerdeOptions): Member[] {
+  const fields = type.fields.filter((field) => !isBrand(field));
+  if (Object.keys(carriedOptions(type)).length === 0) return membersOf(fields, options);
+  return fields.flatMap((field) => membersOf([field], { ...carriedOptions(type, field), ...options }));
+}
+
+/** Whether a plain object refuses the members that it does not have. */
+export function isClosed(type: ObjectShape, options: SerdeOptions): boolean {
+  return (options.denyUnknownFields ?? carriedOptions(type).denyUnknownFields) === true && !type.indexes?.length;
+}
+
+function membersOf(fields: readonly Field[], owner: SerdeOptions): Member[] {
   return fields.map((field) => {
     const own = field.options(serde) ?? {};
     // As for the type checker, `readonly kind = "circle"` has that one value.
@@ -79,26 +136,25 @@ export function membersOf(fields: readonly Field[], owner: SerdeOptions): Member
       field,
       name: wireName(field, owner),
       formerName: formerName(field, owner),
-      type: withoutUndefined(type),
+      get type(): TypeShape {
+        return withoutUndefined(type);
+      },
       optional: field.optional || splitNullish(type).undefined || type.kind === "undefined",
       options: { ...own, skip, default: own.default ?? (owner.default === true && !own.flatten) },
     };
   });
 }
 
-/** The options of a type, through the aliases that have none. */
+/** The options that say what a type's JSON looks like, through the aliases that have none. */
 export function optionsOf(type: TypeShape): SerdeOptions | undefined {
-  if (type.alias) return type.alias.declaration.options(serde) ?? optionsOf(type.alias.target);
-  return "declaration" in type ? type.declaration?.options(serde) : undefined;
+  if (type.alias) return formOf(type.alias.declaration) ?? optionsOf(type.alias.target);
+  return "declaration" in type && type.declaration ? formOf(type.declaration) : undefined;
 }
 
 /** All members of an object type or a class, its bases' first. `outer` holds the options of the union that spells it out. */
 export function allMembersOf(type: TypeShape, outer: SerdeOptions = {}): Member[] | undefined {
   if (type.kind === "object")
-    return membersOf(
-      type.fields.filter((field) => !isBrand(field)),
-      optionsOf(type) ?? ((type.alias ?? type.declaration) ? {} : outer),
-    );
+    return membersOfObject(type, optionsOf(type) ?? ((type.alias ?? type.declaration) ? {} : outer));
   if (type.kind !== "class") return undefined;
   let options: SerdeOptions = {};
   const levels = levelsOf(type)

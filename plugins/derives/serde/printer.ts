@@ -1,14 +1,32 @@
 // Prints a lowered type as the code that checks and converts its values, in one direction.
 
-import type { ClassShape, Context, DeriveInput, Field, Lowered, Spanned, Tokens, TypeShape } from "../../macro/api.js";
-import { Definitions, EndlessType, lower, quote } from "../../macro/api.js";
+import type { Attributed, ClassShape, Context, DeriveInput, Field, Lowered, Spanned } from "../../macro/api.js";
+import { Definitions, EndlessType, lower, quote, type Tokens, type TypeShape } from "../../macro/api.js";
 import { isPrimitive } from "../analysis/reach.js";
 import { titleOf } from "../code.js";
-import { serde, type SerdeOptions } from "./attribute.js";
-import { parameter, Unsupported, Vocabulary, type Coder, type Direction, type Printer } from "./coder.js";
+import { formOf, serde, type SerdeOptions } from "./attribute.js";
+import { refuseIdleOptions } from "./check.js";
+import {
+  parameter,
+  SELF_REPORTING,
+  Unsupported,
+  Vocabulary,
+  type Coder,
+  type Direction,
+  type Printer,
+} from "./coder.js";
 import { choiceCoder, choicesOf } from "./constants.js";
 import { inlineCoder, listBody } from "./inline.js";
-import { alternativesOf, hasDirection, optionsOf, withoutNull, withoutUndefined } from "./members.js";
+import {
+  alternativesOf,
+  asWritten,
+  carriedOptions,
+  declarationsOf,
+  hasDirection,
+  withoutNull,
+  withoutUndefined,
+} from "./members.js";
+import { isRuled, rulesOf, withRules } from "./rules.js";
 import { structBody } from "./struct.js";
 import { unionBody } from "./union.js";
 
@@ -25,6 +43,7 @@ export class CoderPrinter implements Printer {
   hasFailed = false;
   /** The field that is being printed, after which a type with no name is called. */
   #hint: string;
+  #denies = false;
 
   constructor(
     readonly input: DeriveInput,
@@ -73,16 +92,50 @@ export class CoderPrinter implements Printer {
     }
   }
 
-  print(shape: TypeShape, outer: SerdeOptions = {}): Coder {
+  print(given: TypeShape, outer: SerdeOptions = {}): Coder {
+    const type = lower(asWritten(given));
+    const options = this.#denies && this.reading ? { ...outer, denyUnknownFields: true } : outer;
     try {
-      return this.definitions.inside(() => this.#derived(lower(shape)) ?? this.#structural(lower(shape), outer));
+      return this.definitions.inside(() => this.#derived(type) ?? this.#underived(type, options));
     } catch (error) {
       throw error instanceof EndlessType ? new Unsupported(error.message) : error;
     }
   }
 
+  denying<Result>(denies: boolean, print: () => Result): Result {
+    const outer = this.#denies;
+    this.#denies = denies;
+    try {
+      return print();
+    } finally {
+      this.#denies = outer;
+    }
+  }
+
+  #underived(type: Lowered, outer: SerdeOptions): Coder {
+    for (const declaration of declarationsOf(type.shape)) refuseIdleOptions(declaration);
+    if (rulesOf(type.shape).length === 0) return this.#structural(type, outer);
+    const coder = this.#function(type, "rules", (returns) => this.returning(this.ruled(type.shape), returns));
+    const { test, leaf = false } = isPrimitive(type) ? this.ruled(type.shape) : coder;
+    return { ...coder, test, leaf };
+  }
+
+  /** The coder of a named type that has constraints, for its own derive or for its function. */
+  ruled(shape: TypeShape): Coder {
+    const { alias } = shape;
+    const isBare = alias !== undefined && !formOf(alias.declaration);
+    const rules = rulesOf(shape).filter(({ at }) => !isBare || at === alias.declaration);
+    const inner = this.denying(false, () => (isBare ? this.print(alias.target) : this.#structural(lower(shape), {})));
+    return rules.reduceRight((coder, each) => withRules(coder, each, this), inner);
+  }
+
   /** The statements that convert `value`, for a type's own derive or for its function. `returns` is what the result is cast to. */
   body(type: TypeShape, options: SerdeOptions, returns: Tokens): Tokens {
+    const denies = options.denyUnknownFields ?? carriedOptions(type).denyUnknownFields;
+    return this.denying(denies === true, () => this.#body(type, options, returns));
+  }
+
+  #body(type: TypeShape, options: SerdeOptions, returns: Tokens): Tokens {
     const bare = type.alias?.target ?? type;
     if (
       bare.kind === "object" &&
@@ -101,12 +154,15 @@ export class CoderPrinter implements Printer {
    */
   ownBody(options: SerdeOptions, returns: Tokens): Tokens {
     const { input } = this;
-    const type = lower(input.type);
-    const body = this.body(input.type, options, returns);
+    const shape = asWritten(input.type);
+    const type = lower(shape);
+    if (rulesOf(shape).length > 0) return this.returning(this.ruled(shape), returns);
+    const body = this.body(shape, options, returns);
     if (!this.reading || this.hasFailed || type.kind !== "struct" || input.generics.names.length > 0) return body;
     if (!type.parts.every(isPrimitive)) return body;
-    const name = this.#hoist("read", body, returns);
+    const name = this.hoist("read", body, returns);
     READERS.set(input, name);
+    if (SELF_REPORTING.has(body)) SELF_REPORTING.add(name);
     return this.returning(this.words.deep(name), undefined);
   }
 
@@ -122,12 +178,7 @@ export class CoderPrinter implements Printer {
     return quote`${parameter(this.words.names.typeArguments, body)}: readonly ${this.words.type("Converter")}<${result}>[] = []`;
   }
 
-  hoist(verb: string, body: Tokens): Tokens {
-    const { value, key, depth } = this.words.names;
-    return quote`${this.#hoist(verb, body, quote`unknown`)}(${value}, ${key}, ${depth})`;
-  }
-
-  #hoist(verb: string, body: Tokens, returns: Tokens): Tokens {
+  hoist(verb: string, body: Tokens, returns: Tokens = quote`unknown`): Tokens {
     const { value, key, depth } = this.words.names;
     const name = this.cx.fresh(verb + titleOf(this.#hint));
     this.hoisted
@@ -148,7 +199,8 @@ export class CoderPrinter implements Printer {
     if (!declaration || kind === "instance" || (kind === "enum" && !shape.alias)) return undefined;
     // A library's type does not show its derives. Where it has code of its own in an option, there is no way but to call it.
     const isDerived =
-      hasDirection(declaration, this.direction) || (declaration.ambient && declaration.fields.some(hasExpression));
+      hasDirection(declaration, this.direction) ||
+      (declaration.ambient && [declaration, ...declaration.fields].some(hasExpression));
     return isDerived && declaration.generics.names.length === 0 ? this.cx.nameValue(declaration) : undefined;
   }
 
@@ -167,9 +219,14 @@ export class CoderPrinter implements Printer {
     const { shape } = type;
     const hasFunction = ["struct", "union", "list"].includes(type.kind) || (shape.alias && type.parts.length > 0);
     if (!hasFunction) return inlineCoder(this, type);
-    const choices = choicesOf(shape);
+    const choices = shape.written?.some(isRuled) ? undefined : choicesOf(shape);
     if (choices) return choiceCoder(choices, this.direction, this.words);
-    return (!shape.alias && this.#nullable(shape, outer)) || this.#function(type, outer);
+    const own = (type.declaration ? formOf(type.declaration) : outer) ?? {};
+    const variant = own === outer && own.denyUnknownFields ? "closed" : "open";
+    return (
+      (!shape.alias && this.#nullable(shape, outer)) ||
+      this.#function(type, variant, (returns) => this.body(shape, own, returns))
+    );
   }
 
   #nullable(type: TypeShape, outer: SerdeOptions): Coder | undefined {
@@ -186,16 +243,16 @@ export class CoderPrinter implements Printer {
     };
   }
 
-  #function(type: Lowered, outer: SerdeOptions): Coder {
+  #function(type: Lowered, variant: string, bodyOf: (returns: Tokens) => Tokens): Coder {
     const { cx, words, reading } = this;
     const { value, key, depth, typeArguments } = words.names;
     const { shape, declaration } = type;
     const write = (name: Tokens): Tokens => {
-      const own = shape.alias ? shape.alias.declaration.options(serde) : declaration ? optionsOf(shape) : outer;
       const hint = this.#hint;
       this.#hint = declaration?.name ?? hint;
-      const body = this.body(shape, own ?? {}, quote`Value`);
+      const body = bodyOf(quote`Value`);
       this.#hint = hint;
+      if (SELF_REPORTING.has(body)) SELF_REPORTING.add(name);
       const parameters = [
         quote`${value}: unknown`,
         quote`${key}: ${words.type("Key")}`,
@@ -213,13 +270,13 @@ export class CoderPrinter implements Printer {
     // All lists of one type of element are alike.
     const name =
       type.kind === "list" && !shape.alias
-        ? this.definitions.define(type.element, hint, write, "list")
-        : this.definitions.define(type, hint, write);
+        ? this.definitions.define(type.element, hint, write, `${variant} list`)
+        : this.definitions.define(type, hint, write, variant);
     return words.deep(name, ...(this.input.generics.names.length > 0 ? [typeArguments] : []));
   }
 }
 
-function hasExpression(field: Field): boolean {
-  const options = field.options(serde);
+function hasExpression(node: Attributed): boolean {
+  const options = node.options(serde);
   return (options?.with ?? options?.check) !== undefined || typeof options?.default === "object";
 }

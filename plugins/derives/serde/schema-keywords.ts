@@ -7,7 +7,16 @@ export type Keywords = Readonly<Record<string, unknown>>;
 
 const MAX_F32 = 3.4028235677973366e38;
 
-export const matching = (pattern: string): Keywords => ({ type: "string", pattern: `^(?:${pattern})$` });
+/** Other languages have no `[^]`, and take the digits of every script for `\d`. With `keepsDigits`, a user's own `\d` stays. */
+export function portable(pattern: string, keepsDigits = false): string {
+  const digits = (text: string, range: string): string =>
+    keepsDigits ? text : text.replace(/\\./g, (escape) => (escape === "\\d" ? range : escape));
+  return pattern.replace(/\\.|\[(?:\\.|[^\\\]])*\]/g, (part) =>
+    part === "[^]" ? "[\\s\\S]" : digits(part, part[0] === "[" ? "0-9" : "[0-9]"),
+  );
+}
+
+export const matching = (pattern: string): Keywords => ({ type: "string", pattern: `^(?:${portable(pattern)})$` });
 export const oneOf = (values: readonly Constant[]): Schema => {
   const plain = [...new Set(values.map((each) => (typeof each === "bigint" ? Number(each) : each)))];
   return plain.length === 1 ? { const: plain[0] } : plain.length > 0 && { enum: plain };

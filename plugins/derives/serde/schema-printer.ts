@@ -2,23 +2,28 @@
 
 import { Definitions, EndlessType, ident, lower, savedValueOf } from "../../macro/api.js";
 import type { Context, DeriveInput, Lowered, Tokens, TypeShape } from "../../macro/api.js";
-import { serde, type SerdeOptions } from "./attribute.js";
+import type { SerdeOptions } from "./attribute.js";
+import { refuseIdleOptions } from "./check.js";
 import { Unsupported } from "./coder.js";
 import { allFlags, choicesOf } from "./constants.js";
-import { limitsOf } from "./constraints.js";
 import { convertedType } from "./fields.js";
 import { refuse } from "./inline.js";
 import { keyRuleOf } from "./keys.js";
 import {
   allMembersOf,
   alternativesOf,
+  asWritten,
+  carriedOptions,
+  declarationsOf,
   isRequired,
   keysOf,
+  membersOfObject,
   optionsOf,
   tagOfClass,
   withoutUndefined,
   type Member,
 } from "./members.js";
+import { rulesOf } from "./rules.js";
 import {
   asKeywords,
   both,
@@ -29,6 +34,7 @@ import {
   type Keywords,
   type Schema,
 } from "./schema-keywords.js";
+import { defaultJsonOf, withLimits, withNotes } from "./schema-notes.js";
 import { rivalGroups } from "./schema-rivals.js";
 import { inheritedOptions, isTaggedByName, spreadMembers, tagNameOf } from "./tags.js";
 
@@ -39,6 +45,8 @@ const TIME = String.raw`(?:\d{4}|[+-]\d{6})-\d\d-\d\d(?:[Tt ]\d\d:\d\d(?::\d\d(?
 export class SchemaPrinter {
   readonly #taken = new Set(["__proto__"]);
   readonly #definitions = new Definitions<Schema>({ fresh: (name) => this.#fresh(name) }, MAX_DEPTH);
+  /** Whether the type that is being spelled denies unknown fields, as the object types that are written out in it then do. */
+  #denies = false;
 
   constructor(
     private readonly input: DeriveInput,
@@ -47,13 +55,14 @@ export class SchemaPrinter {
 
   /** Throws `Unsupported` where there is no way. */
   document(): Keywords {
-    const { type, name, doc } = this.input;
+    const { type, name } = this.input;
     if (this.input.const)
       throw new Unsupported("a `const enum` does not exist at run time", "remove `const`, or the derive");
-    const root = asKeywords(this.#spelled(type, this.input.options(serde) ?? {}, []));
+    const root = asKeywords(withNotes(this.#spelled(asWritten(type), optionsOf(type) ?? {}, []), this.input, type));
+    const { description } = root;
     const entries = this.#definitions.all.map((each) => [String(each.name).slice(1), each.written] as const);
     const $defs = listed(entries) && Object.fromEntries(entries);
-    return { $schema: "https://json-schema.org/draft/2020-12/schema", title: name, description: doc, ...root, $defs };
+    return { $schema: "https://json-schema.org/draft/2020-12/schema", title: name, description, ...root, $defs };
   }
 
   /** A name in `$defs` may be a keyword, so it is kept with a `$` in front. */
@@ -65,28 +74,41 @@ export class SchemaPrinter {
   }
 
   /** `outer` holds the options of the union that spells the type out. `beside` has the keys that others in its dictionary take. */
-  #of(type: TypeShape, outer: SerdeOptions = {}, beside: readonly string[] = []): Schema {
+  #of(given: TypeShape, outer: SerdeOptions = {}, beside: readonly string[] = []): Schema {
+    const type = asWritten(given);
     const declaration = type.alias?.declaration ?? ("declaration" in type ? type.declaration : undefined);
     if (declaration?.builtin && declaration.name === "QObject") return true;
-    const options = declaration ? (optionsOf(type) ?? {}) : outer;
+    for (const each of declarationsOf(type)) refuseIdleOptions(each);
+    const options = declaration
+      ? (optionsOf(type) ?? {})
+      : this.#denies
+        ? { ...outer, denyUnknownFields: true }
+        : outer;
     // The checker's answer for a recursive type may have no name.
     const lowered = lower(type);
     const isObject = type.kind === "object" || type.kind === "class";
     const isShared = isObject || (declaration && (lowered.kind === "enum" || lowered.parts.length > 0));
-    const isRoot = type === this.input.type;
-    const isShort = !declaration && this.#definitions.depth < 8 && !isRoot && !this.#definitions.find(lowered);
-    if (!isShared || beside.length > 0 || isShort) return this.#spelled(type, options, beside);
+    const isRoot = given === this.input.type;
+    const variant = !declaration && options.denyUnknownFields;
+    const isShort = !declaration && this.#definitions.depth < 8 && !isRoot && !this.#definitions.find(lowered, variant);
+    const write = (): Schema => withNotes(this.#spelled(type, options, beside), declaration, type);
+    if (beside.length > 0) return this.#spelled(type, options, beside);
+    if (!isShared || isShort) return write();
     if (isRoot) return { $ref: "#" };
-    const write = (): Schema => both(this.#spelled(type, options, []), { description: declaration?.doc });
-    const name = this.#definitions.define(lowered, (declaration?.name ?? "Object").replace(/\W/g, "_"), write);
+    const name = this.#definitions.define(lowered, (declaration?.name ?? "Object").replace(/\W/g, "_"), write, variant);
     return { $ref: `#/$defs/${String(name).slice(1)}` };
   }
 
   #spelled(type: TypeShape, options: SerdeOptions, beside: readonly string[]): Schema {
+    const outer = this.#denies;
+    this.#denies = (options.denyUnknownFields ?? carriedOptions(type).denyUnknownFields) === true;
     try {
-      return this.#definitions.inside(() => this.#byKind(type, options, beside));
+      const schema = this.#definitions.inside(() => this.#byKind(type, options, beside));
+      return rulesOf(type).reduceRight((all, each) => withLimits(all, each.type, each.options), schema);
     } catch (error) {
       throw error instanceof EndlessType ? new Unsupported(error.message) : error;
+    } finally {
+      this.#denies = outer;
     }
   }
 
@@ -170,9 +192,10 @@ export class SchemaPrinter {
     options: SerdeOptions,
     outside: readonly string[],
   ): Schema {
-    const all = allMembersOf(type.kind === "object" ? { kind: "object", fields: type.fields } : type, options)!.filter(
+    const all = (type.kind === "object" ? membersOfObject(type, options) : allMembersOf(type)!).filter(
       ({ field }) => !(field.computed && field.optional),
     );
+    for (const { field } of all) refuseIdleOptions(field);
     const members = all.filter((member) => !member.options.skip);
     const tag = tagOfClass(type);
     const beside = [...outside, ...(tag === undefined ? [] : [tag])];
@@ -189,7 +212,7 @@ export class SchemaPrinter {
         : schema;
     });
     // A subclass, which the tag may name, has members of its own.
-    const isClosed = options.denyUnknownFields === true && indexes.length === 0 && tag === undefined;
+    const isClosed = this.#denies && indexes.length === 0 && tag === undefined;
     const others = [
       ...beside,
       ...(isClosed || indexes.length > 0 ? (keysOf(members) ?? []) : []),
@@ -214,29 +237,18 @@ export class SchemaPrinter {
     };
   }
 
-  #member({ field, type, options }: Member, beside: readonly string[]): Schema {
+  #member(member: Member, beside: readonly string[]): Schema {
+    const { field, options } = member;
     try {
+      const { type } = member;
       if (options.with && field.span.source !== this.input.span.source)
         throw new Unsupported(
           `\`${field.name}\` has code of another file in its options`,
           "declare its type in this file",
         );
       const schema = this.#of(options.with ? convertedType(options.with, this.cx) : type, {}, beside);
-      const { min, max, minLength, maxLength, pattern } = limitsOf(type, options) ?? {};
-      const kinds = (type.kind === "union" ? type.members : [type])
-        .map((each) => (each.kind === "literal" ? typeof each.value : each.kind))
-        .join();
-      const lengths = (kind: RegExp, word: string): Keywords =>
-        kind.test(kinds) ? { [`min${word}`]: minLength, [`max${word}`]: maxLength } : {};
-      const limits = {
-        minimum: min === undefined ? min : Number(min),
-        maximum: max === undefined ? max : Number(max),
-        ...lengths(/string/, "Length"),
-        ...lengths(/rray|tuple|set/, "Items"),
-        ...lengths(/map|record/, "Properties"),
-        pattern,
-      };
-      return both(both(schema, limits), { description: field.doc });
+      const fallback = defaultJsonOf(member, this.cx, field.span.source === this.input.span.source);
+      return withNotes(withLimits(schema, type, options), field, type, { default: fallback });
     } catch (error) {
       if (error instanceof Unsupported) error.members.unshift(field);
       throw error;

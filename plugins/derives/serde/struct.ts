@@ -7,27 +7,21 @@ import {
   type ObjectShape,
   type Tokens,
 } from "../../macro/api.js";
-import { isBrand } from "../analysis/reach.js";
 import type { SerdeOptions } from "./attribute.js";
-import { Unsupported, type Printer } from "./coder.js";
+import { SELF_REPORTING, Unsupported, type Printer } from "./coder.js";
 import { Fields } from "./fields.js";
 import { entryConverter, keyCheck } from "./inline.js";
-import { keysOf, membersOf, type Member } from "./members.js";
+import { isClosed, keysOf, membersOfObject, type Member } from "./members.js";
 
 /** The statements that convert a plain object. */
-export function structBody(
-  { fields: all, indexes = [] }: ObjectShape,
-  options: SerdeOptions,
-  returns: Tokens,
-  printer: Printer,
-): Tokens {
+export function structBody(type: ObjectShape, options: SerdeOptions, returns: Tokens, printer: Printer): Tokens {
   const { words, cx } = printer;
   const { depth, dict, source, result } = words.names;
-  const declared = all.filter((field) => !isBrand(field));
-  const members = membersOf(declared, options);
+  const { indexes = [] } = type;
+  const members = membersOfObject(type, options);
   const fields = new Fields(printer, members, quote`${depth} + 1`);
   fields.checkNames();
-  const computed = declared.find((field) => field.computed);
+  const computed = members.find(({ field }) => field.computed)?.field;
   if (computed) throw new Unsupported(`it has the computed key \`${computed.name}\``);
   const check = words.dictOfValue();
   const open = (name: Tokens, rest: Tokens): Tokens => quote`
@@ -57,7 +51,7 @@ export function structBody(
   );
   const variables = new Map([...tests.keys()].map((each, at) => [each, variableFor(each, at, printer)]));
   const pattern = quote`{ #(${[...variables].map(([{ name }, variable]) => quote`${propertyKey(name)}: ${variable}`)}),* }`;
-  const isFlat = tests.size === members.length && tests.size > 0 && indexes.length === 0 && !options.denyUnknownFields;
+  const isFlat = tests.size === members.length && tests.size > 0 && indexes.length === 0 && !isClosed(type, options);
 
   const entries: Tokens[] = [];
   const assignments: Tokens[] = [];
@@ -80,7 +74,7 @@ export function structBody(
     #(${entries},)*
   }`;
   const statements = [
-    ...(options.denyUnknownFields && indexes.length === 0 ? [fields.denyUnknown()] : []),
+    ...(isClosed(type, options) ? [fields.denyUnknown()] : []),
     ...(tests.size > 0 && !isFlat ? [quote`const ${pattern} = ${dict};`] : []),
     quote`const ${result}: ${words.type("Data")} = ${entries.length > 0 ? literal : quote`{}`};`,
     ...assignments,
@@ -95,15 +89,17 @@ export function structBody(
     const [variable, test] = [variables.get(each)!, tests.get(each)!];
     return each.optional ? quote`${variable} === undefined || ${test(variable)}` : test(variable);
   });
-  const { value } = words.names;
-  return quote`
+  const { value, key } = words.names;
+  const body = quote`
     if (${words.isPlainDict()}) {
       const ${pattern} = ${value} as ${words.type("Data")};
       if (#(${conditions}) && *) {
         ${flatResult(members, variables, returns, printer)}
       }
     }
-    return ${printer.hoist("check", checked)} as ${returns};`;
+    return ${words.helper("member")}(${printer.hoist("check", checked)}, ${value}, ${key}, ${depth}) as ${returns};`;
+  SELF_REPORTING.add(body);
+  return body;
 }
 
 /** A variable is named after its field. The prefix keeps it from hiding a helper, or a name in a user's expression. */

@@ -4,7 +4,8 @@ import { describeType, type Constant, type TypeShape } from "../../macro/api.js"
 import { serde, type SerdeOptions } from "./attribute.js";
 import { Unsupported } from "./coder.js";
 import { choicesOf, type Choice } from "./constants.js";
-import { allMembersOf, alternativesOf, optionsOf, withoutUndefined } from "./members.js";
+import { allMembersOf, alternativesOf, declarationsOf, withoutUndefined } from "./members.js";
+import { isRuled } from "./rules.js";
 
 /** The members of a union that have the same values under its tag. */
 interface Group {
@@ -12,17 +13,24 @@ interface Group {
   readonly types: TypeShape[];
 }
 
+/** Whether a type is some constants, of which none has constraints of its own. */
+function isChoice(type: TypeShape): boolean {
+  return choicesOf(type) !== undefined && !isRuled(type);
+}
+
 /** A union inside another is one member only where it has options of its own. */
 export function spreadMembers(written: readonly TypeShape[]): TypeShape[] {
   const spread = (type: TypeShape): readonly TypeShape[] =>
-    type.kind === "union" && !optionsOf(type) && !choicesOf(type)
+    (type.kind === "union" || type.written) &&
+    !declarationsOf(type).some((each) => each.options(serde)) &&
+    !isChoice(type)
       ? alternativesOf(withoutUndefined(type)).flatMap(spread)
       : [type];
   return [...new Set(written.flatMap(spread))];
 }
 
 /** The options of a union that hold for the object types that it spells out. */
-export function inheritedOptions({ tag, content, untagged, rename, ...rest }: SerdeOptions): SerdeOptions {
+export function inheritedOptions({ tag, content, untagged, ...rest }: SerdeOptions): SerdeOptions {
   return rest;
 }
 

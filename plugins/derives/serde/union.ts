@@ -12,6 +12,7 @@ import { Unsupported, type Coder, type Printer } from "./coder.js";
 import { choiceCoder, choicesOf } from "./constants.js";
 import { allMembersOf, alternativesOf, isAnything, optionsOf, unionOf, withoutUndefined } from "./members.js";
 import { refuseTwins } from "./round-trip.js";
+import { isRuled } from "./rules.js";
 import { groupsBy, inheritedOptions, isTaggedByName, spreadMembers, tagNameOf } from "./tags.js";
 
 /** What a test can tell of a value: its `typeof`, or what `Object.prototype.toString` calls it. `any` is every value. */
@@ -76,7 +77,7 @@ export function unionBody(
 ): Tokens {
   const members = spreadMembers(written);
   const writer = new UnionWriter(options, returns, printer);
-  const choices = choicesOf(unionOf(members));
+  const choices = members.some(isRuled) ? undefined : choicesOf(unionOf(members));
   if (choices && options.content === undefined)
     return writer.returning(choiceCoder(choices, printer.direction, printer.words));
   return isTaggedByName(members, options) ? writer.taggedByName(members, options.tag!) : writer.byKind(members);
@@ -148,7 +149,6 @@ class UnionWriter {
 
     if (!reading) {
       const tagged = ({ name, coder }: (typeof named)[number]): Coder => ({
-        leaf: coder.leaf === true,
         call: (...given) => quote`${words.helper("withTag")}(${tag}, ${name}, ${coder.call(...given)}#(, ${content})?)`,
       });
       return this.returning(this.#trial(members, (type) => tagged(named.find((each) => each.type === type)!)));
@@ -182,7 +182,7 @@ class UnionWriter {
   #among(types: readonly TypeShape[], kind: Kind, used: readonly string[] = []): Tokens {
     const { printer } = this;
     const print = (type: TypeShape): Coder => printer.print(type, this.#inherited);
-    const choices = choicesOf(unionOf(types));
+    const choices = types.some(isRuled) ? undefined : choicesOf(unionOf(types));
     if (choices) return this.returning(choiceCoder(choices, printer.direction, printer.words));
     if (types.length === 1) return this.returning(print(types[0]!));
 

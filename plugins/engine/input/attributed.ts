@@ -12,7 +12,7 @@ import type { Span } from "../../quote/token.js";
 import type { Resolvers } from "../resolve/resolvers.js";
 import type { Scope } from "../source/scope.js";
 import { readAnnotations, type Annotation } from "./annotations.js";
-import { docCommentOf, docText } from "./doc-comment.js";
+import { docCommentOf, docText, tagTexts } from "./doc-comment.js";
 import { readOptions } from "./read-options.js";
 
 /** What declarations, fields and enum members share: a doc comment, and annotations that are read on demand. */
@@ -37,6 +37,10 @@ export abstract class AttributedNode<Node extends t.Node> implements Attributed 
 
   get doc(): string | undefined {
     return docText(this.comment);
+  }
+
+  docTags(name: string): readonly string[] {
+    return tagTexts(this.comment, name);
   }
 
   get annotations(): readonly Annotation[] {

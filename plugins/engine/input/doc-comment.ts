@@ -21,13 +21,22 @@ export function docCommentOf(holders: readonly t.Node[]): t.Comment | undefined 
   return undefined;
 }
 
+function linesOf(comment: t.Comment | undefined): string[] {
+  return (comment?.value.slice(1).split(/\r?\n/) ?? []).map((line) => line.replace(/^\s*\*? ?/, "").trimEnd());
+}
+
+/** The text after each use of a plain tag, up to the next tag. */
+export function tagTexts(comment: t.Comment | undefined, name: string): string[] {
+  if (!comment?.value.includes(`@${name}`)) return [];
+  const blocks = linesOf(comment)
+    .join("\n")
+    .split(/^\s*(?=@\w)|\s(?=@(?:example|deprecated)\b)/m);
+  return blocks.flatMap((block) => (/^@(\w+)/.exec(block)?.[1] === name ? block.slice(name.length + 1).trim() : []));
+}
+
 /** The text of a doc comment up to its first tag, without the margin. */
 export function docText(comment: t.Comment | undefined): string | undefined {
-  const lines =
-    comment?.value
-      .slice(1)
-      .split(/\r?\n/)
-      .map((line) => line.replace(/^\s*\*? ?/, "").trimEnd()) ?? [];
+  const lines = linesOf(comment);
   const firstTag = lines.findIndex((line) => /^\s*@\w/.test(line));
   return (firstTag < 0 ? lines : lines.slice(0, firstTag)).join("\n").trim() || undefined;
 }

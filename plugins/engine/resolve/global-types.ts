@@ -2,7 +2,7 @@ import type { Field, TypeShape } from "../../macro/input.js";
 import { SCALARS, type ScalarName } from "../../macro/scalars.js";
 import { splitNullish } from "../../macro/type-shape.js";
 import { FieldNode, type FieldChanges } from "../input/field.js";
-import { arrayOf, functionOf, lazyShape, objectOf, withParts } from "./shapes.js";
+import { arrayOf, functionOf, lazyShape, objectOf, withMarksOf, withParts } from "./shapes.js";
 
 /** Gives a type argument by its position. */
 type Argument = (index: number) => TypeShape;
@@ -25,7 +25,10 @@ function mapFields(shape: TypeShape, change: (field: Field) => FieldChanges | un
       const changes = change(field);
       return changes && field instanceof FieldNode ? [field.with(changes)] : [];
     });
-  return objectOf(fields, () => shape.indexes ?? []);
+  return withParts(
+    objectOf(fields, () => shape.indexes ?? []),
+    { madeFrom: () => [shape] },
+  );
 }
 
 function selectFields(argument: Argument, keep: boolean): TypeShape | undefined {
@@ -40,7 +43,7 @@ function selectFields(argument: Argument, keep: boolean): TypeShape | undefined 
 
 /** `readonly T[]` and `Readonly<T>`. */
 export function readonlyOf(shape: TypeShape): TypeShape {
-  if ("readonly" in shape) return withParts(shape, { readonly: true, alias: undefined });
+  if ("readonly" in shape) return withMarksOf(shape, withParts(shape, { readonly: true, alias: undefined }));
   return mapFields(shape, () => ({ readonly: true })) ?? shape;
 }
 
@@ -57,7 +60,7 @@ const GLOBAL_TYPES = new Map<string, (argument: Argument) => TypeShape | undefin
   ["DataView", () => ({ kind: "buffer", name: "DataView" })],
   ["Function", (argument) => functionOf(() => argument(0))],
   ["Readonly", (argument) => readonlyOf(argument(0))],
-  ["NonNullable", (argument) => splitNullish(argument(0)).present],
+  ["NonNullable", (argument) => withMarksOf(argument(0), splitNullish(argument(0)).present)],
   ["Partial", (argument) => mapFields(argument(0), () => ({ optional: true }))],
   ["Required", (argument) => mapFields(argument(0), () => ({ optional: false }))],
   ["Pick", (argument) => selectFields(argument, true)],

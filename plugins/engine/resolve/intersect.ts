@@ -52,7 +52,12 @@ function combined(a: TypeShape, b: TypeShape): TypeShape | undefined {
     const sure = members.every((each) => each !== undefined) ? shapes.writtenUnion(members) : undefined;
     return sure?.kind === "union" && sure.members.length > MAX_SPREAD ? undefined : sure;
   }
-  return ordered(a, b) ?? ordered(b, a);
+  const result = ordered(a, b) ?? ordered(b, a);
+  if (!result || isDictionary(result) || result.kind === "unknown") return result;
+  return [a, b].reduce<TypeShape>(
+    (all, each) => (each.alias === result.alias ? all : shapes.withMarksOf(each, all)),
+    result,
+  );
 }
 
 function isDictionary({ kind }: TypeShape): boolean {
@@ -126,5 +131,5 @@ function dictionaries(a: TypeShape, b: TypeShape): TypeShape | undefined {
       ? [{ key: first!.key, value: sure(first!.value, second!.value) }]
       : all;
   }
-  return shapes.objectOf(fields, indexes);
+  return shapes.withParts(shapes.objectOf(fields, indexes), { madeFrom: () => [a, b] });
 }

@@ -1,15 +1,17 @@
 import type * as t from "@babel/types";
 
-import type { IndexSignature, ObjectShape, TypeShape } from "../../macro/input.js";
+import type { DeriveInput, IndexSignature, ObjectShape, TypeShape } from "../../macro/input.js";
 import type { ScalarName } from "../../macro/scalars.js";
 import { SCALARS } from "../../macro/scalars.js";
 import type { Declaration } from "../input/declaration.js";
 import { fieldsOf } from "../input/field.js";
 import { nearest } from "../input/nearest.js";
+import { nodesIn } from "../source/nodes.js";
 import { isTypeNode } from "../source/scope.js";
 import { annotationOf } from "./evaluate.js";
 import { globalType, readonlyOf } from "./global-types.js";
 import { intersectionOf } from "./intersect.js";
+import { frailMarkIn } from "./marked.js";
 import { computesWithArguments, isAugmented, mayBeOwnGlobal, UTILITY_TYPES } from "./needs-checker.js";
 import { builtinName, pathOf, type Entity } from "./resolve-name.js";
 import type { Resolvers, Site, Types } from "./resolvers.js";
@@ -53,9 +55,21 @@ export class TypeResolver implements Types<Declaration> {
   resolve(node: t.Node, site: Site): TypeShape {
     const shape = this.#read(node, site);
     const isUnsure = UNSURE.has(shape) || (shape.alias !== undefined && UNSURE.has(shape.alias.target));
-    return isUnsure && isClosed(node, site)
-      ? this.#analysis.checker.ask("type", node, site.scope, { ...shape })
-      : shape;
+    if (!isUnsure || !isClosed(node, site)) return shape;
+    const answer = this.#analysis.checker.ask("type", node, site.scope, { ...shape });
+    const lostAlias = this.#frailMarkIn(node, site);
+    return lostAlias && !frailMarkIn(answer) ? shapes.withParts(answer, { lostAlias }) : answer;
+  }
+
+  /** An alias with attributes that is an argument of a type which only the checker can work out. */
+  #frailMarkIn(node: t.Node, site: Site): DeriveInput | undefined {
+    const given = node.type === "TSTypeReference" ? (node.typeParameters?.params ?? []) : [];
+    const named = given.flatMap((each) =>
+      nodesIn(each, ({ type }) => /^TS(?:Union|Array|Parenthesized)Type$/.test(type)),
+    );
+    return named
+      .map((each) => each.type === "TSTypeReference" && !each.typeParameters && frailMarkIn(this.#read(each, site)))
+      .find((each) => each !== false && each !== undefined);
   }
 
   ofMember(member: t.Node, site: Site, guess: TypeShape, question: "member" | "stored"): TypeShape {
@@ -165,7 +179,7 @@ export class TypeResolver implements Types<Declaration> {
     const known = instances.find(
       (each) =>
         each.typeArguments.length === typeArguments.length &&
-        each.typeArguments.every((shape, index) => shapes.sameShape(shape, typeArguments[index]!)),
+        each.typeArguments.every((shape, index) => shapes.sameShape(shape, typeArguments[index]!, true)),
     );
     const failure = (reason: string): TypeShape => ({ kind: "unknown", text: declaration.name, reason });
     if (known?.shape) return known.shape;

@@ -3,6 +3,7 @@ import type { Field, IndexSignature, TypeShape } from "../../macro/input.js";
 import type { Constant } from "../../macro/scalars.js";
 import { describeType } from "../../macro/type-shape.js";
 import { spanOfNode } from "../../quote/syntax-node.js";
+import { markOf } from "./marked.js";
 
 export const NUMBER: TypeShape = { kind: "number" };
 export const BIGINT: TypeShape = { kind: "bigint" };
@@ -120,7 +121,15 @@ export function templateOf(texts: readonly string[], parts: readonly TypeShape[]
 export function withoutUndefined(shape: TypeShape): TypeShape {
   if (shape.kind === "undefined") return keyword("never");
   if (shape.kind !== "union" || !shape.members.some(({ kind }) => kind === "undefined")) return shape;
-  return writtenUnion(shape.members.filter(({ kind }) => kind !== "undefined"));
+  const written = shape.written?.some(markOf) ? shape.written.map(withoutUndefined) : shape.members;
+  return withMarksOf(shape, writtenUnion(written.filter(({ kind }) => kind !== "undefined")));
+}
+
+/** A type that was worked out from another, under those aliases of that one which have attributes. */
+export function withMarksOf(from: TypeShape, shape: TypeShape): TypeShape {
+  if (!markOf(from) || from === shape) return shape;
+  const target = withMarksOf(from.alias!.target, shape);
+  return withParts(target, { alias: { ...from.alias, target } });
 }
 
 /** A parameter with no annotation has no shape. */
@@ -147,12 +156,13 @@ export function primitiveOf(value: Constant): TypeShape {
   return { kind: typeof value as "number" | "bigint" | "boolean" | "string" };
 }
 
-/** Whether two shapes are known to be one type. */
-export function sameShape(a: TypeShape, b: TypeShape, depth = 0): boolean {
+/** Whether two shapes are known to be one type. `withMarks` tells an alias that has attributes from what it names. */
+export function sameShape(a: TypeShape, b: TypeShape, withMarks = false, depth = 0): boolean {
   if (a === b) return true;
   if (a.kind !== b.kind || depth > 8) return false;
+  if (withMarks && (markOf(a) !== markOf(b) || a.written !== b.written)) return false;
   const allSame = (left: readonly TypeShape[], right: readonly TypeShape[]): boolean =>
-    left.length === right.length && left.every((each, index) => sameShape(each, right[index]!, depth + 1));
+    left.length === right.length && left.every((each, index) => sameShape(each, right[index]!, withMarks, depth + 1));
   if ("name" in a && "name" in b) return a.name === b.name;
   if (a.kind === "literal" && b.kind === "literal") return a.value === b.value;
   if (a.kind === "string" && b.kind === "string") return a.pattern === b.pattern;
@@ -164,7 +174,7 @@ export function sameShape(a: TypeShape, b: TypeShape, depth = 0): boolean {
     );
   if (a.kind === "class" && b.kind === "class")
     return a.declaration === b.declaration && allSame(a.typeArguments, b.typeArguments);
-  if (a.kind === "array" && b.kind === "array") return sameShape(a.element, b.element, depth + 1);
+  if (a.kind === "array" && b.kind === "array") return sameShape(a.element, b.element, withMarks, depth + 1);
   if (a.kind === "object" && b.kind === "object" && !a.declaration && !b.declaration) {
     const sameNames =
       !a.indexes?.length &&
@@ -186,13 +196,17 @@ export function sameShape(a: TypeShape, b: TypeShape, depth = 0): boolean {
 /** A union in the source. Its object types are not compared, since they may refer to the alias that is being resolved. */
 export function writtenUnion(written: readonly TypeShape[]): TypeShape {
   const union = unionOf(written, (a, b) => a === b || (a.kind !== "object" && a.kind !== "array" && sameShape(a, b)));
-  return union.kind === "union" && written.some(({ kind }) => kind === "union")
-    ? { ...union, written: written.filter((each) => !isKeyword(each, "never")) }
-    : union;
+  const kept = written.filter((each) => !isKeyword(each, "never"));
+  if (kept.length > 1 && union.kind !== "unknown" && kept.some((each) => markOf(each) ?? each.written?.some(markOf)))
+    return withParts(union, { alias: undefined, written: kept });
+  return union.kind === "union" && written.some(({ kind }) => kind === "union") ? { ...union, written: kept } : union;
 }
 
 /** The union of some types, flat and without repeats. */
-export function unionOf(shapes: readonly TypeShape[], same = sameShape): TypeShape {
+export function unionOf(
+  shapes: readonly TypeShape[],
+  same: (a: TypeShape, b: TypeShape) => boolean = sameShape,
+): TypeShape {
   const members: TypeShape[] = [];
   const literals = new Set<Constant>();
   for (const shape of shapes.flatMap((each) => (each.kind === "union" ? each.members : [each]))) {

@@ -44,7 +44,7 @@ export function indexInto(node: t.Node, owner: TypeShape, index: TypeShape): Typ
   if (owner.kind === "unknown") return owner;
   const key = index.kind === "literal" ? String(index.value) : undefined;
   const field = "fields" in owner ? owner.fields.find(({ name }) => name === key) : undefined;
-  if (field) return field.optional ? shapes.unionOf([field.type, shapes.UNDEFINED]) : field.type;
+  if (field) return field.optional ? shapes.writtenUnion([field.type, shapes.UNDEFINED]) : field.type;
   if (owner.kind === "class" && owner.base && owner.base !== owner) return indexInto(node, owner.base, index);
   if (owner.kind === "record") return owner.value;
   if (shapes.primitiveKind(index) === "number") {

@@ -10,6 +10,8 @@ import { FieldNode, isFieldNode } from "../../input/field.js";
 import { isTypeNode, type Scope } from "../../source/scope.js";
 import { globalType } from "../global-types.js";
 import { intersectionOf } from "../intersect.js";
+import { frailMarkIn } from "../marked.js";
+import { typeNodesIn } from "../needs-checker.js";
 import { SCALAR_BRAND } from "../own-modules.js";
 import type { Resolvers } from "../resolvers.js";
 import * as shapes from "../shapes.js";
@@ -238,7 +240,10 @@ export class ShapeMaker {
     const indexes = (): IndexSignature[] =>
       infos.map((info) => ({ key: this.#shape(info.keyType, place), value: this.#shape(info.type, place) }));
     if (properties.length > 0 || infos.length !== 1)
-      return shapes.objectOf(() => properties.map((each) => this.#field(each, place)), indexes);
+      return shapes.withParts(
+        shapes.objectOf(() => properties.map((each) => this.#field(each, place)), indexes),
+        { madeFrom: () => sourcesOf(type).map((each) => this.#shape(each, place)) },
+      );
     return globalType("Record", (index) => (index === 0 ? indexes()[0]!.key : indexes()[0]!.value))!;
   }
 
@@ -246,7 +251,8 @@ export class ShapeMaker {
     const { checker, compiler } = this.checked;
     const optional = (symbol.flags & compiler.SymbolFlags.Optional) !== 0;
     const type = (): TypeShape => {
-      const shape = this.#shape(checker.getTypeOfSymbol(symbol), place);
+      const found = checker.getTypeOfSymbol(symbol);
+      const shape = (node && this.#asDeclared(found, declaration, node, scope, place)) ?? this.#shape(found, place);
       return optional ? shapes.withoutUndefined(shape) : shape;
     };
     const [declaration] = symbol.declarations ?? [];
@@ -260,6 +266,28 @@ export class ShapeMaker {
       optional,
       type,
     });
+  }
+
+  /** A field's type by its annotation, where that has an alias which the checker forgets, and a mapped type has only added to it. */
+  #asDeclared(found: ts.Type, declared: ts.Node, node: t.Node, scope: Scope, place: Place): TypeShape | undefined {
+    const field = new FieldNode(this.analysis, node, { scope });
+    const lostAlias = field.annotation && isPlainlyNamed(field.annotation) ? frailMarkIn(field.type) : undefined;
+    if (!lostAlias) return undefined;
+    const membersOf = (type: ts.Type): readonly ts.Type[] => (type.isUnion() ? type.types : [type]);
+    const written = membersOf(this.checked.checker.getTypeAtLocation((declared as ts.PropertySignature).type!));
+    const members = membersOf(found);
+    if (written.every((each) => members.includes(each))) {
+      const added = members.filter((each) => !written.includes(each));
+      return shapes.writtenUnion([field.type, ...added.map((each) => this.#shape(each, place))]);
+    }
+    const shape = this.#shape(found, place);
+    const kinds = (each: TypeShape): string[] =>
+      (each.kind === "union" ? each.members : [each]).map(({ kind }) => kind);
+    // Where it has become another kind of value altogether, the alias no longer bears on it.
+    const isAkin = kinds(shape).some(
+      (kind) => kind !== "null" && kind !== "undefined" && kinds(field.type).includes(kind),
+    );
+    return isAkin ? shapes.withParts(shape, { lostAlias }) : shape;
   }
 
   /** Whether the platform declares it: TypeScript's own library, or a package of global types such as Node's. */
@@ -299,6 +327,18 @@ export class ShapeMaker {
     }
     return undefined;
   }
+}
+
+/** What an intersection or a mapped type has its fields from. The checker has no public way to tell the second. */
+function sourcesOf(type: ts.Type): readonly ts.Type[] {
+  const { modifiersType } = type as { modifiersType?: ts.Type };
+  return type.isIntersection() ? type.types : modifiersType ? [modifiersType] : [];
+}
+
+/** Whether an annotation names some type, and has nothing that only the checker could work out. */
+function isPlainlyNamed(annotation: t.Node): boolean {
+  const types = typeNodesIn(annotation).map(({ type }) => type);
+  return types.includes("TSTypeReference") && !types.some((type) => /^TS(?:Conditional|Mapped)Type$/.test(type));
 }
 
 /** The scalar that a symbol is the mark of, if it is one. */
