@@ -6,6 +6,7 @@ import { dirname, isAbsolute, join } from "node:path";
 import { promisify } from "node:util";
 import { HOSTS, LIBRARIES, nameOf, PROGRAMS, RUNTIME } from "./entries.js";
 import { REQUIRED, writeRequired } from "./required.js";
+import { writeResolver } from "./resolver.js";
 import { root, unlessCurrent } from "./stamp.js";
 
 const dist = join(root, "dist");
@@ -24,12 +25,13 @@ function shareRuntime(specifier, importer) {
     : null;
 }
 
-async function bundle(entries, format, directory, output) {
+async function bundle(entries, format, directory, output, define = {}) {
   const { build } = await import("rolldown");
   const extension = FORMATS[format];
   await build({
     input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, join(root, `${path}.ts`)])),
     platform: "node",
+    transform: { define },
     plugins: [directory === "runtime" ? { generateBundle: dropBareImports } : { resolveId: shareRuntime }],
     external: (id) => !id.startsWith(".") && !isAbsolute(id),
     output: {
@@ -43,7 +45,7 @@ async function bundle(entries, format, directory, output) {
   });
 }
 
-async function buildCode(format) {
+async function buildCode(format, digest) {
   // One file for each source file lets a bundler drop a module whole, with the types that it registers.
   await bundle(
     Object.fromEntries(Object.values(RUNTIME).map((path) => [path.replace("runtime/", ""), path])),
@@ -55,7 +57,8 @@ async function buildCode(format) {
     },
   );
   const tools = Object.entries({ ...LIBRARIES, ...HOSTS }).map(([subpath, path]) => [nameOf(subpath), path]);
-  await bundle({ ...Object.fromEntries(tools), ...(format === "esm" && PROGRAMS) }, format, "plugins");
+  const entries = { ...Object.fromEntries(tools), ...(format === "esm" && PROGRAMS) };
+  await bundle(entries, format, "plugins", {}, { QDERIVE_BUILD: JSON.stringify(digest) });
 }
 
 /**
@@ -83,9 +86,14 @@ async function buildTypes() {
   }
 }
 
-await unlessCurrent("dist/.built", ["plugins", "runtime", "scripts", "package.json", "tsconfig.json"], async () => {
-  console.error("Building qderive...");
-  rmSync(dist, { recursive: true, force: true });
-  writeRequired();
-  await Promise.all([buildTypes(), ...Object.keys(FORMATS).map(buildCode)]);
-});
+await unlessCurrent(
+  "dist/.built",
+  ["plugins", "runtime", "scripts", "package.json", "tsconfig.json"],
+  async (digest) => {
+    console.error("Building qderive...");
+    rmSync(dist, { recursive: true, force: true });
+    writeResolver();
+    writeRequired();
+    await Promise.all([buildTypes(), ...Object.keys(FORMATS).map((format) => buildCode(format, digest))]);
+  },
+);

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { root } from "./stamp.js";
 
 /** Each package, and the specifier that stands for it in `imports` of package.json. Outside Node that is the package itself. */
-export const REQUIRED = { "@babel/parser": "#parser", "jsonc-parser": "#jsonc" };
+export const REQUIRED = { "@babel/parser": "#parser", "jsonc-parser": "#jsonc", "#tsc": "#lazy-tsc" };
 
 export function writeRequired() {
   const directory = join(root, "dist/esm/required");

@@ -20,6 +20,6 @@ export async function unlessCurrent(stamp, inputs, step) {
   const digest = hash.digest("hex");
   const path = join(root, stamp);
   if (existsSync(path) && readFileSync(path, "utf8") === digest) return;
-  await step();
+  await step(digest);
   writeFileSync(path, digest);
 }

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { appendFileSync, readFileSync } from "node:fs";
+import { appendFileSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expand } from "qderive/engine";
 import { interleave, mebibytes, report, timed } from "../support/measure.js";
@@ -34,9 +34,11 @@ const texts = Object.entries(sources).map(([name, text]) => [name, expand(text, 
 const expanded = scratch("expanded", { ...Object.fromEntries(texts), "tsconfig.json": tsconfig([]) });
 
 function build(compiler, cwd, ...flags) {
+  const env = { ...process.env, QDERIVE_CACHE: join(derived, "cache") };
   let result;
   const time = timed(
-    () => (result = spawnSync(process.execPath, ["--import", PEAK, compiler, ...flags], { cwd, encoding: "utf8" })),
+    () =>
+      (result = spawnSync(process.execPath, ["--import", PEAK, compiler, ...flags], { cwd, env, encoding: "utf8" })),
   );
   assert.equal(result.status, 0, result.stdout);
   return { time, memory: Number(result.stderr) };
@@ -45,20 +47,24 @@ function build(compiler, cwd, ...flags) {
 // ts-patch keeps its patched compiler on the disk after the first run.
 build(tspc, derived);
 const runs = {
-  ours: () => build(tspc, derived),
+  ours: () => {
+    rmSync(join(derived, "cache"), { recursive: true });
+    return build(tspc, derived);
+  },
+  cached: () => build(tspc, derived),
   theirs: () => build(tsc, expanded),
   patched: () => build(tspc, expanded),
 };
-const { ours, theirs, patched } = interleave(runs, 7);
+const { ours, cached, theirs, patched } = interleave(runs, 7);
 for (const file of ["out/file0.js", "out/file5.js"])
   assert.equal(readFileSync(join(derived, file), "utf8"), readFileSync(join(expanded, file), "utf8"));
 const column = (runs, key) => runs.map((run) => run[key]);
 report(
-  "`tspc` on 1,000 files, 200 of them derived",
+  "`tspc` on 1,000 files, 200 of them derived, from an empty cache",
   column(ours, "time"),
   "`tsc` on the expanded code",
   column(theirs, "time"),
-  1.15,
+  undefined,
 );
 report("Its peak memory", column(ours, "memory"), "the same", column(theirs, "memory"), 1.2, mebibytes);
 report(
@@ -66,8 +72,9 @@ report(
   column(ours, "time"),
   "`tspc` on the expanded code, with no plugin",
   column(patched, "time"),
-  1.08,
+  1.2,
 );
+report("The same, from the cache", column(cached, "time"), "the same", column(patched, "time"), 1.08);
 
 let edits = 0;
 function afterAnEdit(compiler, cwd, flag) {
@@ -87,5 +94,5 @@ report(
   again.ours,
   "`tsc --incremental` on the expanded code",
   again.theirs,
-  1.3,
+  1.15,
 );

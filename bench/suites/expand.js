@@ -2,6 +2,8 @@ import { parse } from "@babel/parser";
 import { expandSync } from "macroforge";
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { rmSync } from "node:fs";
+import { join } from "node:path";
 import { expand } from "qderive/engine";
 import { interleave, race, report, timed } from "../support/measure.js";
 import { sixtyLines } from "../support/samples.js";
@@ -19,7 +21,7 @@ function over(texts, work) {
 }
 
 /** The time of a process that starts, expands 200 files, and ends. */
-function wholeProcess(name, call, folder) {
+function wholeProcess(name, call, folder, cache) {
   const script = `import { readFileSync } from "node:fs";
     import { ${call} } from "${name}";
     for (let serial = 0; serial < 200; serial++) {
@@ -27,13 +29,12 @@ function wholeProcess(name, call, folder) {
       const { code, diagnostics } = ${call}(readFileSync(file, "utf8"), file, {});
       if (diagnostics.length > 0 || !code.includes(".field11")) process.exit(1);
     }`;
-  return timed(() =>
-    execFileSync(process.execPath, ["--input-type=module", "-e", script], { cwd: import.meta.dirname }),
-  );
+  const options = { cwd: import.meta.dirname, env: { ...process.env, QDERIVE_CACHE: cache } };
+  return timed(() => execFileSync(process.execPath, ["--input-type=module", "-e", script], options));
 }
 
 for (const [derives, target, methods] of [
-  ["Debug, Clone, PartialEq", 0.8, ["toString", "clone", "equals"]],
+  ["Debug, Clone, PartialEq", 0.95, ["toString", "clone", "equals"]],
   ["Serialize, Deserialize", 0.12, ["serialize", "deserialize"]],
 ]) {
   const texts = times(200, (serial) => sixtyLines(derives, serial));
@@ -46,14 +47,29 @@ for (const [derives, target, methods] of [
     );
   }
   const folder = scratch("expand", Object.fromEntries(texts.map((text, serial) => [`file${serial}.ts`, text])));
-  const { ours, theirs } = interleave(
+  const cache = join(folder, "cache");
+  function withEmptyCache() {
+    rmSync(cache, { recursive: true, force: true });
+    return wholeProcess("qderive/engine", "expand", folder, cache);
+  }
+  const warm = join(folder, "warm");
+  wholeProcess("qderive/engine", "expand", folder, warm);
+  const { ours, cached, theirs } = interleave(
     {
-      ours: () => wholeProcess("qderive/engine", "expand", folder),
+      ours: withEmptyCache,
+      cached: () => wholeProcess("qderive/engine", "expand", folder, warm),
       theirs: () => wholeProcess("macroforge", "expandSync", folder),
     },
     7,
   );
-  report(`A process that expands 200 files of 60 lines with \`${derives}\``, ours, "macroforge", theirs, target);
+  report(
+    `A process that expands 200 files of 60 lines with \`${derives}\`, from an empty cache`,
+    ours,
+    "macroforge",
+    theirs,
+    target,
+  );
+  report("The same, from the cache", cached, "macroforge", theirs, 0.35);
 }
 
 /** In a new process, from before the import until the first result. */

@@ -43,5 +43,10 @@ export function amendDeclarations(declarations: Source, source: Source, result: 
   });
   if (insertions.length + added.length === 0) return text;
   for (const { at, code } of insertions.sort((a, b) => b.at - a.at)) text = text.slice(0, at) + code + text.slice(at);
-  return [text.replace(/^\/\/# sourceMappingURL=.*/m, ""), prelude.text, ...added, "export {};\n"].join("\n");
+  return [
+    text.replace(/^\/\/# sourceMappingURL=.*/m, ""),
+    prelude.textFor([text, ...added].join("\n")),
+    ...added,
+    "export {};\n",
+  ].join("\n");
 }

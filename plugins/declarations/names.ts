@@ -11,8 +11,9 @@ class Unnameable extends Error {}
 /** The imports and the private types at the top of one declaration file. */
 export class Prelude {
   readonly #names = new Map<string, string>();
-  readonly #imports: string[] = [];
-  readonly #copies: string[] = [];
+  /** The text of each, by its name. */
+  readonly #imports = new Map<string, string>();
+  readonly #copies = new Map<string, string>();
   #depth = 0;
 
   /** `taken` has the names that mean something else there. With `keepsExtensions`, a file is imported by its own name. */
@@ -22,8 +23,16 @@ export class Prelude {
     private readonly keepsExtensions = false,
   ) {}
 
-  get text(): string {
-    return [this.#imports.toSorted().join("\n"), ...this.#copies].filter(Boolean).join("\n\n");
+  /** What the given declarations need. Some types were spelled and then not used. */
+  textFor(declarations: string): string {
+    const wordsIn = (text: string): string[] =>
+      text.replace(/\/\*\*[^]*?\*\//g, "").match(/[\p{ID_Continue}$]+/gu) ?? [];
+    const globals = [...this.#copies].flatMap(([name, text]) => (text.startsWith("declare global") ? name : []));
+    const used = new Set([...wordsIn(declarations), ...globals]);
+    for (const name of used) for (const word of wordsIn(this.#copies.get(name) ?? "")) used.add(word);
+    const kept = (all: Map<string, string>): string[] =>
+      [...all].flatMap(([name, text]) => (used.has(name) ? text : []));
+    return [kept(this.#imports).sort().join("\n"), ...kept(this.#copies)].filter(Boolean).join("\n\n");
   }
 
   specifierOf(path: string): string {
@@ -41,7 +50,7 @@ export class Prelude {
       const name = this.#fresh(key, wanted, /^qderive(?:\/|$)/.test(specifier));
       const exported = /^[\w$]+$/.test(imported) ? imported : JSON.stringify(imported);
       const clause = imported === "*" ? `* as ${name}` : `{ ${name === exported ? name : `${exported} as ${name}`} }`;
-      this.#imports.push(`import type ${clause} from ${JSON.stringify(specifier)};`);
+      this.#imports.set(name, `import type ${clause} from ${JSON.stringify(specifier)};`);
     }
     return this.#names.get(key)!;
   }
@@ -51,7 +60,8 @@ export class Prelude {
     if (this.#names.has(key)) return this.#names.get(key)!;
     this.#depth++;
     try {
-      this.#copies.push(write(this.#fresh(key, wanted)));
+      const name = this.#fresh(key, wanted);
+      this.#copies.set(name, write(name));
     } finally {
       this.#depth--;
     }

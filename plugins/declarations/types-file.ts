@@ -1,10 +1,9 @@
 // The file of `declare module` blocks that gives generated members to tools that run no plugin.
 
-import { BUILTIN_MACROS } from "../derives/index.js";
 import { mayUseMacros } from "../engine/input/macro-signs.js";
-import { listFiles, TYPES_MARK } from "../engine/resolve/project-files.js";
-import { Project } from "../engine/resolve/project.js";
-import type { Tsconfig } from "../engine/resolve/tsconfig.js";
+import { listFiles, specifiersIn, TYPES_MARK } from "../engine/resolve/project-files.js";
+import { ImportResolver } from "../engine/resolve/resolve-import.js";
+import { includes, type Tsconfig } from "../engine/resolve/tsconfig.js";
 import { isDeclarationFile } from "../engine/source/parse.js";
 import { expand, type Diagnostic, type ExpandOptions, type FileAccess } from "../expand.js";
 import { isIdentifier } from "../quote/names.js";
@@ -33,11 +32,20 @@ export function typesFileOf(
   const all: Additions[] = [];
   const reached = new Set(listFiles(config, options.files));
   const settings = { ...options, tsconfig: config.path };
+  const imports = new ImportResolver(options.files, config.path, config.path);
+  const [, ...referenced] = imports.configs.withReferences(config.path);
+  /** A project that is built apart is seen through its own declarations, which have what macros generate. */
+  function sourceOf(specifier: string, importer: string): string | undefined {
+    const path = [options.resolveImport?.(specifier, importer) ?? []]
+      .flat()
+      .reduceRight((found, each) => imports.resolve(each, importer) ?? found, imports.asCompiler(specifier, importer));
+    return path && !referenced.some((each) => includes(each, path)) ? path : undefined;
+  }
   for (const path of reached) {
     const text = isDeclarationFile(path) ? undefined : options.files.readFile(path);
     if (text === undefined) continue;
-    for (const next of new Project(BUILTIN_MACROS, path, text, options.files, settings).importsOf(path))
-      if (/\.[cm]?tsx?$/.test(next) && !next.includes("/node_modules/")) reached.add(next);
+    for (const next of specifiersIn(text).map((specifier) => sourceOf(specifier, path)))
+      if (next && /\.[cm]?tsx?$/.test(next) && !next.includes("/node_modules/")) reached.add(next);
     const result = mayUseMacros(text) ? expand(text, path, settings) : undefined;
     diagnostics.push(...(result?.diagnostics ?? []));
     if (result && result.code !== text) all.push(new Additions({ fileName: path, text }, result));
@@ -49,7 +57,7 @@ export function typesFileOf(
   const prelude = new Prelude(fileName, taken, /\/deno\.jsonc?$/.test(config.path));
   const blocks = all.flatMap((additions) => blockOf(additions, prelude, config) ?? []);
   diagnostics.push(...all.flatMap(({ warnings }) => warnings));
-  const text = `${[HEAD, prelude.text, ...blocks, "export {};"].filter(Boolean).join("\n\n")}\n`;
+  const text = `${[HEAD, prelude.textFor(blocks.join("\n")), ...blocks, "export {};"].filter(Boolean).join("\n\n")}\n`;
   return { text, count: blocks.length, diagnostics };
 }
 

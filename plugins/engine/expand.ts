@@ -1,6 +1,7 @@
 import { basename, normalize, resolve } from "pathe";
 import type { Source } from "../quote/token.js";
 import { Analysis, type Settings } from "./analysis.js";
+import { CacheSlot } from "./cache/expansions.js";
 import { Diagnostics, type Diagnostic } from "./diagnostics.js";
 import { expandSubclasses } from "./expand-file.js";
 import {
@@ -11,13 +12,14 @@ import {
   mayUseOwnMacros,
   reexportsMacros,
 } from "./input/macro-signs.js";
-import type { Edited, Mapping } from "./output/edits.js";
+import type { Edited } from "./output/edits.js";
 import { StoppedInChecker } from "./output/run-macro.js";
-import { sourceMapOf, type SourceMap } from "./output/source-map.js";
-import { expandInPasses } from "./passes.js";
+import { expandInPasses, reportSyntaxError } from "./passes.js";
 import { checkerFor } from "./resolve/checker/program.js";
+import { Inputs, type ResolveSettings } from "./resolve/inputs.js";
 import { TYPES_MARK } from "./resolve/project-files.js";
-import { Project, type Builtins, type ResolveSettings } from "./resolve/project.js";
+import { Project, type Builtins } from "./resolve/project.js";
+import { Result, type ExpandResult, type Outcome } from "./result.js";
 import { isMisreadUtf16, reportEncodings } from "./source/encoding.js";
 import { disk, type FileAccess } from "./source/files.js";
 import { isDeclarationFile } from "./source/parse.js";
@@ -26,21 +28,8 @@ import { isDeclarationFile } from "./source/parse.js";
 export interface ExpandOptions extends Settings, ResolveSettings {
   /** How to read other files. The default is the disk in Node, and no files elsewhere. */
   readonly files?: FileAccess | undefined;
-}
-
-/** An expanded file. */
-export interface ExpandResult {
-  /** TypeScript with no macro left. Where there are diagnostics, it is as much as could be expanded. */
-  readonly code: string;
-  readonly map: SourceMap;
-  /** What `map` says, by offsets, and with generated text marked. */
-  readonly mappings: readonly Mapping[];
-  /** The errors. */
-  readonly diagnostics: readonly Diagnostic[];
-  /** What may be a fault. No host fails for these. */
-  readonly warnings: readonly Diagnostic[];
-  /** The other files that the result depends on. */
-  readonly dependencies: readonly string[];
+  /** With `false`, the cache on the disk is neither read nor written. */
+  readonly cache?: boolean | undefined;
 }
 
 const HIDDEN: Edited = {
@@ -51,17 +40,33 @@ const HIDDEN: Edited = {
 /** Expands the macros in one file, where `qderive` exports the given ones. */
 export function expandWith(builtins: Builtins, code: string, fileName: string, options: ExpandOptions): ExpandResult {
   // What that file declares is about to be generated, and would be there twice.
-  if (code.startsWith(TYPES_MARK) && isDeclarationFile(fileName))
-    return new Result({ fileName, text: code }, HIDDEN, [], [], []);
+  const given = { fileName, text: code };
+  if (code.startsWith(TYPES_MARK) && isDeclarationFile(fileName)) return new Result(given, { edited: HIDDEN });
+  if (isDeclarationFile(fileName) || !mayChange(code, options)) return new Result(given);
+
+  const { files = disk, cache = true, macros, forEditor, runModule, afterDerives } = options;
+  const source = { fileName: normalize(resolve(fileName)), text: code };
+  const checked = new Inputs(files, options);
+  const isCached = cache && !(macros ?? forEditor ?? runModule ?? afterDerives);
+  const slot = isCached ? CacheSlot.of(source, checked, options.reloadable) : undefined;
+  const stored = slot?.read(checked);
+  if (stored) return new Result(given, stored, checked);
+  const inputs = new Inputs(files, options);
+  const outcome = outcomeOf(new Project(builtins, source.fileName, code, inputs), options);
+  slot?.write(outcome, inputs);
+  return new Result(given, outcome, inputs);
+}
+
+function mayChange(code: string, { macros, forEditor }: ExpandOptions): boolean {
+  if (macros?.length || mayUseMacros(code)) return true;
+  return (!forEditor && mayHavePrivateSubclass(code)) || mayReexport(code) || isMisreadUtf16(code);
+}
+
+function outcomeOf(project: Project, options: ExpandOptions): Outcome {
+  const { fileName, text: code, inputs } = project;
   const isGiven = Boolean(options.macros?.length);
   const isUser = isGiven || mayUseMacros(code);
-  const hasSubclass = !options.forEditor && mayHavePrivateSubclass(code);
-  if (!(isUser || hasSubclass || mayReexport(code) || isMisreadUtf16(code)) || isDeclarationFile(fileName))
-    return new Result({ fileName, text: code }, undefined, [], [], []);
-
-  const { files = disk } = options;
-  const project = new Project(builtins, normalize(resolve(fileName)), code, files, options);
-  const source = { fileName: project.fileName, text: code };
+  const source = { fileName, text: code };
   const diagnostics = new Diagnostics(source);
   let edited: Edited | undefined;
   try {
@@ -69,23 +74,32 @@ export function expandWith(builtins: Builtins, code: string, fileName: string, o
     const isOurs = isUser ? isGiven || mayUseOwnMacros(code) || !project.main.failure : reexportsMacros(project);
     if (isOurs)
       edited = expandInPasses(project, options, (text, name) => expandToRun(text, name, project, options), diagnostics);
-    else if (hasSubclass) edited = expandSubclasses(new Analysis(project, new Diagnostics(source), options));
+    else if (!options.forEditor && mayHavePrivateSubclass(code))
+      edited = expandSubclasses(new Analysis(project, new Diagnostics(source), options));
   } catch (error) {
     // The time that the checker takes to load is not a macro's, so it is loaded first, and all is done again.
     if (error instanceof StoppedInChecker && checkerFor(project, options.forEditor === true, error.view))
-      return expandWith(builtins, code, fileName, options);
+      return outcomeOf(new Project(project.builtins, fileName, code, inputs), options);
     reportCrash(source, error, diagnostics);
   }
   // Whatever else is wrong with such a file may follow from that.
   const misread = new Diagnostics(source);
-  const isMisread = (isUser || isMisreadUtf16(code)) && reportEncodings(project, files, misread);
-  return new Result(
-    { fileName, text: code },
+  const isMisread = (isUser || isMisreadUtf16(code)) && reportEncodings(project, inputs.files, misread);
+  const errors = isMisread ? misread.list : diagnostics.list;
+  return {
     edited,
-    (isMisread ? misread : diagnostics).list,
-    diagnostics.warnings,
-    project.dependencies,
-  );
+    diagnostics: (errors.length > 0 && !isMisread && syntaxErrorBehind(project)) || errors,
+    warnings: diagnostics.warnings,
+    dependencies: project.dependencies,
+  };
+}
+
+/** A half-typed file seems to export nothing. Its syntax error stands for all that follows from that. */
+function syntaxErrorBehind({ broken }: Project): Diagnostic[] | undefined {
+  if (!broken) return undefined;
+  const diagnostics = new Diagnostics(broken.source);
+  reportSyntaxError(broken.source, broken.failure!, diagnostics, false);
+  return diagnostics.list;
 }
 
 /** The files that are being expanded in order to be run. */
@@ -97,14 +111,16 @@ function expandToRun(text: string, fileName: string, project: Project, options: 
   if (running.has(fileName)) throw new Error(`${basename(fileName)} cannot be expanded without being run`);
   running.add(fileName);
   try {
-    const { code, diagnostics, dependencies } = expandWith(project.builtins, text, fileName, {
+    const other = new Project(project.builtins, fileName, text, project.inputs);
+    const { edited, diagnostics, dependencies } = outcomeOf(other, {
       ...options,
       forEditor: false,
       afterDerives: undefined,
     });
     for (const path of dependencies) project.dependOn(path);
-    if (diagnostics[0]) throw new Error(`${basename(fileName)}:${diagnostics[0].line}: ${diagnostics[0].message}`);
-    return code;
+    if (diagnostics[0])
+      throw new Error(`${basename(diagnostics[0].fileName)}:${diagnostics[0].line}: ${diagnostics[0].message}`);
+    return edited?.code ?? text;
   } finally {
     running.delete(fileName);
   }
@@ -119,34 +135,4 @@ function reportCrash(source: Source, error: unknown, diagnostics: Diagnostics): 
       ? "split the deepest expression or type."
       : "if the cause is not in your set-up, this is a fault in qderive: please report it.",
   });
-}
-
-class Result implements ExpandResult {
-  /** The map is built when it is first read, since hosts that work by offsets never need it. All results share the getter. */
-  static readonly #MAP = {
-    enumerable: true,
-    get(this: Result): SourceMap {
-      return (this.#map ??= sourceMapOf(this.#source, this.code, this.mappings));
-    },
-  };
-
-  declare readonly map: SourceMap;
-  readonly code: string;
-  readonly mappings: readonly Mapping[];
-  readonly #source: Source;
-  #map: SourceMap | undefined;
-
-  constructor(
-    source: Source,
-    edited: Edited | undefined,
-    readonly diagnostics: readonly Diagnostic[],
-    readonly warnings: readonly Diagnostic[],
-    readonly dependencies: readonly string[],
-  ) {
-    const end = source.text.length;
-    this.#source = source;
-    this.code = edited?.code ?? source.text;
-    this.mappings = edited?.mappings ?? [{ kind: "source", start: 0, end, sourceStart: 0, sourceEnd: end }];
-    Object.defineProperty(this, "map", Result.#MAP);
-  }
 }

@@ -53,7 +53,7 @@ function moved(diagnostic: Diagnostic, mappings: readonly Mapping[], source: Sou
   return { ...move(diagnostic), related: diagnostic.related && move(diagnostic.related) };
 }
 
-function reportSyntaxError(
+export function reportSyntaxError(
   source: Source,
   { at, message, reason }: ParseFailure,
   diagnostics: Diagnostics,

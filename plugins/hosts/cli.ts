@@ -9,7 +9,7 @@ import { inspectCommand, type InspectOptions } from "./cli/inspect.js";
 import { qapiCommand } from "./cli/qapi.js";
 import { compareCommand, schemaCommand, type SchemaOptions } from "./cli/schema.js";
 import type { ServeFlags } from "./cli/serve.js";
-import { InputError, reportError } from "./cli/terminal.js";
+import { guardOutput, InputError, reportError } from "./cli/terminal.js";
 import { typesCommand } from "./cli/types.js";
 
 const WRONG_CALL = 2;
@@ -56,6 +56,7 @@ program
   .command("init")
   .description("set up the project's tools for qderive, or say how")
   .option(...PROJECT)
+  .option("--no-install", "do not run the package manager, where a dependency has been added")
   .action(initCommand);
 
 program
@@ -160,11 +161,7 @@ program
   .addOption(new Option("--define-all", "take all that is conditional").conflicts("define"))
   .action(qapiCommand);
 
-// A reader that has seen enough, such as `head`, is no fault.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") throw error;
-});
-
+guardOutput();
 program.parseAsync().catch((error: unknown) => {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : WRONG_CALL;
   else if (error instanceof InputError) reportError(error.message);

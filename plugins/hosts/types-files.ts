@@ -30,11 +30,11 @@ export function typesPathOf(config: Tsconfig): string {
 
 /** The file of each project that has something to declare, or has a file already. */
 export function planTypes(
-  configPath: string,
+  configPaths: readonly string[],
   options: ExpandOptions & { files: FileAccess },
   out?: string,
 ): PlannedTypes[] {
-  const configs = new Tsconfigs((path) => options.files.readFile(path)).withReferences(configPath);
+  const configs = new Tsconfigs(options.files).withReferences(...configPaths);
   const plans = configs.flatMap((config) => {
     const path = out ?? typesPathOf(config);
     const file = typesFileOf(config, path, options);

@@ -14,6 +14,7 @@ import { survey } from "../engine/input/survey.js";
 import { type RunContext, contextFor } from "../engine/output/context.js";
 import { FileNames } from "../engine/output/file-names.js";
 import { DeclarationNamer } from "../engine/output/name-declaration.js";
+import { Inputs } from "../engine/resolve/inputs.js";
 import { Project } from "../engine/resolve/project.js";
 import type { FileAccess } from "../engine/source/files.js";
 import { isDeclarationFile } from "../engine/source/parse.js";
@@ -55,7 +56,7 @@ export function extractSchema(roots: readonly string[], files: FileAccess): Extr
   for (const fileName of reached) {
     const text = files.readFile(fileName);
     if (text === undefined || isDeclarationFile(fileName) || !/\.[cm]?tsx?$/.test(fileName)) continue;
-    const project = new Project(BUILTIN_MACROS, fileName, text, files);
+    const project = new Project(BUILTIN_MACROS, fileName, text, new Inputs(files, {}));
     for (const next of project.importsOf(fileName)) if (!next.includes("/node_modules/")) reached.add(next);
     if (!mayUseMacros(text)) continue;
     const saved: SavedType[] = [];

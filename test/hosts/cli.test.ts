@@ -40,3 +40,21 @@ test("colour follows FORCE_COLOR and NO_COLOR", async () => {
     false,
   ]);
 });
+
+test.runIf(process.platform === "linux").each([
+  ["a full disk", '"$@" > /dev/full', "ENOSPC"],
+  ["a limit on a file's size", 'ulimit -f 1; "$@" > out.txt', "EFBIG"],
+])("output that meets %s gives one line, and the status 1", async (_, line, code) => {
+  const project = new Project({ "a.ts": "export const a = 1;\n".repeat(200) });
+  const { status, output } = await project.run("sh", [
+    "-c",
+    line,
+    "sh",
+    process.execPath,
+    cli,
+    "expand",
+    "a.ts",
+    "a.ts",
+  ]);
+  expect([status, output]).toEqual([1, `error: The output could not be written (${code}).\n`]);
+});

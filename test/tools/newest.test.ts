@@ -4,6 +4,7 @@ import { EDITED, expectCurrent } from "../support/edit.js";
 import { BUNDLER_CONFIG, HOSTS, LOADER, outputOf, packing, vitest } from "../support/hosts.js";
 import { cli, succeeds, tsconfig } from "../support/project.js";
 import { BROKEN, RESULT, Sample, THROW_LINE, ToolProject } from "../support/sample.js";
+import { expectRestarts } from "../support/watchers.js";
 import { newest, NEWEST_NODE, NODES, under } from "./support.js";
 
 const projectFor = (files, toolchain = "newest") =>
@@ -151,3 +152,6 @@ export function unused(): void {
     expect(Object.keys(s).filter((line) => s[line] === 0)).toEqual(["13", "14"]);
   });
 });
+
+test("bun --watch sees each edit", () =>
+  expectRestarts(new Sample(), newest(".bin/bun"), ["--watch", "--preload", "qderive/bun", "src/main.ts"]));

@@ -1,13 +1,15 @@
 // Each tool's own starter project, with the packed qderive installed as a user would.
-import { readdirSync, rmSync } from "node:fs";
+import { chmodSync, readdirSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
+import { delimiter } from "node:path";
 import { beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { EDITED, expectCurrent } from "../support/edit.js";
 import { blocksOf, blockWith, printedBy } from "../support/docs.js";
 import { HOSTS } from "../support/hosts.js";
 import { Project, run, start, succeeds, tsconfig } from "../support/project.js";
 import { toolchainPath } from "../support/sample.js";
+import { expectServerSees, workspace } from "../support/workspace.js";
 import { newest, NEWEST_NODE, NODES, under } from "./support.js";
 
 const packed = new Project({}, tmpdir());
@@ -72,7 +74,7 @@ class Starter extends Project {
 
 const viteStarter = (template, files) =>
   Starter.from([newest(".bin/create-vite"), "app", "--template", template, "--no-interactive"], files);
-// These starters have TypeScript 7, and so no checker.
+// For a project that has no checker.
 const PLAIN = { ...DERIVED, "src/timer.ts": DERIVED["src/timer.ts"].replace(/ {2}again.*\n/, "") };
 
 test("the README, from an empty folder", async () => {
@@ -86,6 +88,10 @@ test("the README, from an empty folder", async () => {
   expect(await (await project.vite())("/src/point.ts")).toContain("static fields");
   for (const { name, code } of programs)
     expect(await project.ok("node", "--import", "qderive/register", name)).toBe(printedBy(code));
+
+  project.write(DERIVED);
+  await project.ok("npx", "qderive", "check");
+  expect(await project.ok("npx", "tsc", "--version")).toMatch(/^Version 7/);
 
   project.write({ "app.ts": programs[0].code });
   const tools = [newest(".bin"), toolchainPath("tools") + "/node_modules/.bin"].join(":");
@@ -238,6 +244,62 @@ test("a pnpm workspace installs, is checked before it is built, runs, and is tes
   expect(await succeeds(run(NEWEST_NODE, ["node_modules/jest/bin/jest.js"], { cwd: project.path("app") }))).toContain(
     "bytes=2",
   );
+});
+
+const YARN = [NEWEST_NODE, newest("@yarnpkg/cli-dist/bin/yarn.js")];
+const yarnrc = (linker) => ({
+  ".yarnrc.yml": `nodeLinker: ${linker}\nenableTelemetry: false\nnpmMinimalAgeGate: 0\n`,
+  "yarn.lock": "",
+});
+
+/** A workspace that a manager has installed, and the function that runs that manager in it. */
+async function installed(manager, files, tools, range) {
+  const devDependencies = { qderive: `file:${tarball}`, ...tools };
+  const project = new Starter({ ...workspace({ devDependencies }, range), ...files }, tmpdir(), "starter-");
+  project.write({ "bin/yarn": `#!/bin/sh\nexec ${YARN.map((each) => `"${each}"`).join(" ")} "$@"\n` });
+  chmodSync(project.path("bin/yarn"), 0o755);
+  const registry = (await succeeds(run("npm", ["config", "get", "registry"]))).trim();
+  const env = {
+    ...under(NEWEST_NODE),
+    PATH: [project.path("bin"), newest(".bin"), process.env.PATH].join(delimiter),
+    YARN_NPM_REGISTRY_SERVER: registry,
+    YARN_UNSAFE_HTTP_WHITELIST: new URL(registry).hostname,
+    YARN_ENABLE_IMMUTABLE_INSTALLS: "false",
+  };
+  const call = (...args) => succeeds(project.run(manager, args, env));
+  await call("install");
+  return [project, call];
+}
+
+test.each([
+  ["npm", {}, "*"],
+  ["pnpm", { "pnpm-workspace.yaml": "packages:\n  - packages/*\n" }, "workspace:*"],
+  ["yarn", yarnrc("node-modules"), "workspace:*"],
+])("init at the root of a workspace of %s", async (manager, files, range) => {
+  const tools = { typescript: "6.0", eslint: "10", "typescript-eslint": "8", vitest: "5", vite: "8" };
+  const [project, call] = await installed(manager, files, tools, range);
+  await call("exec", "qderive", "init");
+  for (const script of ["lint", "build", "test"]) await call("run", script);
+  await expectServerSees(project, newest("typescript/bin/tsc"));
+});
+
+test("Yarn's Plug'n'Play", async () => {
+  const files = {
+    ...yarnrc("pnp"),
+    "packages/app/package.json": {
+      name: "app",
+      type: "module",
+      dependencies: { lib: "workspace:*", "@jridgewell/sourcemap-codec": "1" },
+    },
+    "packages/app/src/line.ts": `import type { SourceMapLine } from "@jridgewell/sourcemap-codec";
+      /** @derive(Deserialize) */ export interface Line { segments: SourceMapLine }
+      try { Line.deserialize({ segments: [["x"]] }); } catch (error) { (globalThis as any).console.log(String(error)); }`,
+  };
+  const [, call] = await installed("yarn", files, { typescript: "5.9" }, "workspace:*");
+  await call("qderive", "init");
+  await call("build");
+  expect(await call("node", "packages/app/dist/line.js")).toContain("found a list of 1");
+  expect(await call("node", "--import", "qderive/register", "packages/app/src/line.ts")).toContain("found a list of 1");
 });
 
 test("qderive/register runs with neither esbuild nor TypeScript installed", async () => {

@@ -51,6 +51,7 @@ export function resolvePackage(specifier: string, importer: string): string {
  * dependencies. Whatever the module throws is passed on.
  */
 export function loadMacroModule(project: Project, path: string, expandOther: ExpandOther): Exports {
+  project.inputs.isWhole = false;
   track(project, path);
   // A module that failed half-way must not be taken for loaded by the next one that imports it.
   for (const [file, module] of Object.entries(modules)) if (!module.loaded) delete modules[file];
@@ -67,6 +68,7 @@ export function runModule(
   imports: readonly string[],
   expandOther: ExpandOther,
 ): Exports {
+  project.inputs.isWhole = false;
   // What it imports is run afresh, so that no result depends on those before it.
   for (const each of imports) closureOf(project, each);
   return evaluate(text, path, expandOther, {});

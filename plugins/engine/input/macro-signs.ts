@@ -1,7 +1,7 @@
 // What a file's text shows of macros without being parsed. Each test may say yes wrongly, and never no.
 
 import { dirname, join } from "pathe";
-import { ancestors } from "../resolve/tsconfig.js";
+import { ancestors } from "../source/files.js";
 
 const USES_A_MACRO = /@(?:[\w$]+\.)*derive\b|\bderive\s+as\b|qderive\/macro["']/;
 const DECORATOR = /^[ \t]*@\w|[{;] @\w/m;

@@ -36,7 +36,7 @@ export class DeclarationNamer {
       return this.names.import(path.startsWith("../") ? path : `./${path}`, exported, true);
     }
     const name = /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(fileName)![1]!;
-    const entity = this.analysis.names.imported(name, declaration.name, this.scope.module, "type");
+    const entity = this.analysis.names.imported({ specifier: name }, declaration.name, this.scope.module, "type");
     return entity.kind === "local" && entity.node === declaration.node
       ? this.names.import(name, declaration.name, true)
       : undefined;

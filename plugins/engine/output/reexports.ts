@@ -26,7 +26,7 @@ export function reexportMacrosAsTypes({ project, names, macros }: Analysis, edit
     if (!("exportKind" in statement) || statement.exportKind === "type") continue;
     if (
       statement.type === "ExportAllDeclaration" &&
-      isMacro(names.imported(statement.source.value, "*", module, "value"))
+      isMacro(names.imported({ specifier: statement.source.value }, "*", module, "value"))
     )
       markWhole(statement);
     if (statement.type !== "ExportNamedDeclaration") continue;
@@ -35,7 +35,7 @@ export function reexportMacrosAsTypes({ project, names, macros }: Analysis, edit
     const entityOf = (specifier: (typeof specifiers)[number], meaning: "value" | "type"): Entity => {
       const name = specifier.type === "ExportSpecifier" ? nameOf(specifier.local) : "*";
       return source
-        ? names.imported(source.value, name, module, meaning)
+        ? names.imported({ specifier: source.value }, name, module, meaning)
         : names.resolve([name], module.scope, meaning);
     };
     const isMarked = (specifier: t.Node): boolean => "exportKind" in specifier && specifier.exportKind === "type";

@@ -51,10 +51,14 @@ export function isAugmented({ name, binding }: Declaration, { project }: Resolve
     statement.type === "TSModuleDeclaration" &&
     statement.id.type === "StringLiteral" &&
     nodesIn(statement).some((node) => node.type === "TSInterfaceDeclaration" && node.id.name === name);
-  return project.augmenting.some(
+  // Packages add to one another, and never to the project's own files.
+  const inPackages = binding.scope.module.ambient ? project.others("augmenting", "all") : [];
+  return [...project.augmenting, ...inPackages].some(
     (path) =>
       path !== source.fileName &&
-      project.read(path)?.includes(name) &&
+      new RegExp(`\\binterface\\s+${name.replaceAll("$", "\\$")}(?![\\w$])`).test(
+        (path.includes("/node_modules/") ? project.inputs : project).read(path) ?? "",
+      ) &&
       project.moduleAt(path).program.body.some(declares),
   );
 }
@@ -64,7 +68,7 @@ export function mayBeOwnGlobal(name: string, { project }: Resolvers<Declaration>
   const [first] = name.split(".");
   const declares = (node: t.Node): boolean =>
     /^(?:TS\w+|Class)Declaration$/.test(node.type) && (node as t.ClassDeclaration).id?.name === first;
-  return project.others.globals.some(
-    (path) => project.read(path)?.includes(first!) && nodesIn(project.moduleAt(path).program).some(declares),
-  );
+  return project
+    .others("globals")
+    .some((path) => project.read(path)?.includes(first!) && nodesIn(project.moduleAt(path).program).some(declares));
 }

@@ -1,58 +1,40 @@
 import { dirname, join, relative } from "pathe";
 import type { Attribute } from "../../macro/attribute.js";
 import type { Derive } from "../../macro/derive.js";
-import type { FileAccess } from "../source/files.js";
+import { ancestors } from "../source/files.js";
 import { cachedModule } from "../source/module.js";
-import type { Module } from "../source/scope.js";
+import { TOO_LARGE } from "../source/parse.js";
+import type { Mode, Module } from "../source/scope.js";
+import { Inputs } from "./inputs.js";
 import { parseJsonObject, stringsIn } from "./json-file.js";
 import { ownModule } from "./own-modules.js";
-import { mayAugment, projectFilesOf, type ProjectFiles } from "./project-files.js";
+import { mayAugment, projectFilesOf, specifiersIn, type ProjectFiles, type Reach } from "./project-files.js";
 import { ImportResolver } from "./resolve-import.js";
-import { ancestors, type Tsconfig } from "./tsconfig.js";
-
-/** A host's own answer to what a specifier means: a path, with or without its extension, or another specifier. Of a list, the first that is found counts. */
-export type ResolveImport = (specifier: string, importer: string) => string | readonly string[] | undefined;
-
-/** What a host can tell of how its imports are resolved. */
-export interface ResolveSettings {
-  /** Asked first for each import that the engine follows. For a bundler's aliases. */
-  readonly resolveImport?: ResolveImport | undefined;
-  /** The tsconfig that the host builds with. The default is the nearest to each file. */
-  readonly tsconfig?: string | undefined;
-}
+import type { Tsconfig } from "./tsconfig.js";
 
 /** The derives and attributes that `qderive` exports, by their names. */
 export type Builtins = Readonly<Record<string, Derive | Attribute>>;
 
-/** Matches the specifiers in a file's text without parsing it, and some text that only looks like one. */
-const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*["']([^"'\n]+)["']/g;
-
 /** The other files that one expansion looks at. Each is read once, and is a dependency from then on. */
 export class Project {
-  readonly #files: FileAccess;
-  readonly #texts = new Map<string, string | undefined>();
   readonly #modules = new Map<string, Module>();
   readonly #resolved = new Map<string, string | undefined>();
   readonly #imports: ImportResolver;
-  readonly #settings: ResolveSettings;
   #augmenting: readonly string[] | undefined;
   #dependencies = new Set<string>();
+  #broken = new Set<Module>();
 
   constructor(
     readonly builtins: Builtins,
     readonly fileName: string,
     readonly text: string,
-    files: FileAccess,
-    settings: ResolveSettings = {},
+    readonly inputs: Inputs,
   ) {
-    this.#files = files;
-    this.#settings = settings;
     this.#imports = new ImportResolver(
-      { ...files, readFile: (path) => this.read(path), realPath: (path) => files.realPath?.(path) ?? path },
-      settings.tsconfig,
+      inputs.view((path) => this.read(path)),
+      undefined,
       fileName,
     );
-    this.#texts.set(fileName, text);
   }
 
   /** The file that is being expanded. */
@@ -69,8 +51,7 @@ export class Project {
   }
 
   read(path: string): string | undefined {
-    if (!this.#texts.has(path)) this.#texts.set(path, this.#files.readFile(path));
-    const text = this.#texts.get(path);
+    const text = path === this.fileName ? this.text : this.inputs.read(path);
     if (text !== undefined) this.dependOn(path);
     return text;
   }
@@ -79,13 +60,14 @@ export class Project {
     const text = this.read(path);
     return text === undefined
       ? undefined
-      : new Uint8Array(this.#files.readBytes?.(path) ?? new TextEncoder().encode(text));
+      : new Uint8Array(this.inputs.files.readBytes?.(path) ?? new TextEncoder().encode(text));
   }
 
   /** The project for a later pass, in which the main file has this text. The two have their dependencies in common. */
   withText(text: string): Project {
-    const next = new Project(this.builtins, this.fileName, text, this.#files, this.#settings);
+    const next = new Project(this.builtins, this.fileName, text, this.inputs);
     next.#dependencies = this.#dependencies;
+    next.#broken = this.#broken;
     return next;
   }
 
@@ -96,15 +78,13 @@ export class Project {
   }
 
   /** The file that a specifier means in the file `importer`. */
-  pathOf(specifier: string, importer: string): string | undefined {
-    const key = `${importer}\0${specifier}`;
+  pathOf(specifier: string, importer: string, mode?: Mode): string | undefined {
+    const key = `${importer}\0${specifier}\0${mode}`;
     if (!this.#resolved.has(key)) {
       let path: string | undefined;
-      for (const each of [this.#settings.resolveImport?.(specifier, importer) ?? [], specifier].flat())
-        path ??= this.#imports.resolve(each, importer);
-      // A package that is linked in finds its own dependencies from where it really is.
-      const linked = path?.includes("/node_modules/") ? this.#files.realPath?.(path) : undefined;
-      this.#resolved.set(key, linked ?? path);
+      for (const each of [...this.inputs.aliasesOf(specifier, importer), specifier])
+        path ??= this.#imports.resolve(each, importer, mode);
+      this.#resolved.set(key, path);
     }
     return this.#resolved.get(key);
   }
@@ -115,11 +95,18 @@ export class Project {
   }
 
   /** The module that a specifier means in `importer`. */
-  import(specifier: string, importer: Module): Module | undefined {
+  import(specifier: string, importer: Module, mode?: Mode): Module | undefined {
     const own = this.ownModule(specifier);
     if (own) return own;
-    const path = this.pathOf(specifier, importer.source.fileName);
-    return path === undefined ? undefined : this.moduleAt(path);
+    const path = this.pathOf(specifier, importer.source.fileName, mode);
+    const module = path === undefined ? undefined : this.moduleAt(path);
+    if (module?.failure && module.failure.reason !== TOO_LARGE && /\.[cm]?tsx?$/.test(path!)) this.#broken.add(module);
+    return module;
+  }
+
+  /** The first imported file that does not parse. */
+  get broken(): Module | undefined {
+    return [...this.#broken].find(({ source }) => source.fileName !== this.fileName);
   }
 
   /** The tsconfig of the main file. */
@@ -127,9 +114,14 @@ export class Project {
     return this.#imports.configs.of(this.fileName);
   }
 
-  /** The files of that tsconfig that matter though they may not be imported. They are no dependencies until they are read. */
-  get others(): ProjectFiles {
-    return projectFilesOf(this.config, this.#files);
+  /** Files of that tsconfig's program that matter though they may not be imported. They are no dependencies until they are read. */
+  others(key: Exclude<keyof ProjectFiles, "derived">, reach: Reach = "own"): readonly string[] {
+    return this.config ? this.inputs.programFiles(this.config.path, reach, key) : [];
+  }
+
+  /** The other files that use macros. No result depends on them. */
+  get derived(): readonly string[] {
+    return projectFilesOf(this.config, this.inputs.files, "own").derived;
   }
 
   /** The files that seem to add to another module: the main one, those that it imports, and those of its tsconfig. */
@@ -137,7 +129,7 @@ export class Project {
     return (this.#augmenting ??= [
       ...new Set([
         ...[this.fileName, ...this.importsOf(this.fileName)].filter((path) => mayAugment(this.read(path))),
-        ...this.others.augmenting,
+        ...this.others("augmenting"),
       ]),
     ]);
   }
@@ -145,7 +137,7 @@ export class Project {
   /** A file's package and its path in that, which are the same in every checkout. */
   portableNameOf(fileName: string): string {
     for (const directory of ancestors(dirname(fileName))) {
-      const manifest = this.#files.readFile(join(directory, "package.json"));
+      const manifest = this.inputs.read(join(directory, "package.json"));
       if (manifest !== undefined)
         return join(...stringsIn(parseJsonObject(manifest)["name"]), relative(directory, fileName));
     }
@@ -154,15 +146,12 @@ export class Project {
 
   /** The same files, through a reader whose reading makes no dependency of this one. */
   aside(): Project {
-    return new Project(this.builtins, this.fileName, this.text, this.#files, this.#settings);
+    return new Project(this.builtins, this.fileName, this.text, new Inputs(this.inputs.files, this.inputs.settings));
   }
 
   /** The files that a file's text seems to import. */
   importsOf(path: string): string[] {
-    const specifiers = Array.from((this.read(path) ?? "").matchAll(SPECIFIER), (match) => match[1]!);
-    return specifiers.flatMap((specifier) =>
-      /^qderive(?:\/|$)/.test(specifier) ? [] : (this.pathOf(specifier, path) ?? []),
-    );
+    return specifiersIn(this.read(path) ?? "").flatMap((specifier) => this.pathOf(specifier, path) ?? []);
   }
 
   /** A file and all that it seems to import, at any depth, but not through a package. */

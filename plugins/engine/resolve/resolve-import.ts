@@ -1,222 +1,199 @@
-import { dirname, isAbsolute, join, resolve } from "pathe";
+import type { Resolver } from "#tsc";
+import { dirname, isAbsolute, join } from "pathe";
+import type ts from "typescript";
 import type { FileAccess } from "../source/files.js";
-import { parseJsonObject, stringsIn } from "./json-file.js";
-import { mappedNames, targetsOf, versionedNames } from "./package-maps.js";
-import { ancestors, splitSpecifier, Tsconfigs, type Tsconfig } from "./tsconfig.js";
+import type { Mode } from "../source/scope.js";
+import { stringsIn } from "./json-file.js";
+import { compilerVersion, hostFor, resolverFor, splitAtPackage } from "./resolver-host.js";
+import { includes, Tsconfigs, type Tsconfig } from "./tsconfig.js";
 
-/** What TypeScript tries for each written extension. JavaScript is tried only where there are no types. */
-const SUBSTITUTES: Readonly<Record<string, readonly string[]>> = {
-  "": [".ts", ".tsx", ".d.ts", ".js", ".jsx", ".mts", ".mjs"],
-  ".js": [".ts", ".tsx", ".d.ts", ".js", ".jsx"],
-  ".jsx": [".tsx", ".ts", ".d.ts", ".jsx"],
-  ".mjs": [".mts", ".d.mts", ".mjs"],
-  ".cjs": [".cts", ".d.cts", ".cjs"],
-};
 const HAS_TYPES = /\.[cm]?tsx?$/;
+/** The options that the resolver reads, and that a tsconfig spells as the compiler holds them. */
+const TAKEN =
+  /^(?:baseUrl|paths|rootDirs?|outDir|declarationDir|composite|moduleSuffixes|customConditions|resolvePackageJson\w+|preserveSymlinks|typeRoots|types)$/;
 
-type Manifest = Record<string, unknown>;
-
-/** One import that is being resolved. */
-interface Request {
-  readonly importer: string;
-  readonly config: Tsconfig | undefined;
+/** Whether a specifier is a path, and no package's name or alias. */
+export function isPath(specifier: string): boolean {
+  return /^\.\.?(?:\/|$)/.test(specifier) || isAbsolute(specifier);
 }
 
-/** Finds the file whose declarations a specifier means, as TypeScript's `bundler` and `nodenext` modes do between them. */
+/** Finds the file whose declarations a specifier means, by TypeScript's own resolver. */
 export class ImportResolver {
   readonly configs: Tsconfigs;
   readonly #files: FileAccess;
-  readonly #manifests = new Map<string, Manifest | undefined>();
+  readonly #options = new Map<Tsconfig | undefined, ts.CompilerOptions>();
+  #version: string | undefined;
 
-  /** `main` is the file whose tsconfig holds inside packages too. */
+  /** `main` is the file whose program this is. Its tsconfig holds for each file that no other project of the program has. */
   constructor(
     files: FileAccess,
     tsconfig?: string,
     private readonly main?: string,
   ) {
     this.#files = files;
-    this.configs = new Tsconfigs((path) => files.readFile(path), tsconfig);
+    this.configs = new Tsconfigs(files, tsconfig);
   }
 
-  resolve(specifier: string, importer: string): string | undefined {
+  /**
+   * What `tsc` reads. Where that is no file of types, it is the source of a package that is not built yet, or what a bundler would
+   * take, since a build need not run `tsc` at all.
+   */
+  resolve(specifier: string, importer: string, mode?: Mode): string | undefined {
+    const exact = this.asCompiler(specifier, importer, mode);
+    if ((exact && /\.(?:[cm]?tsx?|json)$/.test(exact)) || specifier.startsWith("node:")) return exact;
+    const own = importer.includes("/node_modules/") ? undefined : this.configs.of(importer);
+    const { ModuleKind, ModuleResolutionKind } = this.#resolver(importer);
+    const options = this.#optionsOf(own ?? this.#configFor(importer), importer);
+    const loose: ts.CompilerOptions = {
+      ...options,
+      module: ModuleKind.Preserve,
+      moduleResolution: ModuleResolutionKind.Bundler,
+      customConditions: [...(options.customConditions ?? []), "node"],
+    };
+    const sources = new Map<string, string>();
+    const host = this.#withOutputs(importer, sources);
+    const tries = [
+      [specifier, options, mode],
+      [specifier, loose, "import"],
+      [specifier, loose, "require"],
+      ...(isPath(specifier) ? [[`${specifier}.mjs`, loose, mode] as const] : []),
+    ] as const;
+    let script = exact;
+    for (const [name, given, kind] of tries) {
+      const found = this.#ask(name, importer, given, kind, host);
+      if (found && HAS_TYPES.test(found)) return sources.get(found) ?? found;
+      script ??= found;
+    }
+    return script;
+  }
+
+  /** What `tsc` reads, and no more. */
+  asCompiler(specifier: string, importer: string, mode?: Mode): string | undefined {
     if (specifier.startsWith("node:")) return undefined;
-    const isInPackage = importer.includes("/node_modules/");
-    const config = isInPackage && !this.main ? undefined : this.configs.of(isInPackage ? this.main! : importer);
-    const request = { importer, config };
-    if (/^\.\.?(?:\/|$)/.test(specifier) || isAbsolute(specifier))
-      return this.#firstFile(inRootDirs(resolve(dirname(importer), specifier), config), config);
-    return (
-      this.#firstFile(config && !isInPackage ? mappedPaths(specifier, config) : [], config) ??
-      this.#inOwnPackage(specifier, request) ??
-      this.#inNodeModules(specifier, request)
-    );
+    const options = this.#optionsOf(this.#configFor(importer), importer);
+    return this.#ask(specifier, importer, options, mode, hostFor(this.#files, importer));
   }
 
-  /** The source or declaration file for a path that may lack its extension, or have that of its output. */
-  fileAt(path: string, config?: Tsconfig, mayBePackage = true): string | undefined {
-    const suffixes = stringsIn(config?.options["moduleSuffixes"] ?? "");
-    const existing = (stem: string, extensions: readonly string[] = []): string | undefined =>
-      extensions
-        .flatMap((each) => suffixes.map((suffix) => stem + suffix + each))
-        .find((file) => this.#files.readFile(file) !== undefined);
-    if (HAS_TYPES.test(path) || path.endsWith(".json"))
-      return [path, path.replace(/\.([cm]?)tsx?$/, ".d.$1ts")].find((file) => this.#files.readFile(file) !== undefined);
-    const extension = /\.[cm]?jsx?$/.exec(path)?.[0] ?? "";
-    const file = existing(path.slice(0, path.length - extension.length), SUBSTITUTES[extension]);
-    if (file && HAS_TYPES.test(file)) return file;
-    const manifest = mayBePackage ? this.#manifestIn(path) : undefined;
-    const inside = (manifest && this.#mainOf(manifest, path, config)) ?? existing(`${path}/index`, SUBSTITUTES[""]);
-    return inside && HAS_TYPES.test(inside) ? inside : (file ?? inside);
+  /** The file that `/// <reference types="name" />` means. */
+  typesNamed(name: string, from: string, config: Tsconfig): string | undefined {
+    const [options, host] = [this.#optionsOf(config, from), hostFor(this.#files, from)];
+    const resolver = this.#resolver(from);
+    return resolver.resolveTypeReferenceDirective(name, from, options, host).resolvedTypeReferenceDirective
+      ?.resolvedFileName;
   }
 
-  #firstFile(paths: readonly string[], config: Tsconfig | undefined, mayBePackage = true): string | undefined {
-    let script: string | undefined;
-    for (const path of paths) {
-      const file = this.fileAt(path, config, mayBePackage);
-      if (file && HAS_TYPES.test(file)) return file;
-      script ??= file;
+  /** The names in a tsconfig's `types`, or those that the compiler takes without it. */
+  typesOf(config: Tsconfig): string[] {
+    const options = this.#optionsOf(config, config.path);
+    const types = options.types ?? (this.#major(config.path) < 6 ? ["*"] : []);
+    const host = hostFor(this.#files, config.path);
+    return this.#resolver(config.path).getAutomaticTypeDirectiveNames({ ...options, types }, host);
+  }
+
+  /** The file that a project of the workspace compiles to `output`. */
+  sourceOf(output: string, importer: string): string | undefined {
+    const [root, rest] = splitAtPackage(output) ?? [];
+    const path = root ? hostFor(this.#files, importer).realpath(root) + rest : output;
+    const nearest = path.includes("/node_modules/") ? undefined : this.configs.nearest(path);
+    const configs = [nearest, nearest?.replace(/json$/, "build.json"), this.#configFor(importer)?.path];
+    return configs
+      .flatMap((each) => (nearest && each ? this.configs.withReferences(each) : []))
+      .flatMap((config) => sourcesOf(path, config))
+      .find((each) => this.#files.readFile(each) !== undefined);
+  }
+
+  /** A host on which the declarations that a workspace's projects would write are there. `sources` is told where each is from. */
+  #withOutputs(importer: string, sources: Map<string, string>): ts.ModuleResolutionHost {
+    const host = hostFor(this.#files, importer);
+    const fileExists = (path: string): boolean => {
+      if (host.fileExists(path)) return true;
+      const source = /\.d\.[cm]?ts$/.test(path) ? this.sourceOf(path, importer) : undefined;
+      if (source) sources.set(path, source);
+      return source !== undefined;
+    };
+    return { ...host, fileExists, realpath: (path) => (sources.has(path) ? path : host.realpath(path)) };
+  }
+
+  #ask(
+    specifier: string,
+    importer: string,
+    options: ts.CompilerOptions,
+    mode: Mode | undefined,
+    host: ts.ModuleResolutionHost,
+  ): string | undefined {
+    const resolver = this.#resolver(importer);
+    const { CommonJS, ESNext } = resolver.ModuleKind;
+    let kind: ts.ResolutionMode = mode && (mode === "require" ? CommonJS : ESNext);
+    if (!mode && resolver.importSyntaxAffectsModuleResolution(options)) {
+      const implied = resolver.getImpliedNodeFormatForFileWorker(importer, undefined, host, options);
+      const file = { fileName: importer, ...(typeof implied === "object" ? implied : { impliedNodeFormat: implied }) };
+      kind = resolver.getEmitModuleFormatOfFileWorker(file, options) === CommonJS ? CommonJS : ESNext;
     }
-    return script;
+    const find = (name: string): ts.ResolvedModuleFull | undefined =>
+      resolver.resolveModuleName(name, importer, options, host, undefined, undefined, kind).resolvedModule;
+    const found = find(specifier);
+    // Version 7 heeds the suffixes also where a package's own `exports` or `imports` lead to its source.
+    const isSuffixed = found && options.moduleSuffixes && !found.isExternalLibraryImport && this.#major(importer) > 6;
+    return ((isSuffixed && !isPath(specifier) && find(found.resolvedFileName)) || found)?.resolvedFileName;
   }
 
-  #manifestIn(directory: string): Manifest | undefined {
-    if (!this.#manifests.has(directory)) {
-      const text = this.#files.readFile(join(directory, "package.json"));
-      this.#manifests.set(directory, text === undefined ? undefined : parseJsonObject(text));
-    }
-    return this.#manifests.get(directory);
+  #configFor(importer: string): Tsconfig | undefined {
+    const main = this.configs.of(this.main ?? importer);
+    if (!main?.references.length || importer === this.main || importer.includes("/node_modules/")) return main;
+    const has = (config: Tsconfig): boolean => includes(config, importer) || sourcesOf(importer, config).length > 0;
+    return this.configs.withReferences(main.path).slice(1).find(has) ?? main;
   }
 
-  #packageOf(fileName: string): string | undefined {
-    for (const root of ancestors(dirname(fileName))) if (this.#manifestIn(root)) return root;
-    return undefined;
+  #resolver(from: string): Resolver {
+    return resolverFor((this.#version ??= compilerVersion(this.#files, this.main ?? from)));
   }
 
-  /** `#name` imports, and a package that imports itself by name. */
-  #inOwnPackage(specifier: string, request: Request): string | undefined {
-    const root = this.#packageOf(request.importer);
-    if (root === undefined) return undefined;
-    const manifest = this.#manifestIn(root)!;
-    const { name, subpath } = splitSpecifier(specifier);
-    const { config, importer } = request;
-    const targets = specifier.startsWith("#")
-      ? this.#targets(manifest["imports"], specifier, request)
-      : manifest["name"] === name
-        ? this.#targets(manifest["exports"], subpath, request)
-        : [];
-    for (const target of targets) {
-      if (!target.startsWith(".")) return this.#inNodeModules(target, request);
-      // What the project itself is about to write may be missing or stale, and its source counts.
-      const path = join(root, target);
-      const file = this.#firstFile(
-        [...(config?.path.startsWith(join(root, "/")) ? sourcesOf(path, config, importer) : []), path],
-        config,
-        false,
-      );
-      if (file && HAS_TYPES.test(file)) return file;
-    }
-    return this.#firstFile(
-      targets.map((target) => join(root, target)),
-      config,
-      false,
-    );
+  #major(from: string): number {
+    this.#resolver(from);
+    return Number.parseInt(this.#version!);
   }
 
-  #inNodeModules(specifier: string, request: Request): string | undefined {
-    const { name, subpath } = splitSpecifier(specifier);
-    let script: string | undefined;
-    for (const each of ancestors(dirname(request.importer))) {
-      for (const folder of [name, `@types/${name.replace(/^@(.*)\//, "$1__")}`]) {
-        const file = this.#inPackage(join(each, "node_modules", folder), subpath, request);
-        if (file && HAS_TYPES.test(file)) return file;
-        script ??= file;
-      }
-    }
-    return script;
-  }
-
-  #inPackage(root: string, subpath: string, request: Request): string | undefined {
-    const manifest = this.#manifestIn(root);
-    if (!manifest) return undefined;
-    const entries = manifest["exports"]
-      ? this.#targets(manifest["exports"], subpath, request)
-      : subpath === "."
-        ? entriesOf(manifest)
-        : [...versionedNames(manifest["typesVersions"], subpath.slice(2)), subpath];
-    const file = this.#firstFile(
-      entries.map((entry) => join(root, entry)),
-      request.config,
-      subpath !== ".",
-    );
-    const real = file ? undefined : this.#files.realPath?.(root);
-    if (!real || real.includes("/node_modules/")) return file;
-    // A package of the same workspace that has not been built yet.
-    const config = this.configs.at(join(real, "tsconfig.json"));
-    return this.#firstFile(
-      entries.flatMap((entry) => sourcesOf(join(real, entry), config, join(real, "src/index.ts"))),
-      config,
-      false,
-    );
-  }
-
-  #mainOf(manifest: Manifest, root: string, config: Tsconfig | undefined): string | undefined {
-    return this.#firstFile(
-      entriesOf(manifest).map((entry) => join(root, entry)),
-      config,
-      false,
-    );
-  }
-
-  /** Those for the importer's own kind of module, or where there are none, those for the other kind. */
-  #targets(map: unknown, entry: string, { importer, config }: Request): string[] {
-    const { module, moduleResolution = module, customConditions } = config?.options ?? {};
-    const isNode = !config || /^node(?:1[68]|2\d|next)$/i.test(String(moduleResolution));
-    const isRequired =
-      /\.c[jt]s$/.test(importer) ||
-      (!/\.m[jt]s$/.test(importer) &&
-        (config && isNode
-          ? this.#manifestIn(this.#packageOf(importer) ?? "/")?.["type"] !== "module"
-          : /^commonjs$/i.test(String(module))));
-    for (const kind of isRequired ? ["require", "import"] : ["import", "require"]) {
-      const targets = targetsOf(map, entry, [
-        kind,
-        "types",
-        ...(isNode ? ["node"] : []),
-        ...stringsIn(customConditions),
-      ]);
-      if (targets.length > 0) return targets;
-    }
-    return isNode ? [] : targetsOf(map, entry, ["import", "require", "types", "node"]);
+  #optionsOf(config: Tsconfig | undefined, from: string): ts.CompilerOptions {
+    if (!this.#options.has(config))
+      this.#options.set(config, resolverOptions(config, this.#resolver(from), this.#major(from) < 6));
+    return this.#options.get(config)!;
   }
 }
 
-/** The files that a package without `exports` names as its entry, best first. */
-function entriesOf({ typings, types, main, typesVersions }: Manifest): string[] {
-  const entries = [...stringsIn([typings, types, main]), "index"];
-  return [...versionedNames(typesVersions, entries[0]!.replace(/^\.\//, "")), ...entries];
+/** Before version 6, the compiler had other defaults. */
+function resolverOptions(config: Tsconfig | undefined, resolver: Resolver, isOld: boolean): ts.CompilerOptions {
+  const { ModuleKind, ModuleResolutionKind } = resolver;
+  if (!config) return { module: ModuleKind.Preserve, customConditions: ["node"], resolveJsonModule: true };
+  const { path, options, pathsDirectory } = config;
+  const named = (kinds: object, name: string): number | undefined =>
+    Object.entries(kinds).find(([key]) => key.toLowerCase() === name)?.[1] as number | undefined;
+  const [target, module, resolution] = ["target", "module", "moduleResolution"].map((key) =>
+    stringsIn(options[key])[0]
+      ?.toLowerCase()
+      .replace(/^es6$/, "es2015")
+      .replace(/^node$/, "node10"),
+  );
+  const kind = module ?? (isOld && /^es[35]$/.test(target ?? "es5") ? "commonjs" : "esnext");
+  const old = kind === "commonjs" ? "node10" : /^(?:node|preserve)/.test(kind) ? "" : "classic";
+  return {
+    ...Object.fromEntries(Object.entries(options).filter(([name, value]) => TAKEN.test(name) && value !== null)),
+    module: named(ModuleKind, kind),
+    moduleResolution: named(ModuleResolutionKind, resolution ?? (isOld ? old : "")),
+    resolveJsonModule: true,
+    pathsBasePath: pathsDirectory,
+    configFile: { fileName: path },
+    // With this, the root of the sources is the tsconfig's folder. Before version 6 it was found out, unless `composite` was set.
+    configFilePath: isOld && options["outDir"] && !options["composite"] && !options["rootDir"] ? undefined : path,
+  } as unknown as ts.CompilerOptions;
 }
 
-function mappedPaths(specifier: string, { options, pathsDirectory = "/" }: Tsconfig): string[] {
-  const [baseUrl] = stringsIn(options["baseUrl"]);
-  const targets = mappedNames(options["paths"], specifier).map((target) => resolve(baseUrl ?? pathsDirectory, target));
-  return baseUrl ? [...targets, join(baseUrl, specifier)] : targets;
-}
-
-/** A path, and then the same under each other of `rootDirs`. */
-function inRootDirs(path: string, config: Tsconfig | undefined): string[] {
-  const roots = stringsIn(config?.options["rootDirs"]);
-  const own = roots.filter((root) => path.startsWith(`${root}/`)).sort((a, b) => b.length - a.length)[0];
-  return [path, ...(own ? roots.filter((root) => root !== own).map((root) => root + path.slice(own.length)) : [])];
-}
-
-/** The paths whose source a project may compile to `output`. Without `rootDir`, its root is some folder above `source`. */
-function sourcesOf(output: string, { path, options }: Tsconfig, source: string): string[] {
+/** The files that a project may compile to `output`. Without `rootDir`, its root is its own folder or `src`. */
+function sourcesOf(output: string, { path, options }: Tsconfig): string[] {
   const outDir = stringsIn([options["declarationDir"], options["outDir"]]).find((each) =>
     output.startsWith(`${each}/`),
   );
-  if (!outDir) return [];
-  const guesses = [...ancestors(dirname(source))].filter((each) => each.length >= dirname(path).length).reverse();
-  return stringsIn(options["rootDir"] ?? guesses).map(
-    (root) => root + output.slice(outDir.length).replace(/\.d\.([cm]?)ts$/, ".$1js"),
-  );
+  const [, stem, kind] = /^(.*?)(?:\.d)?\.([cm]?)[jt]s$/.exec(outDir ? output.slice(outDir.length) : "") ?? [];
+  if (stem === undefined) return [];
+  const roots = stringsIn(options["rootDir"] ?? [dirname(path), join(dirname(path), "src")]);
+  return roots.flatMap((root) => (kind ? [`.${kind}ts`] : [".ts", ".tsx"]).map((end) => root + stem + end));
 }

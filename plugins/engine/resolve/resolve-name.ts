@@ -1,6 +1,7 @@
 import type * as t from "@babel/types";
-import type { Module } from "../source/scope.js";
+import type { Module, Request } from "../source/scope.js";
 import { hasMeaning, type Binding, type LocalBinding, type Meaning, type Scope } from "../source/scope.js";
+import { isAmbient } from "./ambient.js";
 import type { Project } from "./project.js";
 
 /** What a name turns out to mean. */
@@ -14,6 +15,8 @@ export type Entity =
       readonly reason: string;
       /** It is of a module that is not there. */
       readonly isAbsent?: true;
+      /** It is declared in a way that only the checker follows. */
+      readonly isUnsure?: true;
       readonly within?: { readonly module: Module; readonly name: string };
     };
 
@@ -64,7 +67,7 @@ export class NameResolver {
   follow(binding: Binding, meaning: Meaning, trail = new Trail()): Entity {
     if (binding.kind === "import") {
       trail.typeOnly ||= binding.typeOnly;
-      return this.imported(binding.specifier, binding.imported, binding.scope.module, meaning, trail);
+      return this.imported(binding, binding.imported, binding.scope.module, meaning, trail);
     }
     const alias = binding.node.type === "TSImportEqualsDeclaration" ? pathOf(binding.node.moduleReference) : undefined;
     return alias && alias[0] !== binding.name ? this.resolve(alias, binding.scope, meaning) : binding;
@@ -77,8 +80,16 @@ export class NameResolver {
   }
 
   /** What `importer` gets when it imports `name`. */
-  imported(specifier: string, name: string, importer: Module, meaning: Meaning, trail = new Trail()): Entity {
-    const module = this.project.import(specifier, importer);
+  imported(
+    { specifier, mode }: Request,
+    name: string,
+    importer: Module,
+    meaning: Meaning,
+    trail = new Trail(),
+  ): Entity {
+    const module = this.project.import(specifier, importer, mode);
+    if (isAmbient(specifier, module, meaning, this.project))
+      return { kind: "missing", reason: `the module "${specifier}" is only declared`, isUnsure: true };
     if (!module) return { kind: "missing", reason: `the module "${specifier}" was not found`, isAbsent: true };
     if (specifier[0] !== ".") trail.packageImport = { specifier, importer: importer.source.fileName, name };
     return name === "*" ? { kind: "module", module } : this.#export(module, name, meaning, trail);
@@ -114,17 +125,19 @@ export class NameResolver {
 
     const entry = module.exports.get(name);
     if (entry?.kind === "anonymous") return entry.binding;
-    if (entry?.kind === "reexport") return this.imported(entry.specifier, entry.imported, module, meaning, trail);
+    if (entry?.kind === "reexport") return this.imported(entry, entry.imported, module, meaning, trail);
     const binding = entry && module.scope.lookUp(entry.name, meaning);
     if (binding) return this.follow(binding, meaning, trail);
-    for (const specifier of name === "default" ? [] : module.starExports) {
-      const entity = this.imported(specifier, name, module, meaning, trail);
+    let isUnsure = /\.[cm]?jsx?$/.test(fileName) && module.source.text.includes("@typedef");
+    for (const request of name === "default" ? [] : module.starExports) {
+      const entity = this.imported(request, name, module, meaning, trail);
+      isUnsure ||= entity.kind === "missing" && entity.isUnsure === true;
       if (entity.kind === "missing") continue;
-      trail.typeOnly ||= module.typeOnlyExports.has(specifier);
+      trail.typeOnly ||= module.typeOnlyExports.has(request.specifier);
       return entity;
     }
     const shortName = module.builtin ?? fileName.slice(fileName.lastIndexOf("/") + 1);
     const reason = module.failure ? `${shortName} has a syntax error` : `${shortName} does not export \`${name}\``;
-    return { kind: "missing", reason, within: { module, name } };
+    return { kind: "missing", reason, within: { module, name }, ...(isUnsure && { isUnsure }) };
   }
 }

@@ -7,7 +7,7 @@ import type { Declaration } from "../input/declaration.js";
 import { fieldsOf } from "../input/field.js";
 import { nearest } from "../input/nearest.js";
 import { nodesIn } from "../source/nodes.js";
-import { isTypeNode } from "../source/scope.js";
+import { isTypeNode, modeOf } from "../source/scope.js";
 import { annotationOf } from "./evaluate.js";
 import { globalType, readonlyOf } from "./global-types.js";
 import { intersectionOf } from "./intersect.js";
@@ -133,7 +133,12 @@ export class TypeResolver implements Types<Declaration> {
         return this.named(node, pathOf(node.expression), node.typeParameters, site);
       case "TSImportType": {
         const { names } = this.#analysis;
-        const module = names.imported(node.argument.value, "*", site.scope.module, "namespace");
+        const module = names.imported(
+          { specifier: node.argument.value, mode: modeOf(node) },
+          "*",
+          site.scope.module,
+          "namespace",
+        );
         const path = (node.qualifier && pathOf(node.qualifier)) ?? [];
         return this.#ofEntity(node, names.members(module, path, "type"), node.typeParameters, site);
       }
@@ -227,6 +232,7 @@ export class TypeResolver implements Types<Declaration> {
     }
     if (entity.kind === "local" && entity.node.type === "TSTypeParameter")
       return { kind: "parameter", name: entity.name };
+    if (entity.kind === "missing" && entity.isUnsure) return unsure(node, { reason: entity.reason });
     if (entity.kind !== "local" || !isTypeNode(entity.node)) {
       return entity.kind === "missing"
         ? (entity.isAbsent ? shapes.missing : shapes.unknown)(node, entity.reason)

@@ -1,11 +1,9 @@
 // Reads tsconfig files without the compiler.
 
 import { dirname, isAbsolute, join, resolve } from "pathe";
+import { ancestors, type FileAccess } from "../source/files.js";
 import { isRecord, parseJsonObject, stringsIn } from "./json-file.js";
-import { targetsOf } from "./package-maps.js";
-
-/** Reads a file, or gives `undefined`. */
-export type Read = (path: string) => string | undefined;
+import { hostFor, resolverFor } from "./resolver-host.js";
 
 /** A tsconfig, with all that it inherits. Its paths are absolute. */
 export interface Tsconfig {
@@ -19,20 +17,9 @@ export interface Tsconfig {
   readonly references: readonly string[];
 }
 
-/** A directory and those above it, nearest first. */
-export function* ancestors(directory: string): Generator<string> {
-  for (let next = directory, last = ""; next !== last; last = next, next = dirname(next)) yield next;
-}
-
 /** The tsconfig that a path means: itself, or the one in that directory. */
 export function configAt(path: string): string {
   return /\.jsonc?$/.test(path) ? resolve(path) : resolve(path, "tsconfig.json");
-}
-
-/** The package's name in a specifier, and the rest as `exports` spells it. */
-export function splitSpecifier(specifier: string): { name: string; subpath: string } {
-  const name = /^(?:@[^/]*\/)?[^/]*/.exec(specifier)![0];
-  return { name, subpath: `.${specifier.slice(name.length)}` };
 }
 
 /** The tsconfigs that one reader has been asked for. Each is read once. */
@@ -41,18 +28,24 @@ export class Tsconfigs {
 
   /** `given` is the tsconfig that the host builds with, where it knows that. */
   constructor(
-    private readonly read: Read,
+    private readonly files: FileAccess,
     private readonly given?: string,
   ) {}
 
   at(path: string): Tsconfig {
-    if (!this.#known.has(path)) this.#known.set(path, readConfig(path, this.read, dirname(path), []));
+    if (!this.#known.has(path)) this.#known.set(path, readConfig(path, this.files, dirname(path), []));
     return this.#known.get(path)!;
+  }
+
+  /** The given tsconfig, or else the nearest. */
+  first(fileName: string): string | undefined {
+    if (this.files.configOf) return this.files.configOf(fileName);
+    return this.given ? configAt(this.given) : this.nearest(fileName);
   }
 
   /** A file's tsconfig: the given or the nearest one, or else the project that it refers to and that has the file. */
   of(fileName: string): Tsconfig | undefined {
-    const first = this.given ? configAt(this.given) : this.nearest(fileName);
+    const first = this.first(fileName);
     if (!first) return undefined;
     if (this.at(first).references.length === 0) return this.at(first);
     const configs = this.withReferences(first);
@@ -65,9 +58,9 @@ export class Tsconfigs {
     );
   }
 
-  /** A tsconfig, and then all that it refers to, at any depth. */
-  withReferences(first: string): Tsconfig[] {
-    const reached = new Set([first]);
+  /** Some tsconfigs, and then all that they refer to, at any depth. */
+  withReferences(...first: string[]): Tsconfig[] {
+    const reached = new Set(first);
     for (const path of reached) for (const next of this.at(path).references) reached.add(next);
     return [...reached].map((path) => this.at(path));
   }
@@ -76,7 +69,7 @@ export class Tsconfigs {
     const directory = dirname(fileName);
     if (last.directory !== directory)
       last = { directory, paths: Array.from(ancestors(directory), (each) => join(each, "tsconfig.json")) };
-    return last.paths.find((path) => this.read(path) !== undefined);
+    return last.paths.find((path) => this.files.readFile(path) !== undefined);
   }
 }
 
@@ -92,12 +85,12 @@ function parsedAt(path: string, text: string): Readonly<Record<string, unknown>>
 }
 
 /** `root` is the directory of the tsconfig that was asked for. */
-function readConfig(path: string, read: Read, root: string, seen: readonly string[]): Tsconfig {
+function readConfig(path: string, files: FileAccess, root: string, seen: readonly string[]): Tsconfig {
   const directory = dirname(path);
-  const config = seen.includes(path) ? {} : parsedAt(path, read(path) ?? "{}");
+  const config = seen.includes(path) ? {} : parsedAt(path, files.readFile(path) ?? "{}");
   const inherited = stringsIn(config["extends"]).flatMap((name) => {
-    const parent = findExtended(name, directory, read);
-    return parent ? [readConfig(parent, read, root, [...seen, path])] : [];
+    const parent = findExtended(name, path, files);
+    return parent ? [readConfig(parent, files, root, [...seen, path])] : [];
   });
   const withRoot = (text: string): string => text.replace("${configDir}", () => root);
   const absolute = (value: unknown): string[] => stringsIn(value).map((each) => resolve(directory, withRoot(each)));
@@ -124,25 +117,11 @@ function readConfig(path: string, read: Read, root: string, seen: readonly strin
   ) as Tsconfig;
 }
 
-function findExtended(name: string, directory: string, read: Read): string | undefined {
-  function inPackage(parent: string): string[] {
-    const parts = splitSpecifier(name);
-    const root = join(parent, "node_modules", parts.name);
-    const { exports, tsconfig } = parseJsonObject(read(join(root, "package.json")) ?? "{}");
-    const entries = exports
-      ? targetsOf(exports, parts.subpath, ["require", "types", "node"])
-      : [...(parts.subpath === "." ? stringsIn(tsconfig) : []), parts.subpath];
-    return entries.map((entry) => join(root, entry));
-  }
-  const isPath = name.startsWith(".") || isAbsolute(name);
-  for (const parent of isPath ? [directory] : ancestors(directory)) {
-    const bases = isPath ? [resolve(directory, name)] : inPackage(parent);
-    const found = bases
-      .flatMap((base) => [base, `${base}.json`, `${base}/tsconfig.json`])
-      .find((file) => read(file) !== undefined);
-    if (found) return found;
-  }
-  return undefined;
+function findExtended(name: string, from: string, files: FileAccess): string | undefined {
+  if (!/^\.\.?\//.test(name) && !isAbsolute(name))
+    return resolverFor().nodeNextJsonConfigResolver(name, from, hostFor(files, from)).resolvedModule?.resolvedFileName;
+  const base = resolve(dirname(from), name);
+  return [base, `${base}.json`].find((file) => files.readFile(file) !== undefined);
 }
 
 /** The patterns of the files that a tsconfig takes, beside those that it lists. */

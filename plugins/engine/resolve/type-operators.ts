@@ -9,7 +9,7 @@ import * as shapes from "./shapes.js";
 /** The shapes that the checker may know better. */
 export const UNSURE = new WeakSet<TypeShape>();
 
-export function unsure(node: t.Node, more: { global?: boolean } = {}): TypeShape {
+export function unsure(node: t.Node, more: { global?: boolean; reason?: string } = {}): TypeShape {
   const shape = { ...shapes.unknown(node, `\`${shapes.textOf(node)}\` is worked out from other types`), ...more };
   UNSURE.add(shape);
   return shape;

@@ -1,4 +1,5 @@
-import { normalize } from "pathe";
+import type { Stats } from "node:fs";
+import { dirname, normalize } from "pathe";
 import { builtinModule } from "../../platform.js";
 
 /** How the engine reads other files. Paths are absolute, with forward slashes. */
@@ -15,6 +16,19 @@ export interface FileAccess {
   entries?(path: string): readonly { readonly name: string; readonly isDirectory: boolean }[] | undefined;
   /** @internal A text that changes when the file does, or `undefined` where there is no such file. */
   stampOf?(path: string): string | undefined;
+  /** @internal Whether a folder is there. */
+  isFolder?(path: string): boolean;
+  /** @internal Under Yarn's Plug'n'Play, the folder of a file's dependency. */
+  readonly locate?: ((name: string, importer: string) => string | undefined) | undefined;
+  /** @internal Stands in for the search for a file's tsconfig. */
+  configOf?(path: string): string | undefined;
+  /** @internal No file changes for as long as this is in use. */
+  readonly isFixed?: boolean;
+}
+
+/** A directory and those above it, nearest first. */
+export function* ancestors(directory: string): Generator<string> {
+  for (let next = directory, last = ""; next !== last; last = next, next = dirname(next)) yield next;
 }
 
 /** Decodes a file as TypeScript does: UTF-16 where a byte-order mark says so, and otherwise UTF-8. The mark is dropped. */
@@ -27,11 +41,35 @@ export function decodeText(bytes: Uint8Array, fatal = false): string {
 
 const fs = builtinModule?.("node:fs");
 
+function statOf(path: string): Stats | undefined {
+  try {
+    return fs?.statSync(path, { throwIfNoEntry: false });
+  } catch {
+    // A path through a file names nothing.
+    return undefined;
+  }
+}
+
 function readBytes(path: string): Buffer | undefined {
   try {
-    return fs?.statSync(path, { throwIfNoEntry: false })?.isFile() ? fs.readFileSync(path) : undefined;
+    return statOf(path)?.isFile() ? fs!.readFileSync(path) : undefined;
   } catch {
-    // A path through a file, or one that may not be read, names no module.
+    // A file that may not be read is no module.
+    return undefined;
+  }
+}
+
+interface PlugAndPlay {
+  resolveToUnqualified(name: string, importer: string, options: object): string | null;
+}
+
+function locate(name: string, importer: string): string | undefined {
+  const { findPnpApi } = builtinModule!("node:module") as { findPnpApi?: (path: string) => PlugAndPlay | null };
+  try {
+    const root = findPnpApi?.(importer)?.resolveToUnqualified(name, importer, { considerBuiltins: false });
+    return root ? normalize(root).replace(/\/$/, "") : undefined;
+  } catch {
+    // It is no dependency of that file's package.
     return undefined;
   }
 }
@@ -53,22 +91,29 @@ export const disk: FileAccess = {
   },
   entries(path) {
     try {
-      return fs
-        ?.readdirSync(path, { withFileTypes: true })
-        .map((each) => ({ name: each.name, isDirectory: each.isDirectory() }));
+      return fs?.readdirSync(path, { withFileTypes: true }).map((each) => ({
+        name: each.name,
+        isDirectory: (each.isSymbolicLink() ? statOf(`${path}/${each.name}`) : each)?.isDirectory() === true,
+      }));
     } catch {
       return undefined;
     }
   },
   stampOf(path) {
-    const stats = fs?.statSync(path, { throwIfNoEntry: false });
-    return stats && `${stats.mtimeMs} ${stats.size}`;
+    const stats = statOf(path);
+    return stats && `${stats.mtimeMs} ${stats.ctimeMs} ${stats.size}`;
   },
+  isFolder: (path) => statOf(path)?.isDirectory() === true,
+  locate: fs && process.versions["pnp"] ? locate : undefined,
   realPath: (path) => (fs?.existsSync(path) ? normalize(fs.realpathSync(path)) : path),
 };
 
 /** The disk, for a run during which no file changes. Each is read once. */
 export function rememberingDisk(): FileAccess {
   const texts = new Map<string, string | undefined>();
-  return { ...disk, readFile: (path) => (texts.has(path) ? texts : texts.set(path, disk.readFile(path))).get(path) };
+  return {
+    ...disk,
+    isFixed: true,
+    readFile: (path) => (texts.has(path) ? texts : texts.set(path, disk.readFile(path))).get(path),
+  };
 }

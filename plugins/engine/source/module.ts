@@ -1,7 +1,7 @@
 import type * as t from "@babel/types";
 import type { Source } from "../../quote/token.js";
 import { isDeclarationFile, isFailure, parseFile, type ParseFailure } from "./parse.js";
-import { nameOf, Scope, type Export, type LocalBinding, type Module } from "./scope.js";
+import { modeOf, nameOf, Scope, type Export, type LocalBinding, type Module, type Request } from "./scope.js";
 
 const EMPTY: t.Program = { type: "Program", body: [], directives: [], sourceType: "module" };
 
@@ -11,7 +11,7 @@ export class ParsedModule implements Module {
   readonly failure: ParseFailure | undefined;
   readonly scope: Scope;
   readonly exports = new Map<string, Export>();
-  readonly starExports: string[] = [];
+  readonly starExports: Request[] = [];
   readonly typeOnlyExports = new Set<string>();
   readonly ambient: boolean;
 
@@ -41,7 +41,7 @@ export class ParsedModule implements Module {
 
   #collectExports(statement: t.Statement): void {
     if (statement.type === "ExportAllDeclaration") {
-      this.starExports.push(statement.source.value);
+      this.starExports.push({ specifier: statement.source.value, mode: modeOf(statement) });
       if (statement.exportKind === "type") this.typeOnlyExports.add(statement.source.value);
     } else if (statement.type === "ExportDefaultDeclaration") {
       const node = statement.declaration;
@@ -54,7 +54,9 @@ export class ParsedModule implements Module {
       for (const each of statement.specifiers) {
         const name = each.type === "ExportSpecifier" ? nameOf(each.local) : "*";
         const specifier = statement.source?.value;
-        const entry: Export = specifier ? { kind: "reexport", specifier, imported: name } : { kind: "local", name };
+        const entry: Export = specifier
+          ? { kind: "reexport", specifier, mode: modeOf(statement), imported: name }
+          : { kind: "local", name };
         this.exports.set(nameOf(each.exported), entry);
         const isType = statement.exportKind === "type" || ("exportKind" in each && each.exportKind === "type");
         if (isType) this.typeOnlyExports.add(nameOf(each.exported));

@@ -8,10 +8,26 @@ export type Meaning = "value" | "type" | "namespace";
 /** A declaration that a derive can stand on. */
 export type TypeNode = t.ClassDeclaration | t.TSInterfaceDeclaration | t.TSEnumDeclaration | t.TSTypeAliasDeclaration;
 
+/** Which of a package's conditions an import takes, where it says so itself. */
+export type Mode = "import" | "require";
+
+/** What `resolution-mode` says in an import, an export or an `import()` type. */
+export function modeOf(node: t.ImportDeclaration | t.ExportDeclaration | t.TSImportType): Mode | undefined {
+  const inner = (object: t.Node | null | undefined): t.ObjectProperty[] =>
+    object?.type === "ObjectExpression" ? object.properties.filter((each) => each.type === "ObjectProperty") : [];
+  const attributes =
+    node.type === "TSImportType"
+      ? inner(inner(node.options)[0]?.value)
+      : ((node as t.ImportDeclaration).attributes ?? []);
+  const value = attributes.find(({ key }) => (key as t.StringLiteral).value === "resolution-mode")?.value;
+  return value?.type === "StringLiteral" ? (value.value as Mode) : undefined;
+}
+
 /** A name that another module provides. `imported` is `*` for the whole module. */
 export interface ImportBinding {
   readonly kind: "import";
   readonly specifier: string;
+  readonly mode?: Mode | undefined;
   readonly imported: string;
   readonly typeOnly: boolean;
   readonly node: t.Node;
@@ -121,6 +137,7 @@ export class Scope {
         this.#add(each.local.name, {
           kind: "import",
           specifier: node.source.value,
+          mode: modeOf(node),
           imported,
           typeOnly,
           node: each,
@@ -130,7 +147,15 @@ export class Scope {
     } else if (node.type === "TSImportEqualsDeclaration" && node.moduleReference.type === "TSExternalModuleReference") {
       const specifier = node.moduleReference.expression.value;
       const typeOnly = node.importKind === "type";
-      this.#add(node.id.name, { kind: "import", specifier, imported: "*", typeOnly, node, scope: this });
+      this.#add(node.id.name, {
+        kind: "import",
+        specifier,
+        mode: "require",
+        imported: "*",
+        typeOnly,
+        node,
+        scope: this,
+      });
     } else if (node.type === "VariableDeclaration") {
       for (const declarator of node.declarations) {
         if (declarator.id.type === "Identifier") this.#declare(declarator.id.name, declarator, statement);
@@ -209,11 +234,19 @@ export function opensScope(node: t.Node): boolean {
   return OPENS_A_SCOPE.has(node.type);
 }
 
+/** How a module is asked for. */
+export type Request = Pick<ImportBinding, "specifier" | "mode">;
+
 /** What a module exports under one name. */
 export type Export =
   | { readonly kind: "local"; readonly name: string }
   | { readonly kind: "anonymous"; readonly binding: LocalBinding }
-  | { readonly kind: "reexport"; readonly specifier: string; readonly imported: string };
+  | {
+      readonly kind: "reexport";
+      readonly specifier: string;
+      readonly mode?: Mode | undefined;
+      readonly imported: string;
+    };
 
 /** One parsed file. It knows nothing of other files, so it stays right for as long as its text is the same. */
 export interface Module {
@@ -224,8 +257,8 @@ export interface Module {
   readonly failure: ParseFailure | undefined;
   readonly scope: Scope;
   readonly exports: ReadonlyMap<string, Export>;
-  /** The specifiers of its `export *` statements. */
-  readonly starExports: readonly string[];
+  /** Its `export *` statements. */
+  readonly starExports: readonly Request[];
   /** The names that `export type` keeps out of the JavaScript, and the specifiers of `export type *`. */
   readonly typeOnlyExports: ReadonlySet<string>;
   /** It is a `.d.ts` file. */

@@ -1,5 +1,5 @@
 import { isAbsolute, join, resolve } from "pathe";
-import type { ResolveImport } from "../../engine/resolve/project.js";
+import type { ResolveImport } from "../../engine/resolve/inputs.js";
 
 /** One of a bundler's aliases. A string matches a whole specifier, or unless it is `exact` its leading folders. */
 export interface Alias {

@@ -13,10 +13,18 @@ interface Builder {
   onLoad(options: { filter: RegExp }, load: (file: { path: string }) => { contents: string; loader: string }): void;
 }
 
+/** Bun watches only the files that it has read itself. With the question mark, it reads one as text and leaves this plugin out. */
+function haveWatched(paths: readonly string[]): void {
+  if (!process.execArgv.some((flag) => flag === "--watch" || flag === "--hot")) return;
+  for (const path of paths)
+    if (!path.includes("/node_modules/")) import(`${path}?`, { with: { type: "text" } }).catch(() => undefined);
+}
+
 function setup(build: unknown): void {
   (build as Builder).onLoad({ filter: /^(?!.*[\\/]node_modules[\\/]).*\.(?:m?ts|tsx)$/ }, ({ path }) => {
     const text = disk.readFile(path) ?? "";
     const result = expand(text, path);
+    haveWatched([path, ...result.dependencies]);
     if (result.diagnostics.length > 0) throw new ExpansionError(result.diagnostics);
     printWarnings(result.warnings);
     // Bun takes no source map from a plugin.

@@ -1,5 +1,6 @@
 // The scripts of Vue's and Svelte's components.
 
+import { resolve } from "pathe";
 import { sourceMapOf } from "../../engine/output/source-map.js";
 import { expand, type ExpandOptions, type ExpandResult, type Mapping } from "../../expand.js";
 
@@ -37,7 +38,7 @@ export function expandComponent(text: string, fileName: string, options: ExpandO
   }
   copy(masked.length, text.length);
   const [diagnostics, warnings] = [result.diagnostics, result.warnings].map((list) =>
-    list.map((each) => ({ ...each, fileName })),
+    list.map((each) => (each.fileName.replace(/\.tsx?$/, "") === resolve(fileName) ? { ...each, fileName } : each)),
   );
   return {
     code,

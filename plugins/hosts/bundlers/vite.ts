@@ -74,14 +74,14 @@ Object.assign(vite, {
 
 /** A file that does not expand is reported when it is built, and leaves the declarations as they are. */
 function refreshTypes(root: string, { options }: Build, mayCreate: boolean): void {
-  const configs = new Tsconfigs((path) => disk.readFile(path));
+  const configs = new Tsconfigs(disk);
   const configPath = configs.nearest(join(root, "index.ts"));
   if (
     !configPath ||
     !(mayCreate || configs.withReferences(configPath).some((config) => isTypesFile(disk.readFile(typesPathOf(config)))))
   )
     return;
-  for (const { path, text, old, diagnostics } of planTypes(configPath, {
+  for (const { path, text, old, diagnostics } of planTypes([configPath], {
     resolveImport: options.resolveImport,
     files: rememberingDisk(),
   }))

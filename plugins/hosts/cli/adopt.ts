@@ -63,7 +63,7 @@ export function adoptCommand(root: string, { project, write = false, check, host
 /** The tsconfig that lists the root: the nearest to it, or one that this refers to. */
 function configOf(rootFile: string, project: string | undefined): string {
   const path = disk.realPath!(findConfig(project, [], dirname(rootFile)));
-  const all = new Tsconfigs((each) => disk.readFile(each)).withReferences(path);
+  const all = new Tsconfigs(disk).withReferences(path);
   return all.find((config) => listFiles(config, disk).includes(rootFile))?.path ?? path;
 }
 

@@ -1,116 +1,156 @@
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join, relative, resolve } from "pathe";
-import { isRecord, parseJsonObject } from "../../engine/resolve/json-file.js";
-import { ancestors, Tsconfigs, type Tsconfig } from "../../engine/resolve/tsconfig.js";
-import { disk } from "../../engine/source/files.js";
+import { mayUseMacros } from "../../engine/input/macro-signs.js";
+import { listFiles } from "../../engine/resolve/project-files.js";
+import { Tsconfigs, type Tsconfig } from "../../engine/resolve/tsconfig.js";
+import { ancestors, disk } from "../../engine/source/files.js";
 import { installedVersion } from "../compile/installed.js";
-import { findConfig } from "./find-config.js";
+import { findConfigs } from "./find-config.js";
+import { withProjects } from "./init/edit-config.js";
 import { withScripts } from "./init/edit-scripts.js";
-import { withPlugins } from "./init/edit-tsconfig.js";
+import { withFlag, withPlugins } from "./init/edit-tsconfig.js";
+import { addDependency, install } from "./init/install.js";
+import { Plan, shown } from "./init/plan.js";
 import { BARE_VITE, NO_TOOLS, TOOLS, type Tool } from "./init/tools.js";
-import { readBytes, readText } from "./read-file.js";
-import { writeWhole } from "./write-file.js";
+import { dependenciesIn, manifestIn, membersOf, packageOf } from "./workspace.js";
 
-/** What `init` is going to write and to say. Nothing is written until all of it is known. */
-class Plan {
-  readonly files = new Map<string, string>();
-  readonly done: string[] = [];
-  readonly advice: string[] = [];
-
-  write(path: string, text: string, message: string): void {
-    this.files.set(path, text);
-    this.done.push(message);
-  }
+/** The options of `init`. */
+export interface InitOptions {
+  readonly project?: string;
+  readonly install: boolean;
 }
 
-const shown = (path: string): string => relative(resolve("."), path);
+const SIX = "@typescript/typescript6";
+/** Without this, a linter and TypeScript 7's server read another project's source, which lacks the generated members. */
+const BY_DECLARATIONS = "disableSourceOfProjectReferenceRedirect";
 
-/** Sets up the tools that a project has, and says what has to be done by hand. */
-export function initCommand({ project }: { project?: string }): void {
-  const path = findConfig(project, ["deno.json", "deno.jsonc"]);
-  const configs = /\/deno\.jsonc?$/.test(path) ? [] : new Tsconfigs((file) => disk.readFile(file)).withReferences(path);
-  const root =
-    [...ancestors(dirname(path))].find((each) => configs.length === 0 || existsSync(join(each, "package.json"))) ??
-    dirname(path);
+/** Sets up the tools that a project or a workspace has, and says what has to be done by hand. */
+export function initCommand(options: InitOptions): void {
+  const paths = findConfigs(options.project, ["deno.json", "deno.jsonc"]);
+  const isDeno = /\/deno\.jsonc?$/.test(paths[0]!);
+  const configs = isDeno ? [] : new Tsconfigs(disk).withReferences(...paths);
+  const folderOf = (path: string): string => (isDeno ? undefined : packageOf(dirname(path))) ?? dirname(path);
+  const here = packageOf(resolve("."));
+  const root = options.project === undefined && here && membersOf(here).length > 0 ? here : folderOf(paths[0]!);
+  const members = [...new Set(configs.map(({ path }) => folderOf(path)))].filter((each) => each.startsWith(`${root}/`));
+
   const plan = new Plan();
-  for (const config of configs) planPlugins(config, plan);
-  const hasTools = planTools(root, plan);
-  if (configs.length > 0) planCompiler(root, configs, plan);
+  for (const config of configs) planConfig(config, plan);
+  const { hasTools, testsMembers } = planTools(root, false, plan);
+  const others = members.map((folder) => planTools(folder, testsMembers, plan));
+  for (const folder of isDeno ? [] : [root, ...members]) {
+    const own = configs.filter(({ path }) => folder === root || folderOf(path) === folder);
+    if (folder !== root) planQderive(folder, root, own, plan);
+    planCompiler(folder, own, plan);
+  }
 
-  for (const [file, text] of plan.files) writeWhole(file, existsSync(file) ? encodeLike(readBytes(file), text) : text);
-  console.log([plan.done.join("\n"), ...plan.advice, hasTools ? "" : NO_TOOLS].filter(Boolean).join("\n\n"));
+  plan.commit();
+  if (plan.needsInstall) plan.done.push(install(root, options.install));
+  const isSetUp = hasTools || others.some((each) => each.hasTools);
+  console.log([plan.done.join("\n"), ...plan.advice, isSetUp ? "" : NO_TOOLS].filter(Boolean).join("\n\n"));
 }
 
-function planPlugins({ path, options: { plugins } }: Tsconfig, plan: Plan): void {
-  const text = readText(path);
-  const edited = withPlugins(text, shown(path), Array.isArray(plugins) ? plugins : []);
+/** A tsconfig with no files of its own only lists others. */
+const usesOthers = ({ references, files, include }: Tsconfig): boolean =>
+  references.length > 0 && !((files ?? include)?.length === 0 && !include?.length);
+
+function planConfig(config: Tsconfig, plan: Plan): void {
+  const { path, options } = config;
+  const text = plan.read(path);
+  const edited = withPlugins(text, shown(path), Array.isArray(options["plugins"]) ? options["plugins"] : []);
   if (edited === text) plan.done.push(`${shown(path)} has qderive's plugins already.`);
   else plan.write(path, edited, `Added qderive's plugins to ${shown(path)}.`);
+  if (!usesOthers(config) || options[BY_DECLARATIONS] !== undefined) return;
+  plan.write(path, withFlag(edited, BY_DECLARATIONS), `Set ${BY_DECLARATIONS} in ${shown(path)}.`);
+  plan.advice.add(
+    "Linters and editors now see a referenced project through its built declarations. Build once, or keep `qderive build --watch` running.",
+  );
 }
 
-function planTools(root: string, plan: Plan): boolean {
-  const { dependencies, devDependencies } = parseJsonObject(disk.readFile(join(root, "package.json")) ?? "{}");
-  const packages = [dependencies, devDependencies].flatMap((each) => (isRecord(each) ? Object.keys(each) : []));
+/** With `isTested`, the workspace's Vitest may take the folder for a project, which does not inherit its plugins. */
+function planTools(root: string, isTested: boolean, plan: Plan): { hasTools: boolean; testsMembers: boolean } {
+  const packages = Object.keys(dependenciesIn(root));
   const names = readdirSync(root).sort();
   const filesOf = ({ files }: Tool): string[] =>
     names.filter((name) => files?.test(name)).map((name) => join(root, name));
   const isUsed = (tool: Tool): boolean =>
     filesOf(tool).length > 0 || tool.packages.some((name) => packages.includes(name));
   const tools = TOOLS.filter(isUsed);
-  if (isUsed(BARE_VITE) && !tools.some(({ name }) => name.startsWith("Vite"))) tools.unshift(BARE_VITE);
+  const hasVite = isTested || isUsed(BARE_VITE) || /\bvitest\b/.test(JSON.stringify(manifestIn(root)["scripts"] ?? ""));
+  if (hasVite && !tools.some(({ name }) => name.startsWith("Vite"))) tools.unshift(BARE_VITE);
+  let testsMembers = false;
 
   for (const tool of tools) {
     const { name, create, edit, advice } = tool;
     const files = filesOf(tool);
+    const subject = shown(root) ? `${name}, in ${shown(root)}` : name;
     if (files.length === 0 && create)
       plan.write(join(root, create[0]), create[1], `Made ${shown(join(root, create[0]))}, for ${name}.`);
-    else if (files.length === 0 || !edit) plan.advice.push(`${name}: ${advice}`);
+    else if (files.length === 0 || !edit) plan.advice.add(`${subject}: ${advice}`);
     else
       for (const file of files) {
-        const text = readText(file);
-        const edited = /["']qderive\//.test(text) ? text : edit(text, file);
-        if (edited === undefined) plan.advice.push(`${name}: ${shown(file)} was left as it is. ${advice}`);
-        else if (edited !== text) plan.write(file, edited, `Added qderive to ${shown(file)}.`);
+        const text = plan.read(file);
+        const edited = edit(text, file);
+        const all = name.startsWith("Vite") ? withProjects(edited ?? text, file) : { text: edited, hasOthers: false };
+        if (edited === undefined) plan.advice.add(`${name}: ${shown(file)} was left as it is. ${advice}`);
+        else if (all.text !== text) plan.write(file, all.text!, `Added qderive to ${shown(file)}.`);
+        testsMembers ||= all.hasOthers;
+        if (all.hasOthers)
+          plan.advice.add(
+            `Vitest: each of the \`projects\` in ${shown(file)} needs \`qderive()\` among its own plugins.`,
+          );
       }
   }
-  return tools.length > 0;
+  return { hasTools: tools.length > 0, testsMembers };
+}
+
+/** Generated code imports qderive, and Yarn gives a package only the commands of its own dependencies. */
+function planQderive(folder: string, root: string, configs: readonly Tsconfig[], plan: Plan): void {
+  const range = dependenciesIn(root)["qderive"];
+  if (dependenciesIn(folder)["qderive"] !== undefined || typeof range !== "string") return;
+  const files = configs.flatMap((config) => listFiles(config, disk));
+  const isUser = files.some((path) => mayUseMacros(disk.readFile(path) ?? ""));
+  if (!isUser && !existsSync(join(root, "yarn.lock"))) return;
+  const moved = range.replace(/^(file:|link:|portal:)?(\.|(?<=:)[^/]).*/, (all, kind: string = "") => {
+    const path = relative(folder, resolve(root, all.slice(kind.length)));
+    return kind + (path.startsWith(".") ? path : `./${path}`);
+  });
+  addDependency(folder, isUser ? "dependencies" : "devDependencies", "qderive", moved, plan);
 }
 
 function planCompiler(root: string, configs: readonly Tsconfig[], plan: Plan): void {
-  const { path } = configs[0]!;
-  const version = installedVersion("typescript", path) ?? "0";
+  const manifest = join(root, "package.json");
+  const version = installedVersion("typescript", manifest) ?? "0";
   const isNative = Number.parseInt(version) >= 7;
-  const hasSix = installedVersion("@typescript/typescript6", path) !== undefined;
-  const canBuild = !version.startsWith("7.0.") || hasSix;
+  // Version 7 has no checker that a macro can call, and 7.0 cannot be given expanded files.
+  const lacksSix = isNative && installedVersion(SIX, manifest) === undefined;
+  const owner = [...ancestors(root)].find((each) => dependenciesIn(each)["typescript"] !== undefined);
+  if (lacksSix && owner === root && dependenciesIn(root)[SIX] === undefined)
+    addDependency(root, "devDependencies", SIX, "^6.0.0", plan);
+  const canBuild = !version.startsWith("7.0.") || !lacksSix || plan.needsInstall;
   const emits = configs.some(({ options, files }) => files?.length !== 0 && !options["noEmit"]);
   const nestConfig =
     existsSync(join(root, "nest-cli.json")) && existsSync(join(root, "src/main.ts"))
       ? ["tsconfig.build.json", "tsconfig.json"].find((name) => existsSync(join(root, name)))
       : undefined;
 
-  const manifest = join(root, "package.json");
-  const { text, changed } = withScripts(disk.readFile(manifest) ?? "{}", { emits, canBuild, nestConfig });
-  for (const [name, script] of changed)
-    plan.write(manifest, text, `Changed the script ${JSON.stringify(name)} to: ${script}`);
+  const compiling = { emits, canBuild, hasReferences: configs.some(usesOthers), nestConfig };
+  const { text, changed, left } = withScripts(existsSync(manifest) ? plan.read(manifest) : "{}", compiling);
+  const script = (name: string): string => `script ${JSON.stringify(name)}${shown(root) && ` of ${shown(manifest)}`}`;
+  for (const [name, line] of changed) plan.write(manifest, text, `Changed the ${script(name)} to: ${line}`);
 
-  const patch = installedVersion("ts-patch", path) ? "" : " (npm install --save-dev ts-patch@3)";
+  const patch = installedVersion("ts-patch", manifest) ? "" : " (npm install --save-dev ts-patch@3)";
   const builder = !isNative
     ? `\`tspc\`${patch} or \`qderive build\``
-    : `\`qderive build\`${canBuild ? "" : " (npm install --save-dev @typescript/typescript6)"}`;
+    : `\`qderive build\`${canBuild ? "" : ` (npm install --save-dev ${SIX})`}`;
   if (emits)
-    plan.advice.push(`Plain tsc does not expand macros. Where it writes your JavaScript, use ${builder} in its place.`);
-  plan.advice.push(
+    plan.advice.add(`Plain tsc does not expand macros. Where it writes your JavaScript, use ${builder} in its place.`);
+  for (const name of left) plan.advice.add(`The ${script(name)} still runs tsc.`);
+  plan.advice.add(
     `\`npx qderive types\` declares the generated members for plain tsc, ESLint and ${
       isNative
         ? "your editor. Run it once you have a derive."
         : "other tools.\nIn your editor, choose the workspace's version of TypeScript, so that it loads the plugin."
     }`,
   );
-}
-
-/** The text with the encoding and the byte-order mark of the old bytes. */
-function encodeLike(old: Buffer, text: string): Buffer {
-  const mark = /^(?:fffe|feff|efbbbf)/.exec(old.toString("hex", 0, 3))?.[0];
-  const bytes = Buffer.from(mark ? `\ufeff${text}` : text, mark?.length === 4 ? "utf16le" : "utf8");
-  return mark === "feff" ? bytes.swap16() : bytes;
 }

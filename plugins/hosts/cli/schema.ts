@@ -72,9 +72,7 @@ export function compareCommand(oldName: string, newName: string): void {
 }
 
 function filesOf(configPath: string): string[] {
-  return new Tsconfigs((path) => disk.readFile(path))
-    .withReferences(configPath)
-    .flatMap((config) => listFiles(config, disk));
+  return new Tsconfigs(disk).withReferences(configPath).flatMap((config) => listFiles(config, disk));
 }
 
 function isSchema(json: Record<string, unknown>): boolean {

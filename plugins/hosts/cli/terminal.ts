@@ -1,3 +1,6 @@
+import { writeFileSync } from "node:fs";
+import { Socket } from "node:net";
+import type { Writable } from "node:stream";
 import type { Diagnostic } from "../../expand.js";
 import { formatAll } from "../report.js";
 
@@ -14,7 +17,9 @@ function usesColor(stream: NodeJS.WriteStream): boolean {
 /** Prints diagnostics to standard error, and makes the command fail if any is an error. */
 export function reportDiagnostics(diagnostics: readonly Diagnostic[]): void {
   if (diagnostics.length === 0) return;
-  process.stderr.write(`${formatAll(diagnostics, usesColor(process.stderr))}\n\n`);
+  // Each file that imports a half-typed one has found its error.
+  const distinct = [...new Map(diagnostics.map((each) => [JSON.stringify(each), each])).values()];
+  process.stderr.write(`${formatAll(distinct, usesColor(process.stderr))}\n\n`);
   if (diagnostics.some(({ severity }) => !severity)) process.exitCode = 1;
 }
 
@@ -22,6 +27,27 @@ export function reportDiagnostics(diagnostics: readonly Diagnostic[]): void {
 export function reportError(message: string): void {
   process.stderr.write(`error: ${printable(message)}\n`);
   process.exitCode = 1;
+}
+
+/** Makes the command fail, with one line, where its output cannot be written whole. */
+export function guardOutput(): void {
+  const output: Writable = process.stdout;
+  // Node's stream for a file takes a short write for a whole one.
+  if (!(output instanceof Socket))
+    output._write = (chunk: Buffer, _encoding, done) => {
+      try {
+        writeFileSync(1, chunk);
+        done();
+      } catch (error) {
+        done(error as Error);
+      }
+    };
+  let hasFailed = false;
+  output.on("error", ({ code }: NodeJS.ErrnoException) => {
+    // A reader that has seen enough, such as `head`, is no fault.
+    if (code !== "EPIPE" && !hasFailed) reportError(`The output could not be written (${code}).`);
+    hasFailed = true;
+  });
 }
 
 /** Text from a file, with nothing left in it that a terminal would take for a command. */

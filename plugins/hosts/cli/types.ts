@@ -6,7 +6,7 @@ import { isDeclarationFile } from "../../engine/source/parse.js";
 import { Overlay } from "../compile/overlay.js";
 import { isTypesFile } from "../report.js";
 import { planTypes } from "../types-files.js";
-import { findConfig } from "./find-config.js";
+import { findConfigs } from "./find-config.js";
 import { InputError, reportDiagnostics, reportError } from "./terminal.js";
 import { untilChanged } from "./watch.js";
 import { writeWhole } from "./write-file.js";
@@ -21,30 +21,33 @@ export interface TypesOptions {
 
 /** Writes the declarations of what a project's macros generate, or checks that they are current. */
 export async function typesCommand(options: TypesOptions): Promise<void> {
-  const configPath = findConfig(options.project, ["deno.json", "deno.jsonc"]);
+  const paths = findConfigs(options.project, ["deno.json", "deno.jsonc"]).slice(
+    0,
+    options.out === undefined ? undefined : 1,
+  );
   if (options.out !== undefined && !isDeclarationFile(options.out))
     throw new InputError(`${options.out}: the name has to end in .d.ts.`);
   const listing = (): string =>
-    new Tsconfigs((path) => disk.readFile(path))
-      .withReferences(configPath)
+    new Tsconfigs(disk)
+      .withReferences(...paths)
       .flatMap((config) => listFiles(config, disk))
       .join("\n");
   for (;;) {
     const overlay = new Overlay();
     const before = options.watch && listing();
-    writeTypes(configPath, overlay, options);
+    writeTypes(paths, overlay, options);
     if (!options.watch) return;
     console.log("Watching for file changes.");
     await untilChanged(overlay, () => listing() !== before);
   }
 }
 
-function writeTypes(configPath: string, overlay: Overlay, { out, check }: TypesOptions): void {
-  const plans = planTypes(configPath, { files: overlay.files }, out && resolve(out));
+function writeTypes(paths: readonly string[], overlay: Overlay, { out, check }: TypesOptions): void {
+  const plans = planTypes(paths, { files: overlay.files }, out && resolve(out));
   if (plans.length === 0) console.log("No file has anything to declare yet.");
+  reportDiagnostics(plans.flatMap(({ diagnostics }) => diagnostics));
   for (const { path, text, old, count, config, diagnostics } of plans) {
     const name = relative(resolve("."), path);
-    reportDiagnostics(diagnostics);
     if (diagnostics.some(({ severity }) => !severity)) continue;
     if (old !== undefined && !isTypesFile(old))
       reportError(`${name} was not written by qderive, and is left as it is. Name another file with --out.`);

@@ -1,8 +1,4 @@
-import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "pathe";
-import { writeWholeFile } from "../../../runtime/qemu/write-file.js";
-import { ancestors } from "../../engine/resolve/tsconfig.js";
+import { cacheFolderOf, digestOf, readEntry, writeEntry } from "../../engine/cache/store.js";
 import { disk } from "../../engine/source/files.js";
 
 interface Stored {
@@ -12,24 +8,25 @@ interface Stored {
   readonly outputs: Readonly<Record<string, string | undefined>>;
 }
 
-/** What `qderive build` remembers of a project, in `node_modules/.cache`. */
+/** What `qderive build` remembers of a project. */
 export class BuildCache {
+  /** Where the compiler is told that its state is. No file has that name. */
+  readonly path: string;
   readonly #stored: Stored | undefined;
 
-  /** There is none outside a package that has its dependencies installed. */
   static of(configPath: string): BuildCache | undefined {
-    const folder = [...ancestors(dirname(configPath))].map((each) => join(each, "node_modules")).find(existsSync);
-    const name = createHash("sha256").update(configPath).digest("hex").slice(0, 16);
-    return folder === undefined ? undefined : new BuildCache(join(folder, ".cache/qderive", `${name}.tsbuildinfo`));
+    const folder = cacheFolderOf(configPath);
+    return folder === undefined ? undefined : new BuildCache(folder, configPath);
   }
 
-  private constructor(readonly path: string) {
-    try {
-      const stored = JSON.parse(readFileSync(path, "utf8")) as Stored;
-      if (Object.entries(stored.outputs).every(([file, stamp]) => disk.stampOf!(file) === stamp)) this.#stored = stored;
-    } catch {
-      // With no cache, or a damaged one, all is built.
-    }
+  private constructor(
+    private readonly folder: string,
+    configPath: string,
+  ) {
+    this.path = `${folder}/${digestOf(configPath)}.tsbuildinfo`;
+    const stored = JSON.parse(readEntry(folder, this.path) ?? "null") as Stored | null;
+    if (stored && Object.entries(stored.outputs).every(([file, stamp]) => disk.stampOf!(file) === stamp))
+      this.#stored = stored;
   }
 
   /** The compiler's state after the last build, unless an output has been changed or removed since. */
@@ -43,11 +40,6 @@ export class BuildCache {
       ...this.#stored?.outputs,
       ...Object.fromEntries(written.map((file) => [file, disk.stampOf!(file)])),
     };
-    try {
-      mkdirSync(dirname(this.path), { recursive: true });
-      writeWholeFile(this.path, [JSON.stringify({ state, outputs } satisfies Stored)]);
-    } catch {
-      // A folder that cannot be written to only makes the next build slower.
-    }
+    writeEntry(this.folder, this.path, JSON.stringify({ state, outputs } satisfies Stored));
   }
 }

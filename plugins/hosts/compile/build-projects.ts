@@ -16,8 +16,8 @@ import type { Overlay } from "./overlay.js";
 /** The errors of a run. One of the compiler's that has no place is its text. */
 export type Problem = Diagnostic | string;
 
-/** A project after all those that it refers to. */
-export function projectsOf(path: string, backend: Pick<Backend, "readConfig">, overlay: Overlay): Config[] {
+/** Projects, each after all those that it refers to. */
+export function projectsOf(paths: readonly string[], backend: Pick<Backend, "readConfig">, overlay: Overlay): Config[] {
   const done = new Map<string, Config>();
   function visit(configPath: string, trail: readonly string[]): void {
     if (trail.includes(configPath))
@@ -31,7 +31,7 @@ export function projectsOf(path: string, backend: Pick<Backend, "readConfig">, o
     for (const reference of config.references) visit(configAt(reference), [...trail, configPath]);
     done.set(configPath, config);
   }
-  visit(path, []);
+  for (const path of paths) visit(path, []);
   return [...done.values()];
 }
 
@@ -54,8 +54,19 @@ export function compile(projects: readonly Config[], backend: Backend, overlay: 
     const isNeeded = config !== projects.at(-1);
     const emits = !noEmit && (write || isNeeded);
 
-    let errors: readonly CompilerError[] = [];
-    for (const step of program.errorSteps) if (errors.length === 0) errors = step().filter(isMeant);
+    // After a syntax error, all else may be its consequence, in the later projects too.
+    const [syntax, ...steps] = program.errorSteps;
+    let errors: readonly CompilerError[] = syntax!().filter(isMeant);
+    const unparsed = macroErrors.filter(({ code }) => code === "QD1001");
+    if (unparsed.length > 0) {
+      const own = new Set(errors.map(({ place }) => place?.fileName));
+      problems.push(
+        ...unparsed.filter(({ fileName }) => !own.has(fileName)),
+        ...errors.map((error) => problemOf(error, overlay)),
+      );
+      break;
+    }
+    for (const step of steps) if (errors.length === 0) errors = step().filter(isMeant);
     if (errors.length === 0 && !emits && (declaration ?? composite)) errors = program.declarationErrors();
     errors = [...program.configErrors, ...errors];
     // What a faulty derive left out would only show as a stranger fault at run time.

@@ -1,4 +1,6 @@
 import { basename, dirname, join, normalize } from "pathe";
+import { Inputs } from "../../engine/resolve/inputs.js";
+import { Result } from "../../engine/result.js";
 import { disk } from "../../engine/source/files.js";
 import { isDeclarationFile } from "../../engine/source/parse.js";
 import { expand, type ExpandResult, type FileAccess } from "../../expand.js";
@@ -16,7 +18,11 @@ export class Overlay {
   readonly inputs = new Map<string, string | undefined>();
   readonly #expanded = new Map<string, Expanded | undefined>();
   readonly #virtual = new Map<string, string>();
-  readonly files: FileAccess = { ...disk, readFile: (path) => this.virtual(path) ?? this.original(path) };
+  readonly files: FileAccess = {
+    ...disk,
+    isFixed: true,
+    readFile: (path) => this.virtual(path) ?? this.original(path),
+  };
   /** The tsconfig that is being built. */
   tsconfig: string | undefined;
   #previous: Overlay | undefined;
@@ -77,10 +83,8 @@ export class Overlay {
   #reusable(path: string): Expanded | undefined {
     const previous = this.#previous;
     const known = previous && previous.#expanded.get(path);
-    const isCurrent =
-      known?.result.diagnostics.length === 0 &&
-      [path, ...known.result.dependencies].every((each) => previous!.inputs.get(each) === this.original(each));
-    return isCurrent ? known : undefined;
+    if (!known || known.text !== this.original(path)) return undefined;
+    return Result.isCurrent(known.result, new Inputs(this.files, { tsconfig: this.tsconfig })) ? known : undefined;
   }
 }
 

@@ -12,13 +12,24 @@ const MAX_REPAIRS = 5;
  * Expands a file that may be half typed. A statement or a member that does not parse is hidden from the engine and put back
  * afterwards, so that generated members are still there to complete `uart.` with.
  */
-export function tolerantExpand(compiler: Compiler, text: string, fileName: string, files: FileAccess): EditorExpansion {
-  const first = expand(text, fileName, { files, forEditor: true });
+export function tolerantExpand(compiler: Compiler, text: string, fileName: string, given: FileAccess): EditorExpansion {
+  const repairs = new Map<string, string>();
+  const files = { ...given, readFile: (path: string) => repairs.get(path) ?? given.readFile(path) };
+  /** Imported files may be half typed too. */
+  function attempt(code: string): ExpandResult {
+    const result = expand(code, fileName, { files, forEditor: true });
+    const other = result.diagnostics.find((each) => each.fileName !== fileName)?.fileName;
+    if (other === undefined) return result;
+    if (repairs.has(other) || repairs.size === MAX_REPAIRS) return { ...result, diagnostics: [] };
+    repairs.set(other, repair(compiler, given.readFile(other) ?? "", other));
+    return attempt(code);
+  }
+  const first = attempt(text);
   if (!hasSyntaxError(first)) return first;
   const repaired = repair(compiler, text, fileName);
   // What only the engine cannot parse is for the engine to report. TypeScript reports the rest itself.
   if (repaired === text) return first;
-  const result = expand(repaired, fileName, { files, forEditor: true });
+  const result = attempt(repaired);
   const code = result.mappings.map(({ kind, start, end, sourceStart, sourceEnd }) =>
     kind === "source" ? text.slice(sourceStart, sourceEnd) : result.code.slice(start, end),
   );

@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 const KEY = "qderive.loading";
 const QUERY = "?qderive-generation=";
 
-/** What the main thread is loading. */
+/** What a thread is loading. */
 export interface Loading {
   /** For `require`, which has no URLs. */
   generation?: string | undefined;
@@ -15,11 +15,6 @@ export interface Loading {
 
 export function loading(): Loading {
   return ((globalThis as Record<symbol, Loading | undefined>)[Symbol.for(KEY)] ??= {});
-}
-
-/** A statement that calls `onFiles`. The hooks may run on another thread, and the module does not. */
-export function tellingOf(paths: readonly string[]): string {
-  return `globalThis[Symbol.for("${KEY}")]?.onFiles?.(${JSON.stringify(paths)});`;
 }
 
 export function urlOf(path: string, generation: string | undefined): string {

@@ -8,6 +8,9 @@ import { requireLazily } from "../../platform.js";
 
 type Options = Readonly<Record<string, unknown>>;
 
+/** The kind of module to write. `preserve` leaves imports and exports as they are. */
+export type Format = "esm" | "cjs" | "preserve";
+
 /** JavaScript, and its map to the TypeScript. */
 export interface Stripped {
   readonly code: string;
@@ -32,7 +35,7 @@ function esbuildFor(fileName: string): Esbuild | undefined {
  * Uses what starts soonest: the project's esbuild, its TypeScript, or else our esbuild-wasm. We do not depend on esbuild itself,
  * because pnpm fails an install over its script.
  */
-export function stripTypes(code: string, fileName: string, format: "esm" | "cjs", options: Options = {}): Stripped {
+export function stripTypes(code: string, fileName: string, format: Format, options: Options = {}): Stripped {
   const { esbuild } = (installed ??= { esbuild: esbuildFor(fileName) });
   const needsMetadata = options["emitDecoratorMetadata"] === true && /^\s*@|[{;(,] ?@\w/m.test(code);
   const compiler = needsMetadata || !esbuild ? compilerFor(fileName) : undefined;
@@ -43,7 +46,8 @@ export function stripTypes(code: string, fileName: string, format: "esm" | "cjs"
     );
   const result = (esbuild ?? (requireLazily("esbuild-wasm") as Esbuild)).transformSync(code, {
     loader: fileName.endsWith("x") ? "tsx" : "ts",
-    format,
+    ...(format !== "preserve" && { format }),
+    logLevel: "silent",
     target: `node${process.versions.node}`,
     sourcefile: fileName,
     sourcemap: "external",
@@ -56,13 +60,7 @@ export function stripTypes(code: string, fileName: string, format: "esm" | "cjs"
 const MEANINGFUL =
   /^(?:experimentalDecorators|emitDecoratorMetadata|useDefineForClassFields|verbatimModuleSyntax|strict|strictNullChecks|jsx\w+)$/;
 
-function transpile(
-  compiler: Compiler,
-  code: string,
-  fileName: string,
-  format: "esm" | "cjs",
-  options: Options,
-): Stripped {
+function transpile(compiler: Compiler, code: string, fileName: string, format: Format, options: Options): Stripped {
   const { ModuleKind, ScriptTarget, JsxEmit } = compiler;
   const {
     outputText,
@@ -76,7 +74,7 @@ function transpile(
       ...Object.fromEntries(Object.entries(options).filter(([name]) => MEANINGFUL.test(name))),
       target: ScriptTarget.ES2022,
       // With no package.json to say otherwise, Node16 gives CommonJS, and keeps `import()`.
-      module: format === "esm" ? ModuleKind.ESNext : ModuleKind.Node16,
+      module: { esm: ModuleKind.ESNext, cjs: ModuleKind.Node16, preserve: ModuleKind.Preserve }[format],
       jsx:
         options["jsx"] === "react-jsx"
           ? JsxEmit.ReactJSX

@@ -1,4 +1,4 @@
-import { relative } from "pathe";
+import { relative, resolve } from "pathe";
 import type ts from "typescript";
 import { isInert, toSourceRange } from "../../engine/output/source-map.js";
 import type { Diagnostic } from "../../expand.js";
@@ -29,10 +29,14 @@ export function toCompilerDiagnostic(
   fileNamed: (fileName: string) => ts.SourceFile | undefined,
   framed: boolean,
 ): ts.Diagnostic {
-  const { start, end, related } = diagnostic;
+  const { related, fileName, line, column } = diagnostic;
+  // A syntax error may be in an imported file, which the program may lack.
+  const owner = resolve(file.fileName) === fileName ? file : fileNamed(fileName);
+  const { start, end } = owner ? diagnostic : { start: 0, end: 0 };
   const relatedFile = related && fileNamed(related.fileName);
   const code = numericCode(diagnostic.code);
-  const messageText = messageOf(diagnostic, framed && relatedFile !== undefined);
+  const messageText =
+    (owner ? "" : `${fileName}(${line},${column}): `) + messageOf(diagnostic, framed && relatedFile !== undefined);
   const relatedInformation = relatedFile
     ? [
         {
@@ -49,7 +53,7 @@ export function toCompilerDiagnostic(
     category: diagnostic.severity ? WARNING : ERROR,
     code,
     source: "qderive",
-    file,
+    file: owner ?? file,
     start,
     length: end - start,
     messageText,

@@ -1,6 +1,8 @@
 import { createHash } from "node:crypto";
 import { resolve } from "pathe";
 import type ts from "typescript";
+import { Inputs } from "../../engine/resolve/inputs.js";
+import { Result } from "../../engine/result.js";
 import { disk } from "../../engine/source/files.js";
 import { expand, type ExpandResult, type FileAccess } from "../../expand.js";
 import { isTypeScript, isTypesFile, printWarnings } from "../report.js";
@@ -12,8 +14,6 @@ export type Compiler = typeof ts;
 export interface Expansion {
   readonly original: ts.SourceFile;
   readonly result: ExpandResult;
-  /** The text of each dependency when it was expanded. */
-  readonly inputs: ReadonlyMap<string, string | undefined>;
   /** The expanded text as a source file, once the compiler has asked for it. */
   file?: ts.SourceFile;
 }
@@ -26,6 +26,7 @@ function filesOf(program: ts.Program): FileAccess {
   const texts = new Map<string, string | undefined>();
   return {
     ...disk,
+    isFixed: true,
     readFile(path) {
       if (!texts.has(path)) {
         // A referenced project's source gives its `.d.ts` file here, which is not what was asked for.
@@ -41,25 +42,16 @@ function filesOf(program: ts.Program): FileAccess {
 export function expandProgram(program: ts.Program): Map<string, Expansion> {
   const files = filesOf(program);
   const tsconfig = program.getCompilerOptions()["configFilePath"] as string | undefined;
+  const now = new Inputs(files, { tsconfig });
   const expansions = new Map<string, Expansion>();
   for (const original of program.getSourceFiles()) {
     if ((original.isDeclarationFile && !isTypesFile(original.text)) || !isTypeScript(original.fileName)) continue;
     let expansion = cache.get(original);
-    // An error may be about a file that was missing, and so is no dependency.
-    if (
-      !expansion ||
-      expansion.result.diagnostics.length > 0 ||
-      [...expansion.inputs].some(([path, text]) => files.readFile(path) !== text)
-    ) {
+    if (!expansion || !Result.isCurrent(expansion.result, now)) {
       const result = expand(original.text, original.fileName, { files, tsconfig });
       // `tsc` fails for a diagnostic of any category, so warnings go past it.
       printWarnings(result.warnings);
-      expansion = {
-        original,
-        result,
-        inputs: new Map(result.dependencies.map((path) => [path, files.readFile(path)])),
-      };
-      cache.set(original, expansion);
+      cache.set(original, (expansion = { original, result }));
     }
     const { code, diagnostics } = expansion.result;
     if (code !== original.text || diagnostics.length > 0) expansions.set(original.fileName, expansion);

@@ -8,7 +8,7 @@ import type { Tsconfig } from "../tsconfig.js";
 /** What a program sees: the project's `lib`, `types` and globals, or the language alone. */
 export type View = "project" | "language";
 
-const TAKEN = ["lib", "target", "types", "typeRoots", "noUncheckedIndexedAccess"];
+const TAKEN = ["lib", "target", "types", "typeRoots", "noUncheckedIndexedAccess", "allowJs", "checkJs"];
 
 export function optionsFor(compiler: typeof ts, config: Tsconfig | undefined, view: View): ts.CompilerOptions {
   const fixed: ts.CompilerOptions = {
@@ -27,5 +27,6 @@ export function optionsFor(compiler: typeof ts, config: Tsconfig | undefined, vi
   const types = compiler.getAutomaticTypeDirectiveNames(options, compiler.sys);
   // The default library of an old target lacks types that the code is sure to use.
   const isModern = (options.target ?? 0) >= compiler.ScriptTarget.ES2015;
-  return { ...options, ...fixed, target: isModern ? options.target! : target, types: stringsIn(types) };
+  const allowJs = options.allowJs ?? options.checkJs ?? false;
+  return { ...options, ...fixed, allowJs, target: isModern ? options.target! : target, types: stringsIn(types) };
 }

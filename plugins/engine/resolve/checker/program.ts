@@ -4,6 +4,7 @@ import { dirname, join } from "pathe";
 import type ts from "typescript";
 import { builtinModule } from "../../../platform.js";
 import { SCALARS } from "../../../macro/scalars.js";
+import type { Mode, Request } from "../../source/scope.js";
 import { SCALAR_BRAND } from "../own-modules.js";
 import type { Project } from "../project.js";
 import { optionsFor, type View } from "./options.js";
@@ -27,8 +28,8 @@ export interface Checked {
 interface Session extends Checked {
   /** Its options, as text. */
   readonly key: string;
-  /** For each file, what each of its specifiers was found to mean. */
-  readonly imports: Map<string, Map<string, string | undefined>>;
+  /** For each file, what each of its imports was found to mean. */
+  readonly imports: Map<string, (readonly [request: Request, path: string | undefined])[]>;
 }
 
 const sessions: Readonly<Record<View, Map<Compiler, Session>>> = { project: new Map(), language: new Map() };
@@ -55,12 +56,20 @@ export function summarized(fileName: string): string | undefined {
   return fileName.startsWith(OWN_FOLDER) ? fileName.slice(OWN_FOLDER.length, -".d.ts".length) : undefined;
 }
 
-function pathOf(specifier: string, importer: string, project: Project): string | undefined {
+/** The mode that an import names itself. */
+function modeOf({ parent }: ts.StringLiteralLike, compiler: Compiler): Mode | undefined {
+  if (compiler.isExternalModuleReference(parent)) return "require";
+  const { attributes } = (compiler.isLiteralTypeNode(parent) ? parent.parent : parent) as ts.ImportDeclaration;
+  const value = attributes?.elements.find(({ name }) => name.text === "resolution-mode")?.value;
+  return value && compiler.isStringLiteralLike(value) ? (value.text as Mode) : undefined;
+}
+
+function pathOf({ specifier, mode }: Request, importer: string, project: Project): string | undefined {
   return project.ownModule(specifier)
     ? `${OWN_FOLDER}${specifier}.d.ts`
     : summarized(importer)
       ? undefined
-      : project.pathOf(specifier, importer);
+      : project.pathOf(specifier, importer, mode);
 }
 
 /**
@@ -80,7 +89,10 @@ function textOf(fileName: string, project: Project): string | undefined {
 
 /** The files that a program needs beside the main one, although nothing may import them. */
 function companionsOf(project: Project, view: View): string[] {
-  return [...project.augmenting, ...(view === "project" ? project.others.globals : [])];
+  if (view === "language") return [...project.augmenting];
+  const types = new Set(project.others("types", "all"));
+  const others = [...project.others("globals"), ...project.others("augmenting", "all")];
+  return [...project.augmenting, ...others.filter((path) => !types.has(path) || !path.includes("/node_modules/"))];
 }
 
 /** Whether a program has the main file, all that it imports and all that adds to those, as they are now. Reading them makes them dependencies. */
@@ -88,9 +100,9 @@ function isCurrent({ program, imports }: Session, project: Project, view: View):
   const reached = new Set([project.fileName, ...companionsOf(project, view)]);
   for (const each of reached) {
     if (program.getSourceFile(each)?.text !== textOf(each, project)) return false;
-    for (const [specifier, path] of imports.get(each) ?? []) {
-      if (pathOf(specifier, each, project) !== path) return false;
-      if (path !== undefined) reached.add(path);
+    for (const [request, path] of imports.get(each) ?? []) {
+      if (pathOf(request, each, project) !== path) return false;
+      if (path !== undefined && (program.getSourceFile(path) ?? /\.[cm]?tsx?$/.test(path))) reached.add(path);
     }
   }
   return true;
@@ -113,8 +125,9 @@ export const loading: { view: View | undefined } = { view: undefined };
 function sessionFor(compiler: Compiler, project: Project, alone: boolean, view: View): Session {
   const old = sessions[view].get(compiler);
   const options = optionsFor(compiler, project.config, view);
+  project.inputs.noteChecker(project.config?.path, compiler.sys.getExecutingFilePath());
   if (old?.key === JSON.stringify(options) && isCurrent(old, project, view)) return old;
-  const roots = [project.fileName, ...companionsOf(project, view), ...(alone ? [] : project.others.derived)];
+  const roots = [project.fileName, ...companionsOf(project, view), ...(alone ? [] : project.derived)];
   const session = openSession(compiler, [...new Set(roots)].sort(), options, project.aside(), old);
   sessions[view].set(compiler, session);
   isCurrent(session, project, view);
@@ -146,14 +159,17 @@ function openSession(
       return file;
     },
     resolveModuleNameLiterals: (literals, importer) =>
-      literals.map(({ text }) => {
+      literals.map((literal) => {
+        const { text } = literal;
         if (isForTypes(importer)) {
           const found = compiler.resolveModuleName(text, importer, options, compiler.sys);
           return found.resolvedModule?.extension.startsWith(".d.") ? found : { resolvedModule: undefined };
         }
-        const found = pathOf(text, importer, project);
-        const extension = found && /(?:\.d)?\.[cm]?tsx?$/.exec(found)?.[0];
-        (imports.get(importer) ?? imports.set(importer, new Map()).get(importer)!).set(text, found);
+        const request = { specifier: text, mode: modeOf(literal, compiler) };
+        const found = pathOf(request, importer, project);
+        const takesScripts = options.allowJs === true && !found?.includes("/node_modules/");
+        const extension = found && (takesScripts ? /(?:\.d)?\.[cm]?[jt]sx?$/ : /(?:\.d)?\.[cm]?tsx?$/).exec(found)?.[0];
+        (imports.get(importer) ?? imports.set(importer, []).get(importer)!).push([request, found]);
         if (found) own.add(found);
         return { resolvedModule: extension ? { resolvedFileName: found, extension } : undefined };
       }),

@@ -294,10 +294,10 @@ export class ShapeMaker {
   #isInLibrary(node: ts.Node): boolean {
     const { program, compiler } = this.checked;
     const file = node.getSourceFile();
-    return (
-      program.isSourceFileDefaultLibrary(file) ||
-      (file.fileName.includes("/node_modules/") && !compiler.isExternalModule(file))
-    );
+    if (program.isSourceFileDefaultLibrary(file)) return true;
+    if (!file.fileName.includes("/node_modules/") || compiler.isExternalModule(file)) return false;
+    const inModule = compiler.findAncestor(node, compiler.isModuleDeclaration)?.name;
+    return !inModule || !compiler.isStringLiteral(inModule) || file.fileName.includes("/@types/node/");
   }
 
   #scopeOf(node: ts.Node): Scope | undefined {

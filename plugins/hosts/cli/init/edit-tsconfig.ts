@@ -59,6 +59,14 @@ export function withPlugins(text: string, name: string, inherited: readonly unkn
     : insertFirst(text, root, [`"compilerOptions": { ${property} }`]);
 }
 
+/** A tsconfig's text with a flag among its options. It has passed `withPlugins`. */
+export function withFlag(text: string, flag: string): string {
+  const root = parseTree(text, [], { allowTrailingComma: true })!;
+  const options = findNodeAtLocation(root, ["compilerOptions"]);
+  const property = `"${flag}": true`;
+  return insertFirst(text, options ?? root, [options ? property : `"compilerOptions": { ${property} }`]);
+}
+
 /** Adds items at the start of an object or an array, on lines of their own if it has several. */
 function insertFirst(text: string, container: Node, items: readonly string[]): string {
   const open = container.offset + 1;

@@ -43,7 +43,12 @@ export const TOOLS: readonly Tool[] = [
     name: "Bun",
     packages: ["@types/bun", "bun-types"],
     files: /^bunfig\.toml$/,
-    edit: (text) => (/\bpreload\b|^\[test\]/m.test(text) ? undefined : BUNFIG.replace("\n\n", () => `\n${text}\n`)),
+    edit: (text) =>
+      text.includes("qderive/")
+        ? text
+        : /\bpreload\b|^\[test\]/m.test(text)
+          ? undefined
+          : BUNFIG.replace("\n\n", () => `\n${text}\n`),
     create: ["bunfig.toml", BUNFIG],
     advice: 'In bunfig.toml, add "qderive/bun" to `preload`, at the top and under [test].',
   },
