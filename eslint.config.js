@@ -67,7 +67,7 @@ export default defineConfig(
   },
   {
     // To a linter, a declaration that is there to be derived on looks unused.
-    files: ["test/fixtures/**"],
+    files: ["test/fixtures/**", "examples/rpc/demo/**"],
     rules: {
       "@typescript-eslint/no-unused-vars": "off",
       "no-unused-private-class-members": "off",

@@ -1,8 +1,10 @@
 // Runs each suite in a process of its own, so that none warms the engine or fills the heap for another.
 import { execFileSync, execSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
 import { root, unlessCurrent } from "../scripts/stamp.js";
+import { CHARTED, chartOf } from "./support/chart.js";
 import { tspc } from "./support/tools.js";
 
 const SUITES = [
@@ -29,9 +31,10 @@ const SUITES = [
 ];
 const bench = join(root, "bench");
 
-const wanted = process.argv.slice(2);
+const draws = process.argv.includes("--chart");
+const wanted = [...new Set(process.argv.slice(2).flatMap((name) => (name === "--chart" ? CHARTED : name)))];
 if (!wanted.every((name) => SUITES.includes(name))) {
-  console.error(`Usage: npm run bench -- [SUITE...]\nThe suites are: ${SUITES.join(", ")}.`);
+  console.error(`Usage: npm run bench -- [--chart] [SUITE...]\nThe suites are: ${SUITES.join(", ")}.`);
   process.exit(wanted.includes("--help") ? 0 : 2);
 }
 
@@ -52,5 +55,17 @@ console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].mode
 console.log(
   "| Work | qderive | Against | Theirs | Ratio (quartiles) | Target | |\n| --- | --- | --- | --- | --- | --- | --- |",
 );
-for (const suite of wanted.length > 0 ? wanted : SUITES)
-  execFileSync(process.execPath, ["--expose-gc", join(bench, `suites/${suite}.js`)], { stdio: "inherit" });
+const resultsOf = (suite) => join(bench, `dist/${suite}.jsonl`);
+for (const suite of wanted.length > 0 ? wanted : SUITES) {
+  writeFileSync(resultsOf(suite), "");
+  const env = { ...process.env, BENCH_RESULTS: resultsOf(suite) };
+  execFileSync(process.execPath, ["--expose-gc", join(bench, `suites/${suite}.js`)], { stdio: "inherit", env });
+}
+if (draws) {
+  const rowsOf = (suite) =>
+    readFileSync(resultsOf(suite), "utf8")
+      .trim()
+      .split("\n")
+      .map((line) => JSON.parse(line));
+  writeFileSync(join(root, "docs/chart.svg"), chartOf(rowsOf));
+}

@@ -1,3 +1,4 @@
+import type { AttributeOptions } from "./attribute-options.js";
 import type { ToMigrationState as Methods } from "./state/formats/snapshot/snapshot.js";
 import type { ModuleState } from "./state/module.js";
 import type { WireType } from "./state/wire-type.js";
@@ -15,6 +16,14 @@ export interface DeriveName {
 export type ErasedDecorator<Parameters extends unknown[] = [options?: { readonly [option: string]: unknown }]> = (
   ...parameters: Parameters
 ) => (...target: unknown[]) => void;
+
+/** A built-in attribute. A compiler without the plugin takes any options, and the editor's plugin calls the second signature. */
+export interface ErasedAttribute<Name extends keyof AttributeOptions> {
+  (
+    options?: { readonly [Option in keyof AttributeOptions[Name]]?: unknown } & { readonly [option: string]: unknown },
+  ): (...target: unknown[]) => void;
+  <Value, Self>(options?: Partial<AttributeOptions<Value, Self>[Name]>): (...target: unknown[]) => void;
+}
 
 function notCompiled(): never {
   throw new Error(
@@ -59,14 +68,14 @@ export const moduleState: (options: ModuleStateOptions) => ModuleState = notComp
 export const derive: ErasedDecorator<({ readonly macro: "derive" } | ObjectConstructor)[]> = notCompiled;
 
 /** Options for `derive(Object)`: the type's `name`, and the `interfaces` that it implements. */
-export const objectType: ErasedDecorator & AttributeName<{ name: "string"; interfaces: "expression" }> =
+export const objectType: ErasedAttribute<"objectType"> & AttributeName<{ name: "string"; interfaces: "expression" }> =
   /* @__PURE__ */ attribute("objectType");
 
 /** Writes `static properties`, `static create` and the type `…Properties` from the fields that have `@property`. */
 export const DeviceProperties: DeriveName = { macro: "derive", builtin: "DeviceProperties" };
 
 /** Makes a field a device property. Its options are `rename`, `default`, `bit` and `info`. */
-export const property: ErasedDecorator &
+export const property: ErasedAttribute<"property"> &
   AttributeName<{ rename: "string"; default: "expression"; bit: "integer"; info: "expression" }> =
   /* @__PURE__ */ attribute("property");
 
@@ -76,13 +85,13 @@ export const ToMigrationState: DeriveName = { macro: "derive", builtin: "ToMigra
 export type ToMigrationState<State = unknown> = Methods<State>;
 
 /** What is saved. On a field: `omit`, `clone`, `into`, `tryInto`, `factory`. On a class: `rename`, `omit`. */
-export const migrationState: ErasedDecorator &
+export const migrationState: ErasedAttribute<"migrationState"> &
   AttributeName<{ omit: readonly ["flag", "strings"]; clone: "flag"; rename: "string" }> =
   /* @__PURE__ */ attribute("migrationState");
 
 /** How it is saved: names, versions, lengths, unused bytes and subsections. */
-export const vmstate: ErasedDecorator & AttributeName<{ name: "string"; version: "integer"; since: "integer" }> =
-  /* @__PURE__ */ attribute("vmstate");
+export const vmstate: ErasedAttribute<"vmstate"> &
+  AttributeName<{ name: "string"; version: "integer"; since: "integer" }> = /* @__PURE__ */ attribute("vmstate");
 
 /** `Object`, `DeviceProperties` and `ToMigrationState` in one. */
 export const Device: DeriveName = { macro: "derive", builtin: "Device" };
@@ -90,17 +99,18 @@ export const Device: DeriveName = { macro: "derive", builtin: "Device" };
 /** Writes `toDebugString()`, which `toString` and Node's `inspect` use too. For an interface, `Name.debug(value)`. */
 export const Debug: DeriveName = { macro: "derive", builtin: "Debug" };
 /** Options for `Debug` on a field: `skip`. */
-export const debug: ErasedDecorator & AttributeName<{ skip: "flag" }> = /* @__PURE__ */ attribute("debug");
+export const debug: ErasedAttribute<"debug"> & AttributeName<{ skip: "flag" }> = /* @__PURE__ */ attribute("debug");
 
 /** Writes `clone()`, a deep copy, and `cloneFrom(source)`. For an interface, `Name.clone(value)`. */
 export const Clone: DeriveName = { macro: "derive", builtin: "Clone" };
 /** Options for `Clone` on a field: `share` copies the reference, and `with` is a function that makes the copy. */
-export const clone: ErasedDecorator & AttributeName<{ share: "flag" }> = /* @__PURE__ */ attribute("clone");
+export const clone: ErasedAttribute<"clone"> & AttributeName<{ share: "flag" }> = /* @__PURE__ */ attribute("clone");
 
 /** Writes `equals(other)`, a deep comparison. For an interface, `Name.equals(a, b)`. */
 export const PartialEq: DeriveName = { macro: "derive", builtin: "PartialEq" };
 /** Options for `PartialEq` on a field: `skip`, and `with`, a function that compares two values. */
-export const partialEq: ErasedDecorator & AttributeName<{ skip: "flag" }> = /* @__PURE__ */ attribute("partialEq");
+export const partialEq: ErasedAttribute<"partialEq"> & AttributeName<{ skip: "flag" }> =
+  /* @__PURE__ */ attribute("partialEq");
 
 /** Writes `hashCode()`, which agrees with `PartialEq`. For an interface, `Name.hash(value)`. */
 export const Hash: DeriveName = { macro: "derive", builtin: "Hash" };
@@ -110,7 +120,8 @@ export const Ord: DeriveName = { macro: "derive", builtin: "Ord" };
 /** Writes `Name.default()`. */
 export const Default: DeriveName = { macro: "derive", builtin: "Default" };
 /** Options for `Default` on a field: its `value`. */
-export const defaults: ErasedDecorator & AttributeName<{ value: "expression" }> = /* @__PURE__ */ attribute("defaults");
+export const defaults: ErasedAttribute<"defaults"> & AttributeName<{ value: "expression" }> =
+  /* @__PURE__ */ attribute("defaults");
 
 /** Lets `tryFrom` and `isMember` check numbers against an enum, which needs a `@repr`. */
 export const TryInto: DeriveName = { macro: "derive", builtin: "TryInto" };
@@ -132,7 +143,7 @@ export const Deserialize: DeriveName = { macro: "derive", builtin: "Deserialize"
 /** Lets `toJsonSchema` take the type. For an interface or an alias, it declares a value of the same name. */
 export const JsonSchema: DeriveName = { macro: "derive", builtin: "JsonSchema" };
 /** How a type looks in JSON: `rename`, `renameAll`, `default`, `skip`, `flatten`, `with`, `denyUnknownFields`, `tag`, `content`, `untagged`; and what a field may hold: `min`, `max`, `minLength`, `maxLength`, `pattern`, `format`, `check`, with a `message`. */
-export const serde: ErasedDecorator &
+export const serde: ErasedAttribute<"serde"> &
   AttributeName<{
     rename: "string";
     renameAll: "string";

@@ -23,6 +23,7 @@ export const HOSTS = Object.fromEntries(
 /** Files that Node runs, and that nothing imports. */
 export const PROGRAMS = {
   cli: "plugins/hosts/cli",
+  comptime: "plugins/hosts/comptime",
   register: "plugins/hosts/register",
   "node-hooks": "plugins/hosts/node/hooks",
 };

@@ -40,20 +40,20 @@ test("Vite's configuration", async () => {
 });
 
 test("the schema lock's commands", async () => {
-  const project = projectWith({});
-  await shell(project, blockWith("docs/schema.md", "npx qderive schema"));
-  expect(project.read("qderive.schema.json")).toContain('"counter"');
+  const project = projectWith({ "src/main.ts": blockWith("README.md", "// src/machine.ts") });
+  await shell(project, blockWith("docs/save-states/schema.md", "npx qderive schema"));
+  expect(project.read("qderive.schema.json")).toContain('"ram"');
 });
 
 test("the command that generates QAPI types", async () => {
   const project = projectWith({ "qapi/qapi-schema.json": readFileSync(`${root}/test/qapi/zoo.json`) });
-  await shell(project, blockWith("docs/qapi.md", "npx qderive qapi"));
+  await shell(project, blockWith("docs/qemu/qapi.md", "npx qderive qapi"));
   expect(project.read("src/qemu.ts")).toContain("@derive(Serialize, Deserialize)");
 });
 
 test.for(QEMUS)("QEMU $version saves a stream as the README says, which the manual's program changes", async (qemu) => {
   const project = projectWith({
-    "change.ts": `${blockWith("docs/streams.md", "export function change")}\nchange("vm.state");`,
+    "change.ts": `${blockWith("docs/qemu/streams.md", "export function change")}\nchange("vm.state");`,
   });
   const lines = `${blockWith("README.md", "qemu-system-x86_64")}
     cp vm.state old.state

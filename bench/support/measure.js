@@ -1,3 +1,5 @@
+import { appendFileSync } from "node:fs";
+
 const ROUND_MILLISECONDS = 40;
 const WARM_UP_MILLISECONDS = 1000;
 
@@ -63,5 +65,7 @@ export function report(work, ours, against, theirs, target, show = duration) {
   const ratios = ours.map((value, round) => value / theirs[round]);
   const spread = `${figure(median(ratios))} (${figure(quantile(ratios, 0.25))} to ${figure(quantile(ratios, 0.75))})`;
   const verdict = target === undefined ? "" : median(ratios) <= target ? "met" : "**missed**";
+  if (process.env.BENCH_RESULTS)
+    appendFileSync(process.env.BENCH_RESULTS, `${JSON.stringify({ work, against, ratio: median(ratios) })}\n`);
   printRow(work, show(median(ours)), against, show(median(theirs)), spread, target ?? "", verdict);
 }

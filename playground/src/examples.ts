@@ -18,6 +18,9 @@ import jsonSchema from "text:../examples/json-schema.ts";
 import calls from "text:../examples/calls.ts";
 import callsMacro from "text:../examples/calls.macro.ts";
 import macro from "text:../examples/macro.ts";
+import methods from "text:../examples/methods.ts";
+import methodsMacro from "text:../examples/methods.macro.ts";
+import validation from "text:../examples/validation.ts";
 import own from "text:../examples/own.ts";
 import type { Program } from "./messages.js";
 
@@ -40,6 +43,8 @@ export const EXAMPLES: ReadonlyMap<string, Program> = new Map([
   ["Serialize", { source: serialize }],
   ["Deserialize", { source: deserialize }],
   ["JsonSchema", { source: jsonSchema }],
+  ["Validation", { source: validation }],
   ["A macro of your own", { source: own, macro }],
+  ["A macro that reads methods", { source: methods, macro: methodsMacro }],
   ["Call and attribute macros", { source: calls, macro: callsMacro }],
 ]);

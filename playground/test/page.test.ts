@@ -154,7 +154,8 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     const { page, text } = await visit();
     const names = await page.locator("option:enabled").allTextContents();
     const derives = Object.keys(qderive).filter((name) => qderive[name].macro === "derive");
-    expect(names.toSorted()).toEqual([...derives, "Object", "A macro of your own", "Call and attribute macros"].sort());
+    const others = ["Validation", "A macro of your own", "A macro that reads methods", "Call and attribute macros"];
+    expect(names.toSorted()).toEqual([...derives, "Object", ...others].sort());
     for (const name of names.toReversed()) {
       const before = await page.locator("#output").textContent();
       await page.getByLabel("Example").selectOption(name);

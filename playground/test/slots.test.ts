@@ -8,7 +8,7 @@ import { executablePath, launch, serve } from "./browser.js";
 
 test.skipIf(!executablePath)("a slot outlives its page, and play goes on after a rewind", async () => {
   const project = new Project({
-    "slots.ts": blockWith("docs/adopting.md", "// slots.ts"),
+    "slots.ts": blockWith("docs/save-states/adopting.md", "// slots.ts"),
     "index.html": '<!doctype html><script src="main.js"></script>',
     "main.ts": `import { derive, ToMigrationState } from "qderive";
       import { Player } from "./slots.js";

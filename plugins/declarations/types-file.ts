@@ -1,6 +1,6 @@
 // The file of `declare module` blocks that gives generated members to tools that run no plugin.
 
-import { mayUseMacros } from "../engine/input/macro-signs.js";
+import { calledSpecifiers, mayUseMacros } from "../engine/input/macro-signs.js";
 import { listFiles, specifiersIn, TYPES_MARK } from "../engine/resolve/project-files.js";
 import { ImportResolver } from "../engine/resolve/resolve-import.js";
 import { includes, type Tsconfig } from "../engine/resolve/tsconfig.js";
@@ -46,7 +46,7 @@ export function typesFileOf(
     if (text === undefined) continue;
     for (const next of specifiersIn(text).map((specifier) => sourceOf(specifier, path)))
       if (next && /\.[cm]?tsx?$/.test(next) && !next.includes("/node_modules/")) reached.add(next);
-    const result = mayUseMacros(text) ? expand(text, path, settings) : undefined;
+    const result = mayUseMacros(text) || calledSpecifiers(text).length > 0 ? expand(text, path, settings) : undefined;
     diagnostics.push(...(result?.diagnostics ?? []));
     if (result && result.code !== text) all.push(new Additions({ fileName: path, text }, result));
   }

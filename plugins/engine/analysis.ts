@@ -7,6 +7,7 @@ import { spanOfNode } from "../quote/syntax-node.js";
 import type { Diagnostics } from "./diagnostics.js";
 import { Declaration } from "./input/declaration.js";
 import { MacroFinder } from "./input/find-macro.js";
+import { isMacroModule } from "./input/macro-signs.js";
 import type { Mapping } from "./output/edits.js";
 import { mappingAt } from "./output/source-map.js";
 import { TypeAsker } from "./resolve/checker/ask.js";
@@ -26,6 +27,10 @@ export interface Settings {
   readonly reloadable?: boolean | undefined;
   /** @internal The text is for an editor, and never runs. It keeps its imports and a copy of each annotation. */
   readonly forEditor?: boolean | undefined;
+  /** @internal The text is about to be run by the engine, which has the real `quote`. */
+  readonly isToRun?: boolean | undefined;
+  /** @internal The specifiers in the file that lead to a macro module, although they do not end in `.macro`. */
+  readonly importsMacros?: ReadonlySet<string> | undefined;
   /** @internal Runs TypeScript that has no import, and gives its exports. For `comptime` outside Node. */
   readonly runModule?: ((code: string) => Readonly<Record<string, unknown>>) | undefined;
   /** @internal Is shown each pass in which derives have run. */
@@ -54,6 +59,7 @@ export class Analysis implements Resolvers<Declaration> {
   readonly inferred: TypeInferrer;
   readonly checker: TypeAsker;
   readonly macros: MacroFinder;
+  #isInMacroModule: boolean | undefined;
   readonly #declarations = new Map<t.Node, Declaration>();
 
   constructor(
@@ -68,6 +74,10 @@ export class Analysis implements Resolvers<Declaration> {
     this.inferred = new TypeInferrer(this);
     this.checker = new TypeAsker(this);
     this.macros = new MacroFinder(this.names, settings.macros ?? [], passes.expandOther);
+  }
+
+  get isInMacroModule(): boolean {
+    return (this.#isInMacroModule ??= isMacroModule(this.project.text));
   }
 
   originOf(node: t.Node): Mapping | undefined {

@@ -15,12 +15,14 @@ import { FileNames } from "./output/file-names.js";
 import { layoutOf } from "./output/layout.js";
 import { checkQuote, lowerQuote } from "./output/lower-quote.js";
 import { OutputPlacer } from "./output/place-output.js";
-import { addEditorTail, addPreamble, usesRequire } from "./output/preamble.js";
+import { addEditorTail, copyForEditor } from "./output/editor-tail.js";
+import { addPreamble, usesRequire } from "./output/preamble.js";
 import { listPrivateFields } from "./output/private-fields.js";
 import { reexportMacrosAsTypes } from "./output/reexports.js";
 import { DeriveRunner } from "./output/run-derives.js";
 import { expandModule } from "./output/run-module.js";
 import { ImportTidier } from "./output/tidy-imports.js";
+import { mayHoldMacro } from "./rewrite/macro-names.js";
 
 /** The pass that runs a file's derives, and lowers its templates. */
 export function expandFile(analysis: Analysis): Pass {
@@ -36,23 +38,25 @@ export function expandFile(analysis: Analysis): Pass {
   );
 
   const erased: Annotation[] = [];
-  const erase = (annotations: readonly Annotation[]): void => {
-    eraseAnnotations(annotations, edits);
-    erased.push(...annotations);
-  };
+  const owners = new Map<Annotation, readonly [node: AttributedNode<t.Node>, owner: Declaration]>();
   const visited = new Set<t.Node>();
   for (const declaration of declarations) {
     checkIdleComment(analysis, declaration, found.uses);
     for (const node of annotatedNodes(declaration)) {
       checkAttributes(analysis, node, declaration);
-      erase(node.annotations);
+      for (const annotation of node.annotations) owners.set(annotation, [node, declaration]);
+      if (node.target === "method" || node.target === "parameter") continue;
       for (const decorator of ("decorators" in node.node ? node.node.decorators : undefined) ?? [])
         visited.add(decorator);
     }
   }
+  erased.push(...owners.keys());
+  const read = new Set(erased.map(({ expression }) => expression));
   for (const decorator of found.decorators) {
-    if (!visited.has(decorator.node)) erase(checkStrayDecorator(analysis, decorator));
+    if (!visited.has(decorator.node) && !read.has(decorator.node.expression))
+      erased.push(...checkStrayDecorator(analysis, decorator));
   }
+  eraseAnnotations(erased, edits);
 
   erased.push(...expandModule(analysis, found, names, edits, layout));
   checkIdleTags(analysis, found.comments, erased, declarations);
@@ -70,30 +74,38 @@ export function expandFile(analysis: Analysis): Pass {
   }
 
   analysis.settings.afterDerives?.(analysis);
-  const { again } = runner;
+  const again =
+    runner.again ??
+    (names.hoisted.some(([, code]) => mayHoldMacro(code.list, analysis, names))
+      ? derived[0]?.deriveUses[0]?.span
+      : undefined);
   const finish = (): Pass => ({ ...edits.apply(), again });
 
   const templates = found.templates.toSorted((a, b) => a.node.start! - b.node.start!);
   const cause: Span = derived[0]?.deriveUses[0]?.span ?? { source: module.source, start: 0, end: 0 };
   if (analysis.settings.forEditor) {
     for (const template of templates) checkQuote(analysis, template);
-    addEditorTail(
-      module,
-      names.importStatements(edits.words),
-      erased.map(({ expression }) => expression),
-      edits,
-      layout,
-      cause,
-    );
+    const copies = erased.map((each) => copyForEditor(each, owners.get(each), names, analysis));
+    addEditorTail(module, names, copies, edits, layout, cause);
     return finish();
   }
 
   if (!again) listPrivateFields(analysis, found, edits, true);
-  const lexedForms = templates.flatMap((template) => lowerQuote(analysis, template, names, edits) ?? []);
+  const lexedForms = (analysis.settings.isToRun ? [] : templates).flatMap(
+    (template) => lowerQuote(analysis, template, names, edits) ?? [],
+  );
   const exportedAsTypes = reexportMacrosAsTypes(analysis, edits);
   if (edits.isEmpty && !analysis.passes.mappings) return finish();
+  const hoisted = names.hoistedStatements(edits);
   const removed = new ImportTidier(analysis, found.uses, exportedAsTypes, edits, layout).tidy(!again);
-  addPreamble(module, [...names.importStatements(edits.words), ...lexedForms], removed, edits, layout, cause);
+  addPreamble(
+    module,
+    [...names.importStatements(edits.words), ...lexedForms, ...hoisted],
+    removed,
+    edits,
+    layout,
+    cause,
+  );
   return finish();
 }
 
@@ -110,8 +122,16 @@ function annotatedNodes(declaration: Declaration): AttributedNode<t.Node>[] {
   const isDerived = declaration.annotations.some(({ macro }) => macro.macro === "marker");
   const hasDecorator = ({ node }: AttributedNode<t.Node>): boolean =>
     "decorators" in node && Boolean(node.decorators?.length);
-  if (isDerived) return [declaration, ...declaration.fields, ...declaration.variants];
-  return declaration.kind === "class" ? [declaration, ...declaration.fields].filter(hasDecorator) : [];
+  const { source } = declaration.scope.module;
+  const mayHaveAny =
+    declaration.kind !== "enum" && source.text.slice(declaration.span.end, declaration.node.end!).includes("@");
+  const inMethods = (mayHaveAny ? declaration.methods : [])
+    .flatMap((method) => [method, ...method.parameters, ...(method.implementation?.parameters ?? [])])
+    .filter(({ annotations }) => annotations.some(({ comment }) => isDerived || !comment));
+  if (isDerived) return [declaration, ...declaration.fields, ...declaration.variants, ...inMethods];
+  return declaration.kind === "class"
+    ? [...[declaration, ...declaration.fields].filter(hasDecorator), ...inMethods]
+    : [];
 }
 
 function hasBody(analysis: Analysis, declaration: Declaration): boolean {

@@ -4,7 +4,9 @@ import { Analysis, type Settings } from "./analysis.js";
 import { CacheSlot } from "./cache/expansions.js";
 import { Diagnostics, type Diagnostic } from "./diagnostics.js";
 import { expandSubclasses } from "./expand-file.js";
+import { macroImports } from "./input/macro-imports.js";
 import {
+  calledSpecifiers,
   isMacroModule,
   mayHavePrivateSubclass,
   mayReexport,
@@ -38,34 +40,43 @@ const HIDDEN: Edited = {
 };
 
 /** Expands the macros in one file, where `qderive` exports the given ones. */
-export function expandWith(builtins: Builtins, code: string, fileName: string, options: ExpandOptions): ExpandResult {
+export function expandWith(builtins: Builtins, code: string, fileName: string, given: ExpandOptions): ExpandResult {
   // What that file declares is about to be generated, and would be there twice.
-  const given = { fileName, text: code };
-  if (code.startsWith(TYPES_MARK) && isDeclarationFile(fileName)) return new Result(given, { edited: HIDDEN });
-  if (isDeclarationFile(fileName) || !mayChange(code, options)) return new Result(given);
+  const original = { fileName, text: code };
+  if (code.startsWith(TYPES_MARK) && isDeclarationFile(fileName)) return new Result(original, { edited: HIDDEN });
+  if (isDeclarationFile(fileName)) return new Result(original);
+  const options = withImports(builtins, code, fileName, given);
+  if (!mayChange(code, options)) return new Result(original);
 
   const { files = disk, cache = true, macros, forEditor, runModule, afterDerives } = options;
   const source = { fileName: normalize(resolve(fileName)), text: code };
   const checked = new Inputs(files, options);
-  const isCached = cache && !(macros ?? forEditor ?? runModule ?? afterDerives);
+  const isCached = cache && !(options.importsMacros ?? macros ?? forEditor ?? runModule ?? afterDerives);
   const slot = isCached ? CacheSlot.of(source, checked, options.reloadable) : undefined;
   const stored = slot?.read(checked);
-  if (stored) return new Result(given, stored, checked);
+  if (stored) return new Result(original, stored, checked);
   const inputs = new Inputs(files, options);
   const outcome = outcomeOf(new Project(builtins, source.fileName, code, inputs), options);
   slot?.write(outcome, inputs);
-  return new Result(given, outcome, inputs);
+  return new Result(original, outcome, inputs);
 }
 
-function mayChange(code: string, { macros, forEditor }: ExpandOptions): boolean {
-  if (macros?.length || mayUseMacros(code)) return true;
+function withImports(builtins: Builtins, code: string, fileName: string, options: ExpandOptions): ExpandOptions {
+  const specifiers = calledSpecifiers(code);
+  if (specifiers.length === 0 && !options.importsMacros) return options;
+  const path = normalize(resolve(fileName));
+  return { ...options, importsMacros: macroImports(specifiers, path, builtins, options.files ?? disk, options) };
+}
+
+function mayChange(code: string, { macros, forEditor, importsMacros }: ExpandOptions): boolean {
+  if (macros?.length || importsMacros || mayUseMacros(code)) return true;
   return (!forEditor && mayHavePrivateSubclass(code)) || mayReexport(code) || isMisreadUtf16(code);
 }
 
 function outcomeOf(project: Project, options: ExpandOptions): Outcome {
   const { fileName, text: code, inputs } = project;
   const isGiven = Boolean(options.macros?.length);
-  const isUser = isGiven || mayUseMacros(code);
+  const isUser = isGiven || options.importsMacros !== undefined || mayUseMacros(code);
   const source = { fileName, text: code };
   const diagnostics = new Diagnostics(source);
   let edited: Edited | undefined;
@@ -105,15 +116,24 @@ function syntaxErrorBehind({ broken }: Project): Diagnostic[] | undefined {
 /** The files that are being expanded in order to be run. */
 const running = new Set<string>();
 
-/** The text of a file that a macro or `comptime` imports. A macro module is run as it is written. */
-function expandToRun(text: string, fileName: string, project: Project, options: ExpandOptions): string {
-  if (!/\.[cm]?tsx?$/.test(fileName) || !(options.macros ?? mayUseMacros(text)) || isMacroModule(text)) return text;
-  if (running.has(fileName)) throw new Error(`${basename(fileName)} cannot be expanded without being run`);
+/** The text of a file that defines macros, or that one of those or `comptime` imports. */
+export function expandToRun(text: string, fileName: string, project: Project, given: ExpandOptions): string {
+  if (!/\.[cm]?tsx?$/.test(fileName)) return text;
+  const options = withImports(project.builtins, text, fileName, given);
+  const isUser = isMacroModule(text)
+    ? mayUseMacros(text.replaceAll("qderive/macro", ""))
+    : (options.macros ?? mayUseMacros(text));
+  if (!isUser && !options.importsMacros) return text;
+  if (running.has(fileName)) {
+    const cycle = [...running].slice([...running].indexOf(fileName)).map((path) => basename(path));
+    throw new Error(`macros need each other in a cycle: ${[...cycle, basename(fileName)].join(" -> ")}`);
+  }
   running.add(fileName);
   try {
     const other = new Project(project.builtins, fileName, text, project.inputs);
     const { edited, diagnostics, dependencies } = outcomeOf(other, {
       ...options,
+      isToRun: true,
       forEditor: false,
       afterDerives: undefined,
     });

@@ -2,17 +2,21 @@ import { Command, CommanderError, InvalidArgumentError, Option } from "commander
 import { requireLazily } from "../platform.js";
 import type { AdoptOptions } from "./cli/adopt.js";
 import { compileCommand, type CompileOptions } from "./cli/check-and-build.js";
-import { diffCommand } from "./cli/diff.js";
 import { expandCommand } from "./cli/expand.js";
-import { initCommand } from "./cli/init.js";
-import { inspectCommand, type InspectOptions } from "./cli/inspect.js";
-import { qapiCommand } from "./cli/qapi.js";
-import { compareCommand, schemaCommand, type SchemaOptions } from "./cli/schema.js";
+import type { InspectOptions } from "./cli/inspect.js";
+import type { SchemaOptions } from "./cli/schema.js";
 import type { ServeFlags } from "./cli/serve.js";
 import { guardOutput, InputError, reportError } from "./cli/terminal.js";
-import { typesCommand } from "./cli/types.js";
 
 const WRONG_CALL = 2;
+
+/** A command whose code is loaded when it is called, so that a build does not wait for it. */
+function lazily<Name extends string, Given extends unknown[]>(
+  load: () => Promise<Record<Name, (...given: Given) => unknown>>,
+  name: Name,
+): (...given: Given) => Promise<void> {
+  return async (...given) => void (await (await load())[name](...given));
+}
 
 const program = new Command("qderive")
   .description("Rust's derive macros for TypeScript")
@@ -50,14 +54,14 @@ program
   .option("-o, --out <file>", "write it there (default: qderive-env.d.ts, in a folder that the tsconfig includes)")
   .option("-w, --watch", "run again whenever a file changes")
   .addOption(new Option("--check", "write nothing, and fail where the file is out of date").conflicts("watch"))
-  .action(typesCommand);
+  .action(lazily(() => import("./cli/types.js"), "typesCommand"));
 
 program
   .command("init")
   .description("set up the project's tools for qderive, or say how")
   .option(...PROJECT)
   .option("--no-install", "do not run the package manager, where a dependency has been added")
-  .action(initCommand);
+  .action(lazily(() => import("./cli/init.js"), "initCommand"));
 
 program
   .command("adopt")
@@ -88,7 +92,8 @@ program
       "check OLD against NEW: two schema files, or two of QEMU's -dump-vmstate",
     ).conflicts(["check", "force", "project"]),
   )
-  .action(({ compare, ...options }: SchemaOptions & { compare?: string[] }, command: Command) => {
+  .action(async ({ compare, ...options }: SchemaOptions & { compare?: string[] }, command: Command) => {
+    const { compareCommand, schemaCommand } = await import("./cli/schema.js");
     if (!compare) schemaCommand(options);
     else if (compare.length === 2) compareCommand(compare[0]!, compare[1]!);
     else command.error("error: --compare takes two files, OLD and NEW");
@@ -111,9 +116,9 @@ program
   .option(...OFFSET)
   .addOption(new Option("--ram <block>", "write this block of a stream's RAM to the file of --out").conflicts("full"))
   .option("-o, --out <file>", "the file for --ram")
-  .action((file: string, options: InspectOptions, command: Command) =>
+  .action(async (file: string, options: InspectOptions, command: Command) =>
     (options.ram === undefined) === (options.out === undefined)
-      ? inspectCommand(file, options)
+      ? (await import("./cli/inspect.js")).inspectCommand(file, options)
       : command.error("error: --ram and --out go together"),
   );
 
@@ -123,7 +128,7 @@ program
   .argument("<a>", "a file")
   .argument("<b>", "another of the same kind")
   .option(...OFFSET)
-  .action(diffCommand);
+  .action(lazily(() => import("./cli/diff.js"), "diffCommand"));
 
 program
   .command("serve")
@@ -159,7 +164,7 @@ program
     (name: string, names: string[] = []) => [...names, name],
   )
   .addOption(new Option("--define-all", "take all that is conditional").conflicts("define"))
-  .action(qapiCommand);
+  .action(lazily(() => import("./cli/qapi.js"), "qapiCommand"));
 
 guardOutput();
 program.parseAsync().catch((error: unknown) => {

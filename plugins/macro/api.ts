@@ -16,7 +16,15 @@ export {
 export type { Span } from "../quote/token.js";
 export type { ToTokens, Tokens } from "../quote/tokens.js";
 export { defineAttribute } from "./attribute.js";
-export type { Attribute, AttributeUse, BuiltinAttribute, OptionSpec, OptionSpecs, Options } from "./attribute.js";
+export type {
+  Attribute,
+  AttributeUse,
+  BuiltinAttribute,
+  OptionSpec,
+  OptionSpecs,
+  Options,
+  Requiring,
+} from "./attribute.js";
 export { defineMacro, type CallMacro, type MacroCall } from "./call.js";
 export { defineDecorator, type Decorator, type Item } from "./decorator.js";
 export { defineDerive } from "./derive.js";
@@ -30,6 +38,8 @@ export type {
   Generics,
   IndexSignature,
   Member,
+  Method,
+  MethodParameter,
   ObjectShape,
   Parameter,
   Reference,

@@ -9,7 +9,7 @@ import type { Constant } from "./scalars.js";
 export interface MacroCall {
   /** The arguments as syntax, to splice. Those of a template are the expressions in its holes. */
   readonly arguments: readonly Expression[];
-  /** The value of each argument, where that is known at compile time. */
+  /** The value of each argument, where that is known at compile time. It may be the result of another macro. */
   readonly constants: readonly (Constant | undefined)[];
   readonly typeArguments: readonly TypeShape[];
   /** The text around a template's holes: with its escapes read, and as it was written. */
@@ -35,13 +35,13 @@ export interface CallMacro extends MacroDefinition {
 export function unexpanded(name: string): () => never {
   const fail = (): never => {
     throw new Error(
-      `The macro ${name} ran without being expanded. Import it from a specifier that ends in .macro, and build with qderive's plugin.`,
+      `The macro ${name} ran without being expanded. Build with qderive's plugin, and call it by the name that you import it under, in another module than its own.`,
     );
   };
   return Object.defineProperty(fail, "name", { value: name });
 }
 
-/** Declares a call macro. `Signature` is what a type checker sees before the call is expanded. Export it from a `.macro.ts` file. */
+/** Declares a call macro. `Signature` is what a type checker sees before the call is expanded. */
 export function defineMacro<Signature = (...given: unknown[]) => unknown>(
   definition: MacroDefinition,
 ): Signature & CallMacro {

@@ -68,6 +68,8 @@ export interface Context {
   clash(one: Spanned, other: Spanned, message: string, details?: Omit<ErrorDetails, "related">): void;
   /** An identifier like `name` that nothing else in the file has. */
   fresh(name: string): Tokens;
+  /** Declares a constant at the top of the file, below its imports, and gives its fresh name. It is left out if no code uses that. */
+  hoist(name: string, code: Tokens): Tokens;
   /** Imports a value, under a name that cannot collide. `name` may be `default`. */
   import(from: string, name: string): Tokens;
   /** Imports a type alone. */
@@ -88,7 +90,7 @@ export interface Context {
   evaluate(expression: Expression): Constant | undefined;
   /** The type of an option's expression. */
   typeOf(expression: Expression): TypeShape;
-  /** The code for a type, importing what it needs. A part that no code here can name becomes `unknown`. */
+  /** The code for a type, importing what it needs. A class that no code here can name becomes `unknown`. */
   nameType(shape: TypeShape): Tokens;
   /**
    * The name of a class, an enum, or the `const` of an interface or an alias, if using it here is safe: it never makes a real import out of an

@@ -1,2 +1,2 @@
 export * from "./api.js";
-export { expandSource } from "./testing.js";
+export { checkSource, expandSource, type CheckedSource } from "./testing.js";

@@ -81,7 +81,28 @@ export interface Parameter {
   readonly span: Span;
 }
 
-/** The type parameters of a declaration. */
+/** A parameter of a method. One that is a pattern has its code for a `name`. */
+export interface MethodParameter extends Attributed {
+  /** From its annotation, or else from its default. That of a rest parameter is a list. */
+  readonly type: TypeShape;
+  /** It has a `?` or a default. */
+  readonly optional: boolean;
+  readonly rest: boolean;
+}
+
+/** An instance method of a class or an interface, as a caller sees it. Each overload is one. */
+export interface Method extends Attributed {
+  /** The name as code. */
+  readonly key: Tokens;
+  readonly generics: Generics;
+  /** Without a `this` parameter. */
+  readonly parameters: readonly MethodParameter[];
+  readonly returns: TypeShape;
+  readonly accessibility: Field["accessibility"];
+  readonly optional: boolean;
+}
+
+/** The type parameters of a declaration or a method. */
 export interface Generics {
   readonly names: readonly string[];
   /** Each with its constraint and its default. */
@@ -104,6 +125,8 @@ export interface DeriveInput extends Attributed {
   readonly type: TypeShape;
   /** Its own instance fields in source order. An alias has those of the object type that it spells out. */
   readonly fields: readonly Field[];
+  /** Its own instance methods in source order. A property that holds a function is a field. */
+  readonly methods: readonly Method[];
   readonly variants: readonly Variant[];
   readonly members: readonly Member[];
   /** A class's `extends` clause. */
@@ -196,6 +219,8 @@ export type TypeShape = (
       readonly global?: boolean;
       /** The global type that it is, without its type arguments, where that is known. */
       readonly globalName?: string;
+      /** Those of a global type, as the `User` in `Promise<User>`. */
+      readonly typeArguments?: readonly TypeShape[];
       /** Its name is declared nowhere. `remedy` is a clause that says what to do. */
       readonly missing?: { readonly remedy: string | undefined };
       /** For the type of an expression, the global that the expression starts with. */

@@ -171,7 +171,7 @@ describe("attributes", () => {
   });
 
   test("a definition is checked", () => {
-    expect(() => defineAttribute("a", { on: "method" })).toThrow(/has to be among/);
+    expect(() => defineAttribute("a", { on: "module" })).toThrow(/has to be among/);
     expect(() => defineAttribute("a", { on: "field", options: { x: "boolean" } })).toThrow(/has to be one of: flag/);
     expect(() => defineDerive({ name: "D" })).toThrow(/needs an expand/);
   });

@@ -108,7 +108,7 @@ describe("a mistake is reported at the user's text", () => {
     ["class A { a = comptime(() => this.b) }", "QD1403", "this"],
     ["comptime(1 + 2)", "QD1403", "comptime(1 + 2)"],
     ["comptime(() => ({ a: [() => 1] }))", "QD1301", "comptime"],
-    ["comptime(async () => 1)", "QD1301", "comptime"],
+    ["comptime(async () => () => 1)", "QD1301", "comptime"],
   ])("%s", (code, id, text) =>
     expect(faultsOf(code, {}, { macros: [...macros, forever, doubling, Label] })).toEqual([[id, text]]),
   );
@@ -254,13 +254,14 @@ export const Count = defineDerive({ name: "Count", expand: ({ variants }) => ({ 
     expect((await project.node(["--import", "qderive/register", "src/main.ts"])).stderr).toMatch(/at .*main.ts:6:20/);
   });
 
-  test("a macro that is reached through a barrel says that it was not expanded", async () => {
-    const project = projectWith('import { text } from "./index.js"; text("a");', {
-      "src/index.ts": 'export * from "./tools.macro.js";',
+  test("a macro is followed through a barrel, which then does not load it", async () => {
+    const project = projectWith('import { read } from "./index.js"; console.log(read("./a.txt"));', {
+      "src/index.ts": 'export * from "./inner.js";',
+      "src/inner.ts": 'export { text as read } from "./tools.macro.js";',
+      "src/a.txt": "found",
     });
-    expect((await project.node(["--import", "qderive/register", "src/main.ts"])).stderr).toContain(
-      "The macro text ran without being expanded",
-    );
+    expect(await succeeds(project.node(["--import", "qderive/register", "src/main.ts"]))).toBe("found\n");
+    expect(expand(project.read("src/inner.ts"), project.path("src/inner.ts")).code).toContain("export type {");
   });
 });
 

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeEach, describe, expect, test, vi } from "vitest";
+import { BUILTIN_MACROS } from "../../plugins/derives/index.js";
 import { plugin, root, tsconfig } from "../support/project.js";
 import { Sample, SAMPLE } from "../support/sample.js";
 import { TsServer } from "../support/tsserver.js";
@@ -24,6 +25,13 @@ describe.each([
       "src/names.macro.ts": `import { defineDerive, quote, ident } from "qderive/macro";
         import { NAME } from "./name.js";
         export const Names = defineDerive({ name: "Names", expand: () => ({ statics: quote\`\${ident(NAME)} = 1;\` }) });`,
+      "src/rule.macro.ts": `import { defineAttribute, defineDerive } from "qderive/macro";
+        export const rule = defineAttribute("rule", { on: "field", required: ["level"], options: {
+          level: { oneOf: ["low", "high"] },
+          /** What has to hold. */
+          test: "expression",
+        } });
+        export const Ruled = defineDerive({ name: "Ruled", attributes: [rule], expand: () => ({}) });`,
       "src/name.js": 'export const NAME = "first";',
       "src/point.ts": POINT,
       ...Object.fromEntries(
@@ -98,6 +106,38 @@ export class Cpu {
     expect(await completions("src/plain.ts", "Math.|max")).toContain("min");
     expect((await server.at("quickinfo", "src/plain.ts", 'he|x("')).displayString).toContain("digits: string");
     expect(await server.problems(UART)).toEqual([]);
+    await server.open("src/plain.ts");
+  });
+
+  test("completes and describes an attribute's options, and types their callbacks", async () => {
+    const text = `import { derive, Deserialize, serde } from "qderive";
+import { Ruled, rule } from "./rule.macro.js";
+@derive(Deserialize, Ruled)
+export class User {
+  @serde({  }) first = "";
+  @serde({ check: (age) => age. }) age = 0;
+  @rule({ level: "low",  }) second = 0;
+  @rule({ level: "low", test: (born) => born.getTime() > 0 }) born = new Date();
+}
+/** @derive(Deserialize) */
+export interface Tagged {
+  /** @serde({ check: (name) => name., format: "" }) */
+  name?: string;
+}`;
+    await server.open("src/plain.ts", text);
+    const options = await completions("src/plain.ts", "serde({ | })");
+    expect(options.sort()).toEqual(Object.keys(BUILTIN_MACROS.serde.options).sort());
+    expect(await completions("src/plain.ts", '"low", | })')).toEqual(["test"]);
+    expect(await completions("src/plain.ts", "age.| }")).toContain("toFixed");
+    expect(await completions("src/plain.ts", "name.|,")).toContain("trim");
+    expect(await completions("src/plain.ts", 'format: "|"')).toContain("email");
+    expect(await completions("src/plain.ts", 'level: "|low')).toEqual(["low", "high"]);
+    const hover = (marked) => server.at("quickinfo", "src/plain.ts", marked);
+    expect((await hover("(bo|rn)")).displayString).toBe("(parameter) born: Date");
+    expect([(await hover("ch|eck")).documentation, (await hover("te|st:")).documentation]).toEqual([
+      expect.stringContaining("Has to give `true`"),
+      "What has to hold.",
+    ]);
     await server.open("src/plain.ts");
   });
 

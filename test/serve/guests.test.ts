@@ -72,8 +72,8 @@ describe.skipIf(!qemu)("in QEMU", () => {
   });
 
   test("the guide's device is seen by a guest, with the guide's command", async () => {
-    const project = new Project({ "adder.ts": blockWith("docs/serve.md", "// adder.ts") });
-    const [, , ...args] = blockWith("docs/serve.md", "-monitor stdio").trim().split(" ");
+    const project = new Project({ "adder.ts": blockWith("docs/qemu/serve.md", "// adder.ts") });
+    const [, , ...args] = blockWith("docs/qemu/serve.md", "-monitor stdio").trim().split(" ");
     const { child, seen, done } = started(
       project,
       ...args.slice(1).map((each) => (each.startsWith("qemu-") ? qemu : each)),

@@ -4,7 +4,8 @@ import { root } from "./project.js";
 
 export const pages = [
   "README.md",
-  ...readdirSync(join(root, "docs"))
+  "CHANGELOG.md",
+  ...readdirSync(join(root, "docs"), { recursive: true })
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
 ];

@@ -1,5 +1,5 @@
 // Each tool's own starter project, with the packed qderive installed as a user would.
-import { chmodSync, readdirSync, rmSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { delimiter } from "node:path";
@@ -7,7 +7,7 @@ import { beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { EDITED, expectCurrent } from "../support/edit.js";
 import { blocksOf, blockWith, printedBy } from "../support/docs.js";
 import { HOSTS } from "../support/hosts.js";
-import { Project, run, start, succeeds, tsconfig } from "../support/project.js";
+import { Project, root, run, start, succeeds, tsconfig } from "../support/project.js";
 import { toolchainPath } from "../support/sample.js";
 import { expectServerSees, workspace } from "../support/workspace.js";
 import { newest, NEWEST_NODE, NODES, under } from "./support.js";
@@ -85,7 +85,7 @@ test("the README, from an empty folder", async () => {
   const programs = blocksOf("README.md").filter(({ name }) => name?.startsWith("src/"));
   project.write(Object.fromEntries(programs.map(({ name, code }) => [name, code])));
   await project.scripts("build");
-  expect(await (await project.vite())("/src/point.ts")).toContain("static fields");
+  expect(await (await project.vite())("/src/main.ts")).toContain("cloneFrom");
   for (const { name, code } of programs)
     expect(await project.ok("node", "--import", "qderive/register", name)).toBe(printedBy(code));
 
@@ -96,7 +96,44 @@ test("the README, from an empty folder", async () => {
   project.write({ "app.ts": programs[0].code });
   const tools = [newest(".bin"), toolchainPath("tools") + "/node_modules/.bin"].join(":");
   const runners = `PATH="$PATH:${tools}"\n${blockWith("docs/setup.md", "--preload")}`;
-  expect(await project.ok("bash", "-ec", runners)).toMatch(/^(?:\{\s+counter: 1000,\s+control: 0,?\s+\}\n){3}$/);
+  expect(await project.ok("bash", "-ec", runners)).toBe(printedBy(programs[0].code).repeat(3));
+});
+
+test.each(["derives", "save-states", "qemu"])("the guide in docs/%s, from an empty folder", async (folder) => {
+  const page = `docs/${folder}/README.md`;
+  const project = new Starter({}, tmpdir(), "starter-");
+  rmSync(project.path("package.json"));
+  await project.ok("bash", "-ec", blockWith(page, "npm init").replace("install qderive", `install '${tarball}'`));
+  const programs = blocksOf(page)
+    .filter(({ language }) => language === "ts")
+    .map(({ name, code }, at) => [name ?? `block${at}.ts`, code]);
+  project.write(Object.fromEntries(programs));
+  for (const [name, code] of programs)
+    expect(await project.ok("node", "--import", "qderive/register", name)).toSatisfy((output) =>
+      output.endsWith(printedBy(code)),
+    );
+});
+
+test("the README's project takes a packed package of macros, and the tutorial", async () => {
+  await succeeds(run("npm", ["run", "-s", "build", "-w", "examples/rpc"]));
+  const name = await succeeds(run("npm", ["pack", "-s", "-w", "examples/rpc", "--pack-destination", packed.directory]));
+  const tutorial = blocksOf("docs/derives/writing-a-derive.md").filter((block) => block.name);
+  const project = await viteStarter("vanilla-ts", {
+    ...Object.fromEntries(tutorial.map((block) => [`src/${block.name}`, block.code])),
+    "src/main.ts": `import "./command.ts";\n${readFileSync(`${root}/examples/rpc/demo/main.ts`, "utf8")}`,
+  });
+  await project.ok("npm", "install", packed.path(name.trim()));
+  await project.scripts("build");
+  const bundle = project.assets(/\.js$/);
+  expect([bundle.includes("There is no such method"), bundle.includes("A remote method")]).toEqual([true, false]);
+  project.write({
+    "bundle.mjs": `globalThis.document = { createElement: () => ({ relList: { supports: () => true } }) };\n${bundle}`,
+  });
+  expect(await project.ok("node", "bundle.mjs")).toMatch(
+    /program: 'make'.*\nWrite #work 0\n.*"limit".*\n.*"minLength"/,
+  );
+  for (const { name: file, code } of tutorial)
+    expect(await project.ok("node", "--import", "qderive/register", `src/${file}`)).toBe(printedBy(code));
 });
 
 test("Vite's react-ts, with a worker", async () => {

@@ -6,6 +6,7 @@ import { BUILTIN_MACROS } from "../../plugins/derives/index.js";
 import { Analysis } from "../../plugins/engine/analysis.js";
 import { Diagnostics } from "../../plugins/engine/diagnostics.js";
 import { survey } from "../../plugins/engine/input/survey.js";
+import { Inputs } from "../../plugins/engine/resolve/inputs.js";
 import { Project } from "../../plugins/engine/resolve/project.js";
 import { rememberingDisk } from "../../plugins/engine/source/files.js";
 import { root } from "../support/project.js";
@@ -60,7 +61,7 @@ function printed(shape, depth) {
 
 /** Each type of a file, and each annotated field of its classes, on which the two differ. */
 function disagreements(path) {
-  const project = new Project(BUILTIN_MACROS, path, readFileSync(path, "utf8"), files);
+  const project = new Project(BUILTIN_MACROS, path, readFileSync(path, "utf8"), new Inputs(files, {}));
   const analysis = new Analysis(project, new Diagnostics(project.main.source), {});
   const pairs = survey(project.main).declarations.flatMap((binding) => {
     const { name, kind, type, node, fields, scope } = analysis.declarationOf(binding);

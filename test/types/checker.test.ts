@@ -33,7 +33,11 @@ const project = new Project({
   "src/c.ts": derived("C", "Line", 'import type { Line } from "./line.js";'),
 });
 const expanding = async (names, env) =>
-  JSON.parse(await succeeds(project.node(["expand.js", ...names.map((name) => `src/${name}.ts`)], env)));
+  JSON.parse(
+    await succeeds(
+      project.node(["expand.js", ...names.map((name) => `src/${name}.ts`)], { QDERIVE_CACHE: "off", ...env }),
+    ),
+  );
 
 test("a file that needs no checker does not load it", async () => {
   expect(await expanding(["plain"])).toMatchObject({ loaded: false, results: [{ diagnostics: [] }] });

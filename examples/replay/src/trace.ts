@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 /** A trace that cannot be replayed. Its message starts with the file and the line. */
 export class TraceError extends Error {}
 
-/** One line of a trace: an operation, and what QEMU did. docs/traces.md has the format. */
+/** One line of a trace: an operation, and what QEMU did. docs/qemu/traces.md has the format. */
 export class Step {
   constructor(
     /** The file and the line. */

@@ -2,6 +2,7 @@ import { Analysis } from "../../../plugins/engine/analysis.js";
 import { Diagnostics } from "../../../plugins/engine/diagnostics.js";
 import { expand } from "../../../plugins/expand.js";
 import { survey } from "../../../plugins/engine/input/survey.js";
+import { Inputs } from "../../../plugins/engine/resolve/inputs.js";
 import { Project } from "../../../plugins/engine/resolve/project.js";
 import { savedTypesIn, type SavedType } from "../../../plugins/schema/extract.js";
 import type { Expansion } from "../messages.js";
@@ -20,7 +21,7 @@ export function expandProgram(source: string, macros: Macros, runModule: RunModu
     if (pass.diagnostics.list.length === 0) saved.push(...savedTypesIn(pass));
   };
   const { code, mappings, diagnostics, warnings } = expand(source, FILE, { files, macros, runModule, afterDerives });
-  const project = new Project(BUILTIN_MACROS, FILE, source, files);
+  const project = new Project(BUILTIN_MACROS, FILE, source, new Inputs(files, {}));
   const analysis = new Analysis(project, new Diagnostics(project.main.source), { macros });
   const declarations = survey(project.main).declarations.map((binding) => analysis.declarationOf(binding));
   return {

@@ -1,6 +1,7 @@
 import { transform } from "sucrase";
 import * as api from "../../../plugins/macro/api.js";
 import { BUILTIN_MACROS } from "../../../plugins/derives/index.js";
+import { Inputs } from "../../../plugins/engine/resolve/inputs.js";
 import { Project } from "../../../plugins/engine/resolve/project.js";
 import type { ExpandOptions } from "../../../plugins/expand.js";
 import type { Problem } from "../messages.js";
@@ -10,7 +11,8 @@ export type RunModule = (text: string) => Record<string, unknown>;
 
 /** The syntax error of a macro module, if it has one. */
 export function syntaxErrorIn(text: string): Problem | undefined {
-  const { failure } = new Project(BUILTIN_MACROS, "/macro.ts", text, { readFile: () => undefined }).main;
+  const { failure } = new Project(BUILTIN_MACROS, "/macro.ts", text, new Inputs({ readFile: () => undefined }, {}))
+    .main;
   if (!failure) return undefined;
   const start = Math.max(0, Math.min(failure.at, text.length - 1));
   return {

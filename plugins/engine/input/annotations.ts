@@ -1,4 +1,5 @@
 import type * as t from "@babel/types";
+import type { AttributeTarget } from "../../macro/attribute.js";
 import { spanOfNode } from "../../quote/syntax-node.js";
 import type { Span } from "../../quote/token.js";
 import { pathOf } from "../resolve/resolve-name.js";
@@ -32,7 +33,11 @@ export function readAnnotations(
     "type" in node && node.type === "TSPropertySignature" && !scope.module.source.fileName.includes("/node_modules/");
   if (scope.module.ambient && !isOwnProperty)
     return docTags(comment).flatMap(
-      (tag) => (isKept(analysis.macros.find(tag.name.split("."), scope, true)) && readTag(analysis, tag, scope)) || [],
+      (tag) =>
+        (!tag.isBare &&
+          isKept(analysis.macros.find(tag.name.split("."), scope, true)) &&
+          readTag(analysis, tag, scope)) ||
+        [],
     );
   const annotations: Annotation[] = [];
   for (const tag of docTags(comment)) {
@@ -72,14 +77,28 @@ function forgotten(
   return macro;
 }
 
-function readTag(analysis: Resolvers, { name, start, end, comment }: DocTag, scope: Scope): Annotation | undefined {
-  const macro = analysis.macros.find(name.split("."), scope, true);
+/** The macro of a tag that has no parentheses. It has to be imported, as `@debug` or `@property` may be another tool's. */
+export function macroOfBare({ macros }: Resolvers, name: string, scope: Scope): Macro | undefined {
+  const path = name.split(".");
+  const binding = scope.lookUp(path[0]!, "value");
+  const macro =
+    binding?.kind === "import" && binding.specifier !== "qderive" ? macros.find(path, scope, false) : undefined;
+  return macro?.macro === "decorator" || macro?.macro === "attribute" ? macro : undefined;
+}
+
+function readTag(
+  analysis: Resolvers,
+  { name, start, end, comment, isBare }: DocTag,
+  scope: Scope,
+): Annotation | undefined {
+  const macro = isBare ? macroOfBare(analysis, name, scope) : analysis.macros.find(name.split("."), scope, true);
   if (!macro) return undefined;
   const { source } = scope.module;
   const span = { source, start, end: end ?? start + name.length + 2 };
   const spansLines = source.text.slice(start, span.end).includes("\n");
   const text = spansLines ? source.text.slice(0, comment.start! + 2) + withoutMargin(comment) : source.text;
   const call = parseRange(spansLines ? { ...source, text } : source, start + 1, span.end);
+  if (!isFailure(call) && isBare) return { macro, arguments: [], expression: call, span, comment };
   if (!isFailure(call) && call.type === "CallExpression")
     return { macro, arguments: call.arguments, expression: call, span, comment };
   analysis.diagnostics.report(
@@ -96,4 +115,9 @@ function readTag(analysis: Resolvers, { name, start, end, comment }: DocTag, sco
 /** Whether a macro's tags stay in the doc comments of the output. */
 export function isKept(macro: Macro | undefined): boolean {
   return macro?.macro === "attribute" && macro.kept;
+}
+
+/** Whether an annotation is an attribute that may stand in this place. */
+export function standsOn({ macro }: Annotation, target: AttributeTarget): boolean {
+  return macro.macro === "attribute" && macro.on.includes(target);
 }

@@ -11,9 +11,9 @@ import type { Attributed } from "../../macro/input.js";
 import type { Span } from "../../quote/token.js";
 import type { Resolvers } from "../resolve/resolvers.js";
 import type { Scope } from "../source/scope.js";
-import { readAnnotations, type Annotation } from "./annotations.js";
+import { readAnnotations, standsOn, type Annotation } from "./annotations.js";
 import { docCommentOf, docText, tagTexts } from "./doc-comment.js";
-import { readOptions } from "./read-options.js";
+import { isComplete, readOptions } from "./read-options.js";
 
 /** What declarations, fields and enum members share: a doc comment, and annotations that are read on demand. */
 export abstract class AttributedNode<Node extends t.Node> implements Attributed {
@@ -44,7 +44,13 @@ export abstract class AttributedNode<Node extends t.Node> implements Attributed 
   }
 
   get annotations(): readonly Annotation[] {
-    return (this.#annotations ??= readAnnotations(this.analysis, this.node, this.comment, this.scope));
+    return (this.#annotations ??= this.readAnnotations());
+  }
+
+  protected readAnnotations(): readonly Annotation[] {
+    const all = readAnnotations(this.analysis, this.node, this.comment, this.scope);
+    // An interface's method is a field too.
+    return this.node.type === "TSMethodSignature" ? all.filter((each) => !standsOn(each, "method")) : all;
   }
 
   options<Specs extends OptionSpecs>(
@@ -57,16 +63,17 @@ export abstract class AttributedNode<Node extends t.Node> implements Attributed 
     named: Attribute<Specs> | BuiltinAttribute<Specs>,
   ): readonly AttributeUse<Specs>[] {
     if (this.annotations.length === 0) return [];
-    const attribute = this.analysis.macros.realAttribute(named);
+    const attribute = this.analysis.macros.realAttribute(named) as unknown as Attribute;
     if (!attribute.on.includes(this.target)) return [];
     let uses = (this.#uses ??= new Map<Attribute, AttributeUse<OptionSpecs>[]>()).get(attribute);
     if (!uses) {
       const own = this.annotations.filter(({ macro }) => macro === attribute);
-      uses = own.map((annotation) =>
-        readOptions(this.analysis, attribute, annotation, attribute.optionsOn[this.target], this.scope),
-      );
+      const allowed = attribute.optionsOn[this.target];
+      uses = own
+        .map((annotation) => readOptions(this.analysis, attribute, annotation, allowed, this.scope))
+        .filter((use) => isComplete(use, attribute.required, allowed));
       this.#uses.set(attribute, uses);
     }
-    return uses;
+    return uses as readonly AttributeUse<OptionSpecs>[] as readonly AttributeUse<Specs>[];
   }
 }

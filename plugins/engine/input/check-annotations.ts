@@ -3,14 +3,20 @@ import type { Attribute } from "../../macro/attribute.js";
 import type { Derive } from "../../macro/derive.js";
 import type { Analysis } from "../analysis.js";
 import type { Scoped } from "../resolve/evaluate.js";
-import { readAnnotations, type Annotation } from "./annotations.js";
+import { macroOfBare, readAnnotations, type Annotation } from "./annotations.js";
 import type { AttributedNode } from "./attributed.js";
 import type { Declaration } from "./declaration.js";
 import { reportBroken } from "./derive-list.js";
 import { docTags } from "./doc-comment.js";
 import type { Survey } from "./survey.js";
 
-const PLACES = { type: "a declaration", field: "an instance field", variant: "a member of an enum" };
+const PLACES = {
+  type: "a declaration",
+  field: "an instance field",
+  variant: "a member of an enum",
+  method: "an instance method",
+  parameter: "a parameter of an instance method",
+};
 
 /** Checks that each attribute of a node may stand there, once, with good options, and that a derive will read it. */
 export function checkAttributes(analysis: Analysis, node: AttributedNode<t.Node>, owner: Declaration): void {
@@ -66,8 +72,8 @@ export function checkIdleTags(
 ): void {
   const starts = new Set(read.map(({ span }) => span.start));
   for (const { comment, scope } of comments) {
-    for (const { name, start } of docTags(comment)) {
-      if (starts.has(start)) continue;
+    for (const { name, start, isBare } of docTags(comment)) {
+      if (starts.has(start) || (isBare && !macroOfBare(analysis, name, scope))) continue;
       const warn = (reason: string, help: string): void =>
         analysis.diagnostics.warn(
           { source: scope.module.source, start, end: start + name.length + 1 },
@@ -84,10 +90,7 @@ export function checkIdleTags(
       if (macro?.macro === "marker")
         warn("it stands on no class, interface, enum or alias", "move it to the doc comment of one, or remove it.");
       else if (macro?.macro === "decorator")
-        warn(
-          `it stands on no ${macro.on.join(" or ")}`,
-          "move it, and import it from a specifier that ends in `.macro`.",
-        );
+        warn(`it stands on no ${macro.on.join(" or ")}`, "move it to one that has a body.");
       else if (macro?.macro === "attribute" && !macro.kept)
         warn("no derive reads it here", "add the derive that reads it, or remove it.");
       else if (!macro && reader && !analysis.macros.find([name], scope, true))
@@ -111,10 +114,7 @@ export function reportMisplaced(analysis: Analysis, { macro, span }: Annotation)
     report(`\`${macro.name}\` is a derive, not a decorator.`, `write \`@derive(${macro.name})\` on the class.`);
   else if (macro.macro === "call" || macro.macro === "comptime") report("This macro is no decorator.", "call it.");
   else if (macro.macro === "decorator")
-    report(
-      `\`@${macro.name}\` cannot stand here.`,
-      `put it on a ${macro.on.join(" or a ")}, and import it from a specifier that ends in \`.macro\`.`,
-    );
+    report(`\`@${macro.name}\` cannot stand here.`, `put it on a ${macro.on.join(" or a ")}.`);
   else if (macro.macro === "marker")
     report("`@derive` cannot stand here.", "put it on the declaration of a class, as in `@derive(…) class Name {}`.");
   else

@@ -13,6 +13,8 @@ import type { Binding, LocalBinding, TypeNode } from "../source/scope.js";
 import { AttributedNode } from "./attributed.js";
 import { readDerives, type DeriveUse } from "./derive-list.js";
 import { fieldsOf, isFieldNode, memberName, type FieldNode } from "./field.js";
+import { genericsOf, typeParametersOf } from "./generics.js";
+import { methodsOf, type MethodNode } from "./method.js";
 import { VariantNode } from "./variant.js";
 
 const KINDS: Readonly<Record<TypeNode["type"], DeclarationKind>> = {
@@ -30,6 +32,7 @@ export class Declaration extends AttributedNode<TypeNode> implements DeriveInput
   name: string;
   readonly span: Span;
   #fields: readonly FieldNode[] | undefined;
+  #methods: readonly MethodNode[] | undefined;
   #variants: readonly VariantNode[] | undefined;
   #members: readonly Member[] | undefined;
   #derives: readonly DeriveUse[] | undefined;
@@ -60,25 +63,11 @@ export class Declaration extends AttributedNode<TypeNode> implements DeriveInput
   }
 
   get typeParameters(): readonly t.TSTypeParameter[] {
-    const list = "typeParameters" in this.node ? this.node.typeParameters : undefined;
-    return list?.type === "TSTypeParameterDeclaration" ? list.params : [];
+    return typeParametersOf(this.node);
   }
 
   get generics(): Generics {
-    const { typeParameters } = this;
-    const names = typeParameters.map(({ name }) => name);
-    if (names.length === 0) return { names, declarations: [], parameters: quote``, arguments: quote`` };
-    // Without `const`, `in` and `out`, each of which only some declarations allow.
-    const declared = typeParameters.map(
-      (each) =>
-        quote`${ident(each.name)} #(extends ${each.constraint ?? undefined})? #(= ${each.default ?? undefined})?`,
-    );
-    return {
-      names,
-      declarations: declared,
-      parameters: quote`<#(${declared}),*>`,
-      arguments: quote`<#(${names.map((name) => ident(name))}),*>`,
-    };
+    return genericsOf(this.node);
   }
 
   get type(): TypeShape {
@@ -94,6 +83,11 @@ export class Declaration extends AttributedNode<TypeNode> implements DeriveInput
     if (this.kind === "class" && type.kind === "class") return (this.#fields = type.fields as FieldNode[]);
     const parameters = new Map(this.typeParameters.map(({ name }) => [name, { kind: "parameter", name } as const]));
     return (this.#fields = fieldsOf(this.analysis, this.memberNodes, { scope, parameters }));
+  }
+
+  get methods(): readonly MethodNode[] {
+    const parameters = new Map(this.typeParameters.map(({ name }) => [name, { kind: "parameter", name } as const]));
+    return (this.#methods ??= methodsOf(this.analysis, this.memberNodes, { scope: this.scope, parameters }));
   }
 
   /** All that stands between its braces. */

@@ -1,12 +1,13 @@
 import type * as t from "@babel/types";
 
-/** A tag that is written as a call, such as `@derive(Debug)`. Offsets are in the file. */
+/** A tag that is written as a call, such as `@derive(Debug)`, or as a name alone. Offsets are in the file. */
 export interface DocTag {
   readonly name: string;
   /** The offset of its `@`. */
   readonly start: number;
   /** Just past its closing parenthesis, or `undefined` where there is none. */
   readonly end: number | undefined;
+  readonly isBare: boolean;
   readonly comment: t.Comment;
 }
 
@@ -55,11 +56,12 @@ export function docTags(comment: t.Comment | undefined): DocTag[] {
   const base = comment.start! + 2;
   const tags: DocTag[] = [];
   let lastEnd = 0;
-  for (const match of text.matchAll(/@([\w$.\u0080-\uffff]+)\(/g)) {
+  for (const match of text.matchAll(/@([\w$.\u0080-\uffff]+)(\()?/g)) {
     const lineStart = text.lastIndexOf("\n", match.index) + 1;
     if (match.index < lastEnd || text.slice(Math.max(lineStart, lastEnd), match.index).trim() !== "") continue;
-    const end = closingParenthesis(text, match.index + match[0].length);
-    tags.push({ name: match[1]!, start: base + match.index, end: end && base + end, comment });
+    const [after, isBare] = [match.index + match[0].length, match[2] === undefined];
+    const end = isBare ? after : closingParenthesis(text, after);
+    tags.push({ name: match[1]!, start: base + match.index, end: end && base + end, isBare, comment });
     lastEnd = end ?? text.length;
   }
   return tags;

@@ -23,6 +23,8 @@ export type ExpandOther = (text: string, fileName: string) => string;
 
 /** A loaded module keeps the `require` of the expansion that loaded it, so that asks here. */
 let expandNow: ExpandOther = (text) => text;
+/** How many modules are being run, each for the expansion of the one before. */
+let depth = 0;
 
 function loaderFor(path: string): Jiti {
   const create = (requireLazily("jiti") as { createJiti: typeof createJiti }).createJiti;
@@ -54,10 +56,16 @@ export function loadMacroModule(project: Project, path: string, expandOther: Exp
   project.inputs.isWhole = false;
   track(project, path);
   // A module that failed half-way must not be taken for loaded by the next one that imports it.
-  for (const [file, module] of Object.entries(modules)) if (!module.loaded) delete modules[file];
+  for (const [file, module] of depth === 0 ? Object.entries(modules) : []) if (!module.loaded) delete modules[file];
   const loaded = modules[path];
   if (loaded?.loaded) return loaded.exports as Exports;
-  return withinTime(() => evaluate(project.read(path) ?? "", path, expandOther, modules));
+  const outer = depth;
+  try {
+    return withinTime(() => evaluate(project.read(path) ?? "", path, expandOther, modules));
+  } finally {
+    // Code that is stopped for its time runs no `finally`.
+    depth = outer;
+  }
 }
 
 /** Runs a text once, as if it were the file `path`. `imports` are the files that it imports. */
@@ -89,6 +97,7 @@ function track(project: Project, path: string): void {
 function evaluate(text: string, path: string, expandOther: ExpandOther, cache: ModuleCache): Exports {
   const outer = expandNow;
   expandNow = expandOther;
+  depth++;
   try {
     loaderFor(path).evalModule(text.replace(/^\ufeff/, ""), {
       filename: path,
@@ -99,6 +108,7 @@ function evaluate(text: string, path: string, expandOther: ExpandOther, cache: M
     return cache[path]!.exports as Exports;
   } finally {
     expandNow = outer;
+    depth--;
   }
 }
 

@@ -8,6 +8,8 @@ const DECORATOR = /^[ \t]*@\w|[{;] @\w/m;
 const EXPORT_LIST = /export\s*[*{]/;
 const REEXPORT = /\bexport\s*(?:\*(?:\s*as\s+\S+)?|\{([^}]*)\})(?:\s*from\s*["']([^"'\n]+)["'])?/g;
 const IMPORT = /\bimport\s([^"';]*?)\bfrom\s*["']([^"'\n]+)["']/g;
+const CALLED =
+  /@([\p{ID_Continue}$]+)|(?<![\p{ID_Continue}$.]|new )([\p{ID_Continue}$]+)(?:\.[\p{ID_Continue}$]+)*\s*[(<`]/gu;
 const WORD = /[\p{ID_Continue}$]+/gu;
 
 /** Whether a file may name a derive, a built-in attribute, `comptime`, `moduleState` or `quote`. */
@@ -48,9 +50,21 @@ export function isMacroModule(text: string): boolean {
   return /(?:from|import|require)\s*\(?\s*["']qderive\/macro["']/.test(text);
 }
 
-/** Whether the main file re-exports from a macro module, through any number of others. */
-export function reexportsMacros(project: Imports): boolean {
-  const reached = new Set([project.fileName]);
+/** The specifiers of the imports that a file may call, or use as a tag or a decorator. */
+export function calledSpecifiers(text: string): string[] {
+  const imports = text.includes("import") ? [...text.matchAll(IMPORT)] : [];
+  const others = imports.filter(
+    ([, names, from]) =>
+      !/^type\b/.test(names!) && !/^(?:qderive(?:\/|$)|node:)/.test(from!) && !isMacroSpecifier(from!),
+  );
+  if (others.length === 0) return [];
+  const called = new Set(Array.from(text.matchAll(CALLED), ([, tag, name]) => tag ?? name));
+  return others.flatMap(([, names, from]) => (names!.match(WORD)?.some((name) => called.has(name)) ? from! : []));
+}
+
+/** Whether a file is a macro module or re-exports from one, through any number of others. */
+export function reexportsMacros(project: Imports, first = project.fileName): boolean {
+  const reached = new Set(mayHoldMacros(project, first) || first === project.fileName ? [first] : []);
   for (const path of reached) {
     const text = project.read(path) ?? "";
     if (isMacroModule(text)) return true;

@@ -26,7 +26,7 @@ const CONSTANT_HELP = "its value has to be known at compile time: write a litera
 /** Checks the options of one use of an attribute. A faulty option is reported and left out. */
 export function readOptions(
   analysis: Resolvers,
-  attribute: Pick<Attribute, "name" | "options" | "positional">,
+  attribute: Pick<Attribute, "name" | "options" | "positional" | "required">,
   annotation: Annotation,
   allowed: readonly string[] | undefined,
   scope: Scope,
@@ -45,7 +45,24 @@ export function readOptions(
   const specs = Object.fromEntries(
     Object.entries(attribute.options).filter(([name]) => allowed?.includes(name) ?? true),
   );
-  return reader.readObject(object, specs, annotation.span, attribute.options, isBare ? [positional, first] : undefined);
+  const { span } = annotation;
+  const use = reader.readObject(object, specs, span, attribute.options, isBare ? [positional, first] : undefined);
+  for (const name of attribute.required ?? [])
+    if (Object.hasOwn(specs, name) && use.spanOf(name) === span)
+      analysis.diagnostics.report(span, `\`@${attribute.name}\` needs the option \`${name}\`.`, {
+        code: "QD1208",
+        help: `give it, as in \`@${attribute.name}({ ${name}: … })\`.`,
+      });
+  return use;
+}
+
+/** Whether a use has each option that its macro counts on. What it lacks has been reported. */
+export function isComplete(
+  { options }: AttributeUse<OptionSpecs>,
+  required: readonly string[] = [],
+  allowed = required,
+): boolean {
+  return required.every((name) => !allowed.includes(name) || Object.hasOwn(options, name));
 }
 
 class OptionReader {
@@ -119,6 +136,7 @@ class OptionReader {
   }
 
   #readValue(node: t.Node, spec: OptionSpec, name: string): unknown {
+    if (typeof spec === "object" && "oneOf" in spec) return this.#readChoice(node, spec.oneOf, name);
     const isList = typeof spec === "object" && "list" in spec;
     const kinds = isList ? [] : [spec].flat();
     const values = isList ? [this.#readList(node, spec.list)] : kinds.map((kind) => this.#readSimple(node, kind));
@@ -131,6 +149,21 @@ class OptionReader {
       help: isConstant || isList || kinds.includes("scalar") ? `give it ${expected}.` : CONSTANT_HELP,
     });
     return undefined;
+  }
+
+  #readChoice(node: t.Node, choices: readonly string[], name: string): string | undefined {
+    const value = this.analysis.constants.evaluate(node, this.scope);
+    if (typeof value === "string" && choices.includes(value)) return value;
+    const meant = typeof value === "string" ? nearest(value, choices) : undefined;
+    const list = choices.map((each) => JSON.stringify(each)).join(", ");
+    return void this.analysis.diagnostics.report(node, `The option \`${name}\` has to be one of ${list}.`, {
+      code: "QD1203",
+      help: meant
+        ? `did you mean ${JSON.stringify(meant)}?`
+        : value === undefined
+          ? CONSTANT_HELP
+          : "give it one of those.",
+    });
   }
 
   #readList(node: t.Node, specs: OptionSpecs): unknown {

@@ -13,6 +13,9 @@ import { decodeText } from "../source/files.js";
 import type { Binding, LocalBinding } from "../source/scope.js";
 import type { DeclarationNamer } from "./name-declaration.js";
 import { nameType } from "./name-type.js";
+import { parseValue } from "./read-output.js";
+import { respell } from "./respell-type.js";
+import { listOf } from "./run-macro.js";
 
 /** What one run of one derive is given. */
 export interface Run {
@@ -74,6 +77,11 @@ export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: R
     warn: (at, message, details = {}) => diagnostics?.warn(at, message, details, cause),
     clash: (one, other, message, details = {}) => diagnostics?.clash(one, other, message, details, cause),
     fresh: (name) => ident(names.fresh(name)),
+    hoist(name, code) {
+      if (typeof name !== "string") throw new TypeError("cx.hoist takes a name and code");
+      const { type } = parseValue(listOf(code, "the code for cx.hoist"), analysis.project.fileName);
+      return names.hoist(name.replace(/^#/, ""), type === "SequenceExpression" ? quote`(${code})` : quote`${code}`);
+    },
     import: (from, name) => names.import(from, name, false),
     importType: (from, name) => names.import(from, name, true),
     global,
@@ -99,6 +107,7 @@ export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: R
         declared: (declaration) => namer.asType(declaration as Declaration),
         scalar: (name) => namer.scalar(name),
         global,
+        asWritten: (part, inner) => respell(part, namer, global, inner),
       }),
     nameValue(declaration) {
       const name = namer.asValue(declaration as Declaration);

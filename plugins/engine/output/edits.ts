@@ -61,7 +61,7 @@ export class Edits {
   /** Insertions at one offset keep the order in which they were made. */
   replace(start: number, end: number, ...parts: (string | Code)[]): void {
     this.#edits.push({ start, end, parts });
-    for (const part of parts) if (typeof part !== "string") this.#noteUses(part.tokens);
+    for (const part of parts) if (typeof part !== "string") this.noteUses(part.tokens);
   }
 
   insert(at: number, ...parts: (string | Code)[]): void {
@@ -145,7 +145,7 @@ export class Edits {
     return span !== undefined && span.source.fileName === this.#source.fileName;
   }
 
-  #noteUses(tokens: readonly Token[]): void {
+  noteUses(tokens: readonly Token[]): void {
     for (let index = 0, before = ""; index < tokens.length; before = tokens[index++]!.text) {
       const { kind, text, span } = tokens[index]!;
       if (kind === "syntax" && this.#isLocal(span)) this.spliced.push(span);

@@ -3,18 +3,26 @@ import { isKept, type Annotation } from "../input/annotations.js";
 import type { Edits } from "./edits.js";
 import { skipSpace } from "./layout.js";
 
-/** Takes the decorators and tags of one node out of the file. */
+/** Takes the decorators and tags of some nodes out of the file. */
 export function eraseAnnotations(annotations: readonly Annotation[], edits: Edits): void {
   for (const { span, comment } of annotations) {
     if (comment) continue;
     const { text } = span.source;
     const end = skipSpace(text, span.end);
     // Without semicolons, the decorator was all that kept this member from continuing the one before.
-    const continues = /[[*]/.test(text[end] ?? "") && !/[;{]/.test(text.slice(0, span.start).trimEnd().at(-1) ?? "");
+    const continues = /[[*]/.test(text[end] ?? "") && !/[;{(,]/.test(text.slice(0, span.start).trimEnd().at(-1) ?? "");
     edits.replace(span.start, end, continues ? ";" : "");
   }
-  const tags = annotations.filter(({ comment, macro }) => comment && !isKept(macro));
-  if (tags[0]) eraseTags(tags[0].comment!, tags, edits);
+  const byComment = new Map<t.Comment, Annotation[]>();
+  for (const each of annotations)
+    if (each.comment && !isKept(each.macro))
+      byComment.set(each.comment, [...(byComment.get(each.comment) ?? []), each]);
+  for (const [comment, tags] of byComment)
+    eraseTags(
+      comment,
+      tags.sort((a, b) => a.span.start - b.span.start),
+      edits,
+    );
 }
 
 /** Tags go too, so that expanded text can pass through the engine again unchanged. */

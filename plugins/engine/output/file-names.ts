@@ -2,6 +2,7 @@ import { QuoteError } from "../../quote/error.js";
 import { ident, isIdentifier, propertyKey } from "../../quote/names.js";
 import { quote } from "../../quote/quote.js";
 import type { Tokens } from "../../quote/tokens.js";
+import type { Edits } from "./edits.js";
 
 interface Import {
   readonly local: string;
@@ -11,6 +12,8 @@ interface Import {
 
 /** Hands out the names that generated code adds to one file, and writes the imports among them. */
 export class FileNames {
+  /** The constants that macros have asked for, in order. */
+  readonly hoisted: (readonly [name: string, code: Tokens])[] = [];
   readonly #written: ReadonlySet<string>;
   readonly #made = new Set<string>();
   readonly #lastSuffix = new Map<string, number>();
@@ -54,6 +57,21 @@ export class FileNames {
     }
     entry.typeOnly &&= typeOnly;
     return throughRequire && name !== "*" ? quote`${entry.code}.${propertyKey(name)}` : entry.code;
+  }
+
+  hoist(wanted: string, code: Tokens): Tokens {
+    const name = this.fresh(wanted);
+    this.hoisted.push([name, code]);
+    return ident(name);
+  }
+
+  /** The declarations of those constants which generated code really uses. What they use in turn is noted in `edits`. */
+  hoistedStatements(edits: Edits): Tokens[] {
+    const used = this.hoisted.toReversed().filter(([name, code]) => {
+      if (edits.words.has(name)) edits.noteUses(code.list);
+      return edits.words.has(name);
+    });
+    return used.reverse().map(([name, code]) => quote`const ${ident(name)} = ${code};`);
   }
 
   /** What generated code imports under a name, if anything. */

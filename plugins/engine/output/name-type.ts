@@ -4,12 +4,14 @@ import { textClassOf } from "../../macro/model/lower.js";
 import { ident, isPropertyName } from "../../quote/names.js";
 import { quote, raw } from "../../quote/quote.js";
 import type { Tokens } from "../../quote/tokens.js";
+import { VOID } from "../resolve/shapes.js";
 
 /** What `nameType` needs from the place where the code will stand. */
 export interface TypeNames {
   readonly declared: (declaration: DeriveInput) => Tokens | undefined;
   readonly scalar: (name: ScalarName) => Tokens;
   readonly global: (name: string) => Tokens;
+  readonly asWritten: (shape: TypeShape, inner: (part: TypeShape) => Tokens) => Tokens | undefined;
 }
 
 /** A recursive type with no name that can be used is spelled out this deep. */
@@ -30,6 +32,9 @@ export function nameType(shape: TypeShape, names: TypeNames, outer: readonly Typ
   };
   const alias = byName(shape.alias);
   if (alias) return alias;
+  const written = names.asWritten(shape, inner) ?? (shape.alias && names.asWritten(shape.alias.target, inner));
+  if (written) return written;
+  if (shape === VOID) return quote`void`;
   const readonly = "readonly" in shape && shape.readonly;
 
   switch (shape.kind) {
@@ -81,8 +86,12 @@ export function nameType(shape: TypeShape, names: TypeNames, outer: readonly Typ
     case "function":
       return quote`(...parameters: never[]) => ${inner(shape.returns)}`;
     case "unknown": {
-      const [first, ...rest] = textClassOf(shape)?.split(".") ?? [];
-      return first ? quote`#(${[names.global(first), ...rest.map((each) => ident(each))]}).*` : quote`unknown`;
+      const { global, globalName, typeArguments } = shape;
+      const [first, ...rest] =
+        (textClassOf(shape) ?? (global && typeArguments ? globalName : undefined))?.split(".") ?? [];
+      if (!first) return quote`unknown`;
+      const name = quote`#(${[names.global(first), ...rest.map((each) => ident(each))]}).*`;
+      return typeArguments?.length ? quote`${name}<#(${typeArguments.map(inner)}),*>` : name;
     }
     default:
       return raw(shape.kind);

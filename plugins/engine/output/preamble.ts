@@ -55,25 +55,3 @@ export function addPreamble(
   const isItsOwn = comment?.type === "CommentBlock" && !/@jsx|@ts-nocheck/.test(comment.value);
   edits.insert(isItsOwn ? comment.start! : first.start!, code, layout.lineEnd + layout.lineEnd);
 }
-
-/**
- * For an editor, generated imports go last, away from those that it organizes. Each annotation follows as an expression, so
- * that its names count as used and can be looked up and renamed.
- */
-export function addEditorTail(
-  { source }: Module,
-  imports: readonly Tokens[],
-  annotations: readonly t.Node[],
-  edits: Edits,
-  layout: Layout,
-  cause: Span,
-): void {
-  const copies = annotations.map((expression) => quote`void ${expression};`);
-  for (const statements of [imports, copies].filter(({ length }) => length > 0)) {
-    const { list } = quote`
-      ;
-
-      #(${statements})*`;
-    edits.insert(source.text.length, layout.lineEnd, { tokens: list, cause, layout, inert: statements === copies });
-  }
-}

@@ -9,16 +9,14 @@ import type { Edits } from "./edits.js";
  * Makes a barrel's re-exports of users' macros type-only. The JavaScript then does not load the macro module, and the engine
  * can still follow them, in a `.d.ts` file too. Gives the offsets of the imported names that were so exported.
  */
-export function reexportMacrosAsTypes({ project, names, macros }: Analysis, edits: Edits): Set<number> {
+export function reexportMacrosAsTypes({ project, names, macros, settings }: Analysis, edits: Edits): Set<number> {
   const offsets = new Set<number>();
   const module = project.main;
   // One macro module needs another's macros as values.
-  if (isMacroModule(module.source.text)) return offsets;
+  if (isMacroModule(module.source.text) || settings.isToRun) return offsets;
   const isMacro = (entity: Entity): boolean => {
     const isUsers = macros.isCompileTimeOnly(entity) && !(entity.kind === "local" && entity.scope.module.builtin);
-    // A call macro that is used through a barrel has to be there at run time, to say that it was not expanded.
-    if (isUsers && entity.kind === "module") return !/\bdefine(?:Macro|Decorator)\b/.test(entity.module.source.text);
-    return isUsers && /^(?:derive|attribute|broken)$/.test(macros.of(entity)?.macro ?? "");
+    return isUsers && (entity.kind === "module" || macros.of(entity) !== undefined);
   };
   const markWhole = (statement: t.Node): void => edits.insert(statement.start! + "export".length, " type");
 

@@ -37,7 +37,7 @@ export function expandModule(
     input.variables.map(({ comment, annotations }) => [comment, annotations.filter((each) => each.comment)]),
   );
   const tags = [...byComment.values()].flat();
-  for (const annotations of byComment.values()) eraseAnnotations(annotations, edits);
+  eraseAnnotations(tags, edits);
   for (const tag of tags) if (!macro.attributes.some((each) => each === tag.macro)) reportMisplaced(analysis, tag);
 
   const namer = new DeclarationNamer(analysis, names, uses, scope);

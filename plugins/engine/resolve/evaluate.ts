@@ -1,6 +1,7 @@
 import type * as t from "@babel/types";
 import type { Constant } from "../../macro/scalars.js";
 import { nameOf, type LocalBinding, type Scope } from "../source/scope.js";
+import { changesIn, rootOf } from "./changes.js";
 import { applyBinary, applyUnary, callGlobal, GLOBAL_CONSTANTS } from "./operators.js";
 import { pathOf, type NameResolver } from "./resolve-name.js";
 
@@ -41,6 +42,8 @@ type EnumValues = Map<string, string | number | undefined>;
 
 /** Works out the values of constant expressions, across files. It never runs the user's code. */
 export class Evaluator {
+  /** Gives the value of what a macro writes for a call, in the pass that runs such macros. */
+  ofMacroCall: ((node: t.Node, scope: Scope) => Constant | undefined) | undefined;
   readonly #names: NameResolver;
   readonly #values = new Map<t.Node, Constant | undefined>();
   readonly #enums = new Map<t.Node, EnumValues>();
@@ -129,15 +132,40 @@ export class Evaluator {
         const test = valueOf(node.test);
         return test === undefined ? undefined : valueOf(test ? node.consequent : node.alternate);
       }
-      case "CallExpression":
-        return callGlobal(this.#globalName(node.callee, scope), node.arguments.map(valueOf));
+      case "CallExpression": {
+        const name = this.#globalName(node.callee, scope);
+        const value = name ? callGlobal(name, node.arguments.map(valueOf)) : undefined;
+        return value === undefined ? this.ofMacroCall?.(node, scope) : value;
+      }
+      case "TaggedTemplateExpression":
+        return this.ofMacroCall?.(node, scope);
       case "Identifier":
         return siblings?.has(node.name) ? siblings.get(node.name) : this.#named(node, scope);
-      case "MemberExpression":
-        return this.#named(node, scope);
+      case "MemberExpression": {
+        const value = this.#named(node, scope);
+        return value !== undefined && this.#isChanged(node, scope) ? undefined : value;
+      }
       default:
         return undefined;
     }
+  }
+
+  /** Whether the object that a member is read from is a `const` whose contents are changed, here or where it is declared. */
+  #isChanged(node: t.MemberExpression, scope: Scope): boolean {
+    const binding = scope.lookUp(rootOf(node)?.name ?? "", "value");
+    const entity = binding && this.#names.follow(binding, "value");
+    if (entity?.kind !== "local" || entity.node.type !== "VariableDeclarator") return false;
+    // A member that is assigned does not change the others.
+    const read = pathOf(node)?.slice(1).join(".");
+    const bears = (change: t.Node): boolean => {
+      const written = change.type === "AssignmentExpression" ? pathOf(change.left)?.slice(1).join(".") : undefined;
+      return (
+        written === undefined || read === undefined || written === "length" || `${read}.`.startsWith(`${written}.`)
+      );
+    };
+    return [binding!, entity].some((each) =>
+      changesIn(each.scope.module).some((change) => change.binding === each && bears(change.node)),
+    );
   }
 
   #globalName(node: t.Node, scope: Scope): string {

@@ -25,7 +25,7 @@ function both(a: TypeShape, b: TypeShape): TypeShape | undefined {
   if (right.every((part) => left.includes(part))) return a;
   if (left.every((part) => right.includes(part))) return b;
   // The shapes of the primitives outlive every expansion.
-  if (shapes.primitiveKind(a) ?? (a === shapes.NULL || a === shapes.UNDEFINED)) return combined(a, b);
+  if (shapes.primitiveKind(a) ?? (a.kind === "null" || a.kind === "undefined")) return combined(a, b);
   const results = known.get(a) ?? known.set(a, new WeakMap()).get(a)!;
   if (!results.has(b)) results.set(b, combined(a, b));
   const result = results.get(b);

@@ -2,7 +2,12 @@ import { parse } from "jsonc-parser";
 
 /** The object in a JSON file that may have comments. A damaged file gives what can be read of it. */
 export function parseJsonObject(text: string): Record<string, unknown> {
-  const value: unknown = parse(text.replace(/^\ufeff/, ""), [], { allowTrailingComma: true });
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    value = parse(text.replace(/^\ufeff/, ""), [], { allowTrailingComma: true });
+  }
   return isRecord(value) ? value : {};
 }
 

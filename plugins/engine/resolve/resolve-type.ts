@@ -14,7 +14,7 @@ import { intersectionOf } from "./intersect.js";
 import { frailMarkIn } from "./marked.js";
 import { computesWithArguments, isAugmented, mayBeOwnGlobal, UTILITY_TYPES } from "./needs-checker.js";
 import { builtinName, pathOf, type Entity } from "./resolve-name.js";
-import type { Resolvers, Site, Types } from "./resolvers.js";
+import type { Spelling, Resolvers, Site, Types } from "./resolvers.js";
 import * as shapes from "./shapes.js";
 import { indexInto, isClosed, keysOf, unsure, UNSURE } from "./type-operators.js";
 
@@ -30,7 +30,7 @@ const KEYWORDS: Readonly<Record<string, TypeShape>> = {
   TSSymbolKeyword: { kind: "unknown", text: "symbol", reason: "it is a symbol" },
   TSNullKeyword: shapes.NULL,
   TSUndefinedKeyword: shapes.UNDEFINED,
-  TSVoidKeyword: shapes.UNDEFINED,
+  TSVoidKeyword: shapes.VOID,
 };
 
 /** Aliases and bases that are followed one inside another before the resolver gives up. */
@@ -43,6 +43,7 @@ interface Instance {
 
 /** Turns written types into shapes. */
 export class TypeResolver implements Types<Declaration> {
+  readonly spellings = new Map<TypeShape, Spelling>();
   readonly #analysis: Resolvers<Declaration>;
   readonly #instances = new Map<Declaration, Instance[]>();
   readonly #computing = new Map<Declaration, boolean>();
@@ -53,6 +54,13 @@ export class TypeResolver implements Types<Declaration> {
   }
 
   resolve(node: t.Node, site: Site): TypeShape {
+    const shape = this.#resolve(node, site);
+    if (shapes.saysLess(shape) && !("node" in (this.spellings.get(shape) ?? {})))
+      this.spellings.set(shape, { node, site });
+    return shape;
+  }
+
+  #resolve(node: t.Node, site: Site): TypeShape {
     const shape = this.#read(node, site);
     const isUnsure = UNSURE.has(shape) || (shape.alias !== undefined && UNSURE.has(shape.alias.target));
     if (!isUnsure || !isClosed(node, site)) return shape;
@@ -228,7 +236,11 @@ export class TypeResolver implements Types<Declaration> {
         const meant = nearest(entity.name, ["string", "number", "boolean", "bigint", ...Object.keys(SCALARS)]);
         return shapes.missing(node, `\`${entity.name}\` was not found`, meant && `write \`${meant}\``);
       }
-      return { ...shapes.unknown(node, `\`${entity.name}\` is a global whose fields cannot be seen`), ...named };
+      const opaque = {
+        ...shapes.unknown(node, `\`${entity.name}\` is a global whose fields cannot be seen`),
+        ...named,
+      };
+      return shapes.globalOf(opaque, () => given.map((_, index) => argument(index)));
     }
     if (entity.kind === "local" && entity.node.type === "TSTypeParameter")
       return { kind: "parameter", name: entity.name };

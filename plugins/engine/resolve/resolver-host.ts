@@ -20,8 +20,15 @@ function parseAsOld(text: string): object {
 }
 
 export function resolverFor(version = DEFAULT_VERSION): Resolver {
-  if (!resolvers.has(version))
-    resolvers.set(version, resolverOf(version, Number.parseInt(version) < 6 ? parseAsOld : parseJsonObject));
+  if (!resolvers.has(version)) {
+    const parse = Number.parseInt(version) < 6 ? parseAsOld : parseJsonObject;
+    // The resolver reads a package.json for each import.
+    const parsed = new Map<string, object>();
+    resolvers.set(
+      version,
+      resolverOf(version, (text) => (parsed.has(text) ? parsed : parsed.set(text, parse(text))).get(text)),
+    );
+  }
   return resolvers.get(version)!;
 }
 

@@ -24,13 +24,18 @@ export interface ValueSite extends Site {
 }
 
 /**
- * What is asked of a node: the type that it spells, that it declares, that a member has, or that a class extends. `stored` is the
+ * What is asked of a node: the type that it spells, that it declares, that a member has, that a method returns, or that a class extends. `stored` is the
  * type of a member by the language's own library alone.
  */
-export type Question = "type" | "declared" | "member" | "stored" | "base";
+export type Question = "type" | "declared" | "member" | "stored" | "returns" | "base";
+
+/** Where a type was written; or for one that the checker has worked out, how that writes it in the main file. */
+export type Spelling = { readonly node: t.Node; readonly site: Site } | { readonly print: () => string | undefined };
 
 /** Turns written types into shapes. */
 export interface Types<Declared> {
+  /** For each shape that says less than its type does. */
+  readonly spellings: Map<TypeShape, Spelling>;
   /** The resolver's own answer where it is sure, and otherwise the checker's. */
   resolve(node: t.Node, site: Site): TypeShape;
   /** The type of a class's member that has no annotation, where its initializer does not plainly tell it. */

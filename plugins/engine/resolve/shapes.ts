@@ -11,6 +11,7 @@ export const BOOLEAN: TypeShape = { kind: "boolean" };
 export const STRING: TypeShape = { kind: "string" };
 export const NULL: TypeShape = { kind: "null" };
 export const UNDEFINED: TypeShape = { kind: "undefined" };
+export const VOID: TypeShape = { kind: "undefined" };
 
 /** A function that computes its result when it is first called. */
 function lazy<Value>(compute: () => Value): () => Value {
@@ -54,6 +55,11 @@ export function textOf(node: t.Node): string {
 
 export function unknown(node: t.Node, reason: string): TypeShape {
   return { kind: "unknown", text: textOf(node), reason };
+}
+
+/** The `unknown` shape of a global type, with its type arguments. */
+export function globalOf(shape: TypeShape, typeArguments: () => readonly TypeShape[]): TypeShape {
+  return lazyShape(shape as TypeShape & { kind: "unknown" }, { typeArguments });
 }
 
 /** A name that is declared nowhere. `remedy` is a clause that says what to do. */
@@ -237,4 +243,12 @@ export function primitiveKind(shape: TypeShape): string | undefined {
     return kinds.size === 1 ? [...kinds][0] : undefined;
   }
   return ["number", "bigint", "boolean", "string"].includes(shape.kind) ? shape.kind : undefined;
+}
+
+/** Whether a type cannot be written again from its shape alone. */
+export function saysLess(shape: TypeShape): boolean {
+  if (shape.kind === "unknown") return !shape.missing;
+  if (shape.kind === "object") return !shape.declaration;
+  if (shape.kind === "string") return shape.pattern !== undefined || shape.branded === true;
+  return shape.branded === true || /^(?:function|record|tuple|typedArray|buffer)$/.test(shape.kind);
 }

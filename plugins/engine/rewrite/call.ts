@@ -7,7 +7,8 @@ import { spanOfNode } from "../../quote/syntax-node.js";
 import { token, withGap, type Token } from "../../quote/token.js";
 import type { Analysis } from "../analysis.js";
 import { InvalidOutput, parseStatements, parseValue } from "../output/read-output.js";
-import type { CallSite, Place } from "./sites.js";
+import type { Place } from "./forms.js";
+import type { CallSite } from "./sites.js";
 
 /** New code for a range of the file. */
 export interface Rewritten {
@@ -39,7 +40,9 @@ export function readCall(site: CallSite, analysis: Analysis): MacroCall | undefi
   const types = (node.typeParameters?.params ?? []) as t.Node[];
   return {
     arguments: given as t.Expression[],
-    constants: given.map((each) => analysis.constants.evaluate(each, scope)),
+    get constants() {
+      return given.map((each) => analysis.constants.evaluate(each, scope));
+    },
     get typeArguments() {
       return types.map((each) => analysis.types.resolve(each, { scope }));
     },

@@ -6,17 +6,26 @@ import type { Token } from "../../quote/token.js";
 import type { Analysis } from "../analysis.js";
 import { runModule } from "../input/load-macro.js";
 import type { Survey, Use } from "../input/survey.js";
+import { changesIn } from "../resolve/changes.js";
 import { annotationOf, unwrap } from "../resolve/evaluate.js";
-import { builtinName, pathOf } from "../resolve/resolve-name.js";
+import { builtinName } from "../resolve/resolve-name.js";
 import { lastPassing } from "../source/lines.js";
 import { nodesIn } from "../source/nodes.js";
 import type { Binding, ImportBinding, LocalBinding } from "../source/scope.js";
+import { runApart, type Settled } from "./run-apart.js";
 import type { CallSite } from "./sites.js";
-
-const CHANGING = /^(?:push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|set|add|delete|clear)$/;
 
 const holds = ({ start, end }: t.Node, at: number): boolean => start! <= at && at < end!;
 const rangeOf = ({ node, statement }: LocalBinding): t.Node => (node.type === "VariableDeclarator" ? node : statement);
+
+const isCode = ({ node }: LocalBinding): boolean =>
+  node.type !== "VariableDeclarator" || /Function|Class|Object/.test(node.init ? unwrap(node.init).type : "");
+
+/** What takes the place of a call. With `isAwaited`, it takes that of the `await` before it too. */
+export interface Computed {
+  readonly tokens: readonly Token[];
+  readonly isAwaited: boolean;
+}
 
 /** The `comptime` calls of one file. */
 export class Comptime {
@@ -33,7 +42,7 @@ export class Comptime {
   }
 
   /** The function that gives the call's value as code. `undefined` where the call is wrong, which is reported. */
-  prepare({ node }: CallSite): (() => readonly Token[]) | undefined {
+  prepare({ node, parent }: CallSite): (() => Computed) | undefined {
     const [argument, extra] = node.type === "CallExpression" ? node.arguments : [];
     if (!argument || extra || !/Function|^Identifier$/.test(unwrap(argument).type))
       return this.#refuse(node, "`comptime` takes one function.", "write `comptime(() => …)`.");
@@ -43,10 +52,15 @@ export class Comptime {
     const { returnType } = argument as t.ArrowFunctionExpression;
     const type = node.typeParameters?.params[0] ?? annotationOf({ typeAnnotation: returnType } as t.Node);
     return () => {
-      const value = (this.#run(argument, bindings)["comptime$"] as () => unknown)();
+      const { code, kind, isPromised } = this.#run(argument, bindings);
       // The type of a primitive must not be that one value, which the next build may change.
-      const wide = /^(?:number|bigint|string|boolean)$/.test(typeof value) ? raw(typeof value) : undefined;
-      return quote`${literal(value)} #(as ${type ?? wide})?`.list;
+      const wide = /^(?:number|bigint|string|boolean)$/.test(kind) ? raw(kind) : undefined;
+      const value = quote`${code} #(as ${(isPromised && type ? quote`Awaited<${type}>` : type) ?? wide})?`;
+      const isAwaited = isPromised && parent?.node.type === "AwaitExpression";
+      return {
+        tokens: (isPromised && !isAwaited ? quote`globalThis.Promise.resolve(${value})` : value).list,
+        isAwaited,
+      };
     };
   }
 
@@ -118,45 +132,41 @@ export class Comptime {
     return bindings;
   }
 
-  /** Only its declaration is run, so a constant that other code fills would be empty. */
+  /** Only its declaration is run, so a constant that other code fills, by itself or through a function, would be another. */
   #checkUnchanged(argument: t.Node, bindings: ReadonlyMap<Binding, string>): boolean {
-    const run = [argument, ...[...bindings.keys()].flatMap((each) => (each.kind === "local" ? rangeOf(each) : []))];
-    const names = new Set(bindings.values());
-    for (const node of nodesIn(this.analysis.project.main.program, (each) => !run.includes(each))) {
-      const path = node.type === "CallExpression" ? pathOf(node.callee) : undefined;
-      const changed =
-        node.type === "AssignmentExpression"
-          ? node.left
-          : node.type === "UpdateExpression"
-            ? node.argument
-            : path?.join(".") === "Object.assign"
-              ? (node as t.CallExpression).arguments[0]
-              : CHANGING.test(path?.at(-1) ?? "") && path!.length > 1
-                ? (node as t.CallExpression).callee
-                : undefined;
-      let root = changed;
-      while (root?.type === "MemberExpression" || root?.type === "TSNonNullExpression")
-        root = "object" in root ? root.object : root.expression;
-      if (root?.type !== "Identifier" || !names.has(root.name)) continue;
-      const { name, start } = root;
-      const binding = this.uses
-        .get(name)
-        ?.find(({ at }) => at === start)
-        ?.scope.lookUp(name, "value");
-      if (binding?.kind === "local" && bindings.has(binding))
-        return (
-          this.#refuse(
-            node,
-            `\`${name}\` is changed here, and \`comptime\` would see it without that change.`,
-            "make the whole value in its declaration, or in a function.",
-          ) ?? false
-        );
+    const locals = [...bindings.keys()].filter((each) => each.kind === "local");
+    const run = [argument, ...locals.map(rangeOf)];
+    const isRun = (at: number): boolean => run.some((node) => holds(node, at));
+    for (const { node, name, binding } of changesIn(this.analysis.project.main)) {
+      if (binding.kind !== "local" || !bindings.has(binding)) continue;
+      const places = new Set<{ start?: number | null; end?: number | null }>([node]);
+      for (const { start, end } of places) {
+        if (!isRun(start!))
+          return (
+            this.#refuse(
+              { start: start!, end: end! },
+              `\`${name}\` is changed here, and \`comptime\` would see it without that change.`,
+              "make the whole value in its declaration, or in a function.",
+            ) ?? false
+          );
+        // The change stands in a function that is run. It is made wherever that is used.
+        const holder = locals.find((each) => holds(rangeOf(each), start!));
+        if (!holder || !isCode(holder) || holder === binding) continue;
+        for (const use of this.#uses)
+          if (
+            use.name === holder.name &&
+            !use.inType &&
+            !use.exported &&
+            use.scope.lookUp(use.name, "value") === holder
+          )
+            places.add(Object.assign(use, { start: use.at, end: use.at + use.name.length }));
+      }
     }
     return true;
   }
 
-  #run(argument: t.Node, bindings: ReadonlyMap<Binding, string>): Readonly<Record<string, unknown>> {
-    const { project, names, settings, passes } = this.analysis;
+  #run(argument: t.Node, bindings: ReadonlyMap<Binding, string>): Settled & { isPromised: boolean } {
+    const { project, names, constants, settings, passes } = this.analysis;
     const { text } = project;
     const imports = [...bindings].filter(
       (entry): entry is [ImportBinding, string] => entry[0].kind === "import" && !entry[0].typeOnly,
@@ -179,16 +189,23 @@ export class Comptime {
       code += `${text.slice(done, node.start!).replace(/[^\n]/g, "")}${prefix}${text.slice(node.start!, node.end!)};`;
       done = Math.max(done, node.end!);
     }
-    if (settings.runModule) return settings.runModule(code);
     const paths = imports.flatMap(([{ specifier }]) =>
       /^qderive(?:\/|$)/.test(specifier) ? [] : (project.pathOf(specifier, project.fileName) ?? []),
     );
-    return runModule(
-      project,
-      code,
-      project.fileName.replace(/\.\w+$/, `.comptime${this.#count++}$&`),
-      paths,
-      passes.expandOther,
-    );
+    const path = project.fileName.replace(/\.\w+$/, `.comptime${this.#count++}$&`);
+    const { node: definition } = constants.definitionOf(argument, project.main.scope);
+    if (settings.runModule ?? !(definition as t.FunctionExpression).async) {
+      const exports = settings.runModule?.(code) ?? runModule(project, code, path, paths, passes.expandOther);
+      const value = (exports["comptime$"] as () => unknown)();
+      if (settings.runModule ?? !isThenable(value))
+        return { code: literal(value), kind: typeof value, isPromised: false };
+      // Nothing here can wait for it, so the function is run again where something can.
+      (value as PromiseLike<unknown>).then(undefined, () => undefined);
+    }
+    return { ...runApart(project, { code, path, paths }), isPromised: true };
   }
+}
+
+function isThenable(value: unknown): boolean {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function";
 }

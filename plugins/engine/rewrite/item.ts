@@ -3,26 +3,27 @@
 import type * as t from "@babel/types";
 import type { Item } from "../../macro/decorator.js";
 import { ASSIGNMENT } from "../../quote/precedence.js";
-import { token, type Source, type Token } from "../../quote/token.js";
+import { token, withGap, type Source, type Token } from "../../quote/token.js";
 import { Tokens } from "../../quote/tokens.js";
 import type { Analysis } from "../analysis.js";
 import { docCommentOf } from "../input/doc-comment.js";
-import { readOptions } from "../input/read-options.js";
+import { isComplete, readOptions } from "../input/read-options.js";
 import { skipSpace } from "../output/layout.js";
-import { parseStatements, readMembers } from "../output/read-output.js";
-import { annotationOf, plainKey } from "../resolve/evaluate.js";
-import { textOf } from "../resolve/shapes.js";
+import { InvalidOutput, parseStatements, parseValue, readMembers } from "../output/read-output.js";
+import { annotationOf } from "../resolve/evaluate.js";
 import type { Rewritten } from "./call.js";
-import type { ItemSite, Place } from "./sites.js";
+import type { Place } from "./forms.js";
+import type { ItemSite } from "./sites.js";
 
 /** The range of an item, with its doc comment and its decorators. */
-function rangeOf({ node, statement }: ItemSite): { start: number; end: number } {
+function rangeOf({ heads }: ItemSite): { start: number; end: number } {
+  const [statement, node] = heads[0]!;
   const starts = [
     docCommentOf([statement, node]),
     statement,
     ...((node as t.ClassDeclaration).decorators ?? []),
   ].flatMap((each) => each?.start ?? []);
-  return { start: Math.min(...starts), end: statement.end! };
+  return { start: Math.min(...starts), end: heads.at(-1)![0].end! };
 }
 
 /** The user's text in a range, without the attribute macro. */
@@ -49,25 +50,26 @@ export function unchanged(site: ItemSite): Rewritten {
   return { ...range, tokens: copyOf(site, site.annotation.span.source, range.start, range.end) };
 }
 
-export function readItem(site: ItemSite, analysis: Analysis): Item {
-  const { node, kind, macro, annotation, scope } = site;
+/** `undefined` where it lacks an option that is required. */
+export function readItem(site: ItemSite, analysis: Analysis): Item | undefined {
+  const { node, kind, name, holder, macro, annotation, scope } = site;
+  const use = readOptions(analysis, macro, annotation, undefined, scope);
+  if (!isComplete(use, macro.required)) return undefined;
   const { source } = annotation.span;
   const { text } = source;
   const { start, end } = rangeOf(site);
   const copy = (from: number, to: number): Token[] => copyOf(site, source, from, text.slice(0, to).trimEnd().length);
-  const {
-    body: block,
-    params = [],
-    returnType,
-    async = false,
-    static: isStatic = false,
-    key,
-  } = node as Partial<t.ClassMethod>;
+  const { body: block, params = [], returnType, async = false } = holder as Partial<t.ArrowFunctionExpression>;
+  const { static: isStatic = false } = node as t.ClassMethod;
+  const startOf = (each: t.Node): number => (each.extra?.["parenStart"] as number | undefined) ?? each.start!;
   const { value } = node as t.ClassProperty;
   const fieldEnd = node.end! - Number(text[node.end! - 1] === ";");
-  const valueStart = value && ((value.extra?.["parenStart"] as number | undefined) ?? value.start!);
+  const valueStart = value && startOf(value);
 
-  function bodyOf({ start: open, end: close, body }: t.BlockStatement): Token[] {
+  function bodyOf(inside: t.Node): Token[] {
+    if (!/^(?:BlockStatement|ClassBody)$/.test(inside.type))
+      return [token("word", "return"), withGap(copy(startOf(inside), holder.end!)[0]!, " "), token("punctuation", ";")];
+    const { start: open, end: close, body } = inside as t.BlockStatement;
     const inner = copy(skipSpace(text, open! + 1), close! - 1);
     const last = body.at(-1);
     // What follows may be on the same line, so a last line comment and a last statement are ended.
@@ -79,7 +81,7 @@ export function readItem(site: ItemSite, analysis: Analysis): Item {
     return hasComment || isOpen ? [...inner, token("punctuation", ";", hasComment ? "\n" : "")] : inner;
   }
 
-  let owner: Place | undefined = kind === "class" ? site : kind === "function" ? undefined : site.parent?.parent;
+  let owner: Place | undefined = kind === "class" ? site : site.among === "class" ? site.parent?.parent : undefined;
   if (owner?.node.type !== "ClassDeclaration") owner = undefined;
   const statement = owner?.parent?.node.type.startsWith("Export") ? owner.parent.node : owner?.node;
   const declaration =
@@ -94,11 +96,15 @@ export function readItem(site: ItemSite, analysis: Analysis): Item {
   const whole = copy(start, end);
   return {
     kind,
-    name: key ? (plainKey(node) ?? textOf(key)) : ((node as t.ClassDeclaration).id?.name ?? "default"),
-    options: readOptions(analysis, macro, annotation, undefined, scope).options,
-    code: new Tokens(kind === "field" && fieldEnd === node.end ? [...whole, token("punctuation", ";")] : whole),
+    name,
+    options: use.options,
+    code: new Tokens(
+      (kind === "field" || holder !== node) && site.among !== "object" && text[end - 1] !== ";"
+        ? [...whole, token("punctuation", ";")]
+        : whole,
+    ),
     signature: new Tokens(
-      copy(start, block ? block.start! : valueStart ? text.lastIndexOf("=", valueStart) : fieldEnd),
+      copy(start, block ? startOf(block) : valueStart ? text.lastIndexOf("=", valueStart) : fieldEnd),
     ),
     body: block
       ? new Tokens(bodyOf(block))
@@ -120,7 +126,17 @@ export function readItem(site: ItemSite, analysis: Analysis): Item {
 
 /** Throws `InvalidOutput` where the code cannot stand in the item's place. */
 export function placeItem(site: ItemSite, result: readonly Token[], fileName: string): Rewritten {
-  const isMember = site.kind === "method" || site.kind === "field";
+  if (site.among === "object") {
+    const { properties } = parseValue(
+      [token("open", "{"), ...result, token("close", "}")],
+      fileName,
+    ) as t.ObjectExpression;
+    if (properties.length === 0) throw new InvalidOutput("it gave no member, and one is needed here");
+    // The comma after it stays.
+    const tokens = result.at(-1)!.text === "," ? result.slice(0, -1) : result;
+    return { ...rangeOf(site), tokens };
+  }
+  const isMember = site.among === "class";
   const last = isMember
     ? undefined
     : (parseStatements(result, fileName).at(-1) as t.ExportNamedDeclaration | undefined);

@@ -1,11 +1,12 @@
 // The pass that runs a file's outermost call macros, attribute macros and `comptime` calls.
 
 import type * as t from "@babel/types";
+import type { Constant } from "../../macro/scalars.js";
+import { print } from "../../quote/print.js";
 import { raw } from "../../quote/quote.js";
 import { spanOfNode } from "../../quote/syntax-node.js";
 import type { Span, Token } from "../../quote/token.js";
 import type { Analysis } from "../analysis.js";
-import { isMacroModule } from "../input/macro-signs.js";
 import { survey, type Survey } from "../input/survey.js";
 import { contextFor, type RunContext } from "../output/context.js";
 import type { Pass } from "../output/edits.js";
@@ -13,17 +14,21 @@ import { Edits, type Mapping } from "../output/edits.js";
 import { FileNames } from "../output/file-names.js";
 import { layoutOf, marginAt } from "../output/layout.js";
 import { DeclarationNamer } from "../output/name-declaration.js";
-import { addEditorTail, addPreamble, usesRequire } from "../output/preamble.js";
+import { addEditorTail } from "../output/editor-tail.js";
+import { addPreamble, usesRequire } from "../output/preamble.js";
 import { listOf, runMacro } from "../output/run-macro.js";
 import { ImportTidier } from "../output/tidy-imports.js";
+import { isFailure, parseRange } from "../source/parse.js";
+import type { Scope } from "../source/scope.js";
 import { placeResult, readCall, standsAlone, type Rewritten } from "./call.js";
 import { Comptime } from "./comptime.js";
 import { placeItem, readItem, unchanged } from "./item.js";
-import { findSites, type CallSite, type ItemSite } from "./sites.js";
+import { callAt, findSites, type CallSite, type ItemSite } from "./sites.js";
 
 const MAX_RUNS = 20_000;
 const COMPTIME = { name: "comptime" };
 const MAY_REWRITE = /\.macro|comptime|qderive\$macro/;
+const MAX_NESTING = 32;
 
 const causeOf = (site: CallSite | ItemSite): Span =>
   "callee" in site ? spanOfNode(site.callee)! : site.annotation.span;
@@ -33,8 +38,7 @@ export function rewriteFile(analysis: Analysis): Pass | undefined {
   const { project, settings, passes, diagnostics } = analysis;
   const module = project.main;
   const { text } = module.source;
-  // A macro module is run as it is written, and may splice other macros.
-  if (!(MAY_REWRITE.test(text) || settings.macros) || isMacroModule(text)) return undefined;
+  if (!(MAY_REWRITE.test(text) || settings.macros || settings.importsMacros)) return undefined;
   const found = survey(module);
   const all = findSites(
     analysis,
@@ -59,11 +63,10 @@ export function rewriteFile(analysis: Analysis): Pass | undefined {
     const { start, end, tokens } = rewriter.rewrite(site);
     edits.replace(start, end, { tokens, cause: causeOf(site), layout: { ...layout, margin: marginAt(text, start) } });
   }
-  const imports = rewriter.names.importStatements(edits.words);
   if (settings.forEditor) {
     addEditorTail(
       module,
-      imports,
+      rewriter.names,
       sites
         .filter(({ node }) => !analysis.isGenerated(node))
         .map((site) => ("callee" in site ? site.callee : site.annotation.expression)),
@@ -75,11 +78,12 @@ export function rewriteFile(analysis: Analysis): Pass | undefined {
     const { comptime } = rewriter;
     const calls = sites.flatMap(({ macro, node }) => (macro ? [] : ((node as t.CallExpression).arguments ?? [])));
     for (const { statement } of comptime.spent(calls)) edits.replace(statement.start!, statement.end!);
+    const hoisted = rewriter.names.hoistedStatements(edits);
     const removed = new ImportTidier(analysis, found.uses, new Set(), edits, layout).tidy(
       false,
       new Set(comptime.needed.keys()),
     );
-    addPreamble(module, imports, removed, edits, layout, cause);
+    addPreamble(module, [...rewriter.names.importStatements(edits.words), ...hoisted], removed, edits, layout, cause);
   }
   const { code, mappings } = edits.apply();
   return { code, mappings: withMovedSource(mappings, text.length), again: cause };
@@ -88,6 +92,7 @@ export function rewriteFile(analysis: Analysis): Pass | undefined {
 class Rewriter {
   readonly names: FileNames;
   readonly comptime: Comptime;
+  #nesting = 0;
 
   constructor(
     private readonly analysis: Analysis,
@@ -95,6 +100,25 @@ class Rewriter {
   ) {
     this.names = new FileNames(found.identifiers, usesRequire(analysis.project.main));
     this.comptime = new Comptime(analysis, found.uses);
+    analysis.constants.ofMacroCall = (node, scope) => this.#valueOf(node, scope);
+  }
+
+  /** The outer macro goes first, as it may change what the inner one sees. The inner one is run sooner only for its value. */
+  #valueOf(node: t.Node, scope: Scope): Constant | undefined {
+    const { analysis } = this;
+    const { project, diagnostics, constants } = analysis;
+    const parent = { node: { type: "ArrayExpression" } as t.Node, scope, parent: undefined };
+    const site = scope.module === project.main ? callAt({ node, scope, parent }, analysis) : undefined;
+    if (!site || (!site.macro && !diagnostics.isLocal(spanOfNode(node)))) return undefined;
+    if (this.#nesting === MAX_NESTING || ++analysis.passes.runs > MAX_RUNS) return undefined;
+    this.#nesting++;
+    try {
+      const text = print(this.#call(site)?.tokens ?? []);
+      const value = parseRange({ fileName: `${project.fileName}.macro.ts`, text }, 0, text.length);
+      return isFailure(value) ? undefined : constants.evaluate(value, scope);
+    } finally {
+      this.#nesting--;
+    }
   }
 
   /** A macro that fails leaves code that causes no more errors. */
@@ -109,7 +133,17 @@ class Rewriter {
     const place = (tokens: readonly Token[]): Rewritten => placeResult(site, tokens, analysis.project.fileName);
     if (!site.macro) {
       const compute = this.comptime.prepare(site);
-      return compute && runMacro(analysis, COMPTIME, causeOf(site), false, () => place(compute()));
+      return (
+        compute &&
+        runMacro(analysis, COMPTIME, causeOf(site), false, () => {
+          const { tokens, isAwaited } = compute();
+          return placeResult(
+            isAwaited ? ({ ...site, ...site.parent } as CallSite) : site,
+            tokens,
+            analysis.project.fileName,
+          );
+        })
+      );
     }
     const { macro } = site;
     const call = readCall(site, analysis);
@@ -134,6 +168,7 @@ class Rewriter {
         help: `put it on a ${macro.on.join(" or a ")}.`,
       });
     const item = readItem(site, analysis);
+    if (!item) return undefined;
     return this.#run(site, macro, (cx) => {
       const result = macro.expand(item, cx);
       return result === undefined

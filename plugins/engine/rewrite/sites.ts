@@ -2,7 +2,7 @@
 
 import type * as t from "@babel/types";
 import type { CallMacro } from "../../macro/call.js";
-import type { Decorator, ItemKind } from "../../macro/decorator.js";
+import type { Decorator } from "../../macro/decorator.js";
 import type { Analysis } from "../analysis.js";
 import { readAnnotations, type Annotation } from "../input/annotations.js";
 import { reportBroken } from "../input/derive-list.js";
@@ -11,14 +11,8 @@ import { pathOf } from "../resolve/resolve-name.js";
 import { spanOfNode } from "../../quote/syntax-node.js";
 import { childrenOf } from "../source/nodes.js";
 import { opensScope, type Scope } from "../source/scope.js";
-import { mayNameMacro } from "./macro-names.js";
-
-/** A node, and where it stands. */
-export interface Place<Node extends t.Node = t.Node> {
-  readonly node: Node;
-  readonly scope: Scope;
-  readonly parent: Place | undefined;
-}
+import { formOf, headsOf, type Form, type Place } from "./forms.js";
+import { bringsMacro, mayNameMacro } from "./macro-names.js";
 
 export interface CallSite extends Place<t.CallExpression | t.TaggedTemplateExpression> {
   /** Absent for `comptime`. */
@@ -26,23 +20,10 @@ export interface CallSite extends Place<t.CallExpression | t.TaggedTemplateExpre
   readonly callee: t.Node;
 }
 
-export interface ItemSite extends Place {
+export interface ItemSite extends Place, Form {
   readonly macro: Decorator;
-  readonly kind: ItemKind;
   readonly annotation: Annotation;
-  /** The node with its `export`, if it has one. */
-  readonly statement: t.Node;
 }
-
-const KINDS: Readonly<Record<string, ItemKind>> = {
-  ClassDeclaration: "class",
-  ClassMethod: "method",
-  ClassPrivateMethod: "method",
-  ClassProperty: "field",
-  ClassPrivateProperty: "field",
-  ClassAccessorProperty: "field",
-  FunctionDeclaration: "function",
-};
 
 /** Where a name is only a type, or is not used at all. */
 const NO_VALUES =
@@ -78,7 +59,7 @@ function macroAt(node: t.Node, scope: Scope, analysis: Analysis): ReturnType<Ana
     : undefined;
 }
 
-function callAt(place: Place, analysis: Analysis): CallSite | undefined {
+export function callAt(place: Place, analysis: Analysis): CallSite | undefined {
   const { node, scope } = place;
   if (node.type !== "CallExpression" && node.type !== "TaggedTemplateExpression") return undefined;
   const callee = node.type === "CallExpression" ? node.callee : node.tag;
@@ -90,21 +71,23 @@ function callAt(place: Place, analysis: Analysis): CallSite | undefined {
 
 /** Of several attribute macros, the one nearest to the item goes first, as with any decorators. */
 function itemAt(place: Place, analysis: Analysis): ItemSite | undefined {
-  const { node, scope, parent } = place;
-  const kind = KINDS[node.type];
-  if (!kind) return undefined;
-  const statement = parent?.node.type.startsWith("Export") ? parent.node : node;
-  const comment = docCommentOf([statement, node]);
-  const annotation = readAnnotations(analysis, node, comment, scope).findLast(
-    ({ macro, expression }) =>
-      macro.macro === "decorator" &&
-      mayNameMacro(pathOf((expression as t.CallExpression).callee ?? expression)![0]!, analysis),
-  );
-  return annotation && { ...place, kind, statement, annotation, macro: annotation.macro as Decorator };
+  const heads = headsOf(place);
+  const annotation = heads
+    .flatMap(([statement, node]) => readAnnotations(analysis, node, docCommentOf([statement, node]), place.scope))
+    .findLast(
+      ({ macro, expression }) =>
+        macro.macro === "decorator" &&
+        mayNameMacro(pathOf((expression as t.CallExpression).callee ?? expression)![0]!, analysis),
+    );
+  const macro = annotation?.macro as Decorator;
+  return annotation && { ...place, ...formOf(heads, macro.on), annotation, macro };
 }
 
 function reportUncalled({ node, scope, parent }: Place, analysis: Analysis): boolean {
-  const macro = macroAt(node, scope, analysis);
+  // A macro module may splice another macro, and a test may be handed one from elsewhere.
+  const binding = analysis.project.main.scope.own(pathOf(node)?.[0] ?? "")[0];
+  if (binding?.kind === "import" && !bringsMacro(binding.specifier, binding.imported)) return false;
+  const macro = analysis.isInMacroModule ? undefined : macroAt(node, scope, analysis);
   if ((macro?.macro !== "call" && macro?.macro !== "comptime") || parent?.node.type === "ExportDefaultDeclaration")
     return false;
   analysis.diagnostics.report(

@@ -1,5 +1,6 @@
 import type * as t from "@babel/types";
 import type { Source } from "../../quote/token.js";
+import { nodesIn } from "./nodes.js";
 import type { ParseFailure } from "./parse.js";
 
 /** TypeScript keeps values and types apart: one name can mean one of each. A namespace is whatever has members. */
@@ -124,6 +125,29 @@ export class Scope {
     }
     if (node.type === "CatchClause" && node.param) this.#declarePattern(node.param, node);
     for (const statement of statementsOf(node)) this.#collectStatement(statement, statement);
+    if (("params" in node || /^(?:Program|StaticBlock|TSModuleBlock)$/.test(node.type)) && this.#mayHaveVar)
+      this.#collectVars();
+    if (
+      (node.type === "FunctionExpression" || node.type === "ClassExpression") &&
+      node.id &&
+      !this.#bindings!.has(node.id.name)
+    )
+      this.#declare(node.id.name, node.id, node);
+  }
+
+  get #mayHaveVar(): boolean {
+    return /\bvar\b/.test(this.module.source.text.slice(this.node.start ?? 0, this.node.end ?? 0));
+  }
+
+  /** A `var` in a block belongs to the function or the file around it. */
+  #collectVars(): void {
+    const { node } = this;
+    const own = new Set("params" in node && "body" in node ? statementsOf(node.body) : statementsOf(node));
+    const isStatement = (each: t.Node): boolean =>
+      each === node || /Statement$|^SwitchCase$|^CatchClause$/.test(each.type);
+    for (const each of nodesIn(node, isStatement))
+      if (each.type === "VariableDeclaration" && each.kind === "var" && !own.has(each))
+        this.#collectStatement(each, each);
   }
 
   #collectStatement(node: t.Node, statement: t.Node): void {
@@ -225,7 +249,7 @@ function statementsOf(node: t.Node): readonly t.Node[] {
 const OPENS_A_SCOPE = new Set(
   (
     "BlockStatement StaticBlock TSModuleBlock SwitchStatement ForStatement ForInStatement ForOfStatement CatchClause " +
-    "FunctionDeclaration FunctionExpression ArrowFunctionExpression ObjectMethod ClassMethod ClassPrivateMethod"
+    "ClassExpression FunctionDeclaration FunctionExpression ArrowFunctionExpression ObjectMethod ClassMethod ClassPrivateMethod"
   ).split(" "),
 );
 

@@ -134,7 +134,8 @@ function planCompiler(root: string, configs: readonly Tsconfig[], plan: Plan): v
       ? ["tsconfig.build.json", "tsconfig.json"].find((name) => existsSync(join(root, name)))
       : undefined;
 
-  const compiling = { emits, canBuild, hasReferences: configs.some(usesOthers), nestConfig };
+  const refusesUnused = configs.some(({ options }) => options["noUnusedLocals"] === true);
+  const compiling = { emits, canBuild, refusesUnused, hasReferences: configs.some(usesOthers), nestConfig };
   const { text, changed, left } = withScripts(existsSync(manifest) ? plan.read(manifest) : "{}", compiling);
   const script = (name: string): string => `script ${JSON.stringify(name)}${shown(root) && ` of ${shown(manifest)}`}`;
   for (const [name, line] of changed) plan.write(manifest, text, `Changed the ${script(name)} to: ${line}`);

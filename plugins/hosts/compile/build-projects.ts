@@ -8,6 +8,7 @@ import { Lines } from "../../engine/source/lines.js";
 import { isDeclarationFile } from "../../engine/source/parse.js";
 import type { Diagnostic, Location } from "../../expand.js";
 import { InputError } from "../cli/terminal.js";
+import { withMacrosAsValues } from "../typescript/declared-macros.js";
 import { sourceAmong, withSourcePositions } from "../typescript/source-maps.js";
 import type { Backend, CompilerError, Config, OutputFile } from "./backend.js";
 import { BuildCache } from "./build-cache.js";
@@ -94,7 +95,8 @@ export function compile(projects: readonly Config[], backend: Backend, overlay: 
 }
 
 function writeOutput({ fileName, text, sources }: OutputFile, overlay: Overlay, withMark: boolean): void {
-  const mapped = withSourcePositions(fileName, text, (source) =>
+  const declared = withMacrosAsValues(fileName, text, overlay.expansionOf(sources[0] ?? ""));
+  const mapped = withSourcePositions(fileName, declared, (source) =>
     overlay.expansionOf(sourceAmong(sources, source) ?? ""),
   );
   if (disk.readFile(fileName) === mapped) return;

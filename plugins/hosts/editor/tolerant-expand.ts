@@ -5,6 +5,9 @@ import type { Compiler } from "../typescript/expansions.js";
 /** What the editor needs of an expansion. */
 export type EditorExpansion = Pick<ExpandResult, "code" | "mappings" | "diagnostics" | "warnings" | "dependencies">;
 
+/** A dot that has just been typed, as in `check: (value) => value.`. */
+const DANGLING_DOT = /(?<=[\w$)\]])\.(?=\s*[)}\],;])/g;
+
 /** How many broken statements are set aside before the file is left unexpanded. */
 const MAX_REPAIRS = 5;
 
@@ -25,6 +28,10 @@ export function tolerantExpand(compiler: Compiler, text: string, fileName: strin
     return attempt(code);
   }
   const first = attempt(text);
+  if (first.diagnostics.every(({ code }) => code !== "QD1001")) return first;
+  const undotted = text.replace(DANGLING_DOT, " ");
+  const second = undotted === text ? first : attempt(undotted);
+  if (second.diagnostics.every(({ code }) => code !== "QD1001")) return withDots(second, text);
   if (!hasSyntaxError(first)) return first;
   const repaired = repair(compiler, text, fileName);
   // What only the engine cannot parse is for the engine to report. TypeScript reports the rest itself.
@@ -40,6 +47,20 @@ export function tolerantExpand(compiler: Compiler, text: string, fileName: strin
     diagnostics: hasSyntaxError(result) ? [] : result.diagnostics,
     warnings: result.warnings,
   };
+}
+
+/** An expansion with those dots put back, in the user's text and in the copies of annotations. */
+function withDots(result: ExpandResult, text: string): EditorExpansion {
+  let { code } = result;
+  for (const { index } of text.matchAll(DANGLING_DOT)) {
+    const copies = result.mappings.filter(
+      ({ kind, inert, sourceStart, sourceEnd }) =>
+        (kind === "source" || (kind === "spliced" && inert)) && sourceStart <= index && index < sourceEnd,
+    );
+    for (const at of copies.map(({ start, sourceStart }) => start + index - sourceStart))
+      code = `${code.slice(0, at)}.${code.slice(at + 1)}`;
+  }
+  return { ...result, code };
 }
 
 /** A file with blanks in place of what does not parse. */

@@ -1,9 +1,10 @@
 import { resolve } from "pathe";
 import type ts from "typescript";
 import { amendBuildInfo } from "./build-info.js";
+import { withMacrosAsValues } from "./declared-macros.js";
 import { isMeant, toCompilerDiagnostic, toSource } from "./diagnostics.js";
 import { expandedFile, expandProgram, type Compiler, type Expansion } from "./expansions.js";
-import { sourceAmong, withSourcePositions } from "./source-maps.js";
+import { sourceAmong, withSourcePositions, type Origin } from "./source-maps.js";
 
 type Expansions = ReadonlyMap<string, Expansion>;
 type GetDiagnostics = (file?: ts.SourceFile, ...rest: unknown[]) => readonly ts.Diagnostic[];
@@ -91,17 +92,15 @@ function restoreDiagnostics(program: ts.Program, expansions: Expansions): void {
 
 function restoreSourceMaps(program: ts.Program, host: ts.CompilerHost, expansions: Expansions): void {
   const emit = program.emit.bind(program);
+  function originOf(name = ""): Origin | undefined {
+    const expansion = expansions.get(name);
+    return expansion && { text: expansion.original.text, result: expansion.result };
+  }
   program.emit = (target, writeFile = host.writeFile.bind(host), ...rest) => {
     const write: ts.WriteFileCallback = (fileName, text, byteOrderMark, onError, sourceFiles = [], data) => {
-      const mapped = withSourcePositions(fileName, text, (source) => {
-        const expansion = expansions.get(
-          sourceAmong(
-            sourceFiles.map((each) => each.fileName),
-            source,
-          ) ?? "",
-        );
-        return expansion && { text: expansion.original.text, result: expansion.result };
-      });
+      const names = sourceFiles.map((each) => each.fileName);
+      const declared = withMacrosAsValues(fileName, text, originOf(names[0]));
+      const mapped = withSourcePositions(fileName, declared, (source) => originOf(sourceAmong(names, source)));
       writeFile(fileName, mapped, byteOrderMark, onError, sourceFiles, data);
     };
     const result = emit(target, write, ...rest);

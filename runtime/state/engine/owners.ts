@@ -1,4 +1,4 @@
-// Whose is it? The one rule by which a load decides whether a live object takes a saved state. docs/save-states.md has it in words.
+// Whose is it? The one rule by which a load decides whether a live object takes a saved state. docs/save-states/README.md has it in words.
 // This is all that a snapshot or a payload can know. A save file knows more, which `Machine` adds.
 
 import { fromText } from "../../values/classes.js";

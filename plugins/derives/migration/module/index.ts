@@ -67,6 +67,7 @@ export function asClass({ node, span, use, variables }: ModuleInput<typeof OPTIO
     get fields() {
       return fields;
     },
+    methods: [],
     variants: [],
     members: [],
     base: undefined,

@@ -55,6 +55,10 @@ function nodeAt(node: t.Node, { program }: Checked): ts.Node | undefined {
 
 function typeOf(question: Question, node: ts.Node, { checker, compiler }: Checked): ts.Type | undefined {
   if (question === "type") return compiler.isTypeNode(node) ? checker.getTypeAtLocation(node) : undefined;
+  if (question === "returns")
+    return compiler.isFunctionLike(node.parent)
+      ? checker.getSignatureFromDeclaration(node.parent)?.getReturnType()
+      : undefined;
   const symbol = checker.getSymbolAtLocation(compiler.isParameter(node) ? node.name : node);
   if (!symbol) return undefined;
   if (question === "member" || question === "stored") return checker.getTypeOfSymbol(symbol);

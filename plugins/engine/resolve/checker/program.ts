@@ -113,6 +113,8 @@ export function checkerFor(project: Project, alone: boolean, view: View): Checke
   loading.view = view;
   try {
     const compiler = compilerFor(project.fileName);
+    // Nothing tells when one has been installed.
+    if (!compiler) project.inputs.isWhole = false;
     return compiler && sessionFor(compiler, project, alone, view);
   } finally {
     loading.view = undefined;

@@ -15,6 +15,7 @@ import { typeNodesIn } from "../needs-checker.js";
 import { SCALAR_BRAND } from "../own-modules.js";
 import type { Resolvers } from "../resolvers.js";
 import * as shapes from "../shapes.js";
+import { printType } from "./print-type.js";
 import { summarized, type Checked } from "./program.js";
 
 /** Where the question was asked. A member that has no place of its own in the user's files stands there. */
@@ -53,6 +54,9 @@ export class ShapeMaker {
     this.#open.add(type);
     const target = this.#make(type, place);
     this.#open.delete(type);
+    const { types, project } = this.analysis;
+    if (shapes.saysLess(target) && !types.spellings.has(target))
+      types.spellings.set(target, { print: () => printType(type, this.checked, project.fileName) });
     const declaration =
       type.aliasTypeArguments || target.kind === "scalar" ? undefined : this.#declarationOf(type.aliasSymbol, place);
     shape = declaration ? shapes.withParts(target, { alias: { declaration, typeArguments: [], target } }) : target;
@@ -110,7 +114,8 @@ export class ShapeMaker {
       ["Number", shapes.NUMBER],
       ["BigInt", shapes.BIGINT],
       ["Null", shapes.NULL],
-      ["VoidLike", shapes.UNDEFINED],
+      ["Undefined", shapes.UNDEFINED],
+      ["Void", shapes.VOID],
     ] as const)
       if (is(flag)) return shape;
     if (type.isUnion()) return this.#union(this.#inStableOrder(type.types).map((each) => this.#shape(each, place)));
@@ -201,7 +206,10 @@ export class ShapeMaker {
       const globalName = checker.getFullyQualifiedName(symbol).replace(/^(?:".*"\.)?(?:global\.)?/, "");
       return (
         globalType(globalName, argument) ??
-        this.#unknown(type, "is a global whose fields cannot be seen", { global: true, globalName })
+        shapes.globalOf(
+          this.#unknown(type, "is a global whose fields cannot be seen", { global: true, globalName }),
+          () => ((type as ts.TypeReference).target?.typeParameters ?? []).map((_, index) => argument(index)),
+        )
       );
     }
     const list = type.getBaseTypes()?.find((base) => checker.isArrayType(base));
@@ -295,8 +303,9 @@ export class ShapeMaker {
     const { program, compiler } = this.checked;
     const file = node.getSourceFile();
     if (program.isSourceFileDefaultLibrary(file)) return true;
-    if (!file.fileName.includes("/node_modules/") || compiler.isExternalModule(file)) return false;
+    if (!file.fileName.includes("/node_modules/")) return false;
     const inModule = compiler.findAncestor(node, compiler.isModuleDeclaration)?.name;
+    if (compiler.isExternalModule(file)) return inModule?.text === "global";
     return !inModule || !compiler.isStringLiteral(inModule) || file.fileName.includes("/@types/node/");
   }
 

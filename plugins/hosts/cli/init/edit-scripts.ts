@@ -3,7 +3,7 @@ import { isRecord, parseJsonObject } from "../../../engine/resolve/json-file.js"
 
 /** The tools that read types and run no plugin. */
 const CHECKS =
-  /(?:^|&& *)(?:tsc|tsgo|vue-tsc|svelte-check|next (?:build|dev)|tsdown|eslint|oxlint .*--type-aware|deno check)(?= |$)/;
+  /(?:^|&& *)(?:tsc|tsgo|qderive check|vue-tsc|svelte-check|next (?:build|dev)|tsdown|eslint|oxlint .*--type-aware|deno check)(?= |$)/;
 const RUNS_MAIN = "node --import qderive/register src/main.ts";
 
 /** What a project's compiler is used for. */
@@ -11,19 +11,27 @@ export interface Compiling {
   /** Its `tsc` writes JavaScript, which would hold raw decorators. */
   readonly emits: boolean;
   readonly canBuild: boolean;
+  /** Plain `tsc` would refuse an import that only a doc comment uses. */
+  readonly refusesUnused: boolean;
   /** It sees other projects through their declarations, which a linter does not build. */
   readonly hasReferences: boolean;
   /** The tsconfig of `nest build`, where the project has Nest's usual layout. */
   readonly nestConfig: string | undefined;
 }
 
-function rewrite(script: string, { emits, canBuild, hasReferences, nestConfig }: Compiling): string {
+function rewrite(script: string, { emits, canBuild, refusesUnused, hasReferences, nestConfig }: Compiling): string {
   if (/\bqderive\b/.test(script)) return script;
   const steps = script.split(/( *&& *)/).map((step) => {
     const build =
       emits && canBuild && /^tsc(?: -b| --build)?( [\w.][^ ]*)?((?: (?:-p|--project) \S+| -w| --watch)*)$/.exec(step);
     if (build && !/\.[cm]?tsx?$/.test(build[1] ?? ""))
       return `qderive build${build[1] ? ` -p${build[1]}` : ""}${build[2]}`;
+    const check =
+      refusesUnused &&
+      canBuild &&
+      (!emits || step.includes("--noEmit")) &&
+      /^tsc(?: -b| --build| --noEmit)*( -p \S+)?(?: --noEmit)?$/.exec(step);
+    if (check) return `qderive check${check[1] ?? ""}`;
     if (/^node(?: -\S+)* \S+\.[cm]?ts(?: |$)/.test(step)) return step.replace("node", "node --import qderive/register");
     if (/^tsx (?!watch)/.test(step)) return step.replace("tsx", "tsx --import qderive/register");
     if (/^tsx watch /.test(step)) return step.replace("tsx watch", "tsx watch --import qderive/register");

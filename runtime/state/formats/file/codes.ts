@@ -1,4 +1,4 @@
-// The numbers that the body of a file of format 2 uses. docs/save-files.md has the format.
+// The numbers that the body of a file of format 2 uses. docs/save-states/save-files.md has the format.
 
 import { ABSENT, HOST, type Kind } from "../../engine/graph.js";
 import { BINARY_NAMES } from "../../wire/buffers.js";

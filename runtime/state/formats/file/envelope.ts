@@ -1,4 +1,4 @@
-// The frame of a save file. docs/save-files.md has the format.
+// The frame of a save file. docs/save-states/save-files.md has the format.
 
 import { refuse } from "../../invalid-error.js";
 import { viewOf, type Output } from "../payload/output.js";

@@ -1,0 +1,2 @@
+export { Rpc, rpc } from "./rpc.macro.js";
+export { call, handle, RpcError, serve, type Procedure, type Transport } from "./wire.js";
