@@ -65,6 +65,7 @@ export default defineConfig(
       "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_", ignoreRestSiblings: true }],
     },
   },
+  { files: ["test/support/*.cjs"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   {
     // To a linter, a declaration that is there to be derived on looks unused.
     files: ["test/fixtures/**", "examples/rpc/demo/**"],

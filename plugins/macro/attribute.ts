@@ -104,12 +104,20 @@ export interface AttributeDefinition<Specs extends OptionSpecs, Required = keyof
   readonly kept?: boolean;
 }
 
+/**
+ * These let a compiler without the plugin accept an attribute as a decorator, and the editor's plugin gives the last its arguments. As
+ * methods, they leave any attribute assignable to `Attribute`.
+ */
+type Signatures<Specs> = {
+  call(options?: WrittenOptions<Specs>): (...target: unknown[]) => void;
+  call(...options: unknown[]): (...target: unknown[]) => void;
+  call<Value, Self>(
+    ...options: (WrittenOptions<Specs, Value> | Constant)[]
+  ): (self: Self, ...target: unknown[]) => void;
+}["call"];
+
 /** A decorator that carries options for a derive, and that the compiler erases. */
-export interface Attribute<Specs extends OptionSpecs = OptionSpecs> {
-  /** These signatures let a compiler without the plugin accept it as a decorator. The editor's plugin gives the last its arguments. */
-  (options?: WrittenOptions<Specs>): (...target: unknown[]) => void;
-  (...options: unknown[]): (...target: unknown[]) => void;
-  <Value, Self>(...options: (WrittenOptions<Specs, Value> | Constant)[]): (self: Self, ...target: unknown[]) => void;
+export interface Attribute<Specs extends OptionSpecs = OptionSpecs> extends Signatures<Specs> {
   readonly macro: "attribute";
   readonly name: string;
   readonly on: readonly AttributeTarget[];

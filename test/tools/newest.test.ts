@@ -155,3 +155,22 @@ export function unused(): void {
 
 test("bun --watch sees each edit", () =>
   expectRestarts(new Sample(), newest(".bin/bun"), ["--watch", "--preload", "qderive/bun", "src/main.ts"]));
+
+describe("comptime waits for a promise", () => {
+  const files = {
+    "src/timer.ts":
+      'import { comptime } from "qderive";\nconst size = comptime(async () => 7);\nexport const report = () => { void size.then((each) => console.log(`bytes=${each}`)); return ""; };',
+  };
+
+  test.each(["Jest", "Vite", "webpack", "tsx"])("under %s", async (name) => {
+    expect(await outputOf(HOSTS[name], projectFor({ ...files, ...HOSTS[name].files }, "tools"))).toContain("bytes=7");
+  });
+
+  test.each([
+    ["bun", ["--preload", "qderive/bun", "src/main.ts"]],
+    ["deno", ["run", "-A", "start.js"]],
+  ])("under %s", async (name, args) => {
+    const project = projectFor({ ...files, "start.js": 'import "qderive/register";\nawait import("./src/main.ts");' });
+    expect(await succeeds(project.run(newest(`.bin/${name}`), args, under(NEWEST_NODE)))).toContain("bytes=7");
+  });
+});

@@ -63,7 +63,7 @@ export abstract class AttributedNode<Node extends t.Node> implements Attributed 
     named: Attribute<Specs> | BuiltinAttribute<Specs>,
   ): readonly AttributeUse<Specs>[] {
     if (this.annotations.length === 0) return [];
-    const attribute = this.analysis.macros.realAttribute(named) as unknown as Attribute;
+    const attribute = this.analysis.macros.realAttribute(named);
     if (!attribute.on.includes(this.target)) return [];
     let uses = (this.#uses ??= new Map<Attribute, AttributeUse<OptionSpecs>[]>()).get(attribute);
     if (!uses) {

@@ -27,6 +27,8 @@ export interface Run {
   /** Receives the help for each name that the derive declares. */
   readonly declared: Map<string, string>;
   readonly reloadKey: string | undefined;
+  /** The types that built-in derives write, such as those of snapshots, have no `readonly` parts, and programs rely on that. */
+  readonly isBuiltin?: boolean;
 }
 
 export interface RunContext extends Context {
@@ -35,7 +37,7 @@ export interface RunContext extends Context {
 }
 
 /** The `cx` of a macro. Its functions need no `this`, so they can be passed around. */
-export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: Run): RunContext {
+export function contextFor({ namer, diagnostics, cause, declared, reloadKey, isBuiltin }: Run): RunContext {
   const { analysis, names, scope } = namer;
 
   function global(name: string): Tokens {
@@ -107,7 +109,7 @@ export function contextFor({ namer, diagnostics, cause, declared, reloadKey }: R
         declared: (declaration) => namer.asType(declaration as Declaration),
         scalar: (name) => namer.scalar(name),
         global,
-        asWritten: (part, inner) => respell(part, namer, global, inner),
+        asWritten: isBuiltin ? undefined : (part, inner): Tokens | undefined => respell(part, namer, global, inner),
       }),
     nameValue(declaration) {
       const name = namer.asValue(declaration as Declaration);

@@ -11,7 +11,8 @@ export interface TypeNames {
   readonly declared: (declaration: DeriveInput) => Tokens | undefined;
   readonly scalar: (name: ScalarName) => Tokens;
   readonly global: (name: string) => Tokens;
-  readonly asWritten: (shape: TypeShape, inner: (part: TypeShape) => Tokens) => Tokens | undefined;
+  /** Without it, a type is written from its shape alone. */
+  readonly asWritten: ((shape: TypeShape, inner: (part: TypeShape) => Tokens) => Tokens | undefined) | undefined;
 }
 
 /** A recursive type with no name that can be used is spelled out this deep. */
@@ -32,9 +33,9 @@ export function nameType(shape: TypeShape, names: TypeNames, outer: readonly Typ
   };
   const alias = byName(shape.alias);
   if (alias) return alias;
-  const written = names.asWritten(shape, inner) ?? (shape.alias && names.asWritten(shape.alias.target, inner));
+  const written = names.asWritten?.(shape, inner) ?? (shape.alias && names.asWritten?.(shape.alias.target, inner));
   if (written) return written;
-  if (shape === VOID) return quote`void`;
+  if (shape === VOID && names.asWritten) return quote`void`;
   const readonly = "readonly" in shape && shape.readonly;
 
   switch (shape.kind) {
@@ -86,7 +87,8 @@ export function nameType(shape: TypeShape, names: TypeNames, outer: readonly Typ
     case "function":
       return quote`(...parameters: never[]) => ${inner(shape.returns)}`;
     case "unknown": {
-      const { global, globalName, typeArguments } = shape;
+      const { global, globalName } = shape;
+      const typeArguments = names.asWritten && shape.typeArguments;
       const [first, ...rest] =
         (textClassOf(shape) ?? (global && typeArguments ? globalName : undefined))?.split(".") ?? [];
       if (!first) return quote`unknown`;

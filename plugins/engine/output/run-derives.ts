@@ -115,14 +115,15 @@ export class DeriveRunner {
       analysis.settings.reloadable && isTopLevel
         ? `${analysis.project.portableNameOf(span.source.fileName)}#${declaration.name}`
         : undefined;
+    const isBuiltin = analysis.project.builtins[derive.name] === derive;
     const cx = contextFor({
+      isBuiltin,
       reloadKey,
       namer,
       diagnostics: isLocal ? analysis.diagnostics : undefined,
       cause: span,
       declared,
     });
-    const isBuiltin = analysis.project.builtins[derive.name] === derive;
     return runMacro(analysis, derive, span, isBuiltin, () => {
       const expansion = derive.expand(declaration, cx) ?? {};
       const output = readExpansion(declaration, expansion, isBuiltin, (tokens) =>

@@ -41,7 +41,14 @@ export function expandModule(
   for (const tag of tags) if (!macro.attributes.some((each) => each === tag.macro)) reportMisplaced(analysis, tag);
 
   const namer = new DeclarationNamer(analysis, names, uses, scope);
-  const cx = contextFor({ namer, diagnostics, cause: span, declared: new Map(), reloadKey: undefined });
+  const cx = contextFor({
+    namer,
+    diagnostics,
+    cause: span,
+    declared: new Map(),
+    reloadKey: undefined,
+    isBuiltin: true,
+  });
   const code = (tokens: readonly Token[], cause: Span = span): Code => ({ tokens, cause, layout });
   runMacro(analysis, macro, span, true, () => {
     const { value, items, insertions } = macro.expandModule(input, cx);

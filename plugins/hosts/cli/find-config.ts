@@ -23,8 +23,8 @@ export function findConfig(project: string | undefined, others: readonly string[
 /** As `findConfig`. At the root of a workspace, without `-p`, it gives the root's tsconfig if there is one, and then each package's. */
 export function findConfigs(project: string | undefined, others: readonly string[] = []): string[] {
   const root = packageOf(resolve("."));
-  const isAtRoot =
-    project === undefined && root !== undefined && (root === resolve(".") || !existsSync("tsconfig.json"));
+  const inner = [...ancestors(resolve("."))].find((each) => each === root || existsSync(join(each, "tsconfig.json")));
+  const isAtRoot = project === undefined && root !== undefined && inner === root;
   const members = isAtRoot ? membersOf(root) : [];
   const paths = [root ?? "", ...members]
     .map((folder) => join(folder, "tsconfig.json"))
