@@ -13,7 +13,9 @@ const folder = join(__dirname, "../../.cache/v8");
 
 function run(code, filename) {
   // In a run of two seconds, most of what V8 optimizes costs more than it saves.
-  v8.setFlagsFromString(`--${Number.parseInt(process.versions.node) < 22 ? "interrupt-budget=1000000" : "invocation-count-for-turbofan=20000"}`);
+  v8.setFlagsFromString(
+    `--${Number.parseInt(process.versions.node) < 22 ? "interrupt-budget=1000000" : "invocation-count-for-turbofan=20000"}`,
+  );
   const path = join(folder, createHash("sha1").update(`${v8.cachedDataVersionTag()}`).update(code).digest("hex"));
   let cachedData;
   try {

@@ -49,7 +49,7 @@ export class Inputs {
   answerTo(question: string): string | undefined {
     if (!this.answers.has(question)) {
       const [kind, ...subject] = question.split("\0");
-      this.answers.set(question, (QUESTIONS[kind!]!)(this, ...subject));
+      this.answers.set(question, QUESTIONS[kind!]!(this, ...subject));
     }
     return this.answers.get(question);
   }
