@@ -121,8 +121,10 @@ export class User {
 }
 /** @derive(Deserialize) */
 export interface Tagged {
-  /** @serde({ check: (name) => name., format: "" }) */
+  /** @serde({ check: (name) => name., minLength: 1 }) */
   name?: string;
+  /** @serde({ format: "" }) */
+  other: string;
 }`;
     await server.open("src/plain.ts", text);
     const options = await completions("src/plain.ts", "serde({ | })");

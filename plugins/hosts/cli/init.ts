@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join, relative, resolve } from "pathe";
 import { mayUseMacros } from "../../engine/input/macro-signs.js";
+import { SIXES } from "../../engine/resolve/checker/program.js";
 import { listFiles } from "../../engine/resolve/project-files.js";
 import { Tsconfigs, type Tsconfig } from "../../engine/resolve/tsconfig.js";
 import { ancestors, disk } from "../../engine/source/files.js";
@@ -20,7 +21,7 @@ export interface InitOptions {
   readonly install: boolean;
 }
 
-const SIX = "@typescript/typescript6";
+const [SIX, ALIAS] = SIXES;
 /** Without this, a linter and TypeScript 7's server read another project's source, which lacks the generated members. */
 const BY_DECLARATIONS = "disableSourceOfProjectReferenceRedirect";
 
@@ -123,10 +124,12 @@ function planCompiler(root: string, configs: readonly Tsconfig[], plan: Plan): v
   const version = installedVersion("typescript", manifest) ?? "0";
   const isNative = Number.parseInt(version) >= 7;
   // Version 7 has no checker that a macro can call, and 7.0 cannot be given expanded files.
-  const lacksSix = isNative && installedVersion(SIX, manifest) === undefined;
+  const lacksSix = isNative && !SIXES.some((name) => installedVersion(name, manifest));
   const owner = [...ancestors(root)].find((each) => dependenciesIn(each)["typescript"] !== undefined);
-  if (lacksSix && owner === root && dependenciesIn(root)[SIX] === undefined)
-    addDependency(root, "devDependencies", SIX, "^6.0.0", plan);
+  if (lacksSix && owner === root && SIXES.every((name) => dependenciesIn(root)[name] === undefined)) {
+    const isNpm = [...ancestors(root)].some((each) => existsSync(join(each, "package-lock.json")));
+    addDependency(root, "devDependencies", isNpm ? ALIAS : SIX, isNpm ? "npm:typescript@^6.0.0" : "^6.0.0", plan);
+  }
   const canBuild = !version.startsWith("7.0.") || !lacksSix || plan.needsInstall;
   const emits = configs.some(({ options, files }) => files?.length !== 0 && !options["noEmit"]);
   const nestConfig =

@@ -1,4 +1,5 @@
 import { createRequire } from "node:module";
+import { SIXES } from "../../engine/resolve/checker/program.js";
 import { InputError } from "../cli/terminal.js";
 import type { Compiler } from "../typescript/expansions.js";
 import type { OpenBackend } from "./backend.js";
@@ -24,8 +25,8 @@ export function installedBackend(configPath: string): OpenBackend {
   if (major === 6 || (major === 5 && minor >= 9)) return classicBackend(require("typescript") as Compiler);
   if (major < 7) throw new InputError(`TypeScript ${version} is not supported. Install 5.9 or later.`);
   if (major === 7 && minor === 0) {
-    if (installedVersion("@typescript/typescript6", configPath))
-      return classicBackend(require("@typescript/typescript6") as Compiler);
+    const six = SIXES.find((name) => installedVersion(name, configPath));
+    if (six) return classicBackend(require(six) as Compiler);
     throw new InputError(
       `TypeScript ${version} cannot be given expanded files. To check types, run \`qderive types\` and then tsc. For this command, install TypeScript 7.1 or later, or @typescript/typescript6 beside 7.0.`,
     );

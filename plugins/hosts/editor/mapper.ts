@@ -41,7 +41,11 @@ export function editorMappings(mappings: readonly Mapping[]): EditorMapping[] {
  */
 export function mapperOf(mappings: EditorMapping[]): Mapper {
   const originals = mappings.map(({ original }) => original);
-  const copies = mappings.filter(({ original: { kind, inert } }) => kind === "source" || (kind === "spliced" && inert));
+  // A tag that is kept in its comment is code only in its copy, so that comes first.
+  const copies = [
+    ...mappings.filter(({ original: { kind, inert } }) => kind === "spliced" && inert),
+    ...mappings.filter(({ original: { kind } }) => kind === "source"),
+  ];
   type Filter = ((data: CodeInformation) => boolean) | undefined;
 
   function* toGenerated(offset: number, filter: Filter): Generator<readonly [number, EditorMapping]> {

@@ -11,8 +11,12 @@ import { optionsFor, type View } from "./options.js";
 
 export type Compiler = typeof ts;
 
-/** Version 7 has no API in JavaScript, and the second package is the one that goes beside it. */
-const PACKAGES = ["typescript", "@typescript/typescript6"];
+/**
+ * Version 7 has no API in JavaScript, so version 6 goes beside it. The second name is for an alias: with the first, npm gives version 6
+ * the command `tsc`.
+ */
+export const SIXES = ["@typescript/typescript6", "typescript6"] as const;
+const PACKAGES = ["typescript", ...SIXES];
 export const NOT_INSTALLED =
   "that needs TypeScript's checker: install `typescript` 5.9 or 6, or `@typescript/typescript6` beside version 7";
 
