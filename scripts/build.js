@@ -39,7 +39,8 @@ async function bundle(entries, format, directory, output, define = {}) {
       dir: join(dist, format, directory),
       entryFileNames: `[name].${extension}`,
       chunkFileNames: `chunks/[name].${extension}`,
-      paths: format === "esm" ? REQUIRED : {},
+      // ts-node's `require` fails on the `imports` of a package.
+      paths: format === "esm" ? REQUIRED : { "#tsc": "../../../typescript/resolver.cjs" },
       ...output,
     },
   });

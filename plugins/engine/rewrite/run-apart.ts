@@ -29,9 +29,8 @@ export interface Settled {
 export const ANSWER = "\n\0qderive answer\0";
 
 export function runApart(project: Project, job: Job): Settled {
-  const program = builtinModule!("node:module")
-    .createRequire(import.meta.url)
-    .resolve("#comptime");
+  const root = import.meta.url.replace(/\/(?:dist\/\w+\/)?plugins\/(?!.*\/plugins\/).*/, "");
+  const program = builtinModule!("node:url").fileURLToPath(`${root}/dist/esm/plugins/comptime.js`);
   project.inputs.isWhole = false;
   const { stdout, stderr, error } = builtinModule!("node:child_process").spawnSync(process.execPath, [program], {
     input: JSON.stringify({ ...job, fileName: project.fileName, tsconfig: project.config?.path }),
