@@ -79,6 +79,6 @@ function partsOf(method: Method, cx: Context): Record<"items" | "client" | "serv
 
       const ${procedure} = { name: ${method.options(rpc)?.name ?? method.name}, request: ${request}, response: ${response} };`,
     client: quote`${key}: async (#(${dots}${locals}),*) => ${isVoid ? quote`void (await ${sent})` : quote`(await ${sent}).value`}`,
-    server: quote`${cx.import(PACKAGE, "handle")}(${procedure}, async (given) => ${isVoid ? quote`(${run}, {})` : quote`({ value: ${run} })`})`,
+    server: quote`${cx.import(PACKAGE, "handle")}(${procedure}, async (#(${parameters.length > 0 ? quote`given` : undefined})?) => ${isVoid ? quote`(${run}, {})` : quote`({ value: ${run} })`})`,
   };
 }

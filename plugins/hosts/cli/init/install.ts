@@ -9,7 +9,8 @@ import { ancestors } from "../../../engine/source/files.js";
 import { shown, type Plan } from "./plan.js";
 
 const LOCKS = {
-  "package-lock.json": "npm install --no-audit --no-fund",
+  // The TypeScript that was installed last has taken the command `tsc`.
+  "package-lock.json": "npm install --no-audit --no-fund && npm rebuild typescript",
   "pnpm-lock.yaml": "pnpm install --no-frozen-lockfile",
   "yarn.lock": "yarn install",
   "bun.lock": "bun install",
