@@ -20,30 +20,16 @@ export class Cloning {
   /** The buffers whose views were copied one by one, and have turned out to overlap. */
   recut: Set<unknown> | undefined = undefined;
 
-  /** The originals of a long list, until one is met again. A set tells that with one look, where a map takes two. */
-  private seen: Set<unknown> | undefined = undefined;
-  private claimed: unknown = undefined;
-
   copyOf(original: unknown): unknown {
-    if (this.map ?? this.seen) return this.map || this.seen!.has(original) ? this.all().get(original) : undefined;
+    if (this.map) return this.map.get(original);
     const { list } = this;
     for (let at = list.length - 2; at >= 0; at -= 2) if (list[at] === original) return list[at + 1];
     return undefined;
   }
 
-  /** Whether an object has no copy. If so, `set` has to give it one next. */
-  claim(original: unknown): boolean {
-    const { seen } = this;
-    if (!seen || this.map) return this.copyOf(original) === undefined;
-    this.claimed = original;
-    return seen.size < seen.add(original).size;
-  }
-
   set(original: unknown, copy: unknown): void {
-    if (this.map) return void this.map.set(original, copy);
-    this.list.push(original, copy);
-    if (this.list.length > 2 * LISTED && original !== this.claimed)
-      (this.seen ??= new Set(this.list.filter((_, at) => at % 2 === 0))).add(original);
+    if (this.map) this.map.set(original, copy);
+    else if (this.list.push(original, copy) > 2 * LISTED) this.all();
   }
 
   all(): Map<unknown, unknown> {
@@ -147,7 +133,7 @@ function start(value: unknown, copy: (value: never) => unknown): unknown {
 
 /** Whether written-out code is to copy an object here and now. If not, the general helper has its copy, or puts that off. */
 export function isUncopied(value: object): boolean {
-  return !current!.isDeep && current!.claim(value);
+  return !current!.isDeep && current!.copyOf(value) === undefined;
 }
 
 /** Notes a copy, before it is filled. */
