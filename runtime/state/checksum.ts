@@ -12,7 +12,7 @@ function rotate(word: number, bits: number): number {
 }
 
 /** The engine compiles a function that is called often better than one long loop. */
-const CHUNK = 1 << 14;
+const CHUNK = 1 << 15;
 const lanes = /* @__PURE__ */ new Int32Array(4);
 
 function addStripes(view: DataView, from: number, to: number): void {
@@ -36,14 +36,25 @@ function addStripes(view: DataView, from: number, to: number): void {
   lanes[3] = d;
 }
 
-/** Of the first `length` bytes of a view. */
-export function checksum(view: DataView, length = view.byteLength): number {
+/**
+ * Of the first `length` bytes of a view. Before a stretch of them is read, `stretchAt` may give another view that has just those. The
+ * last stretch is always read from the first view.
+ */
+export function checksum(
+  view: DataView,
+  length = view.byteLength,
+  stretchAt?: (from: number, to: number) => DataView | undefined,
+): number {
   let at = length - (length % 16);
   lanes[0] = P1 + P2;
   lanes[1] = P2;
   lanes[2] = 0;
   lanes[3] = -P1;
-  for (let from = 0; from < at; from += CHUNK) addStripes(view, from, Math.min(from + CHUNK, at));
+  for (let from = 0; from < length; from += CHUNK) {
+    const other = stretchAt?.(from, from + CHUNK);
+    if (other) addStripes(other, 0, CHUNK);
+    else addStripes(view, from, Math.min(from + CHUNK, at));
+  }
   const merged = rotate(lanes[0], 1) + rotate(lanes[1], 7) + rotate(lanes[2], 12) + rotate(lanes[3], 18);
   let hash = ((length < 16 ? P5 : merged) + length) | 0;
   for (; at + 4 <= length; at += 4)

@@ -25,7 +25,6 @@ import {
   refuseKind,
 } from "./checks.js";
 import { ABSENT, LOOSE, SHARED, SPECIAL, type Graph, type Kind } from "./graph.js";
-import type { Tag } from "./identity.js";
 import { entriesOf, isReference, kindOf } from "./kinds.js";
 import { exactLayoutOf, layoutFor, meetLayout, type Layout, type Step } from "./layout.js";
 
@@ -116,9 +115,9 @@ export abstract class Gatherer extends Saver {
       return this.#putAny(holder, slot, declared, given);
     const { graph } = this;
     const { identity } = graph;
-    const tag = identity.tagOf(given);
+    const id = identity.idOf(given);
     const isState = ordinary.form.kind === "state";
-    let node = identity.nodeOf(tag);
+    let node = identity.nodeOf(id);
     if (node >= 0) {
       if (!isState || graph.kinds[node] !== "instance" || !this.#keeps)
         return this.#refer(holder, slot, given, ordinary, declared);
@@ -127,9 +126,9 @@ export abstract class Gatherer extends Saver {
       const layout = isState ? exactLayoutOf(given) : undefined;
       if (isState ? layout === undefined : given.constructor !== Array || !Array.isArray(given))
         return this.#refer(holder, slot, given, ordinary, declared);
-      node = this.#add(isState ? "instance" : "array", holder, slot, given, ordinary, tag);
+      node = this.#add(isState ? "instance" : "array", holder, slot, given, ordinary, id);
       graph.heads[node] = layout;
-      identity.take(tag, node);
+      identity.take(id, node);
     }
     this.reach?.(node, ordinary, declared);
     if (this.#keeps) graph.refs[slot] = node;
@@ -161,7 +160,7 @@ export abstract class Gatherer extends Saver {
           slot,
           value as never,
           type,
-          { mark: -1 },
+          0,
         );
     } else if (!isReference(value)) {
       this.#set(slot, checkPrimitive(type, value));
@@ -179,11 +178,11 @@ export abstract class Gatherer extends Saver {
   #refer(holder: number, slot: number, value: object, type: WireType, declared: WireType): void {
     const { graph } = this;
     const { identity } = graph;
-    const tag = identity.tagOf(value);
-    let node = identity.nodeOf(tag);
+    const id = identity.idOf(value);
+    let node = identity.nodeOf(id);
     if (node < 0) {
-      node = this.#add(this.#kindFor(value, type, holder), holder, slot, value, type, tag);
-      identity.take(tag, node);
+      node = this.#add(this.#kindFor(value, type, holder), holder, slot, value, type, id);
+      identity.take(id, node);
     } else {
       if (this.#keeps) graph.mark(node, SHARED);
       if (type.form.kind !== "state" && !isUntyped(type) && graph.isNewTo(node, type)) this.#retyped.push(node, type);
@@ -201,13 +200,13 @@ export abstract class Gatherer extends Saver {
     return this.admit(isCloned(type) && tagOf(value) === "Object" ? "object" : kindOf(value), value, type, holder);
   }
 
-  #add(kind: Kind, holder: number, slot: number, live: object, type: WireType, tag: Tag): number {
+  #add(kind: Kind, holder: number, slot: number, live: object, type: WireType, id: number): number {
     const { graph } = this;
     const node = graph.add(kind, holder, slot);
     graph.lives[node] = live;
     graph.types[node] = type;
     if (holder >= 0) graph.flags[node] = graph.flags[holder]! & LOOSE;
-    graph.tags[node] = tag;
+    graph.ids[node] = id;
     return node;
   }
 

@@ -3,7 +3,7 @@
 
 import type { Key, Place } from "../walk.js";
 import type { WireType } from "../wire-type.js";
-import { Identity, type Tag } from "./identity.js";
+import { Identity } from "./identity.js";
 import type { Keys, Layout, Step } from "./layout.js";
 
 /** A `holder` is saved as one value, a `named` one by a name at most, and a `value` as its text. */
@@ -94,7 +94,8 @@ export class Graph {
   readonly olds: unknown[] = [];
   readonly sources: unknown[] = [];
 
-  readonly tags: (Tag | undefined)[] = [];
+  /** In a save: the id of the live object. */
+  readonly ids: number[] = [];
   /** The nodes in the order in which a walk takes them, and a number for each that is 0 at first. */
   readonly order: number[] = [];
   readonly numbers: number[] = [];
@@ -134,7 +135,7 @@ export class Graph {
   #growNodes(): void {
     for (let more = 8 + (this.count >> 2); more > 0; more--) {
       this.kinds.push("named");
-      for (const list of [this.flags, this.starts, this.sizes, this.holders, this.vias, this.order, this.numbers])
+      for (const list of [this.flags, this.starts, this.sizes, this.holders, this.vias, this.order, this.numbers, this.ids])
         list.push(0);
       for (const list of [
         this.keys,
@@ -144,7 +145,6 @@ export class Graph {
         this.steps,
         this.olds,
         this.sources,
-        this.tags,
       ])
         list.push(undefined);
     }
@@ -240,10 +240,10 @@ export class Graph {
   // A long loop ends its function, here and in the passes. V8 compiles it while it runs, and knows nothing yet of what would follow.
 
   #clearNodes(): void {
-    const { count, flags, sizes, numbers, keys, heads, lives, olds, sources, tags } = this;
+    const { count, flags, sizes, numbers, keys, heads, lives, olds, sources } = this;
     for (let node = 0; node < count; node++) {
       flags[node] = sizes[node] = numbers[node] = 0;
-      keys[node] = heads[node] = lives[node] = olds[node] = sources[node] = tags[node] = undefined;
+      keys[node] = heads[node] = lives[node] = olds[node] = sources[node] = undefined;
     }
   }
 
@@ -282,7 +282,8 @@ let walks = 0;
 export function withGraph<Result>(work: (graph: Graph) => Result): Result {
   const graph = depth > 0 ? new Graph() : (spare?.deref() ?? (spare = new WeakRef(new Graph())).deref()!);
   graph.walk = walks = (walks + 1) % 2 ** 30;
-  graph.identity.begin(depth++ > 0);
+  graph.identity.begin();
+  depth++;
   try {
     return work(graph);
   } catch (error) {
@@ -291,7 +292,6 @@ export function withGraph<Result>(work: (graph: Graph) => Result): Result {
     throw error;
   } finally {
     depth--;
-    graph.identity.end();
     graph.clear();
   }
 }

@@ -2,22 +2,16 @@
 
 import { Lent } from "../../values/lent.js";
 
-/** Stands for one object for as long as that lives, and does not keep it alive. */
-export interface Tag {
-  /** Its node in the last walk that met it, counted on from the nodes of all earlier walks. So no walk has to clear anything. */
-  mark: number;
-}
-
 class Stamp extends Lent {
-  readonly #tag: Tag;
+  readonly #id: number;
 
-  constructor(object: object, tag: Tag) {
+  constructor(object: object, id: number) {
     super(object);
-    this.#tag = tag;
+    this.#id = id;
   }
 
-  static of(object: object): Tag | undefined {
-    return #tag in object ? object.#tag : undefined;
+  static of(object: object): number | undefined {
+    return #id in object ? object.#id : undefined;
   }
 }
 
@@ -27,62 +21,98 @@ class Stamp extends Lent {
  */
 const UNSTAMPED = 1024;
 
-const tags = /* @__PURE__ */ new WeakMap<object, Tag>();
-let marks = 0;
+const ids = /* @__PURE__ */ new WeakMap<object, number>();
+let lastId = 0;
 
 export const RESERVED = -1;
+const UNKNOWN = -2;
 
+/**
+ * An *id* stands for one object for good, and does not keep it alive. Objects get theirs in the order of a walk, so the next walk
+ * goes through the table in order too, which a `Map` would not.
+ */
 export class Identity {
+  /** Pairs of an id and its node. Nodes are counted on from those of all earlier walks, so no walk has to clear anything. */
+  #table = emptyTable(8);
   #base = 0;
-  #count = 0;
-  /** A walk that a hook has started inside another must not disturb that one's marks. */
-  #inner: Map<Tag, number> | undefined;
+  #nodes = 0;
+  #entries = 0;
 
-  begin(isInner: boolean): void {
-    this.#base = marks + 1;
-    this.#count = 0;
-    this.#inner = isInner ? new Map() : undefined;
+  /** Forgets the last walk. */
+  begin(): void {
+    this.#base += this.#nodes + 1;
+    this.#nodes = this.#entries = 0;
   }
 
-  end(): void {
-    if (!this.#inner) marks = this.#base + this.#count;
-  }
-
-  tagOf(object: object): Tag {
-    return Stamp.of(object) ?? tags.get(object) ?? this.#newTag(object);
+  idOf(object: object): number {
+    return Stamp.of(object) ?? ids.get(object) ?? this.#newId(object);
   }
 
   /** Less than 0 where it is no node yet, and less than `RESERVED` where nothing at all is known of it. */
-  nodeOf(tag: Tag): number {
-    return this.#inner ? (this.#inner.get(tag) ?? RESERVED - 1) : tag.mark - this.#base;
+  nodeOf(id: number): number {
+    const node = this.#table[this.#placeOf(id) + 1]! - this.#base;
+    return node < RESERVED ? UNKNOWN : node | 0;
   }
 
   /** With `RESERVED`, it notes that an object is no ordinary one. */
-  take(tag: Tag, node: number): void {
-    if (node >= this.#count) this.#count = node + 1;
-    if (this.#inner) this.#inner.set(tag, node);
-    else tag.mark = this.#base + node;
+  take(id: number, node: number): void {
+    this.#put(this.#placeOf(id), id, node);
   }
 
   /** Makes an object a node, if nothing at all is known of it in this walk. */
-  claim(object: object, node: number): boolean {
-    const tag = Stamp.of(object) ?? this.tagOf(object);
-    if (this.#inner !== undefined || tag.mark - this.#base >= RESERVED) return false;
-    if (node >= this.#count) this.#count = node + 1;
-    tag.mark = this.#base + node;
+  claim(id: number, node: number): boolean {
+    const at = this.#placeOf(id);
+    if (this.#table[at + 1]! - this.#base >= RESERVED) return false;
+    this.#put(at, id, node);
     return true;
   }
 
   /** The node of an object that may never have been met. */
   find(object: object): number {
-    const tag = Stamp.of(object) ?? tags.get(object);
-    return tag ? Math.max(this.nodeOf(tag), -1) : -1;
+    const id = Stamp.of(object) ?? ids.get(object);
+    return id === undefined ? -1 : Math.max(this.nodeOf(id), -1);
   }
 
-  #newTag(object: object): Tag {
-    const tag = { mark: -1 };
-    if (this.#count < UNSTAMPED || ArrayBuffer.isView(object) || !Object.isExtensible(object)) tags.set(object, tag);
-    else new Stamp(object, tag);
-    return tag;
+  /** Where an id is, or is to go. */
+  #placeOf(id: number): number {
+    const table = this.#table;
+    const mask = table.length - 1;
+    let at = (id << 1) & mask;
+    // Ids come in long runs, which steps of one would have to go through.
+    while (table[at + 1]! - this.#base >= RESERVED && table[at] !== id)
+      at = (at + (((Math.imul(id, 0x9e3779b1) >>> 9) << 2) | 2)) & mask;
+    return at;
   }
+
+  #put(at: number, id: number, node: number): void {
+    const table = this.#table;
+    const isNew = table[at + 1]! - this.#base < RESERVED;
+    table[at] = id;
+    table[at + 1] = this.#base + node;
+    if (node >= this.#nodes) this.#nodes = node + 1;
+    if (isNew && 4 * ++this.#entries > table.length) this.#grow();
+  }
+
+  #grow(): void {
+    const old = this.#table;
+    const table = (this.#table = emptyTable(old.length));
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1]! - this.#base < RESERVED) continue;
+      const at = this.#placeOf(old[from]!);
+      table[at] = old[from]!;
+      table[at + 1] = old[from + 1]!;
+    }
+  }
+
+  #newId(object: object): number {
+    const id = ++lastId;
+    if (this.#nodes < UNSTAMPED || ArrayBuffer.isView(object) || !Object.isExtensible(object)) ids.set(object, id);
+    else new Stamp(object, id);
+    return id;
+  }
+}
+
+/** `size` is a power of two. */
+function emptyTable(size: number): number[] {
+  return new Array<number>(2 * size).fill(-Infinity);
 }

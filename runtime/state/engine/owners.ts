@@ -8,7 +8,6 @@ import { refuse } from "../invalid-error.js";
 import { isOwnPart } from "../machine/marks.js";
 import { hasOtherConstants, holds, needsWrite } from "./compare.js";
 import { FOREIGN, KEPT, NAMED, OFFERED, SHARED, WIRED, type Graph } from "./graph.js";
-import { type Tag } from "./identity.js";
 import { isAlike, isData, isReference, kindOf } from "./kinds.js";
 import { exactLayoutOf, type ClassHead, type Layout, type Step } from "./layout.js";
 import type { Load, Ownership } from "./load.js";
@@ -32,7 +31,7 @@ export class Owners implements Ownership {
   #unhanded = -1;
   /** One object is asked about several times in a row. */
   #lastObject: object = this;
-  #lastTag: Tag | undefined;
+  #lastId: number | undefined;
   #isExtensible: boolean | undefined;
 
   constructor(
@@ -46,9 +45,9 @@ export class Owners implements Ownership {
     this.#known = knowsSharing ? NAMED | WIRED : 0;
   }
 
-  protected tagOf(object: object): Tag {
+  protected idOf(object: object): number {
     this.#lookAt(object);
-    return (this.#lastTag ??= this.graph.identity.tagOf(object));
+    return (this.#lastId ??= this.graph.identity.idOf(object));
   }
 
   isExtensible(object: object): boolean {
@@ -63,19 +62,19 @@ export class Owners implements Ownership {
   #lookAt(object: object): void {
     if (object === this.#lastObject) return;
     this.#lastObject = object;
-    this.#lastTag = this.#isExtensible = undefined;
+    this.#lastId = this.#isExtensible = undefined;
   }
 
   take(object: object, node: number): void {
-    this.graph.identity.take(this.tagOf(object), node);
+    this.graph.identity.take(this.idOf(object), node);
   }
 
   isTaken(object: object): boolean {
-    return this.graph.identity.nodeOf(this.tagOf(object)) >= 0;
+    return this.graph.identity.nodeOf(this.idOf(object)) >= 0;
   }
 
   isTakenByOther(object: object, node: number): boolean {
-    return this.isTaken(object) && this.graph.identity.nodeOf(this.tagOf(object)) !== node;
+    return this.isTaken(object) && this.graph.identity.nodeOf(this.idOf(object)) !== node;
   }
 
   isSettled(node: number, holder: number, step: Step | undefined): boolean {
@@ -122,7 +121,8 @@ export class Owners implements Ownership {
   #takeFree(live: object, node: number, step: Step | undefined): boolean {
     // To learn the program's constants takes longer than a small load, and none is what a constructor has made for good.
     const isOwn = !this.knowsSharing && step?.fixed === true && step.isMade;
-    return Object.isExtensible(live) && (isOwn || !this.names.has(live)) && this.graph.identity.claim(live, node);
+    const { identity } = this.graph;
+    return Object.isExtensible(live) && (isOwn || !this.names.has(live)) && identity.claim(identity.idOf(live), node);
   }
 
   objectFor(node: number): object | number | undefined {
@@ -135,7 +135,7 @@ export class Owners implements Ownership {
       this.considerHanded(node);
     const old = graph.olds[node];
     if (!this.knowsSharing && isReference(old)) {
-      const other = graph.identity.nodeOf(this.tagOf(old));
+      const other = graph.identity.nodeOf(this.idOf(old));
       if (other >= 0 && graph.kinds[other] === graph.kinds[node] && sameData(graph.sources[other], graph.sources[node]))
         return other;
     }

@@ -4,7 +4,7 @@
 import { descriptionOf, readField, subjectOf, type Description } from "../description.js";
 import { hasOtherConstants } from "../engine/compare.js";
 import { BOUND, NAMED, WIRED } from "../engine/graph.js";
-import { RESERVED, type Tag } from "../engine/identity.js";
+import { RESERVED } from "../engine/identity.js";
 import { classDescription, isAlike, isData, isReference } from "../engine/kinds.js";
 import { layoutFor, layoutOf, type Step } from "../engine/layout.js";
 import type { Load } from "../engine/load.js";
@@ -40,7 +40,7 @@ export class Machine extends Owners {
   #adopted = 0;
   #hasSearched = false;
   #marks: Map<ConstantPath, string | null> | undefined;
-  #byTag: Map<Tag, object> | undefined;
+  #byId: Map<number, object> | undefined;
   /** The objects that have to be told if the load drops them. */
   readonly #droppable: Ranked[];
 
@@ -52,7 +52,7 @@ export class Machine extends Owners {
   ) {
     super(load, true, () => recallHanded(checksum));
     this.#saves = recallSaves(checksum);
-    this.#ownSaves = this.#saves.filter(({ tags }) => tags[0] === this.tagOf(load.root));
+    this.#ownSaves = this.#saves.filter(({ ids }) => ids[0] === this.idOf(load.root));
     this.knowsSaves = this.#ownSaves.length > 0;
     this.names.add(descriptionOf(load.root));
     this.wiring = new Wiring(load.root);
@@ -248,23 +248,23 @@ export class Machine extends Owners {
   }
 
   #wasSavedAs(live: object, node: number, saves = this.#saves): boolean {
-    const tag = this.tagOf(live);
-    for (const { tags } of saves) if (tags[node] === tag) return true;
+    const id = this.idOf(live);
+    for (const { ids } of saves) if (ids[node] === id) return true;
     return false;
   }
 
   protected override savedAnother(node: number, live: object): boolean {
     return (
       this.#ownSaves.length > 0 &&
-      node < this.#ownSaves[0]!.tags.length &&
+      node < this.#ownSaves[0]!.ids.length &&
       !this.#wasSavedAs(live, node, this.#ownSaves)
     );
   }
 
   protected override savedOne(node: number): object | undefined {
     if (this.#ownSaves.length === 0) return undefined;
-    this.#byTag ??= new Map([...this.reachable()].map((each) => [this.tagOf(each), each]));
-    return this.#byTag.get(this.#ownSaves.at(-1)!.tags[node]!);
+    this.#byId ??= new Map([...this.reachable()].map((each) => [this.idOf(each), each]));
+    return this.#byId.get(this.#ownSaves.at(-1)!.ids[node]!);
   }
 
   override knowsClassOf(closure: number): boolean {

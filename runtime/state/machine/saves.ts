@@ -2,7 +2,6 @@
 
 import { isSameList } from "../../values/data.js";
 import type { Graph } from "../engine/graph.js";
-import type { Tag } from "../engine/identity.js";
 import { MAX_SAVES } from "../engine/remembered.js";
 
 /** How many objects are remembered in all. Those of the newest save always are. */
@@ -11,7 +10,7 @@ const MAX_OBJECTS = 1 << 20;
 export interface Save {
   readonly checksum: number;
   /** By the numbers of the nodes. */
-  readonly tags: readonly Tag[];
+  readonly ids: readonly number[];
   /** What had replaced the wiring of its field. */
   readonly standIns: ReadonlySet<number>;
 }
@@ -19,20 +18,20 @@ export interface Save {
 /** Oldest first. */
 const saves = /* @__PURE__ */ new Set<Save>();
 const byChecksum = /* @__PURE__ */ new Map<number, readonly Save[]>();
-const lastTags = /* @__PURE__ */ new WeakMap<Tag, WeakRef<readonly Tag[]>>();
+const lastIds = /* @__PURE__ */ new WeakMap<object, readonly number[]>();
 let objects = 0;
 
 export function rememberSave(checksum: number, graph: Graph, count: number, standIns: ReadonlySet<number>): void {
-  const tags = tagsOf(graph, count);
+  const ids = idsOf(graph, count);
   const alike = recallSaves(checksum);
   const same =
-    alike.find((each) => each.tags === tags || isSameList(each.tags, tags)) ??
+    alike.find((each) => each.ids === ids || isSameList(each.ids, ids)) ??
     (alike.length >= 8 ? alike[0] : undefined);
   if (same) forget(same);
-  const save = { checksum, tags, standIns };
+  const save = { checksum, ids, standIns };
   saves.add(save);
   byChecksum.set(checksum, [...recallSaves(checksum), save]);
-  objects += tags.length;
+  objects += ids.length;
   if (objects <= MAX_OBJECTS && saves.size <= MAX_SAVES) return;
   for (const oldest of saves) {
     if (oldest === save || (objects <= MAX_OBJECTS && saves.size <= MAX_SAVES)) break;
@@ -41,14 +40,14 @@ export function rememberSave(checksum: number, graph: Graph, count: number, stan
 }
 
 /** Most saves of a machine have the objects of its last, and then share that one's list. */
-function tagsOf({ tags, order }: Graph, count: number): readonly Tag[] {
-  const last = lastTags.get(tags[0]!)?.deref();
+function idsOf({ ids, order, lives }: Graph, count: number): readonly number[] {
+  const last = lastIds.get(lives[0]!);
   let at = 0;
-  if (last?.length === count) while (at < count && last[at] === tags[order[at]!]) at++;
+  if (last?.length === count) while (at < count && last[at] === ids[order[at]!]) at++;
   if (at === count) return last!;
-  const list = new Array<Tag>(count);
-  for (at = 0; at < count; at++) list[at] = tags[order[at]!]!;
-  lastTags.set(tags[0]!, new WeakRef(list));
+  const list = new Array<number>(count);
+  for (at = 0; at < count; at++) list[at] = ids[order[at]!]!;
+  lastIds.set(lives[0]!, list);
   return list;
 }
 
@@ -57,7 +56,7 @@ function forget(save: Save): void {
   if (rest.length > 0) byChecksum.set(save.checksum, rest);
   else byChecksum.delete(save.checksum);
   saves.delete(save);
-  objects -= save.tags.length;
+  objects -= save.ids.length;
 }
 
 /** Machines that are in one state give the same file. */

@@ -23,6 +23,7 @@ import {
   VIEW_NAMES,
   WHOLE,
 } from "./codes.js";
+import type { FileOutput } from "./output.js";
 
 /** A list in which each item is numbered when it is first met. */
 export class Numbered<Item> {
@@ -94,7 +95,7 @@ export class Encoder {
   #count = 1;
 
   constructor(
-    readonly output: Output,
+    readonly output: FileOutput,
     readonly graph: Graph,
   ) {}
 
@@ -211,7 +212,7 @@ export class Encoder {
       const isRun = !ArrayBuffer.isView(piece);
       this.#wholes([isRun ? 2 * piece[0] + 1 : 2 * piece.length]);
       if (isRun) this.output.byte(piece[1]);
-      else this.output.append(piece);
+      else this.output.lend(piece);
     }
   }
 }

@@ -1,9 +1,10 @@
 // The frame of a save file. docs/save-states/save-files.md has the format.
 
 import { refuse } from "../../invalid-error.js";
-import { viewOf, type Output } from "../payload/output.js";
+import { viewOf } from "../payload/output.js";
 import { IS_BIG_ENDIAN } from "../../wire/buffers.js";
 import { checksum } from "../../checksum.js";
+import type { FileOutput } from "./output.js";
 
 /** "QDSV". */
 const MAGIC = 0x51445356;
@@ -17,18 +18,22 @@ export function checkByteOrder(): void {
   if (IS_BIG_ENDIAN) refuse("save files need a little-endian machine");
 }
 
-/** Ends a file whose payload stands after `HEADER_SIZE` reserved bytes. */
-export function seal(output: Output, table: Uint8Array, hasRom: boolean): void {
-  const payloadEnd = output.length;
+/** Gives the file, and its checksum. Its payload stands after `HEADER_SIZE` reserved bytes. */
+export function seal(
+  output: FileOutput,
+  table: Uint8Array,
+  hasRom: boolean,
+): [file: Uint8Array<ArrayBuffer>, checksum: number] {
+  const payloadEnd = output.size;
   output.append(table);
-  if (output.length >= 2 ** 32) refuse("a save file cannot be larger than 4 GiB");
+  if (output.size >= 2 ** 32) refuse("a save file cannot be larger than 4 GiB");
   output.view.setUint32(0, MAGIC);
   output.view.setUint32(4, hasRom ? FORMAT : FORMAT - 1);
   output.view.setUint32(8, payloadEnd - HEADER_SIZE);
   output.view.setUint32(12, table.length);
   output.view.setUint32(16, checksum(output.view, 16));
   output.view.setUint32(20, 0);
-  output.uint32(checksum(output.view, output.length));
+  return output.finish();
 }
 
 /** Checks the frame. The payload stands from `HEADER_SIZE` to `payloadEnd`. */

@@ -8,54 +8,32 @@ import { HostRemover } from "../../machine/hosts.js";
 import { movedWiring } from "../../machine/moved.js";
 import { rememberSave } from "../../machine/saves.js";
 import { Wiring } from "../../machine/wiring.js";
-import { Output } from "../payload/output.js";
 import { ANY_STATE } from "../snapshot/read.js";
 import { ClassTable } from "./classes.js";
 import { Encoder } from "./encode.js";
 import { checkByteOrder, HEADER_SIZE, seal } from "./envelope.js";
+import { FileOutput } from "./output.js";
 import type { GraphTable } from "./table.js";
 import { findViews } from "./views.js";
 
-/** What the last file of each class had. The next is most often alike. */
-interface LastFile {
-  size: number;
-  /** All that its table was made from. */
-  parts: readonly unknown[];
-  table: Uint8Array;
-}
-
-const lastFiles = /* @__PURE__ */ new WeakMap<object, LastFile>();
-/** Files up to this size are written into a buffer that is kept, and copied. A copy of a larger one costs more than a new buffer. */
-const MAX_SCRATCH = 1 << 22;
-/** Taken while a save uses it, since a hook may start another. */
-let scratch: WeakRef<Uint8Array> | undefined;
+/** The table of each class's last file, and all that it was made from. The next is most often alike. */
+const lastTables = /* @__PURE__ */ new WeakMap<object, { parts: readonly unknown[]; table: Uint8Array }>();
 
 /** A save file: the state of an object and of all that it reaches, with the version and the layout of every type, and a checksum. */
 export function saveState(object: object): Uint8Array<ArrayBuffer> {
-  const type = (object as object | undefined)?.constructor ?? Output;
-  const last = lastFiles.get(type) ?? { size: 0, parts: [], table: new Uint8Array(0) };
-  const isSmall = last.size <= MAX_SCRATCH;
-  const spare = isSmall ? scratch : undefined;
-  const output = new Output(object, spare?.deref() ?? new Uint8Array(last.size), true);
-  if (spare) scratch = undefined;
+  const output = new FileOutput(object);
   const wiring = output.run(() => {
     checkByteOrder();
     descriptionOf(object);
     return new Wiring(object);
   });
-  withGraph((graph) => {
+  return withGraph((graph) => {
     const gatherer = new MachineGatherer(graph, wiring);
-    gatherer.run(() => write(graph, gatherer, output, last));
+    return gatherer.run(() => write(graph, gatherer, output));
   });
-  const { bytes, length } = output;
-  last.size = length;
-  lastFiles.set(type, last);
-  if (!isSmall && length === bytes.length) return bytes as Uint8Array<ArrayBuffer>;
-  if (bytes.length <= 2 * MAX_SCRATCH) scratch = spare?.deref() === bytes ? spare : new WeakRef(bytes);
-  return bytes.slice(0, length);
 }
 
-function write(graph: Graph, gatherer: MachineGatherer, output: Output, last: LastFile): void {
+function write(graph: Graph, gatherer: MachineGatherer, output: FileOutput): Uint8Array<ArrayBuffer> {
   const { root, wiring } = gatherer;
   gatherer.gather(-1, 0, ANY_STATE, root);
   const remover = new HostRemover(gatherer);
@@ -74,14 +52,15 @@ function write(graph: Graph, gatherer: MachineGatherer, output: Output, last: La
   const lists = { shapes: shapes.items as string[][], constants: encoder.constants.items, moved, roms };
   const isListed = lists.shapes.length + lists.constants.length + moved.length + roms.length > 0;
   const parts = [...gatherer.classes, isListed && JSON.stringify(lists), ...types.items, undefined, ...sites.items];
-  if (!isSameList(parts, last.parts)) {
-    last.table = new TextEncoder().encode(JSON.stringify(tableOf(gatherer, encoder, lists)));
-    last.parts = parts;
+  let last = lastTables.get(root.constructor);
+  if (!last || !isSameList(parts, last.parts)) {
+    last = { parts, table: new TextEncoder().encode(JSON.stringify(tableOf(gatherer, encoder, lists))) };
+    lastTables.set(root.constructor, last);
   }
-  seal(output, last.table, roms.length > 0);
-  const checksum = output.view.getUint32(output.length - 4);
+  const [file, checksum] = seal(output, last.table, roms.length > 0);
   rememberSave(checksum, graph, count, standIns);
   rememberHanded(root, () => checksum, false);
+  return file;
 }
 
 function tableOf(
