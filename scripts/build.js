@@ -32,6 +32,8 @@ async function bundle(entries, format, directory, output, define = {}) {
     input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, join(root, `${path}.ts`)])),
     platform: "node",
     transform: { define },
+    // V8 reads an imported constant from memory each time.
+    optimization: { inlineConst: { mode: "all" } },
     plugins: [directory === "runtime" ? { generateBundle: dropBareImports } : { resolveId: shareRuntime }],
     external: (id) => !id.startsWith(".") && !isAbsolute(id),
     output: {

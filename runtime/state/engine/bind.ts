@@ -221,9 +221,18 @@ export class Binder {
     const { form } = type;
     const rank = form.kind === "any" ? UNTYPED : load.owners.isSettled(node, holder, step) ? FIXED : TYPED;
     load.lookAt(holder, slot);
-    // A node that has its object cannot change its mind, so nothing is gained by waiting.
-    if (form.kind === "state" && graph.has(node, BOUND)) this.#checkClass(node, form);
-    else this.#offer(rank, holder, slot, type, step, held);
+    if (!this.#meetsBound(holder, slot, type)) this.#offer(rank, holder, slot, type, step, held);
+  }
+
+  /** Checks a slot that holds an instance which has its object. That cannot change its mind, so nothing is gained by waiting. */
+  #meetsBound(holder: number, slot: number, type: WireType | undefined): boolean {
+    const { refs, flags, kinds } = this.#graph;
+    const node = refs[slot]!;
+    if ((flags[node]! & BOUND) === 0 || type === undefined || type.form.kind !== "state" || kinds[node] !== "instance")
+      return false;
+    this.load.lookAt(holder, slot);
+    this.#checkClass(node, type.form);
+    return true;
   }
 
   /** Binds a list of primitives to the one that its owner's constructor made, where nothing else is known of either. */
@@ -460,7 +469,9 @@ export class Binder {
       if (
         refs[slot]! < 0
           ? !isSurely(step.quick, values[slot])
-          : !(step.isOwnList && this.#takesOwnList(node, slot, step, self))
+          : !(step.isOwnList
+              ? this.#takesOwnList(node, slot, step, self)
+              : this.#meetsBound(node, slot, step.type.ordinary))
       )
         this.#field(node, slot, step, self);
     }
@@ -500,11 +511,8 @@ export class Binder {
       this.load.lookAt(node, slot);
       this.load.count = this.#lengthIn(node, step.field.lengthField, self);
     }
-    // What the live state has matters only where the save has an object that is not bound yet, or the start of one.
-    const isNeeded =
-      refs[slot]! < 0
-        ? !step.isSimple
-        : !(step.type.ordinary?.form.kind === "state" && this.#graph.has(refs[slot]!, BOUND));
+    // What the live state has matters only where the save has an object, or the start of one.
+    const isNeeded = refs[slot]! >= 0 || !step.isSimple;
     this.#value(node, slot, step.type, isNeeded ? readField(self, step) : undefined, step);
   }
 

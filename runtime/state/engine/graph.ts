@@ -135,17 +135,18 @@ export class Graph {
   #growNodes(): void {
     for (let more = 8 + (this.count >> 2); more > 0; more--) {
       this.kinds.push("named");
-      for (const list of [this.flags, this.starts, this.sizes, this.holders, this.vias, this.order, this.numbers, this.ids])
-        list.push(0);
       for (const list of [
-        this.keys,
-        this.heads,
-        this.lives,
-        this.types,
-        this.steps,
-        this.olds,
-        this.sources,
+        this.flags,
+        this.starts,
+        this.sizes,
+        this.holders,
+        this.vias,
+        this.order,
+        this.numbers,
+        this.ids,
       ])
+        list.push(0);
+      for (const list of [this.keys, this.heads, this.lives, this.types, this.steps, this.olds, this.sources])
         list.push(undefined);
     }
   }

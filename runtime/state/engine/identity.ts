@@ -45,7 +45,8 @@ export class Identity {
   }
 
   idOf(object: object): number {
-    return Stamp.of(object) ?? ids.get(object) ?? this.#newId(object);
+    const id = this.#nodes < UNSTAMPED ? (ids.get(object) ?? Stamp.of(object)) : (Stamp.of(object) ?? ids.get(object));
+    return id ?? this.#newId(object);
   }
 
   /** Less than 0 where it is no node yet, and less than `RESERVED` where nothing at all is known of it. */

@@ -93,7 +93,7 @@ export class Owners implements Ownership {
       return undefined;
     const step = graph.steps[node];
     if (step ? step.isForeign || (step.handed && !step.fixed) : !this.#isLikeInData(node, live)) return undefined;
-    return this.#takeFree(live, node, step) ? layout : undefined;
+    return this.#takeFree(live, node, true) ? layout : undefined;
   }
 
   /** Whether an element of some data is sure not to be another than the one that was saved. */
@@ -113,16 +113,21 @@ export class Owners implements Ownership {
       (graph.flags[node]! & (this.#known | SHARED | OFFERED)) === 0 &&
       Array.isArray(live) &&
       (this.knowsSharing ? step.fixed || step.initial!(graph.lives[holder]!) === live : graph.has(holder, WIRED)) &&
-      this.#takeFree(live, node, step)
+      this.#takeFree(live, node, step.fixed)
     );
   }
 
-  /** Takes an object that no other node has, that can be written to, and that is neither the program's nor wiring. */
-  #takeFree(live: object, node: number, step: Step | undefined): boolean {
-    // To learn the program's constants takes longer than a small load, and none is what a constructor has made for good.
-    const isOwn = !this.knowsSharing && step?.fixed === true && step.isMade;
+  /**
+   * Takes an object that no other node has, that can be written to, and that is neither the program's nor wiring. To learn the program's
+   * constants takes longer than a small load, so a snapshot does not ask of what `mayWrite` would allow whatever the answer.
+   */
+  #takeFree(live: object, node: number, isWritten: boolean): boolean {
     const { identity } = this.graph;
-    return Object.isExtensible(live) && (isOwn || !this.names.has(live)) && identity.claim(identity.idOf(live), node);
+    return (
+      Object.isExtensible(live) &&
+      ((isWritten && !this.knowsSharing) || !this.names.has(live)) &&
+      identity.claim(identity.idOf(live), node)
+    );
   }
 
   objectFor(node: number): object | number | undefined {

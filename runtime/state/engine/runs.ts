@@ -29,7 +29,7 @@ export function piecesOf(bytes: Uint8Array): Memory["pieces"] {
 
 /** The next block that may start a run. Short runs may be missed after a long stretch that has none. */
 function nextRun(view: DataView, from: number, end: number): number {
-  for (let at = from; ; ) {
+  for (let at = from; ;) {
     const stop = Math.min(at + NOISE, end);
     while (at < stop && !mayStartRun(view, at)) at += BLOCK;
     if (at < stop || at >= end) return at;

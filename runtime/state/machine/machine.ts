@@ -255,9 +255,7 @@ export class Machine extends Owners {
 
   protected override savedAnother(node: number, live: object): boolean {
     return (
-      this.#ownSaves.length > 0 &&
-      node < this.#ownSaves[0]!.ids.length &&
-      !this.#wasSavedAs(live, node, this.#ownSaves)
+      this.#ownSaves.length > 0 && node < this.#ownSaves[0]!.ids.length && !this.#wasSavedAs(live, node, this.#ownSaves)
     );
   }
 

@@ -25,8 +25,7 @@ export function rememberSave(checksum: number, graph: Graph, count: number, stan
   const ids = idsOf(graph, count);
   const alike = recallSaves(checksum);
   const same =
-    alike.find((each) => each.ids === ids || isSameList(each.ids, ids)) ??
-    (alike.length >= 8 ? alike[0] : undefined);
+    alike.find((each) => each.ids === ids || isSameList(each.ids, ids)) ?? (alike.length >= 8 ? alike[0] : undefined);
   if (same) forget(same);
   const save = { checksum, ids, standIns };
   saves.add(save);

@@ -43,7 +43,7 @@ export class FileOutput extends Output {
       this.uint32((sum = checksum(this.view, size)));
       file = this.bytes.slice(0, size + 4);
     } else {
-      const view = viewOf((file = new Uint8Array(size + 4)));
+      const view = viewOf((file = uncleared(size + 4)));
       view.setUint32(size, (sum = checksum(view, size, copier(this.#pieces(), file))));
     }
     scratch = this.#scratch?.deref() === bytes ? this.#scratch : new WeakRef(bytes);
@@ -55,6 +55,13 @@ export class FileOutput extends Output {
     const pieces = this.#lent.flatMap(([at, bytes]) => [this.bytes.subarray(from, (from = at)), bytes]);
     return [...pieces, this.bytes.subarray(from, this.length)];
   }
+}
+
+/** Bytes in a buffer of their own, all of which the caller has to write. Where the platform allows it, they are not cleared first. */
+function uncleared(size: number): Uint8Array<ArrayBuffer> {
+  const { Buffer } = globalThis as { Buffer?: { allocUnsafeSlow?(size: number): Uint8Array<ArrayBuffer> } };
+  const buffer = Buffer?.allocUnsafeSlow?.(size).buffer;
+  return buffer?.byteLength === size ? new Uint8Array(buffer) : new Uint8Array(size);
 }
 
 /**

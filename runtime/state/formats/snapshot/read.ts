@@ -323,9 +323,10 @@ function kindIn(form: Form, source: Data): Kind {
 
 /** The dropped fields of a save whose values go to a field. */
 function movedInto(name: string, versions: Versions): DroppedField[] {
-  return [...versions].flatMap(([{ dropped }, version]) =>
-    dropped.filter(({ movedTo, until }) => movedTo === name && version <= until),
-  );
+  const found: DroppedField[] = [];
+  for (const [{ dropped }, version] of versions)
+    for (const each of dropped) if (each.movedTo === name && version <= each.until) found.push(each);
+  return found;
 }
 
 function hasOlder(versions: Versions): boolean {
