@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { readFileSync } from "node:fs";
 import { decodePayload, encodePayload, InvalidError, loadState, saveState } from "qderive";
 import { describe, expect, test } from "vitest";
@@ -22,6 +23,30 @@ test("the checksum is XXH32", () => {
   expect(
     ["", "a", "abc", "Nobody inspects the spammish repetition"].map((text) => checksum(Buffer.from(text))),
   ).toEqual([0x02cc5d05, 0x550d7456, 0x32d153ff, 0xe2293b2f]);
+});
+
+test("large memories are saved whole, wherever their pieces start and end", () => {
+  const { A } = load(classOf("banks: Uint8Array[] = [];"));
+  const size = fc.oneof(
+    fc.nat(100_000),
+    fc.integer({ min: -400, max: 16 }).map((more) => 65_536 + more),
+  );
+  const bank = fc
+    .tuple(size, fc.nat(100_000), fc.nat(9000))
+    .map(([length, at, zeros]) =>
+      Uint8Array.from({ length }, (_, index) => Math.imul(index + at, 0x9e3779b1) >>> 24).fill(0, at, at + zeros),
+    );
+  fc.assert(
+    fc.property(fc.array(bank, { maxLength: 4 }), (banks) => {
+      const file = saveState(Object.assign(new A(), { banks }));
+      expect(file.buffer.byteLength).toBe(file.length);
+      expect(resealed(file, () => {}).equals(file)).toBe(true);
+      const loaded = new A();
+      loadState(loaded, file);
+      expect(loaded.banks.map((each, at) => Buffer.compare(each, banks[at]))).toEqual(banks.map(() => 0));
+    }),
+    { seed: 11, numRuns: 150 },
+  );
 });
 
 describe("a file of format 1", () => {

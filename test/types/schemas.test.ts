@@ -5,6 +5,7 @@ import Ajv from "ajv/dist/2020.js";
 import fc from "fast-check";
 import { fromQObject, SerdeError, standardSchema, toJsonSchema, toQObject } from "qderive";
 import { describe, expect, test } from "vitest";
+import { jsonOf } from "../support/json.js";
 import { root } from "../support/project.js";
 import { expansionOf, exportsOf } from "./support.js";
 
@@ -72,21 +73,10 @@ describe("constraints", () => {
 });
 
 describe("Ajv and fromQObject take the same values", () => {
-  const leaf = fc.constantFrom(null, true, 0, 1, 2, -1, 0.5, 300, "", "a", "b", "A", "B", "0x1", "2031-05-06");
-  const { json } = fc.letrec((tie) => ({
-    json: fc.oneof(
-      { maxDepth: 3 },
-      leaf,
-      leaf,
-      fc.array(tie("json"), { maxLength: 3 }),
-      tie("dictionary"),
-      tie("dictionary"),
-    ),
-    dictionary: fc.dictionary(fc.constantFrom("a", "a", "b", "b", "c", "1"), fc.oneof(leaf, tie("json")), {
-      maxKeys: 3,
-      noNullPrototype: true,
-    }),
-  }));
+  const json = jsonOf(
+    [null, true, 0, 1, 2, -1, 0.5, 300, "", "a", "b", "A", "B", "0x1", "2031-05-06"],
+    ["a", "a", "b", "b", "c", "1"],
+  );
   const values = [...fc.sample(json, { seed: 5, numRuns: 6000 }), { a: "A", b: {} }, { a: "B", b: 1 }];
   const disagreements = (type) => {
     const validate = validatorOf(type);

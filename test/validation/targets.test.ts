@@ -6,6 +6,7 @@ import Ajv from "ajv/dist/2020.js";
 import fc from "fast-check";
 import { schemaOf, toJsonSchema, toJsonSchemas } from "qderive";
 import { expect, test } from "vitest";
+import { jsonOf } from "../support/json.js";
 import { exportsOf } from "../types/support.js";
 import { faultsOf, typeFor } from "./support.js";
 
@@ -38,18 +39,7 @@ test("its own patterns have nothing that other engines read in another way", () 
   expect(text).not.toMatch(/\[\^\]|\\d/);
 });
 
-const leaf = fc.constantFrom(null, true, 0, 1, -1, 0.5, 300, "", "a", "b", "2031-05-06");
-const { json } = fc.letrec((tie) => ({
-  json: fc.oneof(
-    { maxDepth: 3 },
-    leaf,
-    leaf,
-    fc.array(tie("json"), { maxLength: 3 }),
-    tie("dictionary"),
-    tie("dictionary"),
-  ),
-  dictionary: fc.dictionary(fc.constantFrom("a", "b", "c"), fc.oneof(leaf, tie("json")), { noNullPrototype: true }),
-}));
+const json = jsonOf([null, true, 0, 1, -1, 0.5, 300, "", "a", "b", "2031-05-06"], ["a", "b", "c"]);
 const values = fc.sample(json, { seed: 9, numRuns: 3000 });
 const documentOf = (openapi, schemas) => ({
   openapi,

@@ -17,7 +17,7 @@ export const CLONE: Trait = {
   byOptions(field, _owner, printer) {
     const { share, with: own } = field.options(clone) ?? {};
     const { value } = printer.names;
-    return share ? quote`(${value}) => ${value}` : own && printer.withFunction(field, own);
+    return share ? quote`(${value}) => ${value}` : own && printer.withs.functionFor(field, own);
   },
   struct: (type, printer) =>
     printer.input.kind === "class" && makesAccessors(printer.input, printer.cx)
@@ -48,7 +48,7 @@ export const CLONE: Trait = {
 function startOfList(type: Lowered, printer: TraitPrinter, length?: number): Tokens {
   const { value, copy } = printer.names;
   return quote`
-    if (!(${printer.areLists(length)} && ${printer.helper("isUncopied")}(${value}))) return ${printer.fallback(type)};
+    if (!(${printer.tests.areLists(length)} && ${printer.helper("isUncopied")}(${value}))) return ${printer.fallback(type)};
     const ${copy} = ${printer.helper("remember")}(${value}, ${value}.slice());`;
 }
 
@@ -71,7 +71,7 @@ export function copyStruct(type: Of<"struct">, printer: TraitPrinter, otherwise:
   // Among fields that change, one that cannot be assigned may be worked out from them.
   const fixed = fields.flatMap(({ field }) => (field.readonly ? field.name : []));
   const tests = [
-    printer.areRecords(type),
+    printer.tests.areRecords(type),
     fixed.length > 0 && fixed.length < fields.length
       ? quote`!${printer.helper("hasGetters")}(${value}, [#(${fixed}),*])`
       : [],
@@ -81,7 +81,7 @@ export function copyStruct(type: Of<"struct">, printer: TraitPrinter, otherwise:
     const { share, with: own } = field.options(clone) ?? {};
     const [from, to] = [quote`${value}[${field.name}]`, quote`${copy}[${field.name}]`];
     if (own && !share)
-      return quote`if (${field.name} in ${value}) ${to} = ${printer.withFunction(field, own)}(${from});`;
+      return quote`if (${field.name} in ${value}) ${to} = ${printer.withs.functionFor(field, own)}(${from});`;
     return share ? [] : copyPart(printer, part, from, to, field.name);
   });
   return quote`

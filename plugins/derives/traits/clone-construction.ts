@@ -93,7 +93,7 @@ function withoutConstructor(printer: TraitPrinter): Tokens {
     fields.every((field) => field.parameter && !field.initializer && !field.options(clone));
   return quote`
     if (this.constructor !== ${input.ident}) ${general}
-    ${printer.checkKeys(quote`this as object`, keys, general)}
+    ${printer.tests.checkKeys(quote`this as object`, keys, general)}
     const ${copy} = new ${input.ident}(#(${values}),*) as this;
     if (${printer.helper("isCloning")}()) ${into}
     ${isWhole ? undefined : quote`${copy}.cloneFrom(this);`}

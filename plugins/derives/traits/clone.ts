@@ -88,7 +88,7 @@ function expand(input: DeriveInput, cx: Context): Expansion {
 /** `own` is what the field of the copy has so far. */
 function copyOf(printer: TraitPrinter, field: Field, type: Lowered, value: Tokens, own: Tokens): Tokens {
   const options = field.options(clone);
-  if (options?.with && !options.share) return printer.callWith(field, options.with, [value]);
+  if (options?.with && !options.share) return printer.withs.call(field, options.with, [value]);
   if (isPrimitive(type) || options?.share) return value;
   if (isFunctionField(field))
     return field.parameter ? value : quote`${printer.helper("keepOwnFunction")}(${value}, ${own})`;

@@ -28,7 +28,7 @@ export const DEBUG: Trait = {
     const fields = type.fields.map(({ field }) => field).filter(isShown);
     const entries = fields.map((field) => entryOf(printer, field, printer.read(field.name)[0]!));
     return quote`
-      if (!${printer.areRecords()}) return ${printer.general}(${value});
+      if (!${printer.tests.areRecords()}) return ${printer.general}(${value});
       return ${printer.helper("debugStruct")}(${value}, ${type.declaration?.name ?? ""}, () => ${blockArray(entries)});`;
   },
 };

@@ -30,13 +30,13 @@ const HASH: Trait = {
       isHashed(field) ? hashOf(printer, part, printer.read(field.name)[0]!, field.name) : [],
     );
     return quote`
-      if (!${printer.areRecords()}) return ${printer.general}(${printer.names.value});
+      if (!${printer.tests.areRecords()}) return ${printer.general}(${printer.names.value});
       ${mixed(printer, hashes)}`;
   },
   list(type, printer) {
     const { value, index, item, hash } = printer.names;
     return quote`
-      if (!${printer.areLists()}) return ${printer.fallback(type, printer.guide(type) ?? quote`{}`)};
+      if (!${printer.tests.areLists()}) return ${printer.fallback(type, printer.guide(type) ?? quote`{}`)};
       let ${hash} = ${value}.length;
       for (let ${index} = 0; ${index} < ${value}.length; ${index}++) {
         const ${item} = ${value}[${index}];
@@ -47,7 +47,7 @@ const HASH: Trait = {
   tuple(type, printer) {
     const hashes = type.elements.map((each, at) => hashOf(printer, each, quote`${printer.names.value}[${at}]`));
     return quote`
-      if (!(${printer.areLists(hashes.length)})) return ${printer.fallback(type)};
+      if (!(${printer.tests.areLists(hashes.length)})) return ${printer.fallback(type)};
       ${mixed(printer, hashes)}`;
   },
 };

@@ -39,7 +39,7 @@ const COMPARE: Trait = {
   list(type, printer) {
     const { a, b, index, order } = printer.names;
     return quote`
-      if (!(${printer.areLists()})) return ${printer.fallback(type)};
+      if (!(${printer.tests.areLists()})) return ${printer.fallback(type)};
       for (let ${index} = 0; ${index} < ${a}.length && ${index} < ${b}.length; ${index}++) {
         const ${order} = ${orders.element(printer, type.element, index)};
         if (${order} !== 0) return ${order};

@@ -25,10 +25,10 @@ export class Pairing {
       hasCode: (field) => comparerOf(field) !== undefined,
       byOptions: (field, owner, printer) => {
         const own = comparerOf(field);
-        return !isComparedIn(field, owner) ? quote`() => ${this.same}` : own && printer.withFunction(field, own);
+        return !isComparedIn(field, owner) ? quote`() => ${this.same}` : own && printer.withs.functionFor(field, own);
       },
       tuple: (type, printer) => quote`
-        if (!(${printer.areLists(type.elements.length)})) return ${printer.fallback(type)};
+        if (!(${printer.tests.areLists(type.elements.length)})) return ${printer.fallback(type)};
         return ${this.join(type.elements.map((each, at) => this.element(printer, each, at)))};`,
     };
   }
@@ -65,7 +65,9 @@ export class Pairing {
       .map(({ field, type: part }) => this.#field(printer, field, part, printer.read(field.name, records)));
     const keys = type.fields.flatMap(({ field }) => (field.computed ? [] : field.name));
     // A function for the search would not be inlined, and would then take as long as the search.
-    const searches = isExact ? printer.values.map((each) => printer.checkKeys(each, keys, quote`break declared;`)) : [];
+    const searches = isExact
+      ? printer.values.map((each) => printer.tests.checkKeys(each, keys, quote`break declared;`))
+      : [];
     return quote`
       ${isExact ? quote`declared:` : undefined} if (#(${tests}) && *) {
         #(${searches})*
@@ -86,7 +88,7 @@ export class Pairing {
     const own = comparerOf(field);
     if (!own) return this.#part(printer, type, values, field.name);
     this.checkWith?.(field, printer);
-    return printer.callWith(field, own, values);
+    return printer.withs.call(field, own, values);
   }
 
   /** Primitives that are not identical may still be equal: `NaN`, or an object that stands where its type has none. */

@@ -34,7 +34,7 @@ const EQUAL: Trait = {
   list(type, printer) {
     const { a, b, index } = printer.names;
     return quote`
-      if (!(${printer.areLists()})) return ${printer.fallback(type)};
+      if (!(${printer.tests.areLists()})) return ${printer.fallback(type)};
       if (${a}.length !== ${b}.length) return false;
       for (let ${index} = 0; ${index} < ${a}.length; ${index}++) {
         if (!${equality.element(printer, type.element, index)}) return false;

@@ -4,7 +4,9 @@ import { classChain, Definitions, EndlessType, ident, propertyKey, quote } from 
 import type { Context, DeriveInput, Field, Lowered, LoweredCase, LoweredField, Tokens } from "../../macro/api.js";
 import { isClosed, isPrimitive, needsCode } from "../analysis/reach.js";
 import { helper, inlineObject, localNames, titleOf } from "../code.js";
-import { dispatchCode, recordTest, tagOfCases } from "./union-code.js";
+import { dispatchCode, tagOfCases } from "./union-code.js";
+import { ValueTests } from "./value-tests.js";
+import { WithFunctions } from "./with-functions.js";
 
 export type Of<Kind extends Lowered["kind"]> = Lowered & { kind: Kind };
 
@@ -41,8 +43,6 @@ const MAX_FUNCTIONS = 400;
 /** The members of a union up to this size, where they have no names, are compared in its own function. */
 const MAX_IN_LINE = 6;
 
-const GUARDS = new WeakMap<DeriveInput, Map<Lowered, Tokens>>();
-
 export class TraitPrinter {
   readonly names: Readonly<Record<(typeof LOCALS)[number], Tokens>>;
   /** What each function calls its values. */
@@ -53,7 +53,8 @@ export class TraitPrinter {
   structDepth = 0;
   /** The members of unions that are written out although they have the derive. */
   readonly asWritten = new Set<Lowered>();
-  readonly #withs = new Map<Field["node"], Tokens>();
+  readonly tests: ValueTests = new ValueTests(this);
+  readonly withs: WithFunctions = new WithFunctions(this);
   readonly #lists = new Map<unknown, Lowered>();
   readonly #functions: Definitions;
   readonly #others: Tokens[] = [];
@@ -141,59 +142,6 @@ export class TraitPrinter {
     return inlineObject({ fields: listed.length > 0 ? quote`{ #(${listed}),* }` : undefined, item, key });
   }
 
-  /** The test that each of the function's values is a plain object, with no key but those of `struct` if that is given. */
-  areRecords(struct?: Of<"struct">): Tokens {
-    const guard = struct && this.#guardOf(struct);
-    const tests = this.values.map((value) => (guard ? quote`${guard}(${value})` : this.#isRecord(value)));
-    return quote`#(${tests}) && *`;
-  }
-
-  #isRecord(value: Tokens): Tokens {
-    return recordTest(value, this.cx);
-  }
-
-  /** The statement that runs `otherwise` where an object has a key that is not among `keys`. */
-  checkKeys(object: Tokens, keys: readonly string[], otherwise: Tokens): Tokens {
-    const { key } = this.names;
-    // A loop of its own is the faster, but makes a comparison for each pair of keys.
-    if (keys.length === 0 || keys.length > 12)
-      return quote`if (!${this.helper("hasKeys")}(${object}, [#(${keys}),*])) ${otherwise}`;
-    return quote`for (const ${key} in ${object}) if (#(${key} !== ${keys}) && *) ${otherwise}`;
-  }
-
-  /** The traits of one declaration share it. */
-  #guardOf(struct: Of<"struct">): Tokens {
-    const guards = GUARDS.get(this.input) ?? GUARDS.set(this.input, new Map()).get(this.input)!;
-    if (!guards.has(struct)) {
-      const { value } = this.names;
-      const name = this.cx.fresh(`is${titleOf(this.#hint)}`);
-      guards.set(struct, name);
-      this.#others
-        .push(quote`function ${name}(${value}: unknown): ${value} is ${this.cx.importType("qderive/generated", "Data")} {
-        if (!(${this.#isRecord(value)})) return false;
-        ${this.checkKeys(
-          value,
-          struct.fields.flatMap(({ field }) => (field.computed ? [] : field.name)),
-          quote`return false;`,
-        )}
-        return true;
-      }`);
-    }
-    return guards.get(struct)!;
-  }
-
-  /** The test that each is an array, of this length if one is given. */
-  areLists(length?: number): Tokens {
-    const array = this.cx.global("Array");
-    const tests = this.values.map((value) => {
-      const isPlain = quote`${array}.isArray(${value}) && ${value}.constructor === ${array}`;
-      if (length !== undefined) return quote`${isPlain} && ${value}.length === ${length}`;
-      // Only a long list may be mostly holes.
-      return quote`${isPlain} && (${value}.length < 1024 || ${this.helper("isList")}(${value}, ${array}))`;
-    });
-    return quote`#(${tests}) && *`;
-  }
-
   /** Reads a key of each of the function's values. It may be named like something of `Object.prototype`. */
   read(key: string, values = this.values): Tokens[] {
     return values.map((value) =>
@@ -201,47 +149,15 @@ export class TraitPrinter {
     );
   }
 
+  /** What the type that is being printed is called, or the field that it is in. */
+  get hint(): string {
+    return this.#hint;
+  }
+
   /** Adds a function that no type owns, and gives its name. */
-  hoist(title: string, signatureAndBody: Tokens): Tokens {
-    const name = this.cx.fresh(this.trait.verb + titleOf(title));
+  hoist(title: string, signatureAndBody: Tokens, verb = this.trait.verb): Tokens {
+    const name = this.cx.fresh(verb + titleOf(title));
     this.#others.push(quote`function ${name}${signatureAndBody}`);
-    return name;
-  }
-
-  /** The code for a field that has `with`. In the derived class it stands in the method, where its parameters get their types. */
-  callWith(field: Field, expression: Field["node"], values: readonly Tokens[]): Tokens {
-    const isInMethod =
-      this.input.kind === "class" && this.structDepth === 0 && field.span.source === this.input.span.source;
-    return isInMethod
-      ? quote`${this.helper(`${this.trait.verb}By`)}(#(${values}),*, ${expression})`
-      : quote`${this.withFunction(field, expression)}(#(${values}),*)`;
-  }
-
-  /** The function for a field of a struct that has `with`. */
-  withFunction(field: Field, expression: Field["node"]): Tokens {
-    const { cx, input, values } = this;
-    if (this.#withs.has(field.node)) return this.#withs.get(field.node)!;
-    const isHere = field.span.source === input.span.source;
-    if (!isHere) {
-      cx.error(this.field ?? input, `\`${field.name}\` has code of another file in its \`with\`.`, {
-        code: "QD2306",
-        help: `derive \`${this.trait.name}\` on its type, and import that as a value.`,
-        related: { at: field, message: "It is declared here." },
-      });
-      return this.general;
-    }
-    const isOwn = input.fields.some(({ node }) => node === field.node);
-    const written = isOwn ? quote`${field.annotation}` : cx.nameType(field.type);
-    const type = field.optional ? quote`(${written}) | undefined` : written;
-    const generics = input.generics.declarations.filter((_, at) => written.mentions(input.generics.names[at]!));
-    const given = values.map((value) => quote`${value} as ${type}`);
-    const name = this.hoist(
-      field.name,
-      quote`${generics.length > 0 ? quote`<#(${generics}),*>` : undefined}${this.#signature()} {
-        return ${this.helper(`${this.trait.verb}By`)}(#(${given}),*, ${expression});
-      }`,
-    );
-    this.#withs.set(field.node, name);
     return name;
   }
 
@@ -308,7 +224,7 @@ export class TraitPrinter {
 
   #callDerive(owner: Tokens): Tokens {
     const given = this.values.map((value) => quote`${value} as never`);
-    return quote`return ${this.areRecords()}
+    return quote`return ${this.tests.areRecords()}
       ? ${owner}.${ident(this.trait.member)}(#(${given}),*)
       : ${this.general}(#(${this.values}),*);`;
   }
@@ -374,7 +290,8 @@ export class TraitPrinter {
     );
   }
 
-  #signature(body?: Tokens): Tokens {
+  /** The parameters and the result of each function. */
+  signature(body?: Tokens): Tokens {
     const parameters = this.values.map(
       (value) => quote`${body?.mentions(String(value)) === false ? ident`_${value}` : value}: unknown`,
     );
@@ -389,7 +306,7 @@ export class TraitPrinter {
       this.#open.add(name);
       const body = write();
       this.#open.delete(name);
-      return quote`function ${name}${this.#signature(body)} {
+      return quote`function ${name}${this.signature(body)} {
         ${body}
       }`;
     };

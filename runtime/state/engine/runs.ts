@@ -4,9 +4,6 @@ import type { Memory } from "./graph.js";
 
 /** Runs are made of whole blocks, counted from the start of the memory, so that the same bytes always give the same runs. */
 const BLOCK = 64;
-/** After so many bytes with no run, only some blocks are looked at, until one has a run. An odd count meets each part of a page in turn. */
-const NOISE = 1 << 16;
-const STRIDE = 31 * BLOCK;
 
 /** Cuts bytes into runs and what is between them. Nothing is copied. */
 export function piecesOf(bytes: Uint8Array): Memory["pieces"] {
@@ -27,19 +24,11 @@ export function piecesOf(bytes: Uint8Array): Memory["pieces"] {
   return pieces;
 }
 
-/** The next block that may start a run. Short runs may be missed after a long stretch that has none. */
+/** The first block from `from` on that starts with four bytes alike. */
 function nextRun(view: DataView, from: number, end: number): number {
-  for (let at = from; ;) {
-    const stop = Math.min(at + NOISE, end);
-    while (at < stop && !mayStartRun(view, at)) at += BLOCK;
-    if (at < stop || at >= end) return at;
-    while (at + STRIDE < end && !mayStartRun(view, at + STRIDE)) at += STRIDE;
-  }
-}
-
-function mayStartRun(view: DataView, at: number): boolean {
-  const word = view.getInt32(at, true);
-  return word === ((word << 8) | (word >>> 24));
+  let at = from;
+  for (let word; at < end && (word = view.getInt32(at, true)) !== ((word << 8) | (word >>> 24));) at += BLOCK;
+  return at;
 }
 
 function endOfRun(view: DataView, from: number, end: number): number {
