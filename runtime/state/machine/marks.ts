@@ -7,16 +7,16 @@ import { CAPTURES } from "../engine/kinds.js";
 import { layoutOf, type Step } from "../engine/layout.js";
 
 /**
- * Lets a save see where a closure was made, and what it has captured. The result of `captures` has no type here, because it may
- * hold the closure itself, whose type would then depend on itself.
+ * Lets a save see where a closure was made, and what it has captured. `captures` is a function. It has no type here, or the checker
+ * would work out its result, which may hold the closure or its owner, and so depend on itself.
  */
-export function closure<Fn>(fn: Fn, captures: () => void): Fn {
+export function closure<Fn>(fn: Fn, captures: unknown): Fn {
   (fn as Record<symbol, unknown>)[CAPTURES] = captures;
   return fn;
 }
 
 /** The same for a method of an object literal. */
-export function methodOf<Holder>(holder: Holder, name: string, captures: () => void): Holder {
+export function methodOf<Holder>(holder: Holder, name: string, captures: unknown): Holder {
   closure((holder as Data)[name], captures);
   return holder;
 }
