@@ -2,7 +2,8 @@
 
 import { defineAttribute, quote, type Field, type Lowered, type Tokens } from "../../macro/api.js";
 import { makesAccessors } from "../analysis/class-code.js";
-import { keyOf, type Of, type Trait, type TraitPrinter } from "./printer.js";
+import { keyOf, type Trait, type TraitPrinter } from "./printer.js";
+import type { Of } from "./printing.js";
 import { isPrimitive } from "../analysis/reach.js";
 
 export const clone = defineAttribute("clone", { on: "field", options: { share: "flag", with: "expression" } });

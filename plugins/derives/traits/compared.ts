@@ -1,7 +1,8 @@
 // Which fields `PartialEq`, `Hash` and `Ord` cover. The three have to agree.
 
 import { defineAttribute, isFunctionField, type Field, type Lowered, type LoweredField } from "../../macro/api.js";
-import type { Of, TraitPrinter } from "./printer.js";
+import type { TraitPrinter } from "./printer.js";
+import type { Of } from "./printing.js";
 
 export const partialEq = defineAttribute("partialEq", { on: "field", options: { skip: "flag", with: "expression" } });
 

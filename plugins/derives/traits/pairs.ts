@@ -4,7 +4,8 @@ import { quote, quoteSpanned, type Field, type Lowered, type LoweredField, type 
 import { isPrimitive } from "../analysis/reach.js";
 import type { Subject } from "../subject.js";
 import { comparerOf, isCompared, isComparedIn } from "./compared.js";
-import type { Of, Trait, TraitPrinter } from "./printer.js";
+import type { Trait, TraitPrinter } from "./printer.js";
+import type { Of } from "./printing.js";
 import { eachField } from "./whole.js";
 
 export class Pairing {

@@ -4,11 +4,10 @@ import { classChain, Definitions, EndlessType, ident, propertyKey, quote } from 
 import type { Context, DeriveInput, Field, Lowered, LoweredCase, LoweredField, Tokens } from "../../macro/api.js";
 import { isClosed, isPrimitive, needsCode } from "../analysis/reach.js";
 import { helper, inlineObject, localNames, titleOf } from "../code.js";
+import type { Of, Printing } from "./printing.js";
 import { dispatchCode, tagOfCases } from "./union-code.js";
 import { ValueTests } from "./value-tests.js";
 import { WithFunctions } from "./with-functions.js";
-
-export type Of<Kind extends Lowered["kind"]> = Lowered & { kind: Kind };
 
 /** What one trait writes for each kind of type. A body gives `undefined` where the general helper is to do it, with a guide. */
 export interface Trait {
@@ -43,13 +42,10 @@ const MAX_FUNCTIONS = 400;
 /** The members of a union up to this size, where they have no names, are compared in its own function. */
 const MAX_IN_LINE = 6;
 
-export class TraitPrinter {
+export class TraitPrinter implements Printing {
   readonly names: Readonly<Record<(typeof LOCALS)[number], Tokens>>;
-  /** What each function calls its values. */
   readonly values: readonly Tokens[];
-  /** The field of the derived type that is being printed, for a name or an error. */
   field: Field | undefined;
-  /** How many structs stand between the derived type and what is being printed. */
   structDepth = 0;
   /** The members of unions that are written out although they have the derive. */
   readonly asWritten = new Set<Lowered>();
@@ -149,12 +145,10 @@ export class TraitPrinter {
     );
   }
 
-  /** What the type that is being printed is called, or the field that it is in. */
   get hint(): string {
     return this.#hint;
   }
 
-  /** Adds a function that no type owns, and gives its name. */
   hoist(title: string, signatureAndBody: Tokens, verb = this.trait.verb): Tokens {
     const name = this.cx.fresh(verb + titleOf(title));
     this.#others.push(quote`function ${name}${signatureAndBody}`);
@@ -290,7 +284,6 @@ export class TraitPrinter {
     );
   }
 
-  /** The parameters and the result of each function. */
   signature(body?: Tokens): Tokens {
     const parameters = this.values.map(
       (value) => quote`${body?.mentions(String(value)) === false ? ident`_${value}` : value}: unknown`,

@@ -1,13 +1,13 @@
 // The tests with which a trait's function makes sure that its values are of their declared type.
 
 import { quote, type DeriveInput, type Lowered, type Tokens } from "../../macro/api.js";
-import type { Of, TraitPrinter } from "./printer.js";
+import type { Of, Printing } from "./printing.js";
 import { recordTest } from "./union-code.js";
 
 const GUARDS = new WeakMap<DeriveInput, Map<Lowered, Tokens>>();
 
 export class ValueTests {
-  constructor(private readonly printer: TraitPrinter) {}
+  constructor(private readonly printer: Printing) {}
 
   /** The test that each of the function's values is a plain object, with no key but those of `struct` if that is given. */
   areRecords(struct?: Of<"struct">): Tokens {

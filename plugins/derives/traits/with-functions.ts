@@ -1,12 +1,12 @@
 // The code for fields whose option `with` says how a trait treats them.
 
 import { quote, type Field, type Tokens } from "../../macro/api.js";
-import type { TraitPrinter } from "./printer.js";
+import type { Printing } from "./printing.js";
 
 export class WithFunctions {
   readonly #names = new Map<Field["node"], Tokens>();
 
-  constructor(private readonly printer: TraitPrinter) {}
+  constructor(private readonly printer: Printing) {}
 
   /** The code for a field that has `with`. In the derived class it stands in the method, where its parameters get their types. */
   call(field: Field, expression: Field["node"], values: readonly Tokens[]): Tokens {

@@ -27,7 +27,6 @@ import {
   BOUND,
   CHANGED,
   CONSTRUCTED,
-  FOREIGN,
   HOST,
   KEPT,
   LOCKED,
@@ -43,39 +42,12 @@ import {
 } from "./graph.js";
 import { isAlike, isData, isReference } from "./kinds.js";
 import { exactLayoutOf, layoutFor, meetLayout, selfOf, type Step, type ClassHead, type Layout } from "./layout.js";
-import type { Load } from "./load.js";
 import { make, refuseToMake } from "./make.js";
+import { FIXED, LAST, MAKE_DATA, MAKE_INSTANCE, Offers, TYPED, UNMADE, UNTYPED } from "./offers.js";
 
-/**
- * The order in which slots have their say. What the live state has comes before what has to be made, and an instance is made
- * before plain data, since its constructor may bring that data along.
- */
-const FIXED = 0;
-const TYPED = 1;
-const UNTYPED = 2;
-const MAKE_INSTANCE = 3;
-const MAKE_DATA = 4;
-const LAST = 5;
-const UNMADE = 6;
-
-/**
- * An *offer* is a slot that holds a node, with its declared type and what the live state has there. The one that a node is
- * judged by stands in the node's own columns. A node's first offer may wait there, with the node's number in a queue. Any other waits in
- * the queue itself, after a -1.
- */
-export class Binder {
-  readonly #graph: Graph;
-  readonly #heads = [0, 0, 0, 0, 0, 0, 0];
-  readonly #tails = [0, 0, 0, 0, 0, 0, 0];
+export class Binder extends Offers {
+  readonly #graph: Graph = this.load.graph;
   readonly #binaries: number[] = [];
-  /** The slots whose offers are for the start of a live sequence. */
-  #partial: Set<number> | undefined;
-
-  constructor(readonly load: Load) {
-    this.#graph = load.graph;
-    // A list that has had only numbers is of another kind to V8, and then all would be slower.
-    while (load.graph.queues.length <= UNMADE) load.graph.queues.push([undefined]);
-  }
 
   run(type: WireType, live: unknown): void {
     const { load } = this;
@@ -86,90 +58,11 @@ export class Binder {
       graph.steps[0] = undefined;
       this.#bind(0, live as object);
     }
-    this.#drain();
+    this.drain();
     if (this.#binaries.length > 0) load.reader.placeBinaries(this.#binaries);
   }
 
-  #drain(): void {
-    const graph = this.#graph;
-    const heads = this.#heads;
-    const tails = this.#tails;
-    for (let rank = 0; rank <= UNMADE; rank++) {
-      const at = heads[rank]!;
-      if (at === tails[rank]) continue;
-      const queue = graph.queues[rank]!;
-      const node = queue[at] as number;
-      const next = at + (node < 0 ? 6 : 1);
-      if (next === tails[rank]) heads[rank] = tails[rank] = 0;
-      else heads[rank] = next;
-      if (node >= 0) this.#decide(rank, node);
-      else this.#take(rank, queue, at + 1);
-      rank = -1;
-    }
-  }
-
-  #offer(rank: number, holder: number, slot: number, type: WireType, step: Step | undefined, old: unknown): void {
-    const graph = this.#graph;
-    const node = graph.refs[slot]!;
-    const queue = graph.queues[rank]!;
-    if (graph.has(node, SHARED | OFFERED)) {
-      let at = this.#tails[rank]!;
-      queue[at++] = -1;
-      queue[at++] = holder;
-      queue[at++] = slot;
-      queue[at++] = type;
-      queue[at++] = step;
-      queue[at++] = old;
-      this.#tails[rank] = at;
-      return;
-    }
-    this.#note(node, holder, slot, type, step, old);
-    // Nothing is gained by waiting for a list that has no rival and leads nowhere.
-    if (isLeafList(type.form) && (rank === FIXED || this.load.owners.knowsSharing)) this.#find(node);
-    else queue[this.#tails[rank]!++] = node;
-  }
-
-  #note(node: number, holder: number, slot: number, type: WireType, step: Step | undefined, old: unknown): void {
-    const graph = this.#graph;
-    if (!graph.has(node, BOUND)) graph.types[node] = type;
-    graph.holders[node] = holder;
-    graph.vias[node] = slot;
-    graph.steps[node] = step;
-    // What a live map has at a key is looked up only for an offer that has its say.
-    graph.olds[node] =
-      old !== undefined && step === undefined && graph.kinds[holder] === "map"
-        ? (old as Map<unknown, unknown>).get(graph.values[slot - 1])
-        : old;
-    graph.flags[node] =
-      (graph.flags[node]! & ~(PARTIAL | FOREIGN)) | OFFERED | (this.#partial?.has(slot) ? PARTIAL : 0);
-  }
-
-  /** Takes an offer out of a queue. */
-  #take(rank: number, queue: unknown[], at: number): void {
-    const graph = this.#graph;
-    const holder = queue[at] as number;
-    const slot = queue[at + 1] as number;
-    const type = queue[at + 2] as WireType;
-    const step = queue[at + 3] as Step | undefined;
-    const old = queue[at + 4];
-    const node = graph.refs[slot]!;
-    queue[at + 4] = undefined;
-    if (!graph.has(node, BOUND)) {
-      // The offer that this one has overtaken keeps its turn, in case this one comes to nothing.
-      if (rank === FIXED && graph.has(node, PENDING)) this.#wait(TYPED, node);
-      graph.flags[node]! &= ~PENDING;
-      this.#note(node, holder, slot, type, step, old);
-      return this.#decide(rank, node);
-    }
-    this.load.lookAt(holder, slot);
-    if (type.form.kind === "state") return this.#checkClass(node, type.form);
-    this.#meetAgain(node, type, graph.kinds[holder] === "map" ? undefined : old);
-    // A binary goes where its most settled place has it.
-    if (step?.fixed && graph.kinds[node] === "binary" && !graph.steps[node]?.fixed)
-      this.#note(node, holder, slot, type, step, old);
-  }
-
-  #decide(rank: number, node: number): void {
+  protected decide(rank: number, node: number): void {
     const { load } = this;
     const graph = this.#graph;
     // A holder that is checked against a further type makes its offers again.
@@ -185,17 +78,11 @@ export class Binder {
   #search(rank: number, node: number): void {
     const { load } = this;
     const graph = this.#graph;
-    if (rank < MAKE_INSTANCE) return this.#find(node);
+    if (rank < MAKE_INSTANCE) return this.find(node);
     if (rank === LAST) return this.#bind(node, undefined, MADE);
     const object = rank === UNMADE ? (load.owners.lastResort(node) ?? refuseToMake(graph, node)) : make(load, node);
     if (object !== false) this.#bind(node, object, rank === UNMADE ? 0 : CONSTRUCTED);
-    else this.#wait(UNMADE, node);
-  }
-
-  #wait(rank: number, node: number): void {
-    const { holders, vias, types, steps, olds, kinds, values } = this.#graph;
-    const old = kinds[holders[node]!] === "map" ? new Map([[values[vias[node]! - 1], olds[node]]]) : olds[node];
-    this.#offer(rank, holders[node]!, vias[node]!, types[node]!, steps[node], old);
+    else this.wait(UNMADE, node);
   }
 
   /** Checks one saved value. */
@@ -221,7 +108,7 @@ export class Binder {
     const { form } = type;
     const rank = form.kind === "any" ? UNTYPED : load.owners.isSettled(node, holder, step) ? FIXED : TYPED;
     load.lookAt(holder, slot);
-    if (!this.#meetsBound(holder, slot, type)) this.#offer(rank, holder, slot, type, step, held);
+    if (!this.#meetsBound(holder, slot, type)) this.offer(rank, holder, slot, type, step, held);
   }
 
   /** Checks a slot that holds an instance which has its object. That cannot change its mind, so nothing is gained by waiting. */
@@ -277,7 +164,7 @@ export class Binder {
       const count = countOf(load);
       if (type.form.partial) {
         live = prefixOf(live, count);
-        (this.#partial ??= new Set()).add(slot);
+        (this.partial ??= new Set()).add(slot);
       }
       type = type.form.ofLength(count);
     }
@@ -299,14 +186,13 @@ export class Binder {
     );
   }
 
-  /** Looks for a node's object in the live state. */
-  #find(node: number): void {
+  protected find(node: number): void {
     const { load } = this;
     const graph = this.#graph;
     const kind = graph.kinds[node];
     // The class of a closure may be known only once an instance of it has been made.
     if (kind === "closure")
-      return load.owners.knowsClassOf(node) ? this.#bind(node, undefined, MADE) : this.#wait(LAST, node);
+      return load.owners.knowsClassOf(node) ? this.#bind(node, undefined, MADE) : this.wait(LAST, node);
     if (kind === "binary") this.#binaries.push(node);
     if (kind === "binary" || kind === "named" || kind === "value") return this.#bind(node, undefined, MADE);
     if (graph.has(node, PARTIAL)) return this.#bind(node, [], MADE);
@@ -317,7 +203,7 @@ export class Binder {
     } else if (found) this.#bind(node, found);
     // No other slot will offer anything better.
     else if (isData(kind) && !graph.has(node, SHARED)) this.#bind(node, make(load, node) as object);
-    else this.#wait(isData(kind) ? MAKE_DATA : MAKE_INSTANCE, node);
+    else this.wait(isData(kind) ? MAKE_DATA : MAKE_INSTANCE, node);
   }
 
   #bind(node: number, object: object | undefined, flag = 0): void {
@@ -337,7 +223,7 @@ export class Binder {
     this.#checkValues(node, form, graph.olds[node], true);
   }
 
-  #meetAgain(node: number, type: WireType, old: unknown): void {
+  protected meetAgain(node: number, type: WireType, old: unknown): void {
     const graph = this.#graph;
     if (isUntyped(type)) return;
     if (graph.kinds[node] === "instance") this.#checkClass(node, type.form);
@@ -404,7 +290,6 @@ export class Binder {
     // In a snapshot, what wiring holds counts as wiring.
     const isHome = !this.load.owners.knowsSharing && graph.has(node, WIRED);
     const rank = isHome ? FIXED : TYPED;
-    const queue = graph.queues[rank]!;
     for (let index = 0, size = graph.sizes[node]!; index < size; index++) {
       const at = keys ? keys[index]! : index;
       const inner = refs[start + index]!;
@@ -421,7 +306,7 @@ export class Binder {
         steps[inner] = undefined;
         olds[inner] = old;
         flags[inner] |= OFFERED | (isHome ? WIRED : flags[inner] === 0 ? 0 : PENDING);
-        queue[this.#tails[rank]!++] = inner;
+        this.enqueue(rank, inner);
       } else this.#value(node, start + index, elementType(form, at), old, undefined);
     }
   }
@@ -525,7 +410,3 @@ export class Binder {
 }
 
 type ArrayForm = Form & { kind: "array" };
-
-function isLeafList(form: Form): boolean {
-  return form.kind === "array" && form.element?.check !== undefined;
-}

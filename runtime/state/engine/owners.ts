@@ -5,30 +5,25 @@ import { fromText } from "../../values/classes.js";
 import { isObject, sameData } from "../../values/data.js";
 import type { Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
-import { isOwnPart } from "../machine/marks.js";
 import { hasOtherConstants, holds, needsWrite } from "./compare.js";
 import { FOREIGN, KEPT, NAMED, OFFERED, SHARED, WIRED, type Graph } from "./graph.js";
+import { HandedIn, type Remembering } from "./handed.js";
 import { isAlike, isData, isReference, kindOf } from "./kinds.js";
 import { exactLayoutOf, type ClassHead, type Layout, type Step } from "./layout.js";
-import type { Load, Ownership } from "./load.js";
+import type { Load } from "./load.js";
 import { makerOf } from "./make.js";
 import { Names } from "./names.js";
-import { MAX_PART_DEPTH, type Handed } from "./remembered.js";
+import type { Handed } from "./remembered.js";
 
-export class Owners implements Ownership {
+export class Owners implements Remembering {
   readonly names = new Names();
   readonly graph: Graph;
   readonly knowsSharing: boolean;
-  readonly #recall: () => Handed | undefined;
-  #handed: Handed | undefined | null = null;
-  /** The live objects that may take a node's state after all, if none can be made for it. */
+  readonly #handed: HandedIn;
   #lastResorts: Map<number, object> | undefined;
-  /** Whether this process remembers which objects of this machine it saved. */
-  protected knowsSaves = false;
+  knowsSaves = false;
   /** The flags of a node whose object the save tells. */
   readonly #known: number;
-  /** The last data of which nothing is remembered, so that none of its elements can be told from the saved one. */
-  #unhanded = -1;
   /** One object is asked about several times in a row. */
   #lastObject: object = this;
   #lastId: number | undefined;
@@ -41,7 +36,7 @@ export class Owners implements Ownership {
   ) {
     this.graph = load.graph;
     this.knowsSharing = knowsSharing;
-    this.#recall = recall;
+    this.#handed = new HandedIn(this, recall);
     this.#known = knowsSharing ? NAMED | WIRED : 0;
   }
 
@@ -89,22 +84,12 @@ export class Owners implements Ownership {
     if (typeof live !== "object" || live === null || graph.flags[node]! & this.#known) return undefined;
     const head = graph.heads[node] as ClassHead;
     const layout = head.sameAs?.prototype === Object.getPrototypeOf(live) ? head.sameAs : likeLayoutOf(live, head);
-    if (layout === undefined || layout.hasConstant || (this.load.hasRemovable && this.#isRemovable(node)))
+    if (layout === undefined || layout.hasConstant || (this.load.hasRemovable && this.#handed.isRemovable(node)))
       return undefined;
     const step = graph.steps[node];
-    if (step ? step.isForeign || (step.handed && !step.fixed) : !this.#isLikeInData(node, live)) return undefined;
+    if (step ? step.isForeign || (step.handed && !step.fixed) : !this.#handed.isLikeInData(node, live))
+      return undefined;
     return this.#takeFree(live, node, true) ? layout : undefined;
-  }
-
-  /** Whether an element of some data is sure not to be another than the one that was saved. */
-  #isLikeInData(node: number, live: object): boolean {
-    if (this.knowsSharing) return !this.knowsSaves || !this.savedAnother(node, live);
-    const { graph } = this;
-    const holder = graph.holders[node]!;
-    if (graph.has(holder, FOREIGN)) return false;
-    if (holder === this.#unhanded) return true;
-    this.considerHanded(node);
-    return !graph.has(node, FOREIGN) && graph.olds[node] === live;
   }
 
   takeOwnList(node: number, holder: number, step: Step, live: unknown): boolean {
@@ -165,7 +150,7 @@ export class Owners implements Ownership {
     )
       return undefined;
     if (!isInstance || this.isExtensible(found) || !needsWrite(load, node, found)) return found;
-    (this.#lastResorts ??= new Map()).set(node, found);
+    this.noteLastResort(node, found);
     return undefined;
   }
 
@@ -266,87 +251,12 @@ export class Owners implements Ownership {
     return false;
   }
 
-  /** The node that stands in the field itself. */
-  #topOf(node: number): number {
-    const { steps, kinds, holders } = this.graph;
-    let top = node;
-    for (let depth = 0; !steps[top] && depth < MAX_PART_DEPTH && isData(kinds[holders[top]!]); depth++)
-      top = holders[top]!;
-    return top;
-  }
-
-  /** Whether a node is what the host swaps. A collection of such things stays the machine's. */
-  #isRemovable(node: number): boolean {
-    const { steps, kinds } = this.graph;
-    const top = this.#topOf(node);
-    return steps[top]?.field.removable === true && (top !== node || kinds[node] === "object" || !isData(kinds[node]));
-  }
-
   considerHanded(node: number): void {
-    const { graph } = this;
-    const top = this.#topOf(node);
-    const step = graph.steps[top];
-    if (!step?.handed || (top === node && step.fixed) || this.wiredOf(node)) return;
-    if (this.#handed === null) this.#handed = this.#recall();
-    const old = graph.olds[node];
-    if (this.#isRemovable(node)) return this.#findVery(node, top, step);
-    if (this.knowsSharing && isData(graph.kinds[node])) return;
-    // Plain data that came through a parameter may be a constant, unless it is known to be what was saved.
-    if (
-      top === node &&
-      step.handed === "data" &&
-      isData(graph.kinds[node]) &&
-      isReference(old) &&
-      !this.#isKnownIn(node, step, old)
-    )
-      return graph.mark(node, FOREIGN);
-    const hasOther = graph.kinds[node] === "instance" && isReference(old) && hasOtherConstants(this.load, node, old);
-    if (hasOther || this.#handed || this.knowsSaves) this.#findSaved(node, top, step, hasOther);
+    this.#handed.consider(node);
   }
 
-  /** Leaves in a node's place only the very object that this process saved there. */
-  #findVery(node: number, top: number, step: Step): void {
-    const { graph } = this;
-    const old = graph.olds[node];
-    const had = this.#handed?.get(graph.lives[graph.holders[top]!]!)?.get(step.name);
-    const saved = this.knowsSaves
-      ? [this.savedOne(node), ...(top === node ? (had?.values ?? []) : []).map((each) => each.deref())]
-      : top === node
-        ? (had?.values ?? []).map((each) => each.deref())
-        : [isReference(old) && had?.parts?.has(old) ? old : undefined];
-    const free = saved.filter((each) => each && isAlike(graph, node, each) && !this.isTaken(each));
-    graph.olds[node] = free.includes(old as object) ? old : (free[0] ?? old);
-    if (free.length === 0) graph.mark(node, FOREIGN);
-  }
-
-  #isKnownIn(node: number, step: Step, value: object): boolean {
-    const owner = this.graph.lives[this.graph.holders[node]!]!;
-    const had = this.#handed?.get(owner)?.get(step.name);
-    return isOwnPart(owner, step, value) || had?.values.some((each) => each.deref() === value) === true;
-  }
-
-  #findSaved(node: number, top: number, step: Step, hasOther: boolean): void {
-    const { graph } = this;
-    const old = graph.olds[node];
-    const owner = graph.lives[graph.holders[top]!]!;
-    const had = this.#handed?.get(owner)?.get(step.name);
-    const refs = top === node ? had?.values.map((each) => each.deref()) : undefined;
-    if (top !== node && !had?.parts) this.#unhanded = graph.holders[node]!;
-    const isAnother = isReference(old)
-      ? refs
-        ? !refs.includes(old)
-        : hasOther || had?.parts?.has(old) === false || this.savedAnother(node, old)
-      : refs !== undefined;
-    if (!isAnother) return;
-    let saved: object | undefined;
-    // Plain data has no identity worth bringing back.
-    for (const each of isData(graph.kinds[node]) ? [] : (refs ?? [this.savedOne(node)]))
-      if (each && isAlike(graph, node, each) && !this.isTaken(each)) saved ??= each;
-    if (saved) return void (graph.olds[node] = saved);
-    if (!isReference(old) || (!step.isForeign && isOwnPart(owner, step, old))) return;
-    if ((top !== node || step.handed === "maybe") && graph.kinds[node] === "instance" && this.mayReuse(node))
-      (this.#lastResorts ??= new Map()).set(node, old);
-    graph.mark(node, FOREIGN);
+  noteLastResort(node: number, live: object): void {
+    (this.#lastResorts ??= new Map()).set(node, live);
   }
 
   lastResort(node: number): object | undefined {
@@ -384,13 +294,11 @@ export class Owners implements Ownership {
     return false;
   }
 
-  /** Whether this process saved another object of this machine as that node. */
-  protected savedAnother(_node: number, _live: object): boolean {
+  savedAnother(_node: number, _live: object): boolean {
     return false;
   }
 
-  /** That object, if the machine still has it. */
-  protected savedOne(_node: number): object | undefined {
+  savedOne(_node: number): object | undefined {
     return undefined;
   }
 

@@ -253,13 +253,13 @@ export class Machine extends Owners {
     return false;
   }
 
-  protected override savedAnother(node: number, live: object): boolean {
+  override savedAnother(node: number, live: object): boolean {
     return (
       this.#ownSaves.length > 0 && node < this.#ownSaves[0]!.ids.length && !this.#wasSavedAs(live, node, this.#ownSaves)
     );
   }
 
-  protected override savedOne(node: number): object | undefined {
+  override savedOne(node: number): object | undefined {
     if (this.#ownSaves.length === 0) return undefined;
     this.#byId ??= new Map([...this.reachable()].map((each) => [this.idOf(each), each]));
     return this.#byId.get(this.#ownSaves.at(-1)!.ids[node]!);
