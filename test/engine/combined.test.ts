@@ -16,7 +16,7 @@ export const logged = defineDecorator({
 });`;
 const projectOf = (main, files = {}) =>
   new Project({
-    "tsconfig.json": tsconfig({ types: ["node"], lib: ["es2022"] }),
+    "tsconfig.json": tsconfig({ types: ["node"] }),
     "src/tools.macro.ts": TOOLS,
     "src/main.ts": main,
     ...files,

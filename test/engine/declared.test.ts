@@ -67,7 +67,7 @@ test.each([
 ])("%s", (_, files, options, keys) => {
   const main = 'import type { Row } from "lib";\n/** @derive(Deserialize) */\nexport interface Table { row: Row }\n';
   const project = new Project({
-    "tsconfig.json": tsconfig({ lib: ["es2022"], ...options }),
+    "tsconfig.json": tsconfig({ types: [], ...options }),
     "src/main.ts": main,
     ...files,
   });
@@ -84,7 +84,7 @@ test("a half-typed file gives one error, where it is", async () => {
     @derive(Deserialize) export class ${name} { part = new Part(); mode = Mode.On; word: Word = 0; }
     export const read = ${name}.deserialize({});`;
   const project = new Project({
-    "tsconfig.json": tsconfig({ lib: ["es2022"] }),
+    "tsconfig.json": tsconfig({ types: [] }),
     "src/a.ts": user("A"),
     "src/b.ts": user("B"),
     "src/part.ts":

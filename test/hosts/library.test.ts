@@ -47,7 +47,7 @@ test.each([
 
     const project = new Project({
       "package.json": { type },
-      "tsconfig.json": tsconfig({ types: ["node"], noImplicitOverride: true }),
+      "tsconfig.json": tsconfig({ noImplicitOverride: true }),
       "src/main.ts": MAIN,
       "node_modules/lib/package.json": {
         name: "lib",

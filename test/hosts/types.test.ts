@@ -9,7 +9,7 @@ const tsc = join(root, "node_modules/typescript/bin/tsc");
 const TYPES = "src/qderive-env.d.ts";
 
 const FORMS = {
-  "tsconfig.json": strictest({ skipLibCheck: false }),
+  "tsconfig.json": strictest({ skipLibCheck: false, types: [] }),
   "src/event.ts": "export interface Event { at: number }",
   "src/builder.macro.ts": `import { defineDerive, ident, quote } from "qderive/macro";
     export const Builder = defineDerive({ name: "Builder", expand: ({ ident: name }) => ({
@@ -125,7 +125,15 @@ test.each([
 
 test("derives compile with isolatedDeclarations, and qderive's declarations with target es2020", async () => {
   const project = new Project({
-    "tsconfig.json": tsconfig({ isolatedDeclarations: true, declaration: true, target: "es2020", skipLibCheck: false }),
+    "tsconfig.json": tsconfig({
+      isolatedDeclarations: true,
+      declaration: true,
+      target: "es2020",
+      lib: undefined,
+      types: [],
+      skipLibCheck: false,
+      skipDefaultLibCheck: true,
+    }),
     "src/main.ts": `import { Clone, Debug, Default, derive, Deserialize, Device, DeviceState, PartialEq, property, Serialize } from "qderive";
       export type { Timer } from "qderive/hw";
       @derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize) export class A { size: number = 1; }
@@ -139,7 +147,7 @@ test("derives compile with isolatedDeclarations, and qderive's declarations with
 
 test("a derived class that is no export can stand between two that are", async () => {
   const project = new Project({
-    "tsconfig.json": strictest({ skipLibCheck: false }),
+    "tsconfig.json": strictest({ skipLibCheck: false, types: [] }),
     "src/a.ts": `import { derive, ToMigrationState } from "qderive";
       @derive(ToMigrationState) export class A { a = 0; }
       @derive(ToMigrationState) class B extends A { b = ""; }

@@ -3,7 +3,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { cli, placeOf, succeeds, tsconfig } from "../support/project.js";
 import { AFTER_MACRO_EDIT, BROKEN, RESULT, Sample, SAMPLE } from "../support/sample.js";
 
-const options = (more, rest) => tsconfig({ lib: ["es2022"], types: ["node"], sourceMap: true, ...more }, rest);
+const options = (more, rest) => tsconfig({ sourceMap: true, ...more }, rest);
 
 /** The sample, with its macro outside the project and its class in a project that the main one refers to. */
 function referencing(toolchain) {

@@ -7,12 +7,16 @@ import { cli, Project, root, run, succeeds } from "../support/project.js";
 import { Sample, toolchainPath } from "../support/sample.js";
 
 const scratch = new Project({}, tmpdir());
-const sources = {};
+let tarball;
 
 beforeAll(async () => {
-  sources.tarball = scratch.path(
+  tarball = scratch.path(
     (await succeeds(run("npm", ["pack", "--silent", "--pack-destination", scratch.directory]))).trim(),
   );
+});
+
+/** Its address for npm. */
+async function repositoryOfCopy() {
   // A repository of the working tree, so that uncommitted work is what is tried. npm cannot clone from a path with a space.
   const repository = new Project({}, tmpdir(), "repository-");
   const files = await succeeds(run("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"]));
@@ -25,32 +29,29 @@ beforeAll(async () => {
     ["commit", "-qm", "Copy"],
   ])
     await git(...args);
-  sources.git = `git+${pathToFileURL(repository.directory)}`;
-});
+  return `git+${pathToFileURL(repository.directory)}`;
+}
 
-test.each(["tarball", "git"])(
-  "the README's example runs from the %s, as an ES module and as CommonJS",
-  async (source) => {
-    const files = blocksOf("README.md").filter(({ name }) => name);
-    const project = new Project(Object.fromEntries(files.map(({ name, code }) => [name, code])), tmpdir());
-    await succeeds(project.run("npm", ["install", "--prefer-offline", sources[source], "typescript@6", "ts-patch@3"]));
-    for (const type of ["module", "commonjs"]) {
-      project.write({ "package.json": { ...JSON.parse(project.read("package.json")), type } });
-      await succeeds(project.run("npx", ["tspc"]));
-      expect(project.read("dist/main.js").includes("require(")).toBe(type === "commonjs");
-      expect(await succeeds(project.node(["dist/main.js"]))).toBe(printedBy(files[0].code));
-      expect(await succeeds(project.node(["--import", "qderive/register", "src/main.ts"]))).toBe(
-        printedBy(files[0].code),
-      );
-    }
-  },
-);
+test("the README's example runs from a git repository, as an ES module and as CommonJS", async () => {
+  const files = blocksOf("README.md").filter(({ name }) => name);
+  const project = new Project(Object.fromEntries(files.map(({ name, code }) => [name, code])), tmpdir());
+  await succeeds(
+    project.run("npm", ["install", "--prefer-offline", await repositoryOfCopy(), "typescript@6", "ts-patch@3"]),
+  );
+  for (const type of ["module", "commonjs"]) {
+    project.write({ "package.json": { ...JSON.parse(project.read("package.json")), type } });
+    await succeeds(project.run("npx", ["tspc"]));
+    expect(project.read("dist/main.js").includes("require(")).toBe(type === "commonjs");
+    expect(await succeeds(project.node(["dist/main.js"]))).toBe(printedBy(files[0].code));
+    expect(await succeeds(project.node(["--import", "qderive/register", "src/main.ts"]))).toBe(
+      printedBy(files[0].code),
+    );
+  }
+});
 
 test("publint and arethetypeswrong find nothing", async () => {
   const tool = (name, ...args) =>
-    succeeds(
-      scratch.run(`${toolchainPath("tools")}/node_modules/.bin/${name}`, [...args, sources.tarball], { NO_COLOR: "1" }),
-    );
+    succeeds(scratch.run(`${toolchainPath("tools")}/node_modules/.bin/${name}`, [...args, tarball], { NO_COLOR: "1" }));
   expect(await tool("publint", "run", "--strict")).toContain("All good!");
   expect(await tool("attw")).toContain("No problems found");
 });

@@ -1,7 +1,7 @@
 // How each host builds and runs the project in edit.ts, with its own cache.
 import { cli, succeeds, tsconfig, tspc } from "./project.js";
 
-const commonjs = (options) => ({ "package.json": {}, "tsconfig.json": tsconfig({ types: ["node"], ...options }) });
+const commonjs = (options) => ({ "package.json": {}, "tsconfig.json": tsconfig(options) });
 const TEST = 'import { report } from "./timer";\ntest("size", () => console.log(report()));\n';
 const bundled = (script, main = "dist/main.js") => ({
   files: { "build.mjs": script },
@@ -67,7 +67,7 @@ export const HOSTS = {
   "webpack with qderive/loader": packing("webpack", `${CACHE}, module: { rules: [${STRIP}, ${LOADER}] }`),
 };
 
-export const BUNDLER_CONFIG = { "tsconfig.json": tsconfig({ module: "preserve", types: ["node"] }) };
+export const BUNDLER_CONFIG = { "tsconfig.json": tsconfig({ module: "preserve" }) };
 
 /** The output of a host's last step. */
 export async function outputOf({ steps }, project, executable = process.execPath) {

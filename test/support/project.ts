@@ -101,7 +101,8 @@ export function tsconfig(options = {}, rest = {}) {
     strict: true,
     rootDir: "src",
     outDir: "dist",
-    types: [],
+    lib: ["es2022"],
+    types: [join(root, "test/support/platform.d.ts")],
     skipLibCheck: true,
   };
   return { compilerOptions: { ...base, plugins: [plugin], ...options }, include: ["src"], ...rest };

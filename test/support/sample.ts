@@ -22,8 +22,7 @@ export function fail(): never {
 `;
 
 export const SAMPLE = {
-  // Without the DOM's types, which each of the many runs of a compiler would have to read.
-  "tsconfig.json": tsconfig({ lib: ["es2022"], types: ["node"], sourceMap: true, isolatedModules: true }),
+  "tsconfig.json": tsconfig({ sourceMap: true, isolatedModules: true }),
   "src/wording.ts": 'export const EQUALS: string = "=";\n',
   "src/describe.macro.ts": `import { existsSync } from "node:fs";
 import { defineAttribute, defineDerive, defineMacro, quote } from "qderive/macro";

@@ -14,7 +14,7 @@ export class Board {
 
 export const level: number = new Timer().toMigrationState().level + new Board().toMigrationState().timer.level;
 `;
-const config = (rest) => tsconfig({ composite: true, plugins: undefined, lib: ["es2022"] }, rest);
+const config = (rest) => tsconfig({ composite: true, plugins: undefined }, rest);
 const member = (name, rest) => ({ name, version: "1.0.0", type: "module", scripts: { build: "tsc -b" }, ...rest });
 
 export const workspace = (manifest = {}, range = "*") => ({

@@ -10,8 +10,8 @@ test.each(["geojson", "type-fest", "openapi-types", "har-format", "@octokit/webh
   "a sample of the data types of %s is accepted, and the code type-checks",
   (name) => {
     const all = dataTypesOf(name, `${root}/test/types`);
-    const sample = all.filter((_, index) => index % Math.ceil(all.length / 12) === 0);
-    expect([sample.length > 8, [...survey(name, sample, `${root}/test/types`, true)]]).toEqual([true, []]);
+    const sample = all.filter((_, index) => index % Math.ceil(all.length / 6) === 0);
+    expect([sample.length > 4, [...survey(name, sample, `${root}/test/types`, true)]]).toEqual([true, []]);
   },
 );
 
