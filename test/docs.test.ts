@@ -13,7 +13,7 @@ describe("the TypeScript in the manual", () => {
       .map(({ code, name }, index) => ({ page, code, file: `${folder}/${name ?? `block-${index}.ts`}` })),
   );
   const project = new Project({
-    "tsconfig.json": tsconfig({ types: ["node"], noImplicitOverride: true, declaration: true }),
+    "tsconfig.json": tsconfig({ lib: undefined, types: ["node"], noImplicitOverride: true, declaration: true }),
     ...Object.fromEntries(programs.map(({ file, code }) => [`src/${file}`, code])),
   });
   beforeAll(() => succeeds(project.node([tspc])));

@@ -12,7 +12,7 @@ const example = (name) => readFileSync(join(root, `playground/examples/${name}.t
 const link = (program) => `#${new URLSearchParams(program)}`;
 
 test("every example type-checks", async () => {
-  const project = new Project({ "tsconfig.json": strictest() });
+  const project = new Project({ "tsconfig.json": strictest({ lib: undefined }) });
   cpSync(join(root, "playground/examples"), project.path("src"), { recursive: true });
   await succeeds(project.node([tspc, "--noEmit"]));
 });

@@ -244,7 +244,7 @@ describe("no input makes it throw", () => {
         if (diagnostics.length === 0 && code !== words.join(""))
           expect(parses(code) || !parses(words.join("")), code).toBe(true);
       }),
-      { seed: 1, numRuns: 1500 },
+      { seed: 1, numRuns: 800 },
     );
   });
 

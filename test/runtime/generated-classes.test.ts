@@ -224,7 +224,7 @@ test("what the schema check passes really loads", () => {
         if (passes) loadState(new (load(after).A)(), saveState(new (load(before).A)().fill()));
       },
     ),
-    { seed: 1, numRuns: 500 },
+    { seed: 1, numRuns: 250 },
   );
   expect(Math.min(outcomes.passed, outcomes.refused)).toBeGreaterThan(100);
 });

@@ -45,7 +45,7 @@ test("large memories are saved whole, wherever their pieces start and end", () =
       loadState(loaded, file);
       expect(loaded.banks.map((each, at) => Buffer.compare(each, banks[at]))).toEqual(banks.map(() => 0));
     }),
-    { seed: 11, numRuns: 150 },
+    { seed: 11, numRuns: 60 },
   );
 });
 

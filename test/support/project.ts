@@ -2,7 +2,6 @@ import { spawn } from "node:child_process";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { afterAll } from "vitest";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 export const cli = join(root, "bin/qderive.js");
@@ -47,7 +46,8 @@ export async function succeeds(running) {
 }
 
 const made = [];
-afterAll(() => made.splice(0).forEach((directory) => rmSync(directory, { recursive: true, force: true })));
+export const removeProjects = () =>
+  made.splice(0).forEach((directory) => rmSync(directory, { recursive: true, force: true }));
 
 /** A scratch project. Under `.cache` it finds qderive and the tools in this repository's `node_modules`. */
 export class Project {
