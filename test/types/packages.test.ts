@@ -10,8 +10,9 @@ test.each(["geojson", "type-fest", "openapi-types", "har-format", "@octokit/webh
   "a sample of the data types of %s is accepted, and the code type-checks",
   (name) => {
     const all = dataTypesOf(name, `${root}/test/types`);
-    const sample = all.filter((_, index) => index % Math.ceil(all.length / 6) === 0);
-    expect([sample.length > 4, [...survey(name, sample, `${root}/test/types`, true)]]).toEqual([true, []]);
+    // Each type of OpenAPI reaches most of the others. `npm run bench -- types` tries them all.
+    const sample = all.filter((_, index) => index % Math.ceil(all.length / 4) === 0);
+    expect([sample.length > 2, [...survey(name, sample, `${root}/test/types`, true)]]).toEqual([true, []]);
   },
 );
 
