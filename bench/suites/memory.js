@@ -15,6 +15,7 @@ const TRIPS = {
     between.set(source.ram);
     target.ram.set(between);
   },
+  throughNew: () => target.ram.set(source.ram.slice()),
   payload() {
     encodePayloadInto(source, buffer);
     decodePayload(target, buffer);
@@ -31,9 +32,10 @@ const loops = Object.entries(TRIPS).map(([name, trip]) => {
   assert.equal(Buffer.compare(target.ram, source.ram), 0);
   return [name, loop];
 });
-const { copies, payload, file } = race(Object.fromEntries(loops));
+const { copies, throughNew, payload, file } = race(Object.fromEntries(loops));
 report("The payload of a machine with 16 MiB of RAM, out and back", payload, "two plain copies", copies, 1.2);
 report("`saveState` and `loadState` of that machine", file, "the same", copies, 4.2);
+report("The same", file, "two copies through a new buffer", throughNew);
 
 const restores = Object.entries({ one: OneView, three: ThreeViews }).map(([name, Type]) => {
   const live = new Type();

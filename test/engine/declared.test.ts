@@ -78,6 +78,18 @@ test.each([
   expect([...new Set(code.match(/(?<=, ")\w+(?=", depth)/g))].sort()).toEqual([...keys, "row"]);
 });
 
+test("a global type that has a name which is declared nowhere is refused with that name", () => {
+  const main = "/** @derive(Deserialize) */\nexport interface Table { row: Row }\n";
+  const project = new Project({
+    "tsconfig.json": tsconfig(),
+    "src/main.ts": main,
+    "src/globals.d.ts": "type Row = { id: number } & { mode: Mode };",
+  });
+  expect(expand(main, project.path("src/main.ts")).diagnostics).toMatchObject([
+    { message: expect.stringContaining("`Mode` in it is declared nowhere") },
+  ]);
+});
+
 test("a half-typed file gives one error, where it is", async () => {
   const user = (name) => `import { derive, Deserialize } from "qderive";
     import { Mode, Part, type Word } from "./part.js";

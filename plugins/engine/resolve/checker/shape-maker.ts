@@ -80,7 +80,7 @@ export class ShapeMaker {
       return {
         kind: "unknown",
         text: "?",
-        reason: "a type in it is declared nowhere that can be seen",
+        reason: `${type.aliasSymbol ? `\`${type.aliasSymbol.name}\`` : "a type"} in it is declared nowhere that can be seen`,
         unresolved: true,
       };
     if (is("Any") || is("Unknown") || is("Never") || is("NonPrimitive"))
