@@ -1,7 +1,9 @@
 import fc from "fast-check";
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
+import { Worker } from "node:worker_threads";
 import { decodePayload, encodePayload, InvalidError, loadState, saveState } from "qderive";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { checksum } from "../support/checksum.js";
 import { sample, Sample } from "../data/formats/sample.js";
 import { behaviourOf, Board } from "../data/formats/sample-2.js";
@@ -47,6 +49,20 @@ test("large memories are saved whole, wherever their pieces start and end", () =
     }),
     { seed: 11, numRuns: 60 },
   );
+});
+
+test("memory that another thread keeps changing gives a file that loads", async () => {
+  const [saved, live] = [0, 1].map(() => make("ram: Uint8Array = new Uint8Array();"));
+  saved.ram = new Uint8Array(new SharedArrayBuffer(1 << 20));
+  saved.ram.forEach((_, index) => (saved.ram[index] = index % 251));
+  const script = `const { parentPort, workerData: ram } = require("node:worker_threads");
+    parentPort.postMessage("started");
+    for (let at = 0; ; at = (at + 4099) % ram.length) Atomics.add(ram, at, 1);`;
+  const worker = new Worker(script, { eval: true, workerData: saved.ram });
+  onTestFinished(() => worker.terminate());
+  await once(worker, "message");
+  for (let round = 0; round < 50; round++) loadState(live, saveState(saved));
+  expect(live.ram.length).toBe(1 << 20);
 });
 
 describe("a file of format 1", () => {

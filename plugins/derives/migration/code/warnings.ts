@@ -5,7 +5,7 @@ import type { Context, DeriveInput } from "../../../macro/api.js";
 import { HOST_TIMERS } from "./sites.js";
 import { isCall, isFunction, isMember, memberName, rootOf, type Syntax } from "../../analysis/syntax.js";
 
-export const CHANGING_METHODS = /^(?:push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|set|add|delete|clear)$/;
+export const CHANGING_METHODS = /^(?:push|pop|shift|unshift|splice|set|add|delete|clear|fill)$/;
 
 export function warnOfUnseenState(syntax: Syntax, input: DeriveInput, cx: Context): void {
   const warned = new Set<string>();

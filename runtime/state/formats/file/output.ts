@@ -82,7 +82,8 @@ function copier(pieces: readonly Uint8Array[], file: Uint8Array): (from: number,
   return (from, to) => {
     copyTo(from);
     const { buffer, byteOffset, length } = pieces[index]!;
-    if (used + to - from < length) return new DataView(buffer, byteOffset + used, to - from);
+    // Another thread could change shared memory between the sum and the copy.
+    if (used + to - from < length && buffer instanceof ArrayBuffer) return new DataView(buffer, byteOffset + used, to - from);
     copyTo(to);
     return undefined;
   };
