@@ -83,7 +83,8 @@ function copier(pieces: readonly Uint8Array[], file: Uint8Array): (from: number,
     copyTo(from);
     const { buffer, byteOffset, length } = pieces[index]!;
     // Another thread could change shared memory between the sum and the copy.
-    if (used + to - from < length && buffer instanceof ArrayBuffer) return new DataView(buffer, byteOffset + used, to - from);
+    if (used + to - from < length && buffer instanceof ArrayBuffer)
+      return new DataView(buffer, byteOffset + used, to - from);
     copyTo(to);
     return undefined;
   };
