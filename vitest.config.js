@@ -14,8 +14,7 @@ export default defineConfig({
     // Some tests run compilers and install packages. None of them measures time.
     testTimeout: 240_000,
     hookTimeout: 240_000,
-    // On two cores, a third fills the time in which a test waits for a watcher, a browser or QEMU.
-    maxWorkers: 3,
+    maxWorkers: 2,
     setupFiles: "test/support/clean-up.ts",
     projects: [
       project("main-compiler", { include: [OF_COMPILER], isolate: false }),
