@@ -52,10 +52,7 @@ describe.each([
 ])("tspc with %s", (_, toolchain) => {
   const tspc = (sample, ...args) => sample.node([sample.tool("ts-patch/bin/tspc.js"), ...args]);
 
-  // test/hosts/ts-patch.test.ts has these with this project's own compiler.
-  const testOthers = toolchain ? test : () => {};
-
-  testOthers("ES modules, incrementally", async () => {
+  test("ES modules, incrementally", async () => {
     const sample = new Sample(
       { "tsconfig.json": options({ incremental: true, verbatimModuleSyntax: true }) },
       toolchain,
@@ -93,7 +90,7 @@ describe.each([
     await sample.expectRuns(["dist/main.js"], { result: AFTER_MACRO_EDIT });
   });
 
-  testOthers("--watch", () => {
+  test("--watch", () => {
     const sample = new Sample({}, toolchain);
     return expectWatches(sample, [sample.tool("ts-patch/bin/tspc.js"), "--watch", "--preserveWatchOutput"]);
   });

@@ -5,6 +5,4 @@ declare const process: { argv: string[] };
 
 declare module "node:fs" {
   export function existsSync(path: string): boolean;
-  export function readFileSync(path: string): Uint8Array;
-  export function writeFileSync(path: string, bytes: Uint8Array): void;
 }

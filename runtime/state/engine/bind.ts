@@ -38,7 +38,6 @@ import {
   READY,
   SHARED,
   WIRED,
-  type Graph,
 } from "./graph.js";
 import { isAlike, isData, isReference } from "./kinds.js";
 import { exactLayoutOf, layoutFor, meetLayout, selfOf, type Step, type ClassHead, type Layout } from "./layout.js";
@@ -46,12 +45,11 @@ import { make, refuseToMake } from "./make.js";
 import { FIXED, LAST, MAKE_DATA, MAKE_INSTANCE, Offers, TYPED, UNMADE, UNTYPED } from "./offers.js";
 
 export class Binder extends Offers {
-  readonly #graph: Graph = this.load.graph;
   readonly #binaries: number[] = [];
 
   run(type: WireType, live: unknown): void {
     const { load } = this;
-    const graph = this.#graph;
+    const graph = this.graph;
     if (live === undefined) this.#value(-1, 0, type, live, undefined);
     else {
       graph.types[0] = type;
@@ -64,7 +62,7 @@ export class Binder extends Offers {
 
   protected decide(rank: number, node: number): void {
     const { load } = this;
-    const graph = this.#graph;
+    const graph = this.graph;
     // A holder that is checked against a further type makes its offers again.
     if (graph.flags[node]! & BOUND) return;
     load.lookAt(node);
@@ -77,7 +75,7 @@ export class Binder extends Offers {
 
   #search(rank: number, node: number): void {
     const { load } = this;
-    const graph = this.#graph;
+    const graph = this.graph;
     if (rank < MAKE_INSTANCE) return this.find(node);
     if (rank === LAST) return this.#bind(node, undefined, MADE);
     const object = rank === UNMADE ? (load.owners.lastResort(node) ?? refuseToMake(graph, node)) : make(load, node);
@@ -87,7 +85,7 @@ export class Binder extends Offers {
 
   /** Checks one saved value. */
   #value(holder: number, slot: number, declared: WireType, held: unknown, step: Step | undefined): void {
-    const graph = this.#graph;
+    const graph = this.graph;
     const node = graph.refs[slot]!;
     const { ordinary } = declared;
     if (node < 0 && isSurely(declared.quick, graph.values[slot])) return;
@@ -103,7 +101,7 @@ export class Binder extends Offers {
   /** Takes up a slot that holds a node of its type's kind. */
   #place(holder: number, slot: number, type: WireType, held: unknown, step: Step | undefined): void {
     const { load } = this;
-    const graph = this.#graph;
+    const graph = this.graph;
     const node = graph.refs[slot]!;
     const { form } = type;
     const rank = form.kind === "any" ? UNTYPED : load.owners.isSettled(node, holder, step) ? FIXED : TYPED;
@@ -113,7 +111,7 @@ export class Binder extends Offers {
 
   /** Checks a slot that holds an instance which has its object. That cannot change its mind, so nothing is gained by waiting. */
   #meetsBound(holder: number, slot: number, type: WireType | undefined): boolean {
-    const { refs, flags, kinds } = this.#graph;
+    const { refs, flags, kinds } = this.graph;
     const node = refs[slot]!;
     if ((flags[node]! & BOUND) === 0 || type === undefined || type.form.kind !== "state" || kinds[node] !== "instance")
       return false;
@@ -125,7 +123,7 @@ export class Binder extends Offers {
   /** Binds a list of primitives to the one that its owner's constructor made, where nothing else is known of either. */
   #takesOwnList(holder: number, slot: number, step: Step, self: Data): boolean {
     const { load } = this;
-    const graph = this.#graph;
+    const graph = this.graph;
     const { flags } = graph;
     const node = graph.refs[slot]!;
     if (graph.kinds[node] !== "array" || graph.heads[node] !== undefined) return false;
@@ -142,7 +140,7 @@ export class Binder extends Offers {
 
   #anyValue(holder: number, slot: number, declared: WireType, held: unknown, step: Step | undefined): void {
     const { load } = this;
-    const graph = this.#graph;
+    const graph = this.graph;
     const node = graph.refs[slot]!;
     const value = graph.values[slot];
     load.lookAt(holder, slot);
@@ -188,7 +186,7 @@ export class Binder extends Offers {
 
   protected find(node: number): void {
     const { load } = this;
-    const graph = this.#graph;
+    const graph = this.graph;
     const kind = graph.kinds[node];
     // The class of a closure may be known only once an instance of it has been made.
     if (kind === "closure")
@@ -207,7 +205,7 @@ export class Binder extends Offers {
   }
 
   #bind(node: number, object: object | undefined, flag = 0): void {
-    const graph = this.#graph;
+    const graph = this.graph;
     const holder = graph.holders[node]!;
     graph.mark(node, BOUND | flag | (holder < 0 ? 0 : graph.flags[holder]! & LOOSE));
     graph.lives[node] = object;
@@ -224,14 +222,14 @@ export class Binder extends Offers {
   }
 
   protected meetAgain(node: number, type: WireType, old: unknown): void {
-    const graph = this.#graph;
+    const graph = this.graph;
     if (isUntyped(type)) return;
     if (graph.kinds[node] === "instance") this.#checkClass(node, type.form);
     else if (graph.isNewTo(node, type)) this.#checkValues(node, type.form, old, false);
   }
 
   #checkValues(node: number, form: Form, offered: unknown, isFirst: boolean): void {
-    const graph = this.#graph;
+    const graph = this.graph;
     const kind = graph.kinds[node];
     const keys = graph.keys[node];
     const live = graph.lives[node];
@@ -281,7 +279,7 @@ export class Binder extends Offers {
   }
 
   #elements(node: number, form: Form, held: readonly unknown[] | undefined): void {
-    const graph = this.#graph;
+    const graph = this.graph;
     const { refs, kinds, flags, types, steps, olds } = graph;
     const keys = graph.keys[node] as readonly number[] | undefined;
     const start = graph.starts[node]!;
@@ -312,7 +310,7 @@ export class Binder extends Offers {
   }
 
   #leaves(node: number, start: number, end: number, type: WireType): void {
-    const { values, refs } = this.#graph;
+    const { values, refs } = this.graph;
     for (let slot = start; slot < end; slot++) {
       const value = values[slot];
       if (!isSurely(type.quick, value) || refs[slot]! >= 0) this.#value(node, slot, type, undefined, undefined);
@@ -320,7 +318,7 @@ export class Binder extends Offers {
   }
 
   #checkClass(node: number, form: Form): void {
-    const graph = this.#graph;
+    const graph = this.graph;
     if (form.kind === "object") checkHasProperties(graph.lives[node]!, form);
     const { names, isGuessed } = graph.heads[node] as ClassHead;
     const name = form.kind === "state" ? form.options.name : undefined;
@@ -329,7 +327,7 @@ export class Binder extends Offers {
   }
 
   #instance(node: number, live: object, form: Form, exact: Layout | undefined): void {
-    const graph = this.#graph;
+    const graph = this.graph;
     const { heads, flags, values, refs } = graph;
     const head = heads[node] as ClassHead;
     // Most instances are as the last of their class was, and have nothing to be told.
@@ -365,7 +363,7 @@ export class Binder extends Offers {
   /** Gives an instance the slots of today's class. Gives what holds its fields. */
   #layOut(node: number, live: object, form: Form, exact: Layout | undefined): Data {
     const { load } = this;
-    const graph = this.#graph;
+    const graph = this.graph;
     const options = form.kind === "state" ? form.options : undefined;
     const known = options?.typeArguments ? undefined : exact;
     const layout = known ?? layoutFor(live, options);
@@ -390,7 +388,7 @@ export class Binder extends Offers {
   }
 
   #field(node: number, slot: number, step: Step, self: Data): void {
-    const { refs, values } = this.#graph;
+    const { refs, values } = this.graph;
     if (refs[slot]! < 0 && values[slot] === ABSENT) return;
     if (!step.isSimple && step.field.lengthField !== undefined) {
       this.load.lookAt(node, slot);
@@ -403,8 +401,8 @@ export class Binder extends Offers {
 
   /** The saved value of a field that holds another's length. */
   #lengthIn(node: number, name: string, self: Data): unknown {
-    const { keys, byName } = this.#graph.layoutOf(node);
-    const value = this.#graph.values[this.#graph.starts[node]! + keys.indexOf(name)];
+    const { keys, byName } = this.graph.layoutOf(node);
+    const value = this.graph.values[this.graph.starts[node]! + keys.indexOf(name)];
     return value === ABSENT ? readField(self, byName.get(name)!) : value;
   }
 }

@@ -23,14 +23,14 @@ export const UNMADE = 6;
  * the queue itself, after a -1.
  */
 export abstract class Offers {
-  readonly #graph: Graph;
+  protected readonly graph: Graph;
   readonly #heads = [0, 0, 0, 0, 0, 0, 0];
   readonly #tails = [0, 0, 0, 0, 0, 0, 0];
   /** The slots whose offers are for the start of a live sequence. */
   protected partial: Set<number> | undefined;
 
   constructor(readonly load: Load) {
-    this.#graph = load.graph;
+    this.graph = load.graph;
     // A list that has had only numbers is of another kind to V8, and then all would be slower.
     while (load.graph.queues.length <= UNMADE) load.graph.queues.push([undefined]);
   }
@@ -43,7 +43,7 @@ export abstract class Offers {
   protected abstract meetAgain(node: number, type: WireType, old: unknown): void;
 
   protected drain(): void {
-    const graph = this.#graph;
+    const graph = this.graph;
     const heads = this.#heads;
     const tails = this.#tails;
     for (let rank = 0; rank <= UNMADE; rank++) {
@@ -68,7 +68,7 @@ export abstract class Offers {
     step: Step | undefined,
     old: unknown,
   ): void {
-    const graph = this.#graph;
+    const graph = this.graph;
     const node = graph.refs[slot]!;
     const queue = graph.queues[rank]!;
     if (graph.has(node, SHARED | OFFERED)) {
@@ -90,11 +90,11 @@ export abstract class Offers {
 
   /** Lets an offer wait that stands in its node's columns. */
   protected enqueue(rank: number, node: number): void {
-    this.#graph.queues[rank]![this.#tails[rank]!++] = node;
+    this.graph.queues[rank]![this.#tails[rank]!++] = node;
   }
 
   #note(node: number, holder: number, slot: number, type: WireType, step: Step | undefined, old: unknown): void {
-    const graph = this.#graph;
+    const graph = this.graph;
     if (!graph.has(node, BOUND)) graph.types[node] = type;
     graph.holders[node] = holder;
     graph.vias[node] = slot;
@@ -109,7 +109,7 @@ export abstract class Offers {
 
   /** Takes an offer out of a queue. */
   #take(rank: number, queue: unknown[], at: number): void {
-    const graph = this.#graph;
+    const graph = this.graph;
     const holder = queue[at] as number;
     const slot = queue[at + 1] as number;
     const type = queue[at + 2] as WireType;
@@ -132,7 +132,7 @@ export abstract class Offers {
   }
 
   protected wait(rank: number, node: number): void {
-    const { holders, vias, types, steps, olds, kinds, values } = this.#graph;
+    const { holders, vias, types, steps, olds, kinds, values } = this.graph;
     const old = kinds[holders[node]!] === "map" ? new Map([[values[vias[node]! - 1], olds[node]]]) : olds[node];
     this.offer(rank, holders[node]!, vias[node]!, types[node]!, steps[node], old);
   }
