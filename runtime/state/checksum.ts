@@ -1,8 +1,8 @@
 // XXH32, with seed 0. In JavaScript it is several times faster than a CRC. Each step is a bijection, so a change within any one word
 // always changes the result.
 
-const P1 = 0x9e3779b1 | 0;
-const P2 = 0x85ebca77 | 0;
+export const P1 = 0x9e3779b1 | 0;
+export const P2 = 0x85ebca77 | 0;
 const P3 = 0xc2b2ae3d | 0;
 const P4 = 0x27d4eb2f;
 const P5 = 0x165667b1;
@@ -13,6 +13,7 @@ function rotate(word: number, bits: number): number {
 
 /** The engine compiles a function that is called often better than one long loop. */
 const CHUNK = 1 << 15;
+export const SEEDS: readonly number[] = [P1 + P2, P2, 0, -P1];
 const lanes = /* @__PURE__ */ new Int32Array(4);
 
 function addStripes(view: DataView, from: number, to: number): void {
@@ -36,27 +37,18 @@ function addStripes(view: DataView, from: number, to: number): void {
   lanes[3] = d;
 }
 
-/**
- * Of the first `length` bytes of a view. Before a stretch of them is read, `stretchAt` may give another view that has just those. The
- * last stretch is always read from the first view.
- */
+/** Of the first `length` bytes of a view. Where it goes on from `before` other bytes, `start` has the lanes after those. */
 export function checksum(
   view: DataView,
   length = view.byteLength,
-  stretchAt?: (from: number, to: number) => DataView | undefined,
+  start: ArrayLike<number> = SEEDS,
+  before = 0,
 ): number {
   let at = length - (length % 16);
-  lanes[0] = P1 + P2;
-  lanes[1] = P2;
-  lanes[2] = 0;
-  lanes[3] = -P1;
-  for (let from = 0; from < length; from += CHUNK) {
-    const other = stretchAt?.(from, from + CHUNK);
-    if (other) addStripes(other, 0, CHUNK);
-    else addStripes(view, from, Math.min(from + CHUNK, at));
-  }
-  const merged = rotate(lanes[0], 1) + rotate(lanes[1], 7) + rotate(lanes[2], 12) + rotate(lanes[3], 18);
-  let hash = ((length < 16 ? P5 : merged) + length) | 0;
+  for (let lane = 0; lane < 4; lane++) lanes[lane] = start[lane]!;
+  for (let from = 0; from < at; from += CHUNK) addStripes(view, from, Math.min(from + CHUNK, at));
+  const merged = rotate(lanes[0]!, 1) + rotate(lanes[1]!, 7) + rotate(lanes[2]!, 12) + rotate(lanes[3]!, 18);
+  let hash = ((before + length < 16 ? P5 : merged) + before + length) | 0;
   for (; at + 4 <= length; at += 4)
     hash = Math.imul(rotate((hash + Math.imul(view.getInt32(at, true), P3)) | 0, 17), P4);
   for (; at < length; at++) hash = Math.imul(rotate((hash + Math.imul(view.getUint8(at), P5)) | 0, 11), P1);

@@ -226,7 +226,7 @@ export const WRAPPED = Symbol.for("qderive.wrapped");
 const FIELD_KEYS =
   "name type get set since when default keep optional lengthField unusedBefore unusedAfter was wireName fixed origin list handed constant rom removable deferred";
 const SECTION_KEYS =
-  "name version minimumVersion fields dropped subsections optional needed omitted constructible graph encode flat type levels hooks save restore whole owned";
+  "name version minimumVersion fields dropped subsections optional needed omitted constructible graph encode flat type levels hooks save restore whole owned sections allFields keys isOpen trees subclasses instantiate";
 
 function sectionOf(spec: SubsectionSpec<Data>): Section {
   const subsections = (spec.subsections ?? []).map(sectionOf);

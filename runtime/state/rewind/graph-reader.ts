@@ -9,7 +9,7 @@ import type { Place } from "../walk.js";
 import type { WasmMemory } from "../engine/wasm.js";
 import type { Latest } from "./latest.js";
 import type { Memories } from "./memory.js";
-import { addMoved, type Listing } from "./rows.js";
+import type { Changes } from "./rows.js";
 import { BINARY, shapeOf, WASM } from "./shapes.js";
 import { isCurrent, readState, shape, type Shape, type State } from "./state.js";
 
@@ -25,10 +25,10 @@ export function readGraph(
   saver: Saver,
   leave: ((object: object) => boolean) | undefined,
   latest: Latest,
-): Listing & Memories {
+): Changes & Memories {
   const last = latest.states;
-  const states = last.slice();
-  const moved: number[] = [];
+  const come: [number, State][] = [];
+  let states: State[] | undefined;
   const memories: Memories = { binaries: [], roms: [], wasm: [] };
   let current = saver.root;
 
@@ -50,38 +50,44 @@ export function readGraph(
     return before?.shape === kind && isCurrent(before) ? before : readState(object, kind, before);
   }
 
-  /** Whether all of the last moment's objects still have their references. If not, the list ends at the first that has not. */
-  function follow(): boolean {
+  /** Goes through the last moment's objects. Gives the index of the first that has other references by now. */
+  function follow(): number {
     // What `leave` says of an object may change.
-    const next = (from: number): number => (leave ? from : latest.nextToRead(from));
-    for (let at = next(0); at < last.length; at = next(at + 1)) {
-      const state = (states[at] = stateOf(last[at]!.object, last[at]));
+    const next = (from: number): number => (leave ? from : latest.nextToRead(from, false));
+    let at = next(0);
+    for (; at < last.length; at = next(at + 1)) {
+      const state = stateOf(last[at]!.object, last[at]);
       if (state === last[at]) continue;
-      moved.push(at);
-      if (hasSameReferences(state, last[at]!)) continue;
-      states.length = at + 1;
-      return false;
+      come.push([at, state]);
+      if (!hasSameReferences(state, last[at]!)) break;
     }
-    return last.length > 0;
+    return at;
   }
 
-  try {
-    if (follow()) return { states, moved, ...memories };
-    const followed = states.length;
+  /** Adds the states of all further objects to the first ones. */
+  function search(first: State[]): void {
     const objects = [saver.root];
     const found = new Set(objects);
-    const earlier = new Earlier(last, followed);
+    const earlier = new Earlier(last, first.length);
     for (let at = 0; at < objects.length; at++) {
-      const { values } = (states[at] ??= stateOf(objects[at]!, earlier.find(objects[at]!)));
+      if (at === first.length) {
+        const state = (first[at] = stateOf(objects[at]!, earlier.find(objects[at]!)));
+        if (state !== last[at]) come.push([at, state]);
+      }
+      const { values } = first[at]!;
       for (let index = 0; index < values.length; index++) {
         const value = values[index];
         if (isReference(value) && found.size < found.add(value).size) objects.push(value);
       }
     }
-    addMoved(states, last, followed, Math.max(states.length, last.length), moved);
-    return { states, moved, ...memories };
+  }
+
+  try {
+    const changed = follow();
+    if (changed < last.length || last.length === 0) search((states = latest.after({ length: changed + 1, come })));
+    return { length: (states ?? last).length, come, ...memories };
   } catch (error) {
-    saver.place = placeOf(current, states);
+    saver.place = placeOf(current, states ?? latest.after({ length: last.length, come }));
     throw error;
   }
 }

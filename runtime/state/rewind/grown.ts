@@ -25,14 +25,16 @@ export function noteViews(views: readonly Binary[]): void {
   }
 }
 
-/** The states of a moment, with a view of today's buffer in the place of each that a memory has detached since. */
-export function withTodaysViews(
-  states: readonly State[],
+/**
+ * Where a memory has grown since a moment: a function that gives each of its states with a view of today's buffer in the place of each
+ * that is detached.
+ */
+export function todaysViews(
   stretches: readonly { readonly buffer: ArrayBufferLike; readonly memory: WasmMemory | undefined }[],
-): readonly State[] {
+): ((state: State) => State) | undefined {
   const grown = new Map<ArrayBufferLike, ArrayBuffer>();
   for (const { buffer, memory } of stretches) if (memory && memory.buffer !== buffer) grown.set(buffer, memory.buffer);
-  if (grown.size === 0) return states;
+  if (grown.size === 0) return undefined;
 
   function today(value: unknown): unknown {
     const window = isObject(value) ? windows.get(value) : undefined;
@@ -43,12 +45,12 @@ export function withTodaysViews(
     const bytes = new Uint8Array(buffer, window.offset, window.size);
     return (window.standIn = binaryOver(viewNameOf(value as Binary), bytes) as ArrayBufferView);
   }
-  return states.map((state) => {
+  return (state) => {
     if (state.shape === BINARY || state.values.every((value) => today(value) === value)) return state;
     if (state.shape === CLOSURE)
       refuse(
         "a closure has captured a view of a WebAssembly memory that has grown since this moment: keep the view in a field",
       );
     return { ...state, values: state.values.map(today) };
-  });
+  };
 }

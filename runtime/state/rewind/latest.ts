@@ -1,8 +1,7 @@
 // What the machine was when it was last recorded or restored, which the next moment most likely shares.
 
-import { isSame } from "../../values/data.js";
 import type { MigrationHooks } from "../description.js";
-import type { Listing } from "./rows.js";
+import type { Changes } from "./rows.js";
 import type { Shape, State } from "./state.js";
 
 /** An entry starts with its object, its shape, its keys and its count of values. */
@@ -13,7 +12,7 @@ const HEAD = 4;
  * hold is also kept in one list.
  */
 export class Latest {
-  states: readonly State[] = [];
+  readonly states: State[] = [];
   #entries: unknown[] = [];
   #starts: number[] = [];
   /** How much of the list no state has any more. */
@@ -24,7 +23,7 @@ export class Latest {
   }
 
   /** The first object from `from` on that has a hook, or has changed by the quick look of its shape, or has no such look. */
-  nextToRead(from: number): number {
+  nextToRead(from: number, forLoad: boolean): number {
     const entries = this.#entries;
     const starts = this.#starts;
     let index = from;
@@ -32,29 +31,45 @@ export class Latest {
       const at = starts[index]!;
       const object = entries[at] as MigrationHooks;
       const { seemsSame, description } = entries[at + 1] as Shape;
-      if (description !== undefined && (description.hooks ?? object.preSave ?? object.postSave) !== undefined) break;
+      if (description !== undefined) {
+        const hook = forLoad ? (object.preLoad ?? object.postLoad) : (object.preSave ?? object.postSave);
+        if ((description.hooks ?? hook) !== undefined) break;
+      }
       if (!seemsSame?.(object, entries[at + 2] as State["keys"], entries, at + HEAD, entries[at + 3] as number)) break;
     }
     return index;
   }
 
-  moveTo({ states, moved }: Listing): void {
-    for (const index of moved) {
-      const state = states[index];
-      const start = index < this.states.length ? this.#starts[index]! : -1;
-      const count = start < 0 ? -1 : (this.#entries[start + 3] as number);
-      const fits = state?.values.length === count;
-      if (start >= 0 && !fits) {
-        this.#entries.fill(undefined, start, start + HEAD + count);
-        this.#unused += HEAD + count;
-      }
-      if (state) this.#write(index, fits ? start : this.#entries.length, state);
+  /** All the states, as they would be after some changes. */
+  after({ length, come }: Changes): State[] {
+    const states = this.states.slice(0, length);
+    for (const [index, state] of come) states[index] = state;
+    return states;
+  }
+
+  /** Gives the states that have lost their indexes. */
+  moveTo({ length, come }: Changes): State[] {
+    const { states } = this;
+    const gone = states.splice(length);
+    for (const start of this.#starts.splice(length)) this.#free(start);
+    for (const [index, state] of come) {
+      const old = states[index];
+      const fits = old?.values.length === state.values.length;
+      if (old) gone.push(old);
+      if (old && !fits) this.#free(this.#starts[index]!);
+      this.#write(index, fits ? this.#starts[index]! : this.#entries.length, (states[index] = state));
     }
-    this.#starts.length = states.length;
-    this.states = states;
-    if (this.#unused <= this.#entries.length / 2) return;
-    [this.#entries, this.#starts, this.#unused] = [[], [], 0];
-    states.forEach((state, index) => this.#write(index, this.#entries.length, state));
+    if (this.#unused > this.#entries.length / 2) {
+      [this.#entries, this.#starts, this.#unused] = [[], [], 0];
+      states.forEach((state, index) => this.#write(index, this.#entries.length, state));
+    }
+    return gone;
+  }
+
+  #free(start: number): void {
+    const size = HEAD + (this.#entries[start + 3] as number);
+    this.#entries.fill(undefined, start, start + size);
+    this.#unused += size;
   }
 
   #write(index: number, start: number, { object, shape, keys, values }: State): void {
@@ -66,7 +81,7 @@ export class Latest {
     entries[at++] = values.length;
     // A fraction has a box of its own, and the old box lies beside its neighbours'.
     for (const value of values) {
-      if (at === entries.length || !isSame(value, entries[at])) entries[at] = value;
+      if (at === entries.length || !Object.is(value, entries[at])) entries[at] = value;
       at++;
     }
   }

@@ -9,10 +9,8 @@ import type { State } from "./state.js";
 const BINARY_SIZE = 200;
 const FUNCTION_SIZE = 160;
 
-/** About how many bytes the states of one moment refer to, and those of the machine as it is now do not. They differ at `moved`. */
-export function retainedBytes(then: readonly State[], now: readonly State[], moved: readonly number[]): number {
-  const gone = moved.filter((at) => at < then.length).map((at) => then[at]!);
-  const come = moved.filter((at) => at < now.length).map((at) => now[at]!);
+/** About how many bytes the states that have `gone` refer to, and the machine as it is `now` does not. Some states have `come` in their place. */
+export function retainedBytes(gone: readonly State[], come: readonly State[], now: readonly State[]): number {
   const alive = new Set(come.map(({ object }) => object));
   let bytes = 0;
   let buffers: Set<unknown> | undefined;

@@ -1,7 +1,7 @@
 // How a timeline sees each kind of object.
 
 import { withBql } from "../../cells/bql.js";
-import { indexesOf, isObject, isSame, tagOf, type Data } from "../../values/data.js";
+import { indexesOf, isObject, tagOf, type Data } from "../../values/data.js";
 import { platform, readField, subjectOf, writeField, type Description } from "../description.js";
 import { classDescription } from "../engine/kinds.js";
 import { capturesOf } from "../machine/sites.js";
@@ -62,7 +62,7 @@ const ARRAY = /* @__PURE__ */ shape({
     if (keys.length > 0 || array.length !== count) return false;
     for (let at = 0; at < count; at++) {
       const value = values[start + at];
-      if (!isSame(array[at], value) || (value === undefined && !(at in array))) return false;
+      if (!Object.is(array[at], value) || (value === undefined && !(at in array))) return false;
     }
     return array.length > SEARCHED || Object.keys(array).length === array.length;
   },

@@ -1,6 +1,6 @@
 // What one live object holds at a moment, whether it still does, and how to put that back.
 
-import { isSame, type Data } from "../../values/data.js";
+import type { Data } from "../../values/data.js";
 import type { Description } from "../description.js";
 import type { Kept } from "./pages.js";
 
@@ -118,7 +118,7 @@ export const hasSameListed: QuickLook = (object, keys, values, start, count) => 
   let at = 0;
   for (const key in object) {
     const value = values[start + at];
-    if (key !== keys[at] || (value !== LEFT && !isSame((object as Data)[key], value))) return false;
+    if (key !== keys[at] || (value !== LEFT && !Object.is((object as Data)[key], value))) return false;
     at++;
   }
   return at === count;

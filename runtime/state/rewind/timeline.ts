@@ -8,9 +8,9 @@ import { readGraph } from "./graph-reader.js";
 import { Latest } from "./latest.js";
 import { obstacleIn, readMemory, writeMemory, type Stretch } from "./memory.js";
 import { OVERHEAD, Pager, type Kept } from "./pages.js";
-import { withTodaysViews } from "./grown.js";
+import { todaysViews } from "./grown.js";
 import { retainedBytes } from "./retained.js";
-import { rowsOf, statesIn, type Row } from "./rows.js";
+import { changesIn, rowsOf, type Changes, type Row } from "./rows.js";
 import { HOLDER, shapeOf } from "./shapes.js";
 import { isCurrent, obstacleTo, writeState, type State } from "./state.js";
 
@@ -71,17 +71,18 @@ export class Timeline {
   /** Records the graph as it is now. */
   record(): Moment {
     const saver = new Saver(this.#root);
-    const [{ states, moved }, stretches] = saver.run(() => {
+    const [changes, stretches] = saver.run(() => {
       const read = readGraph(saver, this.#leave, this.#latest);
       return [read, readMemory(read, this.#last?.stretches ?? [], this.#pager)] as const;
     });
-    const rows = rowsOf(states, moved, this.#last?.rows ?? []);
+    const gone = this.#moveLatest(changes);
+    const rows = rowsOf(this.#latest.states, changes, this.#last?.rows ?? []);
     const parts = [...rows, ...stretches];
     const recording = { holders: 0, size: 4 * OVERHEAD + 16 * parts.length, parts, rows, stretches, retained: 0 };
     const moment: Moment = Object.freeze({ index: this.#count++ });
     this.#kept.set(moment, recording);
     this.#hold(recording, 1);
-    this.#moveTo(recording, states, moved);
+    this.#moveTo(recording, gone, changes);
     for (const oldest of this.#kept.keys()) {
       if (this.#bytes <= this.#maxBytes || oldest === moment) break;
       this.#drop(oldest);
@@ -111,22 +112,26 @@ export class Timeline {
   /** Puts the graph back as it was at a kept moment. No moment is dropped. */
   restore(moment: Moment): void {
     const recording = this.#recordingOf(moment);
-    const { states, moved } = statesIn(recording.rows, this.#latest.states, this.#last?.rows ?? []);
+    const latest = this.#latest;
+    const changes = changesIn(recording.rows, latest.states, this.#last?.rows ?? []);
     const saver = Object.assign(new Saver(this.#root), { quiet: true });
     const hooked: Hooked[] = [];
     // All that can fail is tried before the first write.
     const [changed, present] = saver.run(() => {
-      const differing = differingAmong(withTodaysViews(states, recording.stretches), hooked);
+      const differing = this.#statesToCheck(changes, recording).filter((state) => {
+        if (state.shape.description) noteHooks(state.object, state.shape.description, hooked);
+        return state.shape === HOLDER || !isCurrent(state);
+      });
       const [obstacle] = [...differing.map(obstacleTo), ...recording.stretches.map(obstacleIn)].filter(Boolean);
       if (obstacle) throw new InvalidError(obstacle);
-      return [differing, ranked.exist ? readGraph(saver, this.#leave, this.#latest).states : []] as const;
+      return [differing, ranked.exist ? latest.after(readGraph(saver, this.#leave, latest)) : []] as const;
     });
 
     for (const [object, hooks] of hooked) if (hooks.preLoad) withBql(() => hooks.preLoad!.call(object));
     for (const stretch of recording.stretches) writeMemory(stretch);
     const rankOf = ({ shape, values }: State): number => (shape === HOLDER ? (values[0] as number) : 0);
     for (const state of changed.reverse().sort((a, b) => rankOf(a) - rankOf(b))) writeState(state);
-    this.#moveTo(recording, states, moved);
+    this.#moveTo(recording, this.#moveLatest(changes), changes);
     const holders = new Set(changed.map(({ object }) => object));
     for (const { object, shape } of present)
       if (shape === HOLDER && DROP in object && !holders.has(object)) (object as Ranked)[DROP]();
@@ -134,18 +139,35 @@ export class Timeline {
       if (hooks.postLoad) withBql(() => hooks.postLoad!.call(object, version));
   }
 
+  /** In order, the states of a recording that may have to be written, or whose objects have hooks. */
+  #statesToCheck(changes: Changes, { stretches }: Recording): State[] {
+    const latest = this.#latest;
+    const today = todaysViews(stretches);
+    if (today) return latest.after(changes).map(today);
+    const found = new Map(changes.come);
+    for (let at = -1; (at = latest.nextToRead(at + 1, true)) < Math.min(changes.length, latest.states.length);)
+      if (!found.has(at)) found.set(at, latest.states[at]!);
+    return [...found].sort(([a], [b]) => a - b).map(([, state]) => state);
+  }
+
+  #moveLatest(changes: Changes): State[] {
+    this.#bytes -= this.#latest.bytes;
+    const gone = this.#latest.moveTo(changes);
+    this.#bytes += this.#latest.bytes;
+    return gone;
+  }
+
   /** The machine is now as a recording has it. What it has let go of since the last one is that one's to keep. */
-  #moveTo(recording: Recording, states: readonly State[], moved: readonly number[]): void {
+  #moveTo(recording: Recording, gone: readonly State[], { come }: Changes): void {
     const last = this.#last;
     this.#bytes -= recording.retained;
     recording.retained = 0;
     // The last one may have been dropped, and then keeps nothing.
-    if (last?.holders && last !== recording)
-      this.#bytes += last.retained = retainedBytes(this.#latest.states, states, moved);
+    if (last?.holders && last !== recording) {
+      const states = come.map(([, state]) => state);
+      this.#bytes += last.retained = retainedBytes(gone, states, this.#latest.states);
+    }
     this.#last = recording;
-    this.#bytes -= this.#latest.bytes;
-    this.#latest.moveTo({ states, moved });
-    this.#bytes += this.#latest.bytes;
   }
 
   #hold(kept: Kept, change: 1 | -1): void {
@@ -158,18 +180,6 @@ export class Timeline {
 
 /** An object that has a hook for a load. */
 type Hooked = readonly [object: object, hooks: MigrationHooks, description: Description];
-
-/** The states that have to be written. Adds the objects that have hooks to `hooked`. */
-function differingAmong(states: readonly State[], hooked: Hooked[]): State[] {
-  const differing: State[] = [];
-  for (let at = 0; at < states.length; at++) {
-    const state = states[at]!;
-    const { object, shape } = state;
-    if (shape.description) noteHooks(object, shape.description, hooked);
-    if (shape === HOLDER || !isCurrent(state)) differing.push(state);
-  }
-  return differing;
-}
 
 function noteHooks(object: object, description: Description, hooked: Hooked[]): void {
   const subject = subjectOf(object);

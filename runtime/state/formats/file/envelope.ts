@@ -5,6 +5,7 @@ import { viewOf } from "../payload/output.js";
 import { IS_BIG_ENDIAN } from "../../wire/buffers.js";
 import { checksum } from "../../checksum.js";
 import type { FileOutput } from "./output.js";
+import { sumOf } from "./sum.js";
 
 /** "QDSV". */
 const MAGIC = 0x51445356;
@@ -54,6 +55,6 @@ export function unseal(bytes: Uint8Array): { format: number; checksum: number; p
   const end = payloadEnd + view.getUint32(12);
   if (length < end + 4) refuse(`the file is truncated: it has ${length} bytes of ${end + 4}`);
   if (length > end + 4) refuse(`the file has ${length - end - 4} trailing bytes`);
-  if (view.getUint32(end) !== checksum(view, end)) refuse("the file is corrupt: its checksum does not match");
+  if (view.getUint32(end) !== sumOf(bytes, end)) refuse("the file is corrupt: its checksum does not match");
   return { format, checksum: view.getUint32(end), payloadEnd, table: bytes.subarray(payloadEnd, end) };
 }

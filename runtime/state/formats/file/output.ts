@@ -1,7 +1,7 @@
 // Puts a save file together. Its memories are copied once, into a buffer of just the file's size.
 
-import { checksum } from "../../checksum.js";
 import { Output, viewOf } from "../payload/output.js";
+import { sumOf } from "./sum.js";
 
 /** Fewer bytes than this are copied twice sooner than they are noted. */
 const MIN_LENT = 1 << 12;
@@ -37,15 +37,9 @@ export class FileOutput extends Output {
   /** Gives the file, with its checksum at the end. */
   finish(): [file: Uint8Array<ArrayBuffer>, checksum: number] {
     const { size, bytes } = this;
-    let file: Uint8Array<ArrayBuffer>;
-    let sum: number;
-    if (this.#lent.length === 0) {
-      this.uint32((sum = checksum(this.view, size)));
-      file = this.bytes.slice(0, size + 4);
-    } else {
-      const view = viewOf((file = uncleared(size + 4)));
-      view.setUint32(size, (sum = checksum(view, size, copier(this.#pieces(), file))));
-    }
+    const file = uncleared(size + 4);
+    const sum = sumOf(file, size, this.#pieces());
+    viewOf(file).setUint32(size, sum);
     scratch = this.#scratch?.deref() === bytes ? this.#scratch : new WeakRef(bytes);
     return [file, sum];
   }
@@ -57,35 +51,17 @@ export class FileOutput extends Output {
   }
 }
 
+/** Just under the largest block whose size glibc learns from. */
+const LARGEST_LEARNED = (32 << 20) - (8 << 10);
+let largeFiles = 0;
+
 /** Bytes in a buffer of their own, all of which the caller has to write. Where the platform allows it, they are not cleared first. */
 function uncleared(size: number): Uint8Array<ArrayBuffer> {
   const { Buffer } = globalThis as { Buffer?: { allocUnsafeSlow?(size: number): Uint8Array<ArrayBuffer> } };
-  const buffer = Buffer?.allocUnsafeSlow?.(size).buffer;
-  return buffer?.byteLength === size ? new Uint8Array(buffer) : new Uint8Array(size);
-}
-
-/**
- * Copies some pieces into a file, one after the other, as its checksum goes along. A stretch inside one piece is summed there, and
- * copied afterwards: the sum hides the wait for memory, and leaves the bytes in the processor's cache.
- */
-function copier(pieces: readonly Uint8Array[], file: Uint8Array): (from: number, to: number) => DataView | undefined {
-  let [index, used, at] = [0, 0, 0];
-  function copyTo(end: number): void {
-    while (at < end && index < pieces.length) {
-      const part = pieces[index]!.subarray(used, used + end - at);
-      file.set(part, at);
-      at += part.length;
-      used += part.length;
-      if (used === pieces[index]!.length) [index, used] = [index + 1, 0];
-    }
-  }
-  return (from, to) => {
-    copyTo(from);
-    const { buffer, byteOffset, length } = pieces[index]!;
-    // Another thread could change shared memory between the sum and the copy.
-    if (used + to - from < length && buffer instanceof ArrayBuffer)
-      return new DataView(buffer, byteOffset + used, to - from);
-    copyTo(to);
-    return undefined;
-  };
+  if (size < MIN_LENT || !Buffer?.allocUnsafeSlow) return new Uint8Array(size);
+  // V8 frees files 32 MiB at a time. glibc gives so much back to the system, and to get those pages again takes longer than the rest
+  // of a save. But it keeps twice the largest block that it has freed. This one is never touched, and so takes no memory.
+  if (size >= 1 << 20 && ++largeFiles === 2) Buffer.allocUnsafeSlow(LARGEST_LEARNED);
+  const { buffer } = Buffer.allocUnsafeSlow(size);
+  return buffer.byteLength === size ? new Uint8Array(buffer) : new Uint8Array(size);
 }

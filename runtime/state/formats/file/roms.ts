@@ -1,15 +1,14 @@
 // A file has only the size and the hash of a ROM. This finds its bytes before the load starts.
 
 import { bytesOf, byteSizeOf, type Binary } from "../../../values/data.js";
-import { checksum } from "../../checksum.js";
 import type { Memory } from "../../engine/graph.js";
 import { kindOf } from "../../engine/kinds.js";
 import { romsIn } from "../../engine/roms.js";
 import { refuse } from "../../invalid-error.js";
-import { viewOf } from "../payload/output.js";
+import { sumOf } from "./sum.js";
 
 export function hashOfRom(bytes: Uint8Array): number {
-  return checksum(viewOf(bytes));
+  return sumOf(bytes, bytes.length);
 }
 
 /** `parts` has all that is in the live machine. Bytes that are not marked there are only copied, since the program may change them. */
