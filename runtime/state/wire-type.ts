@@ -37,6 +37,10 @@ export interface WireType {
   readonly present?: WireType;
   /** @internal Where all of its objects are instances that no factory makes, or all are arrays: the type of those. */
   readonly ordinary?: WireType | undefined;
+  /** @internal For such a type: the kind of node that it has. */
+  readonly holds?: "instance" | "array" | undefined;
+  /** @internal A value of it may itself be a function or an object of the host's. */
+  readonly mayBeHosts?: boolean;
   /** @internal For a type whose sources do not look like its live values: a stand-in for the value that a source will give. */
   preview?(live: unknown, source: unknown): unknown;
   /** @internal For a type of primitives, as in `LeafType`. */

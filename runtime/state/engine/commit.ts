@@ -4,8 +4,8 @@ import { withBql } from "../../cells/bql.js";
 import { isSame, type Data } from "../../values/data.js";
 import { subjectOf } from "../description.js";
 import type { SavedAs } from "../wire/transparent.js";
-import { writeData } from "./fill.js";
-import { ABSENT, BOUND, CHANGED, HOST, READY, type Graph } from "./graph.js";
+import { writeData } from "./data.js";
+import { ABSENT, BOUND, CHANGED, HOST, type Graph } from "./graph.js";
 import type { Load } from "./load.js";
 
 type HookName = "validateMigratedState" | "preLoad" | "postLoad";
@@ -57,7 +57,6 @@ function writeOthers({ graph, bound }: Load): number[] {
 /** Writes an instance's plain fields, and leaves what they had in its slots. So a second call takes the writes back. */
 function swapFields(load: Load, node: number): void {
   const { values, starts, refs, lives } = load.graph;
-  const isReady = load.graph.has(node, READY);
   const { steps, listed } = load.graph.layoutOf(node);
   const self = load.selfOf(node);
   const start = starts[node]!;
@@ -66,7 +65,7 @@ function swapFields(load: Load, node: number): void {
     for (const key in self) {
       if (index === listed.length || key !== listed[index]) break;
       const old = self[key];
-      const inner = isReady ? refs[start + index]! : -1;
+      const inner = refs[start + index]!;
       const value = inner < 0 ? values[start + index] : lives[inner];
       if (inner < 0 ? !isSame(old, value) && (typeof value !== "symbol" || value !== ABSENT) : old !== value) {
         self[key] = value;
@@ -77,7 +76,7 @@ function swapFields(load: Load, node: number): void {
     }
     for (; index < steps.length; index++) {
       const { name, set, get, role } = steps[index]!;
-      const value = isReady && refs[start + index]! >= 0 ? lives[refs[start + index]!] : values[start + index];
+      const value = load.graph.loaded(start + index);
       if (set !== undefined || role === "presence" || (typeof value === "symbol" && value === ABSENT)) continue;
       const old = get ? get(self) : self[name];
       if (!isSame(old, value)) self[name] = value;
@@ -95,7 +94,7 @@ function callSetters(load: Load, node: number): void {
   const { graph } = load;
   const self = load.selfOf(node);
   for (const [index, { name, get, set }] of graph.layoutOf(node).steps.entries()) {
-    const value = graph.values[graph.starts[node]! + index];
+    const value = graph.loaded(graph.starts[node]! + index);
     load.lookAt(node, graph.starts[node]! + index);
     if (set && value !== ABSENT && !Object.is(get ? get(self) : self[name], value)) set(self, value as never);
   }
@@ -107,7 +106,7 @@ function finish(load: Load, node: number): void {
   const live = graph.lives[node];
   load.lookAt(node);
   if (graph.kinds[node] === "holder") {
-    const value = graph.values[graph.starts[node]!];
+    const value = graph.loaded(graph.starts[node]!);
     if (value !== HOST) withBql(() => (live as SavedAs<unknown>).loadSavedValue(value));
     return;
   }

@@ -108,30 +108,13 @@ export abstract class Gatherer extends Saver {
   }
 
   protected put(holder: number, slot: number, declared: WireType, given: unknown): void {
+    const { ordinary } = declared;
     this.#holder = holder;
     this.#slot = slot;
-    const { ordinary } = declared;
-    if (ordinary === undefined || typeof given !== "object" || given === null)
-      return this.#putAny(holder, slot, declared, given);
-    const { graph } = this;
-    const { identity } = graph;
-    const id = identity.idOf(given);
-    const isState = ordinary.form.kind === "state";
-    let node = identity.nodeOf(id);
-    if (node >= 0) {
-      if (!isState || graph.kinds[node] !== "instance" || !this.#keeps)
-        return this.#refer(holder, slot, given, ordinary, declared);
-      graph.flags[node]! |= SHARED;
-    } else {
-      const layout = isState ? exactLayoutOf(given) : undefined;
-      if (isState ? layout === undefined : given.constructor !== Array || !Array.isArray(given))
-        return this.#refer(holder, slot, given, ordinary, declared);
-      node = this.#add(isState ? "instance" : "array", holder, slot, given, ordinary, id);
-      graph.heads[node] = layout;
-      identity.take(id, node);
-    }
-    this.reach?.(node, ordinary, declared);
-    if (this.#keeps) graph.refs[slot] = node;
+    if (ordinary !== undefined && typeof given === "object" && given !== null)
+      this.#refer(holder, slot, given, ordinary, declared);
+    else if (isSurely(declared.quick, given)) this.#set(slot, given);
+    else this.#putAny(holder, slot, declared, given);
   }
 
   #putAny(holder: number, slot: number, declared: WireType, given: unknown): void {
@@ -141,7 +124,6 @@ export abstract class Gatherer extends Saver {
       if (holder >= 0 && this.graph.has(holder, LOOSE) && declared.form.kind !== "converted")
         return this.#set(slot, given);
     }
-    if (isSurely(declared.quick, given)) return this.#set(slot, given);
     if (declared.check)
       return this.#set(slot, typeof given === "symbol" ? checkPrimitive(type, given) : declared.check(given));
     if (declared.pick) type = memberFor(declared, given);
@@ -153,15 +135,8 @@ export abstract class Gatherer extends Saver {
       type = memberFor(form.kind === "converted" ? form.type : form.ofLength(countOf(this)), value);
     }
     if (typeof value === "symbol" && this.takesSymbol?.(holder)) {
-      if (this.#keeps)
-        this.graph.refs[slot] = this.#add(
-          this.#kindFor(value as never, type, holder),
-          holder,
-          slot,
-          value as never,
-          type,
-          0,
-        );
+      const kind = this.#keeps && this.admit("named", value as never, type, holder);
+      if (kind) this.graph.refs[slot] = this.#add(kind, holder, slot, value as never, type, 0);
     } else if (!isReference(value)) {
       this.#set(slot, checkPrimitive(type, value));
     } else if (!isUntyped(type) && !(this.#keeps && typeof value === "function")) {
@@ -179,25 +154,36 @@ export abstract class Gatherer extends Saver {
     const { graph } = this;
     const { identity } = graph;
     const id = identity.idOf(value);
-    let node = identity.nodeOf(id);
-    if (node < 0) {
-      node = this.#add(this.#kindFor(value, type, holder), holder, slot, value, type, id);
-      identity.take(id, node);
-    } else {
-      if (this.#keeps) graph.mark(node, SHARED);
-      if (type.form.kind !== "state" && !isUntyped(type) && graph.isNewTo(node, type)) this.#retyped.push(node, type);
+    let node = identity.claim(id, graph.count);
+    const isNew = node < 0;
+    if (isNew) {
+      const layout = type.holds === "instance" ? exactLayoutOf(value) : undefined;
+      const isList =
+        layout === undefined && type.holds === "array" && Array.isArray(value) && value.constructor === Array;
+      const kind = layout !== undefined ? "instance" : isList ? "array" : this.#kindFor(value, type, holder);
+      node = this.#add(kind, holder, slot, value, type, id);
+      graph.heads[node] = layout;
     }
-    const kind = graph.kinds[node]!;
-    if (isCloned(type) && kind !== "object") mismatch("an object that no other field saves in another way", value);
-    if (!fitsKind(type, kind) || (type.form.kind === "function" && typeof value !== "function"))
-      refuseKind(type, value);
-    this.meet?.(node, type, holder);
+    if (graph.kinds[node] !== type.holds) this.#checkKind(node, type, holder);
+    if (!isNew && type.form.kind !== "state" && !isUntyped(type) && graph.isNewTo(node, type))
+      this.#retyped.push(node, type);
     this.reach?.(node, type, declared);
-    if (this.#keeps) graph.refs[slot] = node;
+    if (this.#keeps === false) return;
+    if (!isNew) graph.flags[node]! |= SHARED;
+    graph.refs[slot] = node;
   }
 
   #kindFor(value: object, type: WireType, holder: number): Kind {
     return this.admit(isCloned(type) && tagOf(value) === "Object" ? "object" : kindOf(value), value, type, holder);
+  }
+
+  #checkKind(node: number, type: WireType, holder: number): void {
+    const kind = this.graph.kinds[node]!;
+    const value = this.graph.lives[node];
+    if (isCloned(type) && kind !== "object") mismatch("an object that no other field saves in another way", value);
+    if (!fitsKind(type, kind) || (type.form.kind === "function" && typeof value !== "function"))
+      refuseKind(type, value);
+    this.meet?.(node, type, holder);
   }
 
   #add(kind: Kind, holder: number, slot: number, live: object, type: WireType, id: number): number {

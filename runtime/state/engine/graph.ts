@@ -39,16 +39,12 @@ export const WIRED = 512;
 export const FOREIGN = 1024;
 /** The save says that it is a constant of the program's. */
 export const NAMED = 8192;
-/** A load has met it in some slot. */
-export const OFFERED = 16384;
+/** One of its slots holds a node that is made from its values, or that is `PARTIAL`. */
+export const LACKING = 16384;
 /** Its live object has to be written to. */
 export const CHANGED = 4096;
-/** Its slots need no filling: each has its loaded value, or a node whose object that is. */
-export const READY = 32768;
-/** An offer for it waits in its own columns, though others may come. */
-export const PENDING = 65536;
 /** A constructor or a factory has made that object for this load. */
-export const CONSTRUCTED = 131072;
+export const CONSTRUCTED = 32768;
 /** It has further types than its first. */
 export const RETYPED = 2048;
 
@@ -72,13 +68,25 @@ export interface View {
   readonly size: number;
 }
 
+const INITIAL_SIZE = 16;
+
+function integers(size = INITIAL_SIZE, from?: Int32Array): Int32Array {
+  const list = new Int32Array(size);
+  if (from) list.set(from);
+  return list;
+}
+
+/**
+ * A walk waits for memory more than for anything else, so the lists are as small as they can be. An object for each node took a
+ * fifth longer. The lists of numbers are replaced when they grow: none may be kept over a call that adds a node or a slot.
+ */
 export class Graph {
   count = 0;
   readonly kinds: Kind[] = [];
-  readonly flags: number[] = [];
+  flags = integers();
   /** A node's slots. A map's keys and values take turns. A closure has its `this`, and then what it captured. */
-  readonly starts: number[] = [];
-  readonly sizes: number[] = [];
+  starts = integers();
+  sizes = integers();
   /** What its slots are called: fields, properties, captured variables, or the indexes of an array that has holes. */
   readonly keys: (Keys | undefined)[] = [];
   /** An instance's `ClassHead`, a binary's `View`, a closure's site, a holder's rank, or the length of an array that has holes. */
@@ -86,8 +94,8 @@ export class Graph {
   /** The live object: the one that was read, or the one that is to be written. */
   readonly lives: (object | undefined)[] = [];
   /** The node and the slot through which it was reached, and the type that they declare. */
-  readonly holders: number[] = [];
-  readonly vias: number[] = [];
+  holders = integers();
+  vias = integers();
   readonly types: (WireType | undefined)[] = [];
   /** In a load: the field that this slot is, what the live state has there, and the plain data that the node was read from. */
   readonly steps: (Step | undefined)[] = [];
@@ -97,14 +105,14 @@ export class Graph {
   /** In a save: the id of the live object. */
   readonly ids: number[] = [];
   /** The nodes in the order in which a walk takes them, and a number for each that is 0 at first. */
-  readonly order: number[] = [];
-  readonly numbers: number[] = [];
+  order = integers();
+  numbers = integers();
 
   /** Slot 0 holds the outermost value, and is of no node. */
   length = 1;
   readonly values: unknown[] = [undefined];
   /** The node that a slot holds, or -1 where `values` has a primitive, `HOST` or `ABSENT`. */
-  readonly refs: number[] = [-1];
+  refs = integers().fill(-1);
 
   /** Counts the walks of all graphs. */
   walk = 0;
@@ -133,27 +141,26 @@ export class Graph {
   }
 
   #growNodes(): void {
-    for (let more = 8 + (this.count >> 2); more > 0; more--) {
-      this.kinds.push("named");
-      for (const list of [
-        this.flags,
-        this.starts,
-        this.sizes,
-        this.holders,
-        this.vias,
-        this.order,
-        this.numbers,
-        this.ids,
-      ])
-        list.push(0);
-      for (const list of [this.keys, this.heads, this.lives, this.types, this.steps, this.olds, this.sources])
-        list.push(undefined);
-    }
+    const size = this.count + 8 + (this.count >> 1);
+    for (const name of ["flags", "starts", "sizes", "holders", "vias", "order", "numbers"] as const)
+      if (this[name].length < size) this[name] = integers(size, this[name]);
+    while (this.kinds.length < size) this.kinds.push("named");
+    while (this.ids.length < size) this.ids.push(0);
+    for (const list of [this.keys, this.heads, this.lives, this.types, this.steps, this.olds, this.sources])
+      while (list.length < size) list.push(undefined);
   }
 
   #growSlots(): void {
-    for (const end = this.length + (this.length >> 2) + 16; this.values.length < end; this.refs.push(-1))
-      this.values.push(undefined);
+    const { values, refs } = this;
+    const size = this.length + (this.length >> 1) + 16;
+    this.refs = integers(size, refs).fill(-1, refs.length);
+    while (values.length < size) values.push(undefined);
+  }
+
+  /** The value of a slot, once a load has given each node its object. */
+  loaded(slot: number): unknown {
+    const node = this.refs[slot]!;
+    return node < 0 ? this.values[slot] : this.lives[node];
   }
 
   set(slot: number, value: unknown): void {
@@ -183,7 +190,7 @@ export class Graph {
   }
 
   refsOf(node: number): number[] {
-    return this.refs.slice(this.starts[node], this.starts[node]! + this.sizes[node]!);
+    return Array.from({ length: this.sizes[node]! }, (_, index) => this.refs[this.starts[node]! + index]!);
   }
 
   /** Gives a node other slots, each with its value and its node. */
@@ -231,6 +238,9 @@ export class Graph {
 
   /** Lets go of every object, and keeps the lists. */
   clear(): void {
+    const { count, length } = this;
+    for (const list of [this.flags, this.sizes, this.numbers]) list.fill(0, 0, count);
+    this.refs.fill(-1, 0, length);
     this.#clearNodes();
     this.#clearSlots();
     this.count = 0;
@@ -241,19 +251,14 @@ export class Graph {
   // A long loop ends its function, here and in the passes. V8 compiles it while it runs, and knows nothing yet of what would follow.
 
   #clearNodes(): void {
-    const { count, flags, sizes, numbers, keys, heads, lives, olds, sources } = this;
-    for (let node = 0; node < count; node++) {
-      flags[node] = sizes[node] = numbers[node] = 0;
+    const { count, keys, heads, lives, olds, sources } = this;
+    for (let node = 0; node < count; node++)
       keys[node] = heads[node] = lives[node] = olds[node] = sources[node] = undefined;
-    }
   }
 
   #clearSlots(): void {
-    const { length, values, refs } = this;
-    for (let slot = 0; slot < length; slot++) {
-      values[slot] = undefined;
-      refs[slot] = -1;
-    }
+    const { length, values } = this;
+    for (let slot = 0; slot < length; slot++) values[slot] = undefined;
   }
 }
 
@@ -275,13 +280,13 @@ class SlotPlace implements Place {
 }
 
 /** To grow the lists anew for each call would take a fifth of its time. The collector may take them between calls. */
-let spare: WeakRef<Graph> | undefined;
+const spares: WeakRef<Graph>[] = [];
 let depth = 0;
 let walks = 0;
 
-/** Lends an empty graph. */
+/** Lends an empty graph. A hook or a conversion may start another walk inside this one. */
 export function withGraph<Result>(work: (graph: Graph) => Result): Result {
-  const graph = depth > 0 ? new Graph() : (spare?.deref() ?? (spare = new WeakRef(new Graph())).deref()!);
+  const graph = spares[depth]?.deref() ?? (spares[depth] = new WeakRef(new Graph())).deref()!;
   graph.walk = walks = (walks + 1) % 2 ** 30;
   graph.identity.begin();
   depth++;
@@ -289,7 +294,7 @@ export function withGraph<Result>(work: (graph: Graph) => Result): Result {
     return work(graph);
   } catch (error) {
     // A failure leaves values in the queues.
-    if (depth === 1) spare = undefined;
+    spares.length = depth - 1;
     throw error;
   } finally {
     depth--;

@@ -48,8 +48,6 @@ export interface Step {
   /** Its origin is `given` or `shared`. */
   readonly isForeign: boolean;
   readonly handed: NonNullable<VMStateField["handed"]>;
-  /** What is in it may be the host's. */
-  readonly isOpen: boolean;
   /** It is a field that is always saved, and depends on no other. */
   readonly isSimple: boolean;
   /** It is a list of primitives, of any length, which the constructor made and the host does not replace. */
@@ -86,8 +84,8 @@ export interface Layout extends ClassHead {
   readonly hasRemovable: boolean;
   /** Some field is a `readonly` scalar. */
   readonly hasConstant: boolean;
-  /** Each field is listed, and holds a primitive, an ordinary instance or an array of those. */
-  readonly isOrdinary: boolean;
+  /** All of its fields hold primitives. */
+  readonly isFlat: boolean;
   /** The last walk that met an instance of it, and whether the class had hooks then. */
   walk: number;
   mayHaveHooks: boolean;
@@ -158,6 +156,7 @@ function makeLayout(description: Description): Layout {
   return {
     names: levels.map(({ name }) => name),
     isGuessed: false,
+    sameAs: undefined,
     description,
     prototype: description.type.prototype,
     steps,
@@ -168,11 +167,11 @@ function makeLayout(description: Description): Layout {
     loose: levels.some(({ graph }) => graph?.loose),
     complete: levels.every(({ graph }) => graph?.complete),
     knowsWiring: levels.some(({ graph }) => graph),
-    hasOpen: steps.some(({ isOpen }) => isOpen),
+    hasOpen: steps.some(({ type }) => type.mayBeHosts),
     hasSetter: steps.some(({ set }) => set),
     hasRemovable: steps.some(({ field }) => field.removable),
     hasConstant: steps.some(({ field }) => field.constant),
-    isOrdinary: unlisted < 0 && steps.every(({ type }) => type.check ?? type.present?.check ?? type.ordinary),
+    isFlat: steps.every(({ check }) => check),
     walk: -1,
     mayHaveHooks: true,
   };
@@ -209,7 +208,6 @@ function stepOf(role: Role, field: Step["field"], section: Section, level: Descr
     isMade: origin === "made",
     isForeign: origin === "given" || origin === "shared",
     handed,
-    isOpen: mayHoldHosts(type),
     isSimple: role === "field" && section === level && !when && lengthField === undefined,
     isOwnList:
       form.kind === "array" &&
@@ -224,18 +222,6 @@ function stepOf(role: Role, field: Step["field"], section: Section, level: Descr
     presence,
     field,
   };
-}
-
-/** Whether a value of a type may itself be a function or an object of the host's. */
-export function mayHoldHosts(type: WireType): boolean {
-  const { present, form } = type;
-  if (present) return mayHoldHosts(present);
-  return (
-    type.pick !== undefined ||
-    form.kind === "function" ||
-    form.kind === "any" ||
-    (form.kind === "object" && form.open !== undefined)
-  );
 }
 
 /** The properties that no field declares, as one object. */

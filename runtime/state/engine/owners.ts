@@ -6,8 +6,9 @@ import { isObject, sameData } from "../../values/data.js";
 import type { Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { hasOtherConstants, holds, needsWrite } from "./compare.js";
-import { FOREIGN, KEPT, NAMED, OFFERED, SHARED, WIRED, type Graph } from "./graph.js";
+import { FOREIGN, KEPT, NAMED, SHARED, WIRED, type Graph } from "./graph.js";
 import { HandedIn, type Remembering } from "./handed.js";
+import { UNKNOWN } from "./identity.js";
 import { isAlike, isData, isReference, kindOf } from "./kinds.js";
 import { exactLayoutOf, type ClassHead, type Layout, type Step } from "./layout.js";
 import type { Load } from "./load.js";
@@ -95,7 +96,8 @@ export class Owners implements Remembering {
   takeOwnList(node: number, holder: number, step: Step, live: unknown): boolean {
     const { graph } = this;
     return (
-      (graph.flags[node]! & (this.#known | SHARED | OFFERED)) === 0 &&
+      (graph.flags[node]! & (this.#known | SHARED)) === 0 &&
+      graph.keys[node] === undefined &&
       Array.isArray(live) &&
       (this.knowsSharing ? step.fixed || step.initial!(graph.lives[holder]!) === live : graph.has(holder, WIRED)) &&
       this.#takeFree(live, node, step.fixed)
@@ -111,7 +113,7 @@ export class Owners implements Remembering {
     return (
       Object.isExtensible(live) &&
       ((isWritten && !this.knowsSharing) || !this.names.has(live)) &&
-      identity.claim(identity.idOf(live), node)
+      identity.claim(identity.idOf(live), node) === UNKNOWN
     );
   }
 

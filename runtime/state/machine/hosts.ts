@@ -52,16 +52,16 @@ export class HostRemover {
    */
   run(): number {
     const graph = this.#graph;
-    const { starts, sizes, refs, kinds, order, numbers } = graph;
     let count = 1;
     this.#findHosts();
-    order[0] = 0;
-    numbers[0] = 1;
+    graph.order[0] = 0;
+    graph.numbers[0] = 1;
     for (let at = 0; at < count; at++) {
-      const node = order[at]!;
+      const node = graph.order[at]!;
+      const kind = graph.kinds[node];
       if (this.#hosts.size > 0) this.#clean(node);
-      if (kinds[node] === "object" || kinds[node] === "closure" || this.gatherer.unmakeable.size > 0)
-        this.#checkLater(node);
+      if (kind === "object" || kind === "closure" || this.gatherer.unmakeable.size > 0) this.#checkLater(node);
+      const { starts, sizes, refs, order, numbers } = graph;
       for (let slot = starts[node]!, end = slot + sizes[node]!; slot < end; slot++) {
         const inner = refs[slot]!;
         if (inner < 0 || numbers[inner] !== 0) continue;

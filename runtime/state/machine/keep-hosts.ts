@@ -6,7 +6,6 @@ import { readField } from "../description.js";
 import { elementType, propertyType } from "../engine/checks.js";
 import { ABSENT, HOST, MADE, WIRED, type Graph } from "../engine/graph.js";
 import { dataKeysOf, forEachInner, isReference, kindOf } from "../engine/kinds.js";
-import { mayHoldHosts } from "../engine/layout.js";
 import { refuse } from "../invalid-error.js";
 import type { WireType } from "../wire-type.js";
 import { isTable } from "./hosts.js";
@@ -31,12 +30,9 @@ export class HostKeeper {
     if (kind === "instance") return graph.layoutOf(node).hasOpen ? this.#instance(node) : undefined;
     const { form } = graph.types[node]!;
     if (kind === "array")
-      return form.kind === "array" && form.element && !mayHoldHosts(form.element) ? undefined : this.#array(node);
+      return form.kind === "array" && form.element && !form.element.mayBeHosts ? undefined : this.#array(node);
     if (kind === "object") return this.#object(node);
-    if (
-      (kind === "map" || kind === "set") &&
-      (mayHoldHosts(elementType(form, 0)) || mayHoldHosts(elementType(form, 1)))
-    )
+    if ((kind === "map" || kind === "set") && (elementType(form, 0).mayBeHosts || elementType(form, 1).mayBeHosts))
       this.#collection(node);
   }
 
@@ -44,7 +40,7 @@ export class HostKeeper {
   #settle(holder: number, slot: number, type: WireType, live: unknown): unknown {
     const graph = this.#graph;
     const { machine } = this;
-    const value = graph.values[slot];
+    const value = graph.loaded(slot);
     if (value === HOST) {
       machine.load.lookAt(holder, slot);
       if (graph.has(holder, MADE) && live === undefined)
@@ -79,7 +75,7 @@ export class HostKeeper {
   /** Whether a live value belongs to the host, in a place of some type. */
   #isHostsAs(live: unknown, declared: WireType): boolean {
     if (typeof live === "function") return this.#isHosts(live);
-    if (!isReference(live) || !mayHoldHosts(declared)) return false;
+    if (!isReference(live) || !declared.mayBeHosts) return false;
     let type: WireType | undefined = declared;
     const kind = kindOf(live);
     while (type?.pick && (kind === "named" || kind === "object")) type = type.pick(live);
@@ -128,8 +124,9 @@ export class HostKeeper {
     const { steps } = graph.layoutOf(node);
     for (let index = 0, slot = graph.starts[node]!; index < steps.length; index++, slot++) {
       const step = steps[index]!;
-      if (step.isOpen && step.role !== "rest" && graph.values[slot] !== ABSENT)
-        graph.values[slot] = this.#settle(node, slot, step.type, readField(self, step));
+      if (!step.type.mayBeHosts || step.role === "rest" || graph.loaded(slot) === ABSENT) continue;
+      const value = this.#settle(node, slot, step.type, readField(self, step));
+      if (value !== graph.loaded(slot)) graph.set(slot, value);
     }
   }
 
@@ -162,7 +159,8 @@ export class HostKeeper {
     for (const [index, key] of saved.entries()) {
       const slot = graph.starts[node]! + index;
       const value = this.#settle(node, slot, propertyType(form, key, index), old && own(old, key));
-      if (value !== undefined || graph.values[slot] !== HOST) entries[keys.push(key) - 1] = [value, graph.refs[slot]!];
+      if (value !== undefined || graph.values[slot] !== HOST)
+        entries[keys.push(key) - 1] = [value, value === graph.loaded(slot) ? graph.refs[slot]! : -1];
     }
     const known = new Set(saved);
     for (const key of old ? dataKeysOf(old) : [])
@@ -227,7 +225,9 @@ export class HostKeeper {
     const width = graph.kinds[node] === "map" ? 2 : 1;
     const taken = new Set(hosts.map(([, [key]]) => key![0]));
     const saved = graph.entriesOf(node).flatMap((_, at, all) => (at % width === 0 ? [all.slice(at, at + width)] : []));
-    const kept = saved.filter((pair) => !taken.has(pair[0]![0]) && pair.every(([value]) => value !== HOST));
+    const kept = saved.filter(
+      (pair) => !taken.has(graph.lives[pair[0]![1]] ?? pair[0]![0]) && pair.every(([value]) => value !== HOST),
+    );
     graph.replace(
       node,
       merged(kept, hosts).flatMap((pair) => pair.slice(0, width)),

@@ -6,7 +6,7 @@ type Accessors = Record<string, (at: number, value?: unknown) => unknown>;
 
 /** `view` is the type's name in the methods of `DataView`. */
 function scalar<Value>(name: string, view: string, size: number, check: LeafType<Value>["check"]): LeafType<Value> {
-  const quick = name === "f64" ? ANY_NUMBER : name[0] === "u" && size < 8 ? 2 ** (8 * size) - 1 : 0;
+  const quick = name === "f64" ? ANY_NUMBER : name[0] === "u" && size < 8 ? 8 * size : 0;
   const [get, set] = [`get${view}`, `set${view}`];
   return leafType(
     name,

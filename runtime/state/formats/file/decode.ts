@@ -83,12 +83,14 @@ export class Decoder {
   }
 
   #whole(): number {
-    const { input } = this;
-    const { bytes } = input;
-    let number = 0;
-    for (let shift = 0, { at } = input; shift < 28; shift += 7) {
-      const byte = bytes[at < bytes.length ? at : input.take(1)]!;
-      input.at = ++at;
+    const first = this.#byte();
+    return first < 0x80 ? first : this.#longer(first & 0x7f);
+  }
+
+  #longer(low: number): number {
+    let number = low;
+    for (let shift = 7; shift < 28; shift += 7) {
+      const byte = this.#byte();
       number |= (byte & 0x7f) << shift;
       if (byte <= 0x7f) return number;
     }
@@ -150,7 +152,7 @@ export class Decoder {
       else if (tag === DOUBLE && at + 9 <= bytes.length) values[slot] = input.view.getFloat64((at += 8) - 7);
       else {
         input.at = at;
-        input.take(1);
+        this.#byte();
         if (tag === WHOLE) values[slot] = this.#whole();
         else if (tag === ASCII) values[slot] = this.#ascii();
         else if (tag === EARLIER) refs[slot] = this.#earlier();

@@ -31,6 +31,8 @@ export class Numbered<Item> {
   readonly #numbers = new Map<unknown, number>();
 
   numberOf(item: Item, key: unknown = item): number {
+    // Most files have few types, and to look at those is faster.
+    for (let at = 0; at < this.items.length && at < 6; at++) if (this.items[at] === item) return at;
     let number = this.#numbers.get(key);
     if (number === undefined) this.#numbers.set(key, (number = this.items.push(item) - 1));
     return number;
@@ -103,8 +105,6 @@ export class Encoder {
   write(count: number, constants: ReadonlyMap<number, ConstantPath>): void {
     const { order, kinds, flags, heads, sizes, starts } = this.graph;
     const { output } = this;
-    let layout: Layout | undefined;
-    let number = 0;
     for (let at = 0; at < count; at++) {
       const node = order[at]!;
       const kind = kinds[node]!;
@@ -117,8 +117,7 @@ export class Encoder {
         (constant ? IS_CONSTANT : 0);
       if (constant) this.#whole(this.constants.numberOf(constant));
       if (kind === "instance") {
-        if (heads[node] !== layout) number = this.types.numberOf((layout = heads[node] as Layout));
-        output.length = writeWhole(output.bytes, output.length, number);
+        output.length = writeWhole(output.bytes, output.length, this.types.numberOf(heads[node] as Layout));
       } else if (kind === "array" && heads[node] === undefined) {
         output.length = writeWhole(output.bytes, writeWhole(output.bytes, output.length, size), size);
       } else this.#head(node);

@@ -1,0 +1,86 @@
+// Plain objects and collections, once each node has its object: whether a live one has the loaded values, and how it gets them.
+
+import { indexesOf, isSame, isSameList, put, type Data } from "../../values/data.js";
+import { MADE, type Graph } from "./graph.js";
+import { dataKeysOf, isGetter } from "./kinds.js";
+
+/** Whether a plain object has a node's keys. Their order counts, unless they are only in the order of the declared type. */
+export function hasKeys(graph: Graph, node: number, live: object): boolean {
+  const keys = graph.keys[node] as string[];
+  if (isSameList(Object.keys(live), keys)) return true;
+  const held = dataKeysOf(live);
+  const wanted = keys.filter((key) => !isGetter(live, key));
+  const isDeclared = graph.sources[node] !== undefined && graph.types[node]!.form.kind === "object";
+  return isDeclared
+    ? held.length === wanted.length && wanted.every((key) => Object.hasOwn(live, key))
+    : isSameList(held, wanted);
+}
+
+export function hasValues(graph: Graph, node: number, live: object): boolean {
+  const kind = graph.kinds[node]!;
+  const keys = graph.keys[node];
+  const start = graph.starts[node]!;
+  if (kind === "map" || kind === "set") return hasEntries(graph, node, live as Map<unknown, unknown>, kind === "map");
+  if (kind === "date") return Object.is((live as Date).getTime(), graph.values[start]);
+  const array = live as unknown[];
+  let areSame =
+    kind === "object"
+      ? hasKeys(graph, node, live)
+      : array.length === graph.lengthOf(node) && isSameList(indexesOf(array) ?? [], keys ?? []);
+  for (let index = 0; areSame && index < graph.sizes[node]!; index++)
+    areSame = Object.is((live as Data)[keys?.[index] ?? index], graph.loaded(start + index));
+  return areSame;
+}
+
+function hasEntries(graph: Graph, node: number, live: Map<unknown, unknown>, isMap: boolean): boolean {
+  let slot = graph.starts[node]!;
+  let areSame = live.size * (isMap ? 2 : 1) === graph.sizes[node];
+  if (areSame)
+    live.forEach((value, key) => {
+      areSame &&= (!isMap || isSame(key, graph.loaded(slot++))) && Object.is(value, graph.loaded(slot++));
+    });
+  return areSame;
+}
+
+export function writeData(graph: Graph, node: number): void {
+  const kind = graph.kinds[node];
+  const keys = graph.keys[node];
+  const start = graph.starts[node]!;
+  const size = graph.sizes[node]!;
+  const live = graph.lives[node]!;
+  if (kind === "array" && keys === undefined) {
+    const array = live as unknown[];
+    for (let index = 0; index < size; index++) array[index] = graph.loaded(start + index);
+    if (array.length !== size) array.length = size;
+  } else if (kind === "array") {
+    const array = live as unknown[];
+    array.length = 0;
+    for (let index = 0; index < size; index++) array[keys![index] as number] = graph.loaded(start + index);
+    array.length = graph.lengthOf(node);
+  } else if (kind === "object") writeObject(graph, node);
+  else if (kind === "date") (live as Date).setTime(graph.values[start] as number);
+  else {
+    const collection = live as Map<unknown, unknown> & Set<unknown>;
+    collection.clear();
+    for (let slot = start; slot < start + size; slot++)
+      void (kind === "map"
+        ? collection.set(graph.loaded(slot), graph.loaded(++slot))
+        : collection.add(graph.loaded(slot)));
+  }
+}
+
+function writeObject(graph: Graph, node: number): void {
+  const data = graph.lives[node] as Data;
+  const keys = graph.keys[node] as string[];
+  const isNew = graph.has(node, MADE);
+  // Taking the keys out puts them in the saved order. An accessor has to stay.
+  if (!isNew && !hasKeys(graph, node, data))
+    for (const key of Object.keys(data))
+      if ("value" in Object.getOwnPropertyDescriptor(data, key)!) Reflect.deleteProperty(data, key);
+  for (let index = 0; index < keys.length; index++) {
+    const key = keys[index]!;
+    const value = graph.loaded(graph.starts[node]! + index);
+    if (isNew || !Object.hasOwn(data, key) || (!Object.is(data[key], value) && !isGetter(data, key)))
+      put(data, key, value);
+  }
+}
