@@ -1,6 +1,8 @@
 import { appendFileSync } from "node:fs";
 
 const ROUND_MILLISECONDS = 40;
+/** A round has at least so many calls. With fewer, the collector's work for one contender falls to whichever runs next. */
+const MIN_CALLS = 6;
 const WARM_UP_MILLISECONDS = 1000;
 
 const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.round(share * (values.length - 1))];
@@ -35,6 +37,7 @@ export function race(contenders, rounds = 31) {
       spent += time;
       count = Math.ceil(count * Math.min(4, ROUND_MILLISECONDS / time));
     }
+    count = Math.max(count, MIN_CALLS);
     return [name, () => timed(() => loop(count)) / count];
   });
   return interleave(Object.fromEntries(calibrated), rounds);

@@ -156,15 +156,16 @@ export abstract class Gatherer extends Saver {
     const id = identity.idOf(value);
     let node = identity.claim(id, graph.count);
     const isNew = node < 0;
+    let isOrdinary = false;
     if (isNew) {
       const layout = type.holds === "instance" ? exactLayoutOf(value) : undefined;
-      const isList =
-        layout === undefined && type.holds === "array" && Array.isArray(value) && value.constructor === Array;
-      const kind = layout !== undefined ? "instance" : isList ? "array" : this.#kindFor(value, type, holder);
+      isOrdinary =
+        layout !== undefined || (type.holds === "array" && Array.isArray(value) && value.constructor === Array);
+      const kind = isOrdinary ? type.holds! : this.#kindFor(value, type, holder);
       node = this.#add(kind, holder, slot, value, type, id);
       graph.heads[node] = layout;
     }
-    if (graph.kinds[node] !== type.holds) this.#checkKind(node, type, holder);
+    if (!isOrdinary && (isNew || graph.kinds[node] !== type.holds)) this.#checkKind(node, type, holder);
     if (!isNew && type.form.kind !== "state" && !isUntyped(type) && graph.isNewTo(node, type))
       this.#retyped.push(node, type);
     this.reach?.(node, type, declared);

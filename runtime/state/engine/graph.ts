@@ -238,8 +238,7 @@ export class Graph {
 
   /** Lets go of every object, and keeps the lists. */
   clear(): void {
-    const { count, length } = this;
-    for (const list of [this.flags, this.sizes, this.numbers]) list.fill(0, 0, count);
+    const { length } = this;
     this.refs.fill(-1, 0, length);
     this.#clearNodes();
     this.#clearSlots();
@@ -251,9 +250,11 @@ export class Graph {
   // A long loop ends its function, here and in the passes. V8 compiles it while it runs, and knows nothing yet of what would follow.
 
   #clearNodes(): void {
-    const { count, keys, heads, lives, olds, sources } = this;
-    for (let node = 0; node < count; node++)
+    const { count, flags, sizes, numbers, keys, heads, lives, olds, sources } = this;
+    for (let node = 0; node < count; node++) {
+      flags[node] = sizes[node] = numbers[node] = 0;
       keys[node] = heads[node] = lives[node] = olds[node] = sources[node] = undefined;
+    }
   }
 
   #clearSlots(): void {

@@ -6,7 +6,7 @@ import { describedBy, WRAPPED, type Description } from "../description.js";
 import { BINARY_NAMES } from "../wire/buffers.js";
 import { isHolder } from "../wire/transparent.js";
 import type { Graph, Kind, View } from "./graph.js";
-import { exactLayoutOf, layoutOf, type ClassHead } from "./layout.js";
+import { exactLayoutOf, layoutOf, type ClassHead, type Layout } from "./layout.js";
 
 /** The key of the function that gives a closure's class, the number of its site, its `this`, and its captured values. */
 export const CAPTURES = /* @__PURE__ */ Symbol.for("qderive.captures");
@@ -15,6 +15,11 @@ export const CAPTURES = /* @__PURE__ */ Symbol.for("qderive.captures");
 export function classDescription(object: object): Description | undefined {
   const prototype = Object.getPrototypeOf(object) as { constructor?: { vmstate?: Description } } | null;
   return (object as { [WRAPPED]?: Description })[WRAPPED] ?? describedBy(prototype?.constructor);
+}
+
+/** That of an instance, whatever its place declares. */
+export function layoutOfLive(instance: object): Layout {
+  return exactLayoutOf(instance) ?? layoutOf(classDescription(instance)!);
 }
 
 const KIND_OF_TAG: Readonly<Record<string, Kind>> = { Map: "map", Set: "set", Date: "date" };

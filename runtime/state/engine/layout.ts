@@ -71,6 +71,8 @@ export interface Layout extends ClassHead {
   readonly listed: readonly string[];
   /** The steps that hold state: first the fields, and then the functions. */
   readonly fields: readonly Step[];
+  /** Those that may hold an object, and in which what the constructor left can be found without its notes. */
+  readonly settled: readonly Step[];
   readonly byName: ReadonlyMap<string, Step>;
   readonly loose: boolean;
   /** A load may make an instance without its constructor. */
@@ -86,6 +88,8 @@ export interface Layout extends ClassHead {
   readonly hasConstant: boolean;
   /** All of its fields hold primitives. */
   readonly isFlat: boolean;
+  /** An instance may have a hook as a property of its own. */
+  readonly mayOwnHooks: boolean;
   /** The last walk that met an instance of it, and whether the class had hooks then. */
   walk: number;
   mayHaveHooks: boolean;
@@ -125,9 +129,15 @@ const HOOKS = ["preSave", "postSave", "validateMigratedState", "preLoad", "postL
 
 /** Starts a walk's work on a layout. To ask each instance for each hook would be slow. */
 export function meetLayout(layout: Layout, walk: number): void {
-  const { description, prototype, byName, complete } = layout;
+  const { prototype: of } = layout;
   layout.walk = walk;
-  layout.mayHaveHooks = !complete || description.isOpen || HOOKS.some((name) => name in prototype || byName.has(name));
+  layout.mayHaveHooks =
+    layout.mayOwnHooks ||
+    "preSave" in of ||
+    "postSave" in of ||
+    "validateMigratedState" in of ||
+    "preLoad" in of ||
+    "postLoad" in of;
 }
 
 /** The object that has an instance's fields. */
@@ -152,6 +162,7 @@ function makeLayout(description: Description): Layout {
     if (level === description && description.isOpen) add("rest", restField(description), level);
   }
   const fields = ["field", "code", "rest"].flatMap((role) => steps.filter((step) => step.role === role));
+  const complete = levels.every(({ graph }) => graph?.complete);
   const unlisted = steps.findIndex(({ isSimple, get, set }) => !isSimple || (get ?? set));
   return {
     names: levels.map(({ name }) => name),
@@ -163,15 +174,17 @@ function makeLayout(description: Description): Layout {
     listed: steps.slice(0, unlisted < 0 ? undefined : unlisted).map(({ name }) => name),
     keys: steps.map(({ role, name }) => (role === "presence" ? undefined : name)),
     fields,
+    settled: fields.filter(({ check, fixed, initial }) => !check && (fixed || initial)),
     byName: new Map(fields.map((step) => [step.name, step])),
     loose: levels.some(({ graph }) => graph?.loose),
-    complete: levels.every(({ graph }) => graph?.complete),
+    complete,
     knowsWiring: levels.some(({ graph }) => graph),
     hasOpen: steps.some(({ type }) => type.mayBeHosts),
     hasSetter: steps.some(({ set }) => set),
     hasRemovable: steps.some(({ field }) => field.removable),
     hasConstant: steps.some(({ field }) => field.constant),
     isFlat: steps.every(({ check }) => check),
+    mayOwnHooks: !complete || description.isOpen || fields.some(({ name }) => HOOKS.includes(name)),
     walk: -1,
     mayHaveHooks: true,
   };

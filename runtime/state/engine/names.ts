@@ -4,13 +4,13 @@ import { isObject } from "../../values/data.js";
 import { Lent } from "../../values/lent.js";
 import type { ConstantPath } from "../class-spec.js";
 import type { Description } from "../description.js";
-import { classDescription, forEachInner, isData, isReference, kindOf } from "./kinds.js";
+import { classDescription, forEachInner, isData, kindOf } from "./kinds.js";
 
 /** How many objects are named. Past that, a table's further entries are taken for later data. */
 const MAX_NAMED = 1 << 18;
-/** What qderive itself puts on a class, and the hooks. No save may make the program call these. */
+/** What qderive itself puts on a class beside `vmstate`, and the hooks. No save may make the program call these. */
 const NOT_NAMED =
-  /^(?:constructor|prototype|vmstate|typeInfo|properties|(?:to|snapshot)MigrationState|(?:restore|validate)MigratedState|(?:pre|post)(?:Save|Load))$/;
+  /^(?:constructor|prototype|typeInfo|properties|(?:to|snapshot)MigrationState|(?:restore|validate)MigratedState|(?:pre|post)(?:Save|Load))$/;
 
 interface Name {
   readonly value: object;
@@ -24,25 +24,25 @@ interface Name {
 /** Constants may change between calls, so each walk has its own. It learns a class's when it is first asked, and its methods only when it is asked of a function. */
 export class Names {
   readonly #levels: Description[] = [];
-  readonly #byName = new Map<string, readonly Description[]>();
+  /** The name of each level, at its index. */
+  readonly #roots: Name[] = [];
+  readonly #types = new Set<object>();
   #learned = 0;
   #learnedCode = 0;
-  /** Most classes name only functions and other classes. */
+  /** Most classes name only functions and other classes, and many name nothing. */
   #hasObjects = false;
-  readonly #roots = new Map<object, Name>();
-  readonly #nameOf = new Map<object, Name>();
+  #nameOf: Map<object, Name> | undefined;
   /** What the states of modules save. All is learned anew when one more is met. */
   readonly #owned: ReadonlySet<object>[] = [];
   #isStale = false;
 
   /** Adds a class, its bases, and all that they name. */
   add(description: Description): void {
-    if (this.#roots.has(description.type)) return;
+    if (this.#types.has(description.type)) return;
     for (const level of description.levels) {
-      if (this.#roots.has(level.type)) continue;
-      this.#roots.set(level.type, { value: level.type, key: level.name, parent: undefined, isInside: false });
+      if (this.#types.size === this.#types.add(level.type).size) continue;
+      this.#roots.push({ value: level.type, key: level.name, parent: undefined, isInside: false });
       this.#levels.push(level);
-      this.#byName.set(level.name, [...(this.#byName.get(level.name) ?? []), level]);
       if (level.owned) this.#isStale = this.#owned.push(level.owned()) > 0;
     }
   }
@@ -55,38 +55,37 @@ export class Names {
 
   /** A subclass may keep its base's saved name. */
   classesNamed(name: string): readonly Description[] {
-    this.#learn(false);
-    return this.#byName.get(name) ?? [];
+    return this.levels.filter((level) => level.name === name);
   }
 
   has(value: object): boolean {
     if (this.#learned < this.#levels.length || typeof value === "function") this.#learn(typeof value === "function");
-    return (this.#hasObjects || typeof value !== "object") && this.#nameOf.has(value);
+    return (this.#hasObjects || typeof value !== "object") && this.#nameOf?.has(value) === true;
   }
 
   get size(): number {
     this.#learn(false);
-    return this.#nameOf.size;
+    return this.#nameOf?.size ?? 0;
   }
 
   /** The named objects, nearest first. */
   values(): Iterable<object> {
     this.#learn(false);
-    return this.#nameOf.keys();
+    return this.#nameOf?.keys() ?? [];
   }
 
   pathOf(value: object): ConstantPath | undefined {
     if (!this.has(value)) return undefined;
     const path: (string | number)[] = [];
-    for (let name = this.#nameOf.get(value); name; name = name.parent) path.unshift(name.key);
+    for (let name = this.#nameOf!.get(value); name; name = name.parent) path.unshift(name.key);
     return path;
   }
 
   valueAt([className, ...keys]: ConstantPath): object | undefined {
     this.#learn(true);
-    for (const { type } of this.classesNamed(className as string)) {
-      let name = this.#roots.get(type);
-      for (const key of keys) name = name && this.#nameOf.get(name.inner?.get(key)?.value as object);
+    for (const root of this.#roots.filter(({ key }) => key === className)) {
+      let name: Name | undefined = root;
+      for (const key of keys) name = name && this.#nameOf?.get(name.inner?.get(key)?.value as object);
       if (name && keys.length > 0) return name.value;
     }
     return undefined;
@@ -97,52 +96,56 @@ export class Names {
     while (this.#learned < levels.length || (withCode && this.#learnedCode < levels.length)) {
       if (this.#isStale) this.#forget();
       const isCode = this.#learned === levels.length;
-      const { type, graph } = levels[isCode ? this.#learnedCode++ : this.#learned++]!;
-      const root = this.#roots.get(type)!;
+      const at = isCode ? this.#learnedCode++ : this.#learned++;
       const queue: Name[] = [];
-      const members = (owner: object, prefix: string, keys: string[]): void => {
-        for (const key of keys)
-          if (!NOT_NAMED.test(key))
-            this.#name(queue, root, prefix + key, Object.getOwnPropertyDescriptor(owner, key)!.value);
-      };
-      members(type, "static ", isCode ? Object.getOwnPropertyNames(type) : Object.keys(type));
-      // A base class that derives nothing has no name of its own.
-      for (
-        let each = type.prototype;
-        isCode && Object.getPrototypeOf(each);
-        each = Object.getPrototypeOf(each) as object
-      ) {
-        if (each !== type.prototype && Object.hasOwn(each.constructor, "vmstate")) break;
-        members(each, "method ", Object.getOwnPropertyNames(each));
-      }
-      for (const key in isCode ? undefined : graph?.names) {
-        try {
-          this.#name(queue, root, key, graph!.names![key]!());
-        } catch {
-          // Its declaration has not run yet, so nothing holds it.
-        }
-      }
+      if (isCode) this.#nameCode(queue, this.#roots[at]!, levels[at]!);
+      else this.#nameData(queue, this.#roots[at]!, levels[at]!);
       for (const entry of queue) this.#enter(queue, entry);
+    }
+  }
+
+  #nameData(queue: Name[], root: Name, { type, graph }: Description): void {
+    this.#nameMembers(queue, root, type, "static ", Object.keys(type));
+    for (const key in graph?.names) {
+      try {
+        this.#name(queue, root, key, graph.names[key]!());
+      } catch {
+        // Its declaration has not run yet, so nothing holds it.
+      }
+    }
+  }
+
+  #nameCode(queue: Name[], root: Name, { type }: Description): void {
+    this.#nameMembers(queue, root, type, "static ", Object.getOwnPropertyNames(type));
+    // A base class that derives nothing has no name of its own.
+    for (let each = type.prototype; Object.getPrototypeOf(each); each = Object.getPrototypeOf(each) as object) {
+      if (each !== type.prototype && Object.hasOwn(each.constructor, "vmstate")) break;
+      this.#nameMembers(queue, root, each, "method ", Object.getOwnPropertyNames(each));
+    }
+  }
+
+  #nameMembers(queue: Name[], root: Name, owner: object, prefix: string, keys: readonly string[]): void {
+    for (const key of keys) {
+      const value: unknown = key === "vmstate" ? undefined : Object.getOwnPropertyDescriptor(owner, key)!.value;
+      if (isNameable(value) && !NOT_NAMED.test(key)) this.#name(queue, root, prefix + key, value);
     }
   }
 
   #forget(): void {
     this.#learned = this.#learnedCode = 0;
     this.#isStale = false;
-    this.#nameOf.clear();
-    for (const root of this.#roots.values()) root.inner?.clear();
+    this.#nameOf = undefined;
+    for (const root of this.#roots) root.inner?.clear();
   }
 
   #name(queue: Name[], parent: Name, key: unknown, value: unknown, isInside = parent.isInside): void {
-    if (typeof value === "function" && value.prototype instanceof Lent) return;
-    if (!(isReference(value) || typeof value === "symbol") || (typeof key !== "string" && typeof key !== "number"))
-      return;
+    if (!isNameable(value) || (typeof key !== "string" && typeof key !== "number")) return;
     // An object's own tables may hold its code. Its other parts are its state, which a machine may be handed.
     if (isInside && isObject(value) && !holdsCode(value)) return;
-    if (this.#owned.some((each) => each.has(value as object))) return;
-    const entry: Name = { value: value as object, key, parent, isInside };
+    if (this.#owned.some((each) => each.has(value))) return;
+    const entry: Name = { value, key, parent, isInside };
     if (!(parent.inner ??= new Map()).has(key)) parent.inner.set(key, entry);
-    if (this.#nameOf.has(entry.value) || this.#nameOf.size >= MAX_NAMED) return;
+    if ((this.#nameOf ??= new Map()).has(entry.value) || this.#nameOf.size >= MAX_NAMED) return;
     this.#nameOf.set(entry.value, entry);
     this.#hasObjects ||= typeof value === "object";
     if (typeof value !== "symbol") queue.push(entry);
@@ -160,6 +163,13 @@ export class Names {
         this.#name(queue, entry, key, inner, isInside),
       );
   }
+}
+
+/** A symbol is treated as an object is. The class that holds what a constructor has noted is qderive's. */
+function isNameable(value: unknown): value is object {
+  return typeof value === "function"
+    ? !(value.prototype instanceof Lent)
+    : isObject(value) || typeof value === "symbol";
 }
 
 function holdsCode(table: object): boolean {

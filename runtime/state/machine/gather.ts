@@ -15,20 +15,26 @@ import { captureNames, capturesOf } from "./sites.js";
 import { Variable } from "./variables.js";
 import type { Wiring } from "./wiring.js";
 
+// What a save notes of a node, in further bits of its flags.
+
+/** An instance that a factory can make. */
+export const BY_FACTORY = 1 << 20;
+/** A plain object that stands for a service. */
+export const SERVICE = 1 << 21;
+/** What a load could not make: a plain object with a getter, or an instance of a subclass of a collection. */
+export const UNMAKEABLE = 1 << 22;
+/** It is in a place whose type does not say that the host's objects may be there. */
+export const UNEXPECTED = 1 << 23;
+/** It has been found to be the host's. */
+export const HOSTS = 1 << 24;
+
 export class MachineGatherer extends Gatherer {
   readonly names = new Names();
   /** Of the instances and the closures, in the order in which they were met. */
   readonly classes = new Set<Description>();
   readonly binaries: number[] = [];
-  /** The functions, and the objects that have no state to save. Each may be the host's. */
+  /** The functions, the objects that have no state to save, and the services. Each may be the host's. */
   readonly doubtful: number[] = [];
-  /** The instances that a factory can make, and the plain objects that stand for a service. */
-  readonly byFactory = new Set<number>();
-  readonly services = new Set<number>();
-  /** What a load could not make: a plain object with a getter, and an instance of a subclass of a collection. */
-  readonly unmakeable = new Set<number>();
-  /** What is in a place whose type does not say that the host's objects may be there. */
-  readonly untyped = new Set<number>();
   protected readonly keepsValues = false;
 
   constructor(
@@ -59,22 +65,25 @@ export class MachineGatherer extends Gatherer {
     if (isUntyped(type) && graph.kinds[holder] === "closure" && wiring.homeOf(value)?.omitted) return "named";
     if (kind === "value" && isUntyped(type) && (wiring.homeOf(value) ?? this.names.has(value))) return "named";
     if (kind === "binary") this.binaries.push(graph.count);
-    else if (kind !== "object" && isData(kind) && isExtended(value)) this.unmakeable.add(graph.count);
     return kind === "value" && !isUntyped(type) ? "named" : kind;
   }
 
   protected override meet(node: number, type: WireType, holder: number): void {
     const { form } = type;
-    const kind = this.graph.kinds[node];
-    if (kind === "named" && isUntyped(type) && !this.takesSymbol(holder)) this.untyped.add(node);
-    if (factoryOf(form)) this.byFactory.add(node);
-    if (kind === "object" && form.kind === "object" && form.open === "service") this.services.add(node);
+    const { graph } = this;
+    const kind = graph.kinds[node];
+    if (kind === "named" && isUntyped(type) && !this.takesSymbol(holder)) graph.mark(node, UNEXPECTED);
+    if (factoryOf(form)) graph.mark(node, BY_FACTORY);
+    if (kind !== "object" && isData(kind) && isExtended(graph.lives[node]!)) graph.mark(node, UNMAKEABLE);
+    if (kind !== "object" || form.kind !== "object" || form.open !== "service") return;
+    graph.mark(node, SERVICE);
+    this.doubtful.push(node);
   }
 
   protected keysOf(node: number, data: Data): string[] {
     const keys = Object.keys(data);
     const saved = dataKeysOf(data, keys);
-    if (saved !== keys) this.unmakeable.add(node);
+    if (saved !== keys) this.graph.mark(node, UNMAKEABLE);
     return saved;
   }
 

@@ -8,7 +8,7 @@ import type { Step } from "../engine/layout.js";
 import type { ConstantPath } from "../class-spec.js";
 import { refuse } from "../invalid-error.js";
 import { untyped } from "../wire/code.js";
-import type { MachineGatherer } from "./gather.js";
+import { BY_FACTORY, HOSTS, SERVICE, UNEXPECTED, UNMAKEABLE, type MachineGatherer } from "./gather.js";
 import { Variable } from "./variables.js";
 import { forEachOwnPart, type Wiring } from "./wiring.js";
 
@@ -33,10 +33,10 @@ function stepAt(graph: Graph, holder: number, slot: number): Step | undefined {
 export class HostRemover {
   readonly #graph: Graph;
   readonly #wiring: Wiring;
-  readonly #hosts = new Set<number>();
+  #hasHosts = false;
   readonly constants = new Map<number, ConstantPath>();
   /** For each later instance that has been asked about, what its constructor made. */
-  readonly #ownParts = new Map<number, Set<object>>();
+  #ownParts: Map<number, Set<object>> | undefined;
   /** How many nodes have been looked at, and how many of the doubtful ones. */
   #known = 0;
   #doubted = 0;
@@ -59,8 +59,8 @@ export class HostRemover {
     for (let at = 0; at < count; at++) {
       const node = graph.order[at]!;
       const kind = graph.kinds[node];
-      if (this.#hosts.size > 0) this.#clean(node);
-      if (kind === "object" || kind === "closure" || this.gatherer.unmakeable.size > 0) this.#checkLater(node);
+      if (this.#hasHosts) this.#clean(node);
+      if (kind === "object" || kind === "closure" || graph.has(node, UNMAKEABLE)) this.#checkLater(node);
       const { starts, sizes, refs, order, numbers } = graph;
       for (let slot = starts[node]!, end = slot + sizes[node]!; slot < end; slot++) {
         const inner = refs[slot]!;
@@ -83,7 +83,7 @@ export class HostRemover {
     const live = graph.lives[node]!;
     if (this.constants.has(node) || this.#wiring.homeOf(live)) return;
     if (graph.kinds[node] === "object") {
-      if (this.gatherer.unmakeable.has(node))
+      if (graph.has(node, UNMAKEABLE))
         this.#refuse(
           "this object has a getter, which a load could not make: make it an instance of a derived class",
           node,
@@ -101,7 +101,7 @@ export class HostRemover {
           `a load would make this function without its property \`${key}\`: keep the two in an object`,
           node,
         );
-    } else if (this.gatherer.unmakeable.has(node)) {
+    } else if (graph.has(node, UNMAKEABLE)) {
       const holder = graph.holders[node]!;
       const home = this.#wiring.homeAt(graph.lives[holder], graph.keyAt(holder, graph.vias[node]!));
       if (
@@ -119,11 +119,10 @@ export class HostRemover {
 
   /** The nodes that are new since the last call, and may be the program's or the host's. */
   #candidates(): number[] {
-    const { names, doubtful, services } = this.gatherer;
+    const { names, doubtful } = this.gatherer;
     const { count, identity, lives } = this.#graph;
     const [from, found] = [this.#known, doubtful.slice(this.#doubted)];
     [this.#known, this.#doubted] = [count, doubtful.length];
-    for (const node of services) if (node >= from) found.push(node);
     if (names.size < count - from) {
       for (const value of names.values())
         if (isObject(value) && identity.find(value) >= from) found.push(identity.find(value));
@@ -135,8 +134,8 @@ export class HostRemover {
   }
 
   #findHosts(): void {
-    const { names, services } = this.gatherer;
-    const [graph, hosts] = [this.#graph, this.#hosts];
+    const { names } = this.gatherer;
+    const graph = this.#graph;
     const { kinds, lives, holders } = graph;
     const later: number[] = [];
     for (const node of this.#candidates()) {
@@ -146,7 +145,7 @@ export class HostRemover {
         this.constants.set(node, names.pathOf(live)!);
       } else if (kind === "named") {
         if (
-          this.gatherer.untyped.has(node) &&
+          graph.has(node, UNEXPECTED) &&
           typeof live !== "function" &&
           !(this.#wiring.homeOf(live) && kindOf(live) === "value")
         )
@@ -154,23 +153,31 @@ export class HostRemover {
             `a ${nameOf(live)} cannot be saved: derive ToMigrationState on its class, unless it is the host's own`,
             node,
           );
-        if (!this.#wiring.homeOf(live)) hosts.add(this.#checkHosts(node));
-      } else if ((kind === "closure" || (kind === "object" && services.has(node))) && !this.#wiring.homeOf(live))
-        later.push(node);
+        if (!this.#wiring.homeOf(live)) this.#markHosts(this.#checkHosts(node));
+      } else if ((kind === "closure" || graph.has(node, SERVICE)) && !this.#wiring.homeOf(live)) later.push(node);
     }
     // What only wraps the host's functions is the host's too. Inner ones were found later, so they are asked first.
-    for (const node of later.reverse()) {
+    for (const node of this.#hasHosts ? later.reverse() : []) {
       const inner = graph.refsOf(node).flatMap((each) => (lives[each] instanceof Variable ? graph.refsOf(each) : each));
       const functions = inner.filter((each) => typeof lives[each] === "function");
       // In a field, that is so of a closure over any object of the host's, such as a canvas.
       const wrapped = kinds[holders[node]!] === "instance" ? inner : functions;
       if (
         kinds[node] === "closure"
-          ? wrapped.some((each) => hosts.has(each))
-          : functions.length > 0 && functions.every((each) => hosts.has(each))
+          ? wrapped.some((each) => this.#isHosts(each))
+          : functions.length > 0 && functions.every((each) => this.#isHosts(each))
       )
-        hosts.add(node);
+        this.#markHosts(node);
     }
+  }
+
+  #markHosts(node: number): void {
+    this.#graph.mark(node, HOSTS);
+    this.#hasHosts = true;
+  }
+
+  #isHosts(node: number | undefined): boolean {
+    return node !== undefined && node >= 0 && this.#graph.has(node, HOSTS);
   }
 
   /** Refuses what a later closure has captured, where that is plainly no object of the host's. */
@@ -187,9 +194,12 @@ export class HostRemover {
 
   #clean(node: number): void {
     const graph = this.#graph;
-    if (!graph.refsOf(node).some((each) => this.#hosts.has(each))) return;
+    let slot = graph.starts[node]!;
+    const end = slot + graph.sizes[node]!;
+    while (slot < end && !this.#isHosts(graph.refs[slot])) slot++;
+    if (slot === end) return;
     const [kind, start, entries] = [graph.kinds[node], graph.starts[node]!, graph.entriesOf(node)];
-    const isHost = (index: number): boolean => this.#hosts.has(entries[index]?.[1] ?? -1);
+    const isHost = (index: number): boolean => this.#isHosts(entries[index]?.[1]);
     for (const [index, [, host]] of entries.entries()) {
       if (!isHost(index) || this.#mayHold(node, host)) continue;
       const live = graph.lives[host]!;
@@ -249,13 +259,13 @@ export class HostRemover {
     if (
       isData(kinds[node]) &&
       wiring.homeAt(lives[parent], graph.placeOf(node)?.key)?.fresh &&
-      (kinds[node] !== "object" || this.gatherer.services.has(node))
+      (kinds[node] !== "object" || graph.has(node, SERVICE))
     )
       return true;
     let isInFields = true;
     for (let each = node, depth = 0; each >= 0 && depth < 64; each = holders[each]!, depth++) {
       if (wiring.homeOf(lives[each])) return false;
-      if (this.gatherer.byFactory.has(each)) return true;
+      if (graph.has(each, BY_FACTORY)) return true;
       if (kinds[each] !== "instance") {
         isInFields &&= depth === 0 && kinds[each] !== "object" && kinds[each] !== "closure";
         continue;
@@ -276,7 +286,7 @@ export class HostRemover {
   }
 
   #partsOf(instance: number): Set<object> {
-    if (!this.#ownParts.has(instance)) {
+    if (!(this.#ownParts ??= new Map()).has(instance)) {
       const parts = new Set<object>();
       forEachOwnPart(this.#graph.lives[instance]!, (value) => parts.add(value));
       this.#ownParts.set(instance, parts);

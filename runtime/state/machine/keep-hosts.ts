@@ -17,7 +17,7 @@ type Entry = readonly [value: unknown, ref: number];
 
 export class HostKeeper {
   readonly #graph: Graph;
-  readonly #isNew = new Map<Site, boolean>();
+  #isNew: Map<Site, boolean> | undefined;
   #data: Set<object> | undefined;
 
   constructor(readonly machine: LiveMachine) {
@@ -106,7 +106,7 @@ export class HostKeeper {
   }
 
   #isNewSite({ description, site }: Captured): boolean {
-    if (!this.#isNew.has(site)) {
+    if (!(this.#isNew ??= new Map()).has(site)) {
       const { closures, types } = this.machine.table;
       const saved = closures.find(([name]) => name === description.name)?.[1] ?? [];
       const isSaved = types.some((type) => type.some(({ name }) => name === description.name));

@@ -28,15 +28,14 @@ const MAX_REORDERED = 64;
 
 export class Machine extends Owners {
   readonly wiring: Wiring;
-  readonly #closures = new Closures(this);
+  #madeClosures: Closures | undefined;
   readonly #hosts = new HostKeeper(this);
   readonly #saves: readonly Save[];
   /** Those of the saves that were of this very machine. */
   readonly #ownSaves: readonly Save[];
   readonly #homes = new Map<number, Home>();
   /** What the constructors of later instances made, and how many of the bound nodes have been looked at for that. */
-  readonly #ownParts = new Set<object>();
-  readonly #adopt = (value: object, fresh: boolean): unknown => fresh && this.#ownParts.add(value);
+  #ownParts: Set<object> | undefined;
   #adopted = 0;
   #hasSearched = false;
   #marks: Map<ConstantPath, string | null> | undefined;
@@ -63,6 +62,10 @@ export class Machine extends Owners {
     this.#droppable = ranked.exist ? ([...this.reachable()].filter((each) => DROP in each) as Ranked[]) : [];
   }
 
+  get #closures(): Closures {
+    return (this.#madeClosures ??= new Closures(this));
+  }
+
   #learnClassOf(value: object): void {
     const description = typeof value === "function" ? capturesOf(value)?.description : classDescription(value);
     if (description) this.names.add(description);
@@ -71,22 +74,18 @@ export class Machine extends Owners {
   /** Tells each node that is wiring which live object it is. */
   findWiring(): void {
     const { wiring, graph } = this;
-    const moved = new Map<Home | undefined, number>();
-    for (const [path, node] of this.table.moved) {
-      if (node !== null && node >= graph.count) refuse("the file is corrupt: wiring has no object");
-      moved.set(wiring.find(path), node ?? -1);
-    }
-    const displaced = new Set(moved.values());
+    const moved = this.table.moved.length > 0 ? this.#movedNodes() : undefined;
+    const displaced = moved && new Set(moved.values());
     const slots = new Slots(graph);
     for (const home of wiring.homes) {
       const { value, parent, key } = home;
-      const isMoved = parent !== undefined && moved.has(home);
+      const isMoved = parent !== undefined && moved?.has(home) === true;
       const held = isMoved ? moved.get(home)! : parent ? slots.nodeAt(parent.node, key) : 0;
       const node = isMoved || typeof value !== "function" ? held : this.#closureFor(home, held);
       if (
         node < 0 ||
         graph.has(node, WIRED) ||
-        (parent && !isMoved && displaced.has(node)) ||
+        (parent && !isMoved && displaced?.has(node)) ||
         !isAlike(graph, node, value)
       )
         continue;
@@ -96,6 +95,16 @@ export class Machine extends Owners {
       this.take(value, node);
       if (graph.kinds[node] === "instance") this.load.reader.layOut(node, this.#layoutAt(home), value);
     }
+  }
+
+  /** The node of each home that the save does not have in its place, or -1. */
+  #movedNodes(): Map<Home | undefined, number> {
+    const moved = new Map<Home | undefined, number>();
+    for (const [path, node] of this.table.moved) {
+      if (node !== null && node >= this.graph.count) refuse("the file is corrupt: wiring has no object");
+      moved.set(this.wiring.find(path), node ?? -1);
+    }
+    return moved;
   }
 
   /** A constructor may put its closures into a list in another order by now, or have more of them. `held` is at this one's index. */
@@ -233,9 +242,13 @@ export class Machine extends Owners {
     for (; this.#adopted < load.bound; this.#adopted++) {
       const node = graph.order[this.#adopted]!;
       if (graph.kinds[node] === "instance" && this.isLater(node) && recordedParts(graph.lives[node]!))
-        forEachOwnPart(graph.lives[node]!, this.#adopt);
+        this.#adopt(graph.lives[node]!);
     }
-    return this.#ownParts.size > 0 && this.#ownParts.has(live);
+    return this.#ownParts?.has(live) === true;
+  }
+
+  #adopt(instance: object): void {
+    forEachOwnPart(instance, (value, fresh) => fresh && (this.#ownParts ??= new Set()).add(value));
   }
 
   /** Whether a node is in an instance of a class that says nothing of its wiring, as one that is described by hand. */

@@ -2,7 +2,7 @@
 
 import { othersOf, readField, subjectOf, WRAPPED } from "../description.js";
 import type { Graph, Kind } from "../engine/graph.js";
-import { classDescription, forEachInner, isData, isReference, kindOf } from "../engine/kinds.js";
+import { classDescription, forEachInner, isData, isReference, kindOf, layoutOfLive } from "../engine/kinds.js";
 import { layoutOf, type Step } from "../engine/layout.js";
 import type { SavedAs } from "../wire/transparent.js";
 import { recordedParts, type Part } from "./marks.js";
@@ -29,6 +29,12 @@ export const DEMOTED = /* @__PURE__ */ new WeakSet<object>();
 /** Ends the key of what an object's own constructor left in a field, where its owner's constructor then put something else. */
 const EARLIER = " at first";
 
+/** The order in which places are taken for homes: what was made, what was given, what closures captured, and what is not saved. */
+const FRESH = 0;
+const GIVEN = 1;
+const CAPTURED = 2;
+const OMITTED = 3;
+
 /** A home's key in a file. */
 function homeKey(key: unknown): string {
   return typeof key === "string" ? key : `${typeof key} ${String(key)}`;
@@ -38,26 +44,16 @@ export class Wiring {
   /** Each object's own home, and each after its parent. Any other place that held it only pointed at it. */
   readonly homes: Home[] = [];
   readonly #homeOf = new Map<object, Home>();
-  readonly #parts = new Map<object, Part[]>();
-  readonly #outer = new Map<object, boolean>();
-  /** What was made comes first, then what was given, what closures captured, and what is not saved. */
+  #parts: Map<object, Part[]> | undefined;
+  #outer: Map<object, boolean> | undefined;
   readonly #queues: Home[][] = [[], [], [], []];
 
   constructor(readonly root: object) {
-    this.#queues[0]!.push({
-      value: root,
-      parent: undefined,
-      key: "",
-      fresh: true,
-      omitted: false,
-      inner: undefined,
-      node: -1,
-    });
+    this.#add(undefined, "", root, FRESH);
     const next = [0, 0, 0, 0];
     for (let rank = 0; rank < next.length; rank++) {
-      const home = this.#queues[rank]![next[rank]!];
-      if (!home) continue;
-      next[rank]!++;
+      if (next[rank] === this.#queues[rank]!.length) continue;
+      const home = this.#queues[rank]![next[rank]!++]!;
       rank = -1;
       if (this.#homeOf.has(home.value)) continue;
       this.#homeOf.set(home.value, home);
@@ -94,7 +90,7 @@ export class Wiring {
     const { site, values } = capturesOf(closure) ?? {};
     const self = values?.[site!.binds ? 2 : 0];
     if (!isReference(self) || self === this.root) return false;
-    if (!this.#outer.has(self)) this.#outer.set(self, hasPart(self, this.root));
+    if (!(this.#outer ??= new Map()).has(self)) this.#outer.set(self, hasPart(self, this.root));
     return this.#outer.get(self)!;
   }
 
@@ -114,56 +110,59 @@ export class Wiring {
 
   #expand(home: Home): void {
     const { value } = home;
-    const add = (key: unknown, inner: object, rank: number, fresh: boolean): void => {
-      const child = { value: inner, parent: home, key, fresh, omitted: rank === 3, inner: undefined, node: -1 };
-      (home.inner ??= new Map()).set(key, child);
-      this.#queues[rank]!.push(child);
-    };
     const kind = kindOf(value);
-    const isRemovable = removableIn(home, kind);
-    const addPart = ([key, inner, origin]: Part, suffix = ""): void => {
-      if (isRemovable(key, inner)) return;
-      const fresh = kind === "instance" ? origin === "made" : home.fresh;
-      add(suffix ? homeKey(key) + suffix : key, inner, fresh ? 0 : 1, fresh);
-    };
-
     if (kind === "closure") {
       const captured = this.isOutside(value) ? undefined : capturesOf(value);
       const names = captured ? ["this", ...captureNames(captured.site)] : [];
-      captured?.values.forEach((inner, index) => isReference(inner) && add(names[index]!, inner, 2, false));
+      captured?.values.forEach((inner, index) => isReference(inner) && this.#add(home, names[index]!, inner, CAPTURED));
       return;
     }
+    const seen = this.#parts?.get(value);
     // Nothing has noted the inside of what a closure captured, such as the options that its constructor was given.
-    if (kind === "object" && !this.#parts.has(value) && isCaptured(home))
-      forEachInner(value, kind, (inner, key) => isReference(inner) && add(key, inner, 2, false));
+    if (kind === "object" && !seen && isCaptured(home))
+      forEachInner(value, kind, (inner, key) => isReference(inner) && this.#add(home, key, inner, CAPTURED));
     if (kind === "holder") {
       const held = heldBy(value as SavedAs<unknown>);
-      if (isReference(held)) addPart([0, held, undefined, undefined]);
+      if (isReference(held)) this.#addPart(home, kind, [0, held, undefined, undefined]);
     }
-    const seen = WRAPPED in value ? undefined : this.#parts.get(value);
-    for (const part of seen ?? []) addPart(part);
-    if (kind !== "instance") return;
+    const isSeen = seen !== undefined && !(WRAPPED in value);
+    if (isSeen) for (const part of seen) this.#addPart(home, kind, part);
+    if (kind === "instance") this.#addFields(home, isSeen ? EARLIER : "");
+  }
 
-    const own = partsOf(value);
+  #addFields(home: Home, suffix: string): void {
+    const own = partsOf(home.value);
     this.#index(own);
-    for (const part of own) {
-      const other = home.inner?.get(part[0]);
-      if (other?.value !== part[1]) addPart(part, seen ? EARLIER : "");
-    }
-    const subject = subjectOf(value);
-    const { byName, description } = layoutOf(classDescription(value)!);
+    for (const part of own)
+      if (home.inner?.get(part[0])?.value !== part[1]) this.#addPart(home, "instance", part, suffix);
+    const subject = subjectOf(home.value);
+    const { byName, listed, description } = layoutOfLive(home.value);
     const others = description.isOpen ? othersOf(subject, description) : undefined;
-    for (const key of Object.keys(subject)) {
-      const inner: unknown =
-        byName.has(key) || (others && key in others) ? undefined : Object.getOwnPropertyDescriptor(subject, key)!.value;
-      if (isReference(inner) && !home.inner?.has(key)) add(key, inner, 3, false);
+    const keys = Object.keys(subject);
+    for (let at = 0; at < keys.length; at++) {
+      const key = keys[at]!;
+      if (key === listed[at] || byName.has(key) || (others && key in others)) continue;
+      const inner: unknown = Object.getOwnPropertyDescriptor(subject, key)!.value;
+      if (isReference(inner) && !home.inner?.has(key)) this.#add(home, key, inner, OMITTED);
     }
+  }
+
+  #addPart(home: Home, kind: Kind, part: Part, suffix = ""): void {
+    if (isRemovable(home, kind, part)) return;
+    const isFresh = kind === "instance" ? part[2] === "made" : home.fresh;
+    this.#add(home, suffix ? homeKey(part[0]) + suffix : part[0], part[1], isFresh ? FRESH : GIVEN);
+  }
+
+  #add(parent: Home | undefined, key: unknown, value: object, rank: number): void {
+    const home = { value, parent, key, fresh: rank === FRESH, omitted: rank === OMITTED, inner: undefined, node: -1 };
+    if (parent) (parent.inner ??= new Map()).set(key, home);
+    this.#queues[rank]!.push(home);
   }
 
   /** A record has the inside of an object once, which may be at a place that only points at it. */
   #index(parts: readonly Part[]): void {
-    for (const [, value, , inner] of parts) {
-      if (!inner || this.#parts.has(value)) continue;
+    for (const { 1: value, 3: inner } of parts) {
+      if (!inner || (this.#parts ??= new Map()).has(value)) continue;
       this.#parts.set(value, inner);
       this.#index(inner);
     }
@@ -172,12 +171,13 @@ export class Wiring {
 
 /** What an instance's constructor left in its fields. Where no field of its class can change that, nothing was noted. */
 export function partsOf(instance: object): Part[] {
-  const [subject, description] = [subjectOf(instance), classDescription(instance)!];
+  const subject = subjectOf(instance);
+  const { description, settled } = layoutOfLive(instance);
   if (description.save) return [];
-  const recorded = recordedParts(subject) ?? [];
-  const parts = [...recorded];
-  for (const step of layoutOf(description).fields) {
-    if (step.check ?? (!(step.fixed || step.initial) || recorded.some(([key]) => key === step.name))) continue;
+  const recorded = recordedParts(subject);
+  const parts = recorded ? [...recorded] : [];
+  for (const step of settled) {
+    if (recorded?.some((part) => part[0] === step.name)) continue;
     const value = step.initial ? step.initial(subject) : readField(subject, step);
     if (isReference(value)) parts.push([step.name, value, step.origin, undefined]);
   }
@@ -185,7 +185,7 @@ export function partsOf(instance: object): Part[] {
 }
 
 function fieldsOf(instance: object): readonly Step[] {
-  return layoutOf(classDescription(instance)!).fields;
+  return layoutOfLive(instance).fields;
 }
 
 /** All that a save would reach from `root`. Nothing is checked, and no hook runs. */
@@ -220,13 +220,13 @@ export function forEachOwnPart(instance: object, visit: (value: object, fresh: b
 }
 
 /** What a constructor has left in a field that is `removable` is no wiring, but for a collection of such things. */
-function removableIn({ value, parent, key: outerKey }: Home, kind: Kind): (key: unknown, inner: object) => boolean {
+function isRemovable({ value, parent, key: outerKey }: Home, kind: Kind, { 0: key, 1: inner }: Part): boolean {
   const owner = isData(kind) ? parent?.value : value;
   const description = owner && classDescription(owner);
-  const isMarked = (name: unknown): boolean =>
-    description !== undefined && layoutOf(description).byName.get(name as string)?.field.removable === true;
-  if (isData(kind)) return isMarked(outerKey) ? (): boolean => true : (): boolean => false;
-  return (key, inner) => isMarked(key) && (kindOf(inner) === "object" || !isData(kindOf(inner)));
+  const layout = description && layoutOf(description);
+  if (!layout?.hasRemovable || !layout.byName.get((isData(kind) ? outerKey : key) as string)?.field.removable)
+    return false;
+  return isData(kind) || kindOf(inner) === "object" || !isData(kindOf(inner));
 }
 
 function isCaptured({ parent }: Home, depth = 0): boolean {
@@ -257,7 +257,7 @@ export function pathTo(home: Home): string[] {
 
 /** Finds the values of nodes by the keys that homes have. */
 export class Slots {
-  readonly #byNode = new Map<number, Map<unknown, number>>();
+  #byNode: Map<number, Map<unknown, number>> | undefined;
 
   constructor(readonly graph: Graph) {}
 
@@ -277,7 +277,7 @@ export class Slots {
 
   #indexesIn(node: number): Map<unknown, number> {
     const { keys, sizes, starts, refs, values } = this.graph;
-    if (!this.#byNode.has(node)) {
+    if (!(this.#byNode ??= new Map()).has(node)) {
       const indexes = new Map<unknown, number>(keys[node]?.map((key, index) => [key, index]));
       for (let [index, position] = [0, 0]; !keys[node] && index < sizes[node]!; index += 2)
         indexes.set(refs[starts[node]! + index]! < 0 ? values[starts[node]! + index] : position++, index + 1);

@@ -28,13 +28,16 @@ import type { FileOutput } from "./output.js";
 /** A list in which each item is numbered when it is first met. */
 export class Numbered<Item> {
   readonly items: Item[] = [];
-  readonly #numbers = new Map<unknown, number>();
+  readonly #keys: unknown[] = [];
+  #numbers: Map<unknown, number> | undefined;
 
   numberOf(item: Item, key: unknown = item): number {
-    // Most files have few types, and to look at those is faster.
-    for (let at = 0; at < this.items.length && at < 6; at++) if (this.items[at] === item) return at;
-    let number = this.#numbers.get(key);
-    if (number === undefined) this.#numbers.set(key, (number = this.items.push(item) - 1));
+    const keys = this.#keys;
+    for (let at = 0; at < keys.length; at++) if (keys[at] === key) return at;
+    const number = this.#numbers?.get(key) ?? this.items.push(item) - 1;
+    // Most lists are short, and to go through one is faster than a map.
+    if (keys.length < 8) keys.push(key);
+    else (this.#numbers ??= new Map()).set(key, number);
     return number;
   }
 }

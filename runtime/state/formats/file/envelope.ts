@@ -1,7 +1,6 @@
 // The frame of a save file. docs/save-states/save-files.md has the format.
 
 import { refuse } from "../../invalid-error.js";
-import { viewOf } from "../payload/output.js";
 import { IS_BIG_ENDIAN } from "../../wire/buffers.js";
 import { checksum } from "../../checksum.js";
 import type { FileOutput } from "./output.js";
@@ -37,9 +36,8 @@ export function seal(
   return output.finish();
 }
 
-/** Checks the frame. The payload stands from `HEADER_SIZE` to `payloadEnd`. */
-export function unseal(bytes: Uint8Array): { format: number; checksum: number; payloadEnd: number; table: Uint8Array } {
-  const view = viewOf(bytes);
+/** Checks the frame. The payload stands from `HEADER_SIZE` to `payloadEnd`, and the table from there to the last four bytes. */
+export function unseal(bytes: Uint8Array, view: DataView): { format: number; checksum: number; payloadEnd: number } {
   const { length } = bytes;
   if (length >= 4 ? view.getUint32(0) !== MAGIC : bytes.some((byte, index) => byte !== "QDSV".charCodeAt(index)))
     refuse("this is not a save file");
@@ -56,5 +54,5 @@ export function unseal(bytes: Uint8Array): { format: number; checksum: number; p
   if (length < end + 4) refuse(`the file is truncated: it has ${length} bytes of ${end + 4}`);
   if (length > end + 4) refuse(`the file has ${length - end - 4} trailing bytes`);
   if (view.getUint32(end) !== sumOf(bytes, end)) refuse("the file is corrupt: its checksum does not match");
-  return { format, checksum: view.getUint32(end), payloadEnd, table: bytes.subarray(payloadEnd, end) };
+  return { format, checksum: view.getUint32(end), payloadEnd };
 }

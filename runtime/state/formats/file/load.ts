@@ -10,7 +10,7 @@ import { mismatch } from "../../invalid-error.js";
 import { Machine } from "../../machine/machine.js";
 import { Walk } from "../../walk.js";
 import { Input } from "../payload/input.js";
-import { checkBytes } from "../payload/output.js";
+import { checkBytes, viewOf } from "../payload/output.js";
 import { ANY_STATE } from "../snapshot/read.js";
 import { Decoder } from "./decode.js";
 import { checkByteOrder, HEADER_SIZE, unseal } from "./envelope.js";
@@ -33,18 +33,23 @@ export interface LoadOptions {
 export const DEFAULT_MAX_BYTES = 256 << 20;
 
 /** The last small table that was read. A program that loads often mostly loads files of one kind. */
-let last: { readonly format: number; readonly bytes: Uint8Array; readonly table: Table } | undefined;
+let last: { readonly format: number; readonly bytes: DataView; readonly table: Table } | undefined;
 
-function isSameBytes(a: Uint8Array, b: Uint8Array): boolean {
+/** Whether a file has some bytes from `start` up to its checksum. */
+function endsWith(file: DataView, start: number, bytes: DataView): boolean {
+  const size = bytes.byteLength;
   let at = 0;
-  while (at < a.length && a[at] === b[at]) at++;
-  return at === a.length && at === b.length;
+  if (start + size + 4 !== file.byteLength) return false;
+  while (at + 4 <= size && file.getInt32(start + at, true) === bytes.getInt32(at, true)) at += 4;
+  while (at < size && file.getUint8(start + at) === bytes.getUint8(at)) at++;
+  return at === size;
 }
 
-function tableOf(bytes: Uint8Array, format: number): Table {
-  if (last?.format === format && isSameBytes(last.bytes, bytes)) return last.table;
+function tableOf(file: Uint8Array, view: DataView, start: number, format: number): Table {
+  if (last?.format === format && endsWith(view, start, last.bytes)) return last.table;
+  const bytes = file.subarray(start, -4);
   const table = parseTable(bytes, format);
-  last = bytes.length <= 1 << 16 ? { format, bytes: new Uint8Array(bytes), table } : undefined;
+  last = bytes.length <= 1 << 16 ? { format, bytes: viewOf(new Uint8Array(bytes)), table } : undefined;
   return table;
 }
 
@@ -54,10 +59,11 @@ export function openFile(
   bytes: Uint8Array,
 ): { format: number; checksum: number; table: Table; input: Input } {
   checkByteOrder();
-  const { format, checksum, payloadEnd, table } = unseal(checkBytes(bytes));
+  const view = viewOf(checkBytes(bytes));
+  const { format, checksum, payloadEnd } = unseal(bytes, view);
   const input = new Input(root, bytes.subarray(0, payloadEnd));
   input.at = HEADER_SIZE;
-  return { format, checksum, table: tableOf(table, format), input };
+  return { format, checksum, table: tableOf(bytes, view, payloadEnd, format), input };
 }
 
 const planners = /* @__PURE__ */ new WeakMap<Table, Planner>();

@@ -1,6 +1,6 @@
 // Puts a save file together. Its memories are copied once, into a buffer of just the file's size.
 
-import { Output, viewOf } from "../payload/output.js";
+import { Output } from "../payload/output.js";
 import { sumOf } from "./sum.js";
 
 /** Fewer bytes than this are copied twice sooner than they are noted. */
@@ -39,15 +39,17 @@ export class FileOutput extends Output {
     const { size, bytes } = this;
     const file = uncleared(size + 4);
     const sum = sumOf(file, size, this.#pieces());
-    viewOf(file).setUint32(size, sum);
+    for (let at = 0; at < 4; at++) file[size + at] = sum >>> (24 - 8 * at);
     scratch = this.#scratch?.deref() === bytes ? this.#scratch : new WeakRef(bytes);
     return [file, sum];
   }
 
   #pieces(): Uint8Array[] {
+    const pieces: Uint8Array[] = [];
     let from = 0;
-    const pieces = this.#lent.flatMap(([at, bytes]) => [this.bytes.subarray(from, (from = at)), bytes]);
-    return [...pieces, this.bytes.subarray(from, this.length)];
+    for (const [at, bytes] of this.#lent) pieces.push(this.bytes.subarray(from, (from = at)), bytes);
+    pieces.push(this.bytes.subarray(from, this.length));
+    return pieces;
   }
 }
 
