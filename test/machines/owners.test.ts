@@ -140,6 +140,24 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
   });
 
   test.each([
+    ["need no arguments", "cents = 0", "price = new Price()"],
+    ["need arguments", "cents: number", "price: Price"],
+  ])(
+    "frozen values within each other, which %s, are replaced whole, or left where they are the same",
+    (_, cents, price) => {
+      const { A, Line, Price } =
+        load(`@derive(ToMigrationState) export class Price { constructor(readonly ${cents}) { Object.freeze(this); } }
+      @derive(ToMigrationState) export class Line { constructor(readonly ${price}) { Object.freeze(this); } }
+      ${classOf("readonly same = new Line(new Price(0)); other = new Line(new Price(0));")}`);
+      const live = new A();
+      const { same } = live;
+      into(live, Object.assign(new A(), { other: new Line(new Price(250)) }));
+      expect([live.same === same, live.other]).toEqual([true, new Line(new Price(250))]);
+      expect([live.other, live.other.price].map(Object.isFrozen)).toEqual([true, true]);
+    },
+  );
+
+  test.each([
     ["a sealed array", (live) => Object.seal(live.list)],
     ["a field that cannot be written", (live) => Object.defineProperty(live.inner, "last", { writable: false })],
   ])("%s refuses the load, and nothing has changed", (_, lock) => {

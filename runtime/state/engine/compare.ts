@@ -60,8 +60,8 @@ function someField(
   test: (slot: number, value: unknown, step: Step) => boolean,
 ): boolean {
   const { graph } = load;
-  const { form } = graph.types[node]!;
-  const layout = layoutFor(live, form.kind === "state" ? form.options : undefined);
+  const form = graph.types[node]?.form;
+  const layout = layoutFor(live, form?.kind === "state" ? form.options : undefined);
   load.reader.layOut(node, layout, live);
   const self = selfOf(live, layout);
   const start = graph.starts[node]!;

@@ -1,7 +1,7 @@
 // Makes the objects that a save has and the live state lacks.
 
 import { isObject, isPlain } from "../../values/data.js";
-import { descriptionOf, type Description } from "../description.js";
+import { descriptionOf, readField, type Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import type { Form, Maker } from "../wire-type.js";
 import { refuseLacking, subclassNamed } from "../wire/state.js";
@@ -9,7 +9,7 @@ import { holderOf, isHolder } from "../wire/transparent.js";
 import { factoryOf } from "./checks.js";
 import { BARE, MADE, SPECIAL, type Graph } from "./graph.js";
 import { classDescription, isAlike, isReference } from "./kinds.js";
-import { layoutOf, type ClassHead } from "./layout.js";
+import { layoutOf, selfOf, type ClassHead } from "./layout.js";
 import type { Load } from "./load.js";
 
 /**
@@ -71,20 +71,36 @@ function makeInstance(load: Load, node: number, form: Form): object | undefined 
   // This machine was put together with another class here.
   if (graph.steps[node]?.fixed && owners.wiredOf(graph.holders[node]!) && isReference(old) && !isSameClass)
     return undefined;
-  const description = classFor(load, node, form) ?? (isSameClass ? classDescription(old) : undefined);
-  const isFrozen = isSameClass && Object.isFrozen(old);
+  const like = isSameClass ? old : replacedBy(load, node);
+  const description = classFor(load, node, form) ?? (like && classDescription(like));
+  return description && construct(load, node, description, like);
+}
+
+/** What the frozen instance has in a node's place, of which the node's holder is a copy. */
+function replacedBy({ graph, frozen }: Load, node: number): object | undefined {
+  const [holder, step] = [graph.holders[node]!, graph.steps[node]];
+  const model = frozen?.get(holder);
+  const held = model && step && readField(selfOf(model, graph.layoutOf(holder)), step);
+  return isReference(held) && isAlike(graph, node, held) ? held : undefined;
+}
+
+/** By its constructor, unless there is none to call, or it gives what cannot be written. `like` is the instance that it replaces. */
+function construct(load: Load, node: number, description: Description, like: object | undefined): object | undefined {
+  const { graph } = load;
+  const { complete, steps } = layoutOf(description);
   // A snapshot does not say what only a constructor can give, so there an instance is made without one only in place of its like.
-  const isWhole = (each: Description): boolean =>
-    owners.knowsSharing
+  const mayBeBare = (model: object | undefined): boolean =>
+    complete &&
+    (load.owners.knowsSharing
       ? !graph.has(node, SPECIAL)
-      : isSameClass && layoutOf(each).steps.every(({ role }) => role !== "code");
-  const mayBeBare = description && layoutOf(description).complete && isWhole(description);
-  if (description?.constructible && !(isFrozen && mayBeBare)) {
-    const made = new (description.type as unknown as new () => object)();
-    if (!mayBeBare || Object.isExtensible(made) || !Object.isFrozen(made)) return made;
+      : model !== undefined && steps.every(({ role }) => role !== "code"));
+  let model = like;
+  if (description.constructible && !(like && Object.isFrozen(like) && mayBeBare(like))) {
+    model = new (description.type as unknown as new () => object)();
+    if (Object.isExtensible(model) || !Object.isFrozen(model) || !mayBeBare(model)) return model;
   }
-  if (!mayBeBare) return undefined;
-  if (isFrozen || description.constructible) (load.frozen ??= []).push(node);
+  if (!mayBeBare(model)) return undefined;
+  if (model && Object.isFrozen(model)) (load.frozen ??= new Map()).set(node, model);
   graph.mark(node, MADE | BARE);
   return Object.create(description.type.prototype) as object;
 }
