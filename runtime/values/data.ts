@@ -7,7 +7,8 @@ export function isObject(value: unknown): value is Data {
 
 /** `Array`, `Map`, `Uint8Array`, `Number`, `Null` and so on. Unlike `instanceof`, it holds across realms, as under Jest. */
 export function tagOf(value: unknown): string {
-  return Object.prototype.toString.call(value).slice(8, -1);
+  const tag = isObject(value) && (value as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
+  return typeof tag === "string" ? tag : Object.prototype.toString.call(value).slice(8, -1);
 }
 
 /** Whether an object is no instance of a class, in any realm. */

@@ -29,7 +29,7 @@ export class Latest {
     let index = from;
     for (; index < starts.length; index++) {
       const at = starts[index]!;
-      const object = entries[at] as MigrationHooks;
+      const object = entries[at] as Readonly<Record<keyof MigrationHooks, unknown>>;
       const { seemsSame, description } = entries[at + 1] as Shape;
       if (description !== undefined) {
         const hook = forLoad ? (object.preLoad ?? object.postLoad) : (object.preSave ?? object.postSave);

@@ -174,8 +174,12 @@ export class Encoder {
       }
       if (typeof value === "number") {
         const whole = value | 0;
-        if (whole === value && whole > 0 && whole < 256 - SMALL) bytes[at++] = SMALL + whole;
-        else at = writeNumber(output, at, value);
+        if (whole !== value || whole <= 0) at = writeNumber(output, at, value);
+        else if (whole < 256 - SMALL) bytes[at++] = SMALL + whole;
+        else {
+          bytes[at] = WHOLE;
+          at = writeWhole(bytes, at + 1, whole);
+        }
         continue;
       }
       const node = refs[slot]!;
