@@ -158,6 +158,45 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
   );
 
   test.each([
+    ["a list", "readonly number[]", "[0]", "[1, 2]"],
+    ["a map", "Map<number, number>", "new Map()", "new Map([[1, 2]])"],
+    ["frozen data", "{ at: { n: number } }", "Object.freeze({ at: { n: 0 } })", "Object.freeze({ at: { n: 2 } })"],
+  ])("a frozen instance that holds %s takes another", (_, type, first, second) => {
+    const { A } =
+      load(`@derive(ToMigrationState) class Path { constructor(readonly part: ${type} = ${first}) { Object.freeze(this); } }
+      ${classOf(`path = new Path(); more: Path[] = []; move() { this.path = new Path(${second}); this.more.push(new Path(${second})); return this; }`)}`);
+    const live = into(new A(), new A().move());
+    expect(live).toEqual(new A().move());
+    expect([live.path, live.more[0]].map(Object.isFrozen)).toEqual([true, true]);
+  });
+
+  test("an instance that can change is not frozen because the one that it replaces was", () => {
+    const { A, Point } = load(`@derive(ToMigrationState) export class Point { x = 0; }
+      ${classOf("at: Point = Object.freeze(new Point());")}`);
+    const { at } = into(new A(), Object.assign(new A(), { at: Object.assign(new Point(), { x: 1 }) }));
+    expect(++at.x).toBe(2);
+  });
+
+  test.each([
+    ["a record", "readonly held: Record<string, Uint8Array> = {};", "this.held.last = data"],
+    ["objects in a queue", "readonly held: { readonly data: Uint8Array }[] = [];", "this.held[0] = { data }"],
+    ["an object that is replaced", "held: { readonly data: Uint8Array } | null = null;", "this.held = { data }"],
+  ])("a buffer that the class has replaced in %s may have had another size", (_, field, put) => {
+    const { A } = load(
+      classOf(`${field} put(size: number) { const data = new Uint8Array(size); ${put}; return this; }`),
+    );
+    expect(into(new A().put(5), new A().put(3))).toEqual(new A().put(3));
+  });
+
+  test("one buffer that two places hold by now becomes two again", () => {
+    const { A } = load(
+      classOf(`a = Uint8Array.of(1); b = Uint8Array.of(2, 2); readonly rows: Uint8Array[][] = [[Uint8Array.of(3), Uint8Array.of(4)]];
+      join() { this.a = this.b; for (const row of this.rows) row.fill(row[0]!); return this; }`),
+    );
+    expect(into(new A().join(), new A())).toEqual(new A());
+  });
+
+  test.each([
     ["a sealed array", (live) => Object.seal(live.list)],
     ["a field that cannot be written", (live) => Object.defineProperty(live.inner, "last", { writable: false })],
   ])("%s refuses the load, and nothing has changed", (_, lock) => {

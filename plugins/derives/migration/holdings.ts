@@ -55,7 +55,7 @@ export function handedIn(
   return (isGiven && depthOf(type) > 1) || undefined;
 }
 
-function holdsBuffer(type: TypeShape, level = 0): boolean {
+export function holdsBuffer(type: TypeShape, level = 0): boolean {
   if (type.kind === "typedArray" || type.kind === "buffer" || (type.kind === "unknown" && type.globalName === "Buffer"))
     return true;
   return type.kind !== "class" && level < 8 && partsOf(type).some((part) => holdsBuffer(part.type, level + 1));
@@ -66,15 +66,17 @@ export function isRack(type: TypeShape): boolean {
   return ["array", "tuple", "set", "map"].includes(splitNullish(type).present.kind);
 }
 
-/** Whether a method or a function puts new elements into a collection, so that those of a `readonly` one are not fixed. */
-export function swapsElements(field: Field, owner: DeriveInput, cx: Context): boolean {
-  if (owner.ambient || !isRack(field.type)) return false;
+/** Whether a method or a function assigns a field, or puts new elements into it. What is `readonly` in there is then not fixed. */
+export function swapsContents(field: Field, owner: DeriveInput, cx: Context): boolean {
+  if (owner.ambient) return false;
+  const { values, isReassigned } = originsIn(owner, cx).useOf(field);
+  if (!isRack(field.type) && splitNullish(field.type).present.kind !== "record") return isReassigned && !field.readonly;
   const syntax = syntaxOf(owner);
   const isLater = (node: t.Node): boolean =>
     syntax.ancestorsOf(node).some(isFunction) &&
     node !== field.initializer &&
     (isModule(owner) || syntax.memberOf(node) !== constructorOf(owner));
-  return originsIn(owner, cx).useOf(field).values.some(isLater);
+  return values.some(isLater);
 }
 
 /** Checks `rom` and `removable`. */

@@ -5,7 +5,7 @@ import { helper } from "../code.js";
 import { migrationState, vmstate, type FormerUse, type StateUse, type WireUse } from "./attributes.js";
 import type { StateField } from "./collect-fields.js";
 import { planCast, planConversion, staticTypeOf, type Planned } from "./conversions.js";
-import { checkMedium, swapsElements } from "./holdings.js";
+import { checkMedium, holdsBuffer, swapsContents } from "./holdings.js";
 import { initialValueOf } from "./initial-value.js";
 import { stateNameOf } from "./saved-class.js";
 import type { WirePrinter } from "./wire-printer.js";
@@ -125,11 +125,13 @@ function planType(
     ? type.kind !== "unknown" && splitNullish(field.type).undefined
     : !field.parameter && !isAssignedInConstructor(field, owner);
   const isLate = mayLack && !splitNullish(type).undefined;
+  const isSwapped = swapsContents(field, owner, cx);
   const usage: Usage = {
     length: lengthField === undefined ? length : quote`length`,
     list: list || undefined,
     pointers: pointers || undefined,
-    pinned: field.readonly && !swapsElements(field, owner, cx),
+    pinned: field.readonly && !isSwapped,
+    isSwapped: isSwapped && holdsBuffer(type),
     rom: rom || undefined,
     replaceable: !field.readonly || isLate,
     factory,

@@ -55,7 +55,7 @@ export function objectWire(
     const inner = {
       ...usage,
       key: quote`string`,
-      pinned: field.readonly,
+      pinned: field.readonly && !usage.isSwapped,
       replaceable: true,
       isInferred: !field.annotation,
     };

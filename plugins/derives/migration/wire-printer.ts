@@ -31,8 +31,8 @@ export class WirePrinter implements Printer {
       return this.named.inside(() => {
         if (!isWorthAName(type, usage)) return this.#byKind(type, usage, tagged);
         const title = describeType(shape);
-        const variant =
-          usage.factory ?? `${usage.clone} ${usage.rom} ${usage.noState} ${shape.kind !== "object" && usage.pinned}`;
+        const pins = usage.isSwapped ? "none" : shape.kind !== "object" && usage.pinned;
+        const variant = usage.factory ?? `${usage.clone} ${usage.rom} ${usage.noState} ${pins}`;
         const hint = `${title[0]!.toLowerCase()}${title.slice(1)}Type`;
         const code = this.named.define(type, hint, () => this.#byKind(type, usage, false), variant);
         return { code, shape: { named: String(code) } };

@@ -59,6 +59,8 @@ export interface Usage {
   readonly pointers?: boolean | undefined;
   /** The field is `readonly`, so a buffer in it is never replaced. */
   readonly pinned?: boolean;
+  /** The class puts other buffers into it, so not even a `readonly` property pins one. */
+  readonly isSwapped?: boolean;
   /** The bytes of each buffer in it never change. */
   readonly rom?: boolean | undefined;
   /** The live state may lack a value here, or hold another. */

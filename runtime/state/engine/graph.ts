@@ -47,6 +47,8 @@ export const CHANGED = 4096;
 export const CONSTRUCTED = 32768;
 /** It has further types than its first. */
 export const RETYPED = 2048;
+/** Its new object is frozen once it is filled. */
+export const TO_FREEZE = 65536;
 
 /** Memory that views share. */
 export interface Memory {

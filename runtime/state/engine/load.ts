@@ -96,8 +96,8 @@ export class Load extends Walk {
   growth: (() => void)[] | undefined;
   /** Whether one of the classes that have been met has a field that is `removable`. */
   hasRemovable = false;
-  /** The instances that stand in for frozen ones, each with that one. */
-  frozen: Map<number, object> | undefined;
+  /** For an instance that is made with no constructor, the one that it stands in for. */
+  models: Map<number, object> | undefined;
   #holder = -1;
   #slot = -1;
 

@@ -7,9 +7,9 @@ import type { Form, Maker } from "../wire-type.js";
 import { refuseLacking, subclassNamed } from "../wire/state.js";
 import { holderOf, isHolder } from "../wire/transparent.js";
 import { factoryOf } from "./checks.js";
-import { BARE, MADE, SPECIAL, type Graph } from "./graph.js";
+import { BARE, MADE, SHARED, SPECIAL, TO_FREEZE, type Graph } from "./graph.js";
 import { classDescription, isAlike, isReference } from "./kinds.js";
-import { layoutOf, selfOf, type ClassHead } from "./layout.js";
+import { layoutOf, selfOf, type ClassHead, type Layout } from "./layout.js";
 import type { Load } from "./load.js";
 
 /**
@@ -61,7 +61,7 @@ function makeInstance(load: Load, node: number, form: Form): object | undefined 
   const name = names.at(-1);
   const old = graph.olds[node];
   const read = load.reader.madeFor(node);
-  if (read) return read;
+  if (read) return factoryOf(form) ? read : construct(load, node, descriptionOf(read), undefined, read);
   if (factoryOf(form)) {
     const made = fromFactory(load, node, isGuessed && !isReference(old) ? undefined : name);
     if (made && !isGuessed && descriptionOf(made).name !== name) refuseLacking(name, descriptionOf(made).name);
@@ -76,33 +76,68 @@ function makeInstance(load: Load, node: number, form: Form): object | undefined 
   return description && construct(load, node, description, like);
 }
 
-/** What the frozen instance has in a node's place, of which the node's holder is a copy. */
-function replacedBy({ graph, frozen }: Load, node: number): object | undefined {
+/** What is in a node's place in the instance of which its holder is a copy. */
+function replacedBy({ graph, models }: Load, node: number): object | undefined {
   const [holder, step] = [graph.holders[node]!, graph.steps[node]];
-  const model = frozen?.get(holder);
+  const model = models?.get(holder);
   const held = model && step && readField(selfOf(model, graph.layoutOf(holder)), step);
   return isReference(held) && isAlike(graph, node, held) ? held : undefined;
 }
 
-/** By its constructor, unless there is none to call, or it gives what cannot be written. `like` is the instance that it replaces. */
-function construct(load: Load, node: number, description: Description, like: object | undefined): object | undefined {
+/**
+ * By its constructor, unless there is none to call, or it gives what cannot be written. `like` is the instance that it replaces, and
+ * `made` one that has been constructed already.
+ */
+function construct(
+  load: Load,
+  node: number,
+  description: Description,
+  like?: object,
+  made?: object,
+): object | undefined {
+  const layout = layoutOf(description);
+  const { prototype } = description.type;
+  const isValue = like !== undefined && isFrozenValue(like, layout) && mayBeBare(load, node, layout, like);
+  const model =
+    made ??
+    (description.constructible && !isValue ? new (description.type as unknown as new () => object)() : undefined);
+  if (!model) return mayBeBare(load, node, layout, like) ? bare(load, node, prototype, like, isValue) : undefined;
+  const isFrozen = !Object.isExtensible(model) && Object.isFrozen(model);
+  return isFrozen && mayBeBare(load, node, layout, model) ? bare(load, node, prototype, model, true) : model;
+}
+
+/** A new object in the place of a node's frozen one, if only one slot has to be given it. */
+export function replaceFrozen(load: Load, node: number): object | undefined {
   const { graph } = load;
-  const { complete, steps } = layoutOf(description);
-  // A snapshot does not say what only a constructor can give, so there an instance is made without one only in place of its like.
-  const mayBeBare = (model: object | undefined): boolean =>
-    complete &&
-    (load.owners.knowsSharing
-      ? !graph.has(node, SPECIAL)
-      : model !== undefined && steps.every(({ role }) => role !== "code"));
-  let model = like;
-  if (description.constructible && !(like && Object.isFrozen(like) && mayBeBare(like))) {
-    model = new (description.type as unknown as new () => object)();
-    if (Object.isExtensible(model) || !Object.isFrozen(model) || !mayBeBare(model)) return model;
-  }
-  if (!mayBeBare(model)) return undefined;
-  if (model && Object.isFrozen(model)) (load.frozen ??= new Map()).set(node, model);
-  graph.mark(node, MADE | BARE);
-  return Object.create(description.type.prototype) as object;
+  const live = graph.lives[node]!;
+  const prototype = Object.getPrototypeOf(live) as object;
+  if (graph.holders[node]! < 0 || graph.has(node, SHARED) || load.selves?.has(node)) return undefined;
+  if (graph.kinds[node] !== "instance") return make(load, node) || undefined;
+  const layout = graph.layoutOf(node);
+  return mayBeBare(load, node, layout, live)
+    ? bare(load, node, prototype, live, isFrozenValue(live, layout))
+    : undefined;
+}
+
+/** No save says what was frozen. Where a field can be assigned, the saved instance may well not have been. */
+function isFrozenValue(instance: object, { steps }: Layout): boolean {
+  return (
+    Object.isFrozen(instance) && steps.every(({ role, fixed, field }) => role !== "field" || fixed || field.constant)
+  );
+}
+
+/** A snapshot does not say what only a constructor can give, so there an instance is made without one only in place of its like. */
+function mayBeBare({ graph, owners }: Load, node: number, { complete, steps }: Layout, like?: object): boolean {
+  if (!complete) return false;
+  return owners.knowsSharing
+    ? !graph.has(node, SPECIAL)
+    : like !== undefined && steps.every(({ role }) => role !== "code");
+}
+
+function bare(load: Load, node: number, prototype: object, like: object | undefined, isFrozen: boolean): object {
+  if (like) (load.models ??= new Map()).set(node, like);
+  load.graph.mark(node, MADE | BARE | (isFrozen ? TO_FREEZE : 0));
+  return Object.create(prototype) as object;
 }
 
 /** The class that a saved name stands for in a place. Only one that the program's own classes name can be found. */

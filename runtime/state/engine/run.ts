@@ -17,7 +17,6 @@ export function runLoad(load: Load, type: WireType, live: unknown, read: () => v
     const sources = sourcesOf(load);
     const filler = new Filler(load);
     filler.run();
-    for (const node of load.frozen?.keys() ?? []) Object.freeze(load.graph.lives[node]);
     const value = filler.resolve(-1, 0);
     commit(load, sources);
     return value;

@@ -29,6 +29,7 @@ export class MemoryPlacer {
   readonly #graph: Graph;
   /** For each live buffer, the ranges that some memory has taken, in order. */
   readonly #claims = new Map<ArrayBufferLike, [start: number, end: number][]>();
+  readonly #pinned = new Set<object>();
 
   constructor(
     readonly load: Load,
@@ -140,8 +141,11 @@ export class MemoryPlacer {
     // A later instance that has nothing but saved state is as good with another buffer, and so is one that nothing else has seen yet.
     const isFree =
       isInInstance && (graph.has(holder, CONSTRUCTED) || (owners.isLater(holder) && graph.layoutOf(holder).complete));
+    // A collection may hold one binary twice by now, and only one of the two places can keep it.
+    const mayTakeAnother = isFree || (!isInInstance && this.#pinned.has(old));
     const pinned =
-      held !== undefined && (graph.has(node, PARTIAL) || (form.kind === "binary" && form.pinned && !isFree));
+      held !== undefined && (graph.has(node, PARTIAL) || (form.kind === "binary" && form.pinned && !mayTakeAnother));
+    if (pinned) this.#pinned.add(old);
     if (pinned && held.length !== size)
       refuse(
         `the save has ${size / widthOf(name)} elements, and this ${name} has ${held.length / widthOf(name)}`,

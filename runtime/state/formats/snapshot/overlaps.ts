@@ -106,7 +106,8 @@ function checkOverlaps(load: Load, list: Use[]): void {
   let furthest: Use | undefined;
   for (const use of list.sort((a, b) => a.live.byteOffset - b.live.byteOffset || a.node - b.node)) {
     const size = furthest ? Math.min(end(furthest), end(use)) - use.live.byteOffset : 0;
-    if (size > 0) {
+    // One binary that two places hold is no view of another: each place can take its own.
+    if (size > 0 && load.graph.olds[use.node] !== load.graph.olds[furthest!.node]) {
       const [ours, theirs] = [use.source, furthest!.source?.subarray(use.live.byteOffset - furthest!.live.byteOffset)];
       const isOneMemory = ours?.buffer === theirs?.buffer && ours?.byteOffset === theirs?.byteOffset;
       if (!ours || !theirs || (!isOneMemory && ours.subarray(0, size).some((byte, index) => byte !== theirs[index]))) {
@@ -117,6 +118,6 @@ function checkOverlaps(load: Load, list: Use[]): void {
       }
     }
     if (!furthest || end(use) > end(furthest)) furthest = use;
-    else use.isCovered = true;
+    else use.isCovered = furthest.source !== undefined;
   }
 }
