@@ -280,6 +280,34 @@ describe("auditState", () => {
   });
 });
 
+test("moments of a memory come back in any order, whichever of its pages have changed and however it is resized", () => {
+  const MAX = 600_000;
+  const size = fc.oneof(fc.nat(MAX), fc.constantFrom(0, 4096, 16_384, 262_144, 262_145));
+  const edit = fc.record({ size: fc.option(size, { freq: 2 }), writes: fc.array(fc.nat(MAX), { maxLength: 6 }) });
+  fc.assert(
+    fc.property(
+      fc.array(edit, { minLength: 2, maxLength: 6 }),
+      fc.array(fc.nat(5)),
+      fc.nat(8),
+      (edits, order, lead) => {
+        const buffer = new ArrayBuffer(300_000, { maxByteLength: MAX });
+        const views = [new Uint8Array(buffer), new Uint8Array(new ArrayBuffer(70_000), lead)];
+        const timeline = new Timeline({ views });
+        const moments = edits.map(({ size, writes }) => {
+          if (size !== null) buffer.resize(size);
+          for (const view of views) for (const at of writes) if (view.length > 0) view[at % view.length]++;
+          return [timeline.record(), views.map((view) => view.slice())];
+        });
+        for (const [moment, copies] of order.map((at) => moments[at % moments.length])) {
+          timeline.restore(moment);
+          expect(views.map((view, at) => Buffer.compare(view, copies[at]))).toEqual([0, 0]);
+        }
+      },
+    ),
+    { seed: 4, numRuns: 60 },
+  );
+});
+
 test("moments of a graph that grows and shrinks come back in any order", () => {
   const steps = fc.array(fc.tuple(fc.nat(7), fc.nat(99)), { maxLength: 80, size: "max" });
   const property = fc.property(steps, (list) => {

@@ -40,13 +40,16 @@ export class Pager {
   }
 
   #chapter(bytes: Uint8Array, words: BigInt64Array | undefined, start: number, old: Chapter | undefined): Chapter {
-    const pages: Page[] = [];
-    for (let at = start; at < Math.min(start + CHAPTER_SIZE, bytes.length); at += PAGE_SIZE) {
-      const page = old?.parts[pages.length];
-      const size = Math.min(PAGE_SIZE, bytes.length - at);
-      pages.push(page?.bytes.length === size && isSame(page, bytes, words, at) ? page : this.#copy(bytes, at, size));
+    const count = Math.ceil(Math.min(CHAPTER_SIZE, bytes.length - start) / PAGE_SIZE);
+    const before = old?.parts ?? [];
+    let index = nextChanged(before, 0, bytes, words, start);
+    if (index === count && count === before.length) return old!;
+    const pages = before.slice(0, count);
+    for (; index < count; index = nextChanged(before, index + 1, bytes, words, start)) {
+      const at = start + index * PAGE_SIZE;
+      pages[index] = this.#copy(bytes, at, Math.min(PAGE_SIZE, bytes.length - at));
     }
-    return old && isSameList(old.parts, pages) ? old : { holders: 0, size: OVERHEAD + 8 * pages.length, parts: pages };
+    return { holders: 0, size: OVERHEAD + 8 * count, parts: pages };
   }
 
   #copy(from: Uint8Array, at: number, size: number): Page {
@@ -69,13 +72,31 @@ export class Pager {
 /** Writes the pages that differ. */
 export function restorePages(chapters: readonly Chapter[], bytes: Uint8Array): void {
   const words = wordsOf(bytes);
-  let at = 0;
-  for (const { parts } of chapters) {
-    for (const page of parts) {
-      if (!isSame(page, bytes, words, at)) bytes.set(page.bytes, at);
-      at += page.bytes.length;
-    }
+  chapters.forEach(({ parts }, chapter) => {
+    const start = chapter * CHAPTER_SIZE;
+    for (let index = 0; (index = nextChanged(parts, index, bytes, words, start)) < parts.length; index++)
+      bytes.set(parts[index]!.bytes, start + index * PAGE_SIZE);
+  });
+}
+
+/** The first of some pages, from an index on, that differs from the memory in which they begin at `start`. */
+function nextChanged(
+  pages: readonly Page[],
+  from: number,
+  bytes: Uint8Array,
+  words: BigInt64Array | undefined,
+  start: number,
+): number {
+  let index = from;
+  for (; index < pages.length; index++) {
+    const at = start + index * PAGE_SIZE;
+    const page = pages[index]!;
+    const mayTakeFour =
+      index % 4 === 0 && pages[index + 3]?.bytes.length === PAGE_SIZE && at + 4 * PAGE_SIZE <= bytes.length;
+    if (words && mayTakeFour && hasFour(words, at >>> 3, pages, index)) index += 3;
+    else if (page.bytes.length !== Math.min(PAGE_SIZE, bytes.length - at) || !isSame(page, bytes, words, at)) break;
   }
+  return index;
 }
 
 /** Eight bytes at a time compare as fast as the platform's own `memcmp`. */
@@ -98,7 +119,22 @@ function isSame(page: Page, bytes: Uint8Array, words: BigInt64Array | undefined,
   return true;
 }
 
-/** A recording spends its time here. */
+/**
+ * A recording spends its time here. Pages that were copied at many moments lie all over the heap, and the processor waits for four
+ * hardly longer than for one.
+ */
+function hasFour(words: BigInt64Array, at: number, pages: readonly Page[], index: number): boolean {
+  // A page has 512 words. V8 would look a named constant up in each round.
+  const a = pages[index]!.words;
+  const b = pages[index + 1]!.words;
+  const c = pages[index + 2]!.words;
+  const d = pages[index + 3]!.words;
+  for (let i = at | 0, j = 0; j < 512; i++, j++)
+    if (words[i] !== a[j] || words[i + 512] !== b[j] || words[i + 1024] !== c[j] || words[i + 1536] !== d[j])
+      return false;
+  return true;
+}
+
 function hasWords(a: BigInt64Array, at: number, b: BigInt64Array, count: number): boolean {
   for (let i = at | 0, j = 0; j < count; i += 4, j += 4)
     if (a[i] !== b[j] || a[i + 1] !== b[j + 1] || a[i + 2] !== b[j + 2] || a[i + 3] !== b[j + 3]) return false;
