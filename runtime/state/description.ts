@@ -54,6 +54,8 @@ export interface VMStateField<Self = never> extends Holding<Self> {
   readonly fixed?: boolean;
   /** It is an array that its class adds to and removes from, so its indexes mean nothing. */
   readonly list?: boolean;
+  /** Its class puts other instances into it. With `shared`, some of those are the module's. */
+  readonly varies?: boolean | "shared";
   /** It is a `readonly` scalar, so an object that has another value in it is another object. */
   readonly constant?: boolean;
   /** @internal To read it finishes its object's set-up, so the end of a constructor does not. */
@@ -224,7 +226,7 @@ export const REST_KEY = "@rest";
 export const WRAPPED = Symbol.for("qderive.wrapped");
 
 const FIELD_KEYS =
-  "name type get set since when default keep optional lengthField unusedBefore unusedAfter was wireName fixed origin list handed constant rom removable deferred";
+  "name type get set since when default keep optional lengthField unusedBefore unusedAfter was wireName fixed origin list handed varies constant rom removable deferred";
 const SECTION_KEYS =
   "name version minimumVersion fields dropped subsections optional needed omitted constructible graph encode flat type levels hooks save restore whole owned sections allFields keys isOpen trees subclasses instantiate";
 

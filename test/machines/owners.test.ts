@@ -123,6 +123,60 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect(Way.UP.step).toBe(1);
   });
 
+  const POINT = `@derive(ToMigrationState) export class Point { static readonly ZERO = new Point(); x = 0; }
+    @derive(ToMigrationState) class Body { constructor(readonly at = HOME, readonly look = BLANK, readonly tag = TAG) {} }
+    const HOME: Point = new Point(), CORNERS = [new Point()], BLANK = new Uint8Array(1), TAG = { n: 0 };
+    export const constants = () => [HOME.x, Point.ZERO.x, CORNERS[0]!.x, BLANK[0], TAG.n];`;
+  test.each([
+    ["a field", "held: Point = HOME;", "this.held = at"],
+    ["a list", "held: Point[] = [Point.ZERO];", "this.held[0] = at"],
+    ["a readonly list", "readonly held: Point[] = Array(2).fill(HOME);", "this.held[1] = at"],
+    [
+      "a map, out of a table",
+      "readonly held = new Map<number, Point>([[0, CORNERS[0]!]]); reset() { this.held.set(0, CORNERS[0]!); }",
+      "this.held.set(0, at)",
+    ],
+    ["an object", "readonly held: { at: Point } = { at: HOME };", "this.held.at = at"],
+    ["an instance that is replaced", "held = new Body();", "this.held = new Body(at, Uint8Array.of(5), { n: 5 })"],
+  ])("a constant in %s is not written where the save has another object", (_, field, put) => {
+    const source = POINT + classOf(`${field} put(at: Point) { ${put}; return this; }`);
+    // The second copy of the program remembers nothing of the save.
+    const [first, second] = [load(source), load(source)];
+    const saved = new first.A().put(Object.assign(new first.Point(), { x: 5 }));
+    for (const { A, constants } of [first, second]) {
+      expect(into(new A(), saved).toMigrationState()).toEqual(saved.toMigrationState());
+      expect(constants()).toEqual([0, 0, 0, 0, 0]);
+    }
+  });
+
+  test.each([
+    ["a readonly field", "readonly bus = BUS;", (a) => a.bus],
+    [
+      "a list that grows",
+      "readonly parts: Bus[] = [BUS]; attach(part: Bus) { this.parts.push(part); }",
+      (a) => a.parts[0],
+    ],
+    [
+      "an object",
+      "readonly io: { bus: Bus; n: number } = { bus: BUS, n: 0 }; set(n: number) { this.io.n = n; }",
+      (a) => a.io.bus,
+    ],
+    [
+      "a list of all instances",
+      "parts: Bus[] = []; constructor() { this.add(); } add() { this.parts.push(new Bus()); }",
+      (a) => a.parts[0],
+    ],
+  ])("a part of the machine that the module holds too is restored in place: %s", (_, members, partOf) => {
+    const { A } =
+      load(`@derive(ToMigrationState) class Bus { static all: Bus[] = []; x = 0; constructor() { Bus.all.push(this); } }
+      const BUS = new Bus(); ${classOf(members)}`);
+    const live = new A();
+    const [part, saved] = [partOf(live), save(live)];
+    part.x = 9;
+    restore(live, saved);
+    expect([partOf(live) === part, part.x]).toEqual([true, 0]);
+  });
+
   test("a constant that came out of a call is not written", () => {
     const { A, MODES } = load(`export const MODES = [{ width: 320 }, { width: 640 }];
       ${classOf("mode = { width: 0 }; pick(width: number) { this.mode = MODES.filter((each) => each.width === width)[0]!; return this; }")}`);

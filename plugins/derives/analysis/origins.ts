@@ -138,6 +138,16 @@ export class Origins {
     return node?.type === "ObjectProperty" ? this.#hasParameter(node.value) : this.#originOf(node, 0) === "given";
   }
 
+  /** Whether a value is one of the module's, or a literal that has one. */
+  hasShared(given: t.Node | null | undefined): boolean {
+    const node = given && bare(given);
+    if (node?.type === "ArrayExpression") return node.elements.some((each) => this.hasShared(each));
+    if (node?.type === "ObjectExpression") return node.properties.some((each) => this.hasShared(each));
+    if (node?.type === "SpreadElement") return this.hasShared(node.argument);
+    if (node && isCall(node) && memberName(node.callee) === "fill") return this.hasShared(node.arguments[0]);
+    return node?.type === "ObjectProperty" ? this.hasShared(node.value) : this.#originOf(node, 0) === "shared";
+  }
+
   /** Whether a value is a parameter that is declared as a buffer, or is a view of one. */
   #isGivenMemory(given: t.Node, depth = 0): boolean {
     const node = bare(given);

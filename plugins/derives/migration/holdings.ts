@@ -5,7 +5,7 @@ import { classChain, isFunctionField, partsOf, savedValueOf, splitNullish } from
 import type { Context, DeriveInput, Field, TypeShape } from "../../macro/api.js";
 import { constructorOf, isModule, originsIn, syntaxOf } from "../analysis/class-code.js";
 import type { FieldUse } from "../analysis/origins.js";
-import { bare, isCall, isFunction } from "../analysis/syntax.js";
+import { bare, isCall, isFunction, memberName } from "../analysis/syntax.js";
 import type { StateUse, WireUse } from "./attributes.js";
 import type { StateField } from "./collect-fields.js";
 import { primitiveTag } from "./wire-primitives.js";
@@ -55,10 +55,32 @@ export function handedIn(
   return (isGiven && depthOf(type) > 1) || undefined;
 }
 
-export function holdsBuffer(type: TypeShape, level = 0): boolean {
-  if (type.kind === "typedArray" || type.kind === "buffer" || (type.kind === "unknown" && type.globalName === "Buffer"))
-    return true;
-  return type.kind !== "class" && level < 8 && partsOf(type).some((part) => holdsBuffer(part.type, level + 1));
+/** A generic type that grows with each step has no end. */
+const MAX_TYPES = 2000;
+
+/** Whether a type, or one that its plain data has, passes a test. */
+function holds(root: TypeShape, test: (type: TypeShape) => boolean): boolean {
+  const seen = new Set([root]);
+  for (const type of seen) {
+    if (test(type)) return true;
+    if (type.kind !== "class" && seen.size < MAX_TYPES) for (const part of partsOf(type)) seen.add(part.type);
+  }
+  return false;
+}
+
+export function holdsBuffer(root: TypeShape): boolean {
+  return holds(
+    root,
+    (type) =>
+      type.kind === "typedArray" || type.kind === "buffer" || (type.kind === "unknown" && type.globalName === "Buffer"),
+  );
+}
+
+function holdsInstance(root: TypeShape): boolean {
+  return holds(
+    root,
+    (type) => type.kind === "class" || type.kind === "parameter" || (type.kind === "object" && isMedium(type)),
+  );
 }
 
 /** Whether a field that is `removable` holds the things that are swapped, and is none itself. */
@@ -66,17 +88,39 @@ export function isRack(type: TypeShape): boolean {
   return ["array", "tuple", "set", "map"].includes(splitNullish(type).present.kind);
 }
 
-/** Whether a method or a function assigns a field, or puts new elements into it. What is `readonly` in there is then not fixed. */
-export function swapsContents(field: Field, owner: DeriveInput, cx: Context): boolean {
-  if (owner.ambient) return false;
-  const { values, isReassigned } = originsIn(owner, cx).useOf(field);
-  if (!isRack(field.type) && splitNullish(field.type).present.kind !== "record") return isReassigned && !field.readonly;
+/** What a method or a function assigns to a field, or puts into it. */
+function laterValues(field: Field, owner: DeriveInput, cx: Context): t.Node[] {
+  if (owner.ambient) return [];
   const syntax = syntaxOf(owner);
   const isLater = (node: t.Node): boolean =>
     syntax.ancestorsOf(node).some(isFunction) &&
     node !== field.initializer &&
     (isModule(owner) || syntax.memberOf(node) !== constructorOf(owner));
-  return values.some(isLater);
+  return originsIn(owner, cx).useOf(field).values.filter(isLater);
+}
+
+/** Whether the class puts other values into a field, or other elements. What is `readonly` in there is then not fixed. */
+export function swapsContents(field: Field, owner: DeriveInput, cx: Context): boolean {
+  const isCollection = isRack(field.type) || splitNullish(field.type).present.kind === "record";
+  if (isCollection) return laterValues(field, owner, cx).length > 0;
+  return !owner.ambient && !field.readonly && originsIn(owner, cx).useOf(field).isReassigned;
+}
+
+/** Whether the class puts other instances into a field, at any depth. With `shared`, it takes some from the module's constants. */
+export function variesIn(field: Field, owner: DeriveInput, cx: Context): true | "shared" | undefined {
+  const later = laterValues(field, owner, cx);
+  if (later.length === 0 || !holdsInstance(field.type)) return undefined;
+  const origins = originsIn(owner, cx);
+  const replaces = (value: t.Node): boolean => {
+    const use = origins.syntax.parentOf(value)!;
+    // To attach a further part moves none that the constructor left.
+    if (isCall(use) && memberName(use.callee) === "push") return origins.originOf(value) !== "given";
+    const name = use.type === "AssignmentExpression" && field.readonly ? memberName(use.left) : undefined;
+    const property = partsOf(field.type).find(({ step }) => name && step === name);
+    return origins.originOf(value) !== "none" && (!property || holdsInstance(property.type));
+  };
+  if (!later.some(replaces)) return undefined;
+  return origins.useOf(field).values.some((value) => origins.hasShared(value)) ? "shared" : true;
 }
 
 /** Checks `rom` and `removable`. */

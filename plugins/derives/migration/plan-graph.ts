@@ -13,7 +13,7 @@ import { bare, type Syntax } from "../analysis/syntax.js";
 import { warnOfUnseenState } from "./code/warnings.js";
 import type { Collected, StateField } from "./collect-fields.js";
 import { migrationState, vmstate } from "./attributes.js";
-import { depthOf, handedIn, isRack, isShallow } from "./holdings.js";
+import { depthOf, handedIn, isRack, isShallow, variesIn } from "./holdings.js";
 import { ancestryOf } from "./saved-class.js";
 
 /** What the description says of the object in a field. */
@@ -22,6 +22,7 @@ export interface Holding {
   readonly origin?: "made" | "given" | "shared" | undefined;
   readonly list?: true | undefined;
   readonly handed?: true | "maybe" | "data" | undefined;
+  readonly varies?: true | "shared" | undefined;
   readonly constant?: true | undefined;
   readonly rom?: true | undefined;
   readonly removable?: true | undefined;
@@ -85,6 +86,7 @@ export function planGraph(
       origin: isOwn ? "made" : originOf(use),
       list: (use.isList && depth > 1) || undefined,
       handed: removable || handedIn(field, use, isFixed),
+      varies: variesIn(field, owner, cx),
       rom: rom || undefined,
       removable: removable || undefined,
     });

@@ -49,6 +49,8 @@ export interface Ownership {
   objectFor(node: number): object | number | undefined;
   /** Whether the live value in a node's place may take its state. */
   mayReuse(node: number): boolean;
+  /** Whether that value is a constant of the program's, in a place that may have had another when it was saved. */
+  isConstant(node: number, live: object): boolean;
   /** Where the live value in a node's place was handed in, and is not the one that was saved: puts that one there, or marks it as foreign. */
   considerHanded(node: number): void;
   lastResort(node: number): object | undefined;

@@ -63,6 +63,11 @@ export class Names {
     return (this.#hasObjects || typeof value !== "object") && this.#nameOf?.has(value) === true;
   }
 
+  /** Whether a value is a constant or a static itself, and no part of one. */
+  isWhole(value: object): boolean {
+    return this.has(value) && this.#nameOf!.get(value)!.parent!.parent === undefined;
+  }
+
   get size(): number {
     this.#learn(false);
     return this.#nameOf?.size ?? 0;

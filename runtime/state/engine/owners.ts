@@ -5,6 +5,7 @@ import { fromText } from "../../values/classes.js";
 import { isObject, sameData } from "../../values/data.js";
 import type { Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
+import { isOwnPart } from "../machine/marks.js";
 import { hasOtherConstants, holds, needsWrite } from "./compare.js";
 import { FOREIGN, KEPT, NAMED, SHARED, WIRED, type Graph } from "./graph.js";
 import { HandedIn, type Remembering } from "./handed.js";
@@ -14,7 +15,7 @@ import { exactLayoutOf, type ClassHead, type Layout, type Step } from "./layout.
 import type { Load } from "./load.js";
 import { makerOf } from "./make.js";
 import { Names } from "./names.js";
-import type { Handed } from "./remembered.js";
+import { MAX_PART_DEPTH, type Handed } from "./remembered.js";
 
 export class Owners implements Remembering {
   readonly names = new Names();
@@ -90,7 +91,7 @@ export class Owners implements Remembering {
     const step = graph.steps[node];
     if (step ? step.isForeign || (step.handed && !step.fixed) : !this.#handed.isLikeInData(node, live))
       return undefined;
-    return this.#takeFree(live, node, true) ? layout : undefined;
+    return this.#takeFree(live, node, step !== undefined && !step.field.varies) ? layout : undefined;
   }
 
   takeOwnList(node: number, holder: number, step: Step, live: unknown): boolean {
@@ -159,9 +160,8 @@ export class Owners implements Remembering {
   /** A snapshot has no names, so one of the program's instances is found by its state. */
   #equalConstant(node: number, old: object): object | undefined {
     if (!isAlike(this.graph, node, old) || !this.names.has(old)) return undefined;
-    const found = [old, ...this.names.values()].find(
-      (each) => isObject(each) && isAlike(this.graph, node, each) && holds(this.load, node, each),
-    );
+    const hasState = (each: object): boolean => isObject(each) && holds(this.load, node, each);
+    const found = hasState(old) ? old : [...this.names.values()].find(hasState);
     if (found) this.graph.mark(node, KEPT);
     return found;
   }
@@ -246,11 +246,36 @@ export class Owners implements Remembering {
     const holder = graph.holders[node]!;
     const isBorrowed = step ? step.isForeign && step.origin === "shared" && !step.fixed : graph.has(holder, FOREIGN);
     if (kind === "holder" || (step?.fixed && step.isMade)) return true;
-    // A program may keep a list of all its instances, so to be named is no sign that one never changes.
-    if (kind === "instance") return !((isBorrowed || hasOtherConstants(this.load, node, live)) && this.names.has(live));
-    if (!isBorrowed && (step?.fixed === true || !this.names.has(live))) return true;
+    if (kind === "instance")
+      return !(
+        this.isConstant(node, live) ||
+        ((isBorrowed || hasOtherConstants(this.load, node, live)) && this.names.has(live))
+      );
+    if (!isBorrowed && (step?.fixed ? !this.isConstant(node, live) : !this.names.has(live))) return true;
     graph.mark(node, FOREIGN);
     return false;
+  }
+
+  /** A module may also hold a part of the machine, or a list of all instances, so to be named is no sign by itself. */
+  isConstant(node: number, live: object): boolean {
+    const { kinds, steps, holders, lives } = this.graph;
+    let varies: boolean | "shared" | undefined;
+    // What a constructor is given varies with the instance that it makes.
+    for (
+      let each = node, depth = 0;
+      each >= 0 && !varies && depth < 2 * MAX_PART_DEPTH;
+      each = holders[each]!, depth++
+    ) {
+      const step = steps[each];
+      varies = step?.field.varies;
+      if (step && step.origin !== "given") break;
+    }
+    // Code outside the class may have put it into a field, or among a field's elements.
+    const top = steps[node] ? node : holders[node]!;
+    const field = steps[top];
+    if (!varies && (!field?.handed || (top === node && field.fixed))) return false;
+    const isNamed = varies === "shared" || kinds[node] !== "instance" ? this.names.has(live) : this.names.isWhole(live);
+    return isNamed && (Boolean(varies) || !isOwnPart(lives[holders[top]!]!, field!, live));
   }
 
   considerHanded(node: number): void {

@@ -206,6 +206,7 @@ export class Machine extends Owners {
     const home = this.wiring.homeOf(live);
     if (home && !home.omitted && !this.#isAtHome(node, home)) return false;
     const isPlain = isData(kind) || kind === "binary";
+    if (step?.fixed && this.isConstant(node, live)) return false;
     if (this.names.has(live) || (kind === "instance" && this.isFrozen(live)))
       return !isPlain && step?.fixed === true && !(kind === "instance" && hasOtherConstants(this.load, node, live));
     const isForeign = step?.isForeign === true;
@@ -225,6 +226,11 @@ export class Machine extends Owners {
       this.#isInOldClass(holder) ||
       (step?.initial === undefined && this.#isAdopted(live))
     );
+  }
+
+  /** A save says which node was the constant. */
+  override isConstant(node: number, live: object): boolean {
+    return super.isConstant(node, live) && (this.wiredOf(node) ?? this.constantOf(node)) !== live;
   }
 
   #isAtHome(node: number, { parent, key }: Home): boolean {

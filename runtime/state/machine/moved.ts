@@ -3,6 +3,7 @@
 import type { Graph } from "../engine/graph.js";
 import { classDescription, isAlike, isData } from "../engine/kinds.js";
 import { layoutOf } from "../engine/layout.js";
+import type { Names } from "../engine/names.js";
 import type { Part } from "./marks.js";
 import { DEMOTED, partsOf, pathTo, Slots, type Home, type Wiring } from "./wiring.js";
 
@@ -14,6 +15,7 @@ export function movedWiring(
   graph: Graph,
   wiring: Wiring,
   constants: ReadonlyMap<number, unknown>,
+  names: Names,
 ): { moved: [path: string[], node: number | null][]; standIns: Set<number> } {
   const moved: [string[], number | null][] = [];
   const numberOf = (node: number): number => graph.numbers[node]! - 1;
@@ -29,6 +31,7 @@ export function movedWiring(
       held >= 0 &&
       mayStandIn(graph, slots, held, home) &&
       !constants.has(held) &&
+      !(graph.kinds[held] === "instance" && names.has(home.value)) &&
       !standIns.has(numberOf(held)) &&
       (!wiring.homeOf(live) || DEMOTED.has(live!));
     if (standsIn) standIns.add(numberOf(held));

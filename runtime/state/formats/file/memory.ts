@@ -142,7 +142,7 @@ export class MemoryPlacer {
     const isFree =
       isInInstance && (graph.has(holder, CONSTRUCTED) || (owners.isLater(holder) && graph.layoutOf(holder).complete));
     // A collection may hold one binary twice by now, and only one of the two places can keep it.
-    const mayTakeAnother = isFree || (!isInInstance && this.#pinned.has(old));
+    const mayTakeAnother = isFree || (!isInInstance && this.#pinned.has(old)) || (held && owners.isConstant(node, old));
     const pinned =
       held !== undefined && (graph.has(node, PARTIAL) || (form.kind === "binary" && form.pinned && !mayTakeAnother));
     if (pinned) this.#pinned.add(old);

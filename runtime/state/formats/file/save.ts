@@ -46,7 +46,7 @@ function write(graph: Graph, gatherer: MachineGatherer, output: FileOutput): Uin
   output.reserve(HEADER_SIZE);
   encoder.write(count, constants);
 
-  const { moved, standIns } = movedWiring(graph, wiring, constants);
+  const { moved, standIns } = movedWiring(graph, wiring, constants, gatherer.names);
   const { types, sites, shapes } = encoder;
   const { roms } = encoder;
   const lists = { shapes: shapes.items as string[][], constants: encoder.constants.items, moved, roms };

@@ -45,7 +45,10 @@ export function placeInLive(load: Load, all: readonly number[]): void {
       other < 0 &&
       !graph.has(node, FOREIGN) &&
       (graph.has(node, PARTIAL) ||
-        (form.kind === "binary" && form.pinned && !graph.has(graph.holders[node]!, CONSTRUCTED)));
+        (form.kind === "binary" &&
+          form.pinned &&
+          !graph.has(graph.holders[node]!, CONSTRUCTED) &&
+          !owners.isConstant(node, held)));
     if (isPinned && live.length !== size)
       refuse(
         `the save has ${size / widthOf(name)} elements, and this ${tagOfView(name)} has ${live.length / widthOf(name)}`,
