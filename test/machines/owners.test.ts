@@ -136,6 +136,12 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
       "readonly held = new Map<number, Point>([[0, CORNERS[0]!]]); reset() { this.held.set(0, CORNERS[0]!); }",
       "this.held.set(0, at)",
     ],
+    ["a copy of a table", "held: Point[] = CORNERS.slice();", "this.held[0] = at"],
+    [
+      "a list that a loop fills",
+      "held: Point[] = []; constructor() { for (const each of CORNERS) this.held.push(each); }",
+      "this.held[0] = at",
+    ],
     ["an object", "readonly held: { at: Point } = { at: HOME };", "this.held.at = at"],
     ["an instance that is replaced", "held = new Body();", "this.held = new Body(at, Uint8Array.of(5), { n: 5 })"],
   ])("a constant in %s is not written where the save has another object", (_, field, put) => {

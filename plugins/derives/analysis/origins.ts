@@ -21,6 +21,7 @@ export type Origin = "none" | "made" | "unknown" | "given" | "shared";
 const CAUTION: readonly Origin[] = ["none", "made", "unknown", "given", "shared"];
 const MAKING_METHODS = /^(?:from|of|alloc|allocUnsafe|create|map|slice|concat|filter|bind|fromEntries)$/;
 const MEMORY_TYPES = /^(?:\w+\d(?:Clamped)?Array|(?:Shared)?ArrayBuffer(?:Like|View)?|Buffer|DataView)$/;
+const PICKING_METHODS = /^(?:slice|filter|concat|values|to(?:Sorted|Reversed))$/;
 const PUTTING_METHODS = /^(?:push|unshift|splice|set|add)$/;
 const LIST_METHODS = /^(?:push|pop|shift|unshift|splice|filter|concat)$/;
 
@@ -138,14 +139,23 @@ export class Origins {
     return node?.type === "ObjectProperty" ? this.#hasParameter(node.value) : this.#originOf(node, 0) === "given";
   }
 
-  /** Whether a value is one of the module's, or a literal that has one. */
-  hasShared(given: t.Node | null | undefined): boolean {
-    const node = given && bare(given);
-    if (node?.type === "ArrayExpression") return node.elements.some((each) => this.hasShared(each));
-    if (node?.type === "ObjectExpression") return node.properties.some((each) => this.hasShared(each));
-    if (node?.type === "SpreadElement") return this.hasShared(node.argument);
-    if (node && isCall(node) && memberName(node.callee) === "fill") return this.hasShared(node.arguments[0]);
-    return node?.type === "ObjectProperty" ? this.hasShared(node.value) : this.#originOf(node, 0) === "shared";
+  /** Whether a value is one of the module's, or is put together from such. */
+  hasShared(given: t.Node | null | undefined, depth = 0): boolean {
+    if (!given || depth > 8) return false;
+    const node = bare(given);
+    const inner = (each: t.Node | null | undefined): boolean => this.hasShared(each, depth + 1);
+    if (this.#originOf(node, 0) === "shared") return true;
+    if (isMember(node)) return inner(node.object);
+    if (isCall(node)) {
+      const method = memberName(node.callee) ?? "";
+      if (/^(?:fill|from|of)$/.test(method)) return inner(node.arguments[0]);
+      return PICKING_METHODS.test(method) && [node.callee, ...(method === "concat" ? node.arguments : [])].some(inner);
+    }
+    if (node.type !== "Identifier") return partsWithin(node).some(inner);
+    const declaration = this.syntax.localOf(node)?.declaration;
+    if (declaration?.type !== "VariableDeclarator") return false;
+    const loop = this.syntax.ancestorsOf(declaration)[1];
+    return inner(declaration.init ?? (loop?.type === "ForOfStatement" ? loop.right : undefined));
   }
 
   /** Whether a value is a parameter that is declared as a buffer, or is a view of one. */
@@ -207,6 +217,16 @@ export class Origins {
     const origin = local.declaration.type === "VariableDeclarator" ? inner(local.declaration.init) : "unknown";
     return origin === "made" && (root !== node || local.writes.length > 0) ? "unknown" : origin;
   }
+}
+
+/** What may end up in the value of a literal, or be that of a choice. */
+function partsWithin(node: t.Node): readonly (t.Node | null)[] {
+  if (node.type === "ArrayExpression") return node.elements;
+  if (node.type === "ObjectExpression") return node.properties;
+  if (node.type === "ObjectProperty") return [node.value];
+  if (node.type === "SpreadElement") return [node.argument];
+  if (node.type === "ConditionalExpression") return [node.consequent, node.alternate];
+  return node.type === "LogicalExpression" ? [node.left, node.right] : [];
 }
 
 function fieldAt(node: t.Node): string | undefined {
