@@ -469,3 +469,15 @@ describe("a save file", () => {
     for (const live of [restored, copyOf(new A(), empty())]) expect(live).toStrictEqual(new A());
   });
 });
+
+test("a method that the host had replaced is the class's own again in a machine where it has not", () => {
+  const { A } = load(classOf("beep(): number { return 1; } mute() { this.beep = () => 0; }"));
+  const [saved, muted, hosts] = [
+    Object.assign(new A(), { beep: () => 2 }),
+    new A(),
+    Object.assign(new A(), { beep: () => 3 }),
+  ];
+  muted.mute();
+  const beeps = [new A(), muted, hosts].map((live) => (loadState(live, saveState(saved)), live.beep()));
+  expect(beeps).toEqual([1, 1, 3]);
+});

@@ -243,9 +243,12 @@ export class HostRemover {
     const wired =
       graph.kinds[node] === "closure" ? undefined : this.#wiring.homeAt(graph.lives[node], graph.keyAt(node, slot));
     const step = stepAt(graph, node, slot);
-    graph.set(slot, step?.role === "code" && !wired ? (step.field.nullable ? null : undefined) : HOST);
-    if (typeof wired?.value !== "function" || wired.omitted) return;
-    this.gatherer.gather(node, slot, untyped, wired.value);
+    const isCode = step?.role === "code" && !wired;
+    graph.set(slot, isCode ? (step.field.nullable ? null : undefined) : HOST);
+    // A field that the class assigns may be one of its methods.
+    const own = isCode ? methodOf(graph.lives[node]!, step.name) : !wired?.omitted && wired?.value;
+    if (typeof own !== "function") return;
+    this.gatherer.gather(node, slot, untyped, own);
     this.#findHosts();
   }
 
@@ -293,6 +296,13 @@ export class HostRemover {
     }
     return this.#ownParts.get(instance)!;
   }
+}
+
+/** What an object inherits under a name, unless that is an accessor. */
+function methodOf(object: object, name: string): unknown {
+  const prototype = Object.getPrototypeOf(object) as object | null;
+  const property = prototype && Object.getOwnPropertyDescriptor(prototype, name);
+  return property ? property.value : prototype && methodOf(prototype, name);
 }
 
 function nameOf(object: object): string {

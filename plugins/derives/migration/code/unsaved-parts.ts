@@ -1,14 +1,14 @@
 // Warns where a class makes a part that has state, and that a save would take for the host's.
 
 import type * as t from "@babel/types";
-import { fieldsOf, isFunctionField, lower, savedValueOf, splitNullish } from "../../../macro/api.js";
+import { fieldsOf, isFunctionField, lower, savedValueOf, splitNullish, type Field } from "../../../macro/api.js";
 import { originsIn } from "../../analysis/class-code.js";
 import { typesIn } from "../../analysis/reach.js";
-import { bare, contains, isClosure, Syntax } from "../../analysis/syntax.js";
+import { bare } from "../../analysis/syntax.js";
 import type { StateField } from "../collect-fields.js";
 import { ancestryOf } from "../saved-class.js";
+import { keepsVariable, resultsOf } from "./helpers.js";
 import type { SiteFinder } from "./sites.js";
-import { isSettled } from "./variables.js";
 
 export function warnOfUnsavedParts(finder: SiteFinder, fields: readonly StateField[]): void {
   const { input, cx, syntax } = finder;
@@ -17,22 +17,8 @@ export function warnOfUnsavedParts(finder: SiteFinder, fields: readonly StateFie
       const declaration = syntax.localOf(bare(given))?.declaration;
       const value = bare((declaration?.type === "VariableDeclarator" && declaration.init) || given);
       if (value.type !== "NewExpression" && value.type !== "CallExpression") continue;
-      if (value.callee.type !== "Identifier" || syntax.localOf(value.callee)) continue;
-      const { name } = value.callee;
-      // Where the field's type names the class, that is an error already.
-      const isNamed = (): boolean =>
-        typesIn(lower(splitNullish(field.type).present), ({ kind }) => kind !== "instance").some(
-          (each) => each.declaration?.name === name,
-        );
-      if (value.type === "NewExpression" ? !lacksDerive(value, finder) || isNamed() : !keepsVariable(name, finder))
-        continue;
-      const [cause, help] =
-        value.type === "NewExpression"
-          ? [`\`${name}\` does not derive ToMigrationState`, `derive it on \`${name}\`.`]
-          : [
-              `\`${name}\` keeps it in a variable that a closure captures`,
-              `add \`moduleState\` to the file of \`${name}\`.`,
-            ];
+      const [cause, help] = lossIn(value, field, finder) ?? [];
+      if (!help) continue;
       cx.warn(value.callee, `No save holds the state of what is put into \`${field.name}\` here: ${cause}.`, {
         code: "QD2256",
         help,
@@ -41,24 +27,40 @@ export function warnOfUnsavedParts(finder: SiteFinder, fields: readonly StateFie
   }
 }
 
+/** Why no save holds what an expression makes, and what to do about that. */
+function lossIn(
+  value: t.NewExpression | t.CallExpression,
+  field: Field,
+  finder: SiteFinder,
+): [cause: string, help: string] | undefined {
+  const { cx, syntax } = finder;
+  const callee = bare(value.callee);
+  if (callee.type === "ClassExpression")
+    return ["its class has no name", "declare the class, and derive ToMigrationState on it."];
+  if (callee.type !== "Identifier" || syntax.localOf(callee)) return undefined;
+  const { name } = callee;
+  if (value.type === "CallExpression" && keepsVariable(name, cx))
+    return [
+      `\`${name}\` keeps it in a variable that a closure captures`,
+      `add \`moduleState\` to the file of \`${name}\`.`,
+    ];
+  // Only in this file can the class of a helper's result be looked up.
+  const made =
+    value.type === "NewExpression" ? [value] : cx.lookUp(name)?.from === undefined ? resultsOf(name, cx) : [];
+  for (const each of made) {
+    if (each.type !== "NewExpression" || each.callee.type !== "Identifier" || !lacksDerive(each, finder)) continue;
+    const className = each.callee.name;
+    // Where the field's type names the class, that is an error already.
+    const types = typesIn(lower(splitNullish(field.type).present), ({ kind }) => kind !== "instance");
+    if (types.some(({ declaration }) => declaration?.name === className)) continue;
+    return [`\`${className}\` does not derive ToMigrationState`, `derive it on \`${className}\`.`];
+  }
+  return undefined;
+}
+
 function lacksDerive(value: t.NewExpression, { cx }: SiteFinder): boolean {
   const type = cx.typeOf(value);
   if (type.kind !== "class" || type.declaration.ambient || ancestryOf(type).described || savedValueOf(type))
     return false;
   return fieldsOf(type).some((field) => !isFunctionField(field));
-}
-
-/** Whether a function of a module makes a closure over a variable that is assigned again. */
-function keepsVariable(name: string, { cx }: SiteFinder): boolean {
-  const info = cx.lookUp(name);
-  const definition = info && (info.from === undefined || info.from.startsWith(".")) ? info.definition : undefined;
-  const fn = definition?.type === "VariableDeclarator" && definition.init ? bare(definition.init) : definition;
-  if (!isClosure(fn) || info!.hasModuleState) return false;
-  const code = new Syntax(fn);
-  return code.nodes.some((node) => {
-    const local = node.type === "Identifier" ? code.localOf(node) : undefined;
-    const closure = local?.writes.length ? code.ancestorsOf(node).find((each) => "params" in each) : undefined;
-    const isPassing = closure && code.parentOf(closure)?.type === "CallExpression";
-    return closure !== undefined && !isPassing && !contains(closure, local!.id) && !isSettled(local!, closure, code);
-  });
 }
