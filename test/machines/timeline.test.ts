@@ -217,6 +217,7 @@ describe("Timeline", () => {
           (n) => new Uint32Array(20000).fill(n, 0, 1),
           (n) => Buffer.alloc(80000, n).toString("latin1"),
           (n) => Array.from({ length: 200 }, (_, at) => ({ x: at + 0.5, name: "part " + n + at, list: [n] })),
+          ((samples) => (n) => samples.fill(n + 0.5, 0, 1))(Array.from({ length: 20000 }, (_, at) => at + 0.5)),
         ]) {
           const live = { part: null }, before = used(), timeline = new Timeline(live, { maxBytes: 8 << 20 });
           for (let n = 0; n < 300; n++) timeline.record((live.part = make(n)));
@@ -226,7 +227,7 @@ describe("Timeline", () => {
         }`,
     });
     expect(await succeeds(node(["--expose-gc", "main.js"], { cwd: project.directory }))).toBe(
-      `0 a module's export has been assigned since this moment, which only that module can undo\n${"true true true\n".repeat(3)}`,
+      `0 a module's export has been assigned since this moment, which only that module can undo\n${"true true true\n".repeat(4)}`,
     );
   });
 
@@ -306,6 +307,17 @@ test("moments of a memory come back in any order, whichever of its pages have ch
     ),
     { seed: 4, numRuns: 60 },
   );
+});
+
+test("a long list of fractions comes back as it was", () => {
+  const before = [-0, NaN, 7, ...Array.from({ length: 40 }, (_, at) => at / 3)];
+  const root = { list: [...before] };
+  const timeline = new Timeline(root);
+  const moment = timeline.record();
+  root.list.splice(0, 3, 0, {});
+  timeline.record();
+  timeline.restore(moment);
+  expect(root.list).toStrictEqual(before);
 });
 
 test("moments of a graph that grows and shrinks come back in any order", () => {

@@ -48,5 +48,5 @@ function ownSize({ object, shape, size, keys }: State): number {
     ? BINARY_SIZE
     : typeof object === "function"
       ? FUNCTION_SIZE
-      : size - 80 + (keys.length > 128 ? 40 * keys.length : 0);
+      : size - 80 + (keys.length > 128 ? 64 * keys.length : 0);
 }

@@ -81,7 +81,7 @@ export function readState(object: object, shape: Shape, before: State | undefine
   const keys = shared ?? own;
   const held = shape.held?.(object);
   const properties = keys.map((key) => valueAt(object, key, shape));
-  const values = !held ? properties : keys.length === 0 ? held : properties.concat(held);
+  const values = !held ? properties : keys.length === 0 ? packed(held) : properties.concat(held);
   return {
     holders: 0,
     size: sizeOf(values) + (shared ? 0 : 64 + 8 * keys.length),
@@ -91,6 +91,13 @@ export function readState(object: object, shape: Shape, before: State | undefine
     keys,
     values,
   };
+}
+
+/** V8 may at any time give each fraction in a list a box, which triples its size. A typed array has all that a state needs of a list. */
+function packed(list: unknown[]): readonly unknown[] {
+  const isPacked =
+    list.length >= 32 && list.every((each) => typeof each === "number") && !list.every((each) => (each | 0) === each);
+  return isPacked ? (Float64Array.from(list) as unknown as number[]) : list;
 }
 
 /** A state and its list, in bytes. A fraction takes a box of its own, unless all in the list are numbers, and so does a bigint. */
