@@ -91,7 +91,9 @@ export class Owners implements Remembering {
     const step = graph.steps[node];
     if (step ? step.isForeign || (step.handed && !step.fixed) : !this.#handed.isLikeInData(node, live))
       return undefined;
-    return this.#takeFree(live, node, step !== undefined && !step.field.varies) ? layout : undefined;
+    if (!this.knowsSharing && (step === undefined || step.field.varies) && this.isConstant(node, live))
+      return undefined;
+    return this.#takeFree(live, node, true) ? layout : undefined;
   }
 
   takeOwnList(node: number, holder: number, step: Step, live: unknown): boolean {
