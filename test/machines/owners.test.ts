@@ -230,6 +230,13 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect([live.path, live.more[0]].map(Object.isFrozen)).toEqual([true, true]);
   });
 
+  test("a frozen instance that two fields hold is replaced in both", () => {
+    const { A } =
+      load(`@derive(ToMigrationState) class Path { constructor(readonly part: Map<number, number>) { Object.freeze(this); } }
+      ${classOf("a: Path = new Path(new Map()); b: Path = new Path(new Map()); move() { this.a = this.b = new Path(new Map([[1, 2]])); return this; }")}`);
+    expect(into(new A(), new A().move())).toEqual(new A().move());
+  });
+
   test("an instance that can change is not frozen because the one that it replaces was", () => {
     const { A, Point } = load(`@derive(ToMigrationState) export class Point { x = 0; }
       ${classOf("at: Point = Object.freeze(new Point());")}`);

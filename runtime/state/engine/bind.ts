@@ -5,13 +5,14 @@ import type { WireType } from "../wire-type.js";
 import { BOUND, CONSTRUCTED, FOREIGN, LOCKED, LOOSE, MADE, PARTIAL, SHARED } from "./graph.js";
 import { isData } from "./kinds.js";
 import { exactLayoutOf, type ClassHead, type Step } from "./layout.js";
-import { make, refuseToMake } from "./make.js";
+import { make, refuseToMake, replaceFrozen } from "./make.js";
 import { ELEMENTS, FIXED, LAST, MAKE_DATA, MAKE_INSTANCE, Offers, TYPED, UNMADE, UNTYPED } from "./offers.js";
 import { SlotChecker } from "./slots.js";
 
 export class Binder extends SlotChecker {
   readonly #offers = new Offers(this.graph);
   readonly #binaries: number[] = [];
+  #frozen: number[] | undefined;
 
   run(type: WireType, live: unknown): void {
     if (live === undefined) this.checkSlot(-1, 0, type, live, undefined);
@@ -21,6 +22,7 @@ export class Binder extends SlotChecker {
     }
     this.#offers.drain(this);
     if (this.#binaries.length > 0) this.load.reader.placeBinaries(this.#binaries);
+    if (this.#frozen) replaceFrozen(this.load, this.#frozen);
   }
 
   protected offer(holder: number, slot: number, type: WireType, step: Step | undefined, old: unknown): void {
@@ -122,6 +124,13 @@ export class Binder extends SlotChecker {
     else this.#wait(UNMADE, node);
   }
 
+  #lock(node: number, object: object): void {
+    const kind = this.graph.kinds[node];
+    this.graph.mark(node, LOCKED);
+    if ((kind === "instance" || kind === "object" || kind === "array") && Object.isFrozen(object))
+      (this.#frozen ??= []).push(node);
+  }
+
   #bind(node: number, object: object | undefined, flag: number): void {
     const { graph, load } = this;
     const holder = graph.holders[node]!;
@@ -130,7 +139,7 @@ export class Binder extends SlotChecker {
     // What has just been made can be in no other place.
     if (object && !graph.has(node, MADE)) {
       load.owners.take(object, node);
-      if (!load.owners.isExtensible(object)) graph.mark(node, LOCKED);
+      if (!load.owners.isExtensible(object)) this.#lock(node, object);
     }
     if (kind === "holder" && object) load.ordered.push(node);
     if (kind === "instance") this.checkInstance(node, graph.types[node]!.form, exactLayoutOf(object!));

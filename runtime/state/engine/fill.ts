@@ -9,7 +9,6 @@ import { hasKeys, hasValues, writeData } from "./data.js";
 import { ABSENT, BARE, CHANGED, KEPT, LACKING, LOCKED, MADE, NAMED, PARTIAL, TO_FREEZE, type Graph } from "./graph.js";
 import { isData } from "./kinds.js";
 import type { Load } from "./load.js";
-import { replaceFrozen } from "./make.js";
 
 const FROZEN = "this object is frozen, and the save has another state for it";
 
@@ -60,8 +59,6 @@ export class Filler {
     load.lookAt(node);
     if (kind === "object" && !load.owners.wiredOf(node) && !graph.has(node, NAMED)) checkNoExtras(graph, node);
     load.owners.keepHosts?.(node);
-    // Only now is it known whether the parts of a frozen object stay.
-    if (this.#isFrozenApart(node)) graph.lives[node] = replaceFrozen(load, node) ?? refuse(FROZEN);
     if (graph.has(node, MADE)) this.#fillNew(node);
     else if (kind !== "holder" && this.#mayChange(node)) graph.mark(node, CHANGED);
     // A collection that has just these entries already has no key twice.
@@ -136,32 +133,31 @@ export class Filler {
     const kind = graph.kinds[node];
     const live = graph.lives[node]!;
     if (kind === "object") return this.#checkProperties(node, live as Data);
-    if (kind === "instance") return true;
+    if (kind === "instance")
+      return !(graph.has(node, LOCKED) || this.load.selves?.has(node)) || this.#checkFields(node, live);
     if (kind === "array" && !graph.has(node, LOCKED) && !graph.keys[node]) return true;
     if (hasValues(graph, node, live)) return false;
     if (kind !== "array" || !graph.has(node, LOCKED)) return true;
+    if (Object.isFrozen(live)) refuse(FROZEN);
     return (
       (!graph.keys[node] && (live as unknown[]).length === graph.sizes[node] && !indexesOf(live as unknown[])) ||
       refuse("this array is sealed, and the save has other elements for it")
     );
   }
 
-  /** Whether a node's live object is frozen, and has another state. */
-  #isFrozenApart(node: number): boolean {
+  #checkFields(node: number, live: object): true {
     const graph = this.#graph;
-    const kind = graph.kinds[node];
-    const live = graph.lives[node]!;
-    if (graph.has(node, MADE) || !(graph.has(node, LOCKED) || this.load.selves?.has(node))) return false;
-    if (kind !== "instance")
-      return (kind === "array" || kind === "object") && Object.isFrozen(live) && !hasValues(graph, node, live);
-    return (
-      Object.isFrozen(subjectOf(live)) &&
-      graph.layoutOf(node).steps.some((step, index) => {
-        const value = graph.loaded(graph.starts[node]! + index);
-        const isWritten = step.role !== "presence" && !step.set && value !== ABSENT;
-        return isWritten && !Object.is(value, readField(this.load.selfOf(node), step));
-      })
-    );
+    for (const [index, step] of Object.isFrozen(subjectOf(live)) ? graph.layoutOf(node).steps.entries() : []) {
+      const value = graph.loaded(graph.starts[node]! + index);
+      if (
+        step.role !== "presence" &&
+        !step.set &&
+        value !== ABSENT &&
+        !Object.is(value, readField(this.load.selfOf(node), step))
+      )
+        refuse(FROZEN);
+    }
+    return true;
   }
 
   #checkProperties(node: number, live: Data): boolean {

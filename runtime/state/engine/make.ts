@@ -1,13 +1,13 @@
 // Makes the objects that a save has and the live state lacks.
 
-import { isObject, isPlain } from "../../values/data.js";
+import { isObject, isPlain, type Data } from "../../values/data.js";
 import { descriptionOf, readField, type Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import type { Form, Maker } from "../wire-type.js";
 import { refuseLacking, subclassNamed } from "../wire/state.js";
 import { holderOf, isHolder } from "../wire/transparent.js";
 import { factoryOf } from "./checks.js";
-import { BARE, MADE, SHARED, SPECIAL, TO_FREEZE, type Graph } from "./graph.js";
+import { BARE, KEPT, MADE, PARTIAL, SPECIAL, TO_FREEZE, type Graph } from "./graph.js";
 import { classDescription, isAlike, isReference } from "./kinds.js";
 import { layoutOf, selfOf, type ClassHead, type Layout } from "./layout.js";
 import type { Load } from "./load.js";
@@ -103,20 +103,39 @@ function construct(
     (description.constructible && !isValue ? new (description.type as unknown as new () => object)() : undefined);
   if (!model) return mayBeBare(load, node, layout, like) ? bare(load, node, prototype, like, isValue) : undefined;
   const isFrozen = !Object.isExtensible(model) && Object.isFrozen(model);
-  return isFrozen && mayBeBare(load, node, layout, model) ? bare(load, node, prototype, model, true) : model;
+  if (!isFrozen || !mayBeBare(load, node, layout, model)) return model;
+  return bare(load, node, Object.getPrototypeOf(model) as object, model, true);
 }
 
-/** A new object in the place of a node's frozen one, if only one slot has to be given it. */
-export function replaceFrozen(load: Load, node: number): object | undefined {
+/** Gives a frozen node a new object where one of its parts has got another. That is known only once all nodes are bound. */
+export function replaceFrozen(load: Load, nodes: readonly number[]): void {
   const { graph } = load;
-  const live = graph.lives[node]!;
-  const prototype = Object.getPrototypeOf(live) as object;
-  if (graph.holders[node]! < 0 || graph.has(node, SHARED) || load.selves?.has(node)) return undefined;
-  if (graph.kinds[node] !== "instance") return make(load, node) || undefined;
-  const layout = graph.layoutOf(node);
-  return mayBeBare(load, node, layout, live)
-    ? bare(load, node, prototype, live, isFrozenValue(live, layout))
-    : undefined;
+  // Parts are mostly bound after their holders, so a second round seldom finds more.
+  for (let isDone = false; !isDone;) {
+    isDone = true;
+    for (const node of nodes.toReversed()) {
+      if (graph.holders[node]! < 0 || graph.has(node, MADE | KEPT) || !hasOtherPart(graph, node)) continue;
+      load.lookAt(node);
+      const copy = graph.kinds[node] === "instance" ? bareCopy(load, node) : make(load, node);
+      if (copy) [graph.lives[node], isDone] = [copy, false];
+    }
+  }
+}
+
+function hasOtherPart(graph: Graph, node: number): boolean {
+  const live = graph.lives[node] as Data;
+  const steps = graph.kinds[node] === "instance" ? graph.layoutOf(node).steps : undefined;
+  return graph.refsOf(node).some((inner, index) => {
+    const [part, step] = [graph.lives[inner], steps?.[index]];
+    if (part === undefined || step?.get || graph.has(inner, PARTIAL)) return false;
+    return part !== live[step?.name ?? graph.keys[node]?.[index] ?? index];
+  });
+}
+
+function bareCopy(load: Load, node: number): object | undefined {
+  const [live, layout] = [load.graph.lives[node]!, load.graph.layoutOf(node)];
+  if (load.selves?.has(node) === true || !mayBeBare(load, node, layout, live)) return undefined;
+  return bare(load, node, Object.getPrototypeOf(live) as object, live, isFrozenValue(live, layout));
 }
 
 /** No save says what was frozen. Where a field can be assigned, the saved instance may well not have been. */

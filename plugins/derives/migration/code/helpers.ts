@@ -6,7 +6,7 @@ import { bare, contains, isCall, isClosure, isFunction, memberName, Syntax } fro
 import { isSettled } from "./variables.js";
 
 /** The code of one of the program's own functions, unless a save holds what it makes. */
-function codeOf(name: string, cx: Context): Syntax | undefined {
+function syntaxNamed(name: string, cx: Context): Syntax | undefined {
   const info = cx.lookUp(name);
   const definition = info && (info.from === undefined || info.from.startsWith(".")) ? info.definition : undefined;
   const fn = definition?.type === "VariableDeclarator" && definition.init ? bare(definition.init) : definition;
@@ -15,7 +15,7 @@ function codeOf(name: string, cx: Context): Syntax | undefined {
 
 /** Whether it makes a closure over a variable that is assigned again. */
 export function keepsVariable(name: string, cx: Context): boolean {
-  const code = codeOf(name, cx);
+  const code = syntaxNamed(name, cx);
   return (code?.nodes ?? []).some((node) => {
     const local = node.type === "Identifier" ? code!.localOf(node) : undefined;
     const closure = local?.writes.length ? code!.ancestorsOf(node).find((each) => "params" in each) : undefined;
@@ -26,7 +26,7 @@ export function keepsVariable(name: string, cx: Context): boolean {
 
 /** What it returns. For a local variable, that is its first value. */
 export function resultsOf(name: string, cx: Context): t.Node[] {
-  const code = codeOf(name, cx);
+  const code = syntaxNamed(name, cx);
   if (!code) return [];
   const { body } = code.root as t.Function;
   const isOwn = (node: t.Node): boolean => (code.ancestorsOf(node).find(isFunction) ?? code.root) === code.root;

@@ -198,7 +198,7 @@ export class MemoryPlacer {
       const { node, binary, pinned, at, size } = member;
       // A `readonly` view that the live state keeps apart stays apart.
       if (
-        (isPlaced && there.has(member)) ||
+        (isPlaced && there.has(member) && (size > 0 || !this.load.owners.isTakenByOther(binary!, node))) ||
         (pinned && this.#claim(member, startOf(member), [[at, at + size]], [member]))
       )
         lives[node] = binary;
