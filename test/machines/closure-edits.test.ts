@@ -58,6 +58,11 @@ test("closures that have names can all be edited and moved at once", () => {
   ]);
 });
 
+test("closures of one code are told apart by their order when another is added", () => {
+  const twins = job("a", "kind + n") + job("b", "kind + n");
+  expect(outcome(source(twins), source(job("c") + twins))).toEqual(["a1,b1", true]);
+});
+
 test("a closure can move into another method", () => {
   expect(outcome(BOTH, source(job("a"), `other(kind: string, n: number) { ${job("b")} }`))).toEqual(["a1,b1", true]);
 });

@@ -63,7 +63,9 @@ export function matchSite<Current extends SiteName>(
   // Where its code has gone to another place and other code has come here, it may have been edited or moved.
   const hasMoved = sites.filter(isSame).length >= savedSites.filter(isSame).length;
   if (inPlace) return hasMoved ? undefined : inPlace;
-  return onlySite(saved, before, now) ?? onlySite(saved, savedSites, sites);
+  // Those that have one code are told apart by their order, while the place has as many of them.
+  const [alike, alikeNow] = [before.filter(isSame), now.filter(isSame)];
+  return alike.length === alikeNow.length ? alikeNow[alike.indexOf(saved)] : onlySite(saved, savedSites, sites);
 }
 
 /** The names of the variables that a closure captures as a `Variable`. */
