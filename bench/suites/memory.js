@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { randomFillSync } from "node:crypto";
 import { decodePayload, encodePayload, encodePayloadInto, loadState, saveState } from "qderive";
 import { Machine, OneView, ThreeViews } from "../dist/states.js";
-import { race, report } from "../support/measure.js";
+import { interleave, race, report, timed } from "../support/measure.js";
 
 const SIZE = 16 << 20;
 const [source, target] = [new Machine(SIZE), new Machine(SIZE)];
@@ -34,8 +34,12 @@ const loops = Object.entries(TRIPS).map(([name, trip]) => {
 });
 const { copies, throughNew, payload, file } = race(Object.fromEntries(loops));
 report("The payload of a machine with 16 MiB of RAM, out and back", payload, "two plain copies", copies, 1.2);
-report("`saveState` and `loadState` of that machine", file, "the same", copies, 4.2);
+report("`saveState` and `loadState` of that machine", file, "the same", copies);
 report("The same", file, "two copies through a new buffer", throughNew);
+
+// Copies that follow each other find much of their memory in the processor's cache, which a single save does not.
+const single = interleave({ copies: () => timed(TRIPS.copies), file: () => timed(TRIPS.file) }, 201);
+report("The same, taking turns call by call", single.file, "two plain copies", single.copies, 4.2);
 
 const restores = Object.entries({ one: OneView, three: ThreeViews }).map(([name, Type]) => {
   const live = new Type();

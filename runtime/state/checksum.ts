@@ -23,12 +23,12 @@ function addStripes(view: DataView, from: number, to: number): void {
   let d = lanes[3]!;
   for (let at = from; at < to; at += 16) {
     a = (a + Math.imul(view.getInt32(at, true), 0x85ebca77)) | 0;
-    b = (b + Math.imul(view.getInt32(at + 4, true), 0x85ebca77)) | 0;
-    c = (c + Math.imul(view.getInt32(at + 8, true), 0x85ebca77)) | 0;
-    d = (d + Math.imul(view.getInt32(at + 12, true), 0x85ebca77)) | 0;
     a = Math.imul((a << 13) | (a >>> 19), 0x9e3779b1);
+    b = (b + Math.imul(view.getInt32(at + 4, true), 0x85ebca77)) | 0;
     b = Math.imul((b << 13) | (b >>> 19), 0x9e3779b1);
+    c = (c + Math.imul(view.getInt32(at + 8, true), 0x85ebca77)) | 0;
     c = Math.imul((c << 13) | (c >>> 19), 0x9e3779b1);
+    d = (d + Math.imul(view.getInt32(at + 12, true), 0x85ebca77)) | 0;
     d = Math.imul((d << 13) | (d >>> 19), 0x9e3779b1);
   }
   lanes[0] = a;

@@ -50,3 +50,20 @@ test("a large file loads, and is refused once any one of its bytes has changed",
   loadState(live, file);
   expect(Buffer.compare(live.ram, ram)).toBe(0);
 });
+
+test("a long stretch of one byte takes no room, wherever it is in a memory of noise", () => {
+  const { A } = load(classOf("ram = new Uint8Array();"));
+  const fileOf = (ram) => saveState(Object.assign(new A(), { ram }));
+  const whole = fileOf(noise.subarray(0, MIB)).length;
+  fc.assert(
+    fc.property(fc.nat(MIB - 8192), fc.integer({ min: 2200, max: 8192 }), fc.nat(255), (at, length, byte) => {
+      const ram = noise.slice(0, MIB).fill(byte, at, at + length);
+      const [file, live] = [fileOf(ram), new A()];
+      // It is cut to whole blocks of 64 bytes.
+      expect(whole - file.length).toBeGreaterThan(length - 150);
+      loadState(live, file);
+      expect(Buffer.compare(live.ram, ram)).toBe(0);
+    }),
+    { seed: 5, numRuns: 60 },
+  );
+});

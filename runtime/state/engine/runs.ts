@@ -11,24 +11,31 @@ export function piecesOf(bytes: Uint8Array): Memory["pieces"] {
   const end = bytes.length - (bytes.length % BLOCK);
   const pieces: Memory["pieces"][number][] = [];
   let copied = 0;
-  for (let at = nextRun(view, 0, end); at < end; at = nextRun(view, at, end)) {
-    const stop = endOfRun(view, at, end);
-    if (stop > at) {
-      if (at > copied) pieces.push(bytes.subarray(copied, at));
-      pieces.push([stop - at, bytes[at]!]);
-      copied = stop;
-    }
-    at = Math.max(stop, at + BLOCK);
+  for (let at = 0; (at = nextRun(view, at, end)) < end; at = copied) {
+    if (at > copied) pieces.push(bytes.subarray(copied, at));
+    copied = endOfRun(view, at, end);
+    pieces.push([copied - at, bytes[at]!]);
   }
   if (copied < bytes.length) pieces.push(bytes.subarray(copied));
   return pieces;
 }
 
-/** The first block from `from` on that starts with four bytes alike. */
+/** After so many bytes with no run, the search takes strides. It then reads a fraction of a memory of noise, and may miss a run of under 2 KiB. */
+const NOISE = 1 << 18;
+const STRIDE = 31 * BLOCK;
+
+/** The start of the first run from `from` on, or else `end`. */
 function nextRun(view: DataView, from: number, end: number): number {
   let at = from;
-  for (let word; at < end && (word = view.getInt32(at, true)) !== ((word << 8) | (word >>> 24));) at += BLOCK;
-  return at;
+  while (at < end && !isRun(view, at)) at += at - from < NOISE ? BLOCK : STRIDE;
+  if (at - from <= NOISE || at >= end) return Math.min(at, end);
+  // The last stride may have passed the start, and other runs too.
+  return nextRun(view, at - STRIDE, end);
+}
+
+function isRun(view: DataView, at: number): boolean {
+  const word = view.getInt32(at, true);
+  return word === ((word << 8) | (word >>> 24)) && endOfRun(view, at, at + BLOCK) > at;
 }
 
 function endOfRun(view: DataView, from: number, end: number): number {
