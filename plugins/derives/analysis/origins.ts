@@ -46,7 +46,10 @@ export interface FieldUse {
   readonly assigned: t.Node | undefined;
 }
 
+type Declared = Pick<Field, "name" | "initializer" | "parameter">;
+
 export class Origins {
+  readonly #uses = new Map<Declared, FieldUse>();
   /** Each `this.name` in the class, or each use of a variable or a static in the module. */
   readonly #accesses = new Map<string, t.Node[]>();
   /** The constructor's own code calls something, which may assign any field, or put things into a part. */
@@ -86,7 +89,11 @@ export class Origins {
     return this.syntax.isModule ? !around : around?.kind === "constructor";
   }
 
-  useOf({ name, initializer, parameter }: Pick<Field, "name" | "initializer" | "parameter">): FieldUse {
+  useOf(field: Declared): FieldUse {
+    return this.#uses.get(field) ?? this.#uses.set(field, this.#findUse(field)).get(field)!;
+  }
+
+  #findUse({ name, initializer, parameter }: Declared): FieldUse {
     const { syntax } = this;
     const accesses = this.accessesOf(name);
     const writes = accesses.filter((node) => syntax.targets.has(node));

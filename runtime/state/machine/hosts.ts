@@ -246,7 +246,7 @@ export class HostRemover {
     const isCode = step?.role === "code" && !wired;
     graph.set(slot, isCode ? (step.field.nullable ? null : undefined) : HOST);
     // A field that the class assigns may be one of its methods.
-    const own = isCode ? methodOf(graph.lives[node]!, step.name) : !wired?.omitted && wired?.value;
+    const own = isCode ? inheritedValue(graph.lives[node]!, step.name) : !wired?.omitted && wired?.value;
     if (typeof own !== "function") return;
     this.gatherer.gather(node, slot, untyped, own);
     this.#findHosts();
@@ -299,10 +299,10 @@ export class HostRemover {
 }
 
 /** What an object inherits under a name, unless that is an accessor. */
-function methodOf(object: object, name: string): unknown {
+function inheritedValue(object: object, name: string): unknown {
   const prototype = Object.getPrototypeOf(object) as object | null;
   const property = prototype && Object.getOwnPropertyDescriptor(prototype, name);
-  return property ? property.value : prototype && methodOf(prototype, name);
+  return property ? property.value : prototype && inheritedValue(prototype, name);
 }
 
 function nameOf(object: object): string {
