@@ -34,7 +34,7 @@ const loops = Object.entries(TRIPS).map(([name, trip]) => {
 });
 const { copies, throughNew, payload, file } = race(Object.fromEntries(loops));
 report("The payload of a machine with 16 MiB of RAM, out and back", payload, "two plain copies", copies, 1.2);
-report("`saveState` and `loadState` of that machine", file, "the same", copies);
+report("`saveState` and `loadState` of that machine", file, "the same", copies, 4.2);
 report("The same", file, "two copies through a new buffer", throughNew);
 
 // Copies that follow each other find much of their memory in the processor's cache, which a single save does not.
