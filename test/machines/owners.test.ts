@@ -167,6 +167,17 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
       "readonly io: { bus: Bus; n: number } = { bus: BUS, n: 0 }; set(n: number) { this.io.n = n; }",
       (a) => a.io.bus,
     ],
+    ["a public field", "bus = BUS;", (a) => a.bus],
+    [
+      "a part that the class replaces",
+      "port = new Port(BUS); reset() { this.port = new Port(BUS); }",
+      (a) => a.port.bus,
+    ],
+    [
+      "a map that changes",
+      "readonly slots = new Map<number, Bus>([[3, BUS]]); eject(at: number) { this.slots.set(at, new Bus()); }",
+      (a) => a.slots.get(3),
+    ],
     [
       "a list of all instances",
       "parts: Bus[] = []; constructor() { this.add(); } add() { this.parts.push(new Bus()); }",
@@ -175,12 +186,56 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
   ])("a part of the machine that the module holds too is restored in place: %s", (_, members, partOf) => {
     const { A } =
       load(`@derive(ToMigrationState) class Bus { static all: Bus[] = []; x = 0; constructor() { Bus.all.push(this); } }
+      @derive(ToMigrationState) class Port { constructor(readonly bus: Bus) {} }
       const BUS = new Bus(); ${classOf(members)}`);
+    const first = new A();
+    const saved = save(first);
+    for (const live of [first, new A()]) {
+      const part = partOf(live);
+      part.x = 9;
+      restore(live, saved);
+      expect([partOf(live) === part, part.x]).toEqual([true, 0]);
+    }
+  });
+
+  const MODES = "@derive(ToMigrationState) export class Mode { rate = 0; } export const IDLE = new Mode();";
+  test("a constant is not written because the save had it in another place", () => {
+    const { A, IDLE } = load(
+      MODES +
+        classOf("a = IDLE; b = IDLE; run(at: 'a' | 'b') { this.a = this.b = IDLE; (this[at] = new Mode()).rate = 5; }"),
+    );
     const live = new A();
-    const [part, saved] = [partOf(live), save(live)];
-    part.x = 9;
+    live.run("a");
+    const saved = save(live);
+    live.run("b");
     restore(live, saved);
-    expect([partOf(live) === part, part.x]).toEqual([true, 0]);
+    expect([live.a.rate, live.b.rate, IDLE.rate]).toEqual([5, 0, 0]);
+    expect(live.b).toBe(IDLE);
+  });
+
+  test.each([
+    ["a variable", "const row = this.rows[0]!; row[0] = mode;"],
+    ["a loop", "for (const row of this.rows) row.fill(mode);"],
+    ["a callback", "this.rows.forEach((row) => (row[0] = mode));"],
+    ["a call", "this.rows.at(0)!.splice(0, 1, mode);"],
+  ])("a constant is not written where the class stores others through %s", (_, store) => {
+    const source =
+      MODES + classOf(`readonly rows: Mode[][] = [[IDLE]]; run() { const mode = new Mode(); mode.rate = 5; ${store} }`);
+    const [saved, { A, IDLE }] = [new (load(source).A)(), load(source)];
+    saved.run();
+    expect([into(new A(), saved).rows[0][0].rate, IDLE.rate]).toEqual([5, 0]);
+  });
+
+  test("the parts of an instance that is replaced are made as those of the old one were", () => {
+    const { A } = load(`@derive(ToMigrationState) class Cell { constructor(public n: number) {} }
+      @derive(ToMigrationState) class Bank { readonly cells: Cell[] = []; add(n: number) { this.cells.push(new Cell(n)); } }
+      ${classOf("a = new Bank(); b = new Bank(); join() { this.b = this.a; }")}`);
+    const [saved, live] = [new A(), new A()];
+    saved.a.add(1);
+    saved.b.add(2);
+    live.a.add(0);
+    live.join();
+    expect(into(live, saved)).toEqual(saved);
   });
 
   test("a constant that came out of a call is not written", () => {
@@ -302,6 +357,31 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     const [saved, live] = [Object.assign(new A(), { r1: 3 }), Object.assign(new A(), { r2: 4 })];
     if (form === "payload") expect(() => save(saved)).toThrow(/^A: r1: a bare payload cannot hold/);
     else expect({ ...into(live, saved) }).toEqual({ pc: 0, r1: 3 });
+  });
+});
+
+describe("a snapshot that had a constant", () => {
+  const SOURCE = `@derive(ToMigrationState) export class Mode { readonly steps = [0]; } export const IDLE = new Mode();
+    ${classOf("mode = IDLE; run() { (this.mode = new Mode()).steps[0] = 5; }")}`;
+
+  test("does not write it once it has been edited", () => {
+    const { A, IDLE } = load(SOURCE);
+    const live = new A();
+    const snapshot = live.toMigrationState();
+    snapshot.mode.steps[0] = 7;
+    live.restoreMigratedState(snapshot);
+    expect([live.mode.steps, IDLE.steps]).toEqual([[7], [0]]);
+  });
+
+  test("forgets it when it is taken again", () => {
+    const { A, IDLE } = load(SOURCE);
+    const live = new A();
+    const snapshot = live.toMigrationState();
+    live.run();
+    live.mode.steps[0] = 0;
+    live.snapshotMigrationState(snapshot);
+    live.restoreMigratedState(snapshot);
+    expect(live.mode).not.toBe(IDLE);
   });
 });
 

@@ -22,6 +22,7 @@ const CAUTION: readonly Origin[] = ["none", "made", "unknown", "given", "shared"
 const MAKING_METHODS = /^(?:from|of|alloc|allocUnsafe|create|map|slice|concat|filter|bind|fromEntries)$/;
 const MEMORY_TYPES = /^(?:\w+\d(?:Clamped)?Array|(?:Shared)?ArrayBuffer(?:Like|View)?|Buffer|DataView)$/;
 const PICKING_METHODS = /^(?:slice|filter|concat|values|to(?:Sorted|Reversed))$/;
+const GETTING_METHODS = /^(?:get|at|find|values|entries)$/;
 const PUTTING_METHODS = /^(?:push|unshift|splice|set|add)$/;
 const LIST_METHODS = /^(?:push|pop|shift|unshift|splice|filter|concat)$/;
 
@@ -183,15 +184,25 @@ export class Origins {
     );
   }
 
-  /** What `this.field[i] = x` or `this.field.push(x)` puts into a collection, at any depth. */
-  #elementsPut(access: t.Node): t.Node[] {
+  /** What `this.field[i] = x` or `this.field.push(x)` puts into a collection, at any depth, also through a variable. */
+  #elementsPut(access: t.Node, depth = 0): t.Node[] {
     const { syntax } = this;
-    const member = syntax.parentOf(syntax.dressed(access));
-    const use = isMember(member) && syntax.parentOf(syntax.dressed(member));
+    const holder = syntax.dressed(access);
+    const member = syntax.parentOf(holder);
+    const through = (pattern: t.Node | undefined): t.Node[] =>
+      (pattern && depth < 4 ? syntax.within(pattern) : [])
+        .flatMap((id) => (syntax.localOf(id)?.id === id ? syntax.localOf(id)!.uses : []))
+        .flatMap((each) => this.#elementsPut(each, depth + 1));
+    if (member?.type === "VariableDeclarator" && member.init === holder) return through(member.id);
+    if (member?.type === "ForOfStatement" && member.right === holder) return through(member.left);
+    const use = isMember(member) && member.object === holder && syntax.parentOf(syntax.dressed(member));
     if (!use) return [];
     if (use.type === "AssignmentExpression") return syntax.targets.has(member) ? [use.right] : [];
-    if (isMember(use) && use.object === syntax.dressed(member)) return this.#elementsPut(member);
-    return isCall(use) && PUTTING_METHODS.test(memberName(member) ?? "") ? use.arguments.slice(-1) : [];
+    if (!isCall(use) || use.callee !== syntax.dressed(member)) return this.#elementsPut(member, depth);
+    const [method, [first]] = [memberName(member) ?? "", use.arguments];
+    if (method === "forEach") return through(isClosure(first) ? first.params[0] : undefined);
+    if (GETTING_METHODS.test(method)) return this.#elementsPut(use, depth);
+    return method === "fill" ? use.arguments.slice(0, 1) : PUTTING_METHODS.test(method) ? use.arguments.slice(-1) : [];
   }
 
   originOf(node: t.Node): Origin {

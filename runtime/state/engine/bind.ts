@@ -5,7 +5,7 @@ import type { WireType } from "../wire-type.js";
 import { BOUND, CONSTRUCTED, FOREIGN, LOCKED, LOOSE, MADE, PARTIAL, SHARED } from "./graph.js";
 import { isData } from "./kinds.js";
 import { exactLayoutOf, type ClassHead, type Step } from "./layout.js";
-import { make, refuseToMake, replaceFrozen } from "./make.js";
+import { make, noteReplaced, refuseToMake, replaceFrozen } from "./make.js";
 import { ELEMENTS, FIXED, LAST, MAKE_DATA, MAKE_INSTANCE, Offers, TYPED, UNMADE, UNTYPED } from "./offers.js";
 import { SlotChecker } from "./slots.js";
 
@@ -74,6 +74,7 @@ export class Binder extends SlotChecker {
   #meetAgain(node: number, holder: number, slot: number, type: WireType, step: Step | undefined, old: unknown): void {
     const { graph } = this;
     this.checkAgain(node, type, old);
+    if (old !== graph.lives[node] && !this.load.owners.knowsSharing) noteReplaced(this.load, node, old);
     // A binary goes where its most settled place has it.
     if (step?.fixed && graph.kinds[node] === "binary" && !graph.steps[node]?.fixed)
       this.#note(node, holder, slot, graph.types[node]!, step, old);
@@ -105,7 +106,9 @@ export class Binder extends SlotChecker {
     if (kind === "closure" || kind === "binary" || kind === "named" || kind === "value")
       return this.#bind(node, undefined, MADE);
     if (graph.has(node, PARTIAL)) return this.#bind(node, [], MADE);
+    const old = graph.olds[node];
     const found = load.owners.objectFor(node);
+    if (graph.olds[node] !== old) noteReplaced(load, node, old);
     if (typeof found === "number") {
       graph.refs[graph.vias[node]!] = found;
       graph.mark(found, SHARED);

@@ -98,7 +98,7 @@ export class Load extends Walk {
   growth: (() => void)[] | undefined;
   /** Whether one of the classes that have been met has a field that is `removable`. */
   hasRemovable = false;
-  /** For an instance that is made with no constructor, the one that it stands in for. */
+  /** For a node that has got another object, the live one that it stands in for. */
   models: Map<number, object> | undefined;
   #holder = -1;
   #slot = -1;

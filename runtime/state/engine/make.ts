@@ -1,6 +1,6 @@
 // Makes the objects that a save has and the live state lacks.
 
-import { isObject, isPlain, type Data } from "../../values/data.js";
+import { isObject, isPlain, own, type Data } from "../../values/data.js";
 import { descriptionOf, readField, type Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import type { Form, Maker } from "../wire-type.js";
@@ -76,11 +76,34 @@ function makeInstance(load: Load, node: number, form: Form): object | undefined 
   return description && construct(load, node, description, like);
 }
 
-/** What is in a node's place in the instance of which its holder is a copy. */
+/** Notes a live value that has lost its place to a node's object. It shows what the parts of that are like. */
+export function noteReplaced(load: Load, node: number, old: unknown): void {
+  if (isReference(old) && isAlike(load.graph, node, old)) (load.models ??= new Map()).set(node, old);
+}
+
+/** How many places up `replacedBy` looks. */
+const MAX_INSIDE = 64;
+
+/** What is in a node's place in the nearest instance around it that has been replaced. */
 function replacedBy({ graph, models }: Load, node: number): object | undefined {
+  const way: number[] = [];
+  let outer = node;
+  for (; models && outer >= 0 && !models.has(outer) && way.length < MAX_INSIDE; outer = graph.holders[outer]!)
+    way.push(outer);
+  return way.reduceRight((model, each) => model && partFor(graph, each, model), models?.get(outer));
+}
+
+/** What an object that is like a node's holder has in that node's place, if that is like the node. */
+function partFor(graph: Graph, node: number, outer: object): object | undefined {
   const [holder, step] = [graph.holders[node]!, graph.steps[node]];
-  const model = models?.get(holder);
-  const held = model && step && readField(selfOf(model, graph.layoutOf(holder)), step);
+  const key = graph.keyAt(holder, graph.vias[node]!);
+  const held: unknown = step
+    ? readField(selfOf(outer, graph.layoutOf(holder)), step)
+    : typeof key === "object"
+      ? (outer as Map<unknown, unknown>).get(key[0])
+      : graph.kinds[holder] === "set"
+        ? (outer as Set<unknown>).values().next().value
+        : own(outer as Data, key as string);
   return isReference(held) && isAlike(graph, node, held) ? held : undefined;
 }
 
@@ -97,6 +120,7 @@ function construct(
 ): object | undefined {
   const layout = layoutOf(description);
   const { prototype } = description.type;
+  noteReplaced(load, node, like);
   const isValue = like !== undefined && isFrozenValue(like, layout) && mayBeBare(load, node, layout, like);
   const model =
     made ??
@@ -154,7 +178,7 @@ function mayBeBare({ graph, owners }: Load, node: number, { complete, steps }: L
 }
 
 function bare(load: Load, node: number, prototype: object, like: object | undefined, isFrozen: boolean): object {
-  if (like) (load.models ??= new Map()).set(node, like);
+  noteReplaced(load, node, like);
   load.graph.mark(node, MADE | BARE | (isFrozen ? TO_FREEZE : 0));
   return Object.create(prototype) as object;
 }

@@ -63,9 +63,13 @@ export class Names {
     return (this.#hasObjects || typeof value !== "object") && this.#nameOf?.has(value) === true;
   }
 
-  /** Whether a value is a constant or a static itself, and no part of one. */
-  isWhole(value: object): boolean {
-    return this.has(value) && this.#nameOf!.get(value)!.parent!.parent === undefined;
+  /**
+   * A module may keep a list of all instances, so an instance counts only where it is a constant or a static itself, or in a place
+   * that `varies` among those of the module.
+   */
+  isConstant(value: object, varies: boolean | "shared" | undefined): boolean {
+    if (!this.has(value)) return false;
+    return varies === "shared" || !this.#nameOf!.get(value)!.parent!.parent || kindOf(value) !== "instance";
   }
 
   get size(): number {

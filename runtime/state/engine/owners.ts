@@ -15,7 +15,7 @@ import { exactLayoutOf, type ClassHead, type Layout, type Step } from "./layout.
 import type { Load } from "./load.js";
 import { makerOf } from "./make.js";
 import { Names } from "./names.js";
-import { MAX_PART_DEPTH, type Handed } from "./remembered.js";
+import { MAX_PART_DEPTH, type Handed, type Taken } from "./remembered.js";
 
 export class Owners implements Remembering {
   readonly names = new Names();
@@ -35,11 +35,12 @@ export class Owners implements Remembering {
     readonly load: Load,
     knowsSharing: boolean,
     recall: () => Handed | undefined,
+    private readonly taken?: Taken,
   ) {
     this.graph = load.graph;
     this.knowsSharing = knowsSharing;
     this.#handed = new HandedIn(this, recall);
-    this.#known = knowsSharing ? NAMED | WIRED : 0;
+    this.#known = knowsSharing ? NAMED | WIRED : NAMED;
   }
 
   protected idOf(object: object): number {
@@ -142,7 +143,8 @@ export class Owners implements Remembering {
     const isInstance = graph.kinds[node] === "instance";
     const isKnown = graph.has(node, NAMED | WIRED);
     const constant = isKnown ? this.constantOf(node) : undefined;
-    if (constant && isAlike(graph, node, constant) && !this.isTaken(constant)) return constant;
+    if (constant && isAlike(graph, node, constant) && !this.isTaken(constant))
+      return (!this.knowsSharing && this.#keeps(node, constant)) || constant;
     const found = (isKnown ? this.wiredOf(node) : undefined) ?? (this.mayReuse(node) ? (old as object) : undefined);
     if (!found)
       return isInstance && isReference(old) && !this.knowsSharing ? this.#equalConstant(node, old) : undefined;
@@ -258,9 +260,9 @@ export class Owners implements Remembering {
     return false;
   }
 
-  /** A module may also hold a part of the machine, or a list of all instances, so to be named is no sign by itself. */
+  /** A module may also hold a part of the machine, so to be named is no sign by itself. */
   isConstant(node: number, live: object): boolean {
-    const { kinds, steps, holders, lives } = this.graph;
+    const { steps, holders, lives } = this.graph;
     let varies: boolean | "shared" | undefined;
     // What a constructor is given varies with the instance that it makes.
     for (
@@ -276,8 +278,8 @@ export class Owners implements Remembering {
     const top = steps[node] ? node : holders[node]!;
     const field = steps[top];
     if (!varies && (!field?.handed || (top === node && field.fixed))) return false;
-    const isNamed = varies === "shared" || kinds[node] !== "instance" ? this.names.has(live) : this.names.isWhole(live);
-    return isNamed && (Boolean(varies) || !isOwnPart(lives[holders[top]!]!, field!, live));
+    if (!this.names.isConstant(live, varies) || (this.wiredOf(node) ?? this.constantOf(node)) === live) return false;
+    return Boolean(varies) || !isOwnPart(lives[holders[top]!]!, field!, live);
   }
 
   considerHanded(node: number): void {
@@ -311,8 +313,10 @@ export class Owners implements Remembering {
     return undefined;
   }
 
-  constantOf(_node: number): object | undefined {
-    return undefined;
+  constantOf(node: number): object | undefined {
+    const { taken, graph } = this;
+    const object = taken?.from.get(graph.sources[node]);
+    return taken?.isSure === true || object === graph.olds[node] ? object : undefined;
   }
 
   isWiring(_live: object): boolean {

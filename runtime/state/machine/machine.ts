@@ -228,11 +228,6 @@ export class Machine extends Owners {
     );
   }
 
-  /** A save says which node was the constant. */
-  override isConstant(node: number, live: object): boolean {
-    return super.isConstant(node, live) && (this.wiredOf(node) ?? this.constantOf(node)) !== live;
-  }
-
   #isAtHome(node: number, { parent, key }: Home): boolean {
     const { graph } = this;
     const holder = graph.holders[node]!;

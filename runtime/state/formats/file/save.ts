@@ -1,7 +1,7 @@
 import { isSameList } from "../../../values/data.js";
 import { descriptionOf } from "../../description.js";
 import { withGraph, type Graph } from "../../engine/graph.js";
-import { rememberHanded } from "../../engine/remembered.js";
+import { remember } from "../../engine/remembered.js";
 import { marksOf } from "../../machine/constants.js";
 import { MachineGatherer } from "../../machine/gather.js";
 import { HostRemover } from "../../machine/hosts.js";
@@ -59,7 +59,7 @@ function write(graph: Graph, gatherer: MachineGatherer, output: FileOutput): Uin
   }
   const [file, checksum] = seal(output, last.table, roms.length > 0);
   rememberSave(checksum, graph, count, standIns);
-  rememberHanded(root, () => checksum, false);
+  remember(root, checksum);
   return file;
 }
 

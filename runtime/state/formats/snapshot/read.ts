@@ -14,14 +14,14 @@ import {
   type Section,
 } from "../../description.js";
 import { declaredKeys, elementType, fitsKind, memberFor, propertyType, refuseKind } from "../../engine/checks.js";
-import { ABSENT, SHARED, WIRED, withGraph, type Graph, type Kind, type View } from "../../engine/graph.js";
+import { ABSENT, NAMED, SHARED, WIRED, withGraph, type Graph, type Kind, type View } from "../../engine/graph.js";
 import { entriesOf, isReference, kindOf } from "../../engine/kinds.js";
 import { selfOf, type Layout, type Step, type ClassHead } from "../../engine/layout.js";
 import { Load, type Reader, type Versions } from "../../engine/load.js";
 import { Owners } from "../../engine/owners.js";
 import { runLoad } from "../../engine/run.js";
 import { viewNameOf } from "../../engine/regions.js";
-import type { Handed } from "../../engine/remembered.js";
+import { recallHanded, recallNamed, type Taken } from "../../engine/remembered.js";
 import { mismatch, refuse } from "../../invalid-error.js";
 import type { Form, WireType } from "../../wire-type.js";
 import { refuseFunction } from "../../wire/code.js";
@@ -35,19 +35,20 @@ export type Origins = ReadonlyMap<object, Origin> | undefined;
 /** The type of the outermost object. */
 export const ANY_STATE: WireType = /* @__PURE__ */ state();
 
-/** Restores an object from a source. */
-export function loadTree(root: object, source: object, origins: Origins, recall: () => Handed | undefined): void {
+/** Restores an object from a source. `save` is the snapshot or the bytes that it has come from. */
+export function loadTree(root: object, source: object, origins: Origins, save: object): void {
+  const taken = recallNamed(root, save, source);
   const hasGrown = withGraph((graph) => {
     const load = new Load(root, graph);
-    load.owners = new Owners(load, false, recall);
+    load.owners = new Owners(load, false, () => recallHanded(save), taken);
     load.checks.push(() => {
       // The source of such a load has been changed on the way, and cannot be read again.
       if (load.growth && origins) refuse("a WebAssembly memory was larger when it was saved: grow it before the load");
     });
-    new TreeReader(load, origins).run(ANY_STATE, root, source);
+    new TreeReader(load, origins, taken).run(ANY_STATE, root, source);
     return load.growth !== undefined;
   });
-  if (hasGrown) loadTree(root, source, origins, recall);
+  if (hasGrown) loadTree(root, source, origins, save);
 }
 
 const UNKNOWN_CLASS: ClassHead = { names: [], isGuessed: true };
@@ -63,6 +64,7 @@ export class TreeReader implements Reader {
   constructor(
     readonly load: Load,
     readonly origins: Origins,
+    private readonly taken?: Taken,
   ) {
     this.graph = load.graph;
     load.reader = this;
@@ -177,6 +179,7 @@ export class TreeReader implements Reader {
     graph.sources[node] = source;
     checkDepth(graph, node, declared.isLink === true);
     if (kind !== "holder") checkSource(graph, node);
+    if (this.taken?.from.has(source)) graph.mark(node, NAMED);
     if (isShared) graph.mark(node, SHARED);
     if (isShared && known === undefined) (this.#shared ??= new Map()).set(source, node);
     if (kind === "instance") graph.heads[node] = this.#headOf(source as Data, form);
