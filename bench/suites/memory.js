@@ -34,12 +34,12 @@ const loops = Object.entries(TRIPS).map(([name, trip]) => {
 });
 const { copies, throughNew, payload, file } = race(Object.fromEntries(loops));
 report("The payload of a machine with 16 MiB of RAM, out and back", payload, "two plain copies", copies, 1.2);
-report("`saveState` and `loadState` of that machine", file, "the same", copies, 4.2);
-report("The same", file, "two copies through a new buffer", throughNew);
 
 // Copies that follow each other find much of their memory in the processor's cache, which a single save does not.
 const single = interleave({ copies: () => timed(TRIPS.copies), file: () => timed(TRIPS.file) }, 201);
-report("The same, taking turns call by call", single.file, "two plain copies", single.copies, 4.2);
+report("`saveState` and `loadState` of that machine", single.file, "the same, call by call", single.copies, 4.2);
+report("The same, many times in a row", file, "two plain copies", copies);
+report("The same", file, "two copies through a new buffer", throughNew);
 
 const restores = Object.entries({ one: OneView, three: ThreeViews }).map(([name, Type]) => {
   const live = new Type();

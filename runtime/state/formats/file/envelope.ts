@@ -3,6 +3,7 @@
 import { refuse } from "../../invalid-error.js";
 import { IS_BIG_ENDIAN } from "../../wire/buffers.js";
 import { checksum } from "../../checksum.js";
+import { addCheckpoints, readCheckpoints } from "./checkpoints.js";
 import type { FileOutput } from "./output.js";
 import { sumOf } from "./sum.js";
 
@@ -26,18 +27,28 @@ export function seal(
 ): [file: Uint8Array<ArrayBuffer>, checksum: number] {
   const payloadEnd = output.size;
   output.append(table);
+  const checkpoint = addCheckpoints(output, payloadEnd);
   if (output.size >= 2 ** 32) refuse("a save file cannot be larger than 4 GiB");
   output.view.setUint32(0, MAGIC);
   output.view.setUint32(4, hasRom ? FORMAT : FORMAT - 1);
   output.view.setUint32(8, payloadEnd - HEADER_SIZE);
-  output.view.setUint32(12, table.length);
+  output.view.setUint32(12, output.size - payloadEnd);
   output.view.setUint32(16, checksum(output.view, 16));
   output.view.setUint32(20, 0);
-  return output.finish();
+  return output.finish(checkpoint);
 }
 
-/** Checks the frame. The payload stands from `HEADER_SIZE` to `payloadEnd`, and the table from there to the last four bytes. */
-export function unseal(bytes: Uint8Array, view: DataView): { format: number; checksum: number; payloadEnd: number } {
+/** The payload stands from `HEADER_SIZE` to `payloadEnd`, and the table from there to the last four bytes. */
+export interface Frame {
+  readonly format: number;
+  readonly checksum: number;
+  readonly payloadEnd: number;
+  /** Where the table's checkpoints start, or else where it ends. */
+  readonly tableEnd: number;
+}
+
+/** Checks the frame. */
+export function unseal(bytes: Uint8Array, view: DataView): Frame {
   const { length } = bytes;
   if (length >= 4 ? view.getUint32(0) !== MAGIC : bytes.some((byte, index) => byte !== "QDSV".charCodeAt(index)))
     refuse("this is not a save file");
@@ -53,6 +64,8 @@ export function unseal(bytes: Uint8Array, view: DataView): { format: number; che
   const end = payloadEnd + view.getUint32(12);
   if (length < end + 4) refuse(`the file is truncated: it has ${length} bytes of ${end + 4}`);
   if (length > end + 4) refuse(`the file has ${length - end - 4} trailing bytes`);
-  if (view.getUint32(end) !== sumOf(bytes, end)) refuse("the file is corrupt: its checksum does not match");
-  return { format, checksum: view.getUint32(end), payloadEnd };
+  const [checkpoints, tableEnd] = readCheckpoints(bytes, payloadEnd, end);
+  if (view.getUint32(end) !== sumOf(bytes, end, checkpoints))
+    refuse("the file is corrupt: its checksum does not match");
+  return { format, checksum: view.getUint32(end), payloadEnd, tableEnd };
 }

@@ -13,7 +13,7 @@ import { Input } from "../payload/input.js";
 import { checkBytes, viewOf } from "../payload/output.js";
 import { ANY_STATE } from "../snapshot/read.js";
 import { Decoder } from "./decode.js";
-import { checkByteOrder, HEADER_SIZE, unseal } from "./envelope.js";
+import { checkByteOrder, HEADER_SIZE, unseal, type Frame } from "./envelope.js";
 import { Planner } from "./plan.js";
 import { FileReader } from "./read.js";
 import { findRom } from "./roms.js";
@@ -35,20 +35,20 @@ export const DEFAULT_MAX_BYTES = 256 << 20;
 /** The last small table that was read. A program that loads often mostly loads files of one kind. */
 let last: { readonly format: number; readonly bytes: DataView; readonly table: Table } | undefined;
 
-/** Whether a file has some bytes from `start` up to its checksum. */
-function endsWith(file: DataView, start: number, bytes: DataView): boolean {
+/** Whether a file has just some bytes from `start` to `end`. */
+function hasBytes(file: DataView, start: number, end: number, bytes: DataView): boolean {
   const size = bytes.byteLength;
   let at = 0;
-  if (start + size + 4 !== file.byteLength) return false;
+  if (start + size !== end) return false;
   while (at + 4 <= size && file.getInt32(start + at, true) === bytes.getInt32(at, true)) at += 4;
   while (at < size && file.getUint8(start + at) === bytes.getUint8(at)) at++;
   return at === size;
 }
 
-function tableOf(file: Uint8Array, view: DataView, start: number, format: number): Table {
-  if (last?.format === format && endsWith(view, start, last.bytes)) return last.table;
-  const bytes = file.subarray(start, -4);
-  const table = parseTable(bytes, format);
+function tableOf(file: Uint8Array, view: DataView, { format, payloadEnd, tableEnd }: Frame): Table {
+  if (last?.format === format && hasBytes(view, payloadEnd, tableEnd, last.bytes)) return last.table;
+  const table = parseTable(file.subarray(payloadEnd, -4), format);
+  const bytes = file.subarray(payloadEnd, tableEnd);
   last = bytes.length <= 1 << 16 ? { format, bytes: viewOf(new Uint8Array(bytes)), table } : undefined;
   return table;
 }
@@ -60,10 +60,11 @@ export function openFile(
 ): { format: number; checksum: number; table: Table; input: Input } {
   checkByteOrder();
   const view = viewOf(checkBytes(bytes));
-  const { format, checksum, payloadEnd } = unseal(bytes, view);
+  const frame = unseal(bytes, view);
+  const { format, checksum, payloadEnd } = frame;
   const input = new Input(root, bytes.subarray(0, payloadEnd));
   input.at = HEADER_SIZE;
-  return { format, checksum, table: tableOf(bytes, view, payloadEnd, format), input };
+  return { format, checksum, table: tableOf(bytes, view, frame), input };
 }
 
 const planners = /* @__PURE__ */ new WeakMap<Table, Planner>();
