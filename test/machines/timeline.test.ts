@@ -216,6 +216,8 @@ describe("Timeline", () => {
         for (const make of [
           (n) => new Uint32Array(20000).fill(n, 0, 1),
           (n) => Buffer.alloc(80000, n).toString("latin1"),
+          (n) => ({ text: Buffer.alloc(80000, 65).toString(), ram: new Uint32Array(8000).fill(n, 0, 1) }),
+          (n) => [0, 1, 2, 3].map((at) => Buffer.alloc(80000, n + "," + at).toString().slice(0, 10000)),
           (n) => Array.from({ length: 200 }, (_, at) => ({ x: at + 0.5, name: "part " + n + at, list: [n] })),
           ((samples) => (n) => samples.fill(n + 0.5, 0, 1))(Array.from({ length: 20000 }, (_, at) => at + 0.5)),
         ]) {
@@ -227,7 +229,7 @@ describe("Timeline", () => {
         }`,
     });
     expect(await succeeds(node(["--expose-gc", "main.js"], { cwd: project.directory }))).toBe(
-      `0 a module's export has been assigned since this moment, which only that module can undo\n${"true true true\n".repeat(4)}`,
+      `0 a module's export has been assigned since this moment, which only that module can undo\n${"true true true\n".repeat(6)}`,
     );
   });
 

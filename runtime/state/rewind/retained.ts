@@ -22,14 +22,35 @@ export function retainedBytes(gone: readonly State[], come: readonly State[], no
     const buffer = bufferOf(state.object as Binary);
     if (buffers.size < buffers.add(buffer).size) bytes += buffer.byteLength;
   }
-  const large = new Set<unknown>();
-  for (const { keys, values } of gone)
-    for (const list of [keys, values]) for (const value of list) if (isLarge(value)) large.add(value);
-  if (large.size > 0)
-    for (const { keys, values } of come)
-      for (const list of [keys, values]) for (const value of list) if (isLarge(value)) large.delete(value);
-  for (const value of large as Set<string | bigint>) bytes += primitiveSize(value);
+  const large = new Map<unknown, unknown>();
+  forEachLarge(gone, (value) => {
+    if (large.has(value) || (value as string).length < SHORT) merge(large.get(value) ?? value, value);
+    large.set(value, value);
+  });
+  forEachLarge(large.size > 0 ? come : [], (value) => {
+    if (large.has(value)) merge(large.get(value), value);
+    large.delete(value);
+  });
+  for (const value of large.keys()) bytes += primitiveSize(value as string | bigint);
   return bytes;
+}
+
+function forEachLarge(states: readonly State[], visit: (value: unknown) => void): void {
+  for (const { keys, values } of states)
+    for (const list of [keys, values]) for (const value of list) if (isLarge(value)) visit(value);
+}
+
+/** V8 hashes a longer string by its length alone, so many of those would make its table of keys slow. */
+const SHORT = 1 << 14;
+
+/**
+ * Nothing tells whether two equal strings are one, or whether a short one is a slice that keeps a long one alive. But V8 keeps one
+ * bare copy of all the strings that have been a key, so afterwards they take just what is counted.
+ */
+function merge(first: unknown, second: unknown): void {
+  if (typeof first !== "string") return;
+  const table = Object.create(null) as Record<string, boolean>;
+  table[first] = table[second as string] = true;
 }
 
 /** Whether a primitive takes more room than the state that has it has counted. */
