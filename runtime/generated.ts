@@ -15,6 +15,8 @@ export { propertiesOf } from "./qdev/property.js";
 export { registerType } from "./qom/object.js";
 
 export { flatStateOf } from "./state/formats/snapshot/flat.js";
+export { functionSupport } from "./state/machine/code/index.js";
+export { plainStateOf } from "./state/plain-state-of.js";
 export { stateOf } from "./state/state-of.js";
 export { genericStateOf } from "./state/generic.js";
 export { type Untyped } from "./state/class-spec.js";

@@ -21,3 +21,12 @@ test("a bundle that only calls `fromQObject` has no issues, no coercion, no form
   expect(kept).toContain("dist/esm/runtime/serde/leaves.js");
   expect(kept.filter((file) => /validate|json-schema|formats/.test(file))).toEqual([]);
 });
+
+test("only a class that can hold a function brings the code for closures and hosts", async () => {
+  const [plain, machine] = PROGRAMS.filter(({ source }) => source.includes("saveState"));
+  const hasCode = async ({ source }) =>
+    Object.entries((await runtimeIn(source)).inputs).some(
+      ([file, { bytesInOutput }]) => file.includes("machine/code/") && bytesInOutput > 0,
+    );
+  expect([await hasCode(plain), await hasCode(machine)]).toEqual([false, true]);
+});

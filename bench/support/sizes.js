@@ -30,6 +30,12 @@ export const PROGRAMS = [
     source: `${CLASS}\nexport { loadState, saveState } from "qderive";`,
   },
   {
+    name: "The same for a machine that queues closures",
+    target: 24_000,
+    source: `${CLASS.replace("busy = false;", "jobs: (() => void)[] = []; clear() { this.jobs.push(() => (this.flags = 0)); }")}
+export { loadState, saveState } from "qderive";`,
+  },
+  {
     name: "All of `qderive` and `qderive/hw`",
     target: 25_000,
     source: 'export * from "qderive";\nexport * from "qderive/hw";',

@@ -175,6 +175,8 @@ export interface Trees {
   load(object: object, source: object, origins: ReadonlyMap<object, Origin> | undefined, save: object): void;
   /** Is told of each save that has been made. */
   saved?(object: object, save: object): void;
+  /** The `Code` of `machine/code`, where the class needs that. */
+  readonly code?: object;
 }
 
 /** A class's own section, and all that its instances need. */

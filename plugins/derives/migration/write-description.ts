@@ -9,15 +9,12 @@ import type { PlannedField } from "./plan-field.js";
 import type { GraphPlan } from "./plan-graph.js";
 import { allSections, type Section } from "./sections.js";
 import { scalarWire } from "./wire-primitives.js";
+import type { Shape } from "./wire.js";
 import { accessOf, targetOf, variableAccessors, writeCodec } from "./write-codec.js";
 
 /** The expression that makes a class's `VMStateDescription`. */
-export function writeDescription(
-  { main, redeclared, omitted, named, baseArguments, graph }: StatePlan,
-  graphSpec: Tokens,
-  input: DeriveInput,
-  cx: Context,
-): Tokens {
+export function writeDescription(plan: StatePlan, graphSpec: Tokens, input: DeriveInput, cx: Context): Tokens {
+  const { main, redeclared, omitted, named, baseArguments, graph } = plan;
   // These depend on values that are read earlier, which straight-line code does not hold.
   const needsSource = allSections(main).some(({ fields }) =>
     fields.some(({ options }) => options.when ?? options.lengthField !== undefined),
@@ -46,12 +43,32 @@ export function writeDescription(
       return ${spec};
     })`;
   const isGeneric = input.generics.names.length > 0 && [spec, ...types].some((code) => code.mentions("typeArgument"));
-  if (!isGeneric && types.length === 0)
-    return quote`${helper(cx, isFlat(main, graph, input) ? "flatStateOf" : "stateOf")}(${classInStatic(input)}, ${spec})`;
+  if (!isGeneric && types.length === 0) {
+    const isPlain = holdsNoFunction(plan);
+    return isFlat(main, graph, input)
+      ? quote`${helper(cx, "flatStateOf")}(${classInStatic(input)}, ${spec}#(, ${isPlain ? undefined : helper(cx, "functionSupport")})?)`
+      : quote`${helper(cx, isPlain ? "plainStateOf" : "stateOf")}(${classInStatic(input)}, ${spec})`;
+  }
   return quote`${helper(cx, isGeneric ? "genericStateOf" : "stateOf")}(${classInStatic(input)}, (${isGeneric ? quote`typeArgument` : undefined}) => {
     #(${types})*
     return ${spec};
   })`;
+}
+
+function holdsNoFunction({ main, redeclared, baseArguments, graph }: StatePlan): boolean {
+  const fields = allSections(main).flatMap((section) => section.fields);
+  const wires = [...fields, ...fields.flatMap(({ was }) => was), ...redeclared].flatMap(({ wire }) => wire ?? []);
+  const hasCode = graph.open || graph.functions.length > 0 || graph.sites.length > 0;
+  return !hasCode && [...wires, ...baseArguments].every(({ shape }) => isClosed(shape));
+}
+
+/** Whether no value of a shape can hold a function. A plain object can, as it may have more properties than its type. */
+function isClosed(shape: Shape): boolean {
+  if (typeof shape === "string") return shape !== "any" && shape !== "function";
+  if ("of" in shape) return isClosed(shape.of);
+  if (!Array.isArray(shape)) return "state" in shape && (shape.arguments ?? []).every(isClosed);
+  const [kind, ...parts] = shape as readonly unknown[];
+  return kind !== "object" && ((kind === "tuple" || kind === "union" ? parts[0] : parts) as Shape[]).every(isClosed);
 }
 
 /** Whether a class has only primitives and at most one typed array of its own, in all its versions. */

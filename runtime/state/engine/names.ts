@@ -35,6 +35,8 @@ export class Names {
   /** What the states of modules save. All is learned anew when one more is met. */
   readonly #owned: ReadonlySet<object>[] = [];
   #isStale = false;
+  /** What the first of the classes that has any brings for functions. */
+  code: object | undefined;
 
   /** Adds a class, its bases, and all that they name. */
   add(description: Description): void {
@@ -43,6 +45,7 @@ export class Names {
       if (this.#types.size === this.#types.add(level.type).size) continue;
       this.#roots.push({ value: level.type, key: level.name, parent: undefined, isInside: false });
       this.#levels.push(level);
+      this.code ??= level.trees.code;
       if (level.owned) this.#isStale = this.#owned.push(level.owned()) > 0;
     }
   }

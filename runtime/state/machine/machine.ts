@@ -15,21 +15,19 @@ import type { GraphTable } from "../formats/file/table.js";
 import { refuse } from "../invalid-error.js";
 import { untyped } from "../wire/code.js";
 import { DROP, ranked, type Ranked } from "../wire/transparent.js";
-import { Closures } from "./closures.js";
+import type { Closures } from "./code/closures.js";
+import type { Code } from "./code/index.js";
+import type { HostKeeper } from "./code/keep-hosts.js";
 import { constantAt } from "./constants.js";
-import { HostKeeper } from "./keep-hosts.js";
 import { isOwnPart, recordedParts } from "./marks.js";
 import { recallSaves, type Save } from "./saves.js";
 import { capturesOf, type SavedSite } from "./sites.js";
 import { DEMOTED, forEachOwnPart, reachableFrom, Slots, Wiring, type Home } from "./wiring.js";
 
-/** A longer list is a table, whose closures are told apart by their indexes. */
-const MAX_REORDERED = 64;
-
 export class Machine extends Owners {
   readonly wiring: Wiring;
   #madeClosures: Closures | undefined;
-  readonly #hosts = new HostKeeper(this);
+  #hosts: HostKeeper | undefined;
   readonly #saves: readonly Save[];
   /** Those of the saves that were of this very machine. */
   readonly #ownSaves: readonly Save[];
@@ -62,8 +60,9 @@ export class Machine extends Owners {
     this.#droppable = ranked.exist ? ([...this.reachable()].filter((each) => DROP in each) as Ranked[]) : [];
   }
 
+  /** A function fits only the fields of a class that brings this. */
   get #closures(): Closures {
-    return (this.#madeClosures ??= new Closures(this));
+    return (this.#madeClosures ??= new (this.names.code as Code).Closures(this));
   }
 
   #learnClassOf(value: object): void {
@@ -81,7 +80,8 @@ export class Machine extends Owners {
       const { value, parent, key } = home;
       const isMoved = parent !== undefined && moved?.has(home) === true;
       const held = isMoved ? moved.get(home)! : parent ? slots.nodeAt(parent.node, key) : 0;
-      const node = isMoved || typeof value !== "function" ? held : this.#closureFor(home, held);
+      const node =
+        isMoved || typeof value !== "function" || !this.names.code ? held : this.#closures.nodeFor(home, held);
       if (
         node < 0 ||
         graph.has(node, WIRED) ||
@@ -105,18 +105,6 @@ export class Machine extends Owners {
       moved.set(this.wiring.find(path), node ?? -1);
     }
     return moved;
-  }
-
-  /** A constructor may put its closures into a list in another order by now, or have more of them. `held` is at this one's index. */
-  #closureFor({ value, parent }: Home, held: number): number {
-    const { graph } = this;
-    const captured = capturesOf(value);
-    if (!captured || !parent || graph.kinds[parent.node] !== "array") return held;
-    const isIt = (node: number): boolean =>
-      graph.kinds[node] === "closure" && this.#closures.siteOf(node, captured.description) === captured.site;
-    if (isIt(held) || (held >= 0 && graph.kinds[held] !== "closure")) return held;
-    const isOther = (node: number): boolean => isIt(node) && !graph.has(node, WIRED);
-    return parent.inner!.size > MAX_REORDERED ? -1 : (graph.refsOf(parent.node).find(isOther) ?? -1);
   }
 
   /** A generic class has the types that its field gives it. */
@@ -289,14 +277,15 @@ export class Machine extends Owners {
 
   override valueOf(node: number, valueAt: (slot: number) => unknown): unknown {
     const kind = this.graph.kinds[node];
-    if (kind === "named") return this.#closures.named(node);
-    return kind === "value"
-      ? super.valueOf(node, valueAt)
+    if (kind === "value" || !this.names.code) return super.valueOf(node, valueAt);
+    return kind === "named"
+      ? this.#closures.named(node)
       : this.#closures.make(node, (each) => super.valueOf(each, (slot) => this.#closures.at(each, slot)));
   }
 
   keepHosts(node: number): void {
-    this.#hosts.keep(node);
+    const code = this.names.code as Code | undefined;
+    (this.#hosts ??= code && new code.HostKeeper(this))?.keep(node);
   }
 
   afterWrites(): void {

@@ -1,6 +1,6 @@
 import { platform, type Description } from "../description.js";
 import type { WasmMemory } from "../engine/wasm.js";
-import { stateOf } from "../state-of.js";
+import { plainStateOf } from "../plain-state-of.js";
 import type { WireType } from "../wire-type.js";
 import { binary } from "./buffers.js";
 import { state } from "./state.js";
@@ -17,7 +17,7 @@ function bytesIn({ buffer }: WasmMemory): Uint8Array {
 /** A `WebAssembly.Memory`, which is saved as an instance with one field. `engine/wasm.ts` loads that. */
 export function wasmMemory(): WireType {
   const { Memory } = (globalThis as unknown as { WebAssembly: { Memory: { prototype: WasmMemory } } }).WebAssembly;
-  platform.memory ??= stateOf(Memory, {
+  platform.memory ??= plainStateOf(Memory, {
     name: WASM_MEMORY,
     fields: [{ name: "bytes", type: binary("Uint8Array"), get: bytesIn, set: () => undefined }],
     graph: {},

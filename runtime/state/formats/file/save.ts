@@ -2,11 +2,12 @@ import { isSameList } from "../../../values/data.js";
 import { descriptionOf } from "../../description.js";
 import { withGraph, type Graph } from "../../engine/graph.js";
 import { remember } from "../../engine/remembered.js";
+import type { Code } from "../../machine/code/index.js";
 import { marksOf } from "../../machine/constants.js";
 import { MachineGatherer } from "../../machine/gather.js";
-import { HostRemover } from "../../machine/hosts.js";
 import { movedWiring } from "../../machine/moved.js";
 import { rememberSave } from "../../machine/saves.js";
+import { Survey } from "../../machine/survey.js";
 import { Wiring } from "../../machine/wiring.js";
 import { ANY_STATE } from "../snapshot/read.js";
 import { ClassTable } from "./classes.js";
@@ -36,9 +37,9 @@ export function saveState(object: object): Uint8Array<ArrayBuffer> {
 function write(graph: Graph, gatherer: MachineGatherer, output: FileOutput): Uint8Array<ArrayBuffer> {
   const { root, wiring } = gatherer;
   gatherer.gather(-1, 0, ANY_STATE, root);
-  const remover = new HostRemover(gatherer);
-  const count = remover.run();
-  const { constants } = remover;
+  const survey = new ((gatherer.names.code as Code | undefined)?.HostRemover ?? Survey)(gatherer);
+  const count = survey.run();
+  const { constants } = survey;
   const { numbers } = graph;
   const binaries = gatherer.binaries.filter((node) => numbers[node]! > 0).sort((a, b) => numbers[a]! - numbers[b]!);
   if (binaries.length > 0) findViews(gatherer, binaries, (each) => !wiring.homeOf(each));

@@ -79,10 +79,11 @@ const FLAT: Trees = {
   },
 };
 
-/** Describes such a class, where it has no saved base, no subsection, and the same fields in all its versions. */
+/** Describes such a class, where it has no saved base, no subsection, and the same fields in all its versions. One that has functions gives `code`. */
 export function flatStateOf<Self extends object>(
   type: { readonly prototype: Self },
   spec: StateSpec<Self>,
+  code?: object,
 ): VMStateDescription {
-  return describe(type, spec, FLAT);
+  return describe(type, spec, code ? { ...FLAT, code } : FLAT);
 }

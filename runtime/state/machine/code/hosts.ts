@@ -1,16 +1,14 @@
 // Takes the host's own functions and objects out of a gathered graph, and refuses those that a load could not put back.
 
-import { isObject, tagOf } from "../../values/data.js";
-import { checkNoExtras } from "../engine/checks.js";
-import { HOST, SPECIAL, type Graph } from "../engine/graph.js";
-import { isData, kindOf } from "../engine/kinds.js";
-import type { Step } from "../engine/layout.js";
-import type { ConstantPath } from "../class-spec.js";
-import { refuse } from "../invalid-error.js";
-import { untyped } from "../wire/code.js";
-import { BY_FACTORY, HOSTS, SERVICE, UNEXPECTED, UNMAKEABLE, type MachineGatherer } from "./gather.js";
-import { Variable } from "./variables.js";
-import { forEachOwnPart, type Wiring } from "./wiring.js";
+import { tagOf } from "../../../values/data.js";
+import { HOST, SPECIAL, type Graph } from "../../engine/graph.js";
+import { isData, kindOf } from "../../engine/kinds.js";
+import type { Step } from "../../engine/layout.js";
+import { untyped } from "../../wire/code.js";
+import { BY_FACTORY, HOSTS, SERVICE, UNEXPECTED } from "../gather.js";
+import { nameOf, Survey } from "../survey.js";
+import { Variable } from "../variables.js";
+import type { Wiring } from "../wiring.js";
 
 /** How the elements of an array are told apart: a table's by their indexes, and a list's by their order. */
 export function isTable(graph: Graph, node: number, wiring: Wiring): boolean {
@@ -30,131 +28,28 @@ function stepAt(graph: Graph, holder: number, slot: number): Step | undefined {
   return graph.kinds[holder] === "instance" ? graph.layoutOf(holder).steps[slot - graph.starts[holder]!] : undefined;
 }
 
-export class HostRemover {
-  readonly #graph: Graph;
-  readonly #wiring: Wiring;
+export class HostRemover extends Survey {
   #hasHosts = false;
-  readonly constants = new Map<number, ConstantPath>();
-  /** For each later instance that has been asked about, what its constructor made. */
-  #ownParts: Map<number, Set<object>> | undefined;
-  /** How many nodes have been looked at, and how many of the doubtful ones. */
-  #known = 0;
-  #doubted = 0;
 
-  constructor(readonly gatherer: MachineGatherer) {
-    this.#graph = gatherer.graph;
-    this.#wiring = gatherer.wiring;
-  }
-
-  /**
-   * Puts the nodes that are left into the graph's `order`, as they are first referred to, and gives their count. Its `numbers` get
-   * the place of each, plus one.
-   */
-  run(): number {
-    const graph = this.#graph;
-    let count = 1;
-    this.#findHosts();
-    graph.order[0] = 0;
-    graph.numbers[0] = 1;
-    for (let at = 0; at < count; at++) {
-      const node = graph.order[at]!;
-      const kind = graph.kinds[node];
-      if (this.#hasHosts) this.#clean(node);
-      if (kind === "object" || kind === "closure" || graph.has(node, UNMAKEABLE)) this.#checkLater(node);
-      const { starts, sizes, refs, order, numbers } = graph;
-      for (let slot = starts[node]!, end = slot + sizes[node]!; slot < end; slot++) {
-        const inner = refs[slot]!;
-        if (inner < 0 || numbers[inner] !== 0) continue;
-        order[count++] = inner;
-        numbers[inner] = count;
-      }
-    }
-    return count;
-  }
-
-  #refuse(reason: string, node: number, slot?: number): never {
-    this.gatherer.place = this.#graph.placeOf(node, slot);
-    refuse(reason);
-  }
-
-  /** Refuses data that a load may have to make, and could not make as it is. A constant or wiring is often of a wider type. */
-  #checkLater(node: number): void {
-    const graph = this.#graph;
-    const live = graph.lives[node]!;
-    if (this.constants.has(node) || this.#wiring.homeOf(live)) return;
-    if (graph.kinds[node] === "object") {
-      if (graph.has(node, UNMAKEABLE))
-        this.#refuse(
-          "this object has a getter, which a load could not make: make it an instance of a derived class",
-          node,
-        );
-      try {
-        checkNoExtras(graph, node);
-      } catch (error) {
-        this.gatherer.place = graph.placeOf(node);
-        throw error;
-      }
-    } else if (graph.kinds[node] === "closure") {
-      const [key] = Object.keys(live);
-      if (key !== undefined)
-        this.#refuse(
-          `a load would make this function without its property \`${key}\`: keep the two in an object`,
-          node,
-        );
-    } else if (graph.has(node, UNMAKEABLE)) {
-      const holder = graph.holders[node]!;
-      const home = this.#wiring.homeAt(graph.lives[holder], graph.keyAt(holder, graph.vias[node]!));
-      if (
-        home?.fresh
-          ? home.value.constructor !== live.constructor
-          : !(graph.kinds[holder] === "instance" && this.#partsOf(holder).has(live))
-      )
-        this.#refuse(
-          `a load would make this ${nameOf(live)} as a plain ${tagOf(live)}: make it in a constructor, or hold a ${tagOf(live)} in a derived class`,
-          node,
-        );
-      if (!home) graph.mark(holder, SPECIAL);
-    }
-  }
-
-  /** The nodes that are new since the last call, and may be the program's or the host's. */
-  #candidates(): number[] {
-    const { names, doubtful } = this.gatherer;
-    const { count, identity, lives } = this.#graph;
-    const [from, found] = [this.#known, doubtful.slice(this.#doubted)];
-    [this.#known, this.#doubted] = [count, doubtful.length];
-    if (names.size < count - from) {
-      for (const value of names.values())
-        if (isObject(value) && identity.find(value) >= from) found.push(identity.find(value));
-    } else {
-      for (let node = from; node < count; node++)
-        if (isObject(lives[node]) && names.has(lives[node]!)) found.push(node);
-    }
-    return found.length < 2 ? found : [...new Set(found)].sort((a, b) => a - b);
-  }
-
-  #findHosts(): void {
-    const { names } = this.gatherer;
-    const graph = this.#graph;
+  protected override findHosts(nodes: readonly number[]): void {
+    const graph = this.graph;
     const { kinds, lives, holders } = graph;
     const later: number[] = [];
-    for (const node of this.#candidates()) {
+    for (const node of nodes) {
       const kind = kinds[node];
       const live = lives[node]!;
-      if (kind !== "closure" && names.has(live) && !(kind === "instance" && this.#wiring.homeOf(live))) {
-        this.constants.set(node, names.pathOf(live)!);
-      } else if (kind === "named") {
+      if (kind === "named") {
         if (
           graph.has(node, UNEXPECTED) &&
           typeof live !== "function" &&
-          !(this.#wiring.homeOf(live) && kindOf(live) === "value")
+          !(this.wiring.homeOf(live) && kindOf(live) === "value")
         )
-          this.#refuse(
+          this.refuse(
             `a ${nameOf(live)} cannot be saved: derive ToMigrationState on its class, unless it is the host's own`,
             node,
           );
-        if (!this.#wiring.homeOf(live)) this.#markHosts(this.#checkHosts(node));
-      } else if ((kind === "closure" || graph.has(node, SERVICE)) && !this.#wiring.homeOf(live)) later.push(node);
+        if (!this.wiring.homeOf(live)) this.#markHosts(this.#checkHosts(node));
+      } else if ((kind === "closure" || graph.has(node, SERVICE)) && !this.wiring.homeOf(live)) later.push(node);
     }
     // What only wraps the host's functions is the host's too. Inner ones were found later, so they are asked first.
     for (const node of this.#hasHosts ? later.reverse() : []) {
@@ -172,28 +67,29 @@ export class HostRemover {
   }
 
   #markHosts(node: number): void {
-    this.#graph.mark(node, HOSTS);
+    this.graph.mark(node, HOSTS);
     this.#hasHosts = true;
   }
 
   #isHosts(node: number | undefined): boolean {
-    return node !== undefined && node >= 0 && this.#graph.has(node, HOSTS);
+    return node !== undefined && node >= 0 && this.graph.has(node, HOSTS);
   }
 
   /** Refuses what a later closure has captured, where that is plainly no object of the host's. */
   #checkHosts(node: number): number {
-    const { lives, holders, kinds } = this.#graph;
+    const { lives, holders, kinds } = this.graph;
     const [live, holder] = [lives[node] as unknown, holders[node]!];
-    if (kinds[holder] !== "closure" || this.#wiring.homeOf(lives[holder])) return node;
+    if (kinds[holder] !== "closure" || this.wiring.homeOf(lives[holder])) return node;
     if (typeof live === "symbol")
-      this.#refuse("a symbol can be saved only where it is a constant that the class names", node);
+      this.refuse("a symbol can be saved only where it is a constant that the class names", node);
     if (/(?:Iterator|Generator)$/.test(tagOf(live)))
-      this.#refuse("the position of an iterator cannot be saved: keep an index in its place", node);
+      this.refuse("the position of an iterator cannot be saved: keep an index in its place", node);
     return node;
   }
 
-  #clean(node: number): void {
-    const graph = this.#graph;
+  protected override clean(node: number): void {
+    if (!this.#hasHosts) return;
+    const graph = this.graph;
     let slot = graph.starts[node]!;
     const end = slot + graph.sizes[node]!;
     while (slot < end && !this.#isHosts(graph.refs[slot])) slot++;
@@ -207,7 +103,7 @@ export class HostRemover {
         typeof live === "function"
           ? "a function that no derived class has made"
           : `a ${nameOf(live)}, whose class does not derive ToMigrationState,`;
-      this.#refuse(
+      this.refuse(
         `${what} is in data that a load would have to make: make it in a derived class, or give the field a \`factory\``,
         node,
         start + index,
@@ -218,7 +114,7 @@ export class HostRemover {
         node,
         entries.filter((_, index) => !isHost(index) && !(kind === "map" && isHost(index ^ 1))),
       );
-    else if (kind === "array" && !graph.keys[node] && !isTable(graph, node, this.#wiring)) {
+    else if (kind === "array" && !graph.keys[node] && !isTable(graph, node, this.wiring)) {
       while (isHost(entries.length - 1)) entries.pop();
       this.#keep(
         node,
@@ -229,7 +125,7 @@ export class HostRemover {
 
   /** The slots stay where they are, since the nodes in them know them by their numbers. */
   #keep(node: number, entries: readonly (readonly [unknown, number])[]): void {
-    const { values, refs, starts, sizes, holders, vias } = this.#graph;
+    const { values, refs, starts, sizes, holders, vias } = this.graph;
     for (const [index, [value, ref]] of entries.entries()) {
       [values[starts[node]! + index], refs[starts[node]! + index]] = [value, ref];
       if (holders[ref] === node) vias[ref] = starts[node]! + index;
@@ -239,9 +135,9 @@ export class HostRemover {
 
   /** Saves a place as it would be without the host: with what the constructor put there, or with nothing. */
   #replace(node: number, slot: number): void {
-    const graph = this.#graph;
+    const graph = this.graph;
     const wired =
-      graph.kinds[node] === "closure" ? undefined : this.#wiring.homeAt(graph.lives[node], graph.keyAt(node, slot));
+      graph.kinds[node] === "closure" ? undefined : this.wiring.homeAt(graph.lives[node], graph.keyAt(node, slot));
     const step = stepAt(graph, node, slot);
     const isCode = step?.role === "code" && !wired;
     graph.set(slot, isCode ? (step.field.nullable ? null : undefined) : HOST);
@@ -249,12 +145,12 @@ export class HostRemover {
     const own = isCode ? inheritedValue(graph.lives[node]!, step.name) : !wired?.omitted && wired?.value;
     if (typeof own !== "function") return;
     this.gatherer.gather(node, slot, untyped, own);
-    this.#findHosts();
+    this.judgeNew();
   }
 
   /** Whether a load will find `host` in `node`, or have it made there. */
   #mayHold(node: number, host: number): boolean {
-    const [graph, wiring] = [this.#graph, this.#wiring];
+    const [graph, wiring] = [this.graph, this.wiring];
     const { kinds, lives, holders } = graph;
     if (this.constants.has(node) || wiring.homeOf(lives[node]) || lives[node] instanceof Variable) return true;
     const parent = holders[node]!;
@@ -274,7 +170,7 @@ export class HostRemover {
         continue;
       }
       const { description, complete } = graph.layoutOf(each);
-      if (description.constructible && this.#partsOf(each).has(lives[host]!)) return (graph.mark(each, SPECIAL), true);
+      if (description.constructible && this.partsOf(each).has(lives[host]!)) return (graph.mark(each, SPECIAL), true);
       // No load can make this one, so it is restored in place or not at all.
       if (
         isInFields &&
@@ -287,15 +183,6 @@ export class HostRemover {
     }
     return false;
   }
-
-  #partsOf(instance: number): Set<object> {
-    if (!(this.#ownParts ??= new Map()).has(instance)) {
-      const parts = new Set<object>();
-      forEachOwnPart(this.#graph.lives[instance]!, (value) => parts.add(value));
-      this.#ownParts.set(instance, parts);
-    }
-    return this.#ownParts.get(instance)!;
-  }
 }
 
 /** What an object inherits under a name, unless that is an accessor. */
@@ -303,8 +190,4 @@ function inheritedValue(object: object, name: string): unknown {
   const prototype = Object.getPrototypeOf(object) as object | null;
   const property = prototype && Object.getOwnPropertyDescriptor(prototype, name);
   return property ? property.value : prototype && inheritedValue(prototype, name);
-}
-
-function nameOf(object: object): string {
-  return (object.constructor as { name?: string } | undefined)?.name ?? "object";
 }

@@ -1,16 +1,17 @@
 // Loads functions: finds each one's site in today's source, and takes the live one or makes it again.
 
-import { isSameList } from "../../values/data.js";
-import type { Site } from "../class-spec.js";
-import type { Description } from "../description.js";
-import { BOUND, HOST } from "../engine/graph.js";
-import { kindOf } from "../engine/kinds.js";
-import { mismatch, refuse } from "../invalid-error.js";
-import type { LiveMachine } from "./live.js";
-import { closure } from "./marks.js";
-import { assignedCaptures, captureNames, capturesOf, matchSite, onlySite } from "./sites.js";
-import type { SavedSite, SiteName } from "./sites.js";
-import { Variable } from "./variables.js";
+import { isSameList } from "../../../values/data.js";
+import type { Site } from "../../class-spec.js";
+import type { Description } from "../../description.js";
+import { BOUND, HOST, WIRED } from "../../engine/graph.js";
+import { kindOf } from "../../engine/kinds.js";
+import { mismatch, refuse } from "../../invalid-error.js";
+import type { LiveMachine } from "../live.js";
+import { closure } from "../marks.js";
+import { assignedCaptures, captureNames, capturesOf, matchSite, onlySite } from "../sites.js";
+import type { SavedSite, SiteName } from "../sites.js";
+import { Variable } from "../variables.js";
+import type { Home } from "../wiring.js";
 
 /** What a saved closure is today, and the live one that it may be. */
 interface Choice {
@@ -32,6 +33,9 @@ interface Remade {
   readonly fn: object;
   readonly finish?: (values: unknown[]) => void;
 }
+
+/** A longer list is a table, whose closures are told apart by their indexes. */
+const MAX_REORDERED = 64;
 
 export class Closures {
   readonly #choices = new Map<number, Choice>();
@@ -73,13 +77,13 @@ export class Closures {
     if (classes.length === 0)
       refuse(`the save has a closure of "${className}" here, and no class of this machine names that one`);
     const description = [...classes, ...classes.flatMap(({ levels }) => levels)].find((each) =>
-      this.siteOf(node, each),
+      this.#siteOf(node, each),
     );
     if (!description)
       refuse(
         `the save has the closure at \`${saved.place}\` in "${className}", and the class has changed so that it cannot be told which one that is`,
       );
-    const site = this.siteOf(node, description)!;
+    const site = this.#siteOf(node, description)!;
     const names = ["this", ...captureNames(site)];
     const found = { own, site, description, names, unboxed: this.#newlyAssigned(saved, site) };
     this.#found.set(saved, found);
@@ -87,7 +91,7 @@ export class Closures {
   }
 
   /** What a saved closure is in one of today's classes. In another than its own, it has to have its very code. */
-  siteOf(node: number, description: Description): Site | undefined {
+  #siteOf(node: number, description: Description): Site | undefined {
     const { of, index } = this.machine.graph.heads[node] as SavedSite;
     const [className, sites] = of;
     const matches = this.#matches.get(description) ?? this.#matches.set(description, new Map()).get(description)!;
@@ -96,6 +100,18 @@ export class Closures {
     if (!matches.has(saved))
       matches.set(saved, description.name === className ? matchSite(sites, index, now) : onlySite(saved, sites, now));
     return matches.get(saved);
+  }
+
+  /** A constructor may put its closures into a list in another order by now, or have more of them. `held` is at this one's index. */
+  nodeFor({ value, parent }: Home, held: number): number {
+    const { graph } = this.machine;
+    const captured = capturesOf(value);
+    if (!captured || !parent || graph.kinds[parent.node] !== "array") return held;
+    const isIt = (node: number): boolean =>
+      graph.kinds[node] === "closure" && this.#siteOf(node, captured.description) === captured.site;
+    if (isIt(held) || (held >= 0 && graph.kinds[held] !== "closure")) return held;
+    const isOther = (node: number): boolean => isIt(node) && !graph.has(node, WIRED);
+    return parent.inner!.size > MAX_REORDERED ? -1 : (graph.refsOf(parent.node).find(isOther) ?? -1);
   }
 
   /** The variables that a save has as their values, and that today's code assigns again. The reverse would part those who share one. */

@@ -1,17 +1,17 @@
 // Leaves the host's own functions and objects where they are, beside what a load puts there.
 
-import { indexesOf, own, type Data } from "../../values/data.js";
-import type { Site } from "../class-spec.js";
-import { readField } from "../description.js";
-import { elementType, propertyType } from "../engine/checks.js";
-import { ABSENT, HOST, MADE, WIRED, type Graph } from "../engine/graph.js";
-import { dataKeysOf, forEachInner, isReference, kindOf } from "../engine/kinds.js";
-import { refuse } from "../invalid-error.js";
-import type { WireType } from "../wire-type.js";
+import { indexesOf, own, type Data } from "../../../values/data.js";
+import type { Site } from "../../class-spec.js";
+import { readField } from "../../description.js";
+import { elementType, propertyType } from "../../engine/checks.js";
+import { ABSENT, HOST, MADE, WIRED, type Graph } from "../../engine/graph.js";
+import { dataKeysOf, forEachInner, isReference, kindOf } from "../../engine/kinds.js";
+import { refuse } from "../../invalid-error.js";
+import type { WireType } from "../../wire-type.js";
 import { isTable } from "./hosts.js";
-import type { LiveMachine } from "./live.js";
-import { capturesOf, matchSite, type Captured } from "./sites.js";
-import { reachableFrom } from "./wiring.js";
+import type { LiveMachine } from "../live.js";
+import { capturesOf, matchSite, type Captured } from "../sites.js";
+import { reachableFrom } from "../wiring.js";
 
 type Entry = readonly [value: unknown, ref: number];
 
