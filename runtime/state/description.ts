@@ -162,8 +162,8 @@ export interface Origin {
   readonly names?: readonly string[];
   /** The object that had to be made in order to read it. */
   readonly made?: Data | undefined;
-  /** Checks that the source suits a class, and may reshape it to that end. Gives the version of each section that it has. */
-  versions(description: Description): ReadonlyMap<Section, number>;
+  /** Checks that the source suits a class, and may reshape it to that end. Gives the version of each section that it has, unless it has all in their current ones. */
+  versions(description: Description): ReadonlyMap<Section, number> | undefined;
 }
 
 /**
@@ -188,6 +188,10 @@ export interface Description extends Section, Omit<StateSpec<Data>, keyof Sectio
   readonly sections: readonly Section[];
   /** @internal The fields of all those. */
   readonly allFields: readonly VMStateField<Data>[];
+  /** @internal The saved names of its levels. */
+  readonly names: readonly string[];
+  /** @internal Each save of its current version has all of its fields. */
+  readonly isUniform: boolean;
   /** It has properties that no field declares, and saves them. */
   readonly isOpen: boolean;
   /** Its `flat` code, where that covers all of its payload. */
@@ -230,7 +234,7 @@ export const WRAPPED = Symbol.for("qderive.wrapped");
 const FIELD_KEYS =
   "name type get set since when default keep optional lengthField unusedBefore unusedAfter was wireName fixed origin list handed varies constant rom removable deferred";
 const SECTION_KEYS =
-  "name version minimumVersion fields dropped subsections optional needed omitted constructible graph encode flat type levels hooks save restore whole owned sections allFields keys isOpen trees subclasses instantiate";
+  "name version minimumVersion fields dropped subsections optional needed omitted constructible graph encode flat type levels hooks save restore whole owned sections allFields names isUniform keys isOpen trees subclasses instantiate";
 
 function sectionOf(spec: SubsectionSpec<Data>): Section {
   const subsections = (spec.subsections ?? []).map(sectionOf);
@@ -274,6 +278,8 @@ export function describe<Self extends object>(
     sections,
     allFields,
     keys,
+    names: [...(parent?.names ?? []), spec.name],
+    isUniform: parent?.isUniform !== false && section.subsections.length === 0 && !spec.fields.some(({ when }) => when),
     isOpen,
     whole,
     trees,

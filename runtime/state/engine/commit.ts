@@ -5,8 +5,12 @@ import { isSame, type Data } from "../../values/data.js";
 import { subjectOf } from "../description.js";
 import type { SavedAs } from "../wire/transparent.js";
 import { writeData } from "./data.js";
-import { ABSENT, BOUND, CHANGED, HOST, type Graph } from "./graph.js";
+import { ABSENT, BOUND, CHANGED, HOST } from "./graph.js";
 import type { Load } from "./load.js";
+
+/** What the graph's `numbers` say of a node while the order of the hooks is worked out. */
+const WANTED = 1;
+const SEEN = 2;
 
 type HookName = "validateMigratedState" | "preLoad" | "postLoad";
 
@@ -127,7 +131,9 @@ function callHooks(load: Load, nodes: readonly number[], name: HookName, sources
     const hook = ((description.hooks ?? object) as Partial<Record<HookName, (...values: unknown[]) => void>>)[name];
     if (!hook) continue;
     // The version is that of the class that declares the hook.
-    const level = description.levels.find(({ type }) => (type.prototype as Data)[name] === hook) ?? description;
+    const { levels } = description;
+    const level =
+      (levels.length > 1 && levels.find(({ type }) => (type.prototype as Data)[name] === hook)) || description;
     const version = load.reader.versionsOf(node)?.get(level) ?? level.version;
     load.lookAt(node);
     withBql(() =>
@@ -138,36 +144,34 @@ function callHooks(load: Load, nodes: readonly number[], name: HookName, sources
 
 /** The ordered nodes with each owner before its parts, and with each after them. */
 function inOwnersOrder({ graph, owners, bound, ordered }: Load): [entered: number[], left: number[]] {
-  const [entered, left]: [number[], number[]] = [[], []];
-  const [UNSEEN, WANTED, SEEN] = [0, 1, 2];
-  const states = new Array<number>(graph.count).fill(UNSEEN);
-  for (const node of ordered) states[node] = WANTED;
-  /** Three entries for each: the node, its next slot, and whether it is wanted. */
+  const { starts, sizes, refs, order, numbers } = graph;
+  const entered: number[] = [];
+  const left: number[] = [];
+  /** Two entries for each: the node, and its next slot. */
   const stack: number[] = [];
-  const push = (node: number): void => {
-    if (states[node] === WANTED) entered.push(node);
-    stack.push(node, graph.starts[node]!, states[node]!);
-    states[node] = SEEN;
-  };
-  push(graph.order[0]!);
-  for (let stray = 1; stack.length > 0;) {
-    const top = stack.length - 3;
+  let top = -2;
+  numbers.fill(0, 0, graph.count);
+  for (const node of ordered) numbers[node] = WANTED;
+  for (let next = order[0]!, stray = 1; next >= 0 || top >= 0;) {
+    if (next >= 0) {
+      if (numbers[next] === WANTED) entered.push(next);
+      numbers[next]! |= SEEN;
+      stack[(top += 2)] = next;
+      stack[top + 1] = starts[next]!;
+      next = -1;
+    }
     const node = stack[top]!;
-    if (stack[top + 1]! < endOf(graph, node)) {
-      const inner = graph.refs[stack[top + 1]!++]!;
-      if (inner >= 0 && states[inner] !== SEEN && graph.has(inner, BOUND) && owners.ownerOf(inner) === node)
-        push(inner);
+    if (stack[top + 1]! < starts[node]! + sizes[node]!) {
+      const inner = refs[stack[top + 1]!++]!;
+      if (inner >= 0 && numbers[inner]! < SEEN && graph.has(inner, BOUND) && owners.ownerOf(inner) === node)
+        next = inner;
     } else if (top === 0 && stray < bound) {
       // Wiring that has left its home is no longer among its owner's values.
-      if (states[graph.order[stray++]!] !== SEEN) push(graph.order[stray - 1]!);
+      if (numbers[order[stray++]!]! < SEEN) next = order[stray - 1]!;
     } else {
-      if (stack[top + 2] === WANTED) left.push(node);
-      stack.length = top;
+      if (numbers[node]! & WANTED) left.push(node);
+      top -= 2;
     }
   }
   return [entered, left];
-}
-
-function endOf({ starts, sizes }: Graph, node: number): number {
-  return starts[node]! + sizes[node]!;
 }

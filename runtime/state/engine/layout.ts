@@ -165,7 +165,7 @@ function makeLayout(description: Description): Layout {
   const complete = levels.every(({ graph }) => graph?.complete);
   const unlisted = steps.findIndex(({ isSimple, get, set }) => !isSimple || (get ?? set));
   return {
-    names: levels.map(({ name }) => name),
+    names: description.names,
     isGuessed: false,
     sameAs: undefined,
     description,

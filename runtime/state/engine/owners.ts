@@ -86,7 +86,8 @@ export class Owners implements Remembering {
     const live = graph.olds[node];
     if (typeof live !== "object" || live === null || graph.flags[node]! & this.#known) return undefined;
     const head = graph.heads[node] as ClassHead;
-    const layout = head.sameAs?.prototype === Object.getPrototypeOf(live) ? head.sameAs : likeLayoutOf(live, head);
+    const { sameAs } = head;
+    const layout = sameAs && sameAs.prototype === Object.getPrototypeOf(live) ? sameAs : likeLayoutOf(live, head);
     if (layout === undefined || layout.hasConstant || (this.load.hasRemovable && this.#handed.isRemovable(node)))
       return undefined;
     const step = graph.steps[node];

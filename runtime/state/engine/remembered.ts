@@ -68,7 +68,8 @@ export function remember(root: object, save: object | number): void {
     for (const step of layoutOf(description).fields) {
       const { form } = step.type;
       const varies = step.field.varies ?? (step.origin === "given" ? parent.varies : undefined);
-      const isDoubtful = isTree && (Boolean(varies) || (step.origin === "shared" && !step.fixed));
+      const isDoubtful =
+        isTree && form.kind !== "holder" && (Boolean(varies) || (step.origin === "shared" && !step.fixed));
       const isFollowed =
         owners.size < MAX_OWNERS &&
         !step.check &&

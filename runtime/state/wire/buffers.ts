@@ -46,14 +46,13 @@ export function checkBinary<Value>(value: Value, name: string, length?: number, 
 
 export const IS_BIG_ENDIAN = /* @__PURE__ */ (() => new Uint8Array(Uint16Array.of(1).buffer)[0] === 0)();
 
-/** Turns elements from this machine's byte order into big-endian, or back. */
-function swap(bytes: Uint8Array, width: number): void {
-  if (width === 1 || IS_BIG_ENDIAN) return;
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  for (let at = 0; at < bytes.length; at += width) {
-    if (width === 2) view.setUint16(at, view.getUint16(at, true));
-    else if (width === 4) view.setUint32(at, view.getUint32(at, true));
-    else view.setBigUint64(at, view.getBigUint64(at, true));
+/** Copies elements from this machine's byte order into big-endian, or back. */
+function swap(source: DataView, from: number, target: DataView, to: number, size: number, width: number): void {
+  const isLittle = !IS_BIG_ENDIAN;
+  for (let at = 0; at < size; at += width) {
+    if (width === 2) target.setUint16(to + at, source.getUint16(from + at, isLittle));
+    else if (width === 4) target.setUint32(to + at, source.getUint32(from + at, isLittle));
+    else target.setBigUint64(to + at, source.getBigUint64(from + at, isLittle));
   }
 }
 
@@ -79,13 +78,16 @@ export function binary(name: string, { length, pinned = false, rom }: BinaryOpti
       const bytes = checked(value);
       if (length === undefined) output.uint32(bytes.length / width);
       output.append(bytes);
-      swap(output.bytes.subarray(output.length - bytes.length, output.length), width);
+      const at = output.length - bytes.length;
+      if (width > 1) swap(output.view, at, output.view, at, bytes.length, width);
     },
     read(input) {
-      const borrowed = input.borrow((length ?? input.uint32()) * width);
-      const bytes = width === 1 ? borrowed : borrowed.slice();
-      swap(bytes, width);
-      return binaryOver(name, bytes);
+      const size = (length ?? input.uint32()) * width;
+      if (width === 1) return binaryOver(name, input.borrow(size));
+      const from = input.take(size);
+      const copy = new DataView(new ArrayBuffer(size));
+      swap(input.view, from, copy, 0, size, width);
+      return new (constructorOf(name))(copy.buffer, 0, size / width);
     },
   });
 }

@@ -104,7 +104,7 @@ function matches({ is, key, values, state }: UnionMember, value: unknown): boole
   if (state !== undefined) {
     if (!isObject(value)) return false;
     const isLive = WRAPPED in value || "vmstate" in (value.constructor ?? {});
-    const names = isLive ? descriptionOf(value).levels.map(({ name }) => name) : [own(value, TYPE_KEY)].flat();
+    const names = isLive ? descriptionOf(value).names : [own(value, TYPE_KEY)].flat();
     return state === "*" ? names[0] !== undefined : names.includes(state);
   }
   if (is !== undefined && (typeof value === "function" ? "Function" : tagOf(value)) !== is) return false;

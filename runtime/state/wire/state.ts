@@ -61,7 +61,7 @@ export function state<Owner, Key>(options: StateOptions<Owner, Key> = {}): WireT
       const description = describeAs(options, made ?? live);
       const source = input.readObject(subjectOf(made ?? live), description, description.version, made);
       // The names are those of the class and of its bases, so that a union can tell its member.
-      if (isTagged(options, description)) source[TYPE_KEY] = description.levels.map((level) => level.name);
+      if (isTagged(options, description)) source[TYPE_KEY] = [...description.names];
       return source;
     },
   });

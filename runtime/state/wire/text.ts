@@ -5,6 +5,9 @@ import { ANY_STRING, leafType } from "./define.js";
 /** Set in a string's length where it is UTF-16. UTF-8 cannot hold a lone surrogate. */
 const UTF16 = 0x80000000;
 
+let encoder: InstanceType<typeof TextEncoder> | undefined;
+let decoder: InstanceType<typeof TextDecoder> | undefined;
+
 /** A `u32` count of bytes, and UTF-8. */
 export const text: LeafType<string> = /* @__PURE__ */ leafType(
   "string",
@@ -15,7 +18,7 @@ export const text: LeafType<string> = /* @__PURE__ */ leafType(
       const at = output.reserve(2 * value.length);
       for (let index = 0; index < value.length; index++) output.view.setUint16(at + 2 * index, value.charCodeAt(index));
     } else {
-      const bytes = new TextEncoder().encode(value);
+      const bytes = (encoder ??= new TextEncoder()).encode(value);
       output.uint32(bytes.length);
       output.append(bytes);
     }
@@ -30,7 +33,7 @@ export const text: LeafType<string> = /* @__PURE__ */ leafType(
     }
     const bytes = input.borrow(length);
     try {
-      return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
+      return (decoder ??= new TextDecoder("utf-8", { fatal: true, ignoreBOM: true })).decode(bytes);
     } catch {
       return refuse("a string is not UTF-8");
     }

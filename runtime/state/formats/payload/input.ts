@@ -5,6 +5,8 @@ import { own, put, type Data } from "../../../values/data.js";
 import { Walk, type Key } from "../../walk.js";
 import type { WireType } from "../../wire-type.js";
 
+type Versions = Map<Section, number> | undefined;
+
 /** Reads a bare payload into what a snapshot would hold. */
 export class Input extends Walk {
   /** @internal What is known of the source of each instance. */
@@ -49,9 +51,11 @@ export class Input extends Walk {
   /** Reads an object's source. `version` is that of its own class; its base classes are read as current. */
   readObject(object: Data, description: Description, version: number, made?: Data): Data {
     const source: Data = {};
-    const versions = new Map<Section, number>();
     const self = description.save?.(object) ?? object;
-    this.origins.set(source, { names: description.levels.map(({ name }) => name), made, versions: () => versions });
+    const { names } = description;
+    // A source that is sure to have just today's fields is read as a snapshot is.
+    const versions = description.isUniform && version === description.version ? undefined : new Map<Section, number>();
+    this.origins.set(source, { names, made, versions: () => versions });
     for (const level of description.levels) {
       this.#readFields(self, level, level === description ? version : level.version, source, versions);
       if (level.subsections.length > 0) this.#readSubsections(self, level, source, versions);
@@ -71,7 +75,7 @@ export class Input extends Walk {
     return name.startsWith(`${owner.name}/`) ? name : undefined;
   }
 
-  #readSubsections(self: Data, owner: Section, source: Data, versions: Map<Section, number>): void {
+  #readSubsections(self: Data, owner: Section, source: Data, versions: Versions): void {
     for (let name; (name = this.peekSubsection(owner));) {
       const section =
         owner.subsections.find((each) => each.name === name) ?? refuse(`unknown subsection ${JSON.stringify(name)}`);
@@ -81,9 +85,9 @@ export class Input extends Walk {
     }
   }
 
-  #readFields(self: Data, section: Section, version: number, source: Data, versions: Map<Section, number>): void {
+  #readFields(self: Data, section: Section, version: number, source: Data, versions: Versions): void {
     checkVersion(section, version);
-    versions.set(section, version);
+    versions?.set(section, version);
     for (const field of section.fields) {
       this.#readDropped(section, version, field.name, source);
       const form = formAt(field, version);
@@ -91,7 +95,12 @@ export class Input extends Walk {
       this.take(field.unusedBefore ?? 0);
       this.owner = self;
       this.count = field.lengthField === undefined ? undefined : own(source, field.lengthField);
-      put(source, form.name ?? field.name, this.read(field.name, form.type ?? field.type, readField(self, field)));
+      const type = form.type ?? field.type;
+      put(
+        source,
+        form.name ?? field.name,
+        this.read(field.name, type, type.check ? undefined : readField(self, field)),
+      );
       this.take(field.unusedAfter ?? 0);
     }
     this.#readDropped(section, version, undefined, source);

@@ -49,7 +49,7 @@ const FLAT: Trees = {
     try {
       const description = descriptionOf(object);
       const { fields, keys, name } = description;
-      const version = origins?.get(source)?.versions(description).get(description) ?? description.version;
+      const version = origins?.get(source)?.versions(description)?.get(description) ?? description.version;
       const values = fields.map((field) => {
         const value = checked(field, own(source as Data, field.name));
         const live = readField(self, field);

@@ -178,7 +178,7 @@ export class TreeReader implements Reader {
     graph.types[node] = type;
     graph.sources[node] = source;
     checkDepth(graph, node, declared.isLink === true);
-    if (kind !== "holder") checkSource(graph, node);
+    if (kind !== "holder" && (form.kind !== "array" || !form.element?.check)) checkSource(graph, node);
     if (this.taken?.from.has(source)) graph.mark(node, NAMED);
     if (isShared) graph.mark(node, SHARED);
     if (isShared && known === undefined) (this.#shared ??= new Map()).set(source, node);
