@@ -2,6 +2,7 @@
 
 import type * as t from "@babel/types";
 import type { Context, Field } from "../../macro/api.js";
+import { GETTING_METHODS } from "./flow.js";
 import {
   bare,
   childrenOf,
@@ -22,7 +23,6 @@ const CAUTION: readonly Origin[] = ["none", "made", "unknown", "given", "shared"
 const MAKING_METHODS = /^(?:from|of|alloc|allocUnsafe|create|map|slice|concat|filter|bind|fromEntries)$/;
 const MEMORY_TYPES = /^(?:\w+\d(?:Clamped)?Array|(?:Shared)?ArrayBuffer(?:Like|View)?|Buffer|DataView)$/;
 const PICKING_METHODS = /^(?:slice|filter|concat|values|to(?:Sorted|Reversed))$/;
-const GETTING_METHODS = /^(?:get|at|find|values|entries)$/;
 const PUTTING_METHODS = /^(?:push|unshift|splice|set|add)$/;
 const LIST_METHODS = /^(?:push|pop|shift|unshift|splice|filter|concat)$/;
 

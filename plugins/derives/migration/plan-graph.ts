@@ -14,7 +14,7 @@ import { warnOfUnseenState } from "./code/warnings.js";
 import type { Collected, StateField } from "./collect-fields.js";
 import { migrationState, vmstate } from "./attributes.js";
 import { depthOf, handedIn, isRack, isShallow, variesIn } from "./holdings.js";
-import { ancestryOf } from "./saved-class.js";
+import { ancestryOf, isOpen } from "./saved-class.js";
 
 /** What the description says of the object in a field. */
 export interface Holding {
@@ -163,7 +163,7 @@ export function planGraph(
     notesWiring,
     parts:
       noted.length > 0 && functions.length === 0 && !isModule(input) && isShallow(noted, input, cx) ? noted : undefined,
-    open: input.merged || chain.some(({ declaration, indexes }) => !declaration.builtin && (indexes?.length ?? 0) > 0),
+    open: isOpen(input),
     complete: !isModule(input) && omitted.every((name) => functionNames.has(name)) && hasNoHiddenPart(input),
   };
 }

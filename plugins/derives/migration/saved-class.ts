@@ -64,3 +64,10 @@ export function isService(type: TypeShape): boolean {
     type.fields.every(isFunctionField)
   );
 }
+
+/** Whether an index signature, or an interface of its name, lets a class have properties that no field declares. */
+export function isOpen({ merged, type }: DeriveInput): boolean {
+  return (
+    merged || classChain(type).some(({ declaration, indexes }) => !declaration.builtin && (indexes?.length ?? 0) > 0)
+  );
+}

@@ -2,12 +2,18 @@
 
 import type * as t from "@babel/types";
 import { partsOf, splitNullish, type TypeShape } from "../../../macro/api.js";
+import { sinksOf } from "../../analysis/flow.js";
 import { bare, isCall, isClosure, isFunction, isMember, memberName, rootOf } from "../../analysis/syntax.js";
-import { ancestryOf } from "../saved-class.js";
-import { makesFunction, resultsOf } from "./helpers.js";
+import { effectsOf, helperCalled, keepsVariable } from "./helpers.js";
+import { isInState } from "./keepers.js";
 import { textOf, type Site, type SiteFinder } from "./sites.js";
 
 type Call = t.CallExpression | t.OptionalCallExpression | t.NewExpression;
+
+const DETAILS = {
+  code: "QD2252",
+  help: "make the closure in a method of this class, or add `moduleState` to the file that makes it.",
+};
 
 export function warnOfForeignFunctions(
   finder: SiteFinder,
@@ -19,22 +25,35 @@ export function warnOfForeignFunctions(
   for (const call of syntax.nodes) {
     if (!isCall(call) || syntax.isModule) continue;
     const isWrapper = call.type === "NewExpression" && isPlatformsMaker(call, finder);
-    if (!isWrapper && (call.type !== "CallExpression" || !isOutside(call.callee, finder))) continue;
-    // What a constructor leaves in a field is wiring, whoever made it.
+    const helper = helperCalled(call, syntax, cx);
+    if (!isWrapper && !helper && (call.type !== "CallExpression" || !isOutside(call.callee, finder))) continue;
+    const name = textOf(call.callee, input);
+    const isPlanted = (): boolean =>
+      helper !== undefined &&
+      call.arguments.length > 0 &&
+      effectsOf(helper, cx).plants.some(({ argument, keys, sink }) =>
+        isInState(call.arguments[argument], keys, sink, finder),
+      );
+    // What a constructor leaves in a field is wiring, whoever made it. But a variable of a helper's is not.
     const method = syntax.ancestorsOf(call).find(isFunction) as t.ClassMethod | undefined;
-    if (!method || method.kind === "constructor") continue;
+    const isEarly = !method || method.kind === "constructor";
+    if ((!isEarly || (helper && keepsVariable(helper))) && isPlanted()) {
+      const lost = isEarly ? "the variables of the function" : "the function";
+      cx.warn(call, `No save holds ${lost} that \`${name}\` makes and leaves in the state.`, DETAILS);
+      continue;
+    }
+    if (isEarly) continue;
     const field = fieldFor(call, finder, functionFields);
     const wraps = (): boolean =>
       call.arguments.some((each) => closures.has(bare(each))) && finder.mayBeSaved(call) && givesFunction(call, finder);
+    const isStored = (): boolean =>
+      sinksOf(call, syntax).some((sink) => sink !== "result" && isInState(sink.holder, [], sink, finder));
     const makes = (): boolean =>
-      isWrapper || (call.callee.type === "Identifier" && resultsOf(call.callee.name, cx).some(makesFunction));
-    if (field === undefined && !wraps() && !(isStored(call, finder) && makes())) continue;
+      isWrapper || givesFunction(call, finder) || (helper !== undefined && effectsOf(helper, cx).gives);
+    if (field === undefined && !wraps() && !(isStored() && makes())) continue;
     const outcome =
       field === undefined || !functionFields.has(field) ? "" : `, and a load leaves \`${field}\` as it is`;
-    cx.warn(call, `If \`${textOf(call.callee, input)}\` makes a new function, no save holds it${outcome}.`, {
-      code: "QD2252",
-      help: "make the closure in a method of this class, or add `moduleState` to the file that makes it.",
-    });
+    cx.warn(call, `If \`${name}\` makes a new function, no save holds it${outcome}.`, DETAILS);
   }
 }
 
@@ -50,25 +69,6 @@ function isOutside(callee: t.Node, { syntax, cx }: SiteFinder): boolean {
 function isPlatformsMaker({ callee, arguments: [target] }: t.NewExpression, { syntax, cx }: SiteFinder): boolean {
   if (callee.type !== "Identifier" || syntax.localOf(callee) || cx.lookUp(callee.name)) return false;
   return callee.name === "Function" || (callee.name === "Proxy" && target !== undefined && isClosure(bare(target)));
-}
-
-/** Whether a value is assigned to a part of the instance, or is handed to a method of one that is saved. */
-function isStored(node: t.Node, finder: SiteFinder, depth = 0): boolean {
-  const { syntax } = finder;
-  const value = syntax.dressed(node);
-  const parent = syntax.parentOf(value)!;
-  if (parent.type === "VariableDeclarator")
-    return depth < 4 && (syntax.localOf(parent.id)?.uses ?? []).some((use) => isStored(use, finder, depth + 1));
-  const isAssigned = parent.type === "AssignmentExpression" && parent.right === value;
-  const place = isAssigned ? parent.left : isCall(parent) && parent.callee !== value ? parent.callee : undefined;
-  if (!isMember(place) || rootOf(place).type !== "ThisExpression" || !finder.mayBeSaved(node)) return false;
-  let first = place;
-  for (let inner; isMember((inner = bare(first.object)));) first = inner;
-  if (finder.unsaved.has(memberName(first) ?? "")) return false;
-  const type = finder.typeOf(place.object);
-  const { present } = type ? splitNullish(type) : {};
-  const isSaved = present === finder.input.type || (present?.kind === "class" && ancestryOf(present).described);
-  return Boolean(isSaved) || ["array", "set", "map", "record"].includes(present?.kind ?? "");
 }
 
 function isFunctionType(type: TypeShape | undefined): boolean {

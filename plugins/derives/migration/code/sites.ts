@@ -4,6 +4,7 @@ import type * as t from "@babel/types";
 import { classChain, fieldsOf, savedValueOf, splitNullish } from "../../../macro/api.js";
 import type { Context, DeriveInput, TypeShape } from "../../../macro/api.js";
 import { originsIn } from "../../analysis/class-code.js";
+import { PASSING_METHODS } from "../../analysis/flow.js";
 import { ancestryOf } from "../saved-class.js";
 import { bare, contains, isCall, isClosure, isFunction, isMember, memberName, rootOf } from "../../analysis/syntax.js";
 import type { FunctionNode, Local, Syntax } from "../../analysis/syntax.js";
@@ -48,9 +49,7 @@ export interface Site {
   readonly field: string | undefined;
 }
 
-/** Methods of arrays, strings and promises, and globals, that call a function and put it into no state. */
-const PASSING_METHODS =
-  /^(?:map|flatMap|forEach|filter|find(?:Last)?(?:Index)?|some|every|reduce(?:Right)?|sort|toSorted|then|catch|finally)$/;
+/** Methods of strings, and globals, that call a later argument and put it into no state. */
 const PASSING_SECOND = /^(?:from|replace(?:All)?|groupBy|parse|stringify)$/;
 export const HOST_TIMERS = /^(?:setTimeout|setInterval|setImmediate|requestAnimationFrame|requestIdleCallback)$/;
 

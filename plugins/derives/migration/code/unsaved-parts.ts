@@ -7,7 +7,7 @@ import { typesIn } from "../../analysis/reach.js";
 import { bare } from "../../analysis/syntax.js";
 import type { StateField } from "../collect-fields.js";
 import { ancestryOf } from "../saved-class.js";
-import { keepsVariable, resultsOf } from "./helpers.js";
+import { helperAt, keepsVariable, resultsOf } from "./helpers.js";
 import type { SiteFinder } from "./sites.js";
 
 export function warnOfUnsavedParts(finder: SiteFinder, fields: readonly StateField[]): void {
@@ -39,14 +39,14 @@ function lossIn(
     return ["its class has no name", "declare the class, and derive ToMigrationState on it."];
   if (callee.type !== "Identifier" || syntax.localOf(callee)) return undefined;
   const { name } = callee;
-  if (value.type === "CallExpression" && keepsVariable(name, cx))
+  const helper = value.type === "CallExpression" ? helperAt(callee, syntax, cx) : undefined;
+  if (helper && keepsVariable(helper))
     return [
       `\`${name}\` keeps it in a variable that a closure captures`,
       `add \`moduleState\` to the file of \`${name}\`.`,
     ];
   // Only in this file can the class of a helper's result be looked up.
-  const made =
-    value.type === "NewExpression" ? [value] : cx.lookUp(name)?.from === undefined ? resultsOf(name, cx) : [];
+  const made = value.type === "NewExpression" ? [value] : helper?.isNear ? resultsOf(helper) : [];
   for (const each of made) {
     if (each.type !== "NewExpression" || each.callee.type !== "Identifier" || !lacksDerive(each, finder)) continue;
     const className = each.callee.name;

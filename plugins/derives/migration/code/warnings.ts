@@ -1,9 +1,10 @@
 // Warns of state that a class keeps where no save can see it.
 
 import type * as t from "@babel/types";
-import type { Context, DeriveInput } from "../../../macro/api.js";
+import { classChain, type ClassShape, type Context, type DeriveInput } from "../../../macro/api.js";
+import { isOpen } from "../saved-class.js";
 import { HOST_TIMERS } from "./sites.js";
-import { isCall, isFunction, isMember, memberName, rootOf, type Syntax } from "../../analysis/syntax.js";
+import { bare, isCall, isFunction, isMember, memberName, rootOf, type Syntax } from "../../analysis/syntax.js";
 
 export const CHANGING_METHODS = /^(?:push|pop|shift|unshift|splice|set|add|delete|clear|fill)$/;
 
@@ -21,6 +22,11 @@ export function warnOfUnseenState(syntax: Syntax, input: DeriveInput, cx: Contex
     // What runs once, when the class is defined, is the same in every process.
     if (changed && syntax.ancestorsOf(node).some(isFunction))
       warnOfChange(changed, changed === node, syntax, once, input, cx);
+    if (syntax.targets.has(node) && isUndeclared(node, syntax, input) && once(`this.${memberName(node)}`))
+      cx.warn(node, `No save holds \`${memberName(node)}\`: the class does not declare it.`, {
+        code: "QD2256",
+        help: "declare it as a field.",
+      });
     if (isCall(node) && isHostTimer(node, syntax, cx) && !isRestarted(node, syntax, input)) {
       cx.warn(node.callee, "No save holds a timer of the host's, so a load neither starts nor stops this one.", {
         code: "QD2254",
@@ -28,6 +34,17 @@ export function warnOfUnseenState(syntax: Syntax, input: DeriveInput, cx: Contex
       });
     }
   }
+}
+
+/** Whether it is a property that only a cast lets the class assign on `this`. */
+function isUndeclared(node: t.Node, syntax: Syntax, input: DeriveInput): boolean {
+  const name = memberName(node);
+  const object = isMember(node) && node.object.type !== "ThisExpression" ? bare(node.object) : undefined;
+  if (name === undefined || object?.type !== "ThisExpression" || !syntax.hasInstance(object)) return false;
+  const chain = classChain(input.type);
+  const isKnown = ({ declaration }: ClassShape): boolean =>
+    declaration.fields.some((each) => each.name === name) || declaration.members.some((each) => each.name === name);
+  return chain.at(-1)?.base === undefined && !chain.some(isKnown) && !isOpen(input);
 }
 
 function warnOfChange(

@@ -1,0 +1,104 @@
+// Where a value may end up, as far as the code around it tells.
+
+import type * as t from "@babel/types";
+import { bare, isCall, isFunction, isMember, memberName, type Syntax } from "./syntax.js";
+
+/** Methods of arrays, strings and promises that call their first argument, and put it into no state. */
+export const PASSING_METHODS =
+  /^(?:map|flatMap|forEach|filter|find(?:Last)?(?:Index)?|some|every|reduce(?:Right)?|sort|toSorted|then|catch|finally)$/;
+export const MAPPING_METHODS = /^(?:map|flatMap|from)$/;
+export const GETTING_METHODS = /^(?:get|at|find|values|entries)$/;
+/** Those whose result holds their arguments. */
+const HOLDING_METHODS = /^(?:concat|assign|freeze|seal|of|from|with|toSpliced)$/;
+const HOLDING_NODES = /^(?:(?:Logical|Array|Object)Expression|ObjectProperty|SpreadElement)$/;
+
+/** An object that is given a value: by an assignment to its `key`, or as the argument at `position` of its method of that name. */
+export interface Sink {
+  readonly holder: t.Node;
+  readonly key: string | undefined;
+  readonly position?: number;
+}
+
+/** The sinks of a value, or of data that holds it. `result` stands for that of the function which is the whole of the code. */
+export function sinksOf(node: t.Node, syntax: Syntax, seen = new Set<t.Node>()): (Sink | "result")[] {
+  if (seen.size === seen.add(node).size) return [];
+  const onward = (each: t.Node): (Sink | "result")[] => sinksOf(each, syntax, seen);
+  const uses = (id: t.Node): (Sink | "result")[] => syntax.localOf(id)?.uses.flatMap(onward) ?? [];
+  const value = syntax.dressed(node);
+  const parent = syntax.parentOf(value);
+  if (!parent) return [];
+  if (node.type === "FunctionDeclaration") return uses(node.id!);
+  if (parent.type === "VariableDeclarator") return uses(parent.id);
+  if (parent.type === "ConditionalExpression" ? parent.test !== value : HOLDING_NODES.test(parent.type))
+    return onward(parent);
+  if (parent.type === "AssignmentExpression" && parent.right === value) {
+    const target = bare(parent.left);
+    return isMember(target) ? [{ holder: target.object, key: memberName(target) }] : uses(target);
+  }
+  if (parent.type === "ReturnStatement" || (isFunction(parent) && parent.body === value)) {
+    const fn = syntax.ancestorsOf(value).find(isFunction);
+    return fn === syntax.root ? ["result"] : fn ? callsOf(fn, syntax).flatMap(onward) : [];
+  }
+  if (!isCall(parent)) return [];
+  // What `new Function` gives is called for the function that it makes.
+  if (parent.callee === value) return node.type === "NewExpression" ? onward(parent) : [];
+  const [callee, position] = [bare(parent.callee), parent.arguments.indexOf(value as t.Expression)];
+  if (parent.type === "NewExpression" || HOLDING_METHODS.test(memberName(callee) ?? "")) return onward(parent);
+  return isMember(callee) ? [{ holder: callee.object, key: memberName(callee), position }] : [];
+}
+
+/** The calls that give what a function returns: of the class's method, of a local function, or of `map` with a callback. */
+function callsOf(fn: t.Function, syntax: Syntax): t.Node[] {
+  const parent = syntax.parentOf(fn)!;
+  if (isCall(parent))
+    return parent.callee === fn || MAPPING_METHODS.test(memberName(parent.callee) ?? "") ? [parent] : [];
+  const id = parent.type === "VariableDeclarator" ? parent.id : fn.type === "FunctionDeclaration" ? fn.id : undefined;
+  const key = parent === syntax.root && "key" in fn ? fn.key : undefined;
+  const name = key?.type === "PrivateName" ? `#${key.id.name}` : key?.type === "Identifier" ? key.name : undefined;
+  const callees =
+    name === undefined
+      ? ((id && syntax.localOf(id)?.uses) ?? [])
+      : syntax.nodes.filter(
+          (each) => memberName(each) === name && isMember(each) && each.object.type === "ThisExpression",
+        );
+  return callees.flatMap((callee) => {
+    const call = syntax.parentOf(callee);
+    return isCall(call) && call.callee === callee ? [call] : [];
+  });
+}
+
+/** Whether a sink may keep a function, if its holder is one of the platform's. */
+export function isKeeping(sink: Sink | "result"): boolean {
+  return sink !== "result" && !(sink.position === 0 && PASSING_METHODS.test(sink.key ?? ""));
+}
+
+/** The way to an object from `this` or from a parameter. An element has no key. */
+export interface Way {
+  readonly root: t.Node;
+  readonly keys: readonly (string | undefined)[];
+}
+
+export function wayTo(given: t.Node, syntax: Syntax, depth = 0): Way | undefined {
+  const node = bare(given);
+  const within = (outer: t.Node | null | undefined, ...keys: (string | undefined)[]): Way | undefined => {
+    const way = outer && depth < 16 ? wayTo(outer, syntax, depth + 1) : undefined;
+    return way && { root: way.root, keys: [...way.keys, ...keys] };
+  };
+  if (node.type === "ThisExpression") return { root: node, keys: [] };
+  if (isMember(node)) return within(node.object, memberName(node));
+  if (isCall(node)) {
+    const method = memberName(node.callee) ?? "";
+    const { object } = node.callee as t.MemberExpression;
+    return !GETTING_METHODS.test(method) ? undefined : method === "values" ? within(object) : within(object, undefined);
+  }
+  const local = syntax.localOf(node);
+  if (!local || (!local.isParameter && local.declaration.type !== "VariableDeclarator")) return undefined;
+  if (local.isParameter) return { root: local.id, keys: [] };
+  const { id, init } = local.declaration as t.VariableDeclarator;
+  const loop = syntax.ancestorsOf(local.declaration)[1];
+  if (id === local.id) return loop?.type === "ForOfStatement" && !init ? within(loop.right, undefined) : within(init);
+  const property = syntax.parentOf(local.id)!;
+  const isKey =
+    property.type === "ObjectProperty" && syntax.parentOf(property) === id && property.key.type === "Identifier";
+  return isKey ? within(init, (property.key as t.Identifier).name) : undefined;
+}
