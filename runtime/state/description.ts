@@ -54,7 +54,7 @@ export interface VMStateField<Self = never> extends Holding<Self> {
   readonly fixed?: boolean;
   /** It is an array that its class adds to and removes from, so its indexes mean nothing. */
   readonly list?: boolean;
-  /** Its class puts other instances into it. With `shared`, some of those are the module's. */
+  /** Its class puts other instances into it. With `shared`, some of those are the module's, or it puts views of the module's buffers there. */
   readonly varies?: boolean | "shared";
   /** It is a `readonly` scalar, so an object that has another value in it is another object. */
   readonly constant?: boolean;

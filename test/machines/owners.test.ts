@@ -226,6 +226,73 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect([into(new A(), saved).rows[0][0].rate, IDLE.rate]).toEqual([5, 0]);
   });
 
+  describe.each(["MEMORY.subarray(at, at + 2)", "new Uint8Array(MEMORY.buffer, at, 2)", "bankAt(at)"])(
+    "the view %s",
+    (view) => {
+      const source = `export const MEMORY = Uint8Array.of(1, 1, 2, 2), bankAt = (at: number) => MEMORY.subarray(at, at + 2);
+      ${classOf(`private bank: Uint8Array = new Uint8Array(2); select(at: number) { this.bank = ${view}; return this; }`)}`;
+
+      test("is not written with bytes that were somewhere else", () => {
+        const [first, second] = [load(source), load(source)];
+        for (const { A, MEMORY } of [first, second]) {
+          const live = into(new A().select(0), new first.A());
+          expect([[...live.bank], [...MEMORY]]).toEqual([
+            [0, 0],
+            [1, 1, 2, 2],
+          ]);
+        }
+      });
+
+      test("is written with its own", () => {
+        const { A, MEMORY } = load(source);
+        const saved = save(new A().select(2));
+        MEMORY.fill(7);
+        const live = new A().select(2);
+        restore(live, saved);
+        expect([live.bank.buffer === MEMORY.buffer, [...MEMORY]]).toEqual([true, [7, 7, 2, 2]]);
+      });
+
+      test("stays a view where the class saves all of that buffer too", () => {
+        const both = source.replace("private bank", "readonly memory = MEMORY; private bank");
+        const [first, second] = [load(both), load(both)];
+        first.MEMORY.fill(7);
+        const { bank } = into(new second.A().select(2), new first.A().select(2));
+        expect([bank.buffer === second.MEMORY.buffer, bank.byteOffset, ...second.MEMORY]).toEqual([
+          true,
+          2,
+          7,
+          7,
+          7,
+          7,
+        ]);
+      });
+
+      test("is not written with those of another part", () => {
+        const { A, MEMORY } = load(source);
+        const live = new A().select(2);
+        const saved = save(live);
+        live.select(0);
+        if (form === "file") expect(() => restore(live, saved)).toThrow("bank: this is a view of another part");
+        else expect([...(restore(live, saved), live.bank)]).toEqual([2, 2]);
+        expect([...MEMORY]).toEqual([1, 1, 2, 2]);
+      });
+    },
+  );
+
+  test("a view of a module's heap, which the class writes through, is restored in place", () => {
+    const source = `export const HEAP = new Uint8Array(4);
+      ${classOf("ram: Uint8Array = new Uint8Array(); start() { this.ram = HEAP.subarray(2); return this; } poke() { this.ram[0] = 7; return this; }")}`;
+    const { A, HEAP } = load(source);
+    into(new A().start(), new (load(source).A)().start().poke());
+    expect([...HEAP]).toEqual([0, 0, 7, 0]);
+  });
+
+  test("a view of a constant that the constructor left in a list is not written", () => {
+    const { A, ROM } = load(`export const ROM = Uint8Array.of(1, 2);
+      ${classOf("readonly banks: Uint8Array[] = [ROM.subarray(0, 1)]; swap() { this.banks[0] = ROM.subarray(1); return this; }")}`);
+    expect([...into(new A(), new A().swap()).banks[0], ...ROM]).toEqual([2, 1, 2]);
+  });
+
   test("the parts of an instance that is replaced are made as those of the old one were", () => {
     const { A } = load(`@derive(ToMigrationState) class Cell { constructor(public n: number) {} }
       @derive(ToMigrationState) class Bank { readonly cells: Cell[] = []; add(n: number) { this.cells.push(new Cell(n)); } }

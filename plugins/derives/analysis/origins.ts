@@ -166,17 +166,31 @@ export class Origins {
     return inner(declaration.init ?? (loop?.type === "ForOfStatement" ? loop.right : undefined));
   }
 
-  /** Whether a value is a parameter that is declared as a buffer, or is a view of one. */
-  #isGivenMemory(given: t.Node, depth = 0): boolean {
+  /** What a value is a view of, or else that value itself. */
+  #viewed(given: t.Node, depth = 0): t.Node {
     const node = bare(given);
-    const inner = (each: t.Node | null | undefined): boolean =>
-      depth < 8 && Boolean(each) && this.#isGivenMemory(each!, depth + 1);
-    if (node.type === "NewExpression") return inner(node.arguments[0]);
-    if (isCall(node))
-      return memberName(node.callee) === "subarray" && inner((node.callee as t.MemberExpression).object);
-    if (isMember(node)) return memberName(node) === "buffer" && inner(node.object);
-    const local = this.syntax.localOf(node);
-    if (local?.declaration.type === "VariableDeclarator") return inner(local.declaration.init);
+    const declaration = this.syntax.localOf(node)?.declaration;
+    const inner =
+      node.type === "NewExpression"
+        ? node.arguments[0]
+        : isCall(node) && memberName(node.callee) === "subarray"
+          ? (node.callee as t.MemberExpression).object
+          : memberName(node) === "buffer"
+            ? (node as t.MemberExpression).object
+            : declaration?.type === "VariableDeclarator" && declaration.init;
+    return inner && depth < 8 ? this.#viewed(inner, depth + 1) : node;
+  }
+
+  /** Whether a value may be a view of a buffer of the module's. */
+  isSharedView(node: t.Node): boolean {
+    const viewed = this.#viewed(node);
+    const isOfHelper = viewed.type === "CallExpression" && this.syntax.isFree(viewed.callee);
+    return isOfHelper || (viewed !== bare(node) && this.hasShared(viewed));
+  }
+
+  /** Whether a value is a parameter that is declared as a buffer, or is a view of one. */
+  #isGivenMemory(node: t.Node): boolean {
+    const local = this.syntax.localOf(this.#viewed(node));
     const type = local?.isParameter && (local.id.typeAnnotation as t.TSTypeAnnotation | undefined)?.typeAnnotation;
     return (
       Boolean(type) &&

@@ -3,8 +3,8 @@
 import type * as t from "@babel/types";
 import { classChain, isFunctionField, partsOf, savedValueOf, splitNullish } from "../../macro/api.js";
 import type { Context, DeriveInput, Field, TypeShape } from "../../macro/api.js";
-import { constructorOf, isModule, originsIn, syntaxOf } from "../analysis/class-code.js";
-import type { FieldUse } from "../analysis/origins.js";
+import { constructorOf, isModule, originsIn, ownName, syntaxOf } from "../analysis/class-code.js";
+import type { FieldUse, Origins } from "../analysis/origins.js";
 import { bare, isCall, isFunction, memberName } from "../analysis/syntax.js";
 import type { StateUse, WireUse } from "./attributes.js";
 import type { StateField } from "./collect-fields.js";
@@ -106,11 +106,27 @@ export function swapsContents(field: Field, owner: DeriveInput, cx: Context): bo
   return !owner.ambient && !field.readonly && originsIn(owner, cx).useOf(field).isReassigned;
 }
 
-/** Whether the class puts other instances into a field, at any depth. With `shared`, it takes some from the module's constants. */
+/** Whether the class moves a view of a module's buffer. One that it writes through, and never leaves, is a part of a heap and no constant. */
+function mayViewConstant(field: Field, later: readonly t.Node[], origins: Origins): boolean {
+  const { values, isReassigned } = origins.useOf(field);
+  if (!values.some((value) => origins.isSharedView(value))) return false;
+  if (depthOf(field.type) > 1) return true;
+  const assigned = later.filter((value) => {
+    const use = origins.syntax.parentOf(value)!;
+    return use.type === "AssignmentExpression" && ownName(use.left) === field.name;
+  });
+  const isHeap = assigned.length < later.length && assigned.every((value) => origins.isSharedView(value));
+  return isReassigned && !isHeap;
+}
+
+/** Whether the class puts other instances into a field, at any depth. With `shared`, it takes some, or views, from the module's constants. */
 export function variesIn(field: Field, owner: DeriveInput, cx: Context): true | "shared" | undefined {
   const later = laterValues(field, owner, cx);
-  if (later.length === 0 || !holdsInstance(field.type)) return undefined;
+  if (later.length === 0) return undefined;
   const origins = originsIn(owner, cx);
+  const { values } = origins.useOf(field);
+  if (holdsBuffer(field.type) && mayViewConstant(field, later, origins)) return "shared";
+  if (!holdsInstance(field.type)) return undefined;
   const replaces = (value: t.Node): boolean => {
     const use = origins.syntax.parentOf(value)!;
     // To attach a further part moves none that the constructor left.
@@ -120,7 +136,7 @@ export function variesIn(field: Field, owner: DeriveInput, cx: Context): true | 
     return origins.originOf(value) !== "none" && (!property || holdsInstance(property.type));
   };
   if (!later.some(replaces)) return undefined;
-  return origins.useOf(field).values.some((value) => origins.hasShared(value)) ? "shared" : true;
+  return values.some((value) => origins.hasShared(value)) ? "shared" : true;
 }
 
 /** Checks `rom` and `removable`. */

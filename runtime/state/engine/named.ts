@@ -9,7 +9,7 @@ import { entriesOf, forEachInner, kindOf } from "./kinds.js";
 export interface Named {
   /** The way to that place. */
   readonly keys: readonly unknown[];
-  readonly value: WeakRef<object>;
+  readonly value: Pick<WeakRef<object>, "deref">;
   /** What a snapshot had there. One that has been edited since no longer says what that object was. */
   digest?: number;
 }

@@ -32,6 +32,8 @@ export class Names {
   /** Most classes name only functions and other classes, and many name nothing. */
   #hasObjects = false;
   #nameOf: Map<object, Name> | undefined;
+  /** The memory of the binaries among them. */
+  #buffers: Set<unknown> | undefined;
   /** What the states of modules save. All is learned anew when one more is met. */
   readonly #owned: ReadonlySet<object>[] = [];
   #isStale = false;
@@ -68,10 +70,10 @@ export class Names {
 
   /**
    * A module may keep a list of all instances, so an instance counts only where it is a constant or a static itself, or in a place
-   * that `varies` among those of the module.
+   * that `varies` among those of the module. There a view of a part of a constant counts too.
    */
   isConstant(value: object, varies: boolean | "shared" | undefined): boolean {
-    if (!this.has(value)) return false;
+    if (!this.has(value)) return varies === "shared" && this.#buffers?.has((value as ArrayBufferView).buffer) === true;
     return varies === "shared" || !this.#nameOf!.get(value)!.parent!.parent || kindOf(value) !== "instance";
   }
 
@@ -146,7 +148,7 @@ export class Names {
   #forget(): void {
     this.#learned = this.#learnedCode = 0;
     this.#isStale = false;
-    this.#nameOf = undefined;
+    this.#nameOf = this.#buffers = undefined;
     for (const root of this.#roots) root.inner?.clear();
   }
 
@@ -169,6 +171,7 @@ export class Names {
       typeof value === "function" ? (value as { vmstate?: Description }).vmstate : classDescription(value);
     if (description?.levels) return this.add(description);
     const kind = kindOf(value);
+    if (kind === "binary") (this.#buffers ??= new Set()).add(ArrayBuffer.isView(value) ? value.buffer : value);
     const isInside = entry.isInside || (kind === "named" && typeof value === "object");
     if (isData(kind) || kind === "named" || kind === "closure")
       forEachInner(value, isData(kind) ? kind : "object", (inner, key) =>

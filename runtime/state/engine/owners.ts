@@ -256,7 +256,13 @@ export class Owners implements Remembering {
         this.isConstant(node, live) ||
         ((isBorrowed || hasOtherConstants(this.load, node, live)) && this.names.has(live))
       );
-    if (!isBorrowed && (step?.fixed ? !this.isConstant(node, live) : !this.names.has(live))) return true;
+    const mayBeConstant = step?.fixed === true || kind === "binary";
+    if (
+      !isBorrowed &&
+      (step?.fixed === true || !this.names.has(live)) &&
+      !(mayBeConstant && this.isConstant(node, live))
+    )
+      return true;
     graph.mark(node, FOREIGN);
     return false;
   }
@@ -279,7 +285,8 @@ export class Owners implements Remembering {
     const top = steps[node] ? node : holders[node]!;
     const field = steps[top];
     if (!varies && (!field?.handed || (top === node && field.fixed))) return false;
-    if (!this.names.isConstant(live, varies) || (this.wiredOf(node) ?? this.constantOf(node)) === live) return false;
+    if (!this.names.isConstant(live, varies) || isSameThing(this.wiredOf(node) ?? this.constantOf(node), live))
+      return false;
     return Boolean(varies) || !isOwnPart(lives[holders[top]!]!, field!, live);
   }
 
@@ -317,7 +324,7 @@ export class Owners implements Remembering {
   constantOf(node: number): object | undefined {
     const { taken, graph } = this;
     const object = taken?.from.get(graph.sources[node]);
-    return taken?.isSure === true || object === graph.olds[node] ? object : undefined;
+    return taken?.isSure === true || isSameThing(object, graph.olds[node]) ? object : undefined;
   }
 
   isWiring(_live: object): boolean {
@@ -347,6 +354,12 @@ export class Owners implements Remembering {
   ownerOf(node: number): number {
     return this.graph.holders[node]!;
   }
+}
+
+/** Two views of just the same bytes are as good as one. */
+function isSameThing(a: unknown, b: unknown): boolean {
+  if (!ArrayBuffer.isView(a) || !ArrayBuffer.isView(b)) return a === b;
+  return a.buffer === b.buffer && a.byteOffset === b.byteOffset && a.byteLength === b.byteLength;
 }
 
 /** The layout of an instance that is of just the class that a save names. */

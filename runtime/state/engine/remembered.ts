@@ -106,7 +106,12 @@ function namedAmong(ways: readonly Way[], instances: Iterable<object>): Named[] 
   for (const instance of instances) names.add(classDescription(instance)!);
   return ways
     .filter(({ value, varies }) => names.isConstant(value, varies))
-    .map((way) => ({ keys: keysOf(way), value: new WeakRef(way.value) }));
+    .map((way) => ({ keys: keysOf(way), value: referenceTo(way.value) }));
+}
+
+/** Nothing else may hold a view of a constant, and it keeps only that constant's bytes alive. */
+function referenceTo(value: object): Named["value"] {
+  return ArrayBuffer.isView(value) ? { deref: () => value } : new WeakRef(value);
 }
 
 /** The objects in some plain data, or `undefined` where it has too many values. */

@@ -194,7 +194,7 @@ export class Machine extends Owners {
     const home = this.wiring.homeOf(live);
     if (home && !home.omitted && !this.#isAtHome(node, home)) return false;
     const isPlain = isData(kind) || kind === "binary";
-    if (step?.fixed && this.isConstant(node, live)) return false;
+    if ((step?.fixed === true || kind === "binary") && this.isConstant(node, live)) return false;
     if (this.names.has(live) || (kind === "instance" && this.isFrozen(live)))
       return !isPlain && step?.fixed === true && !(kind === "instance" && hasOtherConstants(this.load, node, live));
     const isForeign = step?.isForeign === true;

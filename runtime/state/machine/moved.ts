@@ -1,6 +1,6 @@
 // The wiring that a save has to list, because it is not where its constructor left it.
 
-import type { Graph } from "../engine/graph.js";
+import type { Graph, Kind } from "../engine/graph.js";
 import { classDescription, isAlike, isData } from "../engine/kinds.js";
 import { layoutOf } from "../engine/layout.js";
 import type { Names } from "../engine/names.js";
@@ -31,7 +31,7 @@ export function movedWiring(
       held >= 0 &&
       mayStandIn(graph, slots, held, home) &&
       !constants.has(held) &&
-      !(graph.kinds[held] === "instance" && names.has(home.value)) &&
+      !isPrograms(graph.kinds[held], home.value, names) &&
       !standIns.has(numberOf(held)) &&
       (!wiring.homeOf(live) || DEMOTED.has(live!));
     if (standsIn) standIns.add(numberOf(held));
@@ -39,6 +39,13 @@ export function movedWiring(
     home.node = standsIn ? held : own;
   }
   return { moved, standIns };
+}
+
+/** A load writes what stands in into the wiring itself, which a constant or a view of one must not take. */
+function isPrograms(kind: Kind | undefined, value: object, names: Names): boolean {
+  return kind === "instance"
+    ? names.has(value)
+    : kind === "binary" && !names.has(value) && names.isConstant(value, "shared");
 }
 
 /** Whether what has replaced some wiring is as good as that, so that the state gives the same bytes either way. */

@@ -1,7 +1,7 @@
 // Loads the binaries of a snapshot or a payload, which do not say what shared memory.
 
 import { bytesOf, tagOf, type Binary } from "../../../values/data.js";
-import { CONSTRUCTED, FOREIGN, PARTIAL, type View } from "../../engine/graph.js";
+import { CONSTRUCTED, FOREIGN, NAMED, PARTIAL, type View } from "../../engine/graph.js";
 import { tagOfView } from "../../engine/kinds.js";
 import type { Load } from "../../engine/load.js";
 import { checkMayReplace } from "../../engine/regions.js";
@@ -35,6 +35,7 @@ export function placeInLive(load: Load, all: readonly number[]): void {
       placeRom(load, memory, [node]);
       continue;
     }
+    if (graph.has(node, NAMED)) graph.olds[node] = owners.constantOf(node) ?? graph.olds[node];
     owners.considerHanded(node);
     const { form } = graph.types[node]!;
     const held = tagOf(graph.olds[node]) === tagOfView(name) ? (graph.olds[node] as Binary) : undefined;
@@ -54,7 +55,10 @@ export function placeInLive(load: Load, all: readonly number[]): void {
         `the save has ${size / widthOf(name)} elements, and this ${tagOfView(name)} has ${live.length / widthOf(name)}`,
         "length",
       );
-    const isWritten = isPinned === true || owners.mayReuse(node);
+    // A module's buffer that a field saves is the machine's, and so are the views of it.
+    const isInSaved =
+      live?.length === size && other < 0 && owners.isConstant(node, held!) && isWithin(live, byBuffer.get(live.buffer));
+    const isWritten = isPinned === true || isInSaved || owners.mayReuse(node);
     // One that another place has taken, or that is someone else's, stays where it has these bytes already.
     const isKept =
       !isWritten &&
@@ -71,6 +75,13 @@ export function placeInLive(load: Load, all: readonly number[]): void {
     }
   }
   for (const list of byBuffer.values()) if (list.length > 1) checkOverlaps(load, list);
+}
+
+function isWithin({ byteOffset, length }: Uint8Array, uses: readonly Use[] = []): boolean {
+  return uses.some(
+    ({ live, source }) =>
+      source && live.byteOffset <= byteOffset && byteOffset + length <= live.byteOffset + live.length,
+  );
 }
 
 /** Places each WebAssembly memory, with the views that share its source or are live views of it. Gives the other binaries. */
