@@ -86,3 +86,42 @@ test("a property that only a cast lets the class assign is warned of", () => {
   expect(warningsOf("arm() { (this as any).extra = (this as any).n = 1; }")).toEqual(["QD2256", "QD2256"]);
   expect(warningsOf("[key: string]: unknown; arm() { (this as any).extra = 1; }")).toEqual(["", ""]);
 });
+
+const TABLES = `class Decoder { #ops = [() => {}]; table = [() => {}]; op() {} at(n: number) { return this.#ops[n]!; } }
+  const DECODER = new Decoder(), BY_NAME = new Map([["a", () => {}]]), BY_OWNER = new WeakMap<object, () => void>();
+  const FRESH = { get job() { return () => {}; } };
+  let table: (() => void)[] | undefined;
+  function lazy() { return (table ??= [() => {}]); }`;
+
+test.each([
+  ["this.job = DECODER.op;", true],
+  ["this.jobs.push(DECODER.at(0));", true],
+  ["this.job = DECODER.table[0]!;", false],
+  ["this.job = BY_OWNER.get(this) ?? null;", true],
+  ["this.job = BY_NAME.get('a') ?? null;", false],
+  ["this.job = FRESH.job;", true],
+  ["const job = lazy()[0]!; this.job = job;", true],
+  ["this.job = this.#step; } #step() {", true],
+  ["this.job = this.arm;", false],
+  ["this.job = this.arm?.bind(this);", true],
+  ["this.job = this.arm.bind(this);", false],
+  ["this.job = String.prototype.trim;", true],
+  ["this.job = Math.random;", false],
+  ["void new Promise<void>((done) => this.jobs.push(done));", true],
+  ["this.queue.on = () => {};", true],
+  ["const text = new TextDecoder(); this.job = () => text.decode();", true],
+  ["const text = new TextDecoder(); this.host?.on(() => text.decode());", false],
+  ["const time = new Date(); this.job = () => time.getTime();", false],
+])("a function that a save can neither name nor make: %s %s", (body, isWarned) => {
+  expect(warningsOf(`arm() { ${body} }`, TABLES)[0]).toBe(isWarned ? "QD2252" : "");
+});
+
+test.each([
+  ["class Part extends Uint8Array { top() {} }", "Uint8Array", "new Part(1)"],
+  ["@derive(ToMigrationState) class Base {} class Part extends Base { top() {} }", "Base", "new Part()"],
+  ["", "Int32Array", "new Int32Array(new SharedArrayBuffer(4))"],
+  ["", "ArrayBuffer", "new ArrayBuffer(4, { maxByteLength: 8 })"],
+])("an object that a load would make otherwise is warned of, unless it is wiring: %s %s", (more, type, made) => {
+  expect(warningsOf(`part?: ${type}; arm() { this.part = ${made}; }`, more)[0]).toBe("QD2256");
+  expect(warningsOf(`part?: ${type} = ${made};`, more)[0]).toBe("");
+});

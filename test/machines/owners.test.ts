@@ -293,6 +293,14 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect([...into(new A(), new A().swap()).banks[0], ...ROM]).toEqual([2, 1, 2]);
   });
 
+  test("a `#private` static is a constant too", () => {
+    const source =
+      MODES +
+      classOf("static #idle = new Mode(); mode = A.#idle; run() { (this.mode = new Mode()).rate = 5; return this; }");
+    const { A } = load(source);
+    expect([into(new A(), new (load(source).A)().run()).mode.rate, new A().mode.rate]).toEqual([5, 0]);
+  });
+
   test("the parts of an instance that is replaced are made as those of the old one were", () => {
     const { A } = load(`@derive(ToMigrationState) class Cell { constructor(public n: number) {} }
       @derive(ToMigrationState) class Bank { readonly cells: Cell[] = []; add(n: number) { this.cells.push(new Cell(n)); } }
@@ -438,6 +446,15 @@ describe("a snapshot that had a constant", () => {
     snapshot.mode.steps[0] = 7;
     live.restoreMigratedState(snapshot);
     expect([live.mode.steps, IDLE.steps]).toEqual([[7], [0]]);
+  });
+
+  test("points another machine at it, though others are equal to it", () => {
+    const { A, SIZES } = load(
+      `export const SIZES = [{ n: 1 }, { n: 1 }]; ${classOf("size = SIZES[0]!; grow() { this.size = SIZES[1]!; return this; }")}`,
+    );
+    const live = new A();
+    live.restoreMigratedState(new A().grow().toMigrationState());
+    expect(live.size).toBe(SIZES[1]);
   });
 
   test("forgets it when it is taken again", () => {

@@ -186,6 +186,15 @@ describe("Timeline", () => {
     expect([live.n, live.bytes[0]]).toEqual([1, 1]);
   });
 
+  test("has an `accessor` field", () => {
+    const live = new (load(classOf("accessor n = 0;")).A)();
+    const timeline = new Timeline(live);
+    const moment = timeline.record();
+    live.n = 4;
+    timeline.restore(moment);
+    expect(live.n).toBe(0);
+  });
+
   test("leaves an omitted field's object alone, also where a closure has captured it", () => {
     const { A } = load(
       classOf(`@migrationState({ omit: true }) log: number[] = []; jobs: (() => void)[] = [];

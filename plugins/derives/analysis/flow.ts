@@ -33,7 +33,10 @@ export function sinksOf(node: t.Node, syntax: Syntax, seen = new Set<t.Node>()):
     return onward(parent);
   if (parent.type === "AssignmentExpression" && parent.right === value) {
     const target = bare(parent.left);
-    return isMember(target) ? [{ holder: target.object, key: memberName(target) }] : uses(target);
+    return [
+      ...(isMember(target) ? [{ holder: target.object, key: memberName(target) }] : uses(target)),
+      ...onward(parent),
+    ];
   }
   if (parent.type === "ReturnStatement" || (isFunction(parent) && parent.body === value)) {
     const fn = syntax.ancestorsOf(value).find(isFunction);

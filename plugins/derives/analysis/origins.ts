@@ -252,7 +252,7 @@ export class Origins {
 }
 
 /** What may end up in the value of a literal, or be that of a choice. */
-function partsWithin(node: t.Node): readonly (t.Node | null)[] {
+export function partsWithin(node: t.Node): readonly (t.Node | null)[] {
   if (node.type === "ArrayExpression") return node.elements;
   if (node.type === "ObjectExpression") return node.properties;
   if (node.type === "ObjectProperty") return [node.value];

@@ -14,6 +14,7 @@ import { warnOfUnseenState } from "./code/warnings.js";
 import type { Collected, StateField } from "./collect-fields.js";
 import { migrationState, vmstate } from "./attributes.js";
 import { depthOf, handedIn, isRack, isShallow, variesIn } from "./holdings.js";
+import { warnOfUnnamed } from "./code/unnamed.js";
 import { ancestryOf, isOpen } from "./saved-class.js";
 
 /** What the description says of the object in a field. */
@@ -152,6 +153,7 @@ export function planGraph(
   warnOfUnsavedParts(finder, [...saved, ...functionFields]);
   const mayStore = holdsObjects || functions.length + sites.length > 0;
   const names = mayStore ? moduleNames(syntax, sites, input, cx) : [];
+  warnOfUnnamed(finder, [...saved, ...functionFields], sites, names);
   return {
     syntax,
     holdings,

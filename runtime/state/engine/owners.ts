@@ -324,7 +324,11 @@ export class Owners implements Remembering {
   constantOf(node: number): object | undefined {
     const { taken, graph } = this;
     const object = taken?.from.get(graph.sources[node]);
-    return taken?.isSure === true || isSameThing(object, graph.olds[node]) ? object : undefined;
+    const old = graph.olds[node];
+    if (!object || isSameThing(object, old) || (taken!.isExact && taken!.root === this.load.root)) return object;
+    // Another machine keeps a part of its own, and does not write one of the program's that it did not have.
+    const isFree = !isReference(old) || this.names.has(old);
+    return taken!.isExact && isFree && holds(this.load, node, object) ? object : undefined;
   }
 
   isWiring(_live: object): boolean {

@@ -151,10 +151,12 @@ export function recallHanded(save: object | number): Handed | undefined {
   return recall(keyOf(save))?.handed;
 }
 
-/** The object of the program's that each part of a source was taken from. It `isSure` where no other save can be taken for this one. */
+/** The object of the program's that each part of a source was taken from, and the machine that had them. */
 export interface Taken {
   readonly from: ReadonlyMap<unknown, object>;
-  readonly isSure: boolean;
+  readonly root: object | undefined;
+  /** No other save can be taken for this one, as a payload with the same bytes can. */
+  readonly isExact: boolean;
 }
 
 export function recallNamed(root: object, save: object, source: object): Taken | undefined {
@@ -166,5 +168,5 @@ export function recallNamed(root: object, save: object, source: object): Taken |
     const object = value.deref();
     if (object && isObject(part) && (digest === undefined || digest === digestOf(part))) from.set(part, object);
   }
-  return { from, isSure: !ArrayBuffer.isView(save) && record.root!.deref() === root };
+  return { from, root: record.root!.deref(), isExact: !ArrayBuffer.isView(save) };
 }

@@ -169,6 +169,14 @@ export const CLOSURE = /* @__PURE__ */ shape({
 
 const derivedShapes = /* @__PURE__ */ new WeakMap<Description, Shape>();
 
+/** As an `accessor` field is, whose value is in no property. */
+function isAccessor(prototype: object | null, name: string): boolean {
+  const property = prototype && Object.getOwnPropertyDescriptor(prototype, name);
+  return property
+    ? "get" in property
+    : prototype !== null && isAccessor(Object.getPrototypeOf(prototype) as object | null, name);
+}
+
 /** A derived class adds the fields that are no properties, and takes away those that it omits. */
 function derivedShape(description: Description): Shape {
   const { save, restore, levels } = description;
@@ -185,7 +193,9 @@ function derivedShape(description: Description): Shape {
   );
   // Of a class that is described by hand, or a base that nobody can see into, nothing is known but its fields.
   const onlyFields = omitted.has("*") || levels.every(({ graph, encode, flat }) => !(graph ?? encode ?? flat));
-  const fields: Step[] = onlyFields ? slots : slots.filter(({ get }) => get);
+  const fields: Step[] = onlyFields
+    ? slots
+    : slots.filter(({ get, name }) => get ?? isAccessor(description.type.prototype, name));
   const isChanged = (object: object, held: readonly unknown[], at: number): boolean =>
     !Object.is(readField(subjectOf(object), fields[at]!), held[at]);
   return shape({

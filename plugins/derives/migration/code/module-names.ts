@@ -19,6 +19,10 @@ export function moduleNames(syntax: Syntax, sites: readonly Site[], input: Deriv
       const info = id.name === input.name ? undefined : cx.lookUp(id.name);
       const global = info || id.name === input.name ? undefined : platformFunction(id, code, cx);
       if (global) names.add(global);
+      // The other statics are found as the class's properties.
+      const own = id.name === input.name && code === syntax ? code.parentOf(id)! : id;
+      if (memberName(own)?.[0] === "#" && !code.targets.has(own) && mayBeKept(own, true, code, cx))
+        names.add(`${id.name}.${memberName(own)!}`);
       if (!info || (code.isModule && input.fields.some(({ name }) => name === id.name))) continue;
       if (info.kind === "let" || info.kind === "other" || /^qderive(?:\/|$)/.test(info.from ?? "")) continue;
       const parent = code.parentOf(id)!;
@@ -39,7 +43,7 @@ export function moduleNames(syntax: Syntax, sites: readonly Site[], input: Deriv
 
 /** The language's own objects whose functions a program may keep. */
 const PLATFORM =
-  /^(?:Math|Number|String|Boolean|BigInt|Object|Array|JSON|Date|Reflect|console|parse(?:Int|Float)|is(?:NaN|Finite))$/;
+  /^(?:Math|Number|String|Boolean|BigInt|Object|Array|JSON|Date|Reflect|console|(?:Big)?(?:Int|Uint|Float)\d+(?:Clamped)?Array|parse(?:Int|Float)|is(?:NaN|Finite))$/;
 
 /** The name of such a function, where one is used as a value. */
 function platformFunction(id: t.Identifier, syntax: Syntax, cx: Context): string | undefined {

@@ -1,14 +1,22 @@
 // Warns where a class makes a part that has state, and that a save would take for the host's.
 
 import type * as t from "@babel/types";
-import { fieldsOf, isFunctionField, lower, savedValueOf, splitNullish, type Field } from "../../../macro/api.js";
+import {
+  describeType,
+  fieldsOf,
+  isFunctionField,
+  lower,
+  savedValueOf,
+  splitNullish,
+  type Field,
+} from "../../../macro/api.js";
 import { originsIn } from "../../analysis/class-code.js";
 import { typesIn } from "../../analysis/reach.js";
-import { bare } from "../../analysis/syntax.js";
+import { bare, isFunction } from "../../analysis/syntax.js";
 import type { StateField } from "../collect-fields.js";
 import { ancestryOf } from "../saved-class.js";
 import { helperAt, keepsVariable, resultsOf } from "./helpers.js";
-import type { SiteFinder } from "./sites.js";
+import { textOf, type SiteFinder } from "./sites.js";
 
 export function warnOfUnsavedParts(finder: SiteFinder, fields: readonly StateField[]): void {
   const { input, cx, syntax } = finder;
@@ -45,17 +53,40 @@ function lossIn(
       `\`${name}\` keeps it in a variable that a closure captures`,
       `add \`moduleState\` to the file of \`${name}\`.`,
     ];
+  const isLater = syntax.ancestorsOf(value).some(isFunction) && !originsIn(finder.input, cx).isInConstructor(value);
+  const base = value.type === "NewExpression" && isLater ? baseMadeFor(value, field, finder) : undefined;
+  if (base)
+    return [
+      `a load would make it as a plain \`${base}\``,
+      "make it in a constructor, or derive ToMigrationState on a class for it.",
+    ];
   // Only in this file can the class of a helper's result be looked up.
   const made = value.type === "NewExpression" ? [value] : helper?.isNear ? resultsOf(helper) : [];
   for (const each of made) {
     if (each.type !== "NewExpression" || each.callee.type !== "Identifier" || !lacksDerive(each, finder)) continue;
     const className = each.callee.name;
     // Where the field's type names the class, that is an error already.
-    const types = typesIn(lower(splitNullish(field.type).present), ({ kind }) => kind !== "instance");
-    if (types.some(({ declaration }) => declaration?.name === className)) continue;
+    if (declares(field, className)) continue;
     return [`\`${className}\` does not derive ToMigrationState`, `derive it on \`${className}\`.`];
   }
   return undefined;
+}
+
+function declares({ type }: Field, className: string): boolean {
+  const types = typesIn(lower(splitNullish(type).present), ({ kind }) => kind !== "instance");
+  return types.some(({ declaration }) => declaration?.name === className);
+}
+
+/** What a load would make in the place of an object, where a save does not say what is special about that. */
+function baseMadeFor(value: t.NewExpression, field: Field, { cx, input }: SiteFinder): string | undefined {
+  if (/\bnew (?:SharedArrayBuffer\(|ArrayBuffer\(.*\bmaxByteLength\b)/s.test(textOf(value, input)))
+    return "ArrayBuffer";
+  const type = cx.typeOf(value);
+  const { undescribed, described, opaque } = ancestryOf(type);
+  const adds = undescribed.some(({ declaration }) => declaration.members.some(({ kind }) => kind !== "constructor"));
+  if (type.kind !== "class" || !adds || declares(field, type.declaration.name)) return undefined;
+  const isData = opaque && /^(?:array|set|map|date|typedArray)$/.test(opaque.kind);
+  return described?.declaration.name ?? (isData ? describeType(opaque) : undefined);
 }
 
 function lacksDerive(value: t.NewExpression, { cx }: SiteFinder): boolean {
