@@ -1,10 +1,11 @@
 // What a class's code and types tell of the objects in its fields.
 
 import type * as t from "@babel/types";
-import { classChain, isFunctionField, partsOf, savedValueOf, splitNullish } from "../../macro/api.js";
-import type { Context, DeriveInput, Field, TypeShape } from "../../macro/api.js";
+import { classChain, isFunctionField, lower, partsOf, savedValueOf, splitNullish } from "../../macro/api.js";
+import type { Context, DeriveInput, Field, Lowered, TypeShape } from "../../macro/api.js";
 import { constructorOf, isModule, originsIn, ownName, syntaxOf } from "../analysis/class-code.js";
 import type { FieldUse, Origins } from "../analysis/origins.js";
+import { typesIn } from "../analysis/reach.js";
 import { bare, isCall, isFunction, memberName } from "../analysis/syntax.js";
 import type { StateUse, WireUse } from "./attributes.js";
 import type { StateField } from "./collect-fields.js";
@@ -55,31 +56,18 @@ export function handedIn(
   return (isGiven && depthOf(type) > 1) || undefined;
 }
 
-/** A generic type that grows with each step has no end. */
-const MAX_TYPES = 2000;
-
-/** Whether a type, or one that its plain data has, passes a test. */
-function holds(root: TypeShape, test: (type: TypeShape) => boolean): boolean {
-  const seen = new Set([root]);
-  for (const type of seen) {
-    if (test(type)) return true;
-    if (type.kind !== "class" && seen.size < MAX_TYPES) for (const part of partsOf(type)) seen.add(part.type);
-  }
-  return false;
+/** A type, and those that its plain data has. */
+function heldIn(root: TypeShape): Lowered[] {
+  return typesIn(lower(root), ({ kind }) => kind !== "instance" && kind !== "function");
 }
 
 export function holdsBuffer(root: TypeShape): boolean {
-  return holds(
-    root,
-    (type) =>
-      type.kind === "typedArray" || type.kind === "buffer" || (type.kind === "unknown" && type.globalName === "Buffer"),
-  );
+  return heldIn(root).some(({ kind }) => kind === "binary");
 }
 
 function holdsInstance(root: TypeShape): boolean {
-  return holds(
-    root,
-    (type) => type.kind === "class" || type.kind === "parameter" || (type.kind === "object" && isMedium(type)),
+  return heldIn(root).some(
+    ({ kind, shape }) => kind === "instance" || kind === "parameter" || (kind === "struct" && isMedium(shape)),
   );
 }
 

@@ -7,8 +7,7 @@ import { readField, subjectOf } from "../description.js";
 import { viewOf } from "../formats/payload/output.js";
 import { classDescription, forEachInner, isData, kindOf } from "./kinds.js";
 import { layoutOf } from "./layout.js";
-import { digestOf, sourcesOf, type Named } from "./named.js";
-import { Names } from "./names.js";
+import { bySource, namedAmong, type Named, type Way } from "./named.js";
 
 /** How many saves are remembered by their checksums, and how many instances of each are looked at, nearest first. */
 export const MAX_SAVES = 1024;
@@ -33,15 +32,6 @@ interface Remembered {
   root?: WeakRef<object>;
 }
 
-/** An object in a machine, and the way to it. */
-interface Way {
-  readonly value: object;
-  readonly key: unknown;
-  readonly parent: Way | undefined;
-  /** The class puts other instances into its place, or into that of the instance that was given it. */
-  readonly varies: boolean | "shared" | undefined;
-}
-
 const bySnapshot = /* @__PURE__ */ new WeakMap<object, Remembered>();
 const byChecksum = /* @__PURE__ */ new Map<number, Remembered>();
 /** The classes of which some save had an object of the program's. To sum the payloads of the others would be in vain. */
@@ -58,7 +48,13 @@ function keyOf(save: object | number): object | number {
  */
 export function remember(root: object, save: object | number): void {
   const isTree = typeof save === "object";
-  const owners = new Map<object, Way>().set(root, { value: root, key: "", parent: undefined, varies: undefined });
+  const owners = new Map<object, Way>().set(root, {
+    value: root,
+    key: "",
+    parent: undefined,
+    varies: undefined,
+    isFixed: true,
+  });
   const doubtful: Way[] = [];
   let record: Remembered | undefined;
   if (isTree) bySnapshot.delete(save);
@@ -77,7 +73,7 @@ export function remember(root: object, save: object | number): void {
         (isTree || step.fixed || step.isMade);
       const value = step.handed || isFollowed ? readField(subjectOf(owner), step) : undefined;
       if (!isObject(value)) continue;
-      const way = { value, key: step.name, parent, varies };
+      const way = { value, key: step.name, parent, varies, isFixed: step.fixed };
       const parts = isTree || (step.fixed && !step.field.list) ? partsIn(way) : undefined;
       for (const each of isFollowed ? (parts ?? [way]) : []) {
         if (isDoubtful) doubtful.push(each);
@@ -92,26 +88,10 @@ export function remember(root: object, save: object | number): void {
       if (isTree) had.parts = parts?.reduce((all, each) => all.add(each.value), had.parts ?? new WeakSet());
     }
   }
-  const named = doubtful.length > 0 ? namedAmong(doubtful, owners.keys()) : [];
+  const named = doubtful.length > 0 ? namedAmong(doubtful, owners.keys(), save as object) : [];
   if (named.length === 0) return;
-  if (!ArrayBuffer.isView(save))
-    for (const [at, source] of sourcesOf(named, save as object).entries()) named[at]!.digest = digestOf(source);
   Object.assign(record ?? recordFor(keyOf(save)), { named, root: new WeakRef(root) });
   withNamed.add(root.constructor);
-}
-
-function namedAmong(ways: readonly Way[], instances: Iterable<object>): Named[] {
-  const names = new Names();
-  const keysOf = ({ parent, key }: Way): unknown[] => (parent ? [...keysOf(parent), key] : []);
-  for (const instance of instances) names.add(classDescription(instance)!);
-  return ways
-    .filter(({ value, varies }) => names.isConstant(value, varies))
-    .map((way) => ({ keys: keysOf(way), value: referenceTo(way.value) }));
-}
-
-/** Nothing else may hold a view of a constant, and it keeps only that constant's bytes alive. */
-function referenceTo(value: object): Named["value"] {
-  return ArrayBuffer.isView(value) ? { deref: () => value } : new WeakRef(value);
 }
 
 /** The objects in some plain data, or `undefined` where it has too many values. */
@@ -127,7 +107,11 @@ function partsIn(root: Way): Way[] | undefined {
       if (!isData(kind)) continue;
       left -= kind === "object" ? Object.keys(data).length : (data.length ?? data.size ?? 0);
       if (left < 0) return undefined;
-      forEachInner(data, kind, (value, key) => isObject(value) && parts.push({ value, key, parent, varies }));
+      forEachInner(
+        data,
+        kind,
+        (value, key) => isObject(value) && parts.push({ value, key, parent, varies, isFixed: false }),
+      );
     }
   }
   return parts;
@@ -162,11 +146,6 @@ export interface Taken {
 export function recallNamed(root: object, save: object, source: object): Taken | undefined {
   const record = withNamed.has(root.constructor) ? recall(keyOf(save)) : undefined;
   if (!record?.named.length) return undefined;
-  const from = new Map<unknown, object>();
-  for (const [at, part] of sourcesOf(record.named, source).entries()) {
-    const { digest, value } = record.named[at]!;
-    const object = value.deref();
-    if (object && isObject(part) && (digest === undefined || digest === digestOf(part))) from.set(part, object);
-  }
+  const from = bySource(record.named, source);
   return { from, root: record.root!.deref(), isExact: !ArrayBuffer.isView(save) };
 }
