@@ -186,6 +186,53 @@ describe("Timeline", () => {
     expect([live.n, live.bytes[0]]).toEqual([1, 1]);
   });
 
+  const WITH_MEMORY = Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0, 5, 3, 1, 0, 1, 7, 5, 1, 1, 109, 2, 0);
+  test.each([
+    ["an error", new Error("fault"), (error) => error, "code"],
+    [
+      "a subclass of a typed array",
+      new (class extends Uint8Array {
+        at = 0;
+      })(2),
+      (bytes) => bytes,
+      "at",
+    ],
+    [
+      "a subclass of a view",
+      new (class extends DataView {
+        at = 0;
+      })(new ArrayBuffer(2)),
+      (view) => view,
+      "at",
+    ],
+    [
+      "an object that looks like the platform's",
+      { nodeType: 1, ownerDocument: null, [Symbol.toStringTag]: "Map" },
+      (node) => node,
+      "n",
+    ],
+    ["a WebAssembly global", new WebAssembly.Global({ value: "i32", mutable: true }), (global) => global, "value"],
+    [
+      "a WebAssembly instance",
+      new WebAssembly.Instance(new WebAssembly.Module(WITH_MEMORY)),
+      ({ exports }) => new Uint8Array(exports.m.buffer),
+      9,
+    ],
+  ])("has the state of %s", (_, part, holderOf, key) => {
+    holderOf(part)[key] = 1;
+    const timeline = new Timeline({ part });
+    const moment = timeline.record();
+    holderOf(part)[key] = 2;
+    timeline.restore(moment);
+    expect(holderOf(part)[key]).toBe(1);
+  });
+
+  test("refuses an iterator, whose position it cannot see", () => {
+    expect(() => new Timeline({ next: [1].values() }).record()).toThrow(
+      /next: what .* Array Iterator holds cannot be seen/,
+    );
+  });
+
   test("has an `accessor` field", () => {
     const live = new (load(classOf("accessor n = 0;")).A)();
     const timeline = new Timeline(live);

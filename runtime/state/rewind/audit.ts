@@ -9,7 +9,7 @@ import type { Binary } from "../../values/data.js";
 import { bytesOf, tagOf, type Data } from "../../values/data.js";
 import { pathOf, type Key, type Place } from "../walk.js";
 import { isHolder } from "../wire/transparent.js";
-import { shapeOf } from "./shapes.js";
+import { OPAQUE_STATE, shapeOf } from "./shapes.js";
 
 /** What `auditState` takes. */
 export interface AuditOptions<Machine> {
@@ -82,7 +82,7 @@ function partsOf(object: object): Map<Key, unknown> | undefined {
     );
   }
   const tag = tagOf(object);
-  if (/^Weak|Generator$/.test(tag) || !shapeOf(object)) return undefined;
+  if (OPAQUE_STATE.test(tag) || !shapeOf(object)) return undefined;
   const parts = new Map<Key, unknown>();
   const description = classDescription(object);
   if (!description && isHolder(object)) return parts.set("value", object.toSavedValue());

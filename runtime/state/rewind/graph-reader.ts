@@ -10,7 +10,7 @@ import type { WasmMemory } from "../engine/wasm.js";
 import type { Latest } from "./latest.js";
 import type { Memories } from "./memory.js";
 import type { Changes } from "./rows.js";
-import { BINARY, shapeOf, WASM } from "./shapes.js";
+import { isBinary, shapeOf, WASM } from "./shapes.js";
 import { isCurrent, readState, shape, type Shape, type State } from "./state.js";
 
 /** For an object that is reached and not entered: the platform's, and one that `leave` names. */
@@ -38,7 +38,7 @@ export function readGraph(
     const isLeft = leave !== undefined && object !== saver.root && typeof object !== "function" && leave(object);
     const kind = isLeft ? LEFT : known && known !== LEFT ? known : (shapeOf(object) ?? OPAQUE);
     const { description } = kind;
-    if (kind === BINARY) memories.binaries.push(object as Binary);
+    if (isBinary(kind)) memories.binaries.push(object as Binary);
     if (kind === WASM) memories.wasm.push(object as WasmMemory);
     if (description?.allFields.some(({ rom }) => rom)) memories.roms.push(...romsIn(object));
     if (description && !description.save) saver.open(subjectOf(object), description);

@@ -5,7 +5,7 @@ import { viewNameOf } from "../engine/regions.js";
 import { refuse } from "../invalid-error.js";
 import { binaryOver } from "../wire/buffers.js";
 import type { WasmMemory } from "../engine/wasm.js";
-import { BINARY, CLOSURE } from "./shapes.js";
+import { CLOSURE, isBinary } from "./shapes.js";
 import type { State } from "./state.js";
 
 /** Where a view was, which it no longer tells once it is detached; and the one that has last stood in for it. */
@@ -46,7 +46,7 @@ export function todaysViews(
     return (window.standIn = binaryOver(viewNameOf(value as Binary), bytes) as ArrayBufferView);
   }
   return (state) => {
-    if (state.shape === BINARY || state.values.every((value) => today(value) === value)) return state;
+    if (isBinary(state.shape) || state.values.every((value) => today(value) === value)) return state;
     if (state.shape === CLOSURE)
       refuse(
         "a closure has captured a view of a WebAssembly memory that has grown since this moment: keep the view in a field",

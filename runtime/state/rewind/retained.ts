@@ -2,7 +2,7 @@
 
 import type { Binary } from "../../values/data.js";
 import { bufferOf } from "./memory.js";
-import { BINARY } from "./shapes.js";
+import { isBinary } from "./shapes.js";
 import type { State } from "./state.js";
 
 /** What a view and its buffer take beside the bytes, and what a function takes with its variables. */
@@ -17,8 +17,8 @@ export function retainedBytes(gone: readonly State[], come: readonly State[], no
   for (const state of gone) {
     if (alive.has(state.object)) continue;
     bytes += ownSize(state);
-    if (state.shape !== BINARY) continue;
-    buffers ??= new Set(now.filter(({ shape }) => shape === BINARY).map(({ object }) => bufferOf(object as Binary)));
+    if (!isBinary(state.shape)) continue;
+    buffers ??= new Set(now.filter(({ shape }) => isBinary(shape)).map(({ object }) => bufferOf(object as Binary)));
     const buffer = bufferOf(state.object as Binary);
     if (buffers.size < buffers.add(buffer).size) bytes += buffer.byteLength;
   }
@@ -65,7 +65,7 @@ function primitiveSize(value: string | bigint): number {
 
 /** An object takes about what the list of its values does. One with many keys is a hash table too. */
 function ownSize({ object, shape, size, keys }: State): number {
-  return shape === BINARY
+  return isBinary(shape)
     ? BINARY_SIZE
     : typeof object === "function"
       ? FUNCTION_SIZE

@@ -2,6 +2,7 @@
 
 import { withBql } from "../../cells/bql.js";
 import { indexesOf, isObject, tagOf, type Data } from "../../values/data.js";
+import { furtherKeys, isExtended } from "../../values/kinds.js";
 import { platform, readField, subjectOf, writeField, type Description } from "../description.js";
 import { classDescription } from "../engine/kinds.js";
 import { capturesOf } from "../machine/sites.js";
@@ -93,13 +94,30 @@ function fixed<Type>(held: (object: Type) => unknown[], change: string): Shape {
 }
 
 /** Its bytes are kept apart, as pages. */
-export const BINARY = /* @__PURE__ */ shape({});
+const BINARY = /* @__PURE__ */ shape({});
+
+/** To list the keys of a view takes as long as to list its elements, so that is done once, and not for a long one. */
+const MAX_LISTED = 1 << 16;
+const fieldsOfViews = /* @__PURE__ */ new WeakMap<object, PropertyKey[]>();
+
+/** An instance of a program's subclass of a view, which may have fields. */
+const EXTENDED_BINARY = /* @__PURE__ */ shape({
+  keysOf(view) {
+    if (!fieldsOfViews.has(view))
+      fieldsOfViews.set(view, (view as Uint8Array).length > MAX_LISTED ? [] : furtherKeys(view));
+    return fieldsOfViews.get(view)!.filter((key) => Object.hasOwn(view, key));
+  },
+});
+
+export function isBinary(kind: Shape): boolean {
+  return kind === BINARY || kind === EXTENDED_BINARY;
+}
 
 /** Its buffer is kept as any other is, and is never put back: a memory that has grown has another. */
 export const WASM = /* @__PURE__ */ shape({ held: (memory) => [(memory as Data)["buffer"]] });
 
 function platformShapes(): ReadonlyMap<string, Shape> {
-  const ofText = <Type>(held: (object: Type) => unknown, putBack: (object: Type, value: never) => unknown): Shape =>
+  const ofOne = <Type>(held: (object: Type) => unknown, putBack: (object: Type, value: never) => unknown): Shape =>
     shape({
       held: (object) => [held(object as Type)],
       putBack: (object, [value]) => void putBack(object as Type, value as never),
@@ -133,14 +151,20 @@ function platformShapes(): ReadonlyMap<string, Shape> {
         (date, [time]) => date.setTime(time as number),
       ),
       RegExp: PLAIN,
-      URL: ofText<URL>(String, (url, text) => (url.href = text)),
-      URLSearchParams: ofText<URLSearchParams>(String, (query, text) => {
+      Error: PLAIN,
+      URL: ofOne<URL>(String, (url, text) => (url.href = text)),
+      URLSearchParams: ofOne<URLSearchParams>(String, (query, text) => {
         for (const name of [...query.keys()]) query.delete(name);
         for (const [name, value] of new URLSearchParams(text)) query.append(name, value);
       }),
       ArrayBuffer: BINARY,
       SharedArrayBuffer: BINARY,
       "WebAssembly.Memory": WASM,
+      "WebAssembly.Instance": shape({ held: (instance) => [(instance as Data)["exports"]] }),
+      "WebAssembly.Global": ofOne<Data>(
+        (global) => global["value"],
+        (global, value) => (global["value"] = value),
+      ),
       Module: fixed<Data>(
         Object.values,
         "a module's export has been assigned since this moment, which only that module can undo",
@@ -226,6 +250,10 @@ function isHostsModule(namespace: Data): boolean {
   return Object(whole) === whole && names.every((name) => name in (whole as object));
 }
 
+/** The tags of the language's objects that have state which nothing can read. */
+export const OPAQUE_STATE =
+  /^(?:Weak(?:Map|Set)|(?:Async)?Generator|(?:Array|Map|Set|(?:RegExp )?String) Iterator|Iterator Helper)$/;
+
 /** How an object is recorded. `undefined` for one that is not entered: a platform's object, or a function that no derived class made. */
 export function shapeOf(object: object): Shape | undefined {
   if (typeof object === "function") return capturesOf(object) && CLOSURE;
@@ -234,10 +262,13 @@ export function shapeOf(object: object): Shape | undefined {
   if (description && description !== platform.memory)
     return derivedShapes.get(description) ?? derivedShapes.set(description, derivedShape(description)).get(description);
   if (isHolder(object)) return HOLDER;
-  if (ArrayBuffer.isView(object)) return BINARY;
+  if (ArrayBuffer.isView(object)) return isExtended(object) ? EXTENDED_BINARY : BINARY;
   const tag = tagOf(object);
-  if (tag === "WeakMap" || tag === "WeakSet" || tag === "Generator")
-    return refuse(`what a ${tag} holds cannot be seen: if it is no state, name it in \`leave\``);
+  if (tag !== "Module" && Object.getPrototypeOf(object) === Object.prototype) return PLAIN;
+  if (OPAQUE_STATE.test(tag))
+    return refuse(
+      `what a${/^[AI]/.test(tag) ? "n" : ""} ${tag} holds cannot be seen: if it is no state, name it in \`leave\``,
+    );
   if (tag === "Module" && isHostsModule(object as Data)) return undefined;
   return PLATFORM.get(tag) ?? (isPlatformObject(object as Data, tag) ? undefined : PLAIN);
 }
