@@ -43,6 +43,34 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect([held(drive).track, data.track]).toEqual([1, 9]);
   });
 
+  test.each([
+    "this.held = checked(bytes);",
+    "this.held = this.pass(bytes);",
+    "[this.held] = [bytes];",
+    "Object.assign(this, { held: bytes });",
+    "let last; for (const each of [bytes]) last = each; this.held = last!;",
+    "this.held = Buffer.from(bytes.buffer);",
+    "this.shelf.push(bytes); this.held = this.shelf.at(-1)!;",
+    "this.image = Image.of(bytes);",
+    "this.image = new Image({ bytes });",
+    ...(form === "file"
+      ? ["this.read = () => bytes;", "const image = Image.of(bytes); this.read = () => image.bytes;"]
+      : []),
+  ])("the host's buffer is not written after %s", (put) => {
+    const { A } = load(`const checked = (bytes: Uint8Array) => bytes;
+      @derive(ToMigrationState) class Image { readonly bytes: Uint8Array;
+        constructor({ bytes }: { bytes: Uint8Array }) { this.bytes = bytes; } static of(bytes: Uint8Array) { return new Image({ bytes }); } }
+      ${classOf(`private held: Uint8Array | null = null; private image: Image | null = null; private read?: () => Uint8Array;
+        @migrationState({ omit: true }) shelf: Uint8Array[] = [];
+        pass(bytes: Uint8Array) { return bytes; } insert(bytes: Uint8Array) { ${put} }`)}`);
+    const [drive, data] = [new A(), Uint8Array.of(2)];
+    drive.insert(Uint8Array.of(1));
+    const saved = save(drive);
+    drive.insert(data);
+    restore(drive, saved);
+    expect([(drive.held ?? drive.image?.bytes ?? drive.read())[0], data[0]]).toEqual([1, 2]);
+  });
+
   const DRIVE = "@derive(ToMigrationState) export class Drive { disk: Disk | null = null; }";
   test.each([
     ["a later instance", classOf("drives: Drive[] = []; drive() { return (this.drives[0] ??= new Drive()); }")],
@@ -272,7 +300,9 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
         const live = new A().select(2);
         const saved = save(live);
         live.select(0);
-        if (form === "file") expect(() => restore(live, saved)).toThrow("bank: this is a view of another part");
+        // Where the view is not plainly new, the process remembers the one that it saved.
+        if (form === "file" && view.startsWith("new "))
+          expect(() => restore(live, saved)).toThrow("bank: this is a view of another part");
         else expect([...(restore(live, saved), live.bank)]).toEqual([2, 2]);
         expect([...MEMORY]).toEqual([1, 1, 2, 2]);
       });

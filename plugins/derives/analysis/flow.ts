@@ -1,13 +1,14 @@
 // Where a value may end up, as far as the code around it tells.
 
 import type * as t from "@babel/types";
-import { bare, isCall, isFunction, isMember, memberName, type Syntax } from "./syntax.js";
+import { bare, isCall, isClosure, isFunction, isMember, memberName, type Syntax } from "./syntax.js";
 
 /** Methods of arrays, strings and promises that call their first argument, and put it into no state. */
 export const PASSING_METHODS =
   /^(?:map|flatMap|forEach|filter|find(?:Last)?(?:Index)?|some|every|reduce(?:Right)?|sort|toSorted|then|catch|finally)$/;
 export const MAPPING_METHODS = /^(?:map|flatMap|from)$/;
-export const GETTING_METHODS = /^(?:get|at|find|values|entries)$/;
+const PUTTING_METHODS = /^(?:push|unshift|splice|set|add)$/;
+const GETTING_METHODS = /^(?:get|at|find|values|entries)$/;
 /** Those whose result holds their arguments. */
 const HOLDING_METHODS = /^(?:concat|assign|freeze|seal|of|from|with|toSpliced)$/;
 const HOLDING_NODES = /^(?:(?:Logical|Array|Object)Expression|ObjectProperty|SpreadElement)$/;
@@ -58,16 +59,24 @@ function callsOf(fn: t.Function, syntax: Syntax): t.Node[] {
   const id = parent.type === "VariableDeclarator" ? parent.id : fn.type === "FunctionDeclaration" ? fn.id : undefined;
   const key = parent === syntax.root && "key" in fn ? fn.key : undefined;
   const name = key?.type === "PrivateName" ? `#${key.id.name}` : key?.type === "Identifier" ? key.name : undefined;
-  const callees =
-    name === undefined
-      ? ((id && syntax.localOf(id)?.uses) ?? [])
-      : syntax.nodes.filter(
-          (each) => memberName(each) === name && isMember(each) && each.object.type === "ThisExpression",
-        );
+  const callees = (name === undefined ? id && syntax.localOf(id)?.uses : ownMembersIn(syntax).get(name)) ?? [];
   return callees.flatMap((callee) => {
     const call = syntax.parentOf(callee);
     return isCall(call) && call.callee === callee ? [call] : [];
   });
+}
+
+const ownMembers = new WeakMap<Syntax, Map<string | undefined, t.Node[]>>();
+
+/** Each `this.name`, by that name. */
+function ownMembersIn(syntax: Syntax): Map<string | undefined, t.Node[]> {
+  if (!ownMembers.has(syntax)) {
+    const byName = new Map<string | undefined, t.Node[]>();
+    for (const node of syntax.nodes.filter((each) => isMember(each) && each.object.type === "ThisExpression"))
+      (byName.get(memberName(node)) ?? byName.set(memberName(node), []).get(memberName(node))!).push(node);
+    ownMembers.set(syntax, byName);
+  }
+  return ownMembers.get(syntax)!;
 }
 
 /** Whether a sink may keep a function, if its holder is one of the platform's. */
@@ -104,4 +113,34 @@ export function wayTo(given: t.Node, syntax: Syntax, depth = 0): Way | undefined
   const isKey =
     property.type === "ObjectProperty" && syntax.parentOf(property) === id && property.key.type === "Identifier";
   return isKey ? within(init, (property.key as t.Identifier).name) : undefined;
+}
+
+/** What `this.field[i] = x` or `this.field.push(x)` puts into a collection, at any depth, also through a variable. */
+export function elementsPut(access: t.Node, syntax: Syntax, depth = 0): t.Node[] {
+  const holder = syntax.dressed(access);
+  const member = syntax.parentOf(holder);
+  const through = (pattern: t.Node | undefined): t.Node[] =>
+    (pattern && depth < 4 ? syntax.within(pattern) : [])
+      .flatMap((id) => (syntax.localOf(id)?.id === id ? syntax.localOf(id)!.uses : []))
+      .flatMap((each) => elementsPut(each, syntax, depth + 1));
+  if (member?.type === "VariableDeclarator" && member.init === holder) return through(member.id);
+  if (member?.type === "ForOfStatement" && member.right === holder) return through(member.left);
+  const use = isMember(member) && member.object === holder && syntax.parentOf(syntax.dressed(member));
+  if (!use) return [];
+  if (use.type === "AssignmentExpression") return syntax.targets.has(member) ? [use.right] : [];
+  if (!isCall(use) || use.callee !== syntax.dressed(member)) return elementsPut(member, syntax, depth);
+  const [method, [first]] = [memberName(member) ?? "", use.arguments];
+  if (method === "forEach") return through(isClosure(first) ? first.params[0] : undefined);
+  if (GETTING_METHODS.test(method)) return elementsPut(use, syntax, depth);
+  return method === "fill" ? use.arguments.slice(0, 1) : PUTTING_METHODS.test(method) ? use.arguments.slice(-1) : [];
+}
+
+/** What may end up in the value of a literal, or be that of a choice. */
+export function partsWithin(node: t.Node): readonly (t.Node | null)[] {
+  if (node.type === "ArrayExpression") return node.elements;
+  if (node.type === "ObjectExpression") return node.properties;
+  if (node.type === "ObjectProperty") return [node.value];
+  if (node.type === "SpreadElement") return [node.argument];
+  if (node.type === "ConditionalExpression") return [node.consequent, node.alternate];
+  return node.type === "LogicalExpression" ? [node.left, node.right] : [];
 }

@@ -2,18 +2,9 @@
 
 import type * as t from "@babel/types";
 import type { Context, Field } from "../../macro/api.js";
-import { GETTING_METHODS } from "./flow.js";
-import {
-  bare,
-  childrenOf,
-  isCall,
-  isClosure,
-  isFunction,
-  isMember,
-  memberName,
-  rootOf,
-  type Syntax,
-} from "./syntax.js";
+import { elementsPut, partsWithin } from "./flow.js";
+import { holdsGivenMemory, isGivenMemory, usesParameter, viewed } from "./parameters.js";
+import { bare, isCall, isClosure, isFunction, isMember, memberName, rootOf, type Syntax } from "./syntax.js";
 
 /** `none` is no object, and `unknown` is what a call gave or what another field holds. */
 export type Origin = "none" | "made" | "unknown" | "given" | "shared";
@@ -21,9 +12,7 @@ export type Origin = "none" | "made" | "unknown" | "given" | "shared";
 /** Of two origins, the later one here is the more careful to assume. */
 const CAUTION: readonly Origin[] = ["none", "made", "unknown", "given", "shared"];
 const MAKING_METHODS = /^(?:from|of|alloc|allocUnsafe|create|map|slice|concat|filter|bind|fromEntries)$/;
-const MEMORY_TYPES = /^(?:\w+\d(?:Clamped)?Array|(?:Shared)?ArrayBuffer(?:Like|View)?|Buffer|DataView)$/;
 const PICKING_METHODS = /^(?:slice|filter|concat|values|to(?:Sorted|Reversed))$/;
-const PUTTING_METHODS = /^(?:push|unshift|splice|set|add)$/;
 const LIST_METHODS = /^(?:push|pop|shift|unshift|splice|filter|concat)$/;
 
 /** What a class's code does with one of its fields. */
@@ -39,6 +28,8 @@ export interface FieldUse {
   readonly stored: readonly Origin[];
   /** Some code puts a parameter into it or among its elements, also inside a literal. */
   readonly takesParameter: boolean;
+  /** Some method puts into it what may have come from a parameter, by a way that cannot be followed. */
+  readonly mayTakeParameter: boolean;
   /** The class counts with it, or assigns it the result of arithmetic. */
   readonly isCounted: boolean;
   /** All that is ever assigned to it, or put among its elements. */
@@ -61,7 +52,7 @@ export class Origins {
     readonly cx: Context,
   ) {
     for (const node of syntax.nodes) {
-      const name = syntax.isModule ? variableAt(node, syntax) : fieldAt(node);
+      const name = syntax.isModule ? variableAt(node, syntax) : (fieldAt(node) ?? copiedAt(node, syntax));
       if (name !== undefined) (this.#accesses.get(name) ?? this.#accesses.set(name, []).get(name)!).push(node);
     }
     this.constructorCalls = syntax.nodes.some(
@@ -97,9 +88,10 @@ export class Origins {
   #findUse({ name, initializer, parameter }: Declared): FieldUse {
     const { syntax } = this;
     const accesses = this.accessesOf(name);
-    const writes = accesses.filter((node) => syntax.targets.has(node));
+    const writes = accesses.filter((node) => syntax.targets.has(node) || node.type === "ObjectProperty");
     const valueOf = (write: t.Node): t.Node | undefined => {
       const parent = syntax.parentOf(syntax.dressed(write))!;
+      if (write.type === "ObjectProperty") return write.value;
       return parent.type === "AssignmentExpression" ? parent.right : undefined;
     };
     const originsOf = (nodes: readonly t.Node[]): Origin[] => nodes.map((write) => this.#originOf(valueOf(write), 0));
@@ -113,13 +105,17 @@ export class Origins {
     const initial = direct === "none" && this.constructorCalls ? later : direct;
     const values = [
       ...writes.filter((write) => !early.includes(write)).map(valueOf),
-      ...accesses.flatMap((node) => this.#elementsPut(node)),
+      ...accesses.flatMap((node) => elementsPut(node, this.syntax)),
     ];
     const stored = values.map((value) => this.#originOf(value, 0));
     return {
       initial,
       stored,
       takesParameter: direct === "given" || values.some((value) => this.#hasParameter(value)),
+      mayTakeParameter: values.some(
+        (value, at) =>
+          !value || ((stored[at] === "unknown" || this.#callsProgram(value)) && usesParameter(value, this.syntax)),
+      ),
       origin: later === "shared" ? later : initial,
       isReassigned: early.length < writes.length,
       isCounted: writes.some((write) => {
@@ -141,10 +137,17 @@ export class Origins {
     const node = given && bare(given);
     if (node?.type === "ArrayExpression") return node.elements.some((each) => this.#hasParameter(each));
     if (node?.type === "ObjectExpression") return node.properties.some((each) => this.#hasParameter(each));
-    if (node?.type === "NewExpression") return node.arguments.some((each) => this.#isGivenMemory(each));
-    if (node && this.#isGivenMemory(node)) return true;
+    if (node?.type === "NewExpression") return node.arguments.some((each) => holdsGivenMemory(each, this.syntax));
+    if (node && isGivenMemory(node, this.syntax)) return true;
     if (node?.type === "SpreadElement") return this.#hasParameter(node.argument);
     return node?.type === "ObjectProperty" ? this.#hasParameter(node.value) : this.#originOf(node, 0) === "given";
+  }
+
+  /** A static method of the program's may have the name of one of the platform's that copy. */
+  #callsProgram(value: t.Node): boolean {
+    const node = bare(value);
+    const root = node.type === "CallExpression" ? rootOf(node.callee) : undefined;
+    return root?.type === "Identifier" && this.syntax.isFree(root) && this.cx.lookUp(root.name) !== undefined;
   }
 
   /** Whether a value is one of the module's, or is put together from such. */
@@ -166,57 +169,11 @@ export class Origins {
     return inner(declaration.init ?? (loop?.type === "ForOfStatement" ? loop.right : undefined));
   }
 
-  /** What a value is a view of, or else that value itself. */
-  #viewed(given: t.Node, depth = 0): t.Node {
-    const node = bare(given);
-    const declaration = this.syntax.localOf(node)?.declaration;
-    const inner =
-      node.type === "NewExpression"
-        ? node.arguments[0]
-        : isCall(node) && memberName(node.callee) === "subarray"
-          ? (node.callee as t.MemberExpression).object
-          : memberName(node) === "buffer"
-            ? (node as t.MemberExpression).object
-            : declaration?.type === "VariableDeclarator" && declaration.init;
-    return inner && depth < 8 ? this.#viewed(inner, depth + 1) : node;
-  }
-
   /** Whether a value may be a view of a buffer of the module's. */
   isSharedView(node: t.Node): boolean {
-    const viewed = this.#viewed(node);
-    const isOfHelper = viewed.type === "CallExpression" && this.syntax.isFree(viewed.callee);
-    return isOfHelper || (viewed !== bare(node) && this.hasShared(viewed));
-  }
-
-  /** Whether a value is a parameter that is declared as a buffer, or is a view of one. */
-  #isGivenMemory(node: t.Node): boolean {
-    const local = this.syntax.localOf(this.#viewed(node));
-    const type = local?.isParameter && (local.id.typeAnnotation as t.TSTypeAnnotation | undefined)?.typeAnnotation;
-    return (
-      Boolean(type) &&
-      childrenOf(type as t.Node).some((each) => each.type === "Identifier" && MEMORY_TYPES.test(each.name))
-    );
-  }
-
-  /** What `this.field[i] = x` or `this.field.push(x)` puts into a collection, at any depth, also through a variable. */
-  #elementsPut(access: t.Node, depth = 0): t.Node[] {
-    const { syntax } = this;
-    const holder = syntax.dressed(access);
-    const member = syntax.parentOf(holder);
-    const through = (pattern: t.Node | undefined): t.Node[] =>
-      (pattern && depth < 4 ? syntax.within(pattern) : [])
-        .flatMap((id) => (syntax.localOf(id)?.id === id ? syntax.localOf(id)!.uses : []))
-        .flatMap((each) => this.#elementsPut(each, depth + 1));
-    if (member?.type === "VariableDeclarator" && member.init === holder) return through(member.id);
-    if (member?.type === "ForOfStatement" && member.right === holder) return through(member.left);
-    const use = isMember(member) && member.object === holder && syntax.parentOf(syntax.dressed(member));
-    if (!use) return [];
-    if (use.type === "AssignmentExpression") return syntax.targets.has(member) ? [use.right] : [];
-    if (!isCall(use) || use.callee !== syntax.dressed(member)) return this.#elementsPut(member, depth);
-    const [method, [first]] = [memberName(member) ?? "", use.arguments];
-    if (method === "forEach") return through(isClosure(first) ? first.params[0] : undefined);
-    if (GETTING_METHODS.test(method)) return this.#elementsPut(use, depth);
-    return method === "fill" ? use.arguments.slice(0, 1) : PUTTING_METHODS.test(method) ? use.arguments.slice(-1) : [];
+    const whole = viewed(node, this.syntax);
+    const isOfHelper = whole.type === "CallExpression" && this.syntax.isFree(whole.callee);
+    return isOfHelper || (whole !== bare(node) && this.hasShared(whole));
   }
 
   originOf(node: t.Node): Origin {
@@ -251,14 +208,12 @@ export class Origins {
   }
 }
 
-/** What may end up in the value of a literal, or be that of a choice. */
-export function partsWithin(node: t.Node): readonly (t.Node | null)[] {
-  if (node.type === "ArrayExpression") return node.elements;
-  if (node.type === "ObjectExpression") return node.properties;
-  if (node.type === "ObjectProperty") return [node.value];
-  if (node.type === "SpreadElement") return [node.argument];
-  if (node.type === "ConditionalExpression") return [node.consequent, node.alternate];
-  return node.type === "LogicalExpression" ? [node.left, node.right] : [];
+/** The field that a property of `Object.assign(this, { … })` assigns. */
+function copiedAt(node: t.Node, syntax: Syntax): string | undefined {
+  if (node.type !== "ObjectProperty" || node.computed || node.key.type !== "Identifier") return undefined;
+  const call = syntax.parentOf(syntax.parentOf(node)!);
+  const isCopy = isCall(call) && memberName(call.callee) === "assign" && call.arguments[0]?.type === "ThisExpression";
+  return isCopy ? node.key.name : undefined;
 }
 
 function fieldAt(node: t.Node): string | undefined {

@@ -41,14 +41,16 @@ function holdsMedium(type: TypeShape, level = 0): boolean {
  */
 export function handedIn(
   { type, accessibility = "public" }: Field,
-  { takesParameter, stored, isReassigned }: FieldUse,
+  { takesParameter, mayTakeParameter, stored, isReassigned }: FieldUse,
   isFixed: boolean,
 ): true | "maybe" | "data" | undefined {
   const isOpen = accessibility === "public" || accessibility === "protected";
   const isDirect = !isFixed && isMedium(type);
   if (isDirect || holdsMedium(type)) {
     if (takesParameter || (isOpen && stored.every((origin) => origin === "none"))) return true;
-    return isOpen && isDirect ? "maybe" : undefined;
+    // A buffer that is not plainly new may be anyone's.
+    const isUnsure = mayTakeParameter || (isDirect && depthOf(type) === 1 && stored.includes("unknown"));
+    return isUnsure || (isOpen && isDirect) ? "maybe" : undefined;
   }
   const { present } = splitNullish(type);
   const isGiven = present.kind !== "class" && stored.includes("given");

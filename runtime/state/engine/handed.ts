@@ -66,6 +66,7 @@ export class HandedIn {
     const { graph } = this;
     const top = this.#topOf(node);
     const step = graph.steps[top];
+    if (!step && graph.kinds[graph.holders[top]!] === "closure") return this.#considerCaptured(node);
     if (!step?.handed || (top === node && step.fixed) || this.owners.wiredOf(node)) return;
     if (this.#handed === null) this.#handed = this.#recall();
     const old = graph.olds[node];
@@ -83,6 +84,18 @@ export class HandedIn {
     const hasOther =
       graph.kinds[node] === "instance" && isReference(old) && hasOtherConstants(this.owners.load, node, old);
     if (hasOther || this.#handed || this.owners.knowsSaves) this.#findSaved(node, top, step, hasOther);
+  }
+
+  /** Nothing says where a captured value came from, so it may have come through a parameter. */
+  #considerCaptured(node: number): void {
+    const { graph, owners } = this;
+    const old = graph.olds[node];
+    if (!isReference(old) || isData(graph.kinds[node]) || owners.wiredOf(node) || !owners.savedAnother(node, old))
+      return;
+    const saved = owners.savedOne(node);
+    if (saved && isAlike(graph, node, saved) && !owners.isTaken(saved)) return void (graph.olds[node] = saved);
+    if (graph.kinds[node] === "instance" && owners.mayReuse(node)) owners.noteLastResort(node, old);
+    graph.mark(node, FOREIGN);
   }
 
   /** Leaves in a node's place only the very object that this process saved there. */

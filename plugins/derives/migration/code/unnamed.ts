@@ -3,8 +3,7 @@
 import type * as t from "@babel/types";
 import { classChain, fieldsOf, isFunctionField, partsOf, splitNullish } from "../../../macro/api.js";
 import { originsIn, ownName } from "../../analysis/class-code.js";
-import { sinksOf, type Sink } from "../../analysis/flow.js";
-import { partsWithin } from "../../analysis/origins.js";
+import { partsWithin, sinksOf, type Sink } from "../../analysis/flow.js";
 import { bare, isCall, isFunction, isMember, memberName, rootOf } from "../../analysis/syntax.js";
 import type { StateField } from "../collect-fields.js";
 import { ancestryOf } from "../saved-class.js";
