@@ -6,19 +6,34 @@ import { bare, childrenOf, contains, isCall, isMember, memberName, type Local, t
 
 const MEMORY_TYPES = /^(?:\w+\d(?:Clamped)?Array|(?:Shared)?ArrayBuffer(?:Like|View)?|Buffer|DataView)$/;
 
+const tainted = new WeakMap<Local, boolean>();
+
 /** Whether an expression uses a parameter of a method that may be an object, or a variable that was given such a value. */
-export function usesParameter(value: t.Node, syntax: Syntax, seen = new Set<Local>()): boolean {
-  return syntax.within(value).some((node) => {
-    const local = syntax.localOf(node);
-    if (!local || contains(value, local.id) || seen.size === seen.add(local).size) return false;
-    const type = (local.id.typeAnnotation as t.TSTypeAnnotation | undefined)?.typeAnnotation;
-    if (local.isParameter) return !type || !isPrimitiveType(type);
-    const [, loop] = syntax.ancestorsOf(local.declaration);
-    const assigned = local.writes.map((write) => (syntax.parentOf(write) as Partial<t.AssignmentExpression>).right);
-    const first =
-      (local.declaration as t.VariableDeclarator).init ?? (loop as Partial<t.ForOfStatement> | undefined)?.right;
-    return [first, ...assigned].some((each) => each && usesParameter(each, syntax, seen));
-  });
+export function usesParameter(value: t.Node, syntax: Syntax): boolean {
+  return outerLocalsOf(value, syntax).some(
+    (local) => tainted.get(local) ?? tainted.set(local, isFromParameter(local, syntax)).get(local)!,
+  );
+}
+
+function outerLocalsOf(value: t.Node, syntax: Syntax): Local[] {
+  return syntax
+    .within(value)
+    .flatMap((node) => syntax.localOf(node) ?? [])
+    .filter(({ id }) => !contains(value, id));
+}
+
+function isFromParameter(start: Local, syntax: Syntax): boolean {
+  const locals = new Set([start]);
+  for (const { id, isParameter, declaration, writes } of locals) {
+    const type = (id.typeAnnotation as t.TSTypeAnnotation | undefined)?.typeAnnotation;
+    if (isParameter && (!type || !isPrimitiveType(type))) return true;
+    if (isParameter) continue;
+    const loop = syntax.ancestorsOf(declaration)[1] as Partial<t.ForOfStatement> | undefined;
+    const assigned = writes.map((write) => (syntax.parentOf(write) as Partial<t.AssignmentExpression>).right);
+    for (const value of [(declaration as t.VariableDeclarator).init ?? loop?.right, ...assigned])
+      for (const local of value ? outerLocalsOf(value, syntax) : []) locals.add(local);
+  }
+  return false;
 }
 
 /** What a value is a view of, or else that value itself. */

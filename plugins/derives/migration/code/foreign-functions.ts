@@ -50,7 +50,7 @@ export function warnOfForeignFunctions(
       sinksOf(call, syntax).some((sink) => sink !== "result" && isInState(sink.holder, [], sink, finder));
     const makes = (): boolean =>
       isWrapper || givesFunction(call, finder) || (helper !== undefined && effectsOf(helper, cx).gives);
-    if (field === undefined && !wraps() && !(isStored() && makes())) continue;
+    if (field === undefined && !wraps() && !(makes() && isStored())) continue;
     const outcome =
       field === undefined || !functionFields.has(field) ? "" : `, and a load leaves \`${field}\` as it is`;
     cx.warn(call, `If \`${name}\` makes a new function, no save holds it${outcome}.`, DETAILS);

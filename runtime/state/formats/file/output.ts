@@ -55,6 +55,8 @@ export class FileOutput extends Output {
 
 /** Just under the largest block whose size glibc learns from. */
 const LARGEST_LEARNED = (32 << 20) - (8 << 10);
+/** The large files of a process with which it asks for that block. */
+const TRIES = [2, 5, 11, 24];
 let largeFiles = 0;
 
 /** Bytes in a buffer of their own, all of which the caller has to write. Where the platform allows it, they are not cleared first. */
@@ -63,7 +65,8 @@ function uncleared(size: number): Uint8Array<ArrayBuffer> {
   if (size < MIN_LENT || !Buffer?.allocUnsafeSlow) return new Uint8Array(size);
   // V8 frees files 32 MiB at a time. glibc gives so much back to the system, and to get those pages again takes longer than the rest
   // of a save. But it keeps twice the largest block that it has freed. This one is never touched, and so takes no memory.
-  if (size >= 1 << 20 && ++largeFiles === 2) Buffer.allocUnsafeSlow(LARGEST_LEARNED);
+  // It learns nothing from a block that its free space could hold, so there are several tries.
+  if (size >= 1 << 20 && TRIES.includes(++largeFiles)) Buffer.allocUnsafeSlow(LARGEST_LEARNED);
   const { buffer } = Buffer.allocUnsafeSlow(size);
   return buffer.byteLength === size ? new Uint8Array(buffer) : new Uint8Array(size);
 }
