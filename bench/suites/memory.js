@@ -38,7 +38,7 @@ report("The payload of a machine with 16 MiB of RAM, out and back", payload, "tw
 // Copies that follow each other find much of their memory in the processor's cache, which a single save does not.
 const single = interleave({ copies: () => timed(TRIPS.copies), file: () => timed(TRIPS.file) }, 201);
 report("`saveState` and `loadState` of that machine", single.file, "the same, call by call", single.copies, 4.2);
-report("The same, many times in a row", file, "two plain copies", copies);
+report("The same, many times in a row", file, "two plain copies", copies, 4.2);
 report("The same", file, "two copies through a new buffer", throughNew);
 
 const restores = Object.entries({ one: OneView, three: ThreeViews }).map(([name, Type]) => {
