@@ -79,3 +79,17 @@ export function isSame(now: unknown, then: unknown): boolean {
   if (typeof then === "boolean") return then ? now === true : now === false;
   return now === then;
 }
+
+/** The memory that a binary is, or is a view of. */
+export function bufferOf(binary: Binary): ArrayBufferLike {
+  return ArrayBuffer.isView(binary) ? binary.buffer : binary;
+}
+
+/** The property of a name that a prototype has, or else the nearest one above it. */
+export function inheritedProperty(prototype: object | null, name: string): PropertyDescriptor | undefined {
+  if (!prototype) return undefined;
+  return (
+    Object.getOwnPropertyDescriptor(prototype, name) ??
+    inheritedProperty(Object.getPrototypeOf(prototype) as object | null, name)
+  );
+}

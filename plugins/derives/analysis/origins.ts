@@ -81,6 +81,11 @@ export class Origins {
     return this.syntax.isModule ? !around : around?.kind === "constructor";
   }
 
+  /** Whether a node is in a function other than the constructor. */
+  isLater(node: t.Node): boolean {
+    return this.syntax.ancestorsOf(node).some(isFunction) && !this.isInConstructor(node);
+  }
+
   useOf(field: Declared): FieldUse {
     return this.#uses.get(field) ?? this.#uses.set(field, this.#findUse(field)).get(field)!;
   }

@@ -59,16 +59,16 @@ function holdsNoFunction({ main, redeclared, baseArguments, graph }: StatePlan):
   const fields = allSections(main).flatMap((section) => section.fields);
   const wires = [...fields, ...fields.flatMap(({ was }) => was), ...redeclared].flatMap(({ wire }) => wire ?? []);
   const hasCode = graph.open || graph.functions.length > 0 || graph.sites.length > 0;
-  return !hasCode && [...wires, ...baseArguments].every(({ shape }) => isClosed(shape));
+  return !hasCode && [...wires, ...baseArguments].every(({ shape }) => isOnlyData(shape));
 }
 
 /** Whether no value of a shape can hold a function. A plain object can, as it may have more properties than its type. */
-function isClosed(shape: Shape): boolean {
+function isOnlyData(shape: Shape): boolean {
   if (typeof shape === "string") return shape !== "any" && shape !== "function";
-  if ("of" in shape) return isClosed(shape.of);
-  if (!Array.isArray(shape)) return "state" in shape && (shape.arguments ?? []).every(isClosed);
+  if ("of" in shape) return isOnlyData(shape.of);
+  if (!Array.isArray(shape)) return "state" in shape && (shape.arguments ?? []).every(isOnlyData);
   const [kind, ...parts] = shape as readonly unknown[];
-  return kind !== "object" && ((kind === "tuple" || kind === "union" ? parts[0] : parts) as Shape[]).every(isClosed);
+  return kind !== "object" && ((kind === "tuple" || kind === "union" ? parts[0] : parts) as Shape[]).every(isOnlyData);
 }
 
 /** Whether a class has only primitives and at most one typed array of its own, in all its versions. */

@@ -131,9 +131,7 @@ function callHooks(load: Load, nodes: readonly number[], name: HookName, sources
     const hook = ((description.hooks ?? object) as Partial<Record<HookName, (...values: unknown[]) => void>>)[name];
     if (!hook) continue;
     // The version is that of the class that declares the hook.
-    const { levels } = description;
-    const level =
-      (levels.length > 1 && levels.find(({ type }) => (type.prototype as Data)[name] === hook)) || description;
+    const level = description.levels.find(({ type }) => (type.prototype as Data)[name] === hook) ?? description;
     const version = load.reader.versionsOf(node)?.get(level) ?? level.version;
     load.lookAt(node);
     withBql(() =>

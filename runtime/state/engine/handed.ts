@@ -93,7 +93,7 @@ export class HandedIn {
     if (!isReference(old) || isData(graph.kinds[node]) || owners.wiredOf(node) || !owners.savedAnother(node, old))
       return;
     const saved = owners.savedOne(node);
-    if (saved && isAlike(graph, node, saved) && !owners.isTaken(saved)) return void (graph.olds[node] = saved);
+    if (this.#isFreeFor(node, saved)) return void (graph.olds[node] = saved);
     if (graph.kinds[node] === "instance" && owners.mayReuse(node)) owners.noteLastResort(node, old);
     graph.mark(node, FOREIGN);
   }
@@ -108,9 +108,13 @@ export class HandedIn {
       : top === node
         ? (had?.values ?? []).map((each) => each.deref())
         : [isReference(old) && had?.parts?.has(old) ? old : undefined];
-    const free = saved.filter((each) => each && isAlike(graph, node, each) && !this.owners.isTaken(each));
+    const free = saved.filter((each) => this.#isFreeFor(node, each));
     graph.olds[node] = free.includes(old as object) ? old : (free[0] ?? old);
     if (free.length === 0) graph.mark(node, FOREIGN);
+  }
+
+  #isFreeFor(node: number, saved: object | undefined): boolean {
+    return saved !== undefined && isAlike(this.graph, node, saved) && !this.owners.isTaken(saved);
   }
 
   #isKnownIn(node: number, step: Step, value: object): boolean {
@@ -135,7 +139,7 @@ export class HandedIn {
     let saved: object | undefined;
     // Plain data has no identity worth bringing back.
     for (const each of isData(graph.kinds[node]) ? [] : (refs ?? [this.owners.savedOne(node)]))
-      if (each && isAlike(graph, node, each) && !this.owners.isTaken(each)) saved ??= each;
+      if (this.#isFreeFor(node, each)) saved ??= each;
     if (saved) return void (graph.olds[node] = saved);
     if (!isReference(old) || (!step.isForeign && isOwnPart(owner, step, old))) return;
     if ((top !== node || step.handed === "maybe") && graph.kinds[node] === "instance" && this.owners.mayReuse(node))

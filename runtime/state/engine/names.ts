@@ -1,6 +1,6 @@
 // The program's own values: the classes that a graph may hold, and the constants, functions and methods that those classes name.
 
-import { isObject } from "../../values/data.js";
+import { bufferOf, isObject, type Binary } from "../../values/data.js";
 import { Lent } from "../../values/lent.js";
 import type { ConstantPath } from "../class-spec.js";
 import type { Description } from "../description.js";
@@ -171,7 +171,7 @@ export class Names {
       typeof value === "function" ? (value as { vmstate?: Description }).vmstate : classDescription(value);
     if (description?.levels) return this.add(description);
     const kind = kindOf(value);
-    if (kind === "binary") (this.#buffers ??= new Set()).add(ArrayBuffer.isView(value) ? value.buffer : value);
+    if (kind === "binary") (this.#buffers ??= new Set()).add(bufferOf(value as Binary));
     const isInside = entry.isInside || (kind === "named" && typeof value === "object");
     if (isData(kind) || kind === "named" || kind === "closure")
       forEachInner(value, isData(kind) ? kind : "object", (inner, key) =>

@@ -256,15 +256,13 @@ export class Owners implements Remembering {
         this.isConstant(node, live) ||
         ((isBorrowed || hasOtherConstants(this.load, node, live)) && this.names.has(live))
       );
-    const mayBeConstant = step?.fixed === true || kind === "binary";
-    if (
-      !isBorrowed &&
-      (step?.fixed === true || !this.names.has(live)) &&
-      !(mayBeConstant && this.isConstant(node, live))
-    )
-      return true;
-    graph.mark(node, FOREIGN);
-    return false;
+    const isOthers =
+      isBorrowed ||
+      (step?.fixed
+        ? this.isConstant(node, live)
+        : this.names.has(live) || (kind === "binary" && this.isConstant(node, live)));
+    if (isOthers) graph.mark(node, FOREIGN);
+    return !isOthers;
   }
 
   /** A module may also hold a part of the machine, so to be named is no sign by itself. */

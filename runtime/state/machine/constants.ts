@@ -29,7 +29,7 @@ export function constantAt(path: ConstantPath, mark: string | null | undefined, 
     },
     has: (each) => names.valueAt(each) !== undefined,
     renamedIn: (name) => names.classesNamed(name).flatMap(({ graph }) => graph?.renamed ?? []),
-    basesOf: (name) => names.classesNamed(name).flatMap(({ levels }) => levels.map((each) => each.name).reverse()),
+    basesOf: (name) => names.classesNamed(name).flatMap((each) => each.names.toReversed()),
   };
   const found = pathToday(path, today);
   const sure = (found && !mark?.includes("/")) || !mark ? found : functionToday(path, mark, today);

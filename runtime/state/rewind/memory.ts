@@ -1,6 +1,6 @@
 // The bytes of the buffers that a moment has.
 
-import { bytesOf, byteSizeOf, type Binary } from "../../values/data.js";
+import { bufferOf, bytesOf, byteSizeOf, type Binary } from "../../values/data.js";
 import { regionsOf } from "../engine/regions.js";
 import type { WasmMemory } from "../engine/wasm.js";
 import { noteViews } from "./grown.js";
@@ -27,10 +27,6 @@ interface Resizable {
   readonly resizable?: boolean;
   readonly growable?: boolean;
   resize(size: number): void;
-}
-
-export function bufferOf(binary: Binary): ArrayBufferLike {
-  return ArrayBuffer.isView(binary) ? binary.buffer : binary;
 }
 
 /** A view of such a buffer may follow its size, so all of it is kept. */

@@ -1,7 +1,6 @@
 // A moment keeps alive what the machine has since let go of: its objects, their buffers, strings and bigints. That counts as the moment's.
 
-import type { Binary } from "../../values/data.js";
-import { bufferOf } from "./memory.js";
+import { bufferOf, type Binary } from "../../values/data.js";
 import { isBinary } from "./shapes.js";
 import type { State } from "./state.js";
 

@@ -1,7 +1,7 @@
 // How a timeline sees each kind of object.
 
 import { withBql } from "../../cells/bql.js";
-import { indexesOf, isObject, tagOf, type Data } from "../../values/data.js";
+import { indexesOf, inheritedProperty, isObject, tagOf, type Data } from "../../values/data.js";
 import { furtherKeys, isExtended } from "../../values/kinds.js";
 import { platform, readField, subjectOf, writeField, type Description } from "../description.js";
 import { classDescription } from "../engine/kinds.js";
@@ -193,14 +193,6 @@ export const CLOSURE = /* @__PURE__ */ shape({
 
 const derivedShapes = /* @__PURE__ */ new WeakMap<Description, Shape>();
 
-/** As an `accessor` field is, whose value is in no property. */
-function isAccessor(prototype: object | null, name: string): boolean {
-  const property = prototype && Object.getOwnPropertyDescriptor(prototype, name);
-  return property
-    ? "get" in property
-    : prototype !== null && isAccessor(Object.getPrototypeOf(prototype) as object | null, name);
-}
-
 /** A derived class adds the fields that are no properties, and takes away those that it omits. */
 function derivedShape(description: Description): Shape {
   const { save, restore, levels } = description;
@@ -217,9 +209,9 @@ function derivedShape(description: Description): Shape {
   );
   // Of a class that is described by hand, or a base that nobody can see into, nothing is known but its fields.
   const onlyFields = omitted.has("*") || levels.every(({ graph, encode, flat }) => !(graph ?? encode ?? flat));
-  const fields: Step[] = onlyFields
-    ? slots
-    : slots.filter(({ get, name }) => get ?? isAccessor(description.type.prototype, name));
+  // The value of an `accessor` field is in no property.
+  const isAccessor = (name: string): boolean => "get" in (inheritedProperty(description.type.prototype, name) ?? {});
+  const fields: Step[] = onlyFields ? slots : slots.filter(({ get, name }) => get ?? isAccessor(name));
   const isChanged = (object: object, held: readonly unknown[], at: number): boolean =>
     !Object.is(readField(subjectOf(object), fields[at]!), held[at]);
   return shape({

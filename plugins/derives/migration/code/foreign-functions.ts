@@ -2,10 +2,10 @@
 
 import type * as t from "@babel/types";
 import { partsOf, splitNullish, type TypeShape } from "../../../macro/api.js";
-import { sinksOf } from "../../analysis/flow.js";
-import { bare, isCall, isClosure, isFunction, isMember, memberName, rootOf } from "../../analysis/syntax.js";
+import { originsIn } from "../../analysis/class-code.js";
+import { bare, isCall, isClosure, isMember, memberName, rootOf } from "../../analysis/syntax.js";
 import { effectsOf, helperCalled, keepsVariable } from "./helpers.js";
-import { isInState } from "./keepers.js";
+import { isInState, isStored } from "./keepers.js";
 import { textOf, type Site, type SiteFinder } from "./sites.js";
 
 type Call = t.CallExpression | t.OptionalCallExpression | t.NewExpression;
@@ -35,8 +35,7 @@ export function warnOfForeignFunctions(
         isInState(call.arguments[argument], keys, sink, finder),
       );
     // What a constructor leaves in a field is wiring, whoever made it. But a variable of a helper's is not.
-    const method = syntax.ancestorsOf(call).find(isFunction) as t.ClassMethod | undefined;
-    const isEarly = !method || method.kind === "constructor";
+    const isEarly = !originsIn(input, cx).isLater(call);
     if ((!isEarly || (helper && keepsVariable(helper))) && isPlanted()) {
       const lost = isEarly ? "the variables of the function" : "the function";
       cx.warn(call, `No save holds ${lost} that \`${name}\` makes and leaves in the state.`, DETAILS);
@@ -46,11 +45,9 @@ export function warnOfForeignFunctions(
     const field = fieldFor(call, finder, functionFields);
     const wraps = (): boolean =>
       call.arguments.some((each) => closures.has(bare(each))) && finder.mayBeSaved(call) && givesFunction(call, finder);
-    const isStored = (): boolean =>
-      sinksOf(call, syntax).some((sink) => sink !== "result" && isInState(sink.holder, [], sink, finder));
     const makes = (): boolean =>
       isWrapper || givesFunction(call, finder) || (helper !== undefined && effectsOf(helper, cx).gives);
-    if (field === undefined && !wraps() && !(makes() && isStored())) continue;
+    if (field === undefined && !wraps() && !(makes() && isStored(call, finder))) continue;
     const outcome =
       field === undefined || !functionFields.has(field) ? "" : `, and a load leaves \`${field}\` as it is`;
     cx.warn(call, `If \`${name}\` makes a new function, no save holds it${outcome}.`, DETAILS);

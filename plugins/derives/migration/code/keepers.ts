@@ -10,6 +10,11 @@ import type { SiteFinder } from "./sites.js";
 
 const COLLECTIONS = ["array", "tuple", "set", "map", "record"];
 
+/** Whether a value of the class's own code reaches the state by some way. */
+export function isStored(node: t.Node, finder: SiteFinder): boolean {
+  return sinksOf(node, finder.syntax).some((sink) => sink !== "result" && isInState(sink.holder, [], sink, finder));
+}
+
 /** The sink's holder is what `further` leads to from an expression of the class's. */
 export function isInState(
   start: t.Node | undefined,

@@ -4,11 +4,11 @@ import type * as t from "@babel/types";
 import { classChain, fieldsOf, isFunctionField, partsOf, splitNullish } from "../../../macro/api.js";
 import { originsIn, ownName } from "../../analysis/class-code.js";
 import { partsWithin, sinksOf, type Sink } from "../../analysis/flow.js";
-import { bare, isCall, isFunction, isMember, memberName, rootOf } from "../../analysis/syntax.js";
+import { bare, isCall, isMember, memberName, rootOf } from "../../analysis/syntax.js";
 import type { StateField } from "../collect-fields.js";
 import { ancestryOf } from "../saved-class.js";
 import { effectsOf, helperAt, helperCalled } from "./helpers.js";
-import { isInState } from "./keepers.js";
+import { isInState, isStored } from "./keepers.js";
 import { textOf, type Site, type SiteFinder } from "./sites.js";
 
 const HELP = "store a closure that calls it.";
@@ -25,14 +25,17 @@ export function warnOfUnnamed(
   const { input, syntax, cx } = finder;
   if (syntax.isModule) return;
   const origins = originsIn(input, cx);
-  const isLater = (node: t.Node): boolean =>
-    syntax.ancestorsOf(node).some(isFunction) && !origins.isInConstructor(node);
   const made = new Set<t.Node>(sites.map(({ node }) => node));
   for (const { field } of fields.filter(({ owner }) => owner === input)) {
     const { present } = splitNullish(field.type);
     const element = /^(?:array|set|map|record)$/.test(present.kind) ? partsOf(present).at(-1)?.type : undefined;
     if (!isFunctionField(field) && (!element || splitNullish(element).present.kind !== "function")) continue;
-    const values = new Set(origins.useOf(field).values.filter(isLater).map(bare));
+    const values = new Set(
+      origins
+        .useOf(field)
+        .values.filter((each) => origins.isLater(each))
+        .map(bare),
+    );
     for (const value of values) {
       const declaration = syntax.localOf(value)?.declaration;
       for (const part of declaration?.type === "VariableDeclarator" ? [declaration.init] : partsWithin(value))
@@ -42,7 +45,7 @@ export function warnOfUnnamed(
         cx.warn(value, `No save holds what is put into \`${field.name}\` here: ${cause}.`, { code: "QD2252", help });
     }
   }
-  for (const site of sites.filter(({ node }) => isLater(node))) checkSite(site, finder);
+  for (const site of sites.filter(({ node }) => origins.isLater(node))) checkSite(site, finder);
 }
 
 function causeOf(
@@ -92,12 +95,14 @@ function isHidden(read: t.Node, isCalled: boolean, definition: t.Node | undefine
 /** A closure that the class has made is lost too where it takes a part's method's place, or has captured one of the platform's objects. */
 function checkSite({ node, captures }: Site, finder: SiteFinder): void {
   const { input, syntax, cx } = finder;
-  const isKept = (sink: Sink | "result"): sink is Sink => sink !== "result" && isInState(sink.holder, [], sink, finder);
   const replaced = sinksOf(node, syntax).find((sink): sink is Sink => {
     if (sink === "result" || sink.position !== undefined || bare(sink.holder).type === "ThisExpression") return false;
     const type = finder.typeOf(sink.holder);
     const members = classChain(type && splitNullish(type).present).flatMap(({ declaration }) => declaration.members);
-    return members.some(({ name, kind }) => name === sink.key && kind === "method") && isKept(sink);
+    return (
+      members.some(({ name, kind }) => name === sink.key && kind === "method") &&
+      isInState(sink.holder, [], sink, finder)
+    );
   });
   if (replaced)
     cx.warn(
@@ -115,7 +120,7 @@ function checkSite({ node, captures }: Site, finder: SiteFinder): void {
       value?.type === "NewExpression"
         ? maker !== "" && !SAVED.test(maker) && !cx.lookUp(maker.split(".")[0]!)
         : maker.startsWith("Promise.") || (maker === "Object.create" && !textOf(value!, input).endsWith("(null)"));
-    if (isUnsaved && sinksOf(node, syntax).some(isKept))
+    if (isUnsaved && isStored(node, finder))
       cx.warn(id, `A closure captures \`${id.name}\`, and no save holds what \`${maker}\` makes.`, {
         code: "QD2252",
         help: "make it inside the closure, or keep it in a field that is omitted.",

@@ -12,7 +12,7 @@ import {
 } from "../../../macro/api.js";
 import { originsIn } from "../../analysis/class-code.js";
 import { typesIn } from "../../analysis/reach.js";
-import { bare, isFunction } from "../../analysis/syntax.js";
+import { bare } from "../../analysis/syntax.js";
 import type { StateField } from "../collect-fields.js";
 import { ancestryOf } from "../saved-class.js";
 import { helperAt, keepsVariable, resultsOf } from "./helpers.js";
@@ -53,7 +53,7 @@ function lossIn(
       `\`${name}\` keeps it in a variable that a closure captures`,
       `add \`moduleState\` to the file of \`${name}\`.`,
     ];
-  const isLater = syntax.ancestorsOf(value).some(isFunction) && !originsIn(finder.input, cx).isInConstructor(value);
+  const isLater = originsIn(finder.input, cx).isLater(value);
   const base = value.type === "NewExpression" && isLater ? baseMadeFor(value, field, finder) : undefined;
   if (base)
     return [

@@ -1,6 +1,6 @@
 // Takes the host's own functions and objects out of a gathered graph, and refuses those that a load could not put back.
 
-import { tagOf } from "../../../values/data.js";
+import { inheritedProperty, tagOf } from "../../../values/data.js";
 import { HOST, SPECIAL, type Graph } from "../../engine/graph.js";
 import { isData, kindOf } from "../../engine/kinds.js";
 import type { Step } from "../../engine/layout.js";
@@ -142,7 +142,9 @@ export class HostRemover extends Survey {
     const isCode = step?.role === "code" && !wired;
     graph.set(slot, isCode ? (step.field.nullable ? null : undefined) : HOST);
     // A field that the class assigns may be one of its methods.
-    const own = isCode ? inheritedValue(graph.lives[node]!, step.name) : !wired?.omitted && wired?.value;
+    const own: unknown = isCode
+      ? inheritedProperty(Object.getPrototypeOf(graph.lives[node]) as object, step.name)?.value
+      : !wired?.omitted && wired?.value;
     if (typeof own !== "function") return;
     this.gatherer.gather(node, slot, untyped, own);
     this.judgeNew();
@@ -183,11 +185,4 @@ export class HostRemover extends Survey {
     }
     return false;
   }
-}
-
-/** What an object inherits under a name, unless that is an accessor. */
-function inheritedValue(object: object, name: string): unknown {
-  const prototype = Object.getPrototypeOf(object) as object | null;
-  const property = prototype && Object.getOwnPropertyDescriptor(prototype, name);
-  return property ? property.value : prototype && inheritedValue(prototype, name);
 }
