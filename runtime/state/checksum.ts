@@ -13,10 +13,10 @@ function rotate(word: number, bits: number): number {
 
 /** The engine compiles a function that is called often better than one long loop. */
 const CHUNK = 1 << 15;
-export const SEEDS: readonly number[] = [P1 + P2, P2, 0, -P1];
-const current = /* @__PURE__ */ new Int32Array(4);
+const SEEDS: readonly number[] = [P1 + P2, P2, 0, -P1];
+const lanes = /* @__PURE__ */ new Int32Array(4);
 
-function addChunk(lanes: Int32Array, view: DataView, from: number, to: number): void {
+function addChunk(view: DataView, from: number, to: number): void {
   let a = lanes[0]!;
   let b = lanes[1]!;
   let c = lanes[2]!;
@@ -37,24 +37,13 @@ function addChunk(lanes: Int32Array, view: DataView, from: number, to: number): 
   lanes[3] = d;
 }
 
-/** Adds the first bytes of a view, which are a multiple of 16, to four lanes. */
-export function addStripes(lanes: Int32Array, view: DataView, length: number): void {
-  for (let from = 0; from < length; from += CHUNK) addChunk(lanes, view, from, Math.min(from + CHUNK, length));
-}
-
-/** Of the first `length` bytes of a view. Where it goes on from `before` other bytes, `start` has the lanes after those. */
-export function checksum(
-  view: DataView,
-  length = view.byteLength,
-  start: ArrayLike<number> = SEEDS,
-  before = 0,
-): number {
-  const lanes = current;
+/** Of the first `length` bytes of a view. */
+export function checksum(view: DataView, length = view.byteLength): number {
   let at = length - (length % 16);
-  for (let lane = 0; lane < 4; lane++) lanes[lane] = start[lane]!;
-  addStripes(lanes, view, at);
+  for (let lane = 0; lane < 4; lane++) lanes[lane] = SEEDS[lane]!;
+  for (let from = 0; from < at; from += CHUNK) addChunk(view, from, Math.min(from + CHUNK, at));
   const merged = rotate(lanes[0]!, 1) + rotate(lanes[1]!, 7) + rotate(lanes[2]!, 12) + rotate(lanes[3]!, 18);
-  let hash = ((before + length < 16 ? P5 : merged) + before + length) | 0;
+  let hash = ((length < 16 ? P5 : merged) + length) | 0;
   for (; at + 4 <= length; at += 4)
     hash = Math.imul(rotate((hash + Math.imul(view.getInt32(at, true), P3)) | 0, 17), P4);
   for (; at < length; at++) hash = Math.imul(rotate((hash + Math.imul(view.getUint8(at), P5)) | 0, 11), P1);

@@ -1,18 +1,34 @@
-// From 1 MiB on, a file's checksum is worked out in WebAssembly, a window at a time.
+// From 4 MiB on, a file and a ROM have the wide checksum, which is worked out a window at a time.
 import fc from "fast-check";
+import { readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
 import { loadState, saveState } from "qderive";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { readCheckpoints } from "../../runtime/state/formats/file/checkpoints.js";
 import { makeSummer, WINDOW } from "../../runtime/state/formats/file/lanes.js";
-import { areRight } from "../../runtime/state/formats/file/sum.js";
+import { root } from "../../scripts/stamp.js";
 import { checksum } from "../support/checksum.js";
 import { classOf, load } from "../support/load.js";
 
 const MIB = 1 << 20;
-const noise = new Uint8Array(Int32Array.from({ length: MIB }, (_, at) => Math.imul(at ^ (at >> 7), 0x9e3779b1)).buffer);
+const noise = new Uint8Array(
+  Int32Array.from({ length: 2 * MIB }, (_, at) => Math.imul(at ^ (at >> 7), 0x9e3779b1)).buffer,
+);
+const formatOf = (file) => Buffer.from(file).readUInt32BE(4);
+
+/** As the manual defines it. */
+function wideChecksum(bytes) {
+  const words = new Int32Array(Math.ceil(bytes.length / 65536) * 16384);
+  new Uint8Array(words.buffer).set(bytes);
+  const lanes = Int32Array.from({ length: 32 }, (_, lane) => lane + 1);
+  for (let at = 0; at < words.length; at++) {
+    const sum = lanes[at % 32] + Math.imul(words[at], 0x85ebca77);
+    lanes[at % 32] = Math.imul((sum << 13) | (sum >>> 19), 0x9e3779b1);
+  }
+  return checksum(new Uint8Array(lanes.buffer));
+}
 
 test("the WebAssembly compiles", () => {
-  expect(makeSummer().addAbreast).toBeTypeOf("function");
+  expect(String(makeSummer().add)).toContain("[native code]");
 });
 
 test.each(["with", "without"])("%s WebAssembly, the sum is the same wherever the pieces end", async (wasm) => {
@@ -26,77 +42,76 @@ test.each(["with", "without"])("%s WebAssembly, the sum is the same wherever the
   const offset = fc.oneof(nearAnEdge, fc.nat(3 * WINDOW));
   fc.assert(
     fc.property(offset, fc.array(offset, { maxLength: 5 }), (more, cuts) => {
-      const whole = noise.subarray(0, MIB + more);
+      const whole = noise.subarray(0, 4 * MIB + more);
       const ends = [...cuts.map(Math.abs).sort((a, b) => a - b), whole.length];
       const pieces = ends.map((end, at) => whole.subarray(ends[at - 1] ?? 0, end));
       const file = new Uint8Array(whole.length + 4);
-      expect([fill(file, whole.length, pieces), sumOf(file, whole.length)]).toEqual([checksum(whole), checksum(whole)]);
+      const sum = more < 0 ? checksum(whole) : wideChecksum(whole);
+      expect([fill(file, whole.length, pieces), sumOf(file, whole.length)]).toEqual([sum, sum]);
       expect(Buffer.compare(file.subarray(0, -4), whole)).toBe(0);
     }),
-    { seed: 21, numRuns: 80 },
+    { seed: 21, numRuns: 40 },
   );
 });
 
-test("a large file loads, and is refused once any one of its bytes has changed", () => {
+describe("a large file", () => {
   const { A } = load(classOf("ram = new Uint8Array();"));
-  const ram = noise.slice(0, 2 * MIB + 5);
-  const [file, live] = [saveState(Object.assign(new A(), { ram })), new A()];
-  for (const at of [500, WINDOW - 1, WINDOW, MIB + 7, file.length - 5]) {
-    const damaged = file.with(at, file[at] ^ 1);
-    expect(() => loadState(live, damaged)).toThrow("corrupt: its checksum");
-  }
-  expect(live.ram.length).toBe(0);
-  loadState(live, file);
-  expect(Buffer.compare(live.ram, ram)).toBe(0);
-});
-
-describe("the checkpoints of a file of over 4 MiB", () => {
-  const { A } = load(classOf("ram = new Uint8Array();"));
-  const ram = new Uint8Array(Buffer.concat([noise, noise.toReversed().subarray(0, 3 * WINDOW + 9)]));
+  const ram = noise.slice(0, 4 * MIB + 5);
   const file = saveState(Object.assign(new A(), { ram }));
-  const tableAt = 24 + Buffer.from(file).readUInt32BE(8);
-  const { lanes } = JSON.parse(Buffer.from(file.subarray(tableAt, -4)).toString());
-  const lanesAt = file.length - 6 - lanes.length;
-  const resealed = (bytes) => (
-    Buffer.from(bytes.buffer).writeUInt32BE(checksum(bytes.subarray(0, -4)), bytes.length - 4),
-    bytes
-  );
 
-  test("leave it a file of format 2, with a plain checksum", () => {
-    expect([file[7], lanes.length, Buffer.compare(resealed(file.slice()), file)]).toEqual([2, 19 * 32, 0]);
+  test("has format 4, and a smaller one format 2", () => {
+    const smaller = saveState(Object.assign(new A(), { ram: ram.subarray(1024) }));
+    expect([formatOf(file), formatOf(smaller)]).toEqual([4, 2]);
   });
 
-  test("are right, and the same with no WebAssembly", async () => {
-    expect(areRight(readCheckpoints(file, tableAt, file.length - 4)[0], file)).toBe(true);
-    vi.resetModules();
-    vi.stubGlobal("WebAssembly", undefined);
-    onTestFinished(() => void vi.unstubAllGlobals());
-    const { fill, sumOf } = await import("../../runtime/state/formats/file/sum.js");
-    const [checkpoints, size] = [[], file.length - 4];
-    const sum = fill(new Uint8Array(size), size, [file.subarray(0, size)], (_, each) => checkpoints.push(...each));
-    expect(checkpoints).toEqual(readCheckpoints(file, tableAt, size)[0]);
-    expect([sum, sumOf(file, size, checkpoints)]).toEqual([0, 0].map(() => checksum(file.subarray(0, size))));
-  });
-
-  test("hide no changed byte, in any window or in themselves", () => {
-    const places = Array.from(
-      { length: 20 },
-      (_, window) => window * WINDOW + (window < 19 ? 30 + 13_001 * window : 1),
-    );
-    for (const at of [...places, lanesAt, lanesAt + lanes.length - 1, file.length - 1])
-      expect(() => loadState(new A(), file.with(at, file[at] ^ 1))).toThrow("corrupt: its checksum");
-  });
-
-  test.each([
-    ["are as they were", file],
-    ["are wrong", resealed(file.with(lanesAt + 40, file[lanesAt + 40] === 0x61 ? 0x62 : 0x61))],
-    ["are no letters", resealed(file.with(lanesAt, 0x30))],
-    ["are from before a byte was edited", resealed(file.with(MIB, file[MIB] ^ 1))],
-  ])("do not keep a file from loading where they %s", (_, bytes) => {
+  test("loads, and is refused once any one of its bytes has changed", () => {
     const live = new A();
-    loadState(live, bytes);
-    const start = Buffer.from(file.buffer).indexOf(ram.subarray(64, 80)) - 64;
-    expect(Buffer.compare(live.ram.subarray(MIB - 999, MIB), bytes.subarray(start + MIB - 999, start + MIB))).toBe(0);
+    const inEachLane = Array.from({ length: 32 }, (_, lane) => 2 * lane * WINDOW + 1024 + 4 * lane);
+    for (const at of [20, WINDOW - 1, WINDOW, ...inEachLane, file.length - 5, file.length - 1])
+      expect(() => loadState(live, file.with(at, file[at] ^ 1))).toThrow("corrupt: its checksum");
+    expect(live.ram.length).toBe(0);
+    loadState(live, file);
+    expect(Buffer.compare(live.ram, ram)).toBe(0);
+  });
+
+  test("of format 2 has a plain checksum, and loads", () => {
+    const [old, live] = [Buffer.from(file), new A()];
+    old.writeUInt32BE(2, 4);
+    old.writeUInt32BE(checksum(old.subarray(0, 16)), 16);
+    old.writeUInt32BE(checksum(old.subarray(0, -4)), old.length - 4);
+    loadState(live, old);
+    expect(Buffer.compare(live.ram, ram)).toBe(0);
+  });
+});
+
+describe("with a large ROM", () => {
+  const { A } = load(
+    classOf("ram = new Uint8Array(); @vmstate({ rom: true }) rom = new Uint8Array(4 << 20).map((_, at) => at % 251);"),
+  );
+  const stored = (name) => readFileSync(`${root}/test/data/formats/${name}`);
+
+  test("a file of format 4 loads whole, and is what this version writes", () => {
+    const [file, live] = [gunzipSync(stored("format-4.save.gz")), new A()];
+    loadState(live, file);
+    expect([formatOf(file), live.ram.length, live.ram.every((byte, at) => byte === at % 7)]).toEqual([
+      4,
+      4 << 20,
+      true,
+    ]);
+    expect(Buffer.compare(saveState(live), file)).toBe(0);
+  });
+
+  test("a small file has format 4 too, and needs just that ROM", () => {
+    const [file, live] = [saveState(new A()), new A()];
+    expect([formatOf(file), file.length < 1024]).toEqual([4, true]);
+    live.rom[3 * MIB]++;
+    expect(() => loadState(live, file)).toThrow("needs a ROM of 4194304 bytes");
+  });
+
+  test("a file of format 3 finds it by its plain checksum", () => {
+    const [file, live] = [stored("format-3-large-rom.save"), new A()];
+    loadState(live, file);
+    expect([formatOf(file), ...live.ram]).toEqual([3, 1, 2]);
   });
 });
 

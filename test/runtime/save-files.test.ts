@@ -169,8 +169,8 @@ describe("each fault has its own message, and changes nothing", () => {
     ["corrupt: the checksum of its header", flipped(11)],
     ["not a save file", encodePayload(make(FIELDS))],
     [
-      "has format 4, and this version of qderive reads formats 1 to 3",
-      resealed(file(), (bytes) => bytes.writeUInt32BE(4, 4)),
+      "has format 5, and this version of qderive reads formats 1 to 4",
+      resealed(file(), (bytes) => bytes.writeUInt32BE(5, 4)),
     ],
     ["table of types is malformed", resealed(file(), (bytes) => bytes.write("u9", bytes.indexOf("u8")))],
     ["expected a Uint8Array", "text"],

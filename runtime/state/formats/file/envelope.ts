@@ -3,14 +3,13 @@
 import { refuse } from "../../invalid-error.js";
 import { IS_BIG_ENDIAN } from "../../wire/buffers.js";
 import { checksum } from "../../checksum.js";
-import { addCheckpoints, readCheckpoints } from "./checkpoints.js";
 import type { FileOutput } from "./output.js";
-import { sumOf } from "./sum.js";
+import { isWide, sumOf, WIDE_FORMAT } from "./sum.js";
 
 /** "QDSV". */
 const MAGIC = 0x51445356;
-/** The newest format. A file that has no ROM is written in the one before, which earlier releases read. */
-const FORMAT = 3;
+/** The newest format. */
+const FORMAT = WIDE_FORMAT;
 /** The magic, the format, the two lengths, their checksum, and four zeros that align the payload. */
 export const HEADER_SIZE = 24;
 
@@ -19,23 +18,27 @@ export function checkByteOrder(): void {
   if (IS_BIG_ENDIAN) refuse("save files need a little-endian machine");
 }
 
+/** A file has the oldest format that can hold it, so that earlier releases read most. */
+function formatFor(size: number, romSizes: readonly number[]): number {
+  return isWide(size) || romSizes.some((each) => isWide(each)) ? WIDE_FORMAT : romSizes.length > 0 ? 3 : 2;
+}
+
 /** Gives the file, and its checksum. Its payload stands after `HEADER_SIZE` reserved bytes. */
 export function seal(
   output: FileOutput,
   table: Uint8Array,
-  hasRom: boolean,
+  romSizes: readonly number[],
 ): [file: Uint8Array<ArrayBuffer>, checksum: number] {
   const payloadEnd = output.size;
   output.append(table);
-  const checkpoint = addCheckpoints(output, payloadEnd);
   if (output.size >= 2 ** 32) refuse("a save file cannot be larger than 4 GiB");
   output.view.setUint32(0, MAGIC);
-  output.view.setUint32(4, hasRom ? FORMAT : FORMAT - 1);
+  output.view.setUint32(4, formatFor(output.size, romSizes));
   output.view.setUint32(8, payloadEnd - HEADER_SIZE);
   output.view.setUint32(12, output.size - payloadEnd);
   output.view.setUint32(16, checksum(output.view, 16));
   output.view.setUint32(20, 0);
-  return output.finish(checkpoint);
+  return output.finish();
 }
 
 /** The payload stands from `HEADER_SIZE` to `payloadEnd`, and the table from there to the last four bytes. */
@@ -43,8 +46,6 @@ export interface Frame {
   readonly format: number;
   readonly checksum: number;
   readonly payloadEnd: number;
-  /** Where the table's checkpoints start, or else where it ends. */
-  readonly tableEnd: number;
 }
 
 /** Checks the frame. */
@@ -64,8 +65,6 @@ export function unseal(bytes: Uint8Array, view: DataView): Frame {
   const end = payloadEnd + view.getUint32(12);
   if (length < end + 4) refuse(`the file is truncated: it has ${length} bytes of ${end + 4}`);
   if (length > end + 4) refuse(`the file has ${length - end - 4} trailing bytes`);
-  const [checkpoints, tableEnd] = readCheckpoints(bytes, payloadEnd, end);
-  if (view.getUint32(end) !== sumOf(bytes, end, checkpoints))
-    refuse("the file is corrupt: its checksum does not match");
-  return { format, checksum: view.getUint32(end), payloadEnd, tableEnd };
+  if (view.getUint32(end) !== sumOf(bytes, end, format)) refuse("the file is corrupt: its checksum does not match");
+  return { format, checksum: view.getUint32(end), payloadEnd };
 }

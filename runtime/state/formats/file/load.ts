@@ -45,10 +45,10 @@ function hasBytes(file: DataView, start: number, end: number, bytes: DataView): 
   return at === size;
 }
 
-function tableOf(file: Uint8Array, view: DataView, { format, payloadEnd, tableEnd }: Frame): Table {
-  if (last?.format === format && hasBytes(view, payloadEnd, tableEnd, last.bytes)) return last.table;
-  const table = parseTable(file.subarray(payloadEnd, -4), format);
-  const bytes = file.subarray(payloadEnd, tableEnd);
+function tableOf(file: Uint8Array, view: DataView, { format, payloadEnd }: Frame): Table {
+  if (last?.format === format && hasBytes(view, payloadEnd, file.length - 4, last.bytes)) return last.table;
+  const bytes = file.subarray(payloadEnd, -4);
+  const table = parseTable(bytes, format);
   last = bytes.length <= 1 << 16 ? { format, bytes: viewOf(new Uint8Array(bytes)), table } : undefined;
   return table;
 }
@@ -98,7 +98,7 @@ function loadGraph(load: Load, file: ReturnType<typeof openFile>, budget: Budget
     const { constants, sparse, roms } = new Decoder(input, table as GraphTable, graph);
     const machine = (load.owners = new Machine(load, table as GraphTable, constants, checksum));
     const parts = roms.length > 0 ? [...machine.reachable()] : [];
-    for (const node of roms) findRom((graph.heads[node] as View).memory, parts, given);
+    for (const node of roms) findRom((graph.heads[node] as View).memory, parts, given, file.format);
     machine.findWiring();
     load.checks.push(() => {
       for (const node of sparse.filter((each) => graph.lives[each])) {

@@ -1,7 +1,7 @@
 // Puts a save file together. Its memories are copied once, into a buffer of just the file's size.
 
 import { Output } from "../payload/output.js";
-import { fill, type Checkpoint } from "./sum.js";
+import { fill } from "./sum.js";
 
 /** Fewer bytes than this are copied twice sooner than they are noted. */
 const MIN_LENT = 1 << 12;
@@ -35,10 +35,10 @@ export class FileOutput extends Output {
   }
 
   /** Gives the file, with its checksum at the end. */
-  finish(checkpoint?: Checkpoint): [file: Uint8Array<ArrayBuffer>, checksum: number] {
+  finish(): [file: Uint8Array<ArrayBuffer>, checksum: number] {
     const { size, bytes } = this;
     const file = uncleared(size + 4);
-    const sum = fill(file, size, this.#pieces(), checkpoint);
+    const sum = fill(file, size, this.#pieces());
     for (let at = 0; at < 4; at++) file[size + at] = sum >>> (24 - 8 * at);
     scratch = this.#scratch?.deref() === bytes ? this.#scratch : new WeakRef(bytes);
     return [file, sum];

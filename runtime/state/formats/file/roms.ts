@@ -7,16 +7,13 @@ import { romsIn } from "../../engine/roms.js";
 import { refuse } from "../../invalid-error.js";
 import { sumOf } from "./sum.js";
 
-export function hashOfRom(bytes: Uint8Array): number {
-  return sumOf(bytes, bytes.length);
-}
-
 /** `parts` has all that is in the live machine. Bytes that are not marked there are only copied, since the program may change them. */
-export function findRom(memory: Memory, parts: readonly object[], given: readonly Binary[]): void {
+export function findRom(memory: Memory, parts: readonly object[], given: readonly Binary[], format: number): void {
   const rom = memory.rom!;
   const search = (binaries: readonly Binary[]): Uint8Array | undefined => {
     for (const binary of binaries)
-      for (const bytes of candidatesIn(binary, memory)) if (hashOfRom(bytes) === rom.hash) return bytes;
+      for (const bytes of candidatesIn(binary, memory))
+        if (sumOf(bytes, bytes.length, format) === rom.hash) return bytes;
     return undefined;
   };
   rom.found = search([...parts.flatMap((each) => (kindOf(each) === "instance" ? romsIn(each) : [])), ...given]);

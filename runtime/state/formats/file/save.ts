@@ -58,7 +58,11 @@ function write(graph: Graph, gatherer: MachineGatherer, output: FileOutput): Uin
     last = { parts, table: new TextEncoder().encode(JSON.stringify(tableOf(gatherer, encoder, lists))) };
     lastTables.set(root.constructor, last);
   }
-  const [file, checksum] = seal(output, last.table, roms.length > 0);
+  const [file, checksum] = seal(
+    output,
+    last.table,
+    roms.map(([, size]) => size),
+  );
   rememberSave(checksum, graph, count, standIns);
   remember(root, checksum);
   return file;

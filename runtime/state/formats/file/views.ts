@@ -8,7 +8,7 @@ import { regionsOf, viewNameOf } from "../../engine/regions.js";
 import { isRom } from "../../engine/roms.js";
 import { piecesOf } from "../../engine/runs.js";
 import { refuse } from "../../invalid-error.js";
-import { hashOfRom } from "./roms.js";
+import { sumOf } from "./sum.js";
 
 /** Later views of one buffer keep their distance where no more than this lies between them. */
 const MAX_GAP = 1 << 20;
@@ -44,7 +44,7 @@ export function findViews(gatherer: Gatherer, nodes: readonly number[], isLater:
       offset: isPart ? region.start : 0,
       bufferSize: isPart ? buffer.byteLength : 0,
       pieces: [],
-      rom: romRegions.has(region) ? { hash: hashOfRom(new Uint8Array(buffer, start, end - start)) } : undefined,
+      rom: romRegions.has(region) ? { hash: sumOf(new Uint8Array(buffer, start), end - start) } : undefined,
     };
     memories.set(region, memory);
     if (memory.rom) memory.size = end - start;
