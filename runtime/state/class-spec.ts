@@ -77,8 +77,8 @@ export interface Holding<Self> {
    */
   readonly origin?: "made" | "given" | "shared";
   /**
-   * The host may put an object of its own into it, or among its elements. With `maybe`, the class puts its own there too. With `data`,
-   * it is plain data that a method's parameter gives.
+   * The host may put an object of its own into it, or among its elements. With `maybe`, the class puts its own there too. With
+   * `unsure`, nothing shows that the host does, and nothing rules it out. With `data`, it is plain data that a method's parameter gives.
    */
-  readonly handed?: boolean | "maybe" | "data";
+  readonly handed?: boolean | "maybe" | "unsure" | "data";
 }

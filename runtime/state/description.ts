@@ -2,6 +2,7 @@ import type { GraphSpec, Holding } from "./class-spec.js";
 import { mismatch, refuse } from "./invalid-error.js";
 import { privateFieldsOf } from "../values/private-fields.js";
 import { isObject, type Data } from "../values/data.js";
+import type { Entered } from "./walk.js";
 import { withKeys, type WireType } from "./wire-type.js";
 
 /** The methods that a saved class may have. Each is called once for each object. */
@@ -166,15 +167,22 @@ export interface Origin {
   versions(description: Description): ReadonlyMap<Section, number> | undefined;
 }
 
+/** @internal Is told of each class and each object that a payload has. An element has no `field`. */
+export interface PayloadNotes {
+  meet(description: Description): void;
+  enter(place: Entered, field: VMStateField | undefined): void;
+  leave(place: Entered, field: VMStateField | undefined, position: number): void;
+  finish(bytes: Uint8Array, length: number): void;
+}
+
 /**
  * @internal What takes a class's snapshots and loads them. The description has it, so that a bundle has the engine only if some class
- * needs that. `save` is a snapshot, or the bytes of a payload.
+ * needs that. `save` is a snapshot, or the `Input` of a payload.
  */
 export interface Trees {
   take(object: object, reuse: object | undefined): Data;
   load(object: object, source: object, origins: ReadonlyMap<object, Origin> | undefined, save: object): void;
-  /** Is told of each save that has been made. */
-  saved?(object: object, save: object): void;
+  notes?(object: object): PayloadNotes;
   /** The `Code` of `machine/code`, where the class needs that. */
   readonly code?: object;
 }

@@ -24,10 +24,18 @@ export interface Place {
   readonly parent: Place | undefined;
 }
 
-interface Entered extends Place {
+/** A value of a payload. */
+export interface Entered extends Place {
   readonly value: unknown;
   readonly depth: number;
   readonly parent: Entered | undefined;
+  /** The field whose objects are noted, where it is in one. */
+  watched: object | undefined;
+}
+
+/** Tells a value of a payload from all others that take any bytes. */
+export function positionOf({ depth }: Entered, offset: number): number {
+  return offset * 2 * MAX_DEPTH + depth;
 }
 
 /** One pass over a state. It knows where it is, so that a failure anywhere can be given its path. */
@@ -44,14 +52,15 @@ export class Walk {
   }
 
   /** Steps into a value of a payload. A failure leaves `place` where it happened, so nothing has to be caught on the way. */
-  enter(key: Key, value?: unknown): void {
+  enter(key: Key, value?: unknown): Entered {
     const parent = this.place as Entered | undefined;
-    const entered: Entered = (this.place = { key, value, depth: (parent?.depth ?? 0) + 1, parent } as Entered);
+    const entered: Entered = { key, value, depth: (parent?.depth ?? 0) + 1, parent, watched: undefined };
+    this.place = entered;
     if (entered.depth > MAX_DEPTH) refuseDepth();
-    if (!isObject(value)) return;
+    if (!isObject(value)) return entered;
     let outer = parent;
     while (outer && outer.value !== value) outer = outer.parent;
-    if (outer ?? value === this.root) refuseCycle();
+    return (outer ?? value === this.root) ? refuseCycle() : entered;
   }
 
   leave(): void {

@@ -1,13 +1,9 @@
 // Whose is it? Each case runs through each form that can hold it.
-import { decodePayload, encodePayload, InvalidError, loadState, saveState } from "qderive";
+import { InvalidError, loadState, saveState } from "qderive";
 import { describe, expect, test } from "vitest";
+import { FORMS } from "../support/forms.js";
 import { classOf, load } from "../support/load.js";
 
-const FORMS = {
-  file: [saveState, loadState],
-  snapshot: [(object) => object.toMigrationState(), (object, state) => object.restoreMigratedState(state)],
-  payload: [encodePayload, decodePayload],
-};
 const DISK = "@derive(ToMigrationState) export class Disk { constructor(readonly name: string, public track = 0) {} }";
 
 describe.each(Object.keys(FORMS))("through a %s", (form) => {
@@ -351,6 +347,16 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     if (form === "file") expect(live.mode).toBe(MODES[1]);
   });
 
+  test("a constant is pointed at however deep it is", () => {
+    const { A, CHAIN } = load(`interface Link { n: number; next: Link | null }
+      export const CHAIN: Link = Array(500).fill(0).reduce((next, _, n) => ({ n, next }), null);
+      ${classOf("at: Link = CHAIN; drop() { this.at = { n: 0, next: null }; return this; }")}`);
+    const live = new A();
+    const saved = save(live);
+    restore(form === "payload" ? live : live.drop(), saved);
+    expect(live.at).toBe(CHAIN);
+  });
+
   test("a frozen value is replaced by a frozen one", () => {
     const { A, Price } =
       load(`@derive(ToMigrationState) export class Price { constructor(readonly cents: number) { Object.freeze(this); } }
@@ -597,6 +603,15 @@ describe("a save file", () => {
     const { A } = load(`@derive(ToMigrationState) class Job { left = 3; step() { return --this.left; } }
       ${classOf("next: (() => number) | null = null; start() { const job = new Job(); this.next = job.step.bind(job); return this; }")}`);
     expect(copyOf(new A().start()).next()).toBe(2);
+  });
+
+  test("points at constants that refer to each other", () => {
+    const source = `interface Mode { n: number; next: Mode[] }
+      export const MODES: Mode[] = Array.from({ length: 5000 }, (_, n) => ({ n, next: [] }));
+      for (const { n, next } of MODES) next.push(MODES[(n + 1) % 5000]!, MODES[(7 * n) % 5000]!);
+      ${classOf("mode = MODES[0]!; step() { this.mode = this.mode.next[0]!; return this; }")}`;
+    const { A, MODES } = load(source);
+    expect(copyOf(new (load(source).A)().step(), new A()).mode === MODES[1]).toBe(true);
   });
 
   test("leaves a closure its name", () => {

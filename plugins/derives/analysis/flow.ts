@@ -7,7 +7,7 @@ import { bare, isCall, isClosure, isFunction, isMember, memberName, type Syntax 
 export const PASSING_METHODS =
   /^(?:map|flatMap|forEach|filter|find(?:Last)?(?:Index)?|some|every|reduce(?:Right)?|sort|toSorted|then|catch|finally)$/;
 export const MAPPING_METHODS = /^(?:map|flatMap|from)$/;
-const PUTTING_METHODS = /^(?:push|unshift|splice|set|add)$/;
+const PUTTING_METHODS = /^(?:push|unshift|splice|set|add|replace)$/;
 const GETTING_METHODS = /^(?:get|at|find|values|entries)$/;
 /** Those whose result holds their arguments. */
 const HOLDING_METHODS = /^(?:concat|assign|freeze|seal|of|from|with|toSpliced)$/;
@@ -130,7 +130,7 @@ export function elementsPut(access: t.Node, syntax: Syntax, depth = 0): t.Node[]
   if (use.type === "AssignmentExpression") return syntax.targets.has(member) ? [use.right] : [];
   if (!isCall(use) || use.callee !== syntax.dressed(member)) return elementsPut(member, syntax, depth);
   const [method, [first]] = [memberName(member) ?? "", use.arguments];
-  if (method === "forEach") return through(isClosure(first) ? first.params[0] : undefined);
+  if (method === "forEach" || method === "borrowMut") return through(isClosure(first) ? first.params[0] : undefined);
   if (GETTING_METHODS.test(method)) return elementsPut(use, syntax, depth);
   return method === "fill" ? use.arguments.slice(0, 1) : PUTTING_METHODS.test(method) ? use.arguments.slice(-1) : [];
 }

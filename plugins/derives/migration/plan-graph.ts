@@ -22,7 +22,7 @@ export interface Holding {
   readonly fixed?: true | undefined;
   readonly origin?: "made" | "given" | "shared" | undefined;
   readonly list?: true | undefined;
-  readonly handed?: true | "maybe" | "data" | undefined;
+  readonly handed?: true | "maybe" | "unsure" | "data" | undefined;
   readonly varies?: true | "shared" | undefined;
   readonly constant?: true | undefined;
   readonly rom?: true | undefined;

@@ -49,7 +49,7 @@ export function loadFormat1(input: Input, table: Table, budget: Budget): void {
   }
   withGraph((graph) => {
     const load = new Load(input.root, graph);
-    load.owners = new Owners(load, true, () => undefined);
+    load.owners = new Owners(load, true);
     new WithViews(load, origins).run(ANY_STATE, input.root, state);
   });
 }

@@ -2,7 +2,7 @@
 // none that it has. Nothing here recurses.
 
 import type { WireType } from "../wire-type.js";
-import { BOUND, CONSTRUCTED, FOREIGN, LOCKED, LOOSE, MADE, PARTIAL, SHARED } from "./graph.js";
+import { BOUND, CONSTRUCTED, FOREIGN, LOCKED, LOOSE, MADE, PARTIAL, SHARED, VARIES, VARIES_SHARED } from "./graph.js";
 import { isData } from "./kinds.js";
 import { exactLayoutOf, type ClassHead, type Step } from "./layout.js";
 import { make, noteReplaced, refuseToMake, replaceFrozen } from "./make.js";
@@ -88,7 +88,13 @@ export class Binder extends SlotChecker {
     graph.types[node] = type;
     graph.steps[node] = step;
     graph.olds[node] = old;
-    graph.flags[node] = (graph.flags[node]! & ~(PARTIAL | FOREIGN)) | (partial?.has(slot) === true ? PARTIAL : 0);
+    graph.tops[node] =
+      step === undefined && holder >= 0 && graph.kinds[holder] !== "closure" ? graph.tops[holder]! : node;
+    const inherits = holder >= 0 && (step === undefined || step.origin === "given");
+    let flags = inherits ? graph.flags[holder]! & (VARIES | VARIES_SHARED) : 0;
+    if (step !== undefined && step.varies !== false) flags = step.varies === true ? VARIES : VARIES | VARIES_SHARED;
+    if (partial?.has(slot) === true) flags |= PARTIAL;
+    graph.flags[node] = (graph.flags[node]! & ~(PARTIAL | FOREIGN | VARIES | VARIES_SHARED)) | flags;
   }
 
   #wait(rank: number, node: number): void {

@@ -2,54 +2,77 @@
 
 import { bytesOf, type Binary, type Data } from "../../values/data.js";
 import { readField } from "../description.js";
-import { ABSENT, HOST, type View } from "./graph.js";
+import { ABSENT, HOST, SHARED, type View } from "./graph.js";
 import { dataKeysOf, entriesOf, isAlike, isData, isReference } from "./kinds.js";
-import { exactLayoutOf, layoutFor, selfOf, type Step, type Keys } from "./layout.js";
+import { exactLayoutOf, layoutFor, selfOf, type Step } from "./layout.js";
 import type { Load } from "./load.js";
 import { holdsBytes } from "./runs.js";
 
-/** How deep values are compared before they are taken to differ. */
-const MAX_COMPARED = 12;
+/** A comparison of more nodes is remembered, since each of those is asked about again in its turn. */
+const MANY = 32;
+
+/** A node and a live value that are yet to be compared, and the two that they are in. */
+interface Pair {
+  readonly node: number;
+  readonly live: unknown;
+  readonly parent: Pair | undefined;
+}
 
 /** With `isLoose`, an instance in plain data will be given its state, and so need not have it. */
-export function holds(load: Load, node: number, live: unknown, isLoose = false, depth = 0): boolean {
-  const { graph, owners } = load;
-  if (!isReference(live) || !isAlike(graph, node, live) || depth > MAX_COMPARED) return false;
-  const kind = graph.kinds[node]!;
-  const start = graph.starts[node]!;
-  const size = graph.sizes[node]!;
-  if (depth > 0) {
-    const known = graph.lives[node] ?? owners.wiredOf(node) ?? owners.constantOf(node);
-    if (known && (known !== live || !isData(kind) || !owners.names.has(live))) return known === live;
-    if (!known && owners.isTaken(live)) return false;
+export function holds(load: Load, node: number, live: unknown, isLoose = false): boolean {
+  const pairs: Pair[] = [{ node, live, parent: undefined }];
+  const keyOf = (pair: Pair): number => 2 * pair.node + Number(isLoose);
+  const remember = (pair: Pair, isSame: boolean): void =>
+    void (isData(load.graph.kinds[pair.node]) && (load.compared ??= new Map()).set(keyOf(pair), [pair.live, isSame]));
+  const compared: Pair[] = [];
+  let met: Map<number, unknown> | undefined;
+  for (const pair of pairs) {
+    const known = load.compared?.get(keyOf(pair));
+    let isSame = pair.parent && isDecided(load, pair);
+    // A cycle holds unless some part of it does not.
+    if (met?.has(pair.node)) isSame ??= met.get(pair.node) === pair.live;
+    else if (load.graph.has(pair.node, SHARED)) (met ??= new Map()).set(pair.node, pair.live);
+    if (known && known[0] === pair.live) isSame ??= known[1];
+    if (isSame === undefined) compared.push(pair);
+    if (isSame ?? holdsItself(load, pair, isLoose, pairs)) continue;
+    for (let outer = pair.parent; outer && compared.length > MANY; outer = outer.parent) remember(outer, false);
+    return false;
   }
-  if (kind === "binary")
-    return holdsBytes((graph.heads[node] as View).memory, (graph.heads[node] as View).at, bytesOf(live as Binary));
-  if (kind === "date") return Object.is((live as Date).getTime(), graph.values[start]);
-  if (kind === "instance" && depth === 0) return holdsFields(load, node, live);
-  if (!isData(kind)) return isLoose;
-  const keys = graph.keys[node];
-  const held = kind === "object" ? dataKeysOf(live) : kind === "array" ? (live as unknown[]) : entriesOf(live, kind);
-  if (held.length !== (kind === "array" ? graph.lengthOf(node) : size)) return false;
-  if (keys && (dataKeysOf(live).length !== size || !hasAll(live, keys))) return false;
-  for (let index = 0; index < size; index++)
-    if (!hasValue(load, start + index, keys ? (live as Data)[keys[index]!] : held[index], isLoose, depth)) return false;
+  if (compared.length > MANY) for (const pair of compared) remember(pair, true);
   return true;
 }
 
-function hasAll(object: object, keys: Keys): boolean {
-  return keys.every((key) => Object.hasOwn(object, key!));
+/** For a part that has its object already, or whose live value is another's. */
+function isDecided({ graph, owners }: Load, { node, live }: Pair): boolean | undefined {
+  if (!isReference(live)) return false;
+  const known = graph.lives[node] ?? owners.wiredOf(node) ?? owners.constantOf(node);
+  if (!known) return owners.isTaken(live) ? false : undefined;
+  return known !== live || !isData(graph.kinds[node]) || !owners.names.has(live) ? known === live : undefined;
 }
 
-function holdsFields(load: Load, node: number, live: object): boolean {
-  return !someField(load, node, live, (slot, value) => !hasValue(load, slot, value, false, 0));
-}
+/** Compares all but the objects in a node, which it adds to `pairs`. */
+function holdsItself(load: Load, pair: Pair, isLoose: boolean, pairs: Pair[]): boolean {
+  const { graph } = load;
+  const { node, live } = pair;
+  if (!isReference(live) || !isAlike(graph, node, live)) return false;
+  const [kind, start, size] = [graph.kinds[node]!, graph.starts[node]!, graph.sizes[node]!];
+  const hasValue = (slot: number, value: unknown): boolean =>
+    graph.refs[slot]! < 0
+      ? Object.is(graph.values[slot], value) || graph.values[slot] === HOST
+      : pairs.push({ node: graph.refs[slot]!, live: value, parent: pair }) > 0;
+  if (kind === "binary")
+    return holdsBytes((graph.heads[node] as View).memory, (graph.heads[node] as View).at, bytesOf(live as Binary));
+  if (kind === "date") return Object.is((live as Date).getTime(), graph.values[start]);
+  if (kind === "instance" && !pair.parent) return !someField(load, node, live, (slot, value) => !hasValue(slot, value));
+  if (!isData(kind)) return isLoose;
 
-function hasValue(load: Load, slot: number, live: unknown, isLoose: boolean, depth: number): boolean {
-  const { refs, values } = load.graph;
-  return refs[slot]! < 0
-    ? Object.is(values[slot], live) || values[slot] === HOST
-    : holds(load, refs[slot]!, live, isLoose, depth + 1);
+  const keys = graph.keys[node];
+  const held = kind === "object" ? dataKeysOf(live) : kind === "array" ? (live as unknown[]) : entriesOf(live, kind);
+  if (held.length !== (kind === "array" ? graph.lengthOf(node) : size)) return false;
+  if (keys && (dataKeysOf(live).length !== size || !keys.every((key) => Object.hasOwn(live, key!)))) return false;
+  for (let index = 0; index < size; index++)
+    if (!hasValue(start + index, keys ? (live as Data)[keys[index]!] : held[index])) return false;
+  return true;
 }
 
 /** Whether one of the saved fields of an instance passes a test, with what `live` has in it. */
@@ -98,19 +121,14 @@ function isSameScalar(saved: unknown, live: unknown): boolean {
   );
 }
 
-/** Whether a frozen object would have to be written to. */
-export function needsWrite(load: Load, node: number, live: object, depth = 0): boolean {
+/** Whether a frozen instance would have to be written to. Its frozen parts are asked in their turn. */
+export function needsWrite(load: Load, node: number, live: object): boolean {
   if (!Object.isFrozen(live)) return false;
   const { graph } = load;
-  if (graph.kinds[node] !== "instance") return isData(graph.kinds[node]) && !holds(load, node, live, true);
   return someField(load, node, live, (slot, value, { get, type }) => {
     const inner = graph.refs[slot]!;
     if (get ?? type.form.kind === "converted") return false;
     if (inner < 0) return !isSameScalar(graph.values[slot], value) && graph.values[slot] !== HOST;
-    return (
-      !isReference(value) ||
-      !isAlike(graph, inner, value) ||
-      (depth < MAX_COMPARED && needsWrite(load, inner, value, depth + 1))
-    );
+    return !isReference(value) || !isAlike(graph, inner, value);
   });
 }

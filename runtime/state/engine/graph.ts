@@ -49,6 +49,10 @@ export const CONSTRUCTED = 32768;
 export const RETYPED = 2048;
 /** Its new object is frozen once it is filled. */
 export const TO_FREEZE = 65536;
+/** The class puts other instances into its place, or into that of the instance that was given it. */
+export const VARIES = 1 << 17;
+/** Some of those are the module's. */
+export const VARIES_SHARED = 1 << 18;
 
 /** Memory that views share. */
 export interface Memory {
@@ -103,6 +107,8 @@ export class Graph {
   readonly steps: (Step | undefined)[] = [];
   readonly olds: unknown[] = [];
   readonly sources: unknown[] = [];
+  /** In a load: the outermost of the plain data and the holders that it is in, or else itself. That stands in a field or in a closure. */
+  tops = integers();
 
   /** In a save: the id of the live object. */
   readonly ids: number[] = [];
@@ -144,7 +150,7 @@ export class Graph {
 
   #growNodes(): void {
     const size = this.count + 8 + (this.count >> 1);
-    for (const name of ["flags", "starts", "sizes", "holders", "vias", "order", "numbers"] as const)
+    for (const name of ["flags", "starts", "sizes", "holders", "vias", "tops", "order", "numbers"] as const)
       if (this[name].length < size) this[name] = integers(size, this[name]);
     while (this.kinds.length < size) this.kinds.push("named");
     while (this.ids.length < size) this.ids.push(0);

@@ -27,10 +27,21 @@ let lastId = 0;
 export const RESERVED = -1;
 export const UNKNOWN = -2;
 
-/**
- * An *id* stands for one object for good, and does not keep it alive. Objects get theirs in the order of a walk, so the next walk
- * goes through the table in order too, which a `Map` would not.
- */
+/** An *id* stands for one object for good, and does not keep it alive. The walk has `met` so many objects before it. */
+export function idOf(object: object, met = 0): number {
+  const id = met < UNSTAMPED ? 0 : Stamp.of(object);
+  return id !== 0 ? id : (ids.get(object) ?? (Stamp.of(object) || newId(object, met)));
+}
+
+function newId(object: object, met: number): number {
+  const id = ++lastId;
+  // The platform's objects have a tag. Some take no private field, and a typed array would be slower with one.
+  if (met < UNSTAMPED || Symbol.toStringTag in object || !Object.isExtensible(object)) ids.set(object, id);
+  else new Stamp(object, id);
+  return id;
+}
+
+/** Objects get their ids in the order of a walk, so the next walk goes through the table in order too, which a `Map` would not. */
 export class Identity {
   /** The id in each place, and its node. Nodes are counted on from those of all earlier walks, so a walk seldom has to clear anything. */
   #ids = new Float64Array(8);
@@ -47,8 +58,7 @@ export class Identity {
   }
 
   idOf(object: object): number {
-    const id = this.#entries < UNSTAMPED ? 0 : Stamp.of(object);
-    return id !== 0 ? id : (ids.get(object) ?? (Stamp.of(object) || this.#newId(object)));
+    return idOf(object, this.#entries);
   }
 
   /** `RESERVED` where it is no node yet, and `UNKNOWN` where nothing at all is known of it in this walk. */
@@ -102,13 +112,5 @@ export class Identity {
       this.#ids[at] = ids[from]!;
       this.#nodes[at] = nodes[from]!;
     }
-  }
-
-  #newId(object: object): number {
-    const id = ++lastId;
-    // The platform's objects have a tag. Some take no private field, and a typed array would be slower with one.
-    if (this.#entries < UNSTAMPED || Symbol.toStringTag in object || !Object.isExtensible(object)) ids.set(object, id);
-    else new Stamp(object, id);
-    return id;
   }
 }

@@ -48,6 +48,7 @@ export interface Step {
   /** Its origin is `given` or `shared`. */
   readonly isForeign: boolean;
   readonly handed: NonNullable<VMStateField["handed"]>;
+  readonly varies: NonNullable<VMStateField["varies"]>;
   /** It is a field that is always saved, and depends on no other. */
   readonly isSimple: boolean;
   /** It is a list of primitives, of any length, which the constructor made and the host does not replace. */
@@ -84,6 +85,8 @@ export interface Layout extends ClassHead {
   /** Some field has a setter. */
   readonly hasSetter: boolean;
   readonly hasRemovable: boolean;
+  /** Some field is watched. */
+  readonly isWatched: boolean;
   /** Some field is a `readonly` scalar. */
   readonly hasConstant: boolean;
   /** All of its fields hold primitives. */
@@ -145,6 +148,16 @@ export function selfOf(object: object, { description }: Layout): Data {
   return description.save?.(subjectOf(object)) ?? subjectOf(object);
 }
 
+/** Whether a field may have one of the program's objects at one time, and another object at another. */
+export function isDoubtful({ varies, origin, fixed, type }: VMStateField): boolean {
+  return (Boolean(varies) || (origin === "shared" && !fixed)) && type.form.kind !== "holder";
+}
+
+/** Whether a load may have to know which objects a field had when it was saved. */
+export function isWatched(field: VMStateField): boolean {
+  return Boolean(field.handed ?? field.removable) || isDoubtful(field);
+}
+
 function makeLayout(description: Description): Layout {
   const { levels } = description;
   const steps: Step[] = [];
@@ -182,6 +195,7 @@ function makeLayout(description: Description): Layout {
     hasOpen: steps.some(({ type }) => type.mayBeHosts),
     hasSetter: steps.some(({ set }) => set),
     hasRemovable: steps.some(({ field }) => field.removable),
+    isWatched: steps.some(({ field }) => isWatched(field)),
     hasConstant: steps.some(({ field }) => field.constant),
     isFlat: steps.every(({ check }) => check),
     mayOwnHooks: !complete || description.isOpen || fields.some(({ name }) => HOOKS.includes(name)),
@@ -221,6 +235,7 @@ function stepOf(role: Role, field: Step["field"], section: Section, level: Descr
     isMade: origin === "made",
     isForeign: origin === "given" || origin === "shared",
     handed,
+    varies: field.varies ?? false,
     isSimple: role === "field" && section === level && !when && lengthField === undefined,
     isOwnList:
       form.kind === "array" &&
@@ -242,6 +257,7 @@ function restField(description: Description): Step["field"] {
   return {
     name: REST_KEY,
     type: untyped,
+    handed: "unsure",
     get: (self) => othersOf(self, description),
     set(self, others: Data): void {
       for (const key of Object.keys(othersOf(self, description))) if (!Object.hasOwn(others, key)) delete self[key];

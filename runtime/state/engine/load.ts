@@ -7,6 +7,7 @@ import type { WireType } from "../wire-type.js";
 import type { Graph } from "./graph.js";
 import type { Layout, Step } from "./layout.js";
 import type { Names } from "./names.js";
+import type { Recall } from "./recall.js";
 
 /** The version in which each section was saved. A subsection that is absent has none. */
 export type Versions = ReadonlyMap<Section, number>;
@@ -34,6 +35,8 @@ export interface Ownership {
   readonly names: Names;
   /** Whether the save says what was one object. If not, equal data is the only sign of it. */
   readonly knowsSharing: boolean;
+  /** What this process remembers of the save, if it made it. */
+  readonly recall: Recall | undefined;
   take(object: object, node: number): void;
   /** Whether some node has a live object, or is to have it. */
   isTaken(object: object): boolean;
@@ -51,8 +54,8 @@ export interface Ownership {
   mayReuse(node: number): boolean;
   /** Whether that value is a constant of the program's, in a place that may have had another when it was saved. */
   isConstant(node: number, live: object): boolean;
-  /** Where the live value in a node's place was handed in, and is not the one that was saved: puts that one there, or marks it as foreign. */
-  considerHanded(node: number): void;
+  /** Notes a live object that may take a node's state after all, if none can be made for it. */
+  noteLastResort(node: number, live: object): void;
   lastResort(node: number): object | undefined;
   /** The object of a node that is made from its values. */
   valueOf(node: number, valueAt: (slot: number) => unknown): unknown;
@@ -100,6 +103,8 @@ export class Load extends Walk {
   hasRemovable = false;
   /** For a node that has got another object, the live one that it stands in for. */
   models: Map<number, object> | undefined;
+  /** What large comparisons have found of plain data: the live value, and whether it has the state. */
+  compared: Map<number, readonly [live: unknown, isSame: boolean]> | undefined;
   #holder = -1;
   #slot = -1;
 

@@ -7,23 +7,22 @@ import type { Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { isOwnPart } from "../machine/marks.js";
 import { hasOtherConstants, holds, needsWrite } from "./compare.js";
-import { FOREIGN, KEPT, NAMED, SHARED, WIRED, type Graph } from "./graph.js";
-import { HandedIn, type Remembering } from "./handed.js";
+import { FOREIGN, KEPT, NAMED, SHARED, VARIES, VARIES_SHARED, WIRED, type Graph } from "./graph.js";
+import { considerHanded, isRemovable } from "./handed.js";
 import { UNKNOWN } from "./identity.js";
 import { isAlike, isData, isReference, kindOf } from "./kinds.js";
 import { exactLayoutOf, type ClassHead, type Layout, type Step } from "./layout.js";
-import type { Load } from "./load.js";
+import type { Load, Ownership } from "./load.js";
 import { makerOf } from "./make.js";
 import { Names } from "./names.js";
-import { MAX_PART_DEPTH, type Handed, type Taken } from "./remembered.js";
+import type { Recall } from "./recall.js";
 
-export class Owners implements Remembering {
+export class Owners implements Ownership {
   readonly names = new Names();
   readonly graph: Graph;
   readonly knowsSharing: boolean;
-  readonly #handed: HandedIn;
   #lastResorts: Map<number, object> | undefined;
-  knowsSaves = false;
+  recall: Recall | undefined;
   /** The flags of a node whose object the save tells. */
   readonly #known: number;
   /** One object is asked about several times in a row. */
@@ -34,12 +33,11 @@ export class Owners implements Remembering {
   constructor(
     readonly load: Load,
     knowsSharing: boolean,
-    recall: () => Handed | undefined,
-    private readonly taken?: Taken,
+    recall?: Recall,
   ) {
     this.graph = load.graph;
     this.knowsSharing = knowsSharing;
-    this.#handed = new HandedIn(this, recall);
+    this.recall = recall;
     this.#known = knowsSharing ? NAMED | WIRED : NAMED;
   }
 
@@ -88,13 +86,13 @@ export class Owners implements Remembering {
     const head = graph.heads[node] as ClassHead;
     const { sameAs } = head;
     const layout = sameAs && sameAs.prototype === Object.getPrototypeOf(live) ? sameAs : likeLayoutOf(live, head);
-    if (layout === undefined || layout.hasConstant || (this.load.hasRemovable && this.#handed.isRemovable(node)))
+    if (layout === undefined || layout.hasConstant || (this.load.hasRemovable && isRemovable(graph, node)))
       return undefined;
     const step = graph.steps[node];
-    if (step ? step.isForeign || (step.handed && !step.fixed) : !this.#handed.isLikeInData(node, live))
-      return undefined;
-    if (!this.knowsSharing && (step === undefined || step.field.varies) && this.isConstant(node, live))
-      return undefined;
+    if (step ? step.isForeign : graph.has(graph.holders[node]!, FOREIGN)) return undefined;
+    const isOpen = step === undefined || (step.handed !== false && !step.fixed);
+    if (isOpen && this.recall?.savedAnother(node, live)) return undefined;
+    if (!this.knowsSharing && (isOpen || step.varies !== false) && this.isConstant(node, live)) return undefined;
     return this.#takeFree(live, node, true) ? layout : undefined;
   }
 
@@ -129,7 +127,7 @@ export class Owners implements Remembering {
       graph.kinds[node] === "instance" ||
       (isData(graph.kinds[node]) && (!this.knowsSharing || this.load.hasRemovable))
     )
-      this.considerHanded(node);
+      considerHanded(this.load, node);
     const old = graph.olds[node];
     if (!this.knowsSharing && isReference(old)) {
       const other = graph.identity.nodeOf(this.idOf(old));
@@ -267,29 +265,15 @@ export class Owners implements Remembering {
 
   /** A module may also hold a part of the machine, so to be named is no sign by itself. */
   isConstant(node: number, live: object): boolean {
-    const { steps, holders, lives } = this.graph;
-    let varies: boolean | "shared" | undefined;
-    // What a constructor is given varies with the instance that it makes.
-    for (
-      let each = node, depth = 0;
-      each >= 0 && !varies && depth < 2 * MAX_PART_DEPTH;
-      each = holders[each]!, depth++
-    ) {
-      const step = steps[each];
-      varies = step?.field.varies;
-      if (step && step.origin !== "given") break;
-    }
+    const { steps, holders, lives, tops } = this.graph;
+    const varies = this.graph.has(node, VARIES_SHARED) ? "shared" : this.graph.has(node, VARIES);
     // Code outside the class may have put it into a field, or among a field's elements.
-    const top = steps[node] ? node : holders[node]!;
+    const top = tops[node]!;
     const field = steps[top];
     if (!varies && (!field?.handed || (top === node && field.fixed))) return false;
     if (!this.names.isConstant(live, varies) || isSameThing(this.wiredOf(node) ?? this.constantOf(node), live))
       return false;
     return Boolean(varies) || !isOwnPart(lives[holders[top]!]!, field!, live);
-  }
-
-  considerHanded(node: number): void {
-    this.#handed.consider(node);
   }
 
   noteLastResort(node: number, live: object): void {
@@ -320,13 +304,13 @@ export class Owners implements Remembering {
   }
 
   constantOf(node: number): object | undefined {
-    const { taken, graph } = this;
-    const object = taken?.from.get(graph.sources[node]);
+    const { recall, graph } = this;
+    const object = recall?.constants?.get(graph.sources[node]);
     const old = graph.olds[node];
-    if (!object || isSameThing(object, old) || (taken!.isExact && taken!.root === this.load.root)) return object;
+    if (!object || isSameThing(object, old) || (recall!.isExact && recall!.own.length > 0)) return object;
     // Another machine keeps a part of its own, and does not write one of the program's that it did not have.
     const isFree = !isReference(old) || this.names.has(old);
-    return taken!.isExact && isFree && holds(this.load, node, object) ? object : undefined;
+    return recall!.isExact && isFree && holds(this.load, node, object) ? object : undefined;
   }
 
   isWiring(_live: object): boolean {
@@ -335,14 +319,6 @@ export class Owners implements Remembering {
 
   isLater(_node: number): boolean {
     return false;
-  }
-
-  savedAnother(_node: number, _live: object): boolean {
-    return false;
-  }
-
-  savedOne(_node: number): object | undefined {
-    return undefined;
   }
 
   knowsClassOf(_closure: number): boolean {

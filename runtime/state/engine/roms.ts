@@ -5,9 +5,10 @@ import { readField, subjectOf } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { binaryOver } from "../wire/buffers.js";
 import type { Graph, Memory, View } from "./graph.js";
-import { classDescription, forEachInner, isData, kindOf, tagOfView } from "./kinds.js";
+import { classDescription, isData, kindOf, tagOfView } from "./kinds.js";
 import { layoutOf } from "./layout.js";
 import type { Load } from "./load.js";
+import { reachableFrom } from "./reach.js";
 import { copyOut, holdsBytes } from "./runs.js";
 
 /** Whether some field that has a binary is marked `rom`. */
@@ -18,14 +19,9 @@ export function isRom(graph: Graph, node: number): boolean {
 /** The binaries in those fields of an instance that are marked `rom`. */
 export function romsIn(instance: object): Binary[] {
   const { fields } = layoutOf(classDescription(instance)!);
-  const values = new Set(fields.flatMap((step) => (step.field.rom ? [readField(subjectOf(instance), step)] : [])));
-  const roms: Binary[] = [];
-  for (const value of values) {
-    const kind = isObject(value) ? kindOf(value) : undefined;
-    if (kind === "binary") roms.push(value as Binary);
-    else if (isData(kind)) forEachInner(value as object, kind!, (inner) => values.add(inner));
-  }
-  return roms;
+  const values = fields.flatMap((step) => (step.field.rom ? [readField(subjectOf(instance), step)] : []));
+  const isBinary = (value: object): value is Binary => kindOf(value) === "binary";
+  return [...reachableFrom(values, (value) => !isBinary(value) && !isData(kindOf(value)))].filter(isBinary);
 }
 
 /** The bytes of the live value in a node's place, if that is its kind of binary. */

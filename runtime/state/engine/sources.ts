@@ -6,7 +6,7 @@ import { ABSENT, HOST, type Graph } from "./graph.js";
 
 export abstract class Sources {
   /** By their nodes. */
-  protected readonly made: (object | undefined)[];
+  readonly made: (object | undefined)[];
   readonly #unfilled: number[] = [];
 
   /** Each value `isChecked` against its type in a graph that a save has gathered. */

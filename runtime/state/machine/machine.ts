@@ -10,7 +10,9 @@ import { layoutFor, layoutOf, type Step } from "../engine/layout.js";
 import type { Load } from "../engine/load.js";
 import type { ConstantPath } from "../class-spec.js";
 import { Owners } from "../engine/owners.js";
-import { recallHanded } from "../engine/remembered.js";
+import { reachableFrom } from "../engine/reach.js";
+import { Recall } from "../engine/recall.js";
+import { recallSaves } from "../engine/saves.js";
 import type { GraphTable } from "../formats/file/table.js";
 import { refuse } from "../invalid-error.js";
 import { untyped } from "../wire/code.js";
@@ -20,24 +22,19 @@ import type { Code } from "./code/index.js";
 import type { HostKeeper } from "./code/keep-hosts.js";
 import { constantAt } from "./constants.js";
 import { isOwnPart, recordedParts } from "./marks.js";
-import { recallSaves, type Save } from "./saves.js";
 import { capturesOf, type SavedSite } from "./sites.js";
-import { DEMOTED, forEachOwnPart, reachableFrom, Slots, Wiring, type Home } from "./wiring.js";
+import { DEMOTED, forEachOwnPart, Slots, Wiring, type Home } from "./wiring.js";
 
 export class Machine extends Owners {
   readonly wiring: Wiring;
   #madeClosures: Closures | undefined;
   #hosts: HostKeeper | undefined;
-  readonly #saves: readonly Save[];
-  /** Those of the saves that were of this very machine. */
-  readonly #ownSaves: readonly Save[];
   readonly #homes = new Map<number, Home>();
   /** What the constructors of later instances made, and how many of the bound nodes have been looked at for that. */
   #ownParts: Set<object> | undefined;
   #adopted = 0;
   #hasSearched = false;
   #marks: Map<ConstantPath, string | null> | undefined;
-  #byId: Map<number, object> | undefined;
   /** The objects that have to be told if the load drops them. */
   readonly #droppable: Ranked[];
 
@@ -47,10 +44,9 @@ export class Machine extends Owners {
     readonly constants: ReadonlyMap<number, ConstantPath>,
     checksum: number,
   ) {
-    super(load, true, () => recallHanded(checksum));
-    this.#saves = recallSaves(checksum);
-    this.#ownSaves = this.#saves.filter(({ ids }) => ids[0] === this.idOf(load.root));
-    this.knowsSaves = this.#ownSaves.length > 0;
+    super(load, true);
+    const saves = recallSaves(checksum);
+    if (saves.length > 0) this.recall = new Recall(load.graph, load.root, saves, () => this.reachable());
     this.names.add(descriptionOf(load.root));
     this.wiring = new Wiring(load.root);
     for (const { value, omitted } of this.wiring.homes) {
@@ -115,20 +111,21 @@ export class Machine extends Owners {
     return layoutFor(value, form.kind === "state" ? form.options : undefined);
   }
 
-  /** Whether the program has put something else into a field, which is then the one to restore. */
+  /** Whether the program has put something else into a place, which is then the one to restore. */
   #isReplaced({ parent, key, value }: Home, node: number): boolean {
     const { graph } = this;
     const kind = graph.kinds[node];
     const layout = parent && graph.kinds[parent.node] === "instance" ? graph.layoutOf(parent.node) : undefined;
+    const isPart = parent && (isData(graph.kinds[parent.node]) || graph.kinds[parent.node] === "holder");
+    if (isPart) return (kind === "instance" || kind === "binary") && this.recall?.savedAnother(node, value) === true;
     const step = layout?.description.save ? undefined : layout?.byName.get(key as string);
     const held = step?.role === "field" && readField(subjectOf(parent!.value), step);
     if (!isReference(held) || held === value || this.isWiring(held) || this.names.has(held)) return false;
     if (step!.fixed) return true;
     if (isData(kind)) return this.#wasSavedAs(held, node);
     const mayBeStandIn =
-      this.#saves.length > 0
-        ? this.#saves.some(({ standIns }) => standIns.has(node))
-        : kind !== "instance" || layoutOf(classDescription(value)!).complete;
+      this.recall?.saves.some(({ standIns }) => standIns?.has(node)) ??
+      (kind !== "instance" || layoutOf(classDescription(value)!).complete);
     return mayBeStandIn && kind !== "closure" && kind !== "named" && isAlike(graph, node, held);
   }
 
@@ -182,7 +179,7 @@ export class Machine extends Owners {
   reachable(): Set<object> {
     const { wiring } = this;
     return reachableFrom(
-      wiring.root,
+      [wiring.root],
       (value) => wiring.homeOf(value)?.omitted === true || (typeof value === "function" && wiring.isOutside(value)),
     );
   }
@@ -210,9 +207,7 @@ export class Machine extends Owners {
     )
       return true;
     return (
-      this.#wasSavedAs(live, node) ||
-      this.#isInOldClass(holder) ||
-      (step?.initial === undefined && this.#isAdopted(live))
+      this.#wasSavedAs(live, node) || this.#isInOldClass(node) || (step?.initial === undefined && this.#isAdopted(live))
     );
   }
 
@@ -241,30 +236,15 @@ export class Machine extends Owners {
   }
 
   /** Whether a node is in an instance of a class that says nothing of its wiring, as one that is described by hand. */
-  #isInOldClass(holder: number): boolean {
+  #isInOldClass(inner: number): boolean {
     const { graph } = this;
-    let node = holder;
-    for (let depth = 0; node >= 0 && graph.kinds[node] !== "instance" && depth < 64; depth++)
-      node = graph.holders[node]!;
+    const node = graph.holders[graph.tops[inner]!]!;
     return graph.kinds[node] === "instance" && !graph.layoutOf(node).knowsWiring;
   }
 
-  #wasSavedAs(live: object, node: number, saves = this.#saves): boolean {
-    const id = this.idOf(live);
-    for (const { ids } of saves) if (ids[node] === id) return true;
-    return false;
-  }
-
-  override savedAnother(node: number, live: object): boolean {
-    return (
-      this.#ownSaves.length > 0 && node < this.#ownSaves[0]!.ids.length && !this.#wasSavedAs(live, node, this.#ownSaves)
-    );
-  }
-
-  override savedOne(node: number): object | undefined {
-    if (this.#ownSaves.length === 0) return undefined;
-    this.#byId ??= new Map([...this.reachable()].map((each) => [this.idOf(each), each]));
-    return this.#byId.get(this.#ownSaves.at(-1)!.ids[node]!);
+  /** In this machine or in another. */
+  #wasSavedAs(live: object, node: number): boolean {
+    return this.recall?.wasSavedAs(live, node, this.recall.saves) === true;
   }
 
   override knowsClassOf(closure: number): boolean {

@@ -3,7 +3,7 @@
 import { indexesOf, isObject, isPlain, tagOf, type Data } from "../../values/data.js";
 import { Lent } from "../../values/lent.js";
 import { readField, type Description, type VMStateField } from "../description.js";
-import { CAPTURES } from "../engine/kinds.js";
+import { CAPTURES, isData, kindOf } from "../engine/kinds.js";
 import { layoutOf, type Step } from "../engine/layout.js";
 
 /**
@@ -53,11 +53,20 @@ export function recordedParts(object: object): Part[] | undefined {
   return Wiring.of(object);
 }
 
-/** @internal Whether an object is what an instance's constructor left in a field, or directly in what it left there. */
+const insides = /* @__PURE__ */ new WeakMap<Part, Set<unknown>>();
+
+/** @internal Whether an object is what an instance's constructor left in a field, or is in what it left there. */
 export function isOwnPart(instance: object, step: Step, value: unknown): boolean {
   if (step.initial) return step.initial(instance) === value;
   const part = Wiring.of(instance)?.find(([key]) => key === step.name);
-  return part !== undefined && (part[1] === value || part[3]?.some(([, inner]) => inner === value) === true);
+  if (!part?.[3]?.length || part[1] === value) return part !== undefined && part[1] === value;
+  if (!insides.has(part)) insides.set(part, new Set(valuesIn(part)));
+  return insides.get(part)!.has(value);
+}
+
+/** What is inside another instance is that one's. */
+function valuesIn([, value, , parts = []]: Part): object[] {
+  return isData(kindOf(value)) ? parts.flatMap((inner) => [inner[1], ...valuesIn(inner)]) : [];
 }
 
 /** How many values are looked at in what a constructor did not make. That may be a large table, given to many objects. */

@@ -3,7 +3,7 @@
 import { othersOf, readField, subjectOf, WRAPPED } from "../description.js";
 import type { Graph, Kind } from "../engine/graph.js";
 import { classDescription, forEachInner, isData, isReference, kindOf, layoutOfLive } from "../engine/kinds.js";
-import { layoutOf, type Step } from "../engine/layout.js";
+import { layoutOf } from "../engine/layout.js";
 import type { SavedAs } from "../wire/transparent.js";
 import { recordedParts, type Part } from "./marks.js";
 import { captureNames, capturesOf } from "./sites.js";
@@ -104,7 +104,7 @@ export class Wiring {
     const isOurs = (value: unknown): boolean => isReference(value) && (this.#homeOf.has(value) || isPart(value));
     if (site?.made === true || !isReference(self) || this.#homeOf.has(closure) || kindOf(self) !== "instance")
       return false;
-    const held = fieldsOf(self).map((field) => readField(subjectOf(self), field));
+    const held = layoutOfLive(self).fields.map((field) => readField(subjectOf(self), field));
     return ![...values, ...held].some((value) => typeof value === "object" && isOurs(value));
   }
 
@@ -182,26 +182,6 @@ export function partsOf(instance: object): Part[] {
     if (isReference(value)) parts.push([step.name, value, step.origin, undefined]);
   }
   return parts;
-}
-
-function fieldsOf(instance: object): readonly Step[] {
-  return layoutOfLive(instance).fields;
-}
-
-/** All that a save would reach from `root`. Nothing is checked, and no hook runs. */
-export function reachableFrom(root: object, leaves: (value: object) => boolean): Set<object> {
-  const found = new Set([root]);
-  const add = (value: unknown): void =>
-    void (isReference(value) && !found.has(value) && !leaves(value) && found.add(value));
-  for (const object of found) {
-    const kind = kindOf(object);
-    if (kind === "instance" && !classDescription(object)!.save)
-      for (const step of fieldsOf(object)) add(readField(subjectOf(object), step));
-    else if (kind === "closure") capturesOf(object)?.values.forEach(add);
-    else if (kind === "holder") add((object as SavedAs<unknown>).toSavedValue(true));
-    else forEachInner(object, kind, add);
-  }
-  return found;
 }
 
 /** Calls `visit` with all that an instance's constructor made, or had from a call, at any depth. */

@@ -96,10 +96,13 @@ export function link(node: WireType, end: null | undefined, name?: string): Wire
         output.byte(each === end ? 0 : 1);
         if (each === end) return false;
         if (seen.size === seen.add(each).size) refuseCycle();
-        // The first has been entered as the field's value.
-        output.enter(index, index > 0 ? each : undefined);
-        node.encode(output, each);
-        output.leave();
+        if (index > 0) output.value(index, node, each);
+        else {
+          // The first has been entered as the field's value.
+          output.enter(index);
+          node.encode(output, each);
+          output.leave();
+        }
         return true;
       });
     },

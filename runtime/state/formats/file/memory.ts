@@ -3,6 +3,7 @@
 import { bytesOf, type Binary } from "../../../values/data.js";
 import type { Budget } from "../../engine/budget.js";
 import { CONSTRUCTED, FOREIGN, PARTIAL, type Graph, type Memory, type View } from "../../engine/graph.js";
+import { considerHanded } from "../../engine/handed.js";
 import { isAlike, isReference, tagOfView } from "../../engine/kinds.js";
 import type { Load } from "../../engine/load.js";
 import { checkMayReplace } from "../../engine/regions.js";
@@ -46,7 +47,7 @@ export class MemoryPlacer {
     for (const node of nodes) {
       load.lookAt(node);
       this.#checkType(node);
-      load.owners.considerHanded(node);
+      considerHanded(load, node);
       const { memory } = this.#graph.heads[node] as View;
       (byMemory.get(memory) ?? byMemory.set(memory, []).get(memory)!).push(node);
     }

@@ -1,12 +1,11 @@
 import { isSameList } from "../../../values/data.js";
 import { descriptionOf } from "../../description.js";
 import { withGraph, type Graph } from "../../engine/graph.js";
-import { remember } from "../../engine/remembered.js";
+import { isHeld, listOfIds, MAX_HELD, rememberSave, type Save } from "../../engine/saves.js";
 import type { Code } from "../../machine/code/index.js";
 import { marksOf } from "../../machine/constants.js";
 import { MachineGatherer } from "../../machine/gather.js";
 import { movedWiring } from "../../machine/moved.js";
-import { rememberSave } from "../../machine/saves.js";
 import { Survey } from "../../machine/survey.js";
 import { Wiring } from "../../machine/wiring.js";
 import { ANY_STATE } from "../snapshot/read.js";
@@ -63,9 +62,25 @@ function write(graph: Graph, gatherer: MachineGatherer, output: FileOutput): Uin
     last.table,
     roms.map(([, size]) => size),
   );
-  rememberSave(checksum, graph, count, standIns);
-  remember(root, checksum);
+  const { ids, order } = graph;
+  const list = listOfIds(root, count, (number) => ids[order[number]!]!);
+  rememberSave(checksum, { root: list[0]!, ids: list, held: heldIn(graph, count), standIns });
   return file;
+}
+
+/** The objects that were handed to the fields of the nearest instances. */
+function heldIn(graph: Graph, count: number): Save["held"] {
+  const { kinds, order, starts, refs, lives, ids } = graph;
+  let held: Map<number, WeakRef<object>> | undefined;
+  for (let at = 0; at < count && (held?.size ?? 0) < MAX_HELD; at++) {
+    const node = order[at]!;
+    if (kinds[node] !== "instance" || !graph.layoutOf(node).isWatched) continue;
+    for (const [index, { field }] of graph.layoutOf(node).steps.entries()) {
+      const inner = refs[starts[node]! + index]!;
+      if (inner >= 0 && isHeld(field, lives[inner]!)) (held ??= new Map()).set(ids[inner]!, new WeakRef(lives[inner]!));
+    }
+  }
+  return held;
 }
 
 function tableOf(

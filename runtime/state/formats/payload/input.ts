@@ -1,8 +1,8 @@
 import { checkVersion, formAt, readField, type Description, type Origin, type Section } from "../../description.js";
 import { refuse } from "../../invalid-error.js";
 import { headerOf, SUBSECTION, viewOf } from "./output.js";
-import { own, put, type Data } from "../../../values/data.js";
-import { Walk, type Key } from "../../walk.js";
+import { isObject, own, put, type Data } from "../../../values/data.js";
+import { positionOf, Walk, type Key } from "../../walk.js";
 import type { WireType } from "../../wire-type.js";
 
 type Versions = Map<Section, number> | undefined;
@@ -16,6 +16,8 @@ export class Input extends Walk {
   readonly view: DataView;
   readonly bytes: Uint8Array;
   at = 0;
+  /** The position of each object, and its source. */
+  readonly #objects: unknown[] = [];
 
   constructor(root: object, bytes: Uint8Array) {
     super(root);
@@ -42,10 +44,21 @@ export class Input extends Walk {
 
   /** Reads one source. */
   read(key: Key, type: WireType, live: unknown): unknown {
-    this.enter(key);
+    const place = this.enter(key);
+    const start = this.at;
     const source = type.read(this, live);
+    if (isObject(source) && this.at > start) this.#objects.push(positionOf(place, start), source);
     this.leave();
     return source;
+  }
+
+  /** The sources at some positions, which are in the order in which they end. */
+  objectsAt(positions: readonly number[]): unknown[] {
+    let from = 0;
+    return positions.map((position) => {
+      const at = this.#objects.indexOf(position, from);
+      return at < 0 ? undefined : this.#objects[(from = at + 1)];
+    });
   }
 
   /** Reads an object's source. `version` is that of its own class; its base classes are read as current. */

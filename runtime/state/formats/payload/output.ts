@@ -2,14 +2,15 @@ import {
   othersOf,
   readField,
   type Description,
+  type PayloadNotes,
   type PayloadWriter,
   type Section,
   type VMStateField,
 } from "../../description.js";
 import { mismatch, refuse } from "../../invalid-error.js";
 import { lengthFor, Saver } from "../../saver.js";
-import { tagOf, type Data } from "../../../values/data.js";
-import type { Key } from "../../walk.js";
+import { isObject, tagOf, type Data } from "../../../values/data.js";
+import { positionOf, type Key } from "../../walk.js";
 import type { WireType } from "../../wire-type.js";
 
 /** The byte that starts a subsection in QEMU's format. */
@@ -41,6 +42,8 @@ export class Output extends Saver implements PayloadWriter {
   view: DataView;
   bytes: Uint8Array;
   length = 0;
+  /** @internal */
+  notes: PayloadNotes | undefined;
   readonly #grows: boolean;
 
   constructor(root: object, bytes: Uint8Array, grows: boolean) {
@@ -68,12 +71,16 @@ export class Output extends Saver implements PayloadWriter {
   }
 
   field(field: VMStateField, value: unknown): void {
-    this.value(field.name, field.type, value);
+    this.value(field.name, field.type, value, field);
   }
 
-  value(key: Key, type: WireType, value: unknown): void {
-    this.enter(key, value);
+  value(key: Key, type: WireType, value: unknown, field?: VMStateField): void {
+    const place = this.enter(key, value);
+    const start = this.length;
+    const notes = isObject(value) ? this.notes : undefined;
+    notes?.enter(place, field);
     type.encode(this, value);
+    if (this.length > start) notes?.leave(place, field, positionOf(place, start));
     this.leave();
   }
 
@@ -95,7 +102,8 @@ export class Output extends Saver implements PayloadWriter {
   /** Writes the state of an object. */
   object(object: Data, description: Description): void {
     const self = this.open(object, description);
-    const [other] = description.isOpen ? Object.keys(othersOf(self, description)) : [];
+    this.notes?.meet(description);
+    const other = description.isOpen ? Object.keys(othersOf(self, description))[0] : undefined;
     if (other) refuse("a bare payload cannot hold a property that no field declares", other);
     for (const level of description.levels) {
       const at = this.reserve(level.flat?.size ?? 0);

@@ -13,8 +13,9 @@ function encode(object: object, target: Uint8Array, grows: boolean): Output {
   const output = new Output(object, target, grows);
   output.run(() => {
     const description = descriptionOf(object);
+    output.notes = description.trees.notes?.(object);
     output.object(subjectOf(object), description);
-    description.trees.saved?.(object, output.bytes.subarray(0, output.length));
+    output.notes?.finish(output.bytes, output.length);
   });
   return output;
 }
@@ -63,7 +64,7 @@ function decode(object: object, bytes: Uint8Array, versionId: number | undefined
   } catch (error) {
     throw input.failure(error);
   }
-  description.trees.load(object, source, input.origins, bytes);
+  description.trees.load(object, source, input.origins, input);
 }
 
 function refuseRest(input: Input, description: Description): never {

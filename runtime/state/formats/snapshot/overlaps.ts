@@ -2,6 +2,7 @@
 
 import { bytesOf, tagOf, type Binary } from "../../../values/data.js";
 import { CONSTRUCTED, FOREIGN, NAMED, PARTIAL, type View } from "../../engine/graph.js";
+import { considerHanded } from "../../engine/handed.js";
 import { tagOfView } from "../../engine/kinds.js";
 import type { Load } from "../../engine/load.js";
 import { checkMayReplace } from "../../engine/regions.js";
@@ -36,7 +37,7 @@ export function placeInLive(load: Load, all: readonly number[]): void {
       continue;
     }
     if (graph.has(node, NAMED)) graph.olds[node] = owners.constantOf(node) ?? graph.olds[node];
-    owners.considerHanded(node);
+    considerHanded(load, node);
     const { form } = graph.types[node]!;
     const held = tagOf(graph.olds[node]) === tagOfView(name) ? (graph.olds[node] as Binary) : undefined;
     const live = held && bytesOf(held);

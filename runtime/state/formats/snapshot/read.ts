@@ -21,12 +21,12 @@ import { Load, type Reader, type Versions } from "../../engine/load.js";
 import { Owners } from "../../engine/owners.js";
 import { runLoad } from "../../engine/run.js";
 import { viewNameOf } from "../../engine/regions.js";
-import { recallHanded, recallNamed, type Taken } from "../../engine/remembered.js";
 import { mismatch, refuse } from "../../invalid-error.js";
 import type { Form, WireType } from "../../wire-type.js";
 import { refuseFunction } from "../../wire/code.js";
 import { state } from "../../wire/state.js";
 import { checkDepth, checkSource } from "./nesting.js";
+import { recallTree } from "./notes.js";
 import { placeInLive } from "./overlaps.js";
 import { isMarkedShared, writeTree } from "./write.js";
 
@@ -35,17 +35,16 @@ export type Origins = ReadonlyMap<object, Origin> | undefined;
 /** The type of the outermost object. */
 export const ANY_STATE: WireType = /* @__PURE__ */ state();
 
-/** Restores an object from a source. `save` is the snapshot or the bytes that it has come from. */
+/** Restores an object from a source. `save` is the snapshot or the `Input` that it has come from. */
 export function loadTree(root: object, source: object, origins: Origins, save: object): void {
-  const taken = recallNamed(root, save, source);
   const hasGrown = withGraph((graph) => {
     const load = new Load(root, graph);
-    load.owners = new Owners(load, false, () => recallHanded(save), taken);
+    load.owners = new Owners(load, false, recallTree(graph, root, save));
     load.checks.push(() => {
       // The source of such a load has been changed on the way, and cannot be read again.
       if (load.growth && origins) refuse("a WebAssembly memory was larger when it was saved: grow it before the load");
     });
-    new TreeReader(load, origins, taken).run(ANY_STATE, root, source);
+    new TreeReader(load, origins).run(ANY_STATE, root, source);
     return load.growth !== undefined;
   });
   if (hasGrown) loadTree(root, source, origins, save);
@@ -64,7 +63,6 @@ export class TreeReader implements Reader {
   constructor(
     readonly load: Load,
     readonly origins: Origins,
-    private readonly taken?: Taken,
   ) {
     this.graph = load.graph;
     load.reader = this;
@@ -107,7 +105,7 @@ export class TreeReader implements Reader {
     if (type.check) return type.check(source);
     return withGraph((graph) => {
       const load = Object.assign(new Load(this.load.root, graph), { count: this.load.count });
-      load.owners = new Owners(load, false, () => undefined);
+      load.owners = new Owners(load, false);
       return new TreeReader(load, this.origins).run(type, undefined, source);
     });
   }
@@ -179,7 +177,7 @@ export class TreeReader implements Reader {
     graph.sources[node] = source;
     checkDepth(graph, node, declared.isLink === true);
     if (kind !== "holder" && (form.kind !== "array" || !form.element?.check)) checkSource(graph, node);
-    if (this.taken?.from.has(source)) graph.mark(node, NAMED);
+    if (this.load.owners.recall?.constants?.has(source)) graph.mark(node, NAMED);
     if (isShared) graph.mark(node, SHARED);
     if (isShared && known === undefined) (this.#shared ??= new Map()).set(source, node);
     if (kind === "instance") graph.heads[node] = this.#headOf(source as Data, form);

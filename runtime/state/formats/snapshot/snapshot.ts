@@ -49,7 +49,6 @@ export function takeSnapshot<State extends object>(object: object, target?: Stat
     if (Object.hasOwn(state, key)) put(target as Data, key, state[key]);
     else delete (target as Data)[key];
   }
-  trees.saved?.(object, target ?? state);
   return target ?? (state as State);
 }
 

@@ -8,6 +8,7 @@ import { ABSENT, SHARED, withGraph, type Graph, type Kind } from "../../engine/g
 import { tagOfView } from "../../engine/kinds.js";
 import type { Step } from "../../engine/layout.js";
 import { regionsOf, viewNameOf, type Region } from "../../engine/regions.js";
+import { rememberSnapshot } from "../../engine/saves.js";
 import { Sources } from "../../engine/sources.js";
 import { mismatch, refuse } from "../../invalid-error.js";
 import { ONLY_GRAPHS, refuseCycle } from "../../walk.js";
@@ -16,6 +17,7 @@ import { binaryOver } from "../../wire/buffers.js";
 import { refuseFunction } from "../../wire/code.js";
 import { isTagged } from "../../wire/state.js";
 import { checkDepth, findCycle } from "./nesting.js";
+import { Notes } from "./notes.js";
 
 /** The sources that stand for one object in several places. A load makes those places share one object again. */
 let shared: WeakSet<object> | undefined;
@@ -29,8 +31,8 @@ export function isMarkedShared(source: unknown): boolean {
 }
 
 export interface TreeOptions {
-  /** An earlier source, whose buffers are used again where they fit. */
-  readonly reuse?: unknown;
+  /** An earlier snapshot, which the caller is to fill. Its buffers are used again where they fit. */
+  readonly reuse?: object | undefined;
   /** Set where a load takes a snapshot of its own, which is no save, and so calls no hook. */
   readonly quiet?: boolean;
   /** The length of the value, where another field holds that. */
@@ -50,14 +52,21 @@ export function writeTree(
     return gatherer.run(() => {
       gatherer.gather(-1, 0, type, value);
       const cycle = findCycle(graph);
-      if (cycle) gatherer.place = graph.placeOf(...cycle);
-      return cycle ? refuseCycle() : new SnapshotWriter(graph, gatherer.binaries, reuse).at(0);
+      if (cycle) {
+        gatherer.place = graph.placeOf(...cycle);
+        refuseCycle();
+      }
+      const writer = new SnapshotWriter(graph, gatherer.binaries, reuse);
+      const source = writer.at(0);
+      if (!quiet) rememberSnapshot(reuse ?? (source as object), gatherer.notes.ofGraph(graph, writer.made));
+      return source;
     });
   });
 }
 
 class TreeGatherer extends Gatherer {
   readonly binaries: number[] = [];
+  readonly notes = new Notes(this.root);
   protected readonly keepsValues = true;
   #met = 0;
 
@@ -74,6 +83,10 @@ class TreeGatherer extends Gatherer {
     // Any of the places that share an instance may need it to name its class.
     if (node !== this.#met) this.graph.isNewTo(node, type);
     else checkDepth(this.graph, this.#met++, declared.isLink === true);
+  }
+
+  protected override meetClass(description: Description): void {
+    this.notes.meet(description);
   }
 
   protected keysOf(_node: number, data: Data, form: Form): string[] {

@@ -6,12 +6,12 @@ import { readField } from "../../description.js";
 import { elementType, propertyType } from "../../engine/checks.js";
 import { ABSENT, HOST, MADE, WIRED, type Graph } from "../../engine/graph.js";
 import { dataKeysOf, forEachInner, isReference, kindOf } from "../../engine/kinds.js";
+import { dataOf } from "../../engine/reach.js";
 import { refuse } from "../../invalid-error.js";
 import type { WireType } from "../../wire-type.js";
 import { isTable } from "./hosts.js";
 import type { LiveMachine } from "../live.js";
 import { capturesOf, matchSite, type Captured } from "../sites.js";
-import { reachableFrom } from "../wiring.js";
 
 type Entry = readonly [value: unknown, ref: number];
 
@@ -68,7 +68,7 @@ export class HostKeeper {
 
   /** Whether the instance that made a closure is among the machine's data now, though the load may drop it. */
   #isPart(closure: object): boolean {
-    this.#data ??= reachableFrom(this.machine.wiring.root, (value) => typeof value === "function");
+    this.#data ??= dataOf(this.machine.wiring.root);
     return capturesOf(closure)!.values.some((value) => this.#data!.has(value as object));
   }
 

@@ -1,0 +1,71 @@
+// What a load asks of this process's memory of a save. Where that has no answer, any object may be the one that was saved.
+import type { Graph } from "./graph.js";
+import { idOf } from "./identity.js";
+import type { Save } from "./saves.js";
+
+export class Recall {
+  /** Those of the saves that were of this very machine. */
+  readonly own: readonly Save[];
+  /** The object of the program's that each part of a snapshot or a payload was taken from. */
+  constants: Map<unknown, object> | undefined;
+  /** No other save can be taken for this one, as a payload with the same bytes can. */
+  isExact = false;
+  #byId: Map<number, object> | undefined;
+  #numbers: Map<unknown, number> | undefined;
+  #last = -1;
+
+  /** `parts` has the part of a snapshot or of a decoded payload for each number. `reachable` gives all that the machine has now. */
+  constructor(
+    private readonly graph: Graph,
+    root: object,
+    readonly saves: readonly Save[],
+    private readonly reachable: () => Iterable<object>,
+    private readonly parts?: readonly unknown[],
+  ) {
+    const id = idOf(root);
+    this.own = saves.filter((save) => save.root === id);
+  }
+
+  /** -1 where nothing was noted of a node. */
+  numberOf(node: number): number {
+    const { parts } = this;
+    if (parts === undefined) return node < this.saves[0]!.ids.length ? node : -1;
+    const source = this.graph.sources[node];
+    // A load mostly meets them in the order in which they were saved.
+    if (parts[this.#last + 1] === source) return ++this.#last;
+    if (parts[this.#last] === source) return this.#last;
+    const number = (this.#numbers ??= new Map(parts.map((part, at) => [part, at]))).get(source) ?? -1;
+    return number < 0 ? number : (this.#last = number);
+  }
+
+  wasSavedAs(live: object, node: number, saves = this.own): boolean {
+    const id = this.graph.identity.idOf(live);
+    const number = this.numberOf(node);
+    for (let at = 0; at < saves.length; at++) if (saves[at]!.ids[number] === id) return true;
+    return false;
+  }
+
+  /** Whether it is known which object of this machine a node was. */
+  knows(node: number): boolean {
+    return this.own.length > 0 && this.numberOf(node) >= 0;
+  }
+
+  savedAnother(node: number, live: object): boolean {
+    return this.own.length > 0 && !this.wasSavedAs(live, node) && this.knows(node);
+  }
+
+  /** The objects that a node was, newest first, as far as they are still there. Only with `searches` is the machine looked through. */
+  savedAs(node: number, searches: boolean): object[] {
+    const number = this.numberOf(node);
+    return this.own
+      .toReversed()
+      .map(({ ids, held }) => held?.get(ids[number]!)?.deref() ?? (searches ? this.#find(ids[number]) : undefined))
+      .filter((each) => each !== undefined);
+  }
+
+  #find(id: number | undefined): object | undefined {
+    if (id === undefined) return undefined;
+    this.#byId ??= new Map(Array.from(this.reachable(), (each) => [this.graph.identity.idOf(each), each]));
+    return this.#byId.get(id);
+  }
+}

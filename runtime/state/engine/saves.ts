@@ -1,0 +1,98 @@
+// What this process remembers of its latest saves: which live objects it saved. A save says the same of two machines that are in one
+// state, so it cannot tell a load which of two objects that would both do was the saved one. Nothing here keeps one alive.
+import { isSameList } from "../../values/data.js";
+import type { VMStateField } from "../description.js";
+import { isData, kindOf } from "./kinds.js";
+
+/** How many files and payloads are remembered, and how many objects of them in all. Those of the newest always are. */
+const MAX_SAVES = 1024;
+const MAX_OBJECTS = 1 << 20;
+/** How many objects of one save can be brought back once the machine has let go of them. A `WeakRef` is slow to make. */
+export const MAX_HELD = 1024;
+
+type Ref = Pick<WeakRef<object>, "deref">;
+
+/** An object of the program's that a snapshot or a payload had, in a place where others may be too. */
+export interface Constant {
+  readonly ref: Ref;
+  /** What a snapshot had for it, where a load may write it. One that has been edited no longer says what that was. */
+  readonly digest: number | undefined;
+}
+
+export interface Save {
+  /** The id of the machine. */
+  readonly root: number;
+  /** The id of each object, by its number. In a file, that is its node. */
+  readonly ids: readonly number[];
+  /** By their ids, the objects that were handed to a field. */
+  readonly held: ReadonlyMap<number, Ref> | undefined;
+  /** For each number, its part of a snapshot or its position in a payload. */
+  readonly marks?: readonly unknown[];
+  /** By their numbers. A file names these itself. */
+  readonly constants?: ReadonlyMap<number, Constant> | undefined;
+  /** The nodes of a file that had replaced the wiring of their fields. */
+  readonly standIns?: ReadonlySet<number>;
+}
+
+/**
+ * Whether a load would put a field's value back into it. Plain data has no identity that is worth that, and what the class
+ * may have taken from a pool of its own may be back there.
+ */
+export function isHeld({ handed, removable, fixed }: VMStateField, value: object): boolean {
+  return !fixed && (removable === true || (Boolean(handed) && handed !== "unsure" && !isData(kindOf(value))));
+}
+
+const bySnapshot = /* @__PURE__ */ new WeakMap<object, readonly Save[]>();
+const byChecksum = /* @__PURE__ */ new Map<number, readonly Save[]>();
+/** The checksum of each, oldest first. */
+const saves = /* @__PURE__ */ new Map<Save, number>();
+const lastIds = /* @__PURE__ */ new WeakMap<object, readonly number[]>();
+const NONE: readonly Save[] = [];
+let objects = 0;
+
+/** A snapshot is known by itself, and the others by their checksums. Machines that are in one state give the same. Oldest first. */
+export function recallSaves(key: object | number): readonly Save[] {
+  return (typeof key === "number" ? byChecksum.get(key) : bySnapshot.get(key)) ?? NONE;
+}
+
+export function rememberSnapshot(snapshot: object, save: Save | undefined): void {
+  if (save) bySnapshot.set(snapshot, [save]);
+  else bySnapshot.delete(snapshot);
+}
+
+export function rememberSave(checksum: number, save: Save): void {
+  const alike = recallSaves(checksum);
+  const isSame = ({ root, ids }: Save): boolean =>
+    root === save.root && (ids === save.ids || isSameList(ids, save.ids));
+  const same = alike.find(isSame) ?? (alike.length >= 8 ? alike[0] : undefined);
+  if (same) forget(same);
+  saves.set(save, checksum);
+  byChecksum.set(checksum, [...recallSaves(checksum), save]);
+  objects += save.ids.length;
+  if (objects <= MAX_OBJECTS && saves.size <= MAX_SAVES) return;
+  for (const oldest of saves.keys()) {
+    if (oldest === save || (objects <= MAX_OBJECTS && saves.size <= MAX_SAVES)) break;
+    forget(oldest);
+  }
+}
+
+function forget(save: Save): void {
+  const checksum = saves.get(save)!;
+  const rest = recallSaves(checksum).filter((each) => each !== save);
+  if (rest.length > 0) byChecksum.set(checksum, rest);
+  else byChecksum.delete(checksum);
+  saves.delete(save);
+  objects -= save.ids.length;
+}
+
+/** Most saves of a machine have the objects of its last, and then share that one's list. */
+export function listOfIds(root: object, count: number, idAt: (number: number) => number): readonly number[] {
+  const last = lastIds.get(root);
+  let at = 0;
+  if (last?.length === count) while (at < count && last[at] === idAt(at)) at++;
+  if (at === count) return last!;
+  const list = new Array<number>(count);
+  for (at = 0; at < count; at++) list[at] = idAt(at);
+  lastIds.set(root, list);
+  return list;
+}

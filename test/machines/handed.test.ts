@@ -1,0 +1,145 @@
+// What the host has swapped in since a save is not written, however it came in and however far from the root it is.
+import { describe, expect, test } from "vitest";
+import { FORMS } from "../support/forms.js";
+import { classOf, load } from "../support/load.js";
+
+const PRELUDE = `import { BqlRefCell, withBql } from "qderive";
+  @derive(ToMigrationState) export class Disk { readonly data = new Uint8Array(1); }
+  @derive(ToMigrationState) class Drive { held: Medium | null = null; next: Drive | null = null; }
+  interface Link { held: Medium | null; next: Link | null }
+  const last = <Node extends { next: Node | null }>(node: Node): Node => (node.next ? last(node.next) : node);`;
+
+/** The members of a class, how it takes `medium`, and where that is then. */
+const WAYS = {
+  "a long list": [
+    "private readonly bay: (Medium | null)[] = Array(3000).fill(null);",
+    "this.bay[2999] = medium",
+    "this.bay[2999]",
+  ],
+  "the last of many instances": [
+    "private readonly drives: Drive[] = Array.from({ length: 3000 }, () => new Drive());",
+    "this.drives[2999]!.held = medium",
+    "this.drives[2999]!.held",
+  ],
+  "deep data": [
+    "private readonly bay: { a: { b: (Medium | null)[][] }[] }[] = [{ a: [{ b: [[null]] }] }];",
+    "this.bay[0]!.a[0]!.b[0]![0] = medium",
+    "this.bay[0]!.a[0]!.b[0]![0]",
+  ],
+  "a chain of objects": [
+    "private first: Link | null = null;",
+    "this.first = Array(9).fill(0).reduce((next) => ({ held: null, next }), { held: medium, next: null })",
+    "last(this.first!).held",
+  ],
+  "a chain of instances": [
+    "private readonly first = new Drive();",
+    "((this.first.next ??= new Drive()).next ??= new Drive()).held = medium",
+    "last(this.first).held",
+  ],
+  "an instance that the class replaces": [
+    "private drive = new Drive();",
+    "(this.drive = new Drive()).held = medium",
+    "this.drive.held",
+  ],
+  "a cell": [
+    "private readonly bay = new BqlRefCell<Medium | null>(null);",
+    "withBql(() => this.bay.replace(medium))",
+    "this.bay.toSavedValue()",
+  ],
+  "an object in a cell": [
+    "private readonly bay = new BqlRefCell<{ held: Medium | null }>({ held: null });",
+    "withBql(() => this.bay.borrowMut((bay) => (bay.held = medium)))",
+    "this.bay.toSavedValue().held",
+  ],
+  "an instance in a cell": [
+    "private readonly drive = new BqlRefCell(new Drive());",
+    "this.drive.toSavedValue().held = medium",
+    "this.drive.toSavedValue().held",
+  ],
+  "a field that takes it from a queue": [
+    "private readonly queue: Medium[] = []; private held: Medium | null = null; step() { this.held = this.queue.shift()!; }",
+    "this.queue.push(medium); this.step()",
+    "this.held",
+  ],
+  "a list that takes it from an omitted one": [
+    "@migrationState({ omit: true }) shelf: Medium[] = []; private readonly bay: Medium[] = []; step() { this.bay[0] = this.shelf.pop()!; }",
+    "this.shelf.push(medium); this.step()",
+    "this.bay[0]",
+  ],
+  "a public list that the class fills too": [
+    "readonly bay: Medium[] = [blank()]; clear() { this.bay[0] = NEW; }",
+    "put(this.bay, medium)",
+    "this.bay[0]",
+  ],
+};
+
+describe.each(Object.keys(FORMS))("through a %s", (form) => {
+  const [save, restore] = FORMS[form];
+
+  describe.each([
+    ["Disk", "new Disk()"],
+    ["Uint8Array", "new Uint8Array(1)"],
+  ])("a %s", (type, blank) => {
+    test.each(Object.keys(WAYS))("in %s", (way) => {
+      const [members, insert, held] = WAYS[way];
+      const program = load(`${PRELUDE} type Medium = ${type}; export const blank = (): Medium => ${blank};
+        const put = (list: Medium[], medium: Medium) => (list[0] = medium);
+        ${classOf(`${members.replace("NEW", blank)} insert(medium: Medium) { ${insert}; } held_() { return ${held}; }`)}`);
+      const [live, first, second] = [new program.A(), program.blank(), program.blank()];
+      const bytesOf = (medium) => medium.data ?? medium;
+      [bytesOf(first)[0], bytesOf(second)[0]] = [1, 9];
+      live.insert(first);
+      const saved = save(live);
+      bytesOf(first)[0] = 2;
+      restore(live, saved);
+      expect([live.held_() === first, bytesOf(first)[0]]).toEqual([true, 1]);
+      live.insert(second);
+      restore(live, saved);
+      expect([bytesOf(live.held_())[0], bytesOf(second)[0]]).toEqual([1, 9]);
+    });
+  });
+
+  test("instances that have moved in a long list are themselves again", () => {
+    const { A, Disk } = load(`${PRELUDE} type Medium = Disk; ${classOf("disks: Disk[] = [];")}`);
+    const live = new A();
+    const disks = Array.from({ length: 3000 }, () => new Disk());
+    live.disks = [...disks];
+    const saved = save(live);
+    live.disks.reverse();
+    restore(live, saved);
+    expect(live.disks.filter((each, at) => each === disks[at]).length).toBe(3000);
+  });
+
+  test("a part that the class has made again and set up is written, where a new one would lack that", () => {
+    const { A } = load(`@derive(ToMigrationState) class Dma { left = 0; @migrationState({ omit: true }) name = ""; }
+      ${classOf(`private dma: Dma | null = null; start(left: number) { this.dma = this.make(); this.dma.left = left; }
+        make() { return Object.assign(new Dma(), { name: "set up" }); }`)}`);
+    const live = new A();
+    live.start(1);
+    const saved = save(live);
+    live.start(2);
+    restore(live, saved);
+    expect({ ...live.dma }).toEqual({ left: 1, name: "set up" });
+  });
+
+  test("an instance that is back in the class's own pool stays there alone", () => {
+    const { A } = load(`@derive(ToMigrationState) class Job { left = 0; }
+      ${classOf(`@migrationState({ omit: true }) pool = [new Job(), new Job()]; private job: Job | null = null;
+        next() { const done = this.job; this.job = this.pool.shift()!; if (done) this.pool.push(done); }`)}`);
+    const live = new A();
+    live.next();
+    const saved = save(live);
+    live.next();
+    restore(live, saved);
+    expect(live.pool).not.toContain(live.job);
+  });
+});
+
+test.each(["file", "snapshot"])("through a %s, a public field of unknown type is no way in either", (form) => {
+  const [save, restore] = FORMS[form];
+  const { A } = load(classOf("[name: string]: unknown; held: unknown = null;"));
+  const [live, held, rest] = [new A(), Uint8Array.of(9), Uint8Array.of(9)];
+  const saved = save(Object.assign(live, { held: Uint8Array.of(1), rest: Uint8Array.of(2) }));
+  restore(Object.assign(live, { held, rest }), saved);
+  expect([...live.held, ...live.rest, ...held, ...rest]).toEqual([1, 2, 9, 9]);
+});
