@@ -12,17 +12,22 @@ export function isRemovable({ steps, kinds, tops }: Graph, node: number): boolea
   return steps[top]?.field.removable === true && (top !== node || kinds[node] === "object" || !isData(kinds[node]));
 }
 
+/** Nothing says where a captured value came from, so that may have come through a parameter too. */
+export function mayBeHanded({ steps, kinds, holders, tops }: Graph, node: number): boolean {
+  const top = tops[node]!;
+  const step = steps[top];
+  return step ? step.handed !== false && (top !== node || !step.fixed) : kinds[holders[top]!] === "closure";
+}
+
 /** Where the live value in a node's place was handed in, and is not the one that was saved: puts that one there, or marks it as foreign. */
 export function considerHanded(load: Load, node: number): void {
   const { graph, owners } = load;
   const { recall } = owners;
   const top = graph.tops[node]!;
   const step = graph.steps[top];
-  // Nothing says where a captured value came from, so it may have come through a parameter.
-  const isOpen = step ? step.handed && (top !== node || !step.fixed) : graph.kinds[graph.holders[top]!] === "closure";
   const kind = graph.kinds[node];
   // The bytes of wiring go into the binary that is in its place, if that is pinned.
-  if (!isOpen || (kind !== "binary" && owners.wiredOf(node))) return;
+  if (!mayBeHanded(graph, node) || (kind !== "binary" && owners.wiredOf(node))) return;
 
   const old = isReference(graph.olds[node]) ? graph.olds[node] : undefined;
   const isKnown = recall?.knows(node) === true;

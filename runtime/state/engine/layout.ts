@@ -85,8 +85,8 @@ export interface Layout extends ClassHead {
   /** Some field has a setter. */
   readonly hasSetter: boolean;
   readonly hasRemovable: boolean;
-  /** Some field is watched. */
-  readonly isWatched: boolean;
+  /** The fields that are watched. */
+  readonly watched: readonly VMStateField[];
   /** Some field is a `readonly` scalar. */
   readonly hasConstant: boolean;
   /** All of its fields hold primitives. */
@@ -195,7 +195,7 @@ function makeLayout(description: Description): Layout {
     hasOpen: steps.some(({ type }) => type.mayBeHosts),
     hasSetter: steps.some(({ set }) => set),
     hasRemovable: steps.some(({ field }) => field.removable),
-    isWatched: steps.some(({ field }) => isWatched(field)),
+    watched: steps.map(({ field }) => field).filter(isWatched),
     hasConstant: steps.some(({ field }) => field.constant),
     isFlat: steps.every(({ check }) => check),
     mayOwnHooks: !complete || description.isOpen || fields.some(({ name }) => HOOKS.includes(name)),

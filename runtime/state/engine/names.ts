@@ -77,6 +77,11 @@ export class Names {
     return varies === "shared" || !this.#nameOf!.get(value)!.parent!.parent || kindOf(value) !== "instance";
   }
 
+  get hasObjects(): boolean {
+    this.#learn(false);
+    return this.#hasObjects;
+  }
+
   get size(): number {
     this.#learn(false);
     return this.#nameOf?.size ?? 0;

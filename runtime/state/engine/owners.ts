@@ -8,7 +8,7 @@ import { refuse } from "../invalid-error.js";
 import { isOwnPart } from "../machine/marks.js";
 import { hasOtherConstants, holds, needsWrite } from "./compare.js";
 import { FOREIGN, KEPT, NAMED, SHARED, VARIES, VARIES_SHARED, WIRED, type Graph } from "./graph.js";
-import { considerHanded, isRemovable } from "./handed.js";
+import { considerHanded, isRemovable, mayBeHanded } from "./handed.js";
 import { UNKNOWN } from "./identity.js";
 import { isAlike, isData, isReference, kindOf } from "./kinds.js";
 import { exactLayoutOf, type ClassHead, type Layout, type Step } from "./layout.js";
@@ -90,9 +90,9 @@ export class Owners implements Ownership {
       return undefined;
     const step = graph.steps[node];
     if (step ? step.isForeign : graph.has(graph.holders[node]!, FOREIGN)) return undefined;
-    const isOpen = step === undefined || (step.handed !== false && !step.fixed);
+    const isOpen = mayBeHanded(graph, node);
     if (isOpen && this.recall?.savedAnother(node, live)) return undefined;
-    if (!this.knowsSharing && (isOpen || step.varies !== false) && this.isConstant(node, live)) return undefined;
+    if (!this.knowsSharing && (isOpen || graph.has(node, VARIES)) && this.isConstant(node, live)) return undefined;
     return this.#takeFree(live, node, true) ? layout : undefined;
   }
 

@@ -34,7 +34,8 @@ export class Recall {
     // A load mostly meets them in the order in which they were saved.
     if (parts[this.#last + 1] === source) return ++this.#last;
     if (parts[this.#last] === source) return this.#last;
-    const number = (this.#numbers ??= new Map(parts.map((part, at) => [part, at]))).get(source) ?? -1;
+    this.#numbers ??= parts.reduce((numbers: Map<unknown, number>, part, at) => numbers.set(part, at), new Map());
+    const number = this.#numbers.get(source) ?? -1;
     return number < 0 ? number : (this.#last = number);
   }
 

@@ -2,7 +2,9 @@
 // state, so it cannot tell a load which of two objects that would both do was the saved one. Nothing here keeps one alive.
 import { isSameList } from "../../values/data.js";
 import type { VMStateField } from "../description.js";
+import type { Graph } from "./graph.js";
 import { isData, kindOf } from "./kinds.js";
+import type { Layout } from "./layout.js";
 
 /** How many files and payloads are remembered, and how many objects of them in all. Those of the newest always are. */
 const MAX_SAVES = 1024;
@@ -22,7 +24,7 @@ export interface Constant {
 export interface Save {
   /** The id of the machine. */
   readonly root: number;
-  /** The id of each object, by its number. In a file, that is its node. */
+  /** The id of each object, by its number. In a file or a snapshot, that is its node. */
   readonly ids: readonly number[];
   /** By their ids, the objects that were handed to a field. */
   readonly held: ReadonlyMap<number, Ref> | undefined;
@@ -40,6 +42,21 @@ export interface Save {
  */
 export function isHeld({ handed, removable, fixed }: VMStateField, value: object): boolean {
   return !fixed && (removable === true || (Boolean(handed) && handed !== "unsure" && !isData(kindOf(value))));
+}
+
+/** Those among the nodes that a save has gathered, nearest first. */
+export function heldIn({ count, kinds, heads, starts, refs, lives, ids }: Graph): Save["held"] {
+  let held: Map<number, Ref> | undefined;
+  for (let node = 0; node < count && (held?.size ?? 0) < MAX_HELD; node++) {
+    if (kinds[node] !== "instance" || (heads[node] as Layout).watched.length === 0) continue;
+    const { steps } = heads[node] as Layout;
+    for (let index = 0; index < steps.length; index++) {
+      const inner = refs[starts[node]! + index]!;
+      if (inner >= 0 && !held?.has(ids[inner]!) && isHeld(steps[index]!.field, lives[inner]!))
+        (held ??= new Map()).set(ids[inner]!, new WeakRef(lives[inner]!));
+    }
+  }
+  return held;
 }
 
 const bySnapshot = /* @__PURE__ */ new WeakMap<object, readonly Save[]>();

@@ -1,7 +1,7 @@
 import { isSameList } from "../../../values/data.js";
 import { descriptionOf } from "../../description.js";
 import { withGraph, type Graph } from "../../engine/graph.js";
-import { isHeld, listOfIds, MAX_HELD, rememberSave, type Save } from "../../engine/saves.js";
+import { heldIn, listOfIds, rememberSave } from "../../engine/saves.js";
 import type { Code } from "../../machine/code/index.js";
 import { marksOf } from "../../machine/constants.js";
 import { MachineGatherer } from "../../machine/gather.js";
@@ -64,23 +64,8 @@ function write(graph: Graph, gatherer: MachineGatherer, output: FileOutput): Uin
   );
   const { ids, order } = graph;
   const list = listOfIds(root, count, (number) => ids[order[number]!]!);
-  rememberSave(checksum, { root: list[0]!, ids: list, held: heldIn(graph, count), standIns });
+  rememberSave(checksum, { root: list[0]!, ids: list, held: heldIn(graph), standIns });
   return file;
-}
-
-/** The objects that were handed to the fields of the nearest instances. */
-function heldIn(graph: Graph, count: number): Save["held"] {
-  const { kinds, order, starts, refs, lives, ids } = graph;
-  let held: Map<number, WeakRef<object>> | undefined;
-  for (let at = 0; at < count && (held?.size ?? 0) < MAX_HELD; at++) {
-    const node = order[at]!;
-    if (kinds[node] !== "instance" || !graph.layoutOf(node).isWatched) continue;
-    for (const [index, { field }] of graph.layoutOf(node).steps.entries()) {
-      const inner = refs[starts[node]! + index]!;
-      if (inner >= 0 && isHeld(field, lives[inner]!)) (held ??= new Map()).set(ids[inner]!, new WeakRef(lives[inner]!));
-    }
-  }
-  return held;
 }
 
 function tableOf(

@@ -4,12 +4,12 @@ import { checksum } from "../../checksum.js";
 import type { Description, PayloadNotes, VMStateField } from "../../description.js";
 import type { Graph } from "../../engine/graph.js";
 import { idOf } from "../../engine/identity.js";
-import { entriesOf, isData, kindOf } from "../../engine/kinds.js";
-import { isDoubtful, isWatched } from "../../engine/layout.js";
+import { entriesOf, kindOf } from "../../engine/kinds.js";
+import { isDoubtful, isWatched, layoutOf } from "../../engine/layout.js";
 import { Names } from "../../engine/names.js";
 import { dataOf } from "../../engine/reach.js";
 import { Recall } from "../../engine/recall.js";
-import { isHeld, listOfIds, MAX_HELD, recallSaves, rememberSave } from "../../engine/saves.js";
+import { heldIn, isHeld, listOfIds, MAX_HELD, recallSaves, rememberSave } from "../../engine/saves.js";
 import type { Constant, Save } from "../../engine/saves.js";
 import type { Entered } from "../../walk.js";
 import { isHolder } from "../../wire/transparent.js";
@@ -25,26 +25,59 @@ function watchOf(field: VMStateField, outer: VMStateField | undefined): VMStateF
 /** The classes of which some payload has been noted. To sum those of the others would be in vain. */
 const notedClasses = /* @__PURE__ */ new WeakSet<object>();
 
-/** Each list has an entry for each object that is in such a field. */
+/** Finds the objects of the program's among those that one save has in doubtful fields. */
+class Constants {
+  readonly names = new Names();
+  readonly found = new Map<number, Constant>();
+
+  constructor(classes: readonly Description[]) {
+    for (const description of classes) this.names.add(description);
+  }
+
+  /** `holder` is the data that it is in, unless it stands in the field itself. `part` is what a snapshot has for it. */
+  consider(number: number, value: object, field: VMStateField | undefined, holder: unknown, part?: unknown): void {
+    const { names } = this;
+    if (!field || !isDoubtful(field) || !names.isConstant(value, field.varies) || (holder && names.has(holder))) return;
+    const isView = !names.has(value);
+    const mayBeWritten = (field.fixed === true && !holder) || isView || kindOf(value) === "instance";
+    // Nothing else may hold a view of a constant, and it keeps only that constant's bytes alive.
+    const ref = isView ? { deref: () => value } : new WeakRef(value);
+    this.found.set(number, { ref, digest: part && mayBeWritten ? digestOf(part) : undefined });
+  }
+}
+
+/** For a snapshot that has made a part for each node of a graph, with instances of some classes. */
+export function saveOf(graph: Graph, parts: readonly unknown[], classes: readonly Description[]): Save | undefined {
+  const fields = classes.flatMap((description) => layoutOf(description).watched);
+  if (fields.length === 0) return undefined;
+  const { count, kinds, lives, ids, starts, sizes, refs } = graph;
+  const constants = fields.some(isDoubtful) ? new Constants(classes) : undefined;
+  const watched: (VMStateField | undefined)[] = [];
+  for (let holder = 0; constants?.names.hasObjects && holder < count; holder++) {
+    const steps = kinds[holder] === "instance" ? graph.layoutOf(holder).steps : undefined;
+    for (let index = 0; index < sizes[holder]!; index++) {
+      const node = refs[starts[holder]! + index]!;
+      if (node < 0 || constants.found.has(node)) continue;
+      const field = steps ? watchOf(steps[index]!.field, watched[holder]) : watched[holder];
+      if (field?.varies ?? field?.origin) watched[node] ??= field;
+      if (kinds[node] !== "holder") constants.consider(node, lives[node]!, field, !steps && lives[holder], parts[node]);
+    }
+  }
+  const list = listOfIds(lives[0]!, count, (node) => ids[node]!);
+  return { root: list[0]!, ids: list, held: heldIn(graph), marks: parts, constants: constants?.found };
+}
+
+/** A payload has no graph. It is known by the objects in its watched fields, each with its position. */
 export class Notes implements PayloadNotes {
-  readonly #marks: unknown[] = [];
-  readonly #values: object[] = [];
-  readonly #fields: VMStateField[] = [];
-  /** The data that it is in, unless it stands in the field itself. */
-  readonly #holders: unknown[] = [];
+  readonly #positions: number[] = [];
+  /** For each: the object, its field, and the data that it is in. */
+  readonly #entries: unknown[] = [];
   readonly #classes: Description[] = [];
 
   constructor(readonly root: object) {}
 
   meet(description: Description): void {
     if (!this.#classes.includes(description)) this.#classes.push(description);
-  }
-
-  #add(mark: unknown, value: object, field: VMStateField, holder: unknown): void {
-    this.#marks.push(mark);
-    this.#values.push(value);
-    this.#fields.push(field);
-    this.#holders.push(holder);
   }
 
   enter(place: Entered, field: VMStateField | undefined): void {
@@ -56,71 +89,28 @@ export class Notes implements PayloadNotes {
     let held = watched && value;
     // What a holder holds stands in the holder's own place.
     while (isHolder(held)) held = held.toSavedValue();
-    if (isObject(held))
-      this.#add(position, held, watched as VMStateField, held !== value ? value : field ? undefined : parent!.value);
+    if (!isObject(held)) return;
+    this.#positions.push(position);
+    this.#entries.push(held, watched, held !== value ? value : field ? undefined : parent!.value);
   }
 
   finish(bytes: Uint8Array, length: number): void {
-    const save = this.#save(false);
-    if (!save) return;
-    rememberSave(checksum(viewOf(bytes), length), save);
-    notedClasses.add(this.root.constructor);
-  }
-
-  /** For a snapshot, which has made a part for each node of a graph. */
-  ofGraph(graph: Graph, parts: readonly unknown[]): Save | undefined {
-    const { kinds, lives, starts, sizes, refs } = graph;
-    const watched: (VMStateField | undefined)[] = [];
-    const data: number[] = [];
-    const add = (node: number, field: VMStateField | undefined, holder: unknown): void => {
-      if (node < 0 || field === undefined) return;
-      const kind = kinds[node];
-      if (!watched[node] && (kind === "holder" || isData(kind))) data.push(node);
-      if (field.varies !== undefined || kind !== "instance") watched[node] ??= field;
-      if (kind !== "holder") this.#add(parts[node], lives[node]!, field, holder);
-    };
-    for (let node = 0; node < graph.count; node++) {
-      if (kinds[node] !== "instance" || !(graph.layoutOf(node).isWatched || watched[node])) continue;
-      for (const [index, { field }] of graph.layoutOf(node).steps.entries())
-        add(refs[starts[node]! + index]!, watchOf(field, watched[node]), undefined);
-      for (let each; (each = data.pop()) !== undefined;)
-        for (let slot = starts[each]!; slot < starts[each]! + sizes[each]!; slot++)
-          add(refs[slot]!, watched[each], lives[each]);
-    }
-    return this.#save(true);
-  }
-
-  #save(isSnapshot: boolean): Save | undefined {
-    const [values, fields, holders] = [this.#values, this.#fields, this.#holders];
-    if (values.length === 0) return undefined;
-    const ids = listOfIds(this.root, values.length, (number) => idOf(values[number]!, number));
+    const { root } = this;
+    const [marks, entries] = [this.#positions, this.#entries];
+    if (marks.length === 0) return;
+    const ids = listOfIds(root, marks.length, (number) => idOf(entries[3 * number] as object, number));
     let held: Map<number, WeakRef<object>> | undefined;
-    const doubtful: number[] = [];
-    for (let number = 0; number < values.length; number++) {
-      const [value, field] = [values[number]!, fields[number]!];
-      if (isDoubtful(field)) doubtful.push(number);
-      if (holders[number] === undefined && (held?.size ?? 0) < MAX_HELD && isHeld(field, value))
+    let constants: Constants | undefined;
+    for (let number = 0; number < marks.length; number++) {
+      const value = entries[3 * number] as object;
+      const field = entries[3 * number + 1] as VMStateField;
+      const holder = entries[3 * number + 2];
+      if (isDoubtful(field)) (constants ??= new Constants(this.#classes)).consider(number, value, field, holder);
+      if (!holder && (held?.size ?? 0) < MAX_HELD && isHeld(field, value))
         (held ??= new Map()).set(ids[number]!, new WeakRef(value));
     }
-    const constants = doubtful.length > 0 ? this.#constantsAmong(doubtful, isSnapshot) : undefined;
-    return { root: idOf(this.root), ids, held, marks: this.#marks, constants };
-  }
-
-  #constantsAmong(numbers: readonly number[], isSnapshot: boolean): Map<number, Constant> | undefined {
-    const names = new Names();
-    const constants = new Map<number, Constant>();
-    const digests = new Map<object, number>();
-    for (const description of this.#classes) names.add(description);
-    for (const number of numbers) {
-      const [value, { varies, fixed }, holder] = [this.#values[number]!, this.#fields[number]!, this.#holders[number]];
-      if (!names.isConstant(value, varies) || (holder && names.has(holder))) continue;
-      const isView = !names.has(value);
-      const mayBeWritten = (fixed === true && !holder) || isView || kindOf(value) === "instance";
-      if (isSnapshot && mayBeWritten && !digests.has(value)) digests.set(value, digestOf(this.#marks[number]));
-      // Nothing else may hold a view of a constant, and it keeps only that constant's bytes alive.
-      constants.set(number, { ref: isView ? { deref: () => value } : new WeakRef(value), digest: digests.get(value) });
-    }
-    return constants.size > 0 ? constants : undefined;
+    rememberSave(checksum(viewOf(bytes), length), { root: idOf(root), ids, held, marks, constants: constants?.found });
+    notedClasses.add(root.constructor);
   }
 }
 
@@ -135,13 +125,12 @@ export function recallTree(graph: Graph, root: object, from: object): Recall | u
   const saves = all.filter((save) => save.marks === marks || isSameList(save.marks ?? [], marks));
   const parts = isPayload ? from.objectsAt(marks as number[]) : marks;
   const recall = new Recall(graph, root, saves, () => dataOf(root), parts);
-  const digests = new Map<unknown, number>();
   recall.isExact = !isPayload;
   for (const { constants } of saves) {
     for (const [number, { ref, digest }] of constants ?? []) {
       const [part, object] = [parts[number], ref.deref()];
-      if (digest !== undefined && !digests.has(part)) digests.set(part, digestOf(part));
-      if (part && object && digest === digests.get(part)) (recall.constants ??= new Map()).set(part, object);
+      if (part && object && (digest === undefined || digest === digestOf(part)))
+        (recall.constants ??= new Map()).set(part, object);
     }
   }
   return recall;

@@ -17,7 +17,7 @@ import { binaryOver } from "../../wire/buffers.js";
 import { refuseFunction } from "../../wire/code.js";
 import { isTagged } from "../../wire/state.js";
 import { checkDepth, findCycle } from "./nesting.js";
-import { Notes } from "./notes.js";
+import { saveOf } from "./notes.js";
 
 /** The sources that stand for one object in several places. A load makes those places share one object again. */
 let shared: WeakSet<object> | undefined;
@@ -58,7 +58,7 @@ export function writeTree(
       }
       const writer = new SnapshotWriter(graph, gatherer.binaries, reuse);
       const source = writer.at(0);
-      if (!quiet) rememberSnapshot(reuse ?? (source as object), gatherer.notes.ofGraph(graph, writer.made));
+      if (!quiet) rememberSnapshot(reuse ?? (source as object), saveOf(graph, writer.made, gatherer.classes));
       return source;
     });
   });
@@ -66,7 +66,7 @@ export function writeTree(
 
 class TreeGatherer extends Gatherer {
   readonly binaries: number[] = [];
-  readonly notes = new Notes(this.root);
+  readonly classes: Description[] = [];
   protected readonly keepsValues = true;
   #met = 0;
 
@@ -86,7 +86,7 @@ class TreeGatherer extends Gatherer {
   }
 
   protected override meetClass(description: Description): void {
-    this.notes.meet(description);
+    this.classes.push(description);
   }
 
   protected keysOf(_node: number, data: Data, form: Form): string[] {
