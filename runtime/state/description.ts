@@ -198,8 +198,8 @@ export interface Description extends Section, Omit<StateSpec<Data>, keyof Sectio
   readonly allFields: readonly VMStateField<Data>[];
   /** @internal The saved names of its levels. */
   readonly names: readonly string[];
-  /** @internal Each save of its current version has all of its fields. */
-  readonly isUniform: boolean;
+  /** @internal Some field has a `when`. */
+  readonly hasConditions: boolean;
   /** It has properties that no field declares, and saves them. */
   readonly isOpen: boolean;
   /** Its `flat` code, where that covers all of its payload. */
@@ -242,7 +242,7 @@ export const WRAPPED = Symbol.for("qderive.wrapped");
 const FIELD_KEYS =
   "name type get set since when default keep optional lengthField unusedBefore unusedAfter was wireName fixed origin list handed varies constant rom removable deferred";
 const SECTION_KEYS =
-  "name version minimumVersion fields dropped subsections optional needed omitted constructible graph encode flat type levels hooks save restore whole owned sections allFields names isUniform keys isOpen trees subclasses instantiate";
+  "name version minimumVersion fields dropped subsections optional needed omitted constructible graph encode flat type levels hooks save restore whole owned sections allFields names hasConditions keys isOpen trees subclasses instantiate";
 
 function sectionOf(spec: SubsectionSpec<Data>): Section {
   const subsections = (spec.subsections ?? []).map(sectionOf);
@@ -271,7 +271,8 @@ export function describe<Self extends object>(
   const section = sectionOf(spec as SectionSpec<Data>);
   const levels = (parent?.levels ?? []).map((level) => (spec.redeclared?.(level) ?? level) as Description);
   const keys = new Set(parent?.keys ?? [TYPE_KEY]);
-  for (const { name } of [section, ...section.optional].flatMap(({ fields }) => fields)) {
+  const ownFields = [section, ...section.optional].flatMap(({ fields }) => fields);
+  for (const { name } of ownFields) {
     if (keys.has(name)) refuse(`${spec.name} and a base class both save a field named ${name}: rename one`);
     keys.add(name);
   }
@@ -287,7 +288,7 @@ export function describe<Self extends object>(
     allFields,
     keys,
     names: [...(parent?.names ?? []), spec.name],
-    isUniform: parent?.isUniform !== false && section.subsections.length === 0 && !spec.fields.some(({ when }) => when),
+    hasConditions: parent?.hasConditions === true || ownFields.some(({ when }) => when),
     isOpen,
     whole,
     trees,
@@ -364,9 +365,15 @@ export function writeField(self: Data, field: Access, value: unknown): void {
   else self[field.name] = value;
 }
 
+const AS_TODAY = {};
+
 /** What a field was in a version, or `undefined` where that version does not have it. */
 export function formAt(field: VMStateField<Data>, version: number): Omit<FormerField, "until"> | undefined {
-  return (field.since ?? 0) > version ? undefined : (field.was?.find(({ until }) => version <= until) ?? {});
+  return (field.since ?? 0) > version ? undefined : field.was ? formerAt(field.was, version) : AS_TODAY;
+}
+
+function formerAt(was: readonly FormerField[], version: number): Omit<FormerField, "until"> {
+  return was.find(({ until }) => version <= until) ?? AS_TODAY;
 }
 
 /** Refuses a version that a section cannot load. */

@@ -13,6 +13,8 @@ const WANTED = 1;
 const SEEN = 2;
 
 type HookName = "validateMigratedState" | "preLoad" | "postLoad";
+type Hook = (...values: unknown[]) => void;
+type Hooks = Partial<Record<HookName, Hook>>;
 
 /** `sources` has what each `validateMigratedState` is shown. */
 export function commit(load: Load, sources: ReadonlyMap<number, Data> | undefined): void {
@@ -124,20 +126,28 @@ function finish(load: Load, node: number): void {
 
 function callHooks(load: Load, nodes: readonly number[], name: HookName, sources?: ReadonlyMap<number, Data>): void {
   const { graph } = load;
-  for (const node of nodes) {
+  for (let at = 0; at < nodes.length; at++) {
+    const node = nodes[at]!;
     if (graph.kinds[node] !== "instance") continue;
-    const { description } = graph.layoutOf(node);
-    const object = subjectOf(graph.lives[node]);
-    const hook = ((description.hooks ?? object) as Partial<Record<HookName, (...values: unknown[]) => void>>)[name];
-    if (!hook) continue;
-    // The version is that of the class that declares the hook.
-    const level = description.levels.find(({ type }) => (type.prototype as Data)[name] === hook) ?? description;
-    const version = load.reader.versionsOf(node)?.get(level) ?? level.version;
-    load.lookAt(node);
-    withBql(() =>
-      hook.apply(object, name === "postLoad" ? [version] : name === "preLoad" ? [] : [sources!.get(node), version]),
-    );
+    const hooks = (graph.layoutOf(node).description.hooks ?? subjectOf(graph.lives[node])) as Hooks;
+    const hook =
+      name === "postLoad" ? hooks.postLoad : name === "preLoad" ? hooks.preLoad : hooks.validateMigratedState;
+    if (hook) callHook(load, node, name, hook, sources?.get(node));
   }
+}
+
+function callHook(load: Load, node: number, name: HookName, hook: Hook, source: Data | undefined): void {
+  const { description } = load.graph.layoutOf(node);
+  const object = subjectOf(load.graph.lives[node]);
+  const { levels } = description;
+  // The version is that of the class that declares the hook.
+  let at = 0;
+  while (at < levels.length - 1 && (levels[at]!.type.prototype as Data)[name] !== hook) at++;
+  const version = load.reader.versionsOf(node)?.get(levels[at]!) ?? levels[at]!.version;
+  load.lookAt(node);
+  withBql(() =>
+    name === "postLoad" ? hook.call(object, version) : source ? hook.call(object, source, version) : hook.call(object),
+  );
 }
 
 /** The ordered nodes with each owner before its parts, and with each after them. */
@@ -148,7 +158,7 @@ function inOwnersOrder({ graph, owners, bound, ordered }: Load): [entered: numbe
   /** Two entries for each: the node, and its next slot. */
   const stack: number[] = [];
   let top = -2;
-  numbers.fill(0, 0, graph.count);
+  for (let node = 0; node < graph.count; node++) numbers[node] = 0;
   for (const node of ordered) numbers[node] = WANTED;
   for (let next = order[0]!, stray = 1; next >= 0 || top >= 0;) {
     if (next >= 0) {

@@ -246,11 +246,6 @@ export class Graph {
 
   /** Lets go of every object, and keeps the lists. */
   clear(): void {
-    const { count, length } = this;
-    this.flags.fill(0, 0, count);
-    this.sizes.fill(0, 0, count);
-    this.numbers.fill(0, 0, count);
-    this.refs.fill(-1, 0, length);
     this.#clearNodes();
     this.#clearSlots();
     this.count = 0;
@@ -261,16 +256,20 @@ export class Graph {
   // A long loop ends its function, here and in the passes. V8 compiles it while it runs, and knows nothing yet of what would follow.
 
   #clearNodes(): void {
-    const { count, keys, heads, lives, types, steps, olds, sources } = this;
+    const { count, flags, sizes, numbers, keys, heads, lives, types, steps, olds, sources } = this;
     for (let node = 0; node < count; node++) {
+      flags[node] = sizes[node] = numbers[node] = 0;
       keys[node] = heads[node] = lives[node] = undefined;
       types[node] = steps[node] = olds[node] = sources[node] = undefined;
     }
   }
 
   #clearSlots(): void {
-    const { length, values } = this;
-    for (let slot = 0; slot < length; slot++) values[slot] = undefined;
+    const { length, values, refs } = this;
+    for (let slot = 0; slot < length; slot++) {
+      values[slot] = undefined;
+      refs[slot] = -1;
+    }
   }
 }
 

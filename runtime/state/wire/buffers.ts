@@ -56,6 +56,11 @@ function swap(source: DataView, from: number, target: DataView, to: number, size
   }
 }
 
+/** A buffer takes longer to make than a small load does, so the sources of small typed arrays are cut from one of this size. */
+const SLAB = 8192;
+let slab: DataView | undefined;
+let used = 0;
+
 /** How a binary is saved. */
 export interface BinaryOptions {
   /** Its fixed length, which is then not written. */
@@ -85,9 +90,13 @@ export function binary(name: string, { length, pinned = false, rom }: BinaryOpti
       const size = (length ?? input.uint32()) * width;
       if (width === 1) return binaryOver(name, input.borrow(size));
       const from = input.take(size);
-      const copy = new DataView(new ArrayBuffer(size));
-      swap(input.view, from, copy, 0, size, width);
-      return new (constructorOf(name))(copy.buffer, 0, size / width);
+      if (!slab || used + size > slab.byteLength)
+        [slab, used] = [new DataView(new ArrayBuffer(Math.max(size, SLAB))), 0];
+      const [copy, at] = [slab, used];
+      used += size + (-size & 7);
+      if (size > SLAB) slab = undefined;
+      swap(input.view, from, copy, at, size, width);
+      return new (constructorOf(name))(copy.buffer, at, size / width);
     },
   });
 }

@@ -15,7 +15,9 @@ function scalar<Value>(name: string, view: string, size: number, check: LeafType
       const at = output.reserve(size);
       (output.view as unknown as Accessors)[set]!(at, value);
     },
-    (input) => (input.view as unknown as Accessors)[get]!(input.take(size)),
+    name === "u32"
+      ? (input) => input.uint32()
+      : (input) => (input.view as unknown as Accessors)[get]!(input.take(size)),
     quick,
   );
 }

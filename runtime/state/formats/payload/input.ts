@@ -5,7 +5,15 @@ import { isObject, own, put, type Data } from "../../../values/data.js";
 import { positionOf, Walk, type Key } from "../../walk.js";
 import type { WireType } from "../../wire-type.js";
 
-type Versions = Map<Section, number> | undefined;
+/** The sections of one object that have been read. */
+type Read = [section: Section, version: number][];
+
+/** Whether they give a source with just today's fields, which is then read as a snapshot is. */
+function isWhole(read: Read, { sections, hasConditions }: Description): boolean {
+  const isAsToday = (section: Section, at: number): boolean =>
+    read[at]?.[0] === section && read[at][1] === section.version;
+  return !hasConditions && read.length === sections.length && sections.every(isAsToday);
+}
 
 /** Reads a bare payload into what a snapshot would hold. */
 export class Input extends Walk {
@@ -52,6 +60,16 @@ export class Input extends Walk {
     return source;
   }
 
+  /** A primitive is given a place only once it has failed. */
+  #readLeaf(key: Key, type: WireType): unknown {
+    try {
+      return type.read(this, undefined);
+    } catch (error) {
+      this.enter(key);
+      throw error;
+    }
+  }
+
   /** The sources at some positions, which are in the order in which they end. */
   objectsAt(positions: readonly number[]): unknown[] {
     let from = 0;
@@ -65,14 +83,13 @@ export class Input extends Walk {
   readObject(object: Data, description: Description, version: number, made?: Data): Data {
     const source: Data = {};
     const self = description.save?.(object) ?? object;
-    const { names } = description;
-    // A source that is sure to have just today's fields is read as a snapshot is.
-    const versions = description.isUniform && version === description.version ? undefined : new Map<Section, number>();
-    this.origins.set(source, { names, made, versions: () => versions });
+    const read: Read = [];
     for (const level of description.levels) {
-      this.#readFields(self, level, level === description ? version : level.version, source, versions);
-      if (level.subsections.length > 0) this.#readSubsections(self, level, source, versions);
+      this.#readFields(self, level, level === description ? version : level.version, source, read);
+      if (level.subsections.length > 0) this.#readSubsections(self, level, source, read);
     }
+    const versions = isWhole(read, description) ? undefined : new Map(read);
+    this.origins.set(source, { names: description.names, made, versions: () => versions });
     return source;
   }
 
@@ -80,41 +97,43 @@ export class Input extends Walk {
   peekSubsection(owner: Section): string | undefined {
     const { bytes, at } = this;
     if (bytes[at] !== SUBSECTION) return undefined;
-    const known = owner.subsections.find((section) =>
-      headerOf(section).every((byte, index) => bytes[at + index] === byte),
-    );
-    if (known) return known.name;
+    for (const section of owner.subsections) {
+      const header = headerOf(section);
+      let index = 0;
+      while (index < header.length && bytes[at + index] === header[index]) index++;
+      if (index === header.length) return section.name;
+    }
     const name = new TextDecoder().decode(bytes.subarray(at + 2, at + 2 + (bytes[at + 1] ?? 0)));
     return name.startsWith(`${owner.name}/`) ? name : undefined;
   }
 
-  #readSubsections(self: Data, owner: Section, source: Data, versions: Versions): void {
+  #readSubsections(self: Data, owner: Section, source: Data, read: Read): void {
     for (let name; (name = this.peekSubsection(owner));) {
       const section =
         owner.subsections.find((each) => each.name === name) ?? refuse(`unknown subsection ${JSON.stringify(name)}`);
       this.take(2 + this.bytes[this.at + 1]!);
-      this.#readFields(self, section, this.uint32(), source, versions);
-      if (section.subsections.length > 0) this.#readSubsections(self, section, source, versions);
+      this.#readFields(self, section, this.uint32(), source, read);
+      if (section.subsections.length > 0) this.#readSubsections(self, section, source, read);
     }
   }
 
-  #readFields(self: Data, section: Section, version: number, source: Data, versions: Versions): void {
+  #readFields(self: Data, section: Section, version: number, source: Data, read: Read): void {
     checkVersion(section, version);
-    versions?.set(section, version);
-    for (const field of section.fields) {
-      this.#readDropped(section, version, field.name, source);
+    read.push([section, version]);
+    for (let index = 0; index < section.fields.length; index++) {
+      const field = section.fields[index]!;
+      if (section.dropped.length > 0) this.#readDropped(section, version, field.name, source);
       const form = formAt(field, version);
       if (!form || (field.when && !field.when(soFar(self, source, section), version))) continue;
-      this.take(field.unusedBefore ?? 0);
-      this.owner = self;
-      this.count = field.lengthField === undefined ? undefined : own(source, field.lengthField);
+      if (field.unusedBefore) this.take(field.unusedBefore);
       const type = form.type ?? field.type;
-      put(
-        source,
-        form.name ?? field.name,
-        this.read(field.name, type, type.check ? undefined : readField(self, field)),
-      );
-      this.take(field.unusedAfter ?? 0);
+      if (!type.check) {
+        this.owner = self;
+        this.count = field.lengthField === undefined ? undefined : own(source, field.lengthField);
+      }
+      const value = type.check ? this.#readLeaf(field.name, type) : this.read(field.name, type, readField(self, field));
+      put(source, form.name ?? field.name, value);
+      if (field.unusedAfter) this.take(field.unusedAfter);
     }
     this.#readDropped(section, version, undefined, source);
   }

@@ -67,7 +67,7 @@ export class Output extends Saver implements PayloadWriter {
 
   unused(size: number): void {
     const at = this.reserve(size);
-    this.bytes.fill(0, at, this.length);
+    for (let each = at; each < this.length; each++) this.bytes[each] = 0;
   }
 
   field(field: VMStateField, value: unknown): void {

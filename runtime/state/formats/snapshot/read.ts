@@ -337,8 +337,7 @@ function hasOlder(versions: Versions): boolean {
 
 /** Refuses a key that is no field, unless an earlier version had it. */
 function dropFormerKeys(source: Data, { keys, name, sections }: Description, mayBeOlder: boolean): void {
-  for (const key of Object.keys(source)) {
-    if (keys.has(key)) continue;
+  for (const key of Object.keys(source).filter((each) => !keys.has(each))) {
     const isFormer = ({ dropped, fields }: Section): boolean =>
       [...dropped, ...fields.flatMap(({ was }) => was ?? [])].some((each) => each.name === key);
     if (!mayBeOlder || !sections.some(isFormer)) refuse(`"${name}" has no such field`, key);
