@@ -32,7 +32,7 @@ export function considerHanded(load: Load, node: number): void {
   const old = isReference(graph.olds[node]) ? graph.olds[node] : undefined;
   const isKnown = recall?.knows(node) === true;
   const mustBeIt = isRemovable(graph, node);
-  if (old && isKnown && recall.wasSavedAs(old, node)) return;
+  if (old && isKnown && recall.wasSavedAs(graph.identity.idOf(old), node)) return;
   if (isData(kind) && !mustBeIt && (owners.knowsSharing || step?.handed === "unsure")) return;
   const isOwn = (): boolean => step !== undefined && isOwnPart(graph.lives[graph.holders[top]!]!, step, old);
   // Plain data that came through a parameter may be a constant.

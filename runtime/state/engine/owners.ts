@@ -90,10 +90,12 @@ export class Owners implements Ownership {
       return undefined;
     const step = graph.steps[node];
     if (step ? step.isForeign : graph.has(graph.holders[node]!, FOREIGN)) return undefined;
-    const isOpen = mayBeHanded(graph, node);
-    if (isOpen && this.recall?.savedAnother(node, live)) return undefined;
-    if (!this.knowsSharing && (isOpen || graph.has(node, VARIES)) && this.isConstant(node, live)) return undefined;
-    return this.#takeFree(live, node, true) ? layout : undefined;
+    const { recall } = this;
+    const id = graph.identity.idOf(live);
+    if (recall !== undefined && recall.own.length > 0 && mayBeHanded(graph, node) && recall.savedAnother(id, node))
+      return undefined;
+    if (!this.knowsSharing && this.isConstant(node, live)) return undefined;
+    return this.#takeFree(live, id, node, true) ? layout : undefined;
   }
 
   takeOwnList(node: number, holder: number, step: Step, live: unknown): boolean {
@@ -103,7 +105,7 @@ export class Owners implements Ownership {
       graph.keys[node] === undefined &&
       Array.isArray(live) &&
       (this.knowsSharing ? step.fixed || step.initial!(graph.lives[holder]!) === live : graph.has(holder, WIRED)) &&
-      this.#takeFree(live, node, step.fixed)
+      this.#takeFree(live, graph.identity.idOf(live), node, step.fixed)
     );
   }
 
@@ -111,12 +113,11 @@ export class Owners implements Ownership {
    * Takes an object that no other node has, that can be written to, and that is neither the program's nor wiring. To learn the program's
    * constants takes longer than a small load, so a snapshot does not ask of what `mayWrite` would allow whatever the answer.
    */
-  #takeFree(live: object, node: number, isWritten: boolean): boolean {
-    const { identity } = this.graph;
+  #takeFree(live: object, id: number, node: number, isWritten: boolean): boolean {
     return (
       Object.isExtensible(live) &&
       ((isWritten && !this.knowsSharing) || !this.names.has(live)) &&
-      identity.claim(identity.idOf(live), node) === UNKNOWN
+      this.graph.identity.claim(id, node) === UNKNOWN
     );
   }
 

@@ -3,6 +3,9 @@ import type { Graph } from "./graph.js";
 import { idOf } from "./identity.js";
 import type { Save } from "./saves.js";
 
+/** How many times a load may go through all the parts of a source. */
+const MAX_SEARCHES = 16;
+
 export class Recall {
   /** Those of the saves that were of this very machine. */
   readonly own: readonly Save[];
@@ -12,7 +15,8 @@ export class Recall {
   isExact = false;
   #byId: Map<number, object> | undefined;
   #numbers: Map<unknown, number> | undefined;
-  #last = -1;
+  #last = 0;
+  #searched = 0;
 
   /** `parts` has the part of a snapshot or of a decoded payload for each number. `reachable` gives all that the machine has now. */
   constructor(
@@ -31,16 +35,18 @@ export class Recall {
     const { parts } = this;
     if (parts === undefined) return node < this.saves[0]!.ids.length ? node : -1;
     const source = this.graph.sources[node];
-    // A load mostly meets them in the order in which they were saved.
-    if (parts[this.#last + 1] === source) return ++this.#last;
-    if (parts[this.#last] === source) return this.#last;
+    // A load mostly meets them in the order in which they were saved. To search is then faster than to make a map.
+    if (this.#searched < MAX_SEARCHES * parts.length) {
+      const ahead = parts.indexOf(source, this.#last);
+      this.#searched += ahead < 0 ? parts.length : ahead - this.#last;
+      const number = ahead < 0 ? parts.indexOf(source) : ahead;
+      return number < 0 ? number : (this.#last = number);
+    }
     this.#numbers ??= parts.reduce((numbers: Map<unknown, number>, part, at) => numbers.set(part, at), new Map());
-    const number = this.#numbers.get(source) ?? -1;
-    return number < 0 ? number : (this.#last = number);
+    return this.#numbers.get(source) ?? -1;
   }
 
-  wasSavedAs(live: object, node: number, saves = this.own): boolean {
-    const id = this.graph.identity.idOf(live);
+  wasSavedAs(id: number, node: number, saves = this.own): boolean {
     const number = this.numberOf(node);
     for (let at = 0; at < saves.length; at++) if (saves[at]!.ids[number] === id) return true;
     return false;
@@ -51,8 +57,8 @@ export class Recall {
     return this.own.length > 0 && this.numberOf(node) >= 0;
   }
 
-  savedAnother(node: number, live: object): boolean {
-    return this.own.length > 0 && !this.wasSavedAs(live, node) && this.knows(node);
+  savedAnother(id: number, node: number): boolean {
+    return this.own.length > 0 && !this.wasSavedAs(id, node) && this.knows(node);
   }
 
   /** The objects that a node was, newest first, as far as they are still there. Only with `searches` is the machine looked through. */

@@ -10,7 +10,7 @@ import type { Layout } from "./layout.js";
 const MAX_SAVES = 1024;
 const MAX_OBJECTS = 1 << 20;
 /** How many objects of one save can be brought back once the machine has let go of them. A `WeakRef` is slow to make. */
-export const MAX_HELD = 1024;
+export const MAX_HELD = 256;
 
 type Ref = Pick<WeakRef<object>, "deref">;
 

@@ -117,7 +117,8 @@ export class Machine extends Owners {
     const kind = graph.kinds[node];
     const layout = parent && graph.kinds[parent.node] === "instance" ? graph.layoutOf(parent.node) : undefined;
     const isPart = parent && (isData(graph.kinds[parent.node]) || graph.kinds[parent.node] === "holder");
-    if (isPart) return (kind === "instance" || kind === "binary") && this.recall?.savedAnother(node, value) === true;
+    if (isPart)
+      return (kind === "instance" || kind === "binary") && this.recall?.savedAnother(this.idOf(value), node) === true;
     const step = layout?.description.save ? undefined : layout?.byName.get(key as string);
     const held = step?.role === "field" && readField(subjectOf(parent!.value), step);
     if (!isReference(held) || held === value || this.isWiring(held) || this.names.has(held)) return false;
@@ -244,7 +245,7 @@ export class Machine extends Owners {
 
   /** In this machine or in another. */
   #wasSavedAs(live: object, node: number): boolean {
-    return this.recall?.wasSavedAs(live, node, this.recall.saves) === true;
+    return this.recall?.wasSavedAs(this.idOf(live), node, this.recall.saves) === true;
   }
 
   override knowsClassOf(closure: number): boolean {
