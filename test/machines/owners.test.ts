@@ -222,6 +222,32 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     }
   });
 
+  test.each([
+    ["assigns to it", "bus = BUS; poke() { this.bus.ram[0]!++; }"],
+    ["calls its method", "bus = BUS; poke() { this.bus.poke(); }"],
+    [
+      "has a part that does, and replaces that",
+      "port = new Port(BUS); reset() { this.port = new Port(BUS); } poke() { this.port.poke(); }",
+    ],
+  ])("in another process, a module's object is restored in place where the class %s", (_, members) => {
+    const source = `@derive(ToMigrationState) class Bus { readonly ram = [0]; poke() { this.#store(1); } #store(n: number) { this.ram[0] = n; } }
+      @derive(ToMigrationState) class Port { constructor(readonly bus: Bus) {} poke() { this.bus.poke(); } }
+      export const BUS = new Bus(); ${classOf(members)}`;
+    const [saved, { A, BUS }] = [new (load(source).A)(), load(source)];
+    saved.poke();
+    const live = into(new A(), saved);
+    expect([(live.bus ?? live.port.bus) === BUS, BUS.ram]).toEqual([true, [1]]);
+  });
+
+  test("a module's object that the class only reads stays a constant, whatever else its class can do", () => {
+    const source = `@derive(ToMigrationState) export class Point { x = 0; @migrationState({ omit: true }) reads = 0;
+        move() { this.x++; return this; } size() { this.reads++; return this.x; } }
+      export const ZERO = new Point(); ${classOf("at = ZERO; size() { return this.at.size(); }")}`;
+    const [first, { A, ZERO }] = [load(source), load(source)];
+    const live = into(new A(), Object.assign(new first.A(), { at: new first.Point().move() }));
+    expect([live.size(), ZERO.x]).toEqual([1, 0]);
+  });
+
   const MODES = "@derive(ToMigrationState) export class Mode { rate = 0; } export const IDLE = new Mode();";
   test("a constant is not written because the save had it in another place", () => {
     const { A, IDLE } = load(

@@ -16,6 +16,7 @@ import { migrationState, vmstate } from "./attributes.js";
 import { depthOf, handedIn, isRack, isShallow, variesIn } from "./holdings.js";
 import { warnOfUnnamed } from "./code/unnamed.js";
 import { ancestryOf, isOpen } from "./saved-class.js";
+import { isWritten } from "./written.js";
 
 /** What the description says of the object in a field. */
 export interface Holding {
@@ -24,6 +25,7 @@ export interface Holding {
   readonly list?: true | undefined;
   readonly handed?: true | "maybe" | "unsure" | "data" | undefined;
   readonly varies?: true | "shared" | undefined;
+  readonly written?: true | undefined;
   readonly constant?: true | undefined;
   readonly rom?: true | undefined;
   readonly removable?: true | undefined;
@@ -82,12 +84,14 @@ export function planGraph(
     const isFixed = field.readonly || (isPrivate && !use.isReassigned && !owner.ambient && !isSwapped);
     // What a module's constant holds is state because the module says so, whoever made it.
     const isOwn = isModule(input) && field.readonly && use.origin !== "shared";
+    const mayBeConstant = use.origin === "given" || (use.origin === "shared" && !isFixed);
     holdings.set(field, {
       fixed: isFixed || undefined,
       origin: isOwn ? "made" : originOf(use),
       list: (use.isList && depth > 1) || undefined,
       handed: removable || handedIn(field, use, isFixed),
       varies: variesIn(field, owner, cx),
+      written: (mayBeConstant && isWritten(field, owner, cx)) || undefined,
       rom: rom || undefined,
       removable: removable || undefined,
     });

@@ -90,7 +90,8 @@ export class Binder extends SlotChecker {
     graph.olds[node] = old;
     graph.tops[node] =
       step === undefined && holder >= 0 && graph.kinds[holder] !== "closure" ? graph.tops[holder]! : node;
-    const inherits = holder >= 0 && (step === undefined || step.origin === "given");
+    const inherits =
+      holder >= 0 && (step === undefined || (step.origin === "given" && !this.load.owners.isWritten(step)));
     let flags = inherits ? graph.flags[holder]! & (VARIES | VARIES_SHARED) : 0;
     if (step !== undefined && step.varies !== false) flags = step.varies === true ? VARIES : VARIES | VARIES_SHARED;
     if (partial?.has(slot) === true) flags |= PARTIAL;

@@ -52,6 +52,8 @@ export interface Ownership {
   objectFor(node: number): object | number | undefined;
   /** Whether the live value in a node's place may take its state. */
   mayReuse(node: number): boolean;
+  /** Whether a field's instance is taken for no constant because its class changes it. That counts only where nothing tells what was saved. */
+  isWritten(step: Step): boolean;
   /** Whether that value is a constant of the program's, in a place that may have had another when it was saved. */
   isConstant(node: number, live: object): boolean;
   /** Notes a live object that may take a node's state after all, if none can be made for it. */

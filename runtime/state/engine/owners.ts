@@ -41,6 +41,10 @@ export class Owners implements Ownership {
     this.#known = knowsSharing ? NAMED | WIRED : NAMED;
   }
 
+  isWritten({ field }: Step): boolean {
+    return field.written === true && !this.knowsSharing && this.recall === undefined;
+  }
+
   protected idOf(object: object): number {
     this.#lookAt(object);
     return (this.#lastId ??= this.graph.identity.idOf(object));
@@ -113,10 +117,10 @@ export class Owners implements Ownership {
    * Takes an object that no other node has, that can be written to, and that is neither the program's nor wiring. To learn the program's
    * constants takes longer than a small load, so a snapshot does not ask of what `mayWrite` would allow whatever the answer.
    */
-  #takeFree(live: object, id: number, node: number, isWritten: boolean): boolean {
+  #takeFree(live: object, id: number, node: number, isSure: boolean): boolean {
     return (
       Object.isExtensible(live) &&
-      ((isWritten && !this.knowsSharing) || !this.names.has(live)) &&
+      ((isSure && !this.knowsSharing) || !this.names.has(live)) &&
       this.graph.identity.claim(id, node) === UNKNOWN
     );
   }
@@ -248,7 +252,9 @@ export class Owners implements Ownership {
     const { graph } = this;
     const kind = graph.kinds[node];
     const holder = graph.holders[node]!;
-    const isBorrowed = step ? step.isForeign && step.origin === "shared" && !step.fixed : graph.has(holder, FOREIGN);
+    const isBorrowed = step
+      ? step.origin === "shared" && !step.fixed && !this.isWritten(step)
+      : graph.has(holder, FOREIGN);
     if (kind === "holder" || (step?.fixed && step.isMade)) return true;
     if (kind === "instance")
       return !(

@@ -28,6 +28,8 @@ export interface Save {
   readonly ids: readonly number[];
   /** By their ids, the objects that were handed to a field. */
   readonly held: ReadonlyMap<number, Ref> | undefined;
+  /** For a snapshot or a payload, the id of the machine's class. Another class has constants of its own. */
+  readonly type?: number;
   /** For each number, its part of a snapshot or its position in a payload. */
   readonly marks?: readonly unknown[];
   /** By their numbers. A file names these itself. */

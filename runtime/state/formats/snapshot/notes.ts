@@ -64,7 +64,14 @@ export function saveOf(graph: Graph, parts: readonly unknown[], classes: readonl
     }
   }
   const list = listOfIds(lives[0]!, count, (node) => ids[node]!);
-  return { root: list[0]!, ids: list, held: heldIn(graph), marks: parts, constants: constants?.found };
+  return {
+    root: list[0]!,
+    type: idOf(lives[0]!.constructor),
+    ids: list,
+    held: heldIn(graph),
+    marks: parts,
+    constants: constants?.found,
+  };
 }
 
 /** A payload has no graph. It is known by the objects in its watched fields, each with its position. */
@@ -109,7 +116,14 @@ export class Notes implements PayloadNotes {
       if (!holder && (held?.size ?? 0) < MAX_HELD && isHeld(field, value))
         (held ??= new Map()).set(ids[number]!, new WeakRef(value));
     }
-    rememberSave(checksum(viewOf(bytes), length), { root: idOf(root), ids, held, marks, constants: constants?.found });
+    rememberSave(checksum(viewOf(bytes), length), {
+      root: idOf(root),
+      type: idOf(root.constructor),
+      ids,
+      held,
+      marks,
+      constants: constants?.found,
+    });
     notedClasses.add(root.constructor);
   }
 }
@@ -118,11 +132,12 @@ export class Notes implements PayloadNotes {
 export function recallTree(graph: Graph, root: object, from: object): Recall | undefined {
   const isPayload = from instanceof Input;
   if (isPayload && !notedClasses.has(root.constructor)) return undefined;
-  const all = recallSaves(isPayload ? checksum(from.view) : from);
+  const type = idOf(root.constructor);
+  const all = recallSaves(isPayload ? checksum(from.view) : from).filter((save) => save.type === type);
   const { marks } = all.findLast((save) => save.root === idOf(root)) ?? all.at(-1) ?? {};
   if (!marks) return undefined;
-  // Another class may have given the same bytes.
-  const saves = all.filter((save) => save.marks === marks || isSameList(save.marks ?? [], marks));
+  // Instances of other subclasses may have given the same bytes.
+  const saves = all.filter((save) => save.marks === marks || isSameList(save.marks!, marks));
   const parts = isPayload ? from.objectsAt(marks as number[]) : marks;
   const recall = new Recall(graph, root, saves, () => dataOf(root), parts);
   recall.isExact = !isPayload;
