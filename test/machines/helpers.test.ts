@@ -125,3 +125,20 @@ test.each([
   expect(warningsOf(`part?: ${type}; arm() { this.part = ${made}; }`, more)[0]).toBe("QD2256");
   expect(warningsOf(`part?: ${type} = ${made};`, more)[0]).toBe("");
 });
+
+test.each([
+  ["ops = { tick: () => void this.n++ };", "this.job = this.ops.tick;", true],
+  ["ops = [1, 2].map(() => bumper(this));", "const op = this.ops[1]!; this.jobs.push(op);", true],
+  ["ops: (() => void)[]; constructor(ops: (() => void)[]) { this.ops = ops; }", "this.job = this.ops[this.n]!;", true],
+  ["ops = [new Chip()];", "this.chip = this.ops[0]!;", true],
+  [
+    "ops: (() => void)[] = []; constructor() { this.ops.push(() => void this.n++); }",
+    "this.job = this.ops[0]!;",
+    false,
+  ],
+  ["ops: (() => void)[] = []; on(op: () => void) { this.ops.push(op); }", "this.job = this.ops[0]!;", false],
+  ["ops = () => void this.n++;", "this.jobs.push(this.ops);", false],
+])("with an omitted `%s`, whether `%s` is warned of is %s", (field, body, isWarned) => {
+  const members = `chip: { run(): void } | null = null; @migrationState({ omit: true }) readonly ${field} arm() { ${body} }`;
+  expect(warningsOf(members, "class Chip { run() {} }")[0]).toBe(isWarned ? "QD2252" : "");
+});

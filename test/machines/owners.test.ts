@@ -640,6 +640,28 @@ describe("a save file", () => {
     expect(copyOf(new (load(source).A)().step(), new A()).mode === MODES[1]).toBe(true);
   });
 
+  test.each([
+    ["functions", "() => number", "() => n", "this.last()"],
+    ["objects with functions", "{ run: () => number }", "({ run: () => n })", "this.last.run()"],
+  ])("tells which of a thousand %s that a constructor was given a field has", (_, type, entry, call) => {
+    const source = `type Op = ${type}; export const make = () => new A(OPS);
+      const OPS = Array.from({ length: 1000 }, (_, n) => ${entry});
+      ${classOf(`last!: Op; constructor(readonly ops: Op[]) {} go() { this.last = this.ops.at(-1)!; return this; } run() { return ${call}; }`)}`;
+    expect(copyOf(load(source).make().go(), load(source).make()).run()).toBe(999);
+  });
+
+  test("leaves a function of the host's however many closures wrap it", () => {
+    const { A } = load(
+      classOf(`readonly hooks: (() => number)[] = [];
+      on(hook: () => number, depth: number): this { return depth > 0 ? this.on(() => hook(), depth - 1) : (this.hooks.push(hook), this); }`),
+    );
+    const { hooks } = copyOf(
+      new A().on(() => 1, 50),
+      new A().on(() => 2, 50),
+    );
+    expect(hooks.map((hook) => hook())).toEqual([2]);
+  });
+
   test("leaves a closure its name", () => {
     const { A } = load(
       classOf(

@@ -174,7 +174,7 @@ export function checkMedium(
     fail("removable", "nothing can swap what is in it", "make it a field or a variable that can be assigned.");
 }
 
-function isEmptyCollection(initializer: t.Node | undefined): boolean {
+export function isEmptyCollection(initializer: t.Node | undefined): boolean {
   const node = initializer && bare(initializer);
   if (node?.type === "NewExpression")
     return node.arguments.length === 0 && node.callee.type === "Identifier" && /^(?:Map|Set)$/.test(node.callee.name);

@@ -3,7 +3,7 @@
 import { indexesOf, isObject, isPlain, tagOf, type Data } from "../../values/data.js";
 import { Lent } from "../../values/lent.js";
 import { readField, type Description, type VMStateField } from "../description.js";
-import { CAPTURES, isData, kindOf } from "../engine/kinds.js";
+import { CAPTURES, isData, isReference, kindOf } from "../engine/kinds.js";
 import { layoutOf, type Step } from "../engine/layout.js";
 
 /**
@@ -69,26 +69,37 @@ function valuesIn([, value, , parts = []]: Part): object[] {
   return isData(kindOf(value)) ? parts.flatMap((inner) => [inner[1], ...valuesIn(inner)]) : [];
 }
 
-/** How many values are looked at in what a constructor did not make. That may be a large table, given to many objects. */
+/** How many objects are noted in what a constructor did not make. That may be a large table, given to many objects. */
 const MAX_FOREIGN = 256;
+const MAX_DEPTH = 64;
+/** All the parts of such a table where it has functions, which no load could find again otherwise. It is looked through once. */
+const tables = /* @__PURE__ */ new WeakMap<object, Part[] | undefined>();
 
-/** Ends a constructor: notes the objects and functions that it has left in the fields, at any depth. */
+/** Ends a constructor: notes the objects and functions that it has left in the fields. */
 export function wired(object: object, type: object): void {
-  const seen = new Set([object]);
-  let budget = Infinity;
+  // An instance in a static field is made before its class has a description.
+  const description = Object.getOwnPropertyDescriptor(type, "vmstate")?.value as Description | undefined;
+  Wiring.set(object, new PartFinder(object, false).partsOf(object, description, 0));
+}
 
-  function partsOf(holder: object, description: Description | undefined, depth: number): Part[] {
+class PartFinder {
+  readonly #seen: Set<object>;
+  #budget = Infinity;
+  hasFunction = false;
+
+  constructor(
+    readonly root: object,
+    private isForeign: boolean,
+  ) {
+    this.#seen = new Set([root]);
+  }
+
+  partsOf(holder: object, description: Description | undefined, depth: number): Part[] {
     const parts: Part[] = [];
     const add = (value: unknown, key: unknown, origin?: Part[2]): void => {
-      if (Object(value) !== value || budget-- < 0) return;
-      const isForeign = origin === "given" || origin === "shared";
-      const inner = (value as { constructor?: { vmstate?: Description } }).constructor?.vmstate;
-      const enters = isObject(value) && depth < 64 && !seen.has(value) && !(inner && (isForeign || budget < Infinity));
-      const starts = isForeign && budget === Infinity;
-      if (starts) budget = MAX_FOREIGN;
-      if (enters) seen.add(value);
-      parts.push([key, value as object, origin, enters ? partsOf(value, inner, depth + 1) : undefined]);
-      if (starts) budget = Infinity;
+      if (!isReference(value) || this.#budget-- < 0) return;
+      this.hasFunction ||= typeof value === "function";
+      parts.push([key, value, origin, this.#inside(value, origin === "given" || origin === "shared", depth + 1)]);
     };
     const tag = tagOf(holder);
     let index = 0;
@@ -100,12 +111,30 @@ export function wired(object: object, type: object): void {
     else if (tag === "Map")
       (holder as Map<unknown, unknown>).forEach((value, key) => add(value, isObject(key) ? index++ : key));
     else if (Array.isArray(holder)) for (const key of indexesOf(holder) ?? holder.keys()) add(holder[key], key);
-    else if (holder === object || isPlain(holder))
+    else if (holder === this.root || isPlain(holder))
       for (const key of Object.keys(holder)) add(Object.getOwnPropertyDescriptor(holder, key)!.value, key);
     return parts;
   }
-  // An instance in a static field is made before its class has a description.
-  Wiring.set(object, partsOf(object, Object.getOwnPropertyDescriptor(type, "vmstate")?.value as Description, 0));
+
+  #inside(value: object, isForeign: boolean, depth: number): Part[] | undefined {
+    const description = (value as { constructor?: { vmstate?: Description } }).constructor?.vmstate;
+    if (!isObject(value) || depth > MAX_DEPTH || this.#seen.has(value)) return undefined;
+    if (description && (isForeign || this.isForeign)) return undefined;
+    this.#seen.add(value);
+    if (!isForeign || this.isForeign) return this.partsOf(value, description, depth);
+    if (tables.get(value)) return tables.get(value);
+    this.isForeign = true;
+    this.#budget = MAX_FOREIGN;
+    const first = this.partsOf(value, undefined, depth);
+    if (this.#budget < -1 && !tables.has(value)) {
+      const all = new PartFinder(value, true);
+      const parts = all.partsOf(value, undefined, depth);
+      tables.set(value, all.hasFunction ? parts : undefined);
+    }
+    this.isForeign = false;
+    this.#budget = Infinity;
+    return tables.get(value) ?? first;
+  }
 }
 
 /** Reads a field of an object that may be under construction, and so may not have its private fields yet. */

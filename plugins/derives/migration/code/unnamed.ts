@@ -3,10 +3,11 @@
 import type * as t from "@babel/types";
 import { classChain, fieldsOf, isFunctionField, partsOf, splitNullish } from "../../../macro/api.js";
 import { originsIn, ownName } from "../../analysis/class-code.js";
-import { partsWithin, sinksOf, type Sink } from "../../analysis/flow.js";
+import { partsWithin, sinksOf, wayTo, type Sink } from "../../analysis/flow.js";
 import { bare, isCall, isMember, memberName, rootOf } from "../../analysis/syntax.js";
 import type { StateField } from "../collect-fields.js";
-import { ancestryOf } from "../saved-class.js";
+import { isEmptyCollection } from "../holdings.js";
+import { ancestryOf, isService } from "../saved-class.js";
 import { effectsOf, helperAt, helperCalled } from "./helpers.js";
 import { isInState, isStored } from "./keepers.js";
 import { textOf, type Site, type SiteFinder } from "./sites.js";
@@ -29,7 +30,9 @@ export function warnOfUnnamed(
   for (const { field } of fields.filter(({ owner }) => owner === input)) {
     const { present } = splitNullish(field.type);
     const element = /^(?:array|set|map|record)$/.test(present.kind) ? partsOf(present).at(-1)?.type : undefined;
-    if (!isFunctionField(field) && (!element || splitNullish(element).present.kind !== "function")) continue;
+    const held = element ? splitNullish(element).present : present;
+    const isFunction = isFunctionField(field) || held.kind === "function";
+    if (!isFunction && !isService(held)) continue;
     const values = new Set(
       origins
         .useOf(field)
@@ -40,12 +43,29 @@ export function warnOfUnnamed(
       const declaration = syntax.localOf(value)?.declaration;
       for (const part of declaration?.type === "VariableDeclarator" ? [declaration.init] : partsWithin(value))
         if (part) values.add(bare(part));
-      const [cause, help = HELP] = made.has(value) ? [] : (causeOf(value, names, finder) ?? []);
+      const found = inOmitted(value, made, finder) ?? (isFunction ? causeOf(value, names, finder) : undefined);
+      const [cause, help = HELP] = made.has(value) ? [] : (found ?? []);
       if (cause)
         cx.warn(value, `No save holds what is put into \`${field.name}\` here: ${cause}.`, { code: "QD2252", help });
     }
   }
   for (const site of sites.filter(({ node }) => origins.isLater(node))) checkSite(site, finder);
+}
+
+/** A save can name what an omitted field has, but nothing inside that. `made` has the closures that it can make again. */
+function inOmitted(value: t.Node, made: ReadonlySet<t.Node>, finder: SiteFinder): [string, string] | undefined {
+  const { input, syntax, unsaved, cx } = finder;
+  const way = isMember(value) || isCall(value) ? wayTo(value, syntax) : undefined;
+  const [name, ...keys] = way?.root.type === "ThisExpression" ? way.keys : [];
+  const table = keys.length > 0 && unsaved.has(name!) ? input.fields.find((each) => each.name === name) : undefined;
+  if (!table) return undefined;
+  const { origin, values, stored } = originsIn(input, cx).useOf(table);
+  // What the host has put there is the host's, and what a module has there has a name.
+  const isOwn = origin === "given" ? keys.includes(undefined) : origin !== "shared" && !stored.includes("given");
+  const isSaved = values.every((each) => made.has(bare(each)) || isEmptyCollection(each));
+  return isOwn && (origin === "given" || !isSaved)
+    ? [`it is inside \`${name!}\`, which is omitted`, `save \`${name!}\` too, or keep an index into it.`]
+    : undefined;
 }
 
 function causeOf(

@@ -83,18 +83,24 @@ export class HostKeeper {
     return open !== undefined && (this.#isHosts(live) || (open === "service" && this.#isHostsService(live)));
   }
 
-  #isHosts(value: unknown, depth = 0): boolean {
+  /** A closure that leads to something of the host's, through any number of others, only wraps that. */
+  #isHosts(value: unknown): boolean {
     const { machine } = this;
-    if (!isReference(value) || machine.names.has(value)) return false;
-    const kind = kindOf(value);
-    const home = machine.wiring.homeOf(value);
-    if (kind !== "closure") return kind === "named" && !home;
-    const captured = capturesOf(value);
-    if (!captured || machine.wiring.isOutside(value)) return !home;
-    machine.names.add(captured.description);
-    // The saved machine never had this closure, so its lack in the save says nothing.
-    if (home) return !machine.isTaken(value) && this.#isNewSite(captured);
-    return depth < 8 && captured.values.some((each) => this.#isHosts(each, depth + 1));
+    const values = new Set([value]);
+    for (const each of values) {
+      if (!isReference(each) || machine.names.has(each)) continue;
+      const home = machine.wiring.homeOf(each);
+      const captured = capturesOf(each);
+      if (!captured || machine.wiring.isOutside(each)) {
+        if (!home && (typeof each === "function" || kindOf(each) === "named")) return true;
+        continue;
+      }
+      machine.names.add(captured.description);
+      // The saved machine never had this closure, so its lack in the save says nothing.
+      if (home && !machine.isTaken(each) && this.#isNewSite(captured)) return true;
+      if (!home) for (const inner of captured.values) values.add(inner);
+    }
+    return false;
   }
 
   /** Whether a live value is a plain object that only gathers functions of the host's. */
