@@ -57,6 +57,8 @@ export interface VMStateField<Self = never> extends Holding<Self> {
   readonly list?: boolean;
   /** Its class puts other instances into it. With `shared`, some of those are the module's, or it puts views of the module's buffers there. */
   readonly varies?: boolean | "shared";
+  /** What a constructor leaves in it, or among its elements, is the program's, and its class later puts other objects there. */
+  readonly borrowed?: "itself" | "elements";
   /** Its class changes the instance in it, and puts no other there. So that is no constant, even where a module holds it. */
   readonly written?: boolean;
   /** It is a `readonly` scalar, so an object that has another value in it is another object. */
@@ -242,7 +244,7 @@ export const REST_KEY = "@rest";
 export const WRAPPED = Symbol.for("qderive.wrapped");
 
 const FIELD_KEYS =
-  "name type get set since when default keep optional lengthField unusedBefore unusedAfter was wireName fixed origin list handed varies written constant rom removable deferred";
+  "name type get set since when default keep optional lengthField unusedBefore unusedAfter was wireName fixed origin list handed varies borrowed written constant rom removable deferred";
 const SECTION_KEYS =
   "name version minimumVersion fields dropped subsections optional needed omitted constructible graph encode flat type levels hooks save restore whole owned sections allFields names hasConditions keys isOpen trees subclasses instantiate";
 

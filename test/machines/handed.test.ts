@@ -110,6 +110,18 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect(live.disks.filter((each, at) => each === disks[at]).length).toBe(3000);
   });
 
+  test("two places that had one object, which is gone by now, have one again", () => {
+    const { A } = load(`@derive(ToMigrationState) class Task { n = 0; }
+      ${classOf(`tasks: Task[] = []; running: Task[] = [];
+        start(n: number) { const task = new Task(); task.n = n; this.tasks[0] = this.running[0] = task; }`)}`);
+    const live = new A();
+    live.start(1);
+    const saved = save(live);
+    live.start(2);
+    restore(live, saved);
+    expect([live.tasks[0] === live.running[0], live.tasks[0].n]).toEqual([true, 1]);
+  });
+
   test("a part that the class has made again and set up is written, where a new one would lack that", () => {
     const { A } = load(`@derive(ToMigrationState) class Dma { left = 0; @migrationState({ omit: true }) name = ""; }
       ${classOf(`private dma: Dma | null = null; start(left: number) { this.dma = this.make(); this.dma.left = left; }

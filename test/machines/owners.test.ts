@@ -497,6 +497,19 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
   });
 });
 
+test("a snapshot parts two places that share an object by now, though it has the same state for each", () => {
+  const { A } = load(
+    classOf(
+      "a = { n: 0 }; b = { n: 0 }; c = Uint8Array.of(1); d = Uint8Array.of(1); join() { this.b = this.a; this.d = this.c; }",
+    ),
+  );
+  const live = new A();
+  const snapshot = live.toMigrationState();
+  live.join();
+  live.restoreMigratedState(snapshot);
+  expect([live.a === live.b, live.c === live.d]).toEqual([false, false]);
+});
+
 describe("a snapshot that had a constant", () => {
   const SOURCE = `@derive(ToMigrationState) export class Mode { readonly steps = [0]; } export const IDLE = new Mode();
     ${classOf("mode = IDLE; run() { (this.mode = new Mode()).steps[0] = 5; }")}`;

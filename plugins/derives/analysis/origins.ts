@@ -2,8 +2,8 @@
 
 import type * as t from "@babel/types";
 import type { Context, Field } from "../../macro/api.js";
-import { elementsPut, partsWithin } from "./flow.js";
-import { holdsGivenMemory, isGivenMemory, usesParameter, viewed } from "./parameters.js";
+import { elementsPut } from "./flow.js";
+import { holdsGivenMemory, isGivenMemory, usesParameter } from "./parameters.js";
 import { bare, isCall, isClosure, isFunction, isMember, memberName, rootOf, type Syntax } from "./syntax.js";
 
 /** `none` is no object, and `unknown` is what a call gave or what another field holds. */
@@ -12,7 +12,6 @@ export type Origin = "none" | "made" | "unknown" | "given" | "shared";
 /** Of two origins, the later one here is the more careful to assume. */
 const CAUTION: readonly Origin[] = ["none", "made", "unknown", "given", "shared"];
 const MAKING_METHODS = /^(?:from|of|alloc|allocUnsafe|create|map|slice|concat|filter|bind|fromEntries)$/;
-const PICKING_METHODS = /^(?:slice|filter|concat|values|to(?:Sorted|Reversed))$/;
 const LIST_METHODS = /^(?:push|pop|shift|unshift|splice|filter|concat)$/;
 
 /** What a class's code does with one of its fields. */
@@ -153,32 +152,6 @@ export class Origins {
     const node = bare(value);
     const root = node.type === "CallExpression" ? rootOf(node.callee) : undefined;
     return root?.type === "Identifier" && this.syntax.isFree(root) && this.cx.lookUp(root.name) !== undefined;
-  }
-
-  /** Whether a value is one of the module's, or is put together from such. */
-  hasShared(given: t.Node | null | undefined, depth = 0): boolean {
-    if (!given || depth > 8) return false;
-    const node = bare(given);
-    const inner = (each: t.Node | null | undefined): boolean => this.hasShared(each, depth + 1);
-    if (this.#originOf(node, 0) === "shared") return true;
-    if (isMember(node)) return inner(node.object);
-    if (isCall(node)) {
-      const method = memberName(node.callee) ?? "";
-      if (/^(?:fill|from|of)$/.test(method)) return inner(node.arguments[0]);
-      return PICKING_METHODS.test(method) && [node.callee, ...(method === "concat" ? node.arguments : [])].some(inner);
-    }
-    if (node.type !== "Identifier") return partsWithin(node).some(inner);
-    const declaration = this.syntax.localOf(node)?.declaration;
-    if (declaration?.type !== "VariableDeclarator") return false;
-    const loop = this.syntax.ancestorsOf(declaration)[1];
-    return inner(declaration.init ?? (loop?.type === "ForOfStatement" ? loop.right : undefined));
-  }
-
-  /** Whether a value may be a view of a buffer of the module's. */
-  isSharedView(node: t.Node): boolean {
-    const whole = viewed(node, this.syntax);
-    const isOfHelper = whole.type === "CallExpression" && this.syntax.isFree(whole.callee);
-    return isOfHelper || (whole !== bare(node) && this.hasShared(whole));
   }
 
   originOf(node: t.Node): Origin {

@@ -9,7 +9,9 @@ import { typesIn } from "../analysis/reach.js";
 import { bare, isCall, isFunction, memberName } from "../analysis/syntax.js";
 import type { StateUse, WireUse } from "./attributes.js";
 import type { StateField } from "./collect-fields.js";
+import { ModuleValues } from "./module-values.js";
 import { primitiveTag } from "./wire-primitives.js";
+import { changesHeld } from "./written.js";
 
 /** 0 for a primitive, 1 for an object with only primitives in it, and 2 for one that may have more objects in it. */
 export function depthOf(type: TypeShape, level = 0): number {
@@ -117,15 +119,15 @@ export function swapsContents(field: Field, owner: DeriveInput, cx: Context): bo
 }
 
 /** Whether the class moves a view of a module's buffer. One that it writes through, and never leaves, is a part of a heap and no constant. */
-function mayViewConstant(field: Field, later: readonly t.Node[], origins: Origins): boolean {
+function mayViewConstant(field: Field, later: readonly t.Node[], origins: Origins, shared: ModuleValues): boolean {
   const { values, isReassigned } = origins.useOf(field);
-  if (!values.some((value) => origins.isSharedView(value))) return false;
+  if (!values.some((value) => shared.isView(value))) return false;
   if (depthOf(field.type) > 1) return true;
   const assigned = later.filter((value) => {
     const use = origins.syntax.parentOf(value)!;
     return use.type === "AssignmentExpression" && ownName(use.left) === field.name;
   });
-  const isHeap = assigned.length < later.length && assigned.every((value) => origins.isSharedView(value));
+  const isHeap = assigned.length < later.length && assigned.every((value) => shared.isView(value));
   return isReassigned && !isHeap;
 }
 
@@ -135,7 +137,8 @@ export function variesIn(field: Field, owner: DeriveInput, cx: Context): true | 
   if (later.length === 0) return undefined;
   const origins = originsIn(owner, cx);
   const { values } = origins.useOf(field);
-  if (holdsBuffer(field.type) && mayViewConstant(field, later, origins)) return "shared";
+  const shared = new ModuleValues(origins.syntax, cx);
+  if (holdsBuffer(field.type) && mayViewConstant(field, later, origins, shared)) return "shared";
   if (!holdsInstance(field.type)) return undefined;
   const replaces = (value: t.Node): boolean => {
     const use = origins.syntax.parentOf(value)!;
@@ -146,7 +149,27 @@ export function variesIn(field: Field, owner: DeriveInput, cx: Context): true | 
     return origins.originOf(value) !== "none" && (!property || holdsInstance(property.type));
   };
   if (!later.some(replaces)) return undefined;
-  return values.some((value) => origins.hasShared(value)) ? "shared" : true;
+  return values.some((value) => shared.hasSome(value)) ? "shared" : true;
+}
+
+/**
+ * Whether a constructor leaves an object of a module in a field, or only such among its elements, where the class later puts others.
+ * A load may have no other way to tell it, as when a registry or a variable holds it.
+ */
+export function borrowedIn(field: Field, owner: DeriveInput, cx: Context): "itself" | "elements" | undefined {
+  const later = laterValues(field, owner, cx);
+  if (later.length === 0 || isModule(owner)) return undefined;
+  const origins = originsIn(owner, cx);
+  const { values, assigned, isReassigned } = origins.useOf(field);
+  const early = values.filter((value) => !later.includes(value));
+  const first = assigned ?? field.initializer;
+  if (early.length !== 1 || !first || field.parameter) return undefined;
+  const shared = new ModuleValues(origins.syntax, cx);
+  const found = shared.onlyIn([first]);
+  // Where the class only picks among the module's objects, and changes those, they are its parts.
+  if (found === "itself" && (!isReassigned || (shared.onlyIn(later) && changesHeld(field, owner, cx))))
+    return undefined;
+  return found;
 }
 
 /** Checks `rom` and `removable`. */

@@ -13,10 +13,10 @@ import { bare, type Syntax } from "../analysis/syntax.js";
 import { warnOfUnseenState } from "./code/warnings.js";
 import type { Collected, StateField } from "./collect-fields.js";
 import { migrationState, vmstate } from "./attributes.js";
-import { depthOf, handedIn, isRack, isShallow, variesIn } from "./holdings.js";
+import { borrowedIn, depthOf, handedIn, isRack, isShallow, variesIn } from "./holdings.js";
 import { warnOfUnnamed } from "./code/unnamed.js";
 import { ancestryOf, isOpen } from "./saved-class.js";
-import { isWritten } from "./written.js";
+import { changesHeld } from "./written.js";
 
 /** What the description says of the object in a field. */
 export interface Holding {
@@ -25,6 +25,7 @@ export interface Holding {
   readonly list?: true | undefined;
   readonly handed?: true | "maybe" | "unsure" | "data" | undefined;
   readonly varies?: true | "shared" | undefined;
+  readonly borrowed?: "itself" | "elements" | undefined;
   readonly written?: true | undefined;
   readonly constant?: true | undefined;
   readonly rom?: true | undefined;
@@ -91,7 +92,9 @@ export function planGraph(
       list: (use.isList && depth > 1) || undefined,
       handed: removable || handedIn(field, use, isFixed),
       varies: variesIn(field, owner, cx),
-      written: (mayBeConstant && isWritten(field, owner, cx)) || undefined,
+      borrowed: borrowedIn(field, owner, cx),
+      // Where it puts others there, it may change just those that it has made.
+      written: (mayBeConstant && !use.isReassigned && changesHeld(field, owner, cx)) || undefined,
       rom: rom || undefined,
       removable: removable || undefined,
     });

@@ -40,12 +40,10 @@ function changes(member: t.Node, syntax: Syntax, type: ClassShape, seen: Set<t.N
     .some(({ node }) => code.within(node).some((each) => ownName(each) && changes(each, code, type, seen)));
 }
 
-/** Only where the class never puts another into the field. Otherwise it may change just those that it has made. */
-export function isWritten(field: Field, owner: DeriveInput, cx: Context): boolean {
+export function changesHeld(field: Field, owner: DeriveInput, cx: Context): boolean {
   const { present: type } = splitNullish(field.type);
   if (type.kind !== "class" || owner.ambient) return false;
   const origins = originsIn(owner, cx);
-  if (origins.useOf(field).isReassigned) return false;
   const seen = new Set<t.Node>();
   return origins.accessesOf(field.name).some((access) => {
     const member = memberOn(access, origins.syntax);

@@ -53,7 +53,7 @@ export function considerHanded(load: Load, node: number): void {
 }
 
 /** Whether an instance, or a part that it has for good, has what a save does not hold. */
-function hasUnsaved(instance: object, holdsFunctions: boolean): boolean {
+export function hasUnsaved(instance: object, holdsFunctions: boolean): boolean {
   const { description, byName, fields } = layoutOfLive(instance);
   if (description.levels.some(({ graph, omitted }) => !graph || omitted?.some((name) => !byName.has(name))))
     return true;

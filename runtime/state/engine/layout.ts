@@ -149,8 +149,8 @@ export function selfOf(object: object, { description }: Layout): Data {
 }
 
 /** Whether a field may have one of the program's objects at one time, and another object at another. */
-export function isDoubtful({ varies, origin, fixed, type }: VMStateField): boolean {
-  return (Boolean(varies) || (origin === "shared" && !fixed)) && type.form.kind !== "holder";
+export function isDoubtful({ varies, borrowed, origin, fixed, type }: VMStateField): boolean {
+  return (Boolean(varies ?? borrowed) || (origin === "shared" && !fixed)) && type.form.kind !== "holder";
 }
 
 /** Whether a load may have to know which objects a field had when it was saved. */

@@ -50,6 +50,10 @@ export interface Ownership {
   takeOwnList(node: number, holder: number, step: Step, live: unknown): boolean;
   /** The live object that takes a node's state, if any does; or the node that has the same state, and has taken it. */
   objectFor(node: number): object | number | undefined;
+  /** Where a save does not say what was one object: the node that has the same state, and in whose place the same live object is. */
+  twinOf(node: number, live: unknown): number | undefined;
+  /** Is told of a live object that is not to take the state of the node in its place. */
+  notePassed(node: number, live: unknown): void;
   /** Whether the live value in a node's place may take its state. */
   mayReuse(node: number): boolean;
   /** Whether a field's instance is taken for no constant because its class changes it. That counts only where nothing tells what was saved. */

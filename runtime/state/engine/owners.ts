@@ -8,7 +8,7 @@ import { refuse } from "../invalid-error.js";
 import { isOwnPart } from "../machine/marks.js";
 import { hasOtherConstants, holds, needsWrite } from "./compare.js";
 import { FOREIGN, KEPT, NAMED, SHARED, VARIES, VARIES_SHARED, WIRED, type Graph } from "./graph.js";
-import { considerHanded, isRemovable, mayBeHanded } from "./handed.js";
+import { considerHanded, hasUnsaved, isRemovable, mayBeHanded } from "./handed.js";
 import { UNKNOWN } from "./identity.js";
 import { isAlike, isData, isReference, kindOf } from "./kinds.js";
 import { exactLayoutOf, type ClassHead, type Layout, type Step } from "./layout.js";
@@ -22,6 +22,8 @@ export class Owners implements Ownership {
   readonly graph: Graph;
   readonly knowsSharing: boolean;
   #lastResorts: Map<number, object> | undefined;
+  /** For a live object that has lost its place, the node that has that. */
+  #passed: Map<object, number> | undefined;
   recall: Recall | undefined;
   /** The flags of a node whose object the save tells. */
   readonly #known: number;
@@ -127,19 +129,34 @@ export class Owners implements Ownership {
 
   objectFor(node: number): object | number | undefined {
     const { graph } = this;
+    const kind = graph.kinds[node];
+    const first = graph.olds[node];
     // A save file writes no plain data but that which it knows to be the machine's.
-    if (
-      graph.kinds[node] === "instance" ||
-      (isData(graph.kinds[node]) && (!this.knowsSharing || this.load.hasRemovable))
-    )
+    if (kind === "instance" || (isData(kind) && (!this.knowsSharing || this.load.hasRemovable)))
       considerHanded(this.load, node);
     const old = graph.olds[node];
-    if (!this.knowsSharing && isReference(old)) {
-      const other = graph.identity.nodeOf(this.idOf(old));
-      if (other >= 0 && graph.kinds[other] === graph.kinds[node] && sameData(graph.sources[other], graph.sources[node]))
-        return other;
-    }
-    return isData(graph.kinds[node]) ? this.#dataFor(node, old) : this.#instanceFor(node, old);
+    const twin = this.twinOf(node, old);
+    if (twin !== undefined) return twin;
+    const found = isData(kind) ? this.#dataFor(node, old) : this.#instanceFor(node, old);
+    if (found !== first) this.notePassed(node, first);
+    return found;
+  }
+
+  twinOf(node: number, live: unknown): number | undefined {
+    if (this.knowsSharing || this.recall?.isExact || !isReference(live)) return undefined;
+    const { kinds, sources, identity } = this.graph;
+    const isTwin = (other = -1): boolean =>
+      other >= 0 &&
+      other !== node &&
+      kinds[other] === kinds[node] &&
+      !this.recall?.wereApart(node, other) &&
+      sameData(sources[other], sources[node]);
+    const [taker, passer] = [identity.nodeOf(this.idOf(live)), this.#passed?.get(live)];
+    return isTwin(taker) ? taker : isTwin(passer) ? passer : undefined;
+  }
+
+  notePassed(node: number, live: unknown): void {
+    if (!this.knowsSharing && isReference(live)) (this.#passed ??= new Map()).set(live, node);
   }
 
   #instanceFor(node: number, old: unknown): object | undefined {
@@ -160,14 +177,22 @@ export class Owners implements Ownership {
       hasOtherConstants(load, node, found)
     )
       return undefined;
-    if (!isInstance || this.isExtensible(found) || !needsWrite(load, node, found)) return found;
+    // Where the class swaps instances, one with other constants may well be the program's.
+    const isAnother =
+      isInstance &&
+      graph.has(node, VARIES) &&
+      !graph.steps[node]?.isMade &&
+      found !== this.wiredOf(node) &&
+      hasOtherConstants(load, node, found) &&
+      !hasUnsaved(found, this.knowsSharing);
+    if (!isAnother && (!isInstance || this.isExtensible(found) || !needsWrite(load, node, found))) return found;
     this.noteLastResort(node, found);
     return undefined;
   }
 
   /** A snapshot has no names, so one of the program's instances is found by its state. */
   #equalConstant(node: number, old: object): object | undefined {
-    if (!isAlike(this.graph, node, old) || !this.names.has(old)) return undefined;
+    if (!isAlike(this.graph, node, old) || !(this.names.has(old) || this.isBorrowed(node, old))) return undefined;
     const hasState = (each: object): boolean => isObject(each) && holds(this.load, node, each);
     const found = hasState(old) ? old : [...this.names.values()].find(hasState);
     if (found) this.graph.mark(node, KEPT);
@@ -252,17 +277,18 @@ export class Owners implements Ownership {
     const { graph } = this;
     const kind = graph.kinds[node];
     const holder = graph.holders[node]!;
-    const isBorrowed = step
+    const isShared = step
       ? step.origin === "shared" && !step.fixed && !this.isWritten(step)
       : graph.has(holder, FOREIGN);
     if (kind === "holder" || (step?.fixed && step.isMade)) return true;
     if (kind === "instance")
       return !(
         this.isConstant(node, live) ||
-        ((isBorrowed || hasOtherConstants(this.load, node, live)) && this.names.has(live))
+        ((isShared || hasOtherConstants(this.load, node, live)) && this.names.has(live))
       );
     const isOthers =
-      isBorrowed ||
+      isShared ||
+      this.isBorrowed(node, live) ||
       (step?.fixed
         ? this.isConstant(node, live)
         : this.names.has(live) || (kind === "binary" && this.isConstant(node, live)));
@@ -270,9 +296,20 @@ export class Owners implements Ownership {
     return !isOthers;
   }
 
+  /** Whether it is what a constructor took from a module, and is not known to be what was saved. */
+  protected isBorrowed(node: number, live: object): boolean {
+    const { steps, holders, lives, tops } = this.graph;
+    const top = tops[node]!;
+    const borrowed = steps[top]?.field.borrowed;
+    if (borrowed === undefined || top !== (borrowed === "itself" ? node : holders[node])) return false;
+    const isSaved = this.wiredOf(node) === live || this.recall?.wasSavedAs(this.idOf(live), node, this.recall.saves);
+    return !isSaved && isOwnPart(lives[holders[top]!]!, steps[top]!, live);
+  }
+
   /** A module may also hold a part of the machine, so to be named is no sign by itself. */
   isConstant(node: number, live: object): boolean {
     const { steps, holders, lives, tops } = this.graph;
+    if (this.isBorrowed(node, live)) return true;
     const varies = this.graph.has(node, VARIES_SHARED) ? "shared" : this.graph.has(node, VARIES);
     // Code outside the class may have put it into a field, or among a field's elements.
     const top = tops[node]!;

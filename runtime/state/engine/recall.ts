@@ -11,7 +11,7 @@ export class Recall {
   readonly own: readonly Save[];
   /** The object of the program's that each part of a snapshot or a payload was taken from. */
   constants: Map<unknown, object> | undefined;
-  /** No other save can be taken for this one, as a payload with the same bytes can. */
+  /** It is a snapshot, for which no other save can be taken, and whose parts are one where their objects were. */
   isExact = false;
   #byId: Map<number, object> | undefined;
   #numbers: Map<unknown, number> | undefined;
@@ -59,6 +59,12 @@ export class Recall {
 
   savedAnother(id: number, node: number): boolean {
     return this.own.length > 0 && !this.wasSavedAs(id, node) && this.knows(node);
+  }
+
+  /** Whether two nodes are known to have been two objects. */
+  wereApart(node: number, other: number): boolean {
+    const [a, b] = [this.numberOf(node), this.numberOf(other)];
+    return this.own.length > 0 && a >= 0 && b >= 0 && this.own.every(({ ids }) => ids[a] !== ids[b]);
   }
 
   /** The objects that a node was, newest first, as far as they are still there. Only with `searches` is the machine looked through. */

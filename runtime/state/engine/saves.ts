@@ -74,9 +74,8 @@ export function recallSaves(key: object | number): readonly Save[] {
   return (typeof key === "number" ? byChecksum.get(key) : bySnapshot.get(key)) ?? NONE;
 }
 
-export function rememberSnapshot(snapshot: object, save: Save | undefined): void {
-  if (save) bySnapshot.set(snapshot, [save]);
-  else bySnapshot.delete(snapshot);
+export function rememberSnapshot(snapshot: object, save: Save): void {
+  bySnapshot.set(snapshot, [save]);
 }
 
 export function rememberSave(checksum: number, save: Save): void {

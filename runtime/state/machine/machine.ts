@@ -191,6 +191,7 @@ export class Machine extends Owners {
     const holder = graph.holders[node]!;
     const home = this.wiring.homeOf(live);
     if (home && !home.omitted && !this.#isAtHome(node, home)) return false;
+    if (this.isBorrowed(node, live)) return false;
     const isPlain = isData(kind) || kind === "binary";
     if ((step?.fixed === true || kind === "binary") && this.isConstant(node, live)) return false;
     if (this.names.has(live) || (kind === "instance" && this.isFrozen(live)))

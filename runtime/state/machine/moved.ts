@@ -1,8 +1,9 @@
 // The wiring that a save has to list, because it is not where its constructor left it.
 
+import { readField, subjectOf } from "../description.js";
 import type { Graph, Kind } from "../engine/graph.js";
-import { classDescription, isAlike, isData } from "../engine/kinds.js";
-import { layoutOf } from "../engine/layout.js";
+import { isAlike, isData, kindOf, layoutOfLive } from "../engine/kinds.js";
+import type { Step } from "../engine/layout.js";
 import type { Names } from "../engine/names.js";
 import type { Part } from "./marks.js";
 import { DEMOTED, partsOf, pathTo, Slots, type Home, type Wiring } from "./wiring.js";
@@ -49,13 +50,28 @@ function isPrograms(kind: Kind | undefined, value: object, names: Names): boolea
 }
 
 /** Whether what has replaced some wiring is as good as that, so that the state gives the same bytes either way. */
-function mayStandIn(graph: Graph, slots: Slots, node: number, { value, fresh }: Home): boolean {
+function mayStandIn(graph: Graph, slots: Slots, node: number, home: Home): boolean {
+  const { value, fresh, parent } = home;
   const kind = graph.kinds[node];
+  const [field, outer] = [fieldOf(home), fieldOf(parent)];
+  if (kind !== "holder" && (field?.borrowed === "itself" || (!field && outer?.borrowed === "elements"))) return false;
   if (kind !== "instance") return kind === "holder" || (fresh && (kind === "binary" || isData(kind)));
   // A `readonly` buffer of wiring keeps its size.
   const fits = ([key, part]: Part): boolean => {
     const held = slots.nodeAt(node, key);
     return graph.kinds[held] !== "binary" || isAlike(graph, held, part);
   };
-  return isAlike(graph, node, value) && layoutOf(classDescription(value)!).complete && partsOf(value).every(fits);
+  if (!isAlike(graph, node, value)) return false;
+  const { complete, fields } = layoutOfLive(value);
+  const differs = (step: Step): boolean =>
+    step.field.constant === true &&
+    !Object.is(readField(subjectOf(value), step), readField(subjectOf(graph.lives[node]), step));
+  // One that is not plainly the constructor's own, and has other constants, may be the program's.
+  const mayBeOthers = field ? field.varies && !fresh : outer?.varies;
+  return complete && partsOf(value).every(fits) && !(mayBeOthers && fields.some(differs));
+}
+
+function fieldOf(home: Home | undefined): Step["field"] | undefined {
+  const owner = home?.parent?.value;
+  return owner && kindOf(owner) === "instance" ? layoutOfLive(owner).byName.get(home.key as string)?.field : undefined;
 }

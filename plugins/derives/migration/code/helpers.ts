@@ -54,14 +54,16 @@ export function keepsVariable({ code }: Helper): boolean {
   });
 }
 
+export function returnedBy(fn: t.Node, code: Syntax): t.Node[] {
+  const { body } = fn as t.Function;
+  if (body.type !== "BlockStatement") return [body];
+  const isOwn = (node: t.Node): boolean => (code.ancestorsOf(node).find(isFunction) ?? code.root) === fn;
+  return code.within(body).flatMap((node) => (node.type === "ReturnStatement" && isOwn(node) && node.argument) || []);
+}
+
 /** What it returns. For a local variable, that is its first value. */
 export function resultsOf({ code }: Helper): t.Node[] {
-  const { body } = code.root as t.Function;
-  const isOwn = (node: t.Node): boolean => (code.ancestorsOf(node).find(isFunction) ?? code.root) === code.root;
-  const returned = code.nodes.flatMap(
-    (node) => (node.type === "ReturnStatement" && isOwn(node) && node.argument) || [],
-  );
-  return (body.type === "BlockStatement" ? returned : [body]).map((value) => {
+  return returnedBy(code.root, code).map((value) => {
     const declaration = code.localOf(bare(value))?.declaration;
     return bare((declaration?.type === "VariableDeclarator" && declaration.init) || value);
   });

@@ -2,19 +2,17 @@
 
 import type * as t from "@babel/types";
 import type { Context, DeriveInput } from "../../../macro/api.js";
+import { helperAt } from "./helpers.js";
 import type { Site } from "./sites.js";
 import { CHANGING_METHODS } from "./warnings.js";
-import { bare, isCall, isClosure, isMember, memberName, Syntax } from "../../analysis/syntax.js";
-
-/** How far calls of the module's own functions are followed. */
-const MAX_DEPTH = 3;
+import { bare, isCall, isMember, memberName, type Syntax } from "../../analysis/syntax.js";
 
 /** Each name as code: an identifier, or a member of a namespace. */
 export function moduleNames(syntax: Syntax, sites: readonly Site[], input: DeriveInput, cx: Context): string[] {
   const names = new Set(sites.flatMap(({ classes }) => classes));
   const followed = new Set<t.Node>();
 
-  function search(code: Syntax, depth: number): void {
+  function search(code: Syntax): void {
     for (const id of code.free) {
       const info = id.name === input.name ? undefined : cx.lookUp(id.name);
       const global = info || id.name === input.name ? undefined : platformFunction(id, code, cx);
@@ -31,13 +29,13 @@ export function moduleNames(syntax: Syntax, sites: readonly Site[], input: Deriv
       const isOfProject = info.from === undefined || info.from.startsWith(".");
       if (mayBeKept(member ? parent : id, isOfProject, code, cx)) names.add(member ? `${id.name}.${member}` : id.name);
 
-      const value = info.node.type === "VariableDeclarator" && info.node.init ? bare(info.node.init) : info.node;
-      if (!isClosure(value) || code.isModule || depth === MAX_DEPTH || followed.has(value)) continue;
-      followed.add(value);
-      search(new Syntax(value), depth + 1);
+      const called = isMember(parent) && parent.object === id ? parent : id;
+      const helper =
+        code.isModule || info.from !== undefined ? undefined : (helperAt(called, code, cx) ?? helperAt(id, code, cx));
+      if (helper && followed.size < followed.add(helper.code.root).size) search(helper.code);
     }
   }
-  search(syntax, 0);
+  search(syntax);
   return [...names].sort();
 }
 

@@ -47,9 +47,8 @@ class Constants {
 }
 
 /** For a snapshot that has made a part for each node of a graph, with instances of some classes. */
-export function saveOf(graph: Graph, parts: readonly unknown[], classes: readonly Description[]): Save | undefined {
+export function saveOf(graph: Graph, parts: readonly unknown[], classes: readonly Description[]): Save {
   const fields = classes.flatMap((description) => layoutOf(description).watched);
-  if (fields.length === 0) return undefined;
   const { count, kinds, lives, ids, starts, sizes, refs } = graph;
   const constants = fields.some(isDoubtful) ? new Constants(classes) : undefined;
   const watched: (VMStateField | undefined)[] = [];

@@ -36,8 +36,14 @@ export function placeInLive(load: Load, all: readonly number[]): void {
       placeRom(load, memory, [node]);
       continue;
     }
+    const first = graph.olds[node];
     if (graph.has(node, NAMED)) graph.olds[node] = owners.constantOf(node) ?? graph.olds[node];
     considerHanded(load, node);
+    const twin = owners.twinOf(node, graph.olds[node]);
+    if (twin !== undefined) {
+      graph.lives[node] = graph.lives[twin];
+      continue;
+    }
     const { form } = graph.types[node]!;
     const held = tagOf(graph.olds[node]) === tagOfView(name) ? (graph.olds[node] as Binary) : undefined;
     const live = held && bytesOf(held);
@@ -60,20 +66,16 @@ export function placeInLive(load: Load, all: readonly number[]): void {
     const isInSaved =
       live?.length === size && other < 0 && owners.isConstant(node, held!) && isWithin(live, byBuffer.get(live.buffer));
     const isWritten = isPinned === true || isInSaved || owners.mayReuse(node);
-    // One that another place has taken, or that is someone else's, stays where it has these bytes already.
-    const isKept =
-      !isWritten &&
-      live?.length === size &&
-      holdsBytes(memory, 0, other < 0 ? live : ((graph.heads[other] as View).memory.pieces[0] as Uint8Array));
+    // One that is someone else's stays where it has these bytes already.
+    const isKept = !isWritten && other < 0 && live?.length === size && holdsBytes(memory, 0, live);
     graph.lives[node] = isWritten || isKept ? held : binaryOver(name, source.slice());
+    if (isWritten || isKept) owners.take(held!, node);
+    if (graph.lives[node] !== first) owners.notePassed(node, first);
     if (!live || other >= 0 || graph.has(node, FOREIGN) || (!isWritten && live.length === size)) continue;
     const use = { node, live, source: isWritten ? source : undefined, isCovered: false };
     (byBuffer.get(live.buffer) ?? byBuffer.set(live.buffer, []).get(live.buffer)!).push(use);
     if (!isWritten) checkMayReplace(load, live);
-    else {
-      owners.take(held, node);
-      load.writes.push(() => use.isCovered || live.set(source));
-    }
+    else load.writes.push(() => use.isCovered || live.set(source));
   }
   for (const list of byBuffer.values()) if (list.length > 1) checkOverlaps(load, list);
 }

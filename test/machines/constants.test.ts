@@ -1,0 +1,70 @@
+// A load in another process writes none of the program's objects, however the class's code has got hold of one.
+import { describe, expect, test } from "vitest";
+import { FORMS } from "../support/forms.js";
+import { classOf, load } from "../support/load.js";
+
+/** A type, and how to make a value of it. */
+const KINDS = {
+  "plain data": ["{ n: number }", "({ n })"],
+  "an instance": ["Open", "new Open(n)"],
+  "a buffer": ["Uint8Array", "Uint8Array.of(n)"],
+};
+const TABLE = "const TABLE = [make(0), make(1)];";
+/** What the module declares, and how the class gets the constant at `at`. */
+const WAYS = {
+  "a function": [`${TABLE} function pick(at: number) { return TABLE[at]!; }`, "pick(at)"],
+  "five functions": [
+    `${TABLE} const a = (at: number) => TABLE[at]!, b = (at: number) => a(at), c = (at: number) => b(at), d = (at: number) => c(at), e = (at: number) => d(at);`,
+    "e(at)",
+  ],
+  "a static method": [`${TABLE} class Table { static pick(at: number) { return TABLE[at]!; } }`, "Table.pick(at)"],
+  "a private static": [
+    "class Table { static #all = [make(0), make(1)]; static pick(at: number) { return this.#all[at]!; } }",
+    "Table.pick(at)",
+  ],
+  "a registry": ["class Registry { all = [make(0), make(1)]; } const REGISTRY = new Registry();", "REGISTRY.all[at]!"],
+  "a variable that is filled when first asked": [
+    "let all: Value[] | undefined; function pick(at: number) { return (all ??= [make(0), make(1)])[at]!; }",
+    "pick(at)",
+  ],
+  "the class's own method": [TABLE, "this.own(at)", "own(at: number) { return TABLE[at]!; }"],
+};
+const PRELUDE = `@derive(ToMigrationState) class Open { constructor(public n: number) {} }
+  @derive(ToMigrationState) class Closed { constructor(readonly n: number) {} }`;
+
+function sourceOf([type, made], [declarations, pick, method = ""]) {
+  const at = (index) => pick.replace("at)", `${index})`).replace("[at]", `[${index}]`);
+  return `${PRELUDE} type Value = ${type}; const make = (n: number): Value => ${made}; ${declarations}
+    ${classOf(`one: Value = ${at(0)}; readonly list: Value[] = [${at(0)}]; ${method}
+      replace() { this.one = make(5); this.list[0] = make(6); return this; }
+      move() { this.one = this.list[0] = ${at(1)}; return this; }
+      seen() { return [this.one, this.list[0], ${at(0)}, ${at(1)}]; }`)}`;
+}
+
+describe.each(Object.keys(FORMS))("through a %s", (form) => {
+  const [save, restore] = FORMS[form];
+
+  function check(source) {
+    const seenAfter = (change) => {
+      const live = new (load(source).A)();
+      restore(live, save(new (load(source).A)()[change]()));
+      return live.seen().map((each) => each.n ?? each[0]);
+    };
+    expect([seenAfter("replace"), seenAfter("move")]).toEqual([
+      [5, 6, 0, 1],
+      [1, 1, 0, 1],
+    ]);
+  }
+
+  describe.each(Object.keys(KINDS))("%s", (kind) => {
+    test.each(Object.keys(WAYS))("from %s", (way) => check(sourceOf(KINDS[kind], WAYS[way])));
+  });
+
+  test("an instance with readonly fields, from where nothing can follow", () =>
+    check(
+      sourceOf(
+        ["Closed", "new Closed(n)"],
+        ["const pick = ((all) => (at: number) => all[at]!)([make(0), make(1)]);", "pick(at)"],
+      ),
+    ));
+});
