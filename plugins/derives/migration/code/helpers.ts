@@ -30,7 +30,8 @@ export function helperAt(given: t.Node, syntax: Syntax, cx: Context): Helper | u
   return { code: codes.get(fn) ?? codes.set(fn, new Syntax(fn)).get(fn)!, isNear: info!.from === undefined };
 }
 
-function memberOf(owner: t.Node, name: string | undefined): t.Node | undefined {
+/** A member of an object literal or of a class: the method, or else its value. */
+export function memberOf(owner: t.Node, name: string | undefined): t.Node | undefined {
   const members =
     owner.type === "ObjectExpression" ? owner.properties : owner.type === "ClassDeclaration" ? owner.body.body : [];
   const member = members.find((each) => "key" in each && each.key.type === "Identifier" && each.key.name === name);

@@ -2,10 +2,10 @@
 
 import type * as t from "@babel/types";
 import type { Context, DeriveInput } from "../../../macro/api.js";
-import { helperAt } from "./helpers.js";
+import { memberOf } from "./helpers.js";
 import type { Site } from "./sites.js";
 import { CHANGING_METHODS } from "./warnings.js";
-import { bare, isCall, isMember, memberName, type Syntax } from "../../analysis/syntax.js";
+import { bare, isCall, isClosure, isFunction, isMember, memberName, Syntax } from "../../analysis/syntax.js";
 
 /** Each name as code: an identifier, or a member of a namespace. */
 export function moduleNames(syntax: Syntax, sites: readonly Site[], input: DeriveInput, cx: Context): string[] {
@@ -29,10 +29,9 @@ export function moduleNames(syntax: Syntax, sites: readonly Site[], input: Deriv
       const isOfProject = info.from === undefined || info.from.startsWith(".");
       if (mayBeKept(member ? parent : id, isOfProject, code, cx)) names.add(member ? `${id.name}.${member}` : id.name);
 
-      const called = isMember(parent) && parent.object === id ? parent : id;
-      const helper =
-        code.isModule || info.from !== undefined ? undefined : (helperAt(called, code, cx) ?? helperAt(id, code, cx));
-      if (helper && followed.size < followed.add(helper.code.root).size) search(helper.code);
+      const value = info.node.type === "VariableDeclarator" && info.node.init ? bare(info.node.init) : info.node;
+      const fn = isClosure(value) || parent.type !== "MemberExpression" ? value : memberOf(value, memberName(parent));
+      if (fn && isFunction(fn) && !code.isModule && followed.size < followed.add(fn).size) search(new Syntax(fn));
     }
   }
   search(syntax);
