@@ -1,6 +1,6 @@
 import type { Data } from "../values/data.js";
 import { describe, type StateSpec, type Trees, type VMStateDescription } from "./description.js";
-import { Notes } from "./formats/snapshot/notes.js";
+import { Notes } from "./owners/trees.js";
 import { ANY_STATE, loadTree } from "./formats/snapshot/read.js";
 import { writeTree } from "./formats/snapshot/write.js";
 

@@ -1,9 +1,9 @@
 import type { SavedSite } from "../../../runtime/state/machine/sites.js";
 import type { GraphTable, SavedClass } from "../../../runtime/state/formats/file/table.js";
-import { Budget } from "../../../runtime/state/engine/budget.js";
+import { Budget } from "../../../runtime/state/memory/budget.js";
 import { Decoder } from "../../../runtime/state/formats/file/decode.js";
 import { ABSENT, Graph, HOST, type View } from "../../../runtime/state/engine/graph.js";
-import { copyOut, repeatedSize } from "../../../runtime/state/engine/runs.js";
+import { copyOut, repeatedSize } from "../../../runtime/state/memory/runs.js";
 import { DEFAULT_MAX_BYTES } from "../../../runtime/state/formats/file/load.js";
 import type { Input } from "../../../runtime/state/formats/payload/input.js";
 import { binaryOver, widthOf } from "../../../runtime/state/wire/buffers.js";

@@ -1,13 +1,13 @@
 // Loads a file of format 1, which holds a tree of values with no functions.
 
 import type { Description, Origin, Section } from "../../state/description.js";
-import type { Budget } from "../../state/engine/budget.js";
+import type { Budget } from "../../state/memory/budget.js";
 import { withGraph, type View } from "../../state/engine/graph.js";
 import { Load } from "../../state/engine/load.js";
-import { Owners } from "../../state/engine/owners.js";
+import { Owners } from "../../state/owners/owners.js";
 import { resolved } from "../../state/formats/file/classes.js";
 import { checkType, Matcher, subsectionFor } from "../../state/formats/file/match.js";
-import { MemoryPlacer } from "../../state/formats/file/memory.js";
+import { MemoryPlacer } from "../../state/memory/from-file.js";
 import type { Table } from "../../state/formats/file/table.js";
 import type { Input } from "../../state/formats/payload/input.js";
 import { ANY_STATE, TreeReader } from "../../state/formats/snapshot/read.js";

@@ -7,6 +7,7 @@ import { isData } from "./kinds.js";
 import { exactLayoutOf, type ClassHead, type Step } from "./layout.js";
 import { make, noteReplaced, refuseToMake, replaceFrozen } from "./make.js";
 import { ELEMENTS, FIXED, LAST, MAKE_DATA, MAKE_INSTANCE, Offers, TYPED, UNMADE, UNTYPED } from "./offers.js";
+import { isWritten } from "../owners/programs.js";
 import { SlotChecker } from "./slots.js";
 
 export class Binder extends SlotChecker {
@@ -90,8 +91,7 @@ export class Binder extends SlotChecker {
     graph.olds[node] = old;
     graph.tops[node] =
       step === undefined && holder >= 0 && graph.kinds[holder] !== "closure" ? graph.tops[holder]! : node;
-    const inherits =
-      holder >= 0 && (step === undefined || (step.origin === "given" && !this.load.owners.isWritten(step)));
+    const inherits = holder >= 0 && (step === undefined || (step.origin === "given" && !isWritten(this.load, step)));
     let flags = inherits ? graph.flags[holder]! & (VARIES | VARIES_SHARED) : 0;
     if (step !== undefined && step.varies !== false) flags = step.varies === true ? VARIES : VARIES | VARIES_SHARED;
     if (partial?.has(slot) === true) flags |= PARTIAL;

@@ -74,6 +74,17 @@ export function isAlike(graph: Graph, node: number, live: object): boolean {
   );
 }
 
+/** Whether a live value is of the kind that a node's state can be put into. */
+export function takesData(graph: Graph, node: number, value: unknown): value is object {
+  if (!isReference(value)) return false;
+  if (Array.isArray(value)) return graph.kinds[node] === "array";
+  const { form } = graph.types[node]!;
+  return (
+    kindOf(value) === graph.kinds[node] ||
+    (form.kind === "object" && form.instanceOf !== undefined && typeof value === "object")
+  );
+}
+
 /** The keys of a plain object that hold state. A getter with no setter is code. */
 export function dataKeysOf(object: object, keys = Object.keys(object)): string[] {
   for (const key of keys) if (isGetter(object, key)) return keys.filter((each) => !isGetter(object, each));

@@ -6,8 +6,8 @@ import { Walk } from "../walk.js";
 import type { WireType } from "../wire-type.js";
 import type { Graph } from "./graph.js";
 import type { Layout, Step } from "./layout.js";
-import type { Names } from "./names.js";
-import type { Recall } from "./recall.js";
+import type { Names } from "../owners/names.js";
+import type { Recall } from "../owners/recall.js";
 
 /** The version in which each section was saved. A subsection that is absent has none. */
 export type Versions = ReadonlyMap<Section, number>;
@@ -56,10 +56,6 @@ export interface Ownership {
   notePassed(node: number, live: unknown): void;
   /** Whether the live value in a node's place may take its state. */
   mayReuse(node: number): boolean;
-  /** Whether a field's instance is taken for no constant because its class changes it. That counts only where nothing tells what was saved. */
-  isWritten(step: Step): boolean;
-  /** Whether that value is a constant of the program's, in a place that may have had another when it was saved. */
-  isConstant(node: number, live: object): boolean;
   /** Notes a live object that may take a node's state after all, if none can be made for it. */
   noteLastResort(node: number, live: object): void;
   lastResort(node: number): object | undefined;
@@ -71,6 +67,8 @@ export interface Ownership {
   wiredOf(node: number): object | undefined;
   /** The constant that the save says a node is. */
   constantOf(node: number): object | undefined;
+  /** The constants that may be one which a save has under another path. */
+  unsavedConstants?(node: number): object[];
   isWiring(live: object): boolean;
   /** Whether an instance is known to have been made after the constructors had run. */
   isLater(node: number): boolean;

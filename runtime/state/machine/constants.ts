@@ -1,7 +1,7 @@
 // The constants and functions of a running program, by the paths that save files have.
 
 import type { ConstantPath, NamedFunction } from "../class-spec.js";
-import type { Names } from "../engine/names.js";
+import type { Names } from "../owners/names.js";
 import { functionToday, markOf, pathToday, type Today } from "./renames.js";
 
 function namedIn({ levels }: Names): NamedFunction[] {

@@ -8,7 +8,7 @@ import { Gatherer } from "../engine/gather.js";
 import { SPECIAL, type Graph, type Kind } from "../engine/graph.js";
 import { dataKeysOf, isData } from "../engine/kinds.js";
 import type { Layout, Step } from "../engine/layout.js";
-import { Names } from "../engine/names.js";
+import { Names } from "../owners/names.js";
 import type { WireType } from "../wire-type.js";
 import { callable, untyped } from "../wire/code.js";
 import { captureNames, capturesOf } from "./sites.js";

@@ -2,17 +2,18 @@
 // take a saved state.
 
 import { descriptionOf, readField, subjectOf, type Description } from "../description.js";
-import { hasOtherConstants } from "../engine/compare.js";
+import { hasOtherConstants } from "../owners/compare.js";
 import { BOUND, NAMED, WIRED } from "../engine/graph.js";
 import { RESERVED } from "../engine/identity.js";
 import { classDescription, isAlike, isData, isReference } from "../engine/kinds.js";
 import { layoutFor, layoutOf, type Step } from "../engine/layout.js";
 import type { Load } from "../engine/load.js";
 import type { ConstantPath } from "../class-spec.js";
-import { Owners } from "../engine/owners.js";
-import { reachableFrom } from "../engine/reach.js";
-import { Recall } from "../engine/recall.js";
-import { recallSaves } from "../engine/saves.js";
+import { Owners } from "../owners/owners.js";
+import { isBorrowed, isConstant } from "../owners/programs.js";
+import { reachableFrom } from "../owners/reach.js";
+import { Recall } from "../owners/recall.js";
+import { recallSaves } from "../owners/saves.js";
 import type { GraphTable } from "../formats/file/table.js";
 import { refuse } from "../invalid-error.js";
 import { untyped } from "../wire/code.js";
@@ -142,7 +143,7 @@ export class Machine extends Owners {
   }
 
   /** One whose name is still there has only been edited, unless it is in an array. */
-  protected override unsavedConstants(node: number): object[] {
+  unsavedConstants(node: number): object[] {
     const isListed = this.constants.get(node)!.some((key) => typeof key === "number");
     if (!isListed && this.constantOf(node)) return [];
     if (isListed) return [...this.names.values()];
@@ -191,9 +192,9 @@ export class Machine extends Owners {
     const holder = graph.holders[node]!;
     const home = this.wiring.homeOf(live);
     if (home && !home.omitted && !this.#isAtHome(node, home)) return false;
-    if (this.isBorrowed(node, live)) return false;
+    if (isBorrowed(this.load, node, live)) return false;
     const isPlain = isData(kind) || kind === "binary";
-    if ((step?.fixed === true || kind === "binary") && this.isConstant(node, live)) return false;
+    if ((step?.fixed === true || kind === "binary") && isConstant(this.load, node, live)) return false;
     if (this.names.has(live) || (kind === "instance" && this.isFrozen(live)))
       return !isPlain && step?.fixed === true && !(kind === "instance" && hasOtherConstants(this.load, node, live));
     const isForeign = step?.isForeign === true;

@@ -4,7 +4,7 @@ import { readField, subjectOf } from "../description.js";
 import type { Graph, Kind } from "../engine/graph.js";
 import { isAlike, isData, kindOf, layoutOfLive } from "../engine/kinds.js";
 import type { Step } from "../engine/layout.js";
-import type { Names } from "../engine/names.js";
+import type { Names } from "../owners/names.js";
 import type { Part } from "./marks.js";
 import { DEMOTED, partsOf, pathTo, Slots, type Home, type Wiring } from "./wiring.js";
 

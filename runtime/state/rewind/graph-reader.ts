@@ -3,10 +3,10 @@
 import type { Binary } from "../../values/data.js";
 import { subjectOf } from "../description.js";
 import { isReference } from "../engine/kinds.js";
-import { romsIn } from "../engine/roms.js";
+import { romsIn } from "../memory/roms.js";
 import type { Saver } from "../saver.js";
 import type { Place } from "../walk.js";
-import type { WasmMemory } from "../engine/wasm.js";
+import type { WasmMemory } from "../memory/wasm.js";
 import type { Latest } from "./latest.js";
 import type { Memories } from "./memory.js";
 import type { Changes } from "./rows.js";

@@ -1,10 +1,10 @@
 // When a WebAssembly memory grows, its old buffer is detached, and so are the views that earlier moments have.
 
 import { bytesOf, isObject, type Binary } from "../../values/data.js";
-import { viewNameOf } from "../engine/regions.js";
+import { viewNameOf } from "../memory/regions.js";
 import { refuse } from "../invalid-error.js";
 import { binaryOver } from "../wire/buffers.js";
-import type { WasmMemory } from "../engine/wasm.js";
+import type { WasmMemory } from "../memory/wasm.js";
 import { CLOSURE, isBinary } from "./shapes.js";
 import type { State } from "./state.js";
 

@@ -1,8 +1,8 @@
 // The bytes of the buffers that a moment has.
 
 import { bufferOf, bytesOf, byteSizeOf, type Binary } from "../../values/data.js";
-import { regionsOf } from "../engine/regions.js";
-import type { WasmMemory } from "../engine/wasm.js";
+import { regionsOf } from "../memory/regions.js";
+import type { WasmMemory } from "../memory/wasm.js";
 import { noteViews } from "./grown.js";
 import { OVERHEAD, restorePages, type Chapter, type Kept, type Pager } from "./pages.js";
 

@@ -1,5 +1,5 @@
 import { platform, type Description } from "../description.js";
-import type { WasmMemory } from "../engine/wasm.js";
+import type { WasmMemory } from "../memory/wasm.js";
 import { plainStateOf } from "../plain-state-of.js";
 import type { WireType } from "../wire-type.js";
 import { binary } from "./buffers.js";
@@ -14,7 +14,7 @@ function bytesIn({ buffer }: WasmMemory): Uint8Array {
   return views.get(buffer) ?? views.set(buffer, new Uint8Array(buffer)).get(buffer)!;
 }
 
-/** A `WebAssembly.Memory`, which is saved as an instance with one field. `engine/wasm.ts` loads that. */
+/** A `WebAssembly.Memory`, which is saved as an instance with one field. `memory/wasm.ts` loads that. */
 export function wasmMemory(): WireType {
   const { Memory } = (globalThis as unknown as { WebAssembly: { Memory: { prototype: WasmMemory } } }).WebAssembly;
   platform.memory ??= plainStateOf(Memory, {

@@ -1,7 +1,7 @@
 import { loadFormat1 } from "../../../compat/format-1/load.js";
 import { isObject, type Binary } from "../../../values/data.js";
 import { descriptionOf } from "../../description.js";
-import { Budget } from "../../engine/budget.js";
+import { Budget } from "../../memory/budget.js";
 import { withGraph, type View } from "../../engine/graph.js";
 import { kindOf } from "../../engine/kinds.js";
 import { Load } from "../../engine/load.js";

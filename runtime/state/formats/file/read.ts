@@ -2,19 +2,19 @@
 
 import { put, type Data } from "../../../values/data.js";
 import { readField, TYPE_KEY } from "../../description.js";
-import type { Budget } from "../../engine/budget.js";
+import type { Budget } from "../../memory/budget.js";
 import { ABSENT, MADE, type View } from "../../engine/graph.js";
 import { tagOfView } from "../../engine/kinds.js";
 import { exactLayoutOf, type ClassHead, type Layout } from "../../engine/layout.js";
 import type { Load } from "../../engine/load.js";
-import { copyOut, repeatedSize } from "../../engine/runs.js";
+import { copyOut, repeatedSize } from "../../memory/runs.js";
 import { Sources } from "../../engine/sources.js";
 import { refuse } from "../../invalid-error.js";
 import type { SavedSite } from "../../machine/sites.js";
 import type { WireType } from "../../wire-type.js";
 import { binaryOver, widthOf } from "../../wire/buffers.js";
 import { TreeReader } from "../snapshot/read.js";
-import { MemoryPlacer } from "./memory.js";
+import { MemoryPlacer } from "../../memory/from-file.js";
 import type { Plan, Planner } from "./plan.js";
 import type { SavedClass } from "./table.js";
 

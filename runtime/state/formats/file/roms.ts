@@ -3,7 +3,7 @@
 import { bytesOf, byteSizeOf, type Binary } from "../../../values/data.js";
 import type { Memory } from "../../engine/graph.js";
 import { kindOf } from "../../engine/kinds.js";
-import { romsIn } from "../../engine/roms.js";
+import { romsIn } from "../../memory/roms.js";
 import { refuse } from "../../invalid-error.js";
 import { sumOf } from "./sum.js";
 

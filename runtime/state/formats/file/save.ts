@@ -1,7 +1,7 @@
 import { isSameList } from "../../../values/data.js";
 import { descriptionOf } from "../../description.js";
 import { withGraph, type Graph } from "../../engine/graph.js";
-import { heldIn, listOfIds, rememberSave } from "../../engine/saves.js";
+import { heldIn, listOfIds, rememberSave } from "../../owners/saves.js";
 import type { Code } from "../../machine/code/index.js";
 import { marksOf } from "../../machine/constants.js";
 import { MachineGatherer } from "../../machine/gather.js";
@@ -14,7 +14,7 @@ import { Encoder } from "./encode.js";
 import { checkByteOrder, HEADER_SIZE, seal } from "./envelope.js";
 import { FileOutput } from "./output.js";
 import type { GraphTable } from "./table.js";
-import { findViews } from "./views.js";
+import { findViews } from "../../memory/views.js";
 
 /** The table of each class's last file, and all that it was made from. The next is most often alike. */
 const lastTables = /* @__PURE__ */ new WeakMap<object, { parts: readonly unknown[]; table: Uint8Array }>();

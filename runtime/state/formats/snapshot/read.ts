@@ -18,16 +18,16 @@ import { ABSENT, NAMED, SHARED, WIRED, withGraph, type Graph, type Kind, type Vi
 import { entriesOf, isReference, kindOf } from "../../engine/kinds.js";
 import { selfOf, type Layout, type Step, type ClassHead } from "../../engine/layout.js";
 import { Load, type Reader, type Versions } from "../../engine/load.js";
-import { Owners } from "../../engine/owners.js";
+import { Owners } from "../../owners/owners.js";
 import { runLoad } from "../../engine/run.js";
-import { viewNameOf } from "../../engine/regions.js";
+import { viewNameOf } from "../../memory/regions.js";
 import { mismatch, refuse } from "../../invalid-error.js";
 import type { Form, WireType } from "../../wire-type.js";
 import { refuseFunction } from "../../wire/code.js";
 import { state } from "../../wire/state.js";
 import { checkDepth, checkSource } from "./nesting.js";
-import { recallTree } from "./notes.js";
-import { placeInLive } from "./overlaps.js";
+import { recallTree } from "../../owners/trees.js";
+import { placeInLive } from "../../memory/from-tree.js";
 import { isMarkedShared, writeTree } from "./write.js";
 
 export type Origins = ReadonlyMap<object, Origin> | undefined;

@@ -6,7 +6,7 @@ import { readField } from "../../description.js";
 import { elementType, propertyType } from "../../engine/checks.js";
 import { ABSENT, HOST, MADE, WIRED, type Graph } from "../../engine/graph.js";
 import { dataKeysOf, forEachInner, isReference, kindOf } from "../../engine/kinds.js";
-import { dataOf } from "../../engine/reach.js";
+import { dataOf } from "../../owners/reach.js";
 import { refuse } from "../../invalid-error.js";
 import type { WireType } from "../../wire-type.js";
 import { isTable } from "./hosts.js";

@@ -1,18 +1,19 @@
 // Decides where each saved memory goes. Views that shared memory when they were saved share it after the load.
 
-import { bytesOf, type Binary } from "../../../values/data.js";
-import type { Budget } from "../../engine/budget.js";
-import { CONSTRUCTED, FOREIGN, PARTIAL, type Graph, type Memory, type View } from "../../engine/graph.js";
-import { considerHanded } from "../../engine/handed.js";
-import { isAlike, isReference, tagOfView } from "../../engine/kinds.js";
-import type { Load } from "../../engine/load.js";
-import { checkMayReplace } from "../../engine/regions.js";
-import { bytesAt, isRom, placeRom } from "../../engine/roms.js";
-import { placeInWasm, wasmMemoryOf } from "../../engine/wasm.js";
-import { copyOut, holdsBytes, repeatedSize } from "../../engine/runs.js";
-import { mismatch, refuse } from "../../invalid-error.js";
-import { binaryOver, widthOf } from "../../wire/buffers.js";
-import { compareLayouts } from "./compare.js";
+import { bytesOf, type Binary } from "../../values/data.js";
+import type { Budget } from "./budget.js";
+import { CONSTRUCTED, FOREIGN, PARTIAL, type Graph, type Memory, type View } from "../engine/graph.js";
+import { considerHanded } from "../owners/handed.js";
+import { isAlike, isReference, tagOfView } from "../engine/kinds.js";
+import type { Load } from "../engine/load.js";
+import { isConstant } from "../owners/programs.js";
+import { checkMayReplace } from "./regions.js";
+import { bytesAt, isRom, placeRom } from "./roms.js";
+import { placeInWasm, wasmMemoryOf } from "./wasm.js";
+import { copyOut, holdsBytes, repeatedSize } from "./runs.js";
+import { mismatch, refuse } from "../invalid-error.js";
+import { binaryOver, widthOf } from "../wire/buffers.js";
+import { compareLayouts } from "../formats/file/compare.js";
 import { resizeFor } from "./resizable.js";
 
 /** One saved view, and the live one that it could be. */
@@ -143,7 +144,8 @@ export class MemoryPlacer {
     const isFree =
       isInInstance && (graph.has(holder, CONSTRUCTED) || (owners.isLater(holder) && graph.layoutOf(holder).complete));
     // A collection may hold one binary twice by now, and only one of the two places can keep it.
-    const mayTakeAnother = isFree || (!isInInstance && this.#pinned.has(old)) || (held && owners.isConstant(node, old));
+    const mayTakeAnother =
+      isFree || (!isInInstance && this.#pinned.has(old)) || (held && isConstant(this.load, node, old));
     const pinned =
       held !== undefined && (graph.has(node, PARTIAL) || (form.kind === "binary" && form.pinned && !mayTakeAnother));
     if (pinned) this.#pinned.add(old);

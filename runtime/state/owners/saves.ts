@@ -1,10 +1,11 @@
 // What this process remembers of its latest saves: which live objects it saved. A save says the same of two machines that are in one
 // state, so it cannot tell a load which of two objects that would both do was the saved one. Nothing here keeps one alive.
 import { isSameList } from "../../values/data.js";
+import { Lent } from "../../values/lent.js";
 import type { VMStateField } from "../description.js";
-import type { Graph } from "./graph.js";
-import { isData, kindOf } from "./kinds.js";
-import type { Layout } from "./layout.js";
+import type { Graph } from "../engine/graph.js";
+import { isData, kindOf } from "../engine/kinds.js";
+import type { Layout } from "../engine/layout.js";
 
 /** How many files and payloads are remembered, and how many objects of them in all. Those of the newest always are. */
 const MAX_SAVES = 1024;
@@ -61,7 +62,20 @@ export function heldIn({ count, kinds, heads, starts, refs, lives, ids }: Graph)
   return held;
 }
 
-const bySnapshot = /* @__PURE__ */ new WeakMap<object, readonly Save[]>();
+/** A `WeakMap` would keep all of a snapshot alive until the next full collection. */
+class Snapshot extends Lent {
+  #saves: readonly Save[] = [];
+
+  static savesOf(snapshot: object): readonly Save[] | undefined {
+    return #saves in snapshot ? snapshot.#saves : undefined;
+  }
+
+  static remember(snapshot: object, save: Save): void {
+    if (#saves in snapshot) snapshot.#saves = [save];
+    else if (Object.isExtensible(snapshot)) new Snapshot(snapshot).#saves = [save];
+  }
+}
+
 const byChecksum = /* @__PURE__ */ new Map<number, readonly Save[]>();
 /** The checksum of each, oldest first. */
 const saves = /* @__PURE__ */ new Map<Save, number>();
@@ -71,11 +85,11 @@ let objects = 0;
 
 /** A snapshot is known by itself, and the others by their checksums. Machines that are in one state give the same. Oldest first. */
 export function recallSaves(key: object | number): readonly Save[] {
-  return (typeof key === "number" ? byChecksum.get(key) : bySnapshot.get(key)) ?? NONE;
+  return (typeof key === "number" ? byChecksum.get(key) : Snapshot.savesOf(key)) ?? NONE;
 }
 
 export function rememberSnapshot(snapshot: object, save: Save): void {
-  bySnapshot.set(snapshot, [save]);
+  Snapshot.remember(snapshot, save);
 }
 
 export function rememberSave(checksum: number, save: Save): void {

@@ -2,11 +2,11 @@
 
 import { bytesOf, type Binary, type Data } from "../../values/data.js";
 import { readField } from "../description.js";
-import { ABSENT, HOST, SHARED, type View } from "./graph.js";
-import { dataKeysOf, entriesOf, isAlike, isData, isReference } from "./kinds.js";
-import { exactLayoutOf, layoutFor, selfOf, type Step } from "./layout.js";
-import type { Load } from "./load.js";
-import { holdsBytes } from "./runs.js";
+import { ABSENT, HOST, SHARED, type View } from "../engine/graph.js";
+import { dataKeysOf, entriesOf, isAlike, isData, isReference } from "../engine/kinds.js";
+import { exactLayoutOf, layoutFor, selfOf, type Step } from "../engine/layout.js";
+import type { Load } from "../engine/load.js";
+import { holdsBytes } from "../memory/runs.js";
 
 /** A comparison of more nodes is remembered, since each of those is asked about again in its turn. */
 const MANY = 32;

@@ -1,6 +1,6 @@
 // Memory as a file holds it: stretches of one repeated byte take almost no room.
 
-import type { Memory } from "./graph.js";
+import type { Memory } from "../engine/graph.js";
 
 /** Runs are made of whole blocks, counted from the start of the memory, so that the same bytes always give the same runs. */
 const BLOCK = 64;

@@ -1,10 +1,10 @@
 // A resizable buffer is loaded in place, at the size that it had when it was saved.
 
-import { bytesOf, tagOf, type Binary } from "../../../values/data.js";
-import { FOREIGN, type Memory, type View } from "../../engine/graph.js";
-import { tagOfView } from "../../engine/kinds.js";
-import type { Load } from "../../engine/load.js";
-import { copyOut } from "../../engine/runs.js";
+import { bytesOf, tagOf, type Binary } from "../../values/data.js";
+import { FOREIGN, type Memory, type View } from "../engine/graph.js";
+import { tagOfView } from "../engine/kinds.js";
+import type { Load } from "../engine/load.js";
+import { copyOut } from "./runs.js";
 
 type Resizable = ArrayBuffer & {
   readonly resizable?: boolean;

@@ -2,7 +2,7 @@
 import { readField, subjectOf } from "../description.js";
 import { capturesOf } from "../machine/sites.js";
 import type { SavedAs } from "../wire/transparent.js";
-import { classDescription, forEachInner, isReference, kindOf, layoutOfLive } from "./kinds.js";
+import { classDescription, forEachInner, isReference, kindOf, layoutOfLive } from "../engine/kinds.js";
 
 /** Some values, and all that a save would reach from them. */
 export function reachableFrom(roots: readonly unknown[], leaves: (value: object) => boolean): Set<object> {

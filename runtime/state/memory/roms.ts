@@ -4,11 +4,11 @@ import { bytesOf, isObject, tagOf, type Binary } from "../../values/data.js";
 import { readField, subjectOf } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { binaryOver } from "../wire/buffers.js";
-import type { Graph, Memory, View } from "./graph.js";
-import { classDescription, isData, kindOf, tagOfView } from "./kinds.js";
-import { layoutOf } from "./layout.js";
-import type { Load } from "./load.js";
-import { reachableFrom } from "./reach.js";
+import type { Graph, Memory, View } from "../engine/graph.js";
+import { classDescription, isData, kindOf, tagOfView } from "../engine/kinds.js";
+import { layoutOf } from "../engine/layout.js";
+import type { Load } from "../engine/load.js";
+import { reachableFrom } from "../owners/reach.js";
 import { copyOut, holdsBytes } from "./runs.js";
 
 /** Whether some field that has a binary is marked `rom`. */

@@ -1,20 +1,20 @@
 // A snapshot or a payload does not say which of its objects were handed in, or were the program's. The process that makes it notes that.
-import { bytesOf, isObject, isSameList, type Binary, type Data } from "../../../values/data.js";
-import { checksum } from "../../checksum.js";
-import type { Description, PayloadNotes, VMStateField } from "../../description.js";
-import type { Graph } from "../../engine/graph.js";
-import { idOf } from "../../engine/identity.js";
-import { entriesOf, kindOf } from "../../engine/kinds.js";
-import { isDoubtful, isWatched, layoutOf } from "../../engine/layout.js";
-import { Names } from "../../engine/names.js";
-import { dataOf } from "../../engine/reach.js";
-import { Recall } from "../../engine/recall.js";
-import { heldIn, isHeld, listOfIds, MAX_HELD, recallSaves, rememberSave } from "../../engine/saves.js";
-import type { Constant, Save } from "../../engine/saves.js";
-import type { Entered } from "../../walk.js";
-import { isHolder } from "../../wire/transparent.js";
-import { Input } from "../payload/input.js";
-import { viewOf } from "../payload/output.js";
+import { bytesOf, isObject, isSameList, type Binary, type Data } from "../../values/data.js";
+import { checksum } from "../checksum.js";
+import type { Description, PayloadNotes, VMStateField } from "../description.js";
+import type { Graph } from "../engine/graph.js";
+import { idOf } from "../engine/identity.js";
+import { entriesOf, kindOf } from "../engine/kinds.js";
+import { isDoubtful, isWatched, layoutOf } from "../engine/layout.js";
+import { Names } from "./names.js";
+import { dataOf } from "./reach.js";
+import { Recall } from "./recall.js";
+import { heldIn, isHeld, listOfIds, MAX_HELD, recallSaves, rememberSave } from "./saves.js";
+import type { Constant, Save } from "./saves.js";
+import type { Entered } from "../walk.js";
+import { isHolder } from "../wire/transparent.js";
+import { Input } from "../formats/payload/input.js";
+import { viewOf } from "../formats/payload/output.js";
 
 /** A field whose objects are noted. What a constructor is given varies with the instance that it makes, which stands in `outer`. */
 function watchOf(field: VMStateField, outer: VMStateField | undefined): VMStateField | undefined {

@@ -2,19 +2,20 @@
 // This is all that a snapshot or a payload can know. A save file knows more, which `Machine` adds.
 
 import { fromText } from "../../values/classes.js";
-import { isObject, sameData } from "../../values/data.js";
+import { sameData } from "../../values/data.js";
 import type { Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
-import { isOwnPart } from "../machine/marks.js";
 import { hasOtherConstants, holds, needsWrite } from "./compare.js";
-import { FOREIGN, KEPT, NAMED, SHARED, VARIES, VARIES_SHARED, WIRED, type Graph } from "./graph.js";
+import { FOREIGN, KEPT, NAMED, SHARED, VARIES, WIRED, type Graph } from "../engine/graph.js";
 import { considerHanded, hasUnsaved, isRemovable, mayBeHanded } from "./handed.js";
-import { UNKNOWN } from "./identity.js";
-import { isAlike, isData, isReference, kindOf } from "./kinds.js";
-import { exactLayoutOf, type ClassHead, type Layout, type Step } from "./layout.js";
-import type { Load, Ownership } from "./load.js";
-import { makerOf } from "./make.js";
+import { UNKNOWN } from "../engine/identity.js";
+import { isAlike, isData, isReference, takesData } from "../engine/kinds.js";
+import { exactLayoutOf, type ClassHead, type Layout, type Step } from "../engine/layout.js";
+import type { Load, Ownership } from "../engine/load.js";
+import { makerOf } from "../engine/make.js";
 import { Names } from "./names.js";
+import { equalConstant, isBorrowed, isConstant, isWritten } from "./programs.js";
+import { keptConstant, movedConstant, recalledConstant } from "./programs.js";
 import type { Recall } from "./recall.js";
 
 export class Owners implements Ownership {
@@ -41,10 +42,6 @@ export class Owners implements Ownership {
     this.knowsSharing = knowsSharing;
     this.recall = recall;
     this.#known = knowsSharing ? NAMED | WIRED : NAMED;
-  }
-
-  isWritten({ field }: Step): boolean {
-    return field.written === true && !this.knowsSharing && this.recall === undefined;
   }
 
   protected idOf(object: object): number {
@@ -100,7 +97,7 @@ export class Owners implements Ownership {
     const id = graph.identity.idOf(live);
     if (recall !== undefined && recall.own.length > 0 && mayBeHanded(graph, node) && recall.savedAnother(id, node))
       return undefined;
-    if (!this.knowsSharing && this.isConstant(node, live)) return undefined;
+    if (!this.knowsSharing && isConstant(this.load, node, live)) return undefined;
     return this.#takeFree(live, id, node, true) ? layout : undefined;
   }
 
@@ -165,38 +162,20 @@ export class Owners implements Ownership {
     const isKnown = graph.has(node, NAMED | WIRED);
     const constant = isKnown ? this.constantOf(node) : undefined;
     if (constant && isAlike(graph, node, constant) && !this.isTaken(constant))
-      return (!this.knowsSharing && this.#keeps(node, constant)) || constant;
+      return (!this.knowsSharing && keptConstant(load, node, constant)) || constant;
     const found = (isKnown ? this.wiredOf(node) : undefined) ?? (this.mayReuse(node) ? (old as object) : undefined);
     if (!found)
-      return isInstance && isReference(old) && !this.knowsSharing ? this.#equalConstant(node, old) : undefined;
+      return isInstance && isReference(old) && !this.knowsSharing ? equalConstant(load, node, old) : undefined;
+    if (!isInstance) return found;
+    const step = graph.steps[node];
     // A machine that was put together around another cartridge.
-    if (
-      isInstance &&
-      graph.holders[node] === 0 &&
-      graph.steps[node]?.origin === "given" &&
-      hasOtherConstants(load, node, found)
-    )
-      return undefined;
+    if (graph.holders[node] === 0 && step?.origin === "given" && hasOtherConstants(load, node, found)) return undefined;
     // Where the class swaps instances, one with other constants may well be the program's.
-    const isAnother =
-      isInstance &&
-      graph.has(node, VARIES) &&
-      !graph.steps[node]?.isMade &&
-      found !== this.wiredOf(node) &&
-      hasOtherConstants(load, node, found) &&
-      !hasUnsaved(found, this.knowsSharing);
-    if (!isAnother && (!isInstance || this.isExtensible(found) || !needsWrite(load, node, found))) return found;
+    const isSwapped = graph.has(node, VARIES) && !step?.isMade && found !== this.wiredOf(node);
+    const isAnother = isSwapped && hasOtherConstants(load, node, found) && !hasUnsaved(found, this.knowsSharing);
+    if (!isAnother && (this.isExtensible(found) || !needsWrite(load, node, found))) return found;
     this.noteLastResort(node, found);
     return undefined;
-  }
-
-  /** A snapshot has no names, so one of the program's instances is found by its state. */
-  #equalConstant(node: number, old: object): object | undefined {
-    if (!isAlike(this.graph, node, old) || !(this.names.has(old) || this.isBorrowed(node, old))) return undefined;
-    const hasState = (each: object): boolean => isObject(each) && holds(this.load, node, each);
-    const found = hasState(old) ? old : [...this.names.values()].find(hasState);
-    if (found) this.graph.mark(node, KEPT);
-    return found;
   }
 
   #dataFor(node: number, old: unknown): object | undefined {
@@ -205,11 +184,12 @@ export class Owners implements Ownership {
     const isKnown = graph.has(node, NAMED | WIRED);
     const home = isKnown ? this.wiredOf(node) : undefined;
     const kept =
-      isKnown && (this.#keeps(node, this.constantOf(node)) ?? this.#keeps(node, home) ?? this.#movedConstant(node));
+      isKnown &&
+      (keptConstant(load, node, this.constantOf(node)) ?? keptConstant(load, node, home) ?? movedConstant(load, node));
     if (kept) return kept;
     const isImmutable = (form as { immutable?: boolean }).immutable === true;
-    const isAtHome = home !== undefined && this.#fits(node, home) && !names.has(home);
-    if (!isAtHome && !this.#fits(node, old)) return undefined;
+    const isAtHome = home !== undefined && takesData(graph, node, home) && !names.has(home);
+    if (!isAtHome && !takesData(graph, node, old)) return undefined;
     const live = old as object;
     const found = isAtHome
       ? home
@@ -225,39 +205,6 @@ export class Owners implements Ownership {
     if (!holds(load, node, live, isImmutable) || this.isTaken(live) || this.isWiring(live)) return undefined;
     if (!names.has(live)) return live;
     return this.knowsSharing ? undefined : (graph.mark(node, KEPT), live);
-  }
-
-  /** A constant that has another name or another index by now is found by its contents. */
-  #movedConstant(node: number): object | undefined {
-    if (!this.graph.has(node, NAMED) || this.graph.has(node, WIRED)) return undefined;
-    const found = this.unsavedConstants(node).filter((each) => this.#fits(node, each) && holds(this.load, node, each));
-    if (found.length > 1 && !this.constantOf(node))
-      refuse(
-        "the save has a constant here that the class no longer names, and several have its contents: say which in `renamed`",
-      );
-    return found.length === 1 ? this.#keeps(node, found[0]) : undefined;
-  }
-
-  /** The constants that may be one which a save has under another path. */
-  protected unsavedConstants(_node: number): object[] {
-    return [];
-  }
-
-  /** A constant that has a node's state already. */
-  #keeps(node: number, value: unknown): object | undefined {
-    if (!this.#fits(node, value) || !this.names.has(value) || !holds(this.load, node, value)) return undefined;
-    this.graph.mark(node, KEPT);
-    return value;
-  }
-
-  #fits(node: number, value: unknown): value is object {
-    if (!isReference(value)) return false;
-    if (Array.isArray(value)) return this.graph.kinds[node] === "array";
-    const { form } = this.graph.types[node]!;
-    return (
-      kindOf(value) === this.graph.kinds[node] ||
-      (form.kind === "object" && form.instanceOf !== undefined && typeof value === "object")
-    );
   }
 
   mayReuse(node: number): boolean {
@@ -278,46 +225,22 @@ export class Owners implements Ownership {
     const kind = graph.kinds[node];
     const holder = graph.holders[node]!;
     const isShared = step
-      ? step.origin === "shared" && !step.fixed && !this.isWritten(step)
+      ? step.origin === "shared" && !step.fixed && !isWritten(this.load, step)
       : graph.has(holder, FOREIGN);
     if (kind === "holder" || (step?.fixed && step.isMade)) return true;
     if (kind === "instance")
       return !(
-        this.isConstant(node, live) ||
+        isConstant(this.load, node, live) ||
         ((isShared || hasOtherConstants(this.load, node, live)) && this.names.has(live))
       );
     const isOthers =
       isShared ||
-      this.isBorrowed(node, live) ||
+      isBorrowed(this.load, node, live) ||
       (step?.fixed
-        ? this.isConstant(node, live)
-        : this.names.has(live) || (kind === "binary" && this.isConstant(node, live)));
+        ? isConstant(this.load, node, live)
+        : this.names.has(live) || (kind === "binary" && isConstant(this.load, node, live)));
     if (isOthers) graph.mark(node, FOREIGN);
     return !isOthers;
-  }
-
-  /** Whether it is what a constructor took from a module, and is not known to be what was saved. */
-  protected isBorrowed(node: number, live: object): boolean {
-    const { steps, holders, lives, tops } = this.graph;
-    const top = tops[node]!;
-    const borrowed = steps[top]?.field.borrowed;
-    if (borrowed === undefined || top !== (borrowed === "itself" ? node : holders[node])) return false;
-    const isSaved = this.wiredOf(node) === live || this.recall?.wasSavedAs(this.idOf(live), node, this.recall.saves);
-    return !isSaved && isOwnPart(lives[holders[top]!]!, steps[top]!, live);
-  }
-
-  /** A module may also hold a part of the machine, so to be named is no sign by itself. */
-  isConstant(node: number, live: object): boolean {
-    const { steps, holders, lives, tops } = this.graph;
-    if (this.isBorrowed(node, live)) return true;
-    const varies = this.graph.has(node, VARIES_SHARED) ? "shared" : this.graph.has(node, VARIES);
-    // Code outside the class may have put it into a field, or among a field's elements.
-    const top = tops[node]!;
-    const field = steps[top];
-    if (!varies && (!field?.handed || (top === node && field.fixed))) return false;
-    if (!this.names.isConstant(live, varies) || isSameThing(this.wiredOf(node) ?? this.constantOf(node), live))
-      return false;
-    return Boolean(varies) || !isOwnPart(lives[holders[top]!]!, field!, live);
   }
 
   noteLastResort(node: number, live: object): void {
@@ -348,13 +271,7 @@ export class Owners implements Ownership {
   }
 
   constantOf(node: number): object | undefined {
-    const { recall, graph } = this;
-    const object = recall?.constants?.get(graph.sources[node]);
-    const old = graph.olds[node];
-    if (!object || isSameThing(object, old) || (recall!.isExact && recall!.own.length > 0)) return object;
-    // Another machine keeps a part of its own, and does not write one of the program's that it did not have.
-    const isFree = !isReference(old) || this.names.has(old);
-    return recall!.isExact && isFree && holds(this.load, node, object) ? object : undefined;
+    return recalledConstant(this.load, node);
   }
 
   isWiring(_live: object): boolean {
@@ -376,12 +293,6 @@ export class Owners implements Ownership {
   ownerOf(node: number): number {
     return this.graph.holders[node]!;
   }
-}
-
-/** Two views of just the same bytes are as good as one. */
-function isSameThing(a: unknown, b: unknown): boolean {
-  if (!ArrayBuffer.isView(a) || !ArrayBuffer.isView(b)) return a === b;
-  return a.buffer === b.buffer && a.byteOffset === b.byteOffset && a.byteLength === b.byteLength;
 }
 
 /** The layout of an instance that is of just the class that a save names. */

@@ -4,7 +4,7 @@ import { bufferOf, isObject, type Binary } from "../../values/data.js";
 import { Lent } from "../../values/lent.js";
 import type { ConstantPath } from "../class-spec.js";
 import type { Description } from "../description.js";
-import { classDescription, forEachInner, isData, kindOf } from "./kinds.js";
+import { classDescription, forEachInner, isData, kindOf } from "../engine/kinds.js";
 
 /** How many objects are named. Past that, a table's further entries are taken for later data. */
 const MAX_NAMED = 1 << 18;

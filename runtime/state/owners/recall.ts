@@ -1,6 +1,6 @@
 // What a load asks of this process's memory of a save. Where that has no answer, any object may be the one that was saved.
-import type { Graph } from "./graph.js";
-import { idOf } from "./identity.js";
+import type { Graph } from "../engine/graph.js";
+import { idOf } from "../engine/identity.js";
 import type { Save } from "./saves.js";
 
 /** How many times a load may go through all the parts of a source. */

@@ -1,16 +1,17 @@
 // Loads the binaries of a snapshot or a payload, which do not say what shared memory.
 
-import { bytesOf, tagOf, type Binary } from "../../../values/data.js";
-import { CONSTRUCTED, FOREIGN, NAMED, PARTIAL, type View } from "../../engine/graph.js";
-import { considerHanded } from "../../engine/handed.js";
-import { tagOfView } from "../../engine/kinds.js";
-import type { Load } from "../../engine/load.js";
-import { checkMayReplace } from "../../engine/regions.js";
-import { isRom, placeRom } from "../../engine/roms.js";
-import { holdsBytes } from "../../engine/runs.js";
-import { placeInWasm, wasmMemoryOf } from "../../engine/wasm.js";
-import { refuse } from "../../invalid-error.js";
-import { binaryOver, checkBinary, widthOf } from "../../wire/buffers.js";
+import { bytesOf, tagOf, type Binary } from "../../values/data.js";
+import { CONSTRUCTED, FOREIGN, NAMED, PARTIAL, type View } from "../engine/graph.js";
+import { considerHanded } from "../owners/handed.js";
+import { tagOfView } from "../engine/kinds.js";
+import type { Load } from "../engine/load.js";
+import { isConstant } from "../owners/programs.js";
+import { checkMayReplace } from "./regions.js";
+import { isRom, placeRom } from "./roms.js";
+import { holdsBytes } from "./runs.js";
+import { placeInWasm, wasmMemoryOf } from "./wasm.js";
+import { refuse } from "../invalid-error.js";
+import { binaryOver, checkBinary, widthOf } from "../wire/buffers.js";
 
 interface Use {
   readonly node: number;
@@ -56,7 +57,7 @@ export function placeInLive(load: Load, all: readonly number[]): void {
         (form.kind === "binary" &&
           form.pinned &&
           !graph.has(graph.holders[node]!, CONSTRUCTED) &&
-          !owners.isConstant(node, held)));
+          !isConstant(load, node, held)));
     if (isPinned && live.length !== size)
       refuse(
         `the save has ${size / widthOf(name)} elements, and this ${tagOfView(name)} has ${live.length / widthOf(name)}`,
@@ -64,7 +65,7 @@ export function placeInLive(load: Load, all: readonly number[]): void {
       );
     // A module's buffer that a field saves is the machine's, and so are the views of it.
     const isInSaved =
-      live?.length === size && other < 0 && owners.isConstant(node, held!) && isWithin(live, byBuffer.get(live.buffer));
+      live?.length === size && other < 0 && isConstant(load, node, held!) && isWithin(live, byBuffer.get(live.buffer));
     const isWritten = isPinned === true || isInSaved || owners.mayReuse(node);
     // One that is someone else's stays where it has these bytes already.
     const isKept = !isWritten && other < 0 && live?.length === size && holdsBytes(memory, 0, live);

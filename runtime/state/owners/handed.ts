@@ -2,9 +2,9 @@
 import { readField, subjectOf } from "../description.js";
 import { isOwnPart } from "../machine/marks.js";
 import { hasOtherConstants } from "./compare.js";
-import { FOREIGN, type Graph } from "./graph.js";
-import { isAlike, isData, isReference, kindOf, layoutOfLive } from "./kinds.js";
-import type { Load } from "./load.js";
+import { FOREIGN, type Graph } from "../engine/graph.js";
+import { isAlike, isData, isReference, kindOf, layoutOfLive } from "../engine/kinds.js";
+import type { Load } from "../engine/load.js";
 
 /** Whether a node is what the host swaps. A collection of such things stays the machine's. */
 export function isRemovable({ steps, kinds, tops }: Graph, node: number): boolean {

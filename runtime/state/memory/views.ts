@@ -1,14 +1,14 @@
 // The memories of a machine that is being saved.
 
-import { isBuffer } from "../../../values/classes.js";
-import { bytesOf, type Binary } from "../../../values/data.js";
-import type { Gatherer } from "../../engine/gather.js";
-import type { Memory, View } from "../../engine/graph.js";
-import { regionsOf, viewNameOf } from "../../engine/regions.js";
-import { isRom } from "../../engine/roms.js";
-import { piecesOf } from "../../engine/runs.js";
-import { refuse } from "../../invalid-error.js";
-import { sumOf } from "./sum.js";
+import { isBuffer } from "../../values/classes.js";
+import { bytesOf, type Binary } from "../../values/data.js";
+import type { Gatherer } from "../engine/gather.js";
+import type { Memory, View } from "../engine/graph.js";
+import { regionsOf, viewNameOf } from "./regions.js";
+import { isRom } from "./roms.js";
+import { piecesOf } from "./runs.js";
+import { refuse } from "../invalid-error.js";
+import { sumOf } from "../formats/file/sum.js";
 
 /** Later views of one buffer keep their distance where no more than this lies between them. */
 const MAX_GAP = 1 << 20;

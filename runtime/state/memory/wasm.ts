@@ -4,9 +4,9 @@ import { tagOf } from "../../values/data.js";
 import { platform } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { binaryOver } from "../wire/buffers.js";
-import type { Graph, Memory, View } from "./graph.js";
-import { tagOfView } from "./kinds.js";
-import type { Load } from "./load.js";
+import type { Graph, Memory, View } from "../engine/graph.js";
+import { tagOfView } from "../engine/kinds.js";
+import type { Load } from "../engine/load.js";
 import { copyOut } from "./runs.js";
 
 /** As much of a `WebAssembly.Memory` as is used here. The runtime is built without the platform's types. */

@@ -1,5 +1,5 @@
 import { refuse } from "../invalid-error.js";
-import type { Graph } from "./graph.js";
+import type { Graph } from "../engine/graph.js";
 
 /** The memory that a load may allocate for what its file does not spell out. */
 export class Budget {

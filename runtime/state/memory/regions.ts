@@ -4,7 +4,7 @@ import { isBuffer } from "../../values/classes.js";
 import { bytesOf, tagOf, type Binary, type Data } from "../../values/data.js";
 import { refuse } from "../invalid-error.js";
 import { untyped } from "../wire/code.js";
-import type { Load } from "./load.js";
+import type { Load } from "../engine/load.js";
 
 /** A stretch of one buffer that some binaries cover without a gap. */
 export interface Region {
