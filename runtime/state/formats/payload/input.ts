@@ -70,13 +70,10 @@ export class Input extends Walk {
     }
   }
 
-  /** The sources at some positions, which are in the order in which they end. */
   objectsAt(positions: readonly number[]): unknown[] {
-    let from = 0;
-    return positions.map((position) => {
-      const at = this.#objects.indexOf(position, from);
-      return at < 0 ? undefined : this.#objects[(from = at + 1)];
-    });
+    const sources = new Map<unknown, unknown>();
+    for (let at = 0; at < this.#objects.length; at += 2) sources.set(this.#objects[at], this.#objects[at + 1]);
+    return positions.map((position) => sources.get(position));
   }
 
   /** Reads an object's source. `version` is that of its own class; its base classes are read as current. */

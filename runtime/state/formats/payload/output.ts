@@ -105,7 +105,9 @@ export class Output extends Saver implements PayloadWriter {
     this.notes?.meet(description);
     const other = description.isOpen ? Object.keys(othersOf(self, description))[0] : undefined;
     if (other) refuse("a bare payload cannot hold a property that no field declares", other);
-    for (const level of description.levels) {
+    // Each level of nesting has this function on the stack, and an iterator would make its frame larger.
+    for (let index = 0; index < description.levels.length; index++) {
+      const level = description.levels[index]!;
       const at = this.reserve(level.flat?.size ?? 0);
       if (level.flat) level.flat.encode(self, this.view, at);
       else if (level.encode) level.encode(self, this, level.fields);
