@@ -134,6 +134,18 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect({ ...live.dma }).toEqual({ left: 1, name: "set up" });
   });
 
+  test("so is each of a list of them, in whatever order the class has put them", () => {
+    const { A } = load(`@derive(ToMigrationState) class Dma { left = 0; @migrationState({ omit: true }) name = ""; }
+      ${classOf(`readonly dmas: Dma[] = [];
+        start(left: number) { const dma = new Dma(); [dma.left, dma.name] = [left, "set up"]; this.dmas.unshift(dma); this.dmas.splice(2); }`)}`);
+    const live = new A();
+    for (const left of [1, 2]) live.start(left);
+    const saved = save(live);
+    live.start(3);
+    restore(live, saved);
+    expect(live.dmas.map(({ left, name }) => `${left} ${name}`)).toEqual(["2 set up", "1 set up"]);
+  });
+
   test("an instance that is back in the class's own pool stays there alone", () => {
     const { A } = load(`@derive(ToMigrationState) class Job { left = 0; }
       ${classOf(`@migrationState({ omit: true }) pool = [new Job(), new Job()]; private job: Job | null = null;

@@ -1,4 +1,5 @@
 // The part of the rule that is about what the host has handed in: whether the live one may be the one that was saved.
+import { isObject } from "../../values/data.js";
 import { readField, subjectOf } from "../description.js";
 import { isOwnPart } from "../machine/marks.js";
 import { hasOtherConstants } from "./compare.js";
@@ -22,34 +23,64 @@ export function mayBeHanded({ steps, kinds, holders, tops }: Graph, node: number
 /** Where the live value in a node's place was handed in, and is not the one that was saved: puts that one there, or marks it as foreign. */
 export function considerHanded(load: Load, node: number): void {
   const { graph, owners } = load;
-  const { recall } = owners;
-  const top = graph.tops[node]!;
-  const step = graph.steps[top];
-  const kind = graph.kinds[node];
-  // The bytes of wiring go into the binary that is in its place, if that is pinned.
-  if (!mayBeHanded(graph, node) || (kind !== "binary" && owners.wiredOf(node))) return;
-
   const old = isReference(graph.olds[node]) ? graph.olds[node] : undefined;
-  const isKnown = recall?.knows(node) === true;
   const mustBeIt = isRemovable(graph, node);
-  if (old && isKnown && recall.wasSavedAs(graph.identity.idOf(old), node)) return;
-  if (isData(kind) && !mustBeIt && (owners.knowsSharing || step?.handed === "unsure")) return;
-  const isOwn = (): boolean => step !== undefined && isOwnPart(graph.lives[graph.holders[top]!]!, step, old);
-  // Plain data that came through a parameter may be a constant.
-  const isOthers = mustBeIt || (old && top === node && step?.handed === "data" && isData(kind) && !isOwn());
-  if (!isKnown && !isOthers && !(old && step && kind === "instance" && hasOtherConstants(load, node, old))) return;
-
-  const found = isKnown && (mustBeIt || !isData(kind)) ? recall.savedAs(node, mustBeIt || old !== undefined) : [];
-  const saved = found.find((each) => isAlike(graph, node, each) && !owners.isTaken(each));
-  if (saved) return void (graph.olds[node] = saved);
-  if (!isOthers && (!old || (!step?.isForeign && isOwn()))) return;
-  if (!isOthers && kind === "instance" && owners.mayReuse(node)) {
-    // Nothing tells whether the class made it, and set it up with what a new one would lack.
-    const mayBeMachines = step?.handed === "unsure" || (step?.handed === "maybe" && top === node);
-    if (mayBeMachines && hasUnsaved(old!, owners.knowsSharing) && !hasOtherConstants(load, node, old!)) return;
-    if (top !== node || step?.handed !== true) owners.noteLastResort(node, old!);
+  if (!mayBeHanded(graph, node) || !isAnother(load, node, old, mustBeIt)) return;
+  const saved = savedOne(load, node, old !== undefined, mustBeIt);
+  if (saved) graph.olds[node] = saved;
+  else if (mustBeIt) graph.mark(node, FOREIGN);
+  else if (old && !isOwn(graph, node, old)) {
+    const { handed } = graph.steps[graph.tops[node]!] ?? {};
+    const isInField = graph.tops[node] === node;
+    if (graph.kinds[node] === "instance" && !(isInField && handed === true) && owners.mayReuse(node)) {
+      // Nothing tells whether the class made it, and set it up with what a new one would lack.
+      const isSetUp = isInField && handed === "maybe" && hasUnsaved(old, owners.knowsSharing);
+      if (isSetUp && !hasOtherConstants(load, node, old)) return;
+      owners.noteLastResort(node, old);
+    }
+    graph.mark(node, FOREIGN);
   }
-  graph.mark(node, FOREIGN);
+}
+
+/** Whether a place that takes what the host hands in is taken to have another object than the saved one. With `mustBeIt`, any doubt is enough. */
+function isAnother(load: Load, node: number, old: object | undefined, mustBeIt: boolean): boolean {
+  const { graph, owners } = load;
+  const kind = graph.kinds[node];
+  const step = graph.steps[graph.tops[node]!];
+  const isKnown = owners.recall?.knows(node) === true;
+  // The bytes of wiring go into the binary that is in its place, if that is pinned.
+  if (kind !== "binary" && owners.wiredOf(node)) return false;
+  if (old && isKnown && owners.recall.wasSavedAs(graph.identity.idOf(old), node)) return false;
+  if (mustBeIt) return true;
+  if (isData(kind)) {
+    // Plain data that came through a parameter may be a constant.
+    const mayBeConstant = step?.handed === "data" && graph.tops[node] === node;
+    return !owners.knowsSharing && step?.handed !== "unsure" && (isKnown || mayBeConstant);
+  }
+  if (!old || kind !== "instance") return isKnown;
+  if (step?.handed === "unsure" && kindOf(old) === kind && hasUnsaved(old, owners.knowsSharing)) return false;
+  return isKnown || (step !== undefined && hasOtherConstants(load, node, old));
+}
+
+/** The object that this process saved as a node, if it can be put back. Plain data has no identity that is worth that. */
+function savedOne({ graph, owners }: Load, node: number, isReplaced: boolean, mustBeIt: boolean): object | undefined {
+  if (!owners.recall?.knows(node) || (isData(graph.kinds[node]) && !mustBeIt)) return undefined;
+  const top = graph.tops[node]!;
+  const around = top === node ? undefined : graph.olds[graph.holders[node]!];
+  // To look through the whole machine takes as long as the load. What the class itself moves mostly stays in its collection.
+  const among = graph.steps[top]?.handed === "unsure" ? around : (mustBeIt || isReplaced) && "all";
+  const isFree = (each: object): boolean => isAlike(graph, node, each) && !owners.isTaken(each);
+  return owners.recall.savedAs(node, among === "all" || isObject(among) ? among : undefined, isFree);
+}
+
+/** Whether the constructor of the instance that has a node's place made an object for that field. */
+function isOwn({ steps, tops, holders, lives }: Graph, node: number, live: object): boolean {
+  const step = steps[tops[node]!];
+  return (
+    step !== undefined &&
+    (!step.isForeign || step.handed === "data") &&
+    isOwnPart(lives[holders[tops[node]!]!]!, step, live)
+  );
 }
 
 /** Whether an instance, or a part that it has for good, has what a save does not hold. */

@@ -153,7 +153,7 @@ export class Owners implements Ownership {
   }
 
   notePassed(node: number, live: unknown): void {
-    if (!this.knowsSharing && isReference(live)) (this.#passed ??= new Map()).set(live, node);
+    if (!this.knowsSharing && !this.recall?.isExact && isReference(live)) (this.#passed ??= new Map()).set(live, node);
   }
 
   #instanceFor(node: number, old: unknown): object | undefined {
@@ -231,7 +231,7 @@ export class Owners implements Ownership {
     if (kind === "instance")
       return !(
         isConstant(this.load, node, live) ||
-        ((isShared || hasOtherConstants(this.load, node, live)) && this.names.has(live))
+        (this.names.has(live) && (isShared || hasOtherConstants(this.load, node, live)))
       );
     const isOthers =
       isShared ||

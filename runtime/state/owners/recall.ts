@@ -1,6 +1,8 @@
 // What a load asks of this process's memory of a save. Where that has no answer, any object may be the one that was saved.
+import { isObject } from "../../values/data.js";
 import type { Graph } from "../engine/graph.js";
 import { idOf } from "../engine/identity.js";
+import { forEachInner, kindOf } from "../engine/kinds.js";
 import type { Save } from "./saves.js";
 
 /** How many times a load may go through all the parts of a source. */
@@ -13,7 +15,7 @@ export class Recall {
   constants: Map<unknown, object> | undefined;
   /** It is a snapshot, for which no other save can be taken, and whose parts are one where their objects were. */
   isExact = false;
-  #byId: Map<number, object> | undefined;
+  #byId: Map<unknown, Map<number, object>> | undefined;
   #numbers: Map<unknown, number> | undefined;
   #last = 0;
   #searched = 0;
@@ -67,18 +69,27 @@ export class Recall {
     return this.own.length > 0 && a >= 0 && b >= 0 && this.own.every(({ ids }) => ids[a] !== ids[b]);
   }
 
-  /** The objects that a node was, newest first, as far as they are still there. Only with `searches` is the machine looked through. */
-  savedAs(node: number, searches: boolean): object[] {
+  /**
+   * The newest object that a node was, and that passes a test. One that the machine had been handed is found as long as it lives, and
+   * others only `among` all that the machine has, or among the elements of some live data.
+   */
+  savedAs(node: number, among: "all" | object | undefined, test: (saved: object) => boolean): object | undefined {
     const number = this.numberOf(node);
-    return this.own
-      .toReversed()
-      .map(({ ids, held }) => held?.get(ids[number]!)?.deref() ?? (searches ? this.#find(ids[number]) : undefined))
-      .filter((each) => each !== undefined);
+    for (let at = this.own.length - 1; at >= 0; at--) {
+      const { ids, held } = this.own[at]!;
+      const saved = held?.get(ids[number]!)?.deref() ?? (among && this.#byIdIn(among).get(ids[number]!));
+      if (saved && test(saved)) return saved;
+    }
+    return undefined;
   }
 
-  #find(id: number | undefined): object | undefined {
-    if (id === undefined) return undefined;
-    this.#byId ??= new Map(Array.from(this.reachable(), (each) => [this.graph.identity.idOf(each), each]));
-    return this.#byId.get(id);
+  #byIdIn(among: "all" | object): Map<number, object> {
+    let byId = (this.#byId ??= new Map<unknown, Map<number, object>>()).get(among);
+    if (byId) return byId;
+    this.#byId.set(among, (byId = new Map()));
+    const add = (each: object): unknown => isObject(each) && byId.set(this.graph.identity.idOf(each), each);
+    if (among === "all") for (const each of this.reachable()) add(each);
+    else forEachInner(among, kindOf(among), add);
+    return byId;
   }
 }
