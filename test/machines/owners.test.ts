@@ -1,4 +1,6 @@
 // Whose is it? Each case runs through each form that can hold it.
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { InvalidError, loadState, saveState } from "qderive";
 import { describe, expect, test } from "vitest";
 import { FORMS } from "../support/forms.js";
@@ -224,6 +226,14 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
 
   test.each([
     ["assigns to it", "bus = BUS; poke() { this.bus.ram[0]!++; }"],
+    [
+      "only adds to its list",
+      "readonly all: Bus[] = [BUS]; add(bus: Bus) { this.all.push(bus); } get bus() { return this.all[0]!; } poke() { BUS.poke(); }",
+    ],
+    [
+      "sets a number beside it",
+      "readonly io: { bus: Bus; n: number } = { bus: BUS, n: 0 }; get bus() { return this.io.bus; } poke(n = 1) { this.io.n = n; BUS.poke(); }",
+    ],
     ["calls its method", "bus = BUS; poke() { this.bus.poke(); }"],
     [
       "has a part that does, and replaces that",
@@ -757,4 +767,17 @@ test("a method that the host had replaced is the class's own again in a machine 
   muted.mute();
   const beeps = [new A(), muted, hosts].map((live) => (loadState(live, saveState(saved)), live.beep()));
   expect(beeps).toEqual([1, 1, 3]);
+});
+
+test("a part that the program takes out of a snapshot is freed", async () => {
+  const { A } = load(
+    `@derive(ToMigrationState) class Gpu { readonly ram = new Uint8Array(8); } ${classOf("gpu = new Gpu();")}`,
+  );
+  const snapshot = new A().toMigrationState();
+  const parts = [snapshot.gpu, snapshot.gpu.ram].map((part) => new WeakRef(part));
+  snapshot.gpu = undefined;
+  await new Promise((resolve) => setTimeout(resolve));
+  setFlagsFromString("--expose-gc");
+  runInNewContext("gc")();
+  expect([Object.keys(snapshot), ...parts.map((part) => part.deref())]).toEqual([["gpu"], undefined, undefined]);
 });

@@ -131,6 +131,16 @@ function mayViewConstant(field: Field, later: readonly t.Node[], origins: Origin
   return isReassigned && !isHeap;
 }
 
+/** Whether a later value may take the place of an object in a field. Of an object's properties, only those count whose types pass a test. */
+function replaces(value: t.Node, field: Field, origins: Origins, counts: (type: TypeShape) => boolean): boolean {
+  const use = origins.syntax.parentOf(value)!;
+  // To attach a further part moves none that the constructor left.
+  if (isCall(use) && memberName(use.callee) === "push") return origins.originOf(value) !== "given";
+  const name = use.type === "AssignmentExpression" && field.readonly ? memberName(use.left) : undefined;
+  const property = partsOf(field.type).find(({ step }) => name && step === name);
+  return origins.originOf(value) !== "none" && (!property || counts(property.type));
+}
+
 /** Whether the class puts other instances into a field, at any depth. With `shared`, it takes some, or views, from the module's constants. */
 export function variesIn(field: Field, owner: DeriveInput, cx: Context): true | "shared" | undefined {
   const later = laterValues(field, owner, cx);
@@ -140,15 +150,7 @@ export function variesIn(field: Field, owner: DeriveInput, cx: Context): true | 
   const shared = new ModuleValues(origins.syntax, cx);
   if (holdsBuffer(field.type) && mayViewConstant(field, later, origins, shared)) return "shared";
   if (!holdsInstance(field.type)) return undefined;
-  const replaces = (value: t.Node): boolean => {
-    const use = origins.syntax.parentOf(value)!;
-    // To attach a further part moves none that the constructor left.
-    if (isCall(use) && memberName(use.callee) === "push") return origins.originOf(value) !== "given";
-    const name = use.type === "AssignmentExpression" && field.readonly ? memberName(use.left) : undefined;
-    const property = partsOf(field.type).find(({ step }) => name && step === name);
-    return origins.originOf(value) !== "none" && (!property || holdsInstance(property.type));
-  };
-  if (!later.some(replaces)) return undefined;
+  if (!later.some((value) => replaces(value, field, origins, holdsInstance))) return undefined;
   return values.some((value) => shared.hasSome(value)) ? "shared" : true;
 }
 
@@ -160,6 +162,7 @@ export function borrowedIn(field: Field, owner: DeriveInput, cx: Context): "itse
   const later = laterValues(field, owner, cx);
   if (later.length === 0 || isModule(owner)) return undefined;
   const origins = originsIn(owner, cx);
+  if (!later.some((value) => replaces(value, field, origins, (type) => depthOf(type) > 0))) return undefined;
   const { values, assigned, isReassigned } = origins.useOf(field);
   const early = values.filter((value) => !later.includes(value));
   const first = assigned ?? field.initializer;

@@ -140,7 +140,7 @@ export class Owners implements Ownership {
   }
 
   twinOf(node: number, live: unknown): number | undefined {
-    if (this.knowsSharing || this.recall?.isExact || !isReference(live)) return undefined;
+    if (this.knowsSharing || !isReference(live)) return undefined;
     const { kinds, sources, identity } = this.graph;
     const isTwin = (other = -1): boolean =>
       other >= 0 &&
@@ -153,7 +153,8 @@ export class Owners implements Ownership {
   }
 
   notePassed(node: number, live: unknown): void {
-    if (!this.knowsSharing && !this.recall?.isExact && isReference(live)) (this.#passed ??= new Map()).set(live, node);
+    if (!this.knowsSharing && !this.recall?.parts?.isExact && isReference(live))
+      (this.#passed ??= new Map()).set(live, node);
   }
 
   #instanceFor(node: number, old: unknown): object | undefined {

@@ -54,12 +54,12 @@ export function keptConstant(load: Load, node: number, value: unknown): object |
 export function recalledConstant(load: Load, node: number): object | undefined {
   const { graph, owners } = load;
   const { recall } = owners;
-  const object = recall?.constants?.get(graph.sources[node]);
+  const object = graph.has(node, NAMED) ? recall?.parts?.constantOf?.(graph.sources[node]) : undefined;
   const old = graph.olds[node];
-  if (!object || isSameThing(object, old) || (recall!.isExact && recall!.own.length > 0)) return object;
+  if (!object || isSameThing(object, old) || (recall!.parts!.isExact && recall!.own.length > 0)) return object;
   // Another machine keeps a part of its own, and does not write one of the program's that it did not have.
   const isFree = !isReference(old) || owners.names.has(old);
-  return recall!.isExact && isFree && holds(load, node, object) ? object : undefined;
+  return recall!.parts!.isExact && isFree && holds(load, node, object) ? object : undefined;
 }
 
 /** A snapshot has no names, so one of the program's instances is found by its state. */

@@ -5,28 +5,28 @@ import { idOf } from "../engine/identity.js";
 import { forEachInner, kindOf } from "../engine/kinds.js";
 import type { Save } from "./saves.js";
 
-/** How many times a load may go through all the parts of a source. */
-const MAX_SEARCHES = 16;
+/** What is known of the sources of a snapshot, or of a payload that has been read. */
+export interface Parts {
+  /** It is a snapshot, for which no other save can be taken. */
+  readonly isExact: boolean;
+  /** -1 where nothing was noted of one. */
+  numberOf(source: unknown): number;
+  /** The object of the program's that one was taken from. */
+  readonly constantOf: ((source: unknown) => object | undefined) | undefined;
+}
 
 export class Recall {
   /** Those of the saves that were of this very machine. */
   readonly own: readonly Save[];
-  /** The object of the program's that each part of a snapshot or a payload was taken from. */
-  constants: Map<unknown, object> | undefined;
-  /** It is a snapshot, for which no other save can be taken, and whose parts are one where their objects were. */
-  isExact = false;
   #byId: Map<unknown, Map<number, object>> | undefined;
-  #numbers: Map<unknown, number> | undefined;
-  #last = 0;
-  #searched = 0;
 
-  /** `parts` has the part of a snapshot or of a decoded payload for each number. `reachable` gives all that the machine has now. */
+  /** `reachable` gives all that the machine has now. */
   constructor(
     private readonly graph: Graph,
     root: object,
     readonly saves: readonly Save[],
     private readonly reachable: () => Iterable<object>,
-    private readonly parts?: readonly unknown[],
+    readonly parts?: Parts,
   ) {
     const id = idOf(root);
     this.own = saves.filter((save) => save.root === id);
@@ -34,18 +34,7 @@ export class Recall {
 
   /** -1 where nothing was noted of a node. */
   numberOf(node: number): number {
-    const { parts } = this;
-    if (parts === undefined) return node < this.saves[0]!.ids.length ? node : -1;
-    const source = this.graph.sources[node];
-    // A load mostly meets them in the order in which they were saved. To search is then faster than to make a map.
-    if (this.#searched < MAX_SEARCHES * parts.length) {
-      const ahead = parts.indexOf(source, this.#last);
-      this.#searched += ahead < 0 ? parts.length : ahead - this.#last;
-      const number = ahead < 0 ? parts.indexOf(source) : ahead;
-      return number < 0 ? number : (this.#last = number);
-    }
-    this.#numbers ??= parts.reduce((numbers: Map<unknown, number>, part, at) => numbers.set(part, at), new Map());
-    return this.#numbers.get(source) ?? -1;
+    return this.parts ? this.parts.numberOf(this.graph.sources[node]) : node < this.saves[0]!.ids.length ? node : -1;
   }
 
   wasSavedAs(id: number, node: number, saves = this.own): boolean {
@@ -66,7 +55,8 @@ export class Recall {
   /** Whether two nodes are known to have been two objects. */
   wereApart(node: number, other: number): boolean {
     const [a, b] = [this.numberOf(node), this.numberOf(other)];
-    return this.own.length > 0 && a >= 0 && b >= 0 && this.own.every(({ ids }) => ids[a] !== ids[b]);
+    const saves = this.parts?.isExact ? this.saves : this.own;
+    return saves.length > 0 && a >= 0 && b >= 0 && saves.every(({ ids }) => ids[a] !== ids[b]);
   }
 
   /**
@@ -86,7 +76,7 @@ export class Recall {
   #byIdIn(among: "all" | object): Map<number, object> {
     let byId = (this.#byId ??= new Map<unknown, Map<number, object>>()).get(among);
     if (byId) return byId;
-    this.#byId.set(among, (byId = new Map()));
+    this.#byId.set(among, (byId = new Map<number, object>()));
     const add = (each: object): unknown => isObject(each) && byId.set(this.graph.identity.idOf(each), each);
     if (among === "all") for (const each of this.reachable()) add(each);
     else forEachInner(among, kindOf(among), add);

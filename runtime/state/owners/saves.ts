@@ -1,7 +1,6 @@
 // What this process remembers of its latest saves: which live objects it saved. A save says the same of two machines that are in one
 // state, so it cannot tell a load which of two objects that would both do was the saved one. Nothing here keeps one alive.
 import { isSameList } from "../../values/data.js";
-import { Lent } from "../../values/lent.js";
 import type { VMStateField } from "../description.js";
 import type { Graph } from "../engine/graph.js";
 import { isData, kindOf } from "../engine/kinds.js";
@@ -31,8 +30,8 @@ export interface Save {
   readonly held: ReadonlyMap<number, Ref> | undefined;
   /** For a snapshot or a payload, the id of the machine's class. Another class has constants of its own. */
   readonly type?: number;
-  /** For each number, its part of a snapshot or its position in a payload. */
-  readonly marks?: readonly unknown[];
+  /** For each number, its position in a payload. */
+  readonly positions?: readonly number[];
   /** By their numbers. A file names these itself. */
   readonly constants?: ReadonlyMap<number, Constant> | undefined;
   /** The nodes of a file that had replaced the wiring of their fields. */
@@ -62,20 +61,6 @@ export function heldIn({ count, kinds, heads, starts, refs, lives, ids }: Graph)
   return held;
 }
 
-/** A `WeakMap` would keep all of a snapshot alive until the next full collection. */
-class Snapshot extends Lent {
-  #saves: readonly Save[] = [];
-
-  static savesOf(snapshot: object): readonly Save[] | undefined {
-    return #saves in snapshot ? snapshot.#saves : undefined;
-  }
-
-  static remember(snapshot: object, save: Save): void {
-    if (#saves in snapshot) snapshot.#saves = [save];
-    else if (Object.isExtensible(snapshot)) new Snapshot(snapshot).#saves = [save];
-  }
-}
-
 const byChecksum = /* @__PURE__ */ new Map<number, readonly Save[]>();
 /** The checksum of each, oldest first. */
 const saves = /* @__PURE__ */ new Map<Save, number>();
@@ -83,13 +68,9 @@ const lastIds = /* @__PURE__ */ new WeakMap<object, readonly number[]>();
 const NONE: readonly Save[] = [];
 let objects = 0;
 
-/** A snapshot is known by itself, and the others by their checksums. Machines that are in one state give the same. Oldest first. */
-export function recallSaves(key: object | number): readonly Save[] {
-  return (typeof key === "number" ? byChecksum.get(key) : Snapshot.savesOf(key)) ?? NONE;
-}
-
-export function rememberSnapshot(snapshot: object, save: Save): void {
-  Snapshot.remember(snapshot, save);
+/** Oldest first. Machines that are in one state give the same file, and the same payload. */
+export function recallSaves(checksum: number): readonly Save[] {
+  return byChecksum.get(checksum) ?? NONE;
 }
 
 export function rememberSave(checksum: number, save: Save): void {

@@ -7,8 +7,9 @@ import { idOf } from "../engine/identity.js";
 import { entriesOf, kindOf } from "../engine/kinds.js";
 import { isDoubtful, isWatched, layoutOf } from "../engine/layout.js";
 import { Names } from "./names.js";
+import { markPart, numberOfPart, saveOfPart } from "./parts.js";
 import { dataOf } from "./reach.js";
-import { Recall } from "./recall.js";
+import { Recall, type Parts } from "./recall.js";
 import { heldIn, isHeld, listOfIds, MAX_HELD, recallSaves, rememberSave } from "./saves.js";
 import type { Constant, Save } from "./saves.js";
 import type { Entered } from "../walk.js";
@@ -46,8 +47,20 @@ class Constants {
   }
 }
 
-/** For a snapshot that has made a part for each node of a graph, with instances of some classes. */
-export function saveOf(graph: Graph, parts: readonly unknown[], classes: readonly Description[]): Save {
+/** For a snapshot that has made a part for each node of a graph, with instances of some classes. It is to go into `target`, if that is given. */
+export function rememberSnapshot(
+  graph: Graph,
+  parts: readonly (object | undefined)[],
+  classes: readonly Description[],
+  target: object | undefined,
+): void {
+  const save = saveOf(graph, parts, classes);
+  if (target) markPart(target, save, 0, false);
+  for (let node = 0; node < graph.count; node++)
+    if (parts[node]) markPart(parts[node]!, save, node, graph.kinds[node] !== "binary");
+}
+
+function saveOf(graph: Graph, parts: readonly unknown[], classes: readonly Description[]): Save {
   const fields = classes.flatMap((description) => layoutOf(description).watched);
   const { count, kinds, lives, ids, starts, sizes, refs } = graph;
   const constants = fields.some(isDoubtful) ? new Constants(classes) : undefined;
@@ -68,7 +81,6 @@ export function saveOf(graph: Graph, parts: readonly unknown[], classes: readonl
     type: idOf(lives[0]!.constructor),
     ids: list,
     held: heldIn(graph),
-    marks: parts,
     constants: constants?.found,
   };
 }
@@ -102,12 +114,12 @@ export class Notes implements PayloadNotes {
 
   finish(bytes: Uint8Array, length: number): void {
     const { root } = this;
-    const [marks, entries] = [this.#positions, this.#entries];
-    if (marks.length === 0) return;
-    const ids = listOfIds(root, marks.length, (number) => idOf(entries[3 * number] as object, number));
+    const [positions, entries] = [this.#positions, this.#entries];
+    if (positions.length === 0) return;
+    const ids = listOfIds(root, positions.length, (number) => idOf(entries[3 * number] as object, number));
     let held: Map<number, WeakRef<object>> | undefined;
     let constants: Constants | undefined;
-    for (let number = 0; number < marks.length; number++) {
+    for (let number = 0; number < positions.length; number++) {
       const value = entries[3 * number] as object;
       const field = entries[3 * number + 1] as VMStateField;
       const holder = entries[3 * number + 2];
@@ -120,7 +132,7 @@ export class Notes implements PayloadNotes {
       type: idOf(root.constructor),
       ids,
       held,
-      marks,
+      positions,
       constants: constants?.found,
     });
     notedClasses.add(root.constructor);
@@ -132,22 +144,37 @@ export function recallTree(graph: Graph, root: object, from: object): Recall | u
   const isPayload = from instanceof Input;
   if (isPayload && !notedClasses.has(root.constructor)) return undefined;
   const type = idOf(root.constructor);
-  const all = recallSaves(isPayload ? checksum(from.view) : from).filter((save) => save.type === type);
-  const { marks } = all.findLast((save) => save.root === idOf(root)) ?? all.at(-1) ?? {};
-  if (!marks) return undefined;
+  const found = isPayload ? recallSaves(checksum(from.view)) : [saveOfPart(from)];
+  const all = found.filter((save): save is Save => save?.type === type);
+  const newest = all.findLast((save) => save.root === idOf(root)) ?? all.at(-1);
+  if (!newest) return undefined;
   // Instances of other subclasses may have given the same bytes.
-  const saves = all.filter((save) => save.marks === marks || isSameList(save.marks!, marks));
-  const parts = isPayload ? from.objectsAt(marks as number[]) : marks;
-  const recall = new Recall(graph, root, saves, () => dataOf(root), parts);
-  recall.isExact = !isPayload;
-  for (const { constants } of saves) {
-    for (const [number, { ref, digest }] of constants ?? []) {
-      const [part, object] = [parts[number], ref.deref()];
-      if (part && object && (digest === undefined || digest === digestOf(part)))
-        (recall.constants ??= new Map()).set(part, object);
-    }
-  }
-  return recall;
+  const saves = all.filter((save) => save === newest || isSameList(save.positions!, newest.positions!));
+  const numbers = isPayload ? from.numbersAt(newest.positions!) : undefined;
+  const numberOf = (source: unknown): number =>
+    numbers ? (numbers.get(source) ?? -1) : isObject(source) ? numberOfPart(source, newest) : -1;
+  const constantOf = (source: unknown): object | undefined => {
+    const number = numberOf(source);
+    const { ref, digest } = saves.findLast(({ constants }) => constants?.has(number))?.constants!.get(number) ?? {};
+    return digest === undefined || digest === digestOf(source) ? ref?.deref() : undefined;
+  };
+  const hasConstants = saves.some(({ constants }) => constants?.size);
+  const parts: Parts = {
+    isExact: !isPayload,
+    numberOf,
+    constantOf: hasConstants ? remembering(constantOf) : undefined,
+  };
+  return new Recall(graph, root, saves, () => dataOf(root), parts);
+}
+
+/** Asks again only where the answer was nothing. */
+function remembering(find: (source: unknown) => object | undefined): typeof find {
+  const found = new Map<unknown, object>();
+  return (source) => {
+    const object = found.get(source) ?? find(source);
+    if (object) found.set(source, object);
+    return object;
+  };
 }
 
 /** Changes, all but surely, when anything in some plain data does. */

@@ -70,10 +70,15 @@ export class Input extends Walk {
     }
   }
 
-  objectsAt(positions: readonly number[]): unknown[] {
-    const sources = new Map<unknown, unknown>();
-    for (let at = 0; at < this.#objects.length; at += 2) sources.set(this.#objects[at], this.#objects[at + 1]);
-    return positions.map((position) => sources.get(position));
+  /** For the source at each of some positions, the index of that position. */
+  numbersAt(positions: readonly number[]): Map<unknown, number> {
+    const indexes = new Map<unknown, number>(positions.map((position, index) => [position, index]));
+    const numbers = new Map<unknown, number>();
+    for (let at = 0; at < this.#objects.length; at += 2) {
+      const index = indexes.get(this.#objects[at]);
+      if (index !== undefined) numbers.set(this.#objects[at + 1], index);
+    }
+    return numbers;
   }
 
   /** Reads an object's source. `version` is that of its own class; its base classes are read as current. */

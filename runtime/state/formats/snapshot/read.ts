@@ -177,7 +177,7 @@ export class TreeReader implements Reader {
     graph.sources[node] = source;
     checkDepth(graph, node, declared.isLink === true);
     if (kind !== "holder" && (form.kind !== "array" || !form.element?.check)) checkSource(graph, node);
-    if (this.load.owners.recall?.constants?.has(source)) graph.mark(node, NAMED);
+    if (this.load.owners.recall?.parts?.constantOf?.(source)) graph.mark(node, NAMED);
     if (isShared) graph.mark(node, SHARED);
     if (isShared && known === undefined) (this.#shared ??= new Map()).set(source, node);
     if (kind === "instance") graph.heads[node] = this.#headOf(source as Data, form);

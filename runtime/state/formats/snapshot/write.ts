@@ -8,7 +8,6 @@ import { ABSENT, SHARED, withGraph, type Graph, type Kind } from "../../engine/g
 import { tagOfView } from "../../engine/kinds.js";
 import type { Step } from "../../engine/layout.js";
 import { regionsOf, viewNameOf, type Region } from "../../memory/regions.js";
-import { rememberSnapshot } from "../../owners/saves.js";
 import { Sources } from "../../engine/sources.js";
 import { mismatch, refuse } from "../../invalid-error.js";
 import { ONLY_GRAPHS, refuseCycle } from "../../walk.js";
@@ -17,7 +16,7 @@ import { binaryOver } from "../../wire/buffers.js";
 import { refuseFunction } from "../../wire/code.js";
 import { isTagged } from "../../wire/state.js";
 import { checkDepth, findCycle } from "./nesting.js";
-import { saveOf } from "../../owners/trees.js";
+import { rememberSnapshot } from "../../owners/trees.js";
 
 /** The sources that stand for one object in several places. A load makes those places share one object again. */
 let shared: WeakSet<object> | undefined;
@@ -58,7 +57,7 @@ export function writeTree(
       }
       const writer = new SnapshotWriter(graph, gatherer.binaries, reuse);
       const source = writer.at(0);
-      if (!quiet) rememberSnapshot(reuse ?? (source as object), saveOf(graph, writer.made, gatherer.classes));
+      if (!quiet) rememberSnapshot(graph, writer.made, gatherer.classes, reuse);
       return source;
     });
   });
