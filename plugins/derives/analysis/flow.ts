@@ -1,7 +1,7 @@
 // Where a value may end up, as far as the code around it tells.
 
 import type * as t from "@babel/types";
-import { bare, isCall, isClosure, isFunction, isMember, memberName, type Syntax } from "./syntax.js";
+import { bare, isCall, isClosure, isFunction, isMember, keyName, memberName, type Syntax } from "./syntax.js";
 
 /** Methods of arrays, strings and promises that call their first argument, and put it into no state. */
 export const PASSING_METHODS =
@@ -57,8 +57,7 @@ function callsOf(fn: t.Function, syntax: Syntax): t.Node[] {
   if (isCall(parent))
     return parent.callee === fn || MAPPING_METHODS.test(memberName(parent.callee) ?? "") ? [parent] : [];
   const id = parent.type === "VariableDeclarator" ? parent.id : fn.type === "FunctionDeclaration" ? fn.id : undefined;
-  const key = parent === syntax.root && "key" in fn ? fn.key : undefined;
-  const name = key?.type === "PrivateName" ? `#${key.id.name}` : key?.type === "Identifier" ? key.name : undefined;
+  const name = parent === syntax.root && "key" in fn ? keyName(fn.key) : undefined;
   const callees = (name === undefined ? id && syntax.localOf(id)?.uses : ownMembersIn(syntax).get(name)) ?? [];
   return callees.flatMap((callee) => {
     const call = syntax.parentOf(callee);

@@ -55,12 +55,16 @@ export function bare(node: t.Node): t.Node {
   return WRAPPERS.test(node.type) ? bare((node as t.TSAsExpression).expression) : node;
 }
 
+/** A key that is a name, with its `#` if it has one. */
+export function keyName(key: t.Node): string | undefined {
+  return key.type === "PrivateName" ? `#${key.id.name}` : key.type === "Identifier" ? key.name : undefined;
+}
+
 /** The name after the dot, with its `#` if it has one. */
 export function memberName(node: t.Node): string | undefined {
   if (!isMember(node)) return undefined;
   const { property, computed } = node;
-  if (property.type === "PrivateName") return `#${property.id.name}`;
-  return computed ? (property.type === "StringLiteral" ? property.value : undefined) : (property as t.Identifier).name;
+  return computed ? (property.type === "StringLiteral" ? property.value : undefined) : keyName(property);
 }
 
 /** What a chain such as `a.b[c].d` starts with. */

@@ -5,13 +5,13 @@ import type { Context } from "../../macro/api.js";
 import { ownName } from "../analysis/class-code.js";
 import { partsWithin } from "../analysis/flow.js";
 import { viewed } from "../analysis/parameters.js";
-import { bare, isCall, isFunction, isMember, memberName, type Syntax } from "../analysis/syntax.js";
+import { bare, isCall, isFunction, isMember, keyName, memberName, type Syntax } from "../analysis/syntax.js";
 import { helperAt, returnedBy } from "./code/helpers.js";
 
 const GETTING_METHODS = /^(?:get|at|find)$/;
 /** These give some of their receiver's elements, and those others some of their first argument's. */
 const PICKING_METHODS = /^(?:slice|filter|concat|values|to(?:Sorted|Reversed))$/;
-const TAKING_METHODS = /^(?:fill|from|of|values)$/;
+const TAKING_METHODS = /^(?:from|values)$/;
 
 /** What a value may be: no object, an object of a module, a new collection of those, or anything else. `mixed` may have some. */
 type Source = "none" | "itself" | "elements" | "mixed" | "other";
@@ -116,9 +116,7 @@ export class ModuleValues {
 
   #methodNamed(name: string): t.Node | undefined {
     const { root } = this.syntax;
-    const nameOf = (key: t.Node): string | undefined =>
-      key.type === "PrivateName" ? `#${key.id.name}` : key.type === "Identifier" ? key.name : undefined;
     const members = root.type === "ClassBody" ? root.body : [];
-    return members.find((each) => isFunction(each) && !each.static && nameOf(each.key) === name);
+    return members.find((each) => isFunction(each) && !each.static && keyName(each.key) === name);
   }
 }
