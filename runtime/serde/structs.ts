@@ -1,6 +1,7 @@
 // What the members of a struct need beyond their own types.
 
-import { isObject, own, put, sameData, type Data } from "../values/data.js";
+import { haveSameContents } from "../values/contents.js";
+import { isObject, own, put, type Data } from "../values/data.js";
 import { asDict } from "./collections.js";
 import { describe, Mismatch, mismatchAt, unexpected, within, type Key } from "./error.js";
 import { listOf } from "./leaves.js";
@@ -83,6 +84,6 @@ export function heldValue(holder: unknown, key: Key): unknown {
 /** Assigns a field of an instance that its constructor may have frozen. There, it has to hold that value already. */
 export function assignField(instance: object, name: string, value: unknown): void {
   const held = (instance as Data)[name];
-  if (!Reflect.set(instance, name, value) && held !== value && !sameData(held, value) && !reporting.isSpoiled)
+  if (!Reflect.set(instance, name, value) && held !== value && !haveSameContents(held, value) && !reporting.isSpoiled)
     unexpected(`${describe(held)}, which the constructor has stored and frozen`, value, name, "invalid");
 }

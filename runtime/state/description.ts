@@ -55,7 +55,7 @@ export interface VMStateField<Self = never> extends Holding<Self> {
   readonly fixed?: boolean;
   /** It is an array that its class adds to and removes from, so its indexes mean nothing. */
   readonly list?: boolean;
-  /** Its class puts other instances into it. With `shared`, some of those are the module's, or it puts views of the module's buffers there. */
+  /** Its class puts other instances or views into it. With `shared`, some of those may be the module's. */
   readonly varies?: boolean | "shared";
   /** What a constructor leaves in it, or among its elements, is the program's, and its class later puts other objects there. */
   readonly borrowed?: "itself" | "elements";

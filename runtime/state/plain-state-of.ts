@@ -1,6 +1,6 @@
 import type { Data } from "../values/data.js";
 import { describe, type StateSpec, type Trees, type VMStateDescription } from "./description.js";
-import { Notes } from "./owners/trees.js";
+import { PayloadNoter } from "./owners/notes.js";
 import { ANY_STATE, loadTree } from "./formats/snapshot/read.js";
 import { writeTree } from "./formats/snapshot/write.js";
 
@@ -8,7 +8,7 @@ import { writeTree } from "./formats/snapshot/write.js";
 export const ENGINE: Trees = {
   take: (object, reuse) => writeTree(object, ANY_STATE, object, { reuse }) as Data,
   load: loadTree,
-  notes: (object) => new Notes(object),
+  notes: (object) => new PayloadNoter(object),
 };
 
 /** Describes a class in whose fields no function and no object of the host's can be. */

@@ -31,6 +31,8 @@ export interface Entered extends Place {
   readonly parent: Entered | undefined;
   /** The field whose objects are noted, where it is in one. */
   watched: object | undefined;
+  /** The binary that has been written for it. */
+  binary: object | undefined;
 }
 
 /** Tells a value of a payload from all others that take any bytes. */
@@ -54,7 +56,14 @@ export class Walk {
   /** Steps into a value of a payload. A failure leaves `place` where it happened, so nothing has to be caught on the way. */
   enter(key: Key, value?: unknown): Entered {
     const parent = this.place as Entered | undefined;
-    const entered: Entered = { key, value, depth: (parent?.depth ?? 0) + 1, parent, watched: undefined };
+    const entered: Entered = {
+      key,
+      value,
+      depth: (parent?.depth ?? 0) + 1,
+      parent,
+      watched: undefined,
+      binary: undefined,
+    };
     this.place = entered;
     if (entered.depth > MAX_DEPTH) refuseDepth();
     if (!isObject(value)) return entered;

@@ -29,25 +29,6 @@ export function put(object: Data, key: string, value: unknown): void {
   else object[key] = value;
 }
 
-/** Whether two pieces of plain data are the same. */
-export function sameData(a: unknown, b: unknown): boolean {
-  if (!isObject(a) || !isObject(b)) return Object.is(a, b);
-  if (ArrayBuffer.isView(a) && ArrayBuffer.isView(b)) return isSameList(bytesOf(a), bytesOf(b));
-  const [left, right] = [partsOf(a), partsOf(b)];
-  return left.length === right.length && left.every((part, index) => sameData(part, right[index]));
-}
-
-function partsOf(value: object): unknown[] {
-  if (Symbol.iterator in value) return [...(value as Iterable<unknown>)];
-  const tag = tagOf(value);
-  if (tag === "ArrayBuffer") return [bytesOf(value as ArrayBuffer)];
-  return tag === "Date"
-    ? [+value]
-    : tag === "URL" || tag === "RegExp"
-      ? [(value as URL).toString()]
-      : Object.entries(value).flat();
-}
-
 /** The bytes of a buffer or of a view, without a copy. */
 export function bytesOf(value: ArrayBufferView | ArrayBuffer): Uint8Array {
   return "buffer" in value ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength) : new Uint8Array(value);

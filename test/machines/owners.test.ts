@@ -12,6 +12,44 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
   const [save, restore] = FORMS[form];
   const into = (live, saved) => (restore(live, save(saved)), live);
 
+  test.each([
+    ["a cell", "BqlRefCell<number>", "new BqlRefCell(value)"],
+    ["an object that is saved as one value, and cannot be made", "Word", "new Word(value)"],
+  ])("a frozen instance that the class has replaced is loaded with %s in it", (_, type, made) => {
+    const { A } = load(`import { BqlRefCell } from "qderive";
+      class Word { constructor(private value: number) {} toSavedValue(): number { return this.value; } loadSavedValue(value: number) { this.value = value; } }
+      @derive(ToMigrationState) class Pin { constructor(readonly level: ${type}) { Object.freeze(this); } }
+      const pin = (value: number): Pin => new Pin(${made});
+      ${classOf("pin: Pin = pin(0); set(value: number) { this.pin = pin(value); return this; }")}`);
+    expect(into(new A().set(2), new A().set(1)).pin.level.toSavedValue()).toBe(1);
+  });
+
+  test("a `readonly` URL stays where it has the saved text, also in a frozen instance", () => {
+    const { A } = load(classOf('readonly url = new URL("file:///rom"); constructor() { Object.freeze(this); }'));
+    const live = new A();
+    const { url } = live;
+    expect(into(live, new A()).url).toBe(url);
+  });
+
+  test.each([
+    ["RegExp", "/a/g", "Object.assign(/a/g, { lastIndex: 1 })"],
+    ["number[] | Set<number>", "[1]", "new Set([1])"],
+    ["Uint8Array | Int8Array", "Uint8Array.of(1)", "Int8Array.of(1)"],
+  ])("two lists that are one by now are parted, where they differ in a %s", (type, first, second) => {
+    const { A } = load(classOf(`a: (${type})[] = [${first}]; b: (${type})[] = [${second}];`));
+    const [live, { a, b }] = [new A(), new A()];
+    live.b = live.a;
+    into(live, new A());
+    expect([live.a, live.b, live.b[0].lastIndex]).toStrictEqual([a, b, b[0].lastIndex]);
+  });
+
+  test("a plain object that gets a property back has the keys that it had", () => {
+    const { A } = load(classOf("readonly flags: { carry?: boolean; zero: boolean } = { zero: true };"));
+    const saved = new A();
+    saved.flags.carry = true;
+    expect(Object.keys(into(new A(), saved).flags)).toEqual(["zero", "carry"]);
+  });
+
   test("a buffer that the host has swapped is not written, and the saved one comes back", () => {
     const { A } = load(classOf("disk: Uint8Array | null = null;"));
     const [boot, data] = [Uint8Array.of(1, 1), Uint8Array.of(2, 2)];
@@ -332,10 +370,8 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
         const live = new A().select(2);
         const saved = save(live);
         live.select(0);
-        // Where the view is not plainly new, the process remembers the one that it saved.
-        if (form === "file" && view.startsWith("new "))
-          expect(() => restore(live, saved)).toThrow("bank: this is a view of another part");
-        else expect([...(restore(live, saved), live.bank)]).toEqual([2, 2]);
+        restore(live, saved);
+        expect([live.bank.buffer === MEMORY.buffer, live.bank.byteOffset]).toEqual([true, 2]);
         expect([...MEMORY]).toEqual([1, 1, 2, 2]);
       });
     },

@@ -5,6 +5,8 @@ import { classChain, isFunctionField, lower, partsOf, savedValueOf, splitNullish
 import type { Context, DeriveInput, Field, Lowered, TypeShape } from "../../macro/api.js";
 import { constructorOf, isModule, originsIn, ownName, syntaxOf } from "../analysis/class-code.js";
 import type { FieldUse, Origins } from "../analysis/origins.js";
+import { partsWithin } from "../analysis/flow.js";
+import { isGivenMemory } from "../analysis/parameters.js";
 import { typesIn } from "../analysis/reach.js";
 import { bare, isCall, isFunction, memberName } from "../analysis/syntax.js";
 import type { StateUse, WireUse } from "./attributes.js";
@@ -118,17 +120,34 @@ export function swapsContents(field: Field, owner: DeriveInput, cx: Context): bo
   return !owner.ambient && !field.readonly && originsIn(owner, cx).useOf(field).isReassigned;
 }
 
-/** Whether the class moves a view of a module's buffer. One that it writes through, and never leaves, is a part of a heap and no constant. */
-function mayViewConstant(field: Field, later: readonly t.Node[], origins: Origins, shared: ModuleValues): boolean {
+/** Whether a value may be a view of a buffer that was there before, or hold one. What a parameter gives is handed in. */
+function mayBeView(value: t.Node, origins: Origins, shared: ModuleValues): boolean {
+  const node = bare(value);
+  if (isGivenMemory(node, origins.syntax)) return false;
+  if (shared.isView(node) || partsWithin(node).some((part) => part && mayBeView(part, origins, shared))) return true;
+  if (node.type !== "NewExpression") return ["unknown", "shared"].includes(origins.originOf(node));
+  return node.arguments.length > 1 || node.arguments.some((each) => memberName(each) === "buffer");
+}
+
+/** Whether the class moves a view. One that it writes through is no constant, unless it is only at times of the module's buffers. */
+function movesView(
+  field: Field,
+  later: readonly t.Node[],
+  origins: Origins,
+  shared: ModuleValues,
+): true | "shared" | undefined {
   const { values, isReassigned } = origins.useOf(field);
-  if (!values.some((value) => shared.isView(value))) return false;
-  if (depthOf(field.type) > 1) return true;
-  const assigned = later.filter((value) => {
+  const isView = (value: t.Node): boolean => mayBeView(value, origins, shared);
+  if (depthOf(field.type) > 1)
+    return values.some((value) => isView(value) && replaces(value, field, origins, holdsBuffer)) ? "shared" : undefined;
+  const isAssigned = (value: t.Node): boolean => {
     const use = origins.syntax.parentOf(value)!;
     return use.type === "AssignmentExpression" && ownName(use.left) === field.name;
-  });
-  const isHeap = assigned.length < later.length && assigned.every((value) => shared.isView(value));
-  return isReassigned && !isHeap;
+  };
+  const bytes = later.filter((value) => !isAssigned(value));
+  if (!isReassigned || !values.some((value) => !bytes.includes(value) && isView(value))) return undefined;
+  const isOfModule = (value: t.Node): boolean => shared.isView(value);
+  return (bytes.length > 0 && (later.filter(isAssigned).every(isOfModule) || !values.some(isOfModule))) || "shared";
 }
 
 /** Whether a later value may take the place of an object in a field. Of an object's properties, only those count whose types pass a test. */
@@ -141,15 +160,15 @@ function replaces(value: t.Node, field: Field, origins: Origins, counts: (type: 
   return origins.originOf(value) !== "none" && (!property || counts(property.type));
 }
 
-/** Whether the class puts other instances into a field, at any depth. With `shared`, it takes some, or views, from the module's constants. */
+/** Whether the class puts other instances or views into a field, at any depth. With `shared`, it may take some from the module's constants. */
 export function variesIn(field: Field, owner: DeriveInput, cx: Context): true | "shared" | undefined {
   const later = laterValues(field, owner, cx);
   if (later.length === 0) return undefined;
   const origins = originsIn(owner, cx);
   const { values } = origins.useOf(field);
   const shared = new ModuleValues(origins.syntax, cx);
-  if (holdsBuffer(field.type) && mayViewConstant(field, later, origins, shared)) return "shared";
-  if (!holdsInstance(field.type)) return undefined;
+  const moves = holdsBuffer(field.type) ? movesView(field, later, origins, shared) : undefined;
+  if (moves ?? !holdsInstance(field.type)) return moves;
   if (!later.some((value) => replaces(value, field, origins, holdsInstance))) return undefined;
   return values.some((value) => shared.hasSome(value)) ? "shared" : true;
 }

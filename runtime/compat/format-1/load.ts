@@ -7,7 +7,7 @@ import { Load } from "../../state/engine/load.js";
 import { Owners } from "../../state/owners/owners.js";
 import { resolved } from "../../state/formats/file/classes.js";
 import { checkType, Matcher, subsectionFor } from "../../state/formats/file/match.js";
-import { MemoryPlacer } from "../../state/memory/from-file.js";
+import { placeSaved } from "../../state/formats/file/binaries.js";
 import type { Table } from "../../state/formats/file/table.js";
 import type { Input } from "../../state/formats/payload/input.js";
 import { ANY_STATE, TreeReader } from "../../state/formats/snapshot/read.js";
@@ -44,7 +44,7 @@ export function loadFormat1(input: Input, table: Table, budget: Budget): void {
     }
 
     override placeBinaries(nodes: readonly number[]): void {
-      new MemoryPlacer(this.load, budget, (node) => this.sourceOf(node)).place(nodes);
+      placeSaved(this.load, nodes, budget);
     }
   }
   withGraph((graph) => {

@@ -4,14 +4,18 @@ import { indexesOf, isSame, isSameList, put, type Data } from "../../values/data
 import { MADE, type Graph } from "./graph.js";
 import { dataKeysOf, isGetter } from "./kinds.js";
 
-/** Whether a plain object has a node's keys. Their order counts, unless they are only in the order of the declared type. */
+/** A snapshot or a payload has an object's keys in the order of its type, which says nothing of the order that it had. */
+function hasDeclaredOrder({ sources, types }: Graph, node: number): boolean {
+  return sources[node] !== undefined && types[node]!.form.kind === "object";
+}
+
+/** Whether a plain object has a node's keys. */
 export function hasKeys(graph: Graph, node: number, live: object): boolean {
   const keys = graph.keys[node] as string[];
   if (isSameList(Object.keys(live), keys)) return true;
   const held = dataKeysOf(live);
   const wanted = keys.filter((key) => !isGetter(live, key));
-  const isDeclared = graph.sources[node] !== undefined && graph.types[node]!.form.kind === "object";
-  return isDeclared
+  return hasDeclaredOrder(graph, node)
     ? held.length === wanted.length && wanted.every((key) => Object.hasOwn(live, key))
     : isSameList(held, wanted);
 }
@@ -74,9 +78,11 @@ function writeObject(graph: Graph, node: number): void {
   const keys = graph.keys[node] as string[];
   const isNew = graph.has(node, MADE);
   // Taking the keys out puts them in the saved order. An accessor has to stay.
+  const staying = hasDeclaredOrder(graph, node) ? keys : [];
   if (!isNew && !hasKeys(graph, node, data))
     for (const key of Object.keys(data))
-      if ("value" in Object.getOwnPropertyDescriptor(data, key)!) Reflect.deleteProperty(data, key);
+      if (!staying.includes(key) && "value" in Object.getOwnPropertyDescriptor(data, key)!)
+        Reflect.deleteProperty(data, key);
   for (let index = 0; index < keys.length; index++) {
     const key = keys[index]!;
     const value = graph.loaded(graph.starts[node]! + index);

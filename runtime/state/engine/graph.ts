@@ -49,7 +49,7 @@ export const CONSTRUCTED = 32768;
 export const RETYPED = 2048;
 /** Its new object is frozen once it is filled. */
 export const TO_FREEZE = 65536;
-/** The class puts other instances into its place, or into that of the instance that was given it. */
+/** The class puts other instances or views into its place, or into that of the instance that was given it. */
 export const VARIES = 1 << 17;
 /** Some of those are the module's. */
 export const VARIES_SHARED = 1 << 18;
@@ -57,9 +57,9 @@ export const VARIES_SHARED = 1 << 18;
 /** Memory that views share. */
 export interface Memory {
   readonly size: number;
-  /** Its offset in the buffer that it was a part of, and that buffer's size. Both are 0 for a whole buffer. */
+  /** Its offset in the buffer that it was a part of, and that buffer's size. That is 0 for a whole buffer, and `undefined` where nothing tells. */
   readonly offset: number;
-  readonly bufferSize: number;
+  readonly bufferSize: number | undefined;
   /** Its bytes in order: some as they are, or a count of one byte. */
   readonly pieces: readonly (Uint8Array | readonly [count: number, byte: number])[];
   /** A file has no piece of a ROM. `found` has its bytes, where a load may share those. */
@@ -72,6 +72,12 @@ export interface View {
   readonly memory: Memory;
   readonly at: number;
   readonly size: number;
+}
+
+/** A view that is not known to share its bytes with any other. */
+export function viewOver(name: string, bytes: Uint8Array): View {
+  const size = bytes.length;
+  return { name, at: 0, size, memory: { size, offset: 0, bufferSize: undefined, pieces: [bytes] } };
 }
 
 const INITIAL_SIZE = 16;

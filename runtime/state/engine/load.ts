@@ -50,10 +50,6 @@ export interface Ownership {
   takeOwnList(node: number, holder: number, step: Step, live: unknown): boolean;
   /** The live object that takes a node's state, if any does; or the node that has the same state, and has taken it. */
   objectFor(node: number): object | number | undefined;
-  /** Where a save does not say what was one object: the node that has the same state, and in whose place the same live object is. */
-  twinOf(node: number, live: unknown): number | undefined;
-  /** Is told of a live object that is not to take the state of the node in its place. */
-  notePassed(node: number, live: unknown): void;
   /** Whether the live value in a node's place may take its state. */
   mayReuse(node: number): boolean;
   /** Notes a live object that may take a node's state after all, if none can be made for it. */

@@ -7,7 +7,7 @@ import type { Form, Maker } from "../wire-type.js";
 import { refuseLacking, subclassNamed } from "../wire/state.js";
 import { holderOf, isHolder } from "../wire/transparent.js";
 import { factoryOf } from "./checks.js";
-import { BARE, KEPT, MADE, PARTIAL, SPECIAL, TO_FREEZE, type Graph } from "./graph.js";
+import { BARE, FOREIGN, KEPT, MADE, PARTIAL, SPECIAL, TO_FREEZE, type Graph } from "./graph.js";
 import { classDescription, isAlike, isReference } from "./kinds.js";
 import { layoutOf, selfOf, type ClassHead, type Layout } from "./layout.js";
 import type { Load } from "./load.js";
@@ -20,10 +20,11 @@ export function make(load: Load, node: number): object | undefined | false {
   const { graph } = load;
   const kind = graph.kinds[node];
   const { form } = graph.types[node]!;
-  if (kind === "instance") return makeInstance(load, node, form) ?? false;
+  if (kind === "instance") return makeInstance(load, node, form) ?? cannotMake(load, node);
   const made = kind === "holder" ? fromFactory(load, node, undefined) : undefined;
   if (made) return holderOf(made);
-  if (kind === "holder" && !makerOf(graph, node)?.fromSavedValue) return false;
+  if (kind === "holder") graph.olds[node] ??= replacedBy(load, node);
+  if (kind === "holder" && !makerOf(graph, node)?.fromSavedValue) return cannotMake(load, node);
   graph.mark(node, MADE);
   if (kind === "array") return [];
   if (kind !== "object")
@@ -33,6 +34,17 @@ export function make(load: Load, node: number): object | undefined | false {
   const model = [graph.sources[node], graph.olds[node]].find((each) => isObject(each) && !isPlain(each));
   const prototype = (model ? Object.getPrototypeOf(model) : form.instanceOf()?.prototype) as object | undefined;
   return Object.create(prototype ?? refuse("there is no live object here to tell its class")) as object;
+}
+
+/** The copy of a frozen instance may take over a part of that one, unless it is the host's or is known to be a constant. */
+function cannotMake(load: Load, node: number): false {
+  const { graph, owners } = load;
+  const holder = graph.holders[node]!;
+  const model = load.models?.get(holder);
+  const isSpare = model && Object.isFrozen(model) && !graph.has(holder, FOREIGN) && !owners.names.has(model);
+  const part = isSpare ? partFor(graph, node, model) : undefined;
+  if (part) owners.noteLastResort(node, part);
+  return false;
 }
 
 /** The class of an object that is saved as one value. */

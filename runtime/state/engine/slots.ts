@@ -94,7 +94,9 @@ export abstract class SlotChecker {
     const { form } = type;
     if (form.kind === "converted") {
       const saved = node < 0 && form.type.check ? this.#leaf(form.type, value) : load.reader.valueAt(slot, form.type);
-      (load.converted ??= new Map()).set(slot, form.from(saved));
+      // An instance of a value class stays in a field that always has the same one, if it holds the same.
+      const stays = form.copy !== undefined && step?.fixed === true && isReference(held) && form.into(held) === saved;
+      (load.converted ??= new Map()).set(slot, stays ? held : form.from(saved));
     } else if (node < 0) {
       graph.values[slot] = type.check ? this.#leaf(type, value) : checkPrimitive(type, value);
     } else {
@@ -283,8 +285,14 @@ export abstract class SlotChecker {
       this.load.lookAt(node, slot);
       this.load.count = this.#lengthIn(node, step.field.lengthField, self);
     }
-    // What the live state has matters only where the save has an object, or the start of one.
-    this.#resolve(node, slot, step.type, isNode || !step.isSimple ? readField(self, step) : undefined, step);
+    // What the live state has matters only where the save has an object, the start of one, or its text.
+    this.#resolve(
+      node,
+      slot,
+      step.type,
+      isNode || !step.isSimple || step.fixed ? readField(self, step) : undefined,
+      step,
+    );
   }
 
   /** The saved value of a field that holds another's length. */

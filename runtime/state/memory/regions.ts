@@ -1,32 +1,42 @@
-// Typed arrays, views and buffers can share memory. A file holds each stretch of it once, and a load keeps the sharing.
+// Which of some binaries overlap.
 
 import { isBuffer } from "../../values/classes.js";
-import { bytesOf, tagOf, type Binary, type Data } from "../../values/data.js";
-import { refuse } from "../invalid-error.js";
+import { tagOf, type Binary } from "../../values/data.js";
 import { untyped } from "../wire/code.js";
-import type { Load } from "../engine/load.js";
 
-/** A stretch of one buffer that some binaries cover without a gap. */
-export interface Region {
-  readonly buffer: ArrayBufferLike;
-  readonly start: number;
-  end: number;
+/** Some bytes of a buffer, as a `Uint8Array` has them. */
+export interface Extent<Buffer = ArrayBufferLike> {
+  readonly buffer: Buffer;
+  readonly byteOffset: number;
+  readonly length: number;
 }
 
-/** The region of each binary. `gapFor` gives the bytes that may lie between one and the region before it. */
-export function regionsOf(binaries: readonly Binary[], gapFor?: (binary: Binary) => number): Map<Binary, Region> {
-  const regions = new Map<Binary, Region>();
-  const last = new Map<ArrayBufferLike, Region>();
-  const ranges = binaries
-    .map((binary) => [binary, bytesOf(binary)] as const)
+/** A stretch of one buffer, and the items that cover it, by their offsets. */
+export interface Region<Item, Buffer = ArrayBufferLike> {
+  readonly buffer: Buffer;
+  readonly start: number;
+  end: number;
+  readonly items: Item[];
+}
+
+/** `gapFor` gives the bytes that may lie between an item and the region before it. An empty item is a region by itself. */
+export function regionsOf<Item, Buffer>(
+  items: readonly Item[],
+  extentOf: (item: Item) => Extent<Buffer>,
+  gapFor?: (buffer: Buffer) => number,
+): Region<Item, Buffer>[] {
+  const regions: Region<Item, Buffer>[] = [];
+  const last = new Map<Buffer, Region<Item, Buffer>>();
+  const extents = items
+    .map((item) => [item, extentOf(item)] as const)
     .sort(([, a], [, b]) => a.byteOffset - b.byteOffset);
-  for (const [binary, { buffer, byteOffset, length }] of ranges) {
+  for (const [item, { buffer, byteOffset, length }] of extents) {
     let region = last.get(buffer);
-    if (!region || byteOffset >= region.end + (gapFor?.(binary) ?? 0) || length === 0)
-      region = { buffer, start: byteOffset, end: byteOffset };
+    if (!region || byteOffset >= region.end + (gapFor?.(buffer) ?? 0) || length === 0)
+      regions.push((region = { buffer, start: byteOffset, end: byteOffset, items: [] }));
     region.end = Math.max(region.end, byteOffset + length);
+    region.items.push(item);
     if (length > 0) last.set(buffer, region);
-    regions.set(binary, region);
   }
   return regions;
 }
@@ -34,21 +44,4 @@ export function regionsOf(binaries: readonly Binary[], gapFor?: (binary: Binary)
 /** What a live binary is saved as. A `Buffer` stays one, unless its type says only that it is a `Uint8Array`. */
 export function viewNameOf(binary: Binary, form = untyped.form): string {
   return (form.kind === "binary" ? form.isBuffer : isBuffer(binary)) ? "Buffer" : tagOf(binary);
-}
-
-/** Refuses to replace a view of WebAssembly's memory, which the module would not follow. */
-export function checkMayReplace({ graph, bound }: Load, { buffer }: Uint8Array): void {
-  if (buffer.byteLength % 0x10000 !== 0) return;
-  const isItsMemory = ({ value }: PropertyDescriptor): boolean =>
-    tagOf(value) === "WebAssembly.Memory" && (value as Data)["buffer"] === buffer;
-  if (
-    graph.order
-      .slice(0, bound)
-      .some(
-        (node) =>
-          graph.kinds[node] === "instance" &&
-          Object.values(Object.getOwnPropertyDescriptors(graph.lives[node])).some(isItsMemory),
-      )
-  )
-    refuse("this is a view of a WebAssembly memory, which had another size when it was saved: grow it before the load");
 }

@@ -1,7 +1,7 @@
 // A resizable buffer is loaded in place, at the size that it had when it was saved.
 
-import { bytesOf, tagOf, type Binary } from "../../values/data.js";
-import { FOREIGN, type Memory, type View } from "../engine/graph.js";
+import { bufferOf, bytesOf, isObject, tagOf, type Binary } from "../../values/data.js";
+import { FOREIGN, type Graph, type Memory, type View } from "../engine/graph.js";
 import { tagOfView } from "../engine/kinds.js";
 import type { Load } from "../engine/load.js";
 import { copyOut } from "./runs.js";
@@ -12,15 +12,25 @@ type Resizable = ArrayBuffer & {
   resize(size: number): void;
 };
 
+/** The buffer of the live binary in a node's place, if that can be resized. */
+export function resizableAt({ olds }: Graph, node: number): Resizable | undefined {
+  const buffer = isObject(olds[node]) ? (bufferOf(olds[node] as unknown as Binary) as Resizable) : undefined;
+  return buffer?.resizable ? buffer : undefined;
+}
+
 /** Whether a memory goes into a live buffer that has another size now. Its views have to come out as they were saved. */
-export function resizeFor(load: Load, memory: Memory, nodes: readonly number[]): boolean {
+export function resizeFor(load: Load, buffer: Resizable, memory: Memory, nodes: readonly number[]): boolean {
   const { graph, owners } = load;
+  if (memory.bufferSize || buffer.byteLength === memory.size || buffer.maxByteLength < memory.size) return false;
   const views = nodes.map((node) => graph.heads[node] as View);
   const olds = nodes.map((node) => graph.olds[node] as Binary);
-  if (memory.bufferSize > 0 || olds.some((old, at) => tagOf(old) !== tagOfView(views[at]!.name))) return false;
-  const buffer = ("buffer" in olds[0]! ? olds[0].buffer : olds[0]) as Resizable;
-  if (!buffer.resizable || buffer.byteLength === memory.size || buffer.maxByteLength < memory.size) return false;
-  if (nodes.some((node, at) => graph.has(node, FOREIGN) || owners.names.has(olds[at]!))) return false;
+  if (olds.some((old, at) => tagOf(old) !== tagOfView(views[at]!.name))) return false;
+  if (
+    nodes.some(
+      (node, at) => graph.has(node, FOREIGN) || owners.names.has(olds[at]!) || owners.isTakenByOther(olds[at]!, node),
+    )
+  )
+    return false;
 
   // Only a trial tells whether a view follows its buffer's length.
   const [size, tail] = [buffer.byteLength, new Uint8Array(buffer).slice(memory.size)];

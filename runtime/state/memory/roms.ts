@@ -1,14 +1,15 @@
 // Bytes that never change. A load finds them, and writes none.
 
-import { bytesOf, isObject, tagOf, type Binary } from "../../values/data.js";
+import type { Binary } from "../../values/data.js";
 import { readField, subjectOf } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { binaryOver } from "../wire/buffers.js";
 import type { Graph, Memory, View } from "../engine/graph.js";
-import { classDescription, isData, kindOf, tagOfView } from "../engine/kinds.js";
+import { classDescription, isData, kindOf } from "../engine/kinds.js";
 import { layoutOf } from "../engine/layout.js";
 import type { Load } from "../engine/load.js";
 import { reachableFrom } from "../owners/reach.js";
+import { bytesAt } from "./choose.js";
 import { copyOut, holdsBytes } from "./runs.js";
 
 /** Whether some field that has a binary is marked `rom`. */
@@ -22,13 +23,6 @@ export function romsIn(instance: object): Binary[] {
   const values = fields.flatMap((step) => (step.field.rom ? [readField(subjectOf(instance), step)] : []));
   const isBinary = (value: object): value is Binary => kindOf(value) === "binary";
   return [...reachableFrom(values, (value) => !isBinary(value) && !isData(kindOf(value)))].filter(isBinary);
-}
-
-/** The bytes of the live value in a node's place, if that is its kind of binary. */
-export function bytesAt({ olds, heads }: Graph, node: number): Uint8Array | undefined {
-  const old = olds[node] as Binary;
-  const isOfKind = isObject(old) && kindOf(old) === "binary" && tagOf(old) === tagOfView((heads[node] as View).name);
-  return isOfKind ? bytesOf(old) : undefined;
 }
 
 /** Gives each view of a ROM its object: over the live bytes where those are the saved ones, and else over those that were found. */

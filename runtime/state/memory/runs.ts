@@ -57,9 +57,13 @@ function forEachPiece(
     const length = ArrayBuffer.isView(piece) ? piece.length : piece[0];
     const [start, end] = [Math.max(offset, at), Math.min(offset + length, at + size)];
     if (start < end)
-      visit(ArrayBuffer.isView(piece) ? piece.subarray(start - offset, end - offset) : piece[1], start - at, end - at);
+      visit(ArrayBuffer.isView(piece) ? cut(piece, start - offset, end - offset) : piece[1], start - at, end - at);
     if ((offset += length) >= at + size) break;
   }
+}
+
+function cut(bytes: Uint8Array, start: number, end: number): Uint8Array {
+  return end - start === bytes.length ? bytes : bytes.subarray(start, end);
 }
 
 /** Fills `target` from the memory's byte `at` on. With `isNew` the target is all zeros already. */

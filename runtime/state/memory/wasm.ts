@@ -27,13 +27,14 @@ export function wasmMemoryOf({ holders, kinds, lives, steps }: Graph, node: numb
  * Puts saved bytes into a live memory, and gives each of their views its object. A memory cannot shrink, so a larger one gets zeros
  * after them. To grow one cannot be undone and detaches its views: the load is then only a trial, and is run again afterwards.
  */
-export function placeInWasm(load: Load, live: WasmMemory, saved: Memory, views: ReadonlyMap<number, View>): void {
+export function placeInWasm(load: Load, live: WasmMemory, saved: Memory, nodes: readonly number[]): void {
   const { graph, owners } = load;
   if (saved.size % PAGE_SIZE !== 0) refuse(`a WebAssembly memory cannot have ${saved.size} bytes`);
   const lacking = saved.size - live.buffer.byteLength;
   const buffer = lacking > 0 ? new ArrayBuffer(saved.size) : live.buffer;
   if (lacking > 0) (load.growth ??= []).push(() => grow(live, lacking));
-  for (const [node, { name, at, size }] of views) {
+  for (const node of nodes) {
+    const { name, at, size } = graph.heads[node] as View;
     const old = graph.olds[node] as ArrayBufferView;
     const isThere = tagOf(old) === tagOfView(name) && old.buffer === buffer && old.byteOffset === at;
     const view =

@@ -2,7 +2,7 @@
 // This is all that a snapshot or a payload can know. A save file knows more, which `Machine` adds.
 
 import { fromText } from "../../values/classes.js";
-import { sameData } from "../../values/data.js";
+import { haveSameContents } from "../../values/contents.js";
 import type { Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { hasOtherConstants, holds, needsWrite } from "./compare.js";
@@ -132,14 +132,15 @@ export class Owners implements Ownership {
     if (kind === "instance" || (isData(kind) && (!this.knowsSharing || this.load.hasRemovable)))
       considerHanded(this.load, node);
     const old = graph.olds[node];
-    const twin = this.twinOf(node, old);
+    const twin = this.#twinOf(node, old);
     if (twin !== undefined) return twin;
     const found = isData(kind) ? this.#dataFor(node, old) : this.#instanceFor(node, old);
-    if (found !== first) this.notePassed(node, first);
+    if (found !== first) this.#notePassed(node, first);
     return found;
   }
 
-  twinOf(node: number, live: unknown): number | undefined {
+  /** Where a save does not say what was one object: the node that has the same state, and in whose place the same live object is. */
+  #twinOf(node: number, live: unknown): number | undefined {
     if (this.knowsSharing || !isReference(live)) return undefined;
     const { kinds, sources, identity } = this.graph;
     const isTwin = (other = -1): boolean =>
@@ -147,12 +148,12 @@ export class Owners implements Ownership {
       other !== node &&
       kinds[other] === kinds[node] &&
       !this.recall?.wereApart(node, other) &&
-      sameData(sources[other], sources[node]);
+      haveSameContents(sources[other], sources[node]);
     const [taker, passer] = [identity.nodeOf(this.idOf(live)), this.#passed?.get(live)];
     return isTwin(taker) ? taker : isTwin(passer) ? passer : undefined;
   }
 
-  notePassed(node: number, live: unknown): void {
+  #notePassed(node: number, live: unknown): void {
     if (!this.knowsSharing && !this.recall?.parts?.isExact && isReference(live))
       (this.#passed ??= new Map()).set(live, node);
   }

@@ -21,8 +21,10 @@ export function isConstant(load: Load, node: number, live: object): boolean {
   const varies = graph.has(node, VARIES_SHARED) ? "shared" : graph.has(node, VARIES);
   // Code outside the class may have put it into a field, or among a field's elements.
   if (!varies && (!step?.handed || (top === node && step.fixed))) return false;
-  if (!owners.names.isConstant(live, varies) || isSameThing(owners.wiredOf(node) ?? owners.constantOf(node), live))
-    return false;
+  if (!owners.names.isConstant(live, varies)) return false;
+  // A file would have named this buffer, had it been the saved one. What a cell holds passes for wiring whenever it came there.
+  const wired = varies && graph.kinds[node] === "binary" && owners.names.has(live) ? undefined : owners.wiredOf(node);
+  if (isSameThing(wired ?? owners.constantOf(node), live)) return false;
   return Boolean(varies) || !isOwnPart(graph.lives[graph.holders[top]!]!, step!, live);
 }
 

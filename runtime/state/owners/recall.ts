@@ -3,7 +3,7 @@ import { isObject } from "../../values/data.js";
 import type { Graph } from "../engine/graph.js";
 import { idOf } from "../engine/identity.js";
 import { forEachInner, kindOf } from "../engine/kinds.js";
-import type { Save } from "./saves.js";
+import type { BinaryPlace, Save } from "./saves.js";
 
 /** What is known of the sources of a snapshot, or of a payload that has been read. */
 export interface Parts {
@@ -11,6 +11,7 @@ export interface Parts {
   readonly isExact: boolean;
   /** -1 where nothing was noted of one. */
   numberOf(source: unknown): number;
+  readonly places: Save["places"];
   /** The object of the program's that one was taken from. */
   readonly constantOf: ((source: unknown) => object | undefined) | undefined;
 }
@@ -35,6 +36,10 @@ export class Recall {
   /** -1 where nothing was noted of a node. */
   numberOf(node: number): number {
     return this.parts ? this.parts.numberOf(this.graph.sources[node]) : node < this.saves[0]!.ids.length ? node : -1;
+  }
+
+  placeOf(binary: number): BinaryPlace | undefined {
+    return this.parts?.places?.get(this.numberOf(binary));
   }
 
   wasSavedAs(id: number, node: number, saves = this.own): boolean {

@@ -5,18 +5,26 @@ import type { VMStateField } from "../description.js";
 import type { Graph } from "../engine/graph.js";
 import { isData, kindOf } from "../engine/kinds.js";
 import type { Layout } from "../engine/layout.js";
+import type { Extent } from "../memory/regions.js";
 
 /** How many files and payloads are remembered, and how many objects of them in all. Those of the newest always are. */
 const MAX_SAVES = 1024;
 const MAX_OBJECTS = 1 << 20;
 /** How many objects of one save can be brought back once the machine has let go of them. A `WeakRef` is slow to make. */
-export const MAX_HELD = 256;
+const MAX_HELD = 256;
 
-type Ref = Pick<WeakRef<object>, "deref">;
+/** By their ids, the objects that were handed to a field. */
+export type Held = Map<number, WeakRef<object>>;
+
+/** Where a binary was. The buffers of one save are told apart by numbers, and `identity` is the binary's own id. */
+export interface BinaryPlace extends Extent<number> {
+  readonly bufferSize: number;
+  readonly identity: number;
+}
 
 /** An object of the program's that a snapshot or a payload had, in a place where others may be too. */
 export interface Constant {
-  readonly ref: Ref;
+  readonly ref: WeakRef<object>;
   /** What a snapshot had for it, where a load may write it. One that has been edited no longer says what that was. */
   readonly digest: number | undefined;
 }
@@ -26,40 +34,45 @@ export interface Save {
   readonly root: number;
   /** The id of each object, by its number. In a file or a snapshot, that is its node. */
   readonly ids: readonly number[];
-  /** By their ids, the objects that were handed to a field. */
-  readonly held: ReadonlyMap<number, Ref> | undefined;
+  readonly held: Held | undefined;
   /** For a snapshot or a payload, the id of the machine's class. Another class has constants of its own. */
   readonly type?: number;
   /** For each number, its position in a payload. */
-  readonly positions?: readonly number[];
-  /** By their numbers. A file names these itself. */
+  readonly positions?: readonly number[] | undefined;
+  /** By their numbers. A file says these itself. */
   readonly constants?: ReadonlyMap<number, Constant> | undefined;
+  readonly places?: ReadonlyMap<number, BinaryPlace> | undefined;
   /** The nodes of a file that had replaced the wiring of their fields. */
   readonly standIns?: ReadonlySet<number>;
 }
 
 /**
- * Whether a load would put a field's value back into it. Plain data has no identity that is worth that, and what the class
- * may have taken from a pool of its own may be back there.
+ * Adds a field's value, where a load would put it back. Plain data has no identity that is worth that, and what the class may have
+ * taken from a pool of its own may be back there.
  */
-export function isHeld({ handed, removable, fixed }: VMStateField, value: object): boolean {
-  return !fixed && (removable === true || (Boolean(handed) && handed !== "unsure" && !isData(kindOf(value))));
+export function hold(held: Held | undefined, field: VMStateField, value: object, id: number): Held | undefined {
+  const { handed, removable, fixed } = field;
+  const isWanted = !fixed && (removable ?? (Boolean(handed) && handed !== "unsure" && !isData(kindOf(value))));
+  if (!isWanted || (held && (held.size >= MAX_HELD || held.has(id)))) return held;
+  return (held ?? new Map<number, WeakRef<object>>()).set(id, new WeakRef(value));
 }
 
 /** Those among the nodes that a save has gathered, nearest first. */
 export function heldIn({ count, kinds, heads, starts, refs, lives, ids }: Graph): Save["held"] {
-  let held: Map<number, Ref> | undefined;
+  let held: Held | undefined;
   for (let node = 0; node < count && (held?.size ?? 0) < MAX_HELD; node++) {
     if (kinds[node] !== "instance" || (heads[node] as Layout).watched.length === 0) continue;
     const { steps } = heads[node] as Layout;
     for (let index = 0; index < steps.length; index++) {
       const inner = refs[starts[node]! + index]!;
-      if (inner >= 0 && !held?.has(ids[inner]!) && isHeld(steps[index]!.field, lives[inner]!))
-        (held ??= new Map()).set(ids[inner]!, new WeakRef(lives[inner]!));
+      if (inner >= 0) held = hold(held, steps[index]!.field, lives[inner]!, ids[inner]!);
     }
   }
   return held;
 }
+
+/** The classes of which some payload has been noted. To sum those of the others would be in vain. */
+export const notedClasses = /* @__PURE__ */ new WeakSet<object>();
 
 const byChecksum = /* @__PURE__ */ new Map<number, readonly Save[]>();
 /** The checksum of each, oldest first. */

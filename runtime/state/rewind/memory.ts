@@ -41,7 +41,7 @@ export function readMemory({ binaries, roms, wasm }: Memories, last: readonly St
     before.set(each.buffer, (before.get(each.buffer) ?? new Map<number, Stretch>()).set(each.start, each));
   const wholes = new Set(binaries.map(bufferOf).filter(changesSize));
   const memories = new Map<ArrayBufferLike, WasmMemory>(wasm.map((memory) => [memory.buffer, memory]));
-  const fixed = [...new Set(regionsOf(roms.filter(byteSizeOf)).values())];
+  const fixed = regionsOf(roms.filter(byteSizeOf), bytesOf);
   const isInRom = ({ buffer, byteOffset, length }: Uint8Array): boolean =>
     fixed.some((rom) => rom.buffer === buffer && rom.start <= byteOffset && byteOffset + length <= rom.end);
   const views = binaries.filter(
@@ -49,7 +49,7 @@ export function readMemory({ binaries, roms, wasm }: Memories, last: readonly St
   );
   if (memories.size > 0) noteViews(views.filter((each) => memories.has(bufferOf(each))));
   const regions = [
-    ...new Set(regionsOf(views).values()),
+    ...regionsOf(views, bytesOf),
     ...[...wholes].map((buffer) => ({ buffer, start: 0, end: buffer.byteLength })),
   ];
   return regions.map(({ buffer, start, end }) => {

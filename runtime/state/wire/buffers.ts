@@ -1,5 +1,6 @@
 import { mismatch, refuse } from "../invalid-error.js";
 import { bytesOf, type Binary } from "../../values/data.js";
+import type { Entered } from "../walk.js";
 import type { WireType } from "../wire-type.js";
 import { wireType } from "./define.js";
 
@@ -81,6 +82,7 @@ export function binary(name: string, { length, pinned = false, rom }: BinaryOpti
     form: { kind: "binary", name, length, pinned, rom },
     encode(output, value) {
       const bytes = checked(value);
+      if (output.place) (output.place as Entered).binary = value as Binary;
       if (length === undefined) output.uint32(bytes.length / width);
       output.append(bytes);
       const at = output.length - bytes.length;

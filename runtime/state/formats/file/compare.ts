@@ -32,7 +32,7 @@ function capacityOf(name: string): [bits: number, signed: boolean, float: boolea
   return kind === "f" ? [bits === 32 ? 24 : 53, true, true] : [kind === "i" ? bits - 1 : bits, kind === "i", false];
 }
 
-function widenLeaf(saved: string, current: string): Widen | undefined {
+export function widenLeaf(saved: string, current: string): Widen | undefined {
   const [from, to] = [capacityOf(saved), capacityOf(current)];
   const isArray = saved.endsWith("Array");
   if (!from || !to || isArray !== current.endsWith("Array") || from.some((part, index) => part > to[index]!))

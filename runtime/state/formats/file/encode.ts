@@ -213,7 +213,7 @@ export class Encoder {
     this.#wholes([VIEW_NAMES.indexOf(name), at, size, number]);
     if (number < count) return;
     if (memory.rom) this.roms.push([number, memory.size, memory.rom.hash]);
-    this.#wholes([memory.offset, memory.bufferSize, memory.pieces.length]);
+    this.#wholes([memory.offset, memory.bufferSize!, memory.pieces.length]);
     for (const piece of memory.pieces) {
       const isRun = !ArrayBuffer.isView(piece);
       this.#wholes([isRun ? 2 * piece[0] + 1 : 2 * piece.length]);

@@ -14,7 +14,7 @@ import type { SavedSite } from "../../machine/sites.js";
 import type { WireType } from "../../wire-type.js";
 import { binaryOver, widthOf } from "../../wire/buffers.js";
 import { TreeReader } from "../snapshot/read.js";
-import { MemoryPlacer } from "../../memory/from-file.js";
+import { placeSaved } from "./binaries.js";
 import type { Plan, Planner } from "./plan.js";
 import type { SavedClass } from "./table.js";
 
@@ -44,7 +44,7 @@ export class FileReader extends TreeReader {
   }
 
   override placeBinaries(nodes: readonly number[]): void {
-    new MemoryPlacer(this.load, this.budget, (node) => this.sources.of(node)).place(nodes);
+    placeSaved(this.load, nodes, this.budget);
   }
 
   /** The source of what a field keeps, where the save does not have it. */

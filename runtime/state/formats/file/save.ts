@@ -14,7 +14,7 @@ import { Encoder } from "./encode.js";
 import { checkByteOrder, HEADER_SIZE, seal } from "./envelope.js";
 import { FileOutput } from "./output.js";
 import type { GraphTable } from "./table.js";
-import { findViews } from "../../memory/views.js";
+import { findViews } from "./memories.js";
 
 /** The table of each class's last file, and all that it was made from. The next is most often alike. */
 const lastTables = /* @__PURE__ */ new WeakMap<object, { parts: readonly unknown[]; table: Uint8Array }>();

@@ -14,7 +14,17 @@ import {
   type Section,
 } from "../../description.js";
 import { declaredKeys, elementType, fitsKind, memberFor, propertyType, refuseKind } from "../../engine/checks.js";
-import { ABSENT, NAMED, SHARED, WIRED, withGraph, type Graph, type Kind, type View } from "../../engine/graph.js";
+import {
+  ABSENT,
+  NAMED,
+  SHARED,
+  viewOver,
+  WIRED,
+  withGraph,
+  type Graph,
+  type Kind,
+  type View,
+} from "../../engine/graph.js";
 import { entriesOf, isReference, kindOf } from "../../engine/kinds.js";
 import { selfOf, type Layout, type Step, type ClassHead } from "../../engine/layout.js";
 import { Load, type Reader, type Versions } from "../../engine/load.js";
@@ -26,8 +36,11 @@ import type { Form, WireType } from "../../wire-type.js";
 import { refuseFunction } from "../../wire/code.js";
 import { state } from "../../wire/state.js";
 import { checkDepth, checkSource } from "./nesting.js";
-import { recallTree } from "../../owners/trees.js";
-import { placeInLive } from "../../memory/from-tree.js";
+import { considerHanded } from "../../owners/handed.js";
+import { recallTree } from "../../owners/recall-tree.js";
+import { joinViews } from "../../memory/join.js";
+import { placeViews } from "../../memory/place.js";
+import { checkBinary } from "../../wire/buffers.js";
 import { isMarkedShared, writeTree } from "./write.js";
 
 export type Origins = ReadonlyMap<object, Origin> | undefined;
@@ -93,7 +106,16 @@ export class TreeReader implements Reader {
   }
 
   placeBinaries(nodes: readonly number[]): void {
-    placeInLive(this.load, nodes);
+    const { graph, load } = this;
+    for (const node of nodes) {
+      load.lookAt(node);
+      for (const { form } of graph.typesOf(node))
+        if (form.kind === "binary") checkBinary(graph.sources[node], form.name, form.length);
+      graph.olds[node] = load.owners.constantOf(node) ?? graph.olds[node];
+      considerHanded(load, node);
+    }
+    joinViews(load, nodes);
+    placeViews(load, nodes);
   }
 
   valueAt(slot: number, type: WireType): unknown {
@@ -125,13 +147,7 @@ export class TreeReader implements Reader {
 
   /** Where a binary is in the memory that it shares with others. */
   protected viewOf(source: Binary, name: string): View {
-    const bytes = bytesOf(source);
-    return {
-      name,
-      at: 0,
-      size: bytes.length,
-      memory: { size: bytes.length, offset: 0, bufferSize: 0, pieces: [bytes] },
-    };
+    return viewOver(name, bytesOf(source));
   }
 
   /** Puts a source into a slot. Call `readData` when the slots of its node are set. */

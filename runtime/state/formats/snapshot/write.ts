@@ -7,7 +7,7 @@ import { Gatherer } from "../../engine/gather.js";
 import { ABSENT, SHARED, withGraph, type Graph, type Kind } from "../../engine/graph.js";
 import { tagOfView } from "../../engine/kinds.js";
 import type { Step } from "../../engine/layout.js";
-import { regionsOf, viewNameOf, type Region } from "../../memory/regions.js";
+import { regionsOf, viewNameOf } from "../../memory/regions.js";
 import { Sources } from "../../engine/sources.js";
 import { mismatch, refuse } from "../../invalid-error.js";
 import { ONLY_GRAPHS, refuseCycle } from "../../walk.js";
@@ -16,7 +16,7 @@ import { binaryOver } from "../../wire/buffers.js";
 import { refuseFunction } from "../../wire/code.js";
 import { isTagged } from "../../wire/state.js";
 import { checkDepth, findCycle } from "./nesting.js";
-import { rememberSnapshot } from "../../owners/trees.js";
+import { noteSnapshot } from "../../owners/notes.js";
 
 /** The sources that stand for one object in several places. A load makes those places share one object again. */
 let shared: WeakSet<object> | undefined;
@@ -57,7 +57,7 @@ export function writeTree(
       }
       const writer = new SnapshotWriter(graph, gatherer.binaries, reuse);
       const source = writer.at(0);
-      if (!quiet) rememberSnapshot(graph, writer.made, gatherer.classes, reuse);
+      if (!quiet) noteSnapshot(graph, writer.made, gatherer, reuse);
       return source;
     });
   });
@@ -152,15 +152,10 @@ class SnapshotWriter extends Sources {
   /** Views that share memory share one copy of it. */
   #copy(binaries: readonly number[], rooms: readonly unknown[]): void {
     const { lives, types } = this.graph;
-    const regions = regionsOf(binaries.map((node) => lives[node] as Binary));
-    const members = new Map<Region, number[]>();
-    for (const node of binaries) {
-      const region = regions.get(lives[node] as Binary)!;
-      (members.get(region) ?? members.set(region, []).get(region)!).push(node);
-    }
+    const regions = regionsOf(binaries, (node) => bytesOf(lives[node] as Binary));
     // Two buffers of the target may be one, from a time when the live ones were.
-    const used = new Set([...members.keys()].map(({ buffer }) => buffer));
-    for (const [{ buffer, start, end }, nodes] of members) {
+    const used = new Set(regions.map(({ buffer }) => buffer));
+    for (const { buffer, start, end, items: nodes } of regions) {
       const lead = nodes.length > 1 ? start % 8 : 0;
       const fitting = nodes.flatMap((node) =>
         tagOf(rooms[node]) === tagOf(lives[node]) ? [bytesOf(rooms[node] as Binary)] : [],
