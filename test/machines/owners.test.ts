@@ -7,6 +7,7 @@ import { FORMS } from "../support/forms.js";
 import { classOf, load } from "../support/load.js";
 
 const DISK = "@derive(ToMigrationState) export class Disk { constructor(readonly name: string, public track = 0) {} }";
+const WORD = `class Word { constructor(private value: number) {} toSavedValue(): number { return this.value; } loadSavedValue(value: number) { this.value = value; } }`;
 
 describe.each(Object.keys(FORMS))("through a %s", (form) => {
   const [save, restore] = FORMS[form];
@@ -17,7 +18,7 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     ["an object that is saved as one value, and cannot be made", "Word", "new Word(value)"],
   ])("a frozen instance that the class has replaced is loaded with %s in it", (_, type, made) => {
     const { A } = load(`import { BqlRefCell } from "qderive";
-      class Word { constructor(private value: number) {} toSavedValue(): number { return this.value; } loadSavedValue(value: number) { this.value = value; } }
+      ${WORD}
       @derive(ToMigrationState) class Pin { constructor(readonly level: ${type}) { Object.freeze(this); } }
       const pin = (value: number): Pin => new Pin(${made});
       ${classOf("pin: Pin = pin(0); set(value: number) { this.pin = pin(value); return this; }")}`);
@@ -42,6 +43,18 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     into(live, new A());
     expect([live.a, live.b, live.b[0].lastIndex]).toStrictEqual([a, b, b[0].lastIndex]);
   });
+
+  test.skipIf(form === "payload")(
+    "a field that points at one of two objects that are saved as numbers points at the saved one",
+    () => {
+      const { A } = load(
+        `${WORD}${classOf(`readonly words = [new Word(1), new Word(1)]; private current = this.words[0]!;
+      pick(index: number) { this.current = this.words[index]!; return this; }`)}`,
+      );
+      const live = into(new A(), new A().pick(1));
+      expect(live.current).toBe(live.words[1]);
+    },
+  );
 
   test("a plain object that gets a property back has the keys that it had", () => {
     const { A } = load(classOf("readonly flags: { carry?: boolean; zero: boolean } = { zero: true };"));

@@ -1,7 +1,8 @@
 import fc from "fast-check";
-import { bqlLocked } from "qderive";
+import { bqlLocked, derive, migrationState, ToMigrationState } from "qderive";
 import { Timer, VirtualClock } from "qderive/hw";
 import { expect, test } from "vitest";
+import { FORMS } from "../support/forms.js";
 
 test("timers fire in deadline order, at their deadlines, also when callbacks arm them again", () => {
   const steps = fc.array(fc.array(fc.bigInt(0n, 20n), { minLength: 1, maxLength: 4 }), { maxLength: 6 });
@@ -53,4 +54,34 @@ test("a callback that fails leaves the clock at its deadline, with later timers 
   new Timer(clock, () => {}).modify(2n);
   expect(() => clock.advance(5n)).toThrow(/cannot be advanced from the callback/);
   expect([clock.now, clock.nextDeadline]).toEqual([1n, 2n]);
+});
+
+@derive(ToMigrationState)
+class Board {
+  readonly clock = new VirtualClock();
+  @migrationState({ omit: true }) readonly fired: string[] = [];
+  readonly first = new Timer(this.clock, () => this.fired.push("first"));
+  readonly second = new Timer(this.clock, () => this.fired.push("second"));
+  readonly later: Timer[] = [];
+}
+
+test.each(Object.keys(FORMS))("the load of a %s disarms a timer that it drops", (form) => {
+  const [save, restore] = FORMS[form];
+  const board = new Board();
+  const saved = save(board);
+  board.later.push(new Timer(board.clock, () => board.fired.push("later")));
+  board.later[0].modify(5n);
+  restore(board, saved);
+  board.clock.advance(9n);
+  expect(board.fired).toEqual([]);
+});
+
+test.each(["file", "snapshot"])("a %s keeps the order of equal deadlines", (form) => {
+  const [save, restore] = FORMS[form];
+  const [saved, live] = [new Board(), new Board()];
+  saved.second.modify(5n);
+  saved.first.modify(5n);
+  restore(live, save(saved));
+  live.clock.advance(9n);
+  expect(live.fired).toEqual(["second", "first"]);
 });

@@ -11,7 +11,7 @@ import { placeSaved } from "../../state/formats/file/binaries.js";
 import type { Table } from "../../state/formats/file/table.js";
 import type { Input } from "../../state/formats/payload/input.js";
 import { ANY_STATE, TreeReader } from "../../state/formats/snapshot/read.js";
-import { markShared } from "../../state/formats/snapshot/write.js";
+import { markShared } from "../../state/formats/snapshot/sharing.js";
 import { refuse } from "../../state/invalid-error.js";
 import { put, type Binary, type Data } from "../../values/data.js";
 import { Reader, type SavedObject } from "./read.js";

@@ -3,7 +3,7 @@
 import { withBql } from "../../cells/bql.js";
 import { isSame, type Data } from "../../values/data.js";
 import { subjectOf } from "../description.js";
-import type { SavedAs } from "../wire/transparent.js";
+import { DROP, ranked, type Ranked, type SavedAs } from "../wire/transparent.js";
 import { writeData } from "./data.js";
 import { ABSENT, BOUND, CHANGED, HOST } from "./graph.js";
 import type { Load } from "./load.js";
@@ -22,6 +22,8 @@ export function commit(load: Load, sources: ReadonlyMap<number, Data> | undefine
   const [entered, left] = load.ordered.length > 1 ? inOwnersOrder(load) : [load.ordered, load.ordered];
   if (sources) callHooks(load, left, "validateMigratedState", sources);
   if (load.growth) return load.growth.forEach((grow) => grow());
+  const droppable =
+    ranked.exist && graph.lives[0] === load.root ? [...load.owners.reachable()].filter((each) => DROP in each) : [];
   callHooks(load, entered, "preLoad");
 
   writeFields(load);
@@ -32,6 +34,8 @@ export function commit(load: Load, sources: ReadonlyMap<number, Data> | undefine
     (graph.kinds[node] === "holder" && (graph.heads[node] as number | undefined)) || 0;
   for (const node of left.some(rankOf) ? left.toSorted((a, b) => rankOf(a) - rankOf(b)) : left) finish(load, node);
   load.owners.afterWrites?.();
+  const kept = droppable.length > 0 ? load.owners.reachable() : undefined;
+  for (const each of droppable) if (!kept!.has(each)) (each as Ranked)[DROP]();
   callHooks(load, left, "postLoad");
 }
 

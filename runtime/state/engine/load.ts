@@ -74,6 +74,8 @@ export interface Ownership {
   capturesFor(closure: number): (readonly [slot: number, live: unknown])[];
   /** Leaves what is the host's in a node's slots, which have their loaded values. */
   keepHosts?(node: number): void;
+  /** All that is a part of the machine now. */
+  reachable(): Set<object>;
   /** The node whose hooks run around a node's own. */
   ownerOf(node: number): number;
   /** Runs after the last write, and before `postLoad`. */

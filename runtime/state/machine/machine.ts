@@ -17,7 +17,6 @@ import { recallSaves } from "../owners/saves.js";
 import type { GraphTable } from "../formats/file/table.js";
 import { refuse } from "../invalid-error.js";
 import { untyped } from "../wire/code.js";
-import { DROP, ranked, type Ranked } from "../wire/transparent.js";
 import type { Closures } from "./code/closures.js";
 import type { Code } from "./code/index.js";
 import type { HostKeeper } from "./code/keep-hosts.js";
@@ -36,8 +35,6 @@ export class Machine extends Owners {
   #adopted = 0;
   #hasSearched = false;
   #marks: Map<ConstantPath, string | null> | undefined;
-  /** The objects that have to be told if the load drops them. */
-  readonly #droppable: Ranked[];
 
   constructor(
     load: Load,
@@ -54,7 +51,6 @@ export class Machine extends Owners {
       this.take(value, RESERVED);
       if (!omitted) this.#learnClassOf(value);
     }
-    this.#droppable = ranked.exist ? ([...this.reachable()].filter((each) => DROP in each) as Ranked[]) : [];
   }
 
   /** A function fits only the fields of a class that brings this. */
@@ -177,8 +173,7 @@ export class Machine extends Owners {
     return this.names.classesNamed(name);
   }
 
-  /** All that is a part of the machine now. */
-  reachable(): Set<object> {
+  override reachable(): Set<object> {
     const { wiring } = this;
     return reachableFrom(
       [wiring.root],
@@ -279,7 +274,5 @@ export class Machine extends Owners {
       if (this.wiredOf(node) === value) DEMOTED.delete(value);
       else if (parent) DEMOTED.add(value);
     }
-    const after = this.#droppable.length > 0 ? this.reachable() : undefined;
-    for (const each of this.#droppable) if (!after!.has(each)) each[DROP]();
   }
 }

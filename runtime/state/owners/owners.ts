@@ -16,6 +16,7 @@ import { makerOf } from "../engine/make.js";
 import { Names } from "./names.js";
 import { equalConstant, isBorrowed, isConstant, isWritten } from "./programs.js";
 import { keptConstant, movedConstant, recalledConstant } from "./programs.js";
+import { dataOf } from "./reach.js";
 import type { Recall } from "./recall.js";
 
 export class Owners implements Ownership {
@@ -206,7 +207,10 @@ export class Owners implements Ownership {
     // What may be someone else's stays where it has the saved state already.
     if (!holds(load, node, live, isImmutable) || this.isTaken(live) || this.isWiring(live)) return undefined;
     if (!names.has(live)) return live;
-    return this.knowsSharing ? undefined : (graph.mark(node, KEPT), live);
+    if (this.knowsSharing || (this.recall?.parts?.isExact && this.recall.savedAnother(this.idOf(live), node)))
+      return undefined;
+    graph.mark(node, KEPT);
+    return live;
   }
 
   mayReuse(node: number): boolean {
@@ -290,6 +294,10 @@ export class Owners implements Ownership {
 
   capturesFor(_closure: number): (readonly [slot: number, live: unknown])[] {
     return [];
+  }
+
+  reachable(): Set<object> {
+    return dataOf(this.load.root);
   }
 
   ownerOf(node: number): number {

@@ -1,6 +1,6 @@
 // A snapshot is a tree of a bounded depth, so that other code can walk it.
 
-import { SHARED, type Graph } from "../../engine/graph.js";
+import type { Graph } from "../../engine/graph.js";
 import { MAX_DEPTH, refuseCycle, refuseDepth } from "../../walk.js";
 
 /**
@@ -30,9 +30,6 @@ export function checkSource({ kinds, holders, sources }: Graph, node: number): v
 /** The node and the slot that close a cycle, if a whole graph has one. */
 export function findCycle(graph: Graph): readonly [holder: number, slot: number] | undefined {
   const { count, starts, sizes, refs } = graph;
-  let first = 0;
-  while (first < count && !graph.has(first, SHARED)) first++;
-  if (first === count) return undefined;
   const [OPEN, CLOSED] = [1, 2];
   const states = new Uint8Array(count);
   const nodes = [0];

@@ -41,7 +41,8 @@ import { recallTree } from "../../owners/recall-tree.js";
 import { joinViews } from "../../memory/join.js";
 import { placeViews } from "../../memory/place.js";
 import { checkBinary } from "../../wire/buffers.js";
-import { isMarkedShared, writeTree } from "./write.js";
+import { sharedAs } from "./sharing.js";
+import { writeTree } from "./write.js";
 
 export type Origins = ReadonlyMap<object, Origin> | undefined;
 
@@ -181,9 +182,9 @@ export class TreeReader implements Reader {
   #refer(holder: number, slot: number, kind: Kind, type: WireType, declared: WireType, source: unknown): void {
     const { graph } = this;
     const { form } = type;
-    const isShared = isMarkedShared(source);
-    const known = isShared ? this.#shared?.get(source) : undefined;
-    if (known !== undefined && graph.kinds[known] === kind) {
+    const identity = sharedAs(graph, holder, slot, source);
+    const known = identity && this.#shared?.get(identity);
+    if (known !== undefined && graph.kinds[known] === kind && Object.is(graph.sources[known], source)) {
       graph.refs[slot] = known;
       return;
     }
@@ -194,8 +195,9 @@ export class TreeReader implements Reader {
     checkDepth(graph, node, declared.isLink === true);
     if (kind !== "holder" && (form.kind !== "array" || !form.element?.check)) checkSource(graph, node);
     if (this.load.owners.recall?.parts?.constantOf?.(source)) graph.mark(node, NAMED);
-    if (isShared) graph.mark(node, SHARED);
-    if (isShared && known === undefined) (this.#shared ??= new Map()).set(source, node);
+    if (identity) graph.mark(node, SHARED);
+    if (identity && known === undefined) (this.#shared ??= new Map()).set(identity, node);
+    if (kind === "holder" && identity !== source) graph.heads[node] = identity?.rank;
     if (kind === "instance") graph.heads[node] = this.#headOf(source as Data, form);
     else if (kind === "binary")
       graph.heads[node] = this.viewOf(

@@ -15,19 +15,10 @@ import type { Form, WireType } from "../../wire-type.js";
 import { binaryOver } from "../../wire/buffers.js";
 import { refuseFunction } from "../../wire/code.js";
 import { isTagged } from "../../wire/state.js";
+import { ranked } from "../../wire/transparent.js";
 import { checkDepth, findCycle } from "./nesting.js";
+import { markParts } from "./sharing.js";
 import { noteSnapshot } from "../../owners/notes.js";
-
-/** The sources that stand for one object in several places. A load makes those places share one object again. */
-let shared: WeakSet<object> | undefined;
-
-export function markShared(source: object): void {
-  (shared ??= new WeakSet()).add(source);
-}
-
-export function isMarkedShared(source: unknown): boolean {
-  return shared !== undefined && shared.has(source as object);
-}
 
 export interface TreeOptions {
   /** An earlier snapshot, which the caller is to fill. Its buffers are used again where they fit. */
@@ -50,13 +41,15 @@ export function writeTree(
     gatherer.count = count;
     return gatherer.run(() => {
       gatherer.gather(-1, 0, type, value);
-      const cycle = findCycle(graph);
+      const { hasShared } = gatherer;
+      const cycle = hasShared && findCycle(graph);
       if (cycle) {
         gatherer.place = graph.placeOf(...cycle);
         refuseCycle();
       }
       const writer = new SnapshotWriter(graph, gatherer.binaries, reuse);
       const source = writer.at(0);
+      if (hasShared || ranked.exist) markParts(graph, writer.made, (slot) => writer.at(slot));
       if (!quiet) noteSnapshot(graph, writer.made, gatherer, reuse);
       return source;
     });
@@ -67,6 +60,7 @@ class TreeGatherer extends Gatherer {
   readonly binaries: number[] = [];
   readonly classes: Description[] = [];
   protected readonly keepsValues = true;
+  hasShared = false;
   #met = 0;
 
   protected admit(kind: Kind, value: object, type: WireType): Kind {
@@ -79,9 +73,10 @@ class TreeGatherer extends Gatherer {
   }
 
   protected override reach(node: number, type: WireType, declared: WireType): void {
+    if (node === this.#met) return checkDepth(this.graph, this.#met++, declared.isLink === true);
+    this.hasShared = true;
     // Any of the places that share an instance may need it to name its class.
-    if (node !== this.#met) this.graph.isNewTo(node, type);
-    else checkDepth(this.graph, this.#met++, declared.isLink === true);
+    this.graph.isNewTo(node, type);
   }
 
   protected override meetClass(description: Description): void {
@@ -115,13 +110,6 @@ class SnapshotWriter extends Sources {
     return form.kind === "object" && form.instanceOf
       ? (Object.create(Object.getPrototypeOf(graph.lives[node]) as object) as object)
       : {};
-  }
-
-  protected override inner(slot: number): unknown {
-    const source = super.inner(slot);
-    const node = this.graph.refs[slot]!;
-    if (node >= 0 && this.graph.has(node, SHARED) && isObject(source)) markShared(source);
-    return source;
   }
 
   protected fillInstance(node: number, source: Data): void {

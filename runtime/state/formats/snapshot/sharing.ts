@@ -1,0 +1,50 @@
+// What plain data cannot say: which places of a snapshot stand for one object, and the ranks of timers. A copy has no such marks.
+
+import { isObject } from "../../../values/data.js";
+import { SHARED, type Graph } from "../../engine/graph.js";
+
+/** Stands for an object that is saved as a primitive, and so has no part to mark. */
+interface StandIn {
+  readonly rank: number;
+}
+
+let sharedParts: WeakSet<object> | undefined;
+/** For the part around such objects, by the indexes of their slots. */
+let standIns: WeakMap<object, Map<number, StandIn>> | undefined;
+
+export function markShared(part: object): void {
+  (sharedParts ??= new WeakSet()).add(part);
+}
+
+/** Marks what a snapshot has for each node that is shared or has a rank. `parts` has what was made for each, and `partAt` gives that of a slot. */
+export function markParts(
+  graph: Graph,
+  parts: readonly (object | undefined)[],
+  partAt: (slot: number) => unknown,
+): void {
+  const made: StandIn[] = [];
+  for (let holder = 0; holder < graph.count; holder++) {
+    for (let index = 0, slot = graph.starts[holder]!; index < graph.sizes[holder]!; index++, slot++) {
+      const node = graph.refs[slot]!;
+      const rank = node >= 0 && graph.kinds[node] === "holder" ? (graph.heads[node] as number) : 0;
+      if (node < 0 || (!graph.has(node, SHARED) && rank === 0)) continue;
+      const [part, outer] = [partAt(slot), parts[holder]];
+      if (isObject(part)) markShared(part);
+      else if (outer) {
+        const marks = (standIns ??= new WeakMap()).get(outer) ?? new Map<number, StandIn>();
+        standIns.set(outer, marks.set(index, (made[node] ??= { rank })));
+      }
+    }
+  }
+}
+
+/** What all places have in common that stand for the same object as a slot's source does, if there are others. */
+export function sharedAs(
+  { sources, starts }: Graph,
+  holder: number,
+  slot: number,
+  source: unknown,
+): Partial<StandIn> | undefined {
+  if (isObject(source)) return sharedParts?.has(source) ? source : undefined;
+  return standIns?.get(sources[holder] as object)?.get(slot - starts[holder]!);
+}
