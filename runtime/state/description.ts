@@ -181,11 +181,12 @@ export interface PayloadNotes {
 
 /**
  * @internal What takes a class's snapshots and loads them. The description has it, so that a bundle has the engine only if some class
- * needs that. `save` is a snapshot, or the `Input` of a payload.
+ * needs that.
  */
 export interface Trees {
   take(object: object, reuse: object | undefined): Data;
-  load(object: object, source: object, origins: ReadonlyMap<object, Origin> | undefined, save: object): void;
+  /** `save` is the snapshot or the `Input` that a source is from. Gives `false` where a memory had to grow, and the load has to start again. */
+  load(object: object, source: object, origins: ReadonlyMap<object, Origin> | undefined, save: object): boolean;
   notes?(object: object): PayloadNotes;
   /** The `Code` of `machine/code`, where the class needs that. */
   readonly code?: object;

@@ -56,6 +56,24 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     },
   );
 
+  test.skipIf(form === "payload")("two cells that hold one object stay two", () => {
+    const { A } = load(
+      `import { BqlRefCell } from "qderive"; ${classOf(`cells: BqlRefCell<number[]>[] = [];
+      fill(list: number[]) { this.cells = [new BqlRefCell(list), new BqlRefCell(list)]; return this; }`)}`,
+    );
+    const [first, second] = into(new A(), new A().fill([1])).cells;
+    expect([first === second, first.toSavedValue() === second.toSavedValue()]).toEqual([false, true]);
+  });
+
+  test.skipIf(form === "file")("a part that two objects hold has its `postLoad` before both", () => {
+    const { A, log } = load(`export const log: string[] = [];
+      @derive(ToMigrationState) class Bus { postLoad() { log.push("bus"); } }
+      @derive(ToMigrationState) class Card { constructor(public bus: Bus) {} postLoad() { log.push("card"); } }
+      ${classOf("card: Card; readonly bus = new Bus(); constructor() { this.card = new Card(this.bus); }")}`);
+    into(new A(), new A());
+    expect(log).toEqual(["bus", "card"]);
+  });
+
   test("a plain object that gets a property back has the keys that it had", () => {
     const { A } = load(classOf("readonly flags: { carry?: boolean; zero: boolean } = { zero: true };"));
     const saved = new A();

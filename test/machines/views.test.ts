@@ -70,6 +70,22 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect([...cell.toSavedValue().bytes, ...second.ROM]).toEqual([3, 4, 1, 2]);
   });
 
+  test("a WebAssembly memory grows in another process, and its views are made again", () => {
+    const source =
+      classOf(`readonly memory = new WebAssembly.Memory({ initial: 1 }); private heap = new Uint8Array(this.memory.buffer);
+      grow() { this.memory.grow(1); this.heap = new Uint8Array(this.memory.buffer).fill(7); return this; }`);
+    const [saved, live] = [new (load(source).A)().grow(), new (load(source).A)()];
+    const { heap, memory } = into(live, saved);
+    expect([heap.buffer === memory.buffer, heap.length, heap.at(-1)]).toEqual([true, 2 << 16, 7]);
+  });
+
+  test("a buffer that has been sent to a worker is replaced", () => {
+    const { A } = load(classOf("frame = Uint8Array.of(1, 2); spare = new Uint8Array(2);"));
+    const live = new A();
+    structuredClone(live.frame, { transfer: [live.frame.buffer] });
+    expect([...into(live, new A()).frame]).toEqual([1, 2]);
+  });
+
   describe("resizable buffers", () => {
     const source = classOf(`spare = new ArrayBuffer(2, { maxByteLength: 8 });
       readonly main = new ArrayBuffer(2, { maxByteLength: 8 }); readonly bytes = new Uint8Array(this.main);`);

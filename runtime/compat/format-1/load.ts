@@ -11,7 +11,7 @@ import { placeSaved } from "../../state/formats/file/binaries.js";
 import type { Table } from "../../state/formats/file/table.js";
 import type { Input } from "../../state/formats/payload/input.js";
 import { ANY_STATE, TreeReader } from "../../state/formats/snapshot/read.js";
-import { markShared } from "../../state/formats/snapshot/sharing.js";
+import { isMarkedShared, markShared } from "../../state/formats/snapshot/sharing.js";
 import { refuse } from "../../state/invalid-error.js";
 import { put, type Binary, type Data } from "../../values/data.js";
 import { Reader, type SavedObject } from "./read.js";
@@ -37,10 +37,18 @@ export function loadFormat1(input: Input, table: Table, budget: Budget): void {
   const origins = new Map(Array.from(reader.objects, ([source, saved]) => [source, originOf(source, saved, matcher)]));
   for (const source of reader.shared) markShared(source);
 
+  const holders = new Map<object, object>();
+
   /** Unlike a snapshot, the file says which views shared memory. */
   class WithViews extends TreeReader {
     protected override viewOf(source: Binary, name: string): View {
       return { ...super.viewOf(source, name), ...reader.views.get(source) };
+    }
+
+    /** The file has only what a holder holds, so those that hold one object are taken to be one. */
+    protected override holderIdentity(_holder: number, _slot: number, source: unknown): object | undefined {
+      if (!isMarkedShared(source)) return undefined;
+      return holders.get(source) ?? holders.set(source, {}).get(source);
     }
 
     override placeBinaries(nodes: readonly number[]): void {

@@ -175,8 +175,7 @@ function inOwnersOrder({ graph, owners, bound, ordered }: Load): [entered: numbe
     const node = stack[top]!;
     if (stack[top + 1]! < starts[node]! + sizes[node]!) {
       const inner = refs[stack[top + 1]!++]!;
-      if (inner >= 0 && numbers[inner]! < SEEN && graph.has(inner, BOUND) && owners.ownerOf(inner) === node)
-        next = inner;
+      if (inner >= 0 && numbers[inner]! < SEEN && graph.has(inner, BOUND) && owners.isOwner(node, inner)) next = inner;
     } else if (top === 0 && stray < bound) {
       // Wiring that has left its home is no longer among its owner's values.
       if (numbers[order[stray++]!]! < SEEN) next = order[stray - 1]!;

@@ -76,8 +76,8 @@ export interface Ownership {
   keepHosts?(node: number): void;
   /** All that is a part of the machine now. */
   reachable(): Set<object>;
-  /** The node whose hooks run around a node's own. */
-  ownerOf(node: number): number;
+  /** Whether the hooks of a node run around those of one that it holds, unless that has had its turn. */
+  isOwner(node: number, inner: number): boolean;
   /** Runs after the last write, and before `postLoad`. */
   afterWrites?(): void;
 }

@@ -159,9 +159,9 @@ export class Machine extends Owners {
     return step?.fixed === true || this.graph.has(node, WIRED);
   }
 
-  override ownerOf(node: number): number {
-    const owner = this.graph.has(node, WIRED) ? (this.#homes.get(node)!.parent?.node ?? -1) : -1;
-    return owner >= 0 ? owner : super.ownerOf(node);
+  override isOwner(node: number, inner: number): boolean {
+    const home = this.graph.has(inner, WIRED) ? (this.#homes.get(inner)!.parent?.node ?? -1) : -1;
+    return node === (home >= 0 ? home : this.graph.holders[inner]);
   }
 
   /** Those of later instances are looked for only when no other has the name. */

@@ -30,7 +30,12 @@ export function bytesAt({ olds, heads }: Graph, node: number): Uint8Array | unde
   const old = olds[node] as Binary;
   const tag = tagOfView((heads[node] as View).name);
   const isOfKind = isObject(old) && tagOf(old) === tag && (ArrayBuffer.isView(old) || kindOf(old) === "binary");
-  return isOfKind ? bytesOf(old) : undefined;
+  try {
+    return isOfKind ? bytesOf(old) : undefined;
+  } catch {
+    // Its buffer has been detached.
+    return undefined;
+  }
 }
 
 export function mayBePinned(graph: Graph, node: number): boolean {

@@ -8,7 +8,7 @@ import { isConstant } from "../owners/programs.js";
 import { bytesAt, checkPinned } from "./choose.js";
 import { regionsOf, type Extent, type Region } from "./regions.js";
 import { resizableAt } from "./resizable.js";
-import { wasmMemoryOf } from "./wasm.js";
+import { successors, wasmMemoryOf } from "./wasm.js";
 
 /** Where a binary is taken to have been. */
 interface Spot extends Extent<unknown> {
@@ -85,7 +85,7 @@ function liveSpots(load: Load, nodes: readonly number[]): Map<number, Spot> {
       ? owners.mayReuse(node)
       : !isConstant(load, node, graph.olds[node] as object));
   const held = nodes.flatMap((node) => {
-    const live = bytesAt(graph, node);
+    const live = successors.get(graph.olds[node] as object) ?? bytesAt(graph, node);
     return live ? { node, live, isForeign: graph.has(node, FOREIGN), isWritten: mayWrite(node, live) } : [];
   });
   const written = new Set(

@@ -1,6 +1,6 @@
 // Loads a WebAssembly memory, and the views of it. A module is bound to its memory, so that is never replaced.
 
-import { tagOf } from "../../values/data.js";
+import { isObject, tagOf } from "../../values/data.js";
 import { platform } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { binaryOver } from "../wire/buffers.js";
@@ -17,6 +17,9 @@ export interface WasmMemory {
 
 const PAGE_SIZE = 0x10000;
 
+/** For each view that a load has detached by growing its memory, its bytes in the new buffer. A payload has no other sign of them. */
+export const successors = /* @__PURE__ */ new WeakMap<object, Uint8Array>();
+
 /** The live memory whose bytes a binary is, if it is that. */
 export function wasmMemoryOf({ holders, kinds, lives, steps }: Graph, node: number): WasmMemory | undefined {
   const owner = kinds[holders[node]!] === "instance" && steps[node] ? lives[holders[node]!] : undefined;
@@ -32,7 +35,7 @@ export function placeInWasm(load: Load, live: WasmMemory, saved: Memory, nodes: 
   if (saved.size % PAGE_SIZE !== 0) refuse(`a WebAssembly memory cannot have ${saved.size} bytes`);
   const lacking = saved.size - live.buffer.byteLength;
   const buffer = lacking > 0 ? new ArrayBuffer(saved.size) : live.buffer;
-  if (lacking > 0) (load.growth ??= []).push(() => grow(live, lacking));
+  if (lacking > 0) (load.growth ??= []).push(() => grow(live, lacking, graph, nodes));
   for (const node of nodes) {
     const { name, at, size } = graph.heads[node] as View;
     const old = graph.olds[node] as ArrayBufferView;
@@ -52,12 +55,16 @@ export function placeInWasm(load: Load, live: WasmMemory, saved: Memory, nodes: 
   });
 }
 
-function grow(memory: WasmMemory, bytes: number): void {
+function grow(memory: WasmMemory, bytes: number, { olds, heads }: Graph, nodes: readonly number[]): void {
   try {
     memory.grow(bytes / PAGE_SIZE);
   } catch {
     refuse(
       `the save has a WebAssembly memory of ${memory.buffer.byteLength + bytes} bytes, and this one cannot grow so large`,
     );
+  }
+  for (const node of nodes) {
+    const { at, size } = heads[node] as View;
+    if (isObject(olds[node])) successors.set(olds[node], new Uint8Array(memory.buffer, at, size));
   }
 }

@@ -300,8 +300,9 @@ export class Owners implements Ownership {
     return dataOf(this.load.root);
   }
 
-  ownerOf(node: number): number {
-    return this.graph.holders[node]!;
+  /** A tree has no way back, so each holder of an object comes after it. */
+  isOwner(_node: number, _inner: number): boolean {
+    return true;
   }
 }
 

@@ -64,7 +64,7 @@ function decode(object: object, bytes: Uint8Array, versionId: number | undefined
   } catch (error) {
     throw input.failure(error);
   }
-  description.trees.load(object, source, input.origins, input);
+  if (!description.trees.load(object, source, input.origins, input)) decode(object, bytes, versionId);
 }
 
 function refuseRest(input: Input, description: Description): never {

@@ -73,6 +73,7 @@ const FLAT: Trees = {
         else if (!Object.is(live, values[index])) writeField(self, field, values[index]);
       });
       withBql(() => self.postLoad?.(version));
+      return true;
     } catch (error) {
       throw new Walk(object).failure(error);
     }

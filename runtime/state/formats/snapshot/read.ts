@@ -12,6 +12,7 @@ import {
   type FormerField,
   type Origin,
   type Section,
+  type Trees,
 } from "../../description.js";
 import { declaredKeys, elementType, fitsKind, memberFor, propertyType, refuseKind } from "../../engine/checks.js";
 import {
@@ -41,7 +42,7 @@ import { recallTree } from "../../owners/recall-tree.js";
 import { joinViews } from "../../memory/join.js";
 import { placeViews } from "../../memory/place.js";
 import { checkBinary } from "../../wire/buffers.js";
-import { sharedAs } from "./sharing.js";
+import { isMarkedShared, standInAt } from "./sharing.js";
 import { writeTree } from "./write.js";
 
 export type Origins = ReadonlyMap<object, Origin> | undefined;
@@ -49,20 +50,13 @@ export type Origins = ReadonlyMap<object, Origin> | undefined;
 /** The type of the outermost object. */
 export const ANY_STATE: WireType = /* @__PURE__ */ state();
 
-/** Restores an object from a source. `save` is the snapshot or the `Input` that it has come from. */
-export function loadTree(root: object, source: object, origins: Origins, save: object): void {
-  const hasGrown = withGraph((graph) => {
+export const loadTree: Trees["load"] = (root, source, origins, save) =>
+  withGraph((graph) => {
     const load = new Load(root, graph);
     load.owners = new Owners(load, false, recallTree(graph, root, save));
-    load.checks.push(() => {
-      // The source of such a load has been changed on the way, and cannot be read again.
-      if (load.growth && origins) refuse("a WebAssembly memory was larger when it was saved: grow it before the load");
-    });
     new TreeReader(load, origins).run(ANY_STATE, root, source);
-    return load.growth !== undefined;
+    return load.growth === undefined;
   });
-  if (hasGrown) loadTree(root, source, origins, save);
-}
 
 const UNKNOWN_CLASS: ClassHead = { names: [], isGuessed: true };
 
@@ -182,7 +176,8 @@ export class TreeReader implements Reader {
   #refer(holder: number, slot: number, kind: Kind, type: WireType, declared: WireType, source: unknown): void {
     const { graph } = this;
     const { form } = type;
-    const identity = sharedAs(graph, holder, slot, source);
+    const identity =
+      kind === "holder" ? this.holderIdentity(holder, slot, source) : isMarkedShared(source) ? source : undefined;
     const known = identity && this.#shared?.get(identity);
     if (known !== undefined && graph.kinds[known] === kind && Object.is(graph.sources[known], source)) {
       graph.refs[slot] = known;
@@ -197,7 +192,7 @@ export class TreeReader implements Reader {
     if (this.load.owners.recall?.parts?.constantOf?.(source)) graph.mark(node, NAMED);
     if (identity) graph.mark(node, SHARED);
     if (identity && known === undefined) (this.#shared ??= new Map()).set(identity, node);
-    if (kind === "holder" && identity !== source) graph.heads[node] = identity?.rank;
+    if (kind === "holder") graph.heads[node] = standInAt(graph, holder, slot)?.rank;
     if (kind === "instance") graph.heads[node] = this.#headOf(source as Data, form);
     else if (kind === "binary")
       graph.heads[node] = this.viewOf(
@@ -205,6 +200,11 @@ export class TreeReader implements Reader {
         tagOf(source) === "Uint8Array" ? viewNameOf(source as Binary, form) : tagOf(source),
       );
     else if (kind !== "array" || !this.#readLeaves(node, source as unknown[], form)) this.#unread.push(node);
+  }
+
+  /** What the places have in common that had the same holder as a slot. Two holders may hold one object. */
+  protected holderIdentity(holder: number, slot: number, _source: unknown): object | undefined {
+    return standInAt(this.graph, holder, slot);
   }
 
   /** Reads a list of primitives at once, unless it may have holes. */

@@ -3,7 +3,7 @@
 import { isObject } from "../../../values/data.js";
 import { SHARED, type Graph } from "../../engine/graph.js";
 
-/** Stands for an object that is saved as a primitive, and so has no part to mark. */
+/** Stands for an object that is saved as one value, and so has no part of its own to mark. */
 interface StandIn {
   readonly rank: number;
 }
@@ -29,22 +29,18 @@ export function markParts(
       const rank = node >= 0 && graph.kinds[node] === "holder" ? (graph.heads[node] as number) : 0;
       if (node < 0 || (!graph.has(node, SHARED) && rank === 0)) continue;
       const [part, outer] = [partAt(slot), parts[holder]];
-      if (isObject(part)) markShared(part);
-      else if (outer) {
-        const marks = (standIns ??= new WeakMap()).get(outer) ?? new Map<number, StandIn>();
-        standIns.set(outer, marks.set(index, (made[node] ??= { rank })));
-      }
+      if (isObject(part) && graph.has(node, SHARED)) markShared(part);
+      if (graph.kinds[node] !== "holder" || !outer) continue;
+      const marks = (standIns ??= new WeakMap()).get(outer) ?? new Map<number, StandIn>();
+      standIns.set(outer, marks.set(index, (made[node] ??= { rank })));
     }
   }
 }
 
-/** What all places have in common that stand for the same object as a slot's source does, if there are others. */
-export function sharedAs(
-  { sources, starts }: Graph,
-  holder: number,
-  slot: number,
-  source: unknown,
-): Partial<StandIn> | undefined {
-  if (isObject(source)) return sharedParts?.has(source) ? source : undefined;
+export function isMarkedShared(source: unknown): source is object {
+  return sharedParts !== undefined && sharedParts.has(source as object);
+}
+
+export function standInAt({ sources, starts }: Graph, holder: number, slot: number): StandIn | undefined {
   return standIns?.get(sources[holder] as object)?.get(slot - starts[holder]!);
 }

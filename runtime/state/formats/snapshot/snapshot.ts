@@ -60,14 +60,17 @@ export function restoreSnapshot(object: object, snapshot: object, versionId?: nu
     if (versionId !== undefined) checkVersion(found, versionId);
     return found;
   });
-  if (versionId === undefined || versionId === description.version)
-    return description.trees.load(object, snapshot, undefined, snapshot);
-  const versions = new Map(
-    description.sections.map((section) => [section, section === description ? versionId : section.version]),
-  );
-  // The load brings its source up to date, and the caller's is not to change.
-  const source = { ...snapshot };
-  description.trees.load(object, source, new Map<object, Origin>([[source, { versions: () => versions }]]), snapshot);
+  const isOlder = versionId !== undefined && versionId !== description.version;
+  // The load brings an older source up to date, and the caller's is not to change.
+  const source = isOlder ? { ...snapshot } : snapshot;
+  const origins = isOlder ? new Map([[source, originAt(description, versionId)]]) : undefined;
+  if (!description.trees.load(object, source, origins, snapshot)) restoreSnapshot(object, snapshot, versionId);
+}
+
+/** Only the class's own section has that version. */
+function originAt(description: Description, version: number): Origin {
+  const versions = new Map(description.sections.map((each) => [each, each === description ? version : each.version]));
+  return { versions: () => versions };
 }
 
 function checked(object: object, check: () => Description): Description {
