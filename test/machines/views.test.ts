@@ -70,6 +70,12 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect([...cell.toSavedValue().bytes, ...second.ROM]).toEqual([3, 4, 1, 2]);
   });
 
+  test("an instance that the class has replaced comes back with a `readonly` buffer of another size", () => {
+    const source = `@derive(ToMigrationState) class Packet { constructor(readonly bytes = new Uint8Array(1)) {} }
+      ${classOf("private packet = new Packet(); take() { this.packet = new Packet(Uint8Array.of(1, 2)); return this; }")}`;
+    expect([...into(new (load(source).A)(), new (load(source).A)().take()).packet.bytes]).toEqual([1, 2]);
+  });
+
   test("a WebAssembly memory grows in another process, and its views are made again", () => {
     const source =
       classOf(`readonly memory = new WebAssembly.Memory({ initial: 1 }); private heap = new Uint8Array(this.memory.buffer);

@@ -25,6 +25,9 @@ export interface Choice {
   readonly mustStayInside: boolean;
 }
 
+/** The binaries that have to stay in their places, and their buffers. */
+export type Pinned = Set<object>;
+
 /** The bytes of the live value in a node's place, if that is its kind of binary. */
 export function bytesAt({ olds, heads }: Graph, node: number): Uint8Array | undefined {
   const old = olds[node] as Binary;
@@ -43,8 +46,8 @@ export function mayBePinned(graph: Graph, node: number): boolean {
   return graph.has(node, PARTIAL) || (form.kind === "binary" && form.pinned);
 }
 
-/** Whether a node's place has to keep the binary that it has. Refuses one of another size. `pinned` has those of other places. */
-export function checkPinned(load: Load, node: number, pinned: Set<object>): boolean {
+/** Whether a node's place has to keep the binary that it has. Refuses one of another size. */
+export function checkPinned(load: Load, node: number, pinned: Pinned): boolean {
   const { graph, owners } = load;
   const { name, size } = graph.heads[node] as View;
   const old = graph.olds[node] as object;
@@ -53,12 +56,12 @@ export function checkPinned(load: Load, node: number, pinned: Set<object>): bool
   if (!held) return false;
   const isInInstance = graph.kinds[holder] === "instance";
   // A later instance that has nothing but saved state is as good with another buffer, and so is one that nothing else has seen yet.
-  const isFree =
-    isInInstance && (graph.has(holder, CONSTRUCTED) || (owners.isLater(holder) && graph.layoutOf(holder).complete));
+  const isLater = owners.knowsSharing ? owners.isLater(holder) : graph.has(holder, VARIES) && held.length !== size;
+  const isFree = isInInstance && (graph.has(holder, CONSTRUCTED) || (isLater && graph.layoutOf(holder).complete));
   // Of two places that hold one binary by now, only one can keep it.
   const isSecond = pinned.has(old) && !(isInInstance && owners.knowsSharing);
   if (!graph.has(node, PARTIAL) && (isFree || isSecond || isConstant(load, node, old))) return false;
-  pinned.add(old);
+  pinned.add(old).add(held.buffer);
   load.lookAt(node);
   if (held.length !== size)
     refuse(
@@ -68,7 +71,7 @@ export function checkPinned(load: Load, node: number, pinned: Set<object>): bool
   return true;
 }
 
-export function chooseFor(load: Load, node: number, pinned: Set<object>): Choice {
+export function chooseFor(load: Load, node: number, pinned: Pinned): Choice {
   const { graph, owners } = load;
   const view = graph.heads[node] as View;
   const old = graph.olds[node] as object;

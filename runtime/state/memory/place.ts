@@ -9,7 +9,7 @@ import type { Load } from "../engine/load.js";
 import { refuse } from "../invalid-error.js";
 import { binaryOver, widthOf } from "../wire/buffers.js";
 import type { Budget } from "./budget.js";
-import { bytesAt, chooseFor, mayBePinned, type Choice } from "./choose.js";
+import { bytesAt, chooseFor, mayBePinned, type Choice, type Pinned } from "./choose.js";
 import { resizableAt, resizeFor } from "./resizable.js";
 import { isRom, placeRom } from "./roms.js";
 import { copyOut, repeatedSize } from "./runs.js";
@@ -50,10 +50,10 @@ class Placer {
   /** Each list has the views of one memory. */
   place(lists: readonly (readonly number[])[]): void {
     const { load } = this;
-    const pinned = new Set<object>();
+    const pinned: Pinned = new Set();
     const groups: Choice[][] = [];
     for (const nodes of lists)
-      if (!this.#placeApart(nodes)) groups.push(nodes.map((node) => chooseFor(load, node, pinned)));
+      if (!this.#placeApart(nodes, pinned)) groups.push(nodes.map((node) => chooseFor(load, node, pinned)));
     // What cannot move takes its bytes first, and then what a constructor left.
     const rank = (choices: readonly Choice[]): number =>
       choices.some(({ isPinned }) => isPinned) ? 0 : choices.some(({ node }) => load.owners.wiredOf(node)) ? 1 : 2;
@@ -68,7 +68,7 @@ class Placer {
   }
 
   /** Places a ROM, a WebAssembly memory or a buffer that has to be resized. Gives whether a memory is one of those. */
-  #placeApart(nodes: readonly number[]): boolean {
+  #placeApart(nodes: readonly number[], pinned: Pinned): boolean {
     const { load } = this;
     const graph = this.#graph;
     const { memory } = graph.heads[nodes[0]!] as View;
@@ -85,7 +85,8 @@ class Placer {
       placeRom(load, memory, nodes);
     } else {
       const buffer = resizableAt(graph, nodes[0]!);
-      if (!buffer || this.#claims.has(buffer) || !resizeFor(load, buffer, memory, nodes)) return false;
+      if (!buffer || this.#claims.has(buffer) || pinned.has(buffer) || !resizeFor(load, buffer, memory, nodes))
+        return false;
       this.#reserve(buffer, [0, Infinity]);
     }
     return true;
