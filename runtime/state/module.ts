@@ -1,12 +1,12 @@
 // The variables of a module as one object. Its class is a function that the macro declares, which is there before any code has run.
 
-import type { Data } from "../values/data.js";
+import { isObject, type Data } from "../values/data.js";
 import type { Holding } from "./class-spec.js";
 import type { Description, StateSpec } from "./description.js";
 import { restoreSnapshot, takeSnapshot, type ToMigrationState } from "./formats/snapshot/snapshot.js";
 import { refuse } from "./invalid-error.js";
-import { wired } from "./machine/marks.js";
-import { forEachOwnPart } from "./machine/wiring.js";
+import { ownPartsOf } from "./machine/own-parts.js";
+import { wired } from "./machine/wired.js";
 import { stateOf } from "./state-of.js";
 
 /** Stands for the variables of one file. It can be saved, rewound, or held by a field. */
@@ -85,11 +85,7 @@ export function describeModule(type: () => void, spec: () => StateSpec<object>):
   const state = moduleOf(type);
   const description = stateOf(type as { prototype: object }, isEarly ? soFar(spec()) : spec) as Description;
   let owned: Set<object> | undefined;
-  function findOwned(): Set<object> {
-    const found = new Set<object>();
-    forEachOwnPart(state, (value) => typeof value !== "function" && found.add(value));
-    return found;
-  }
+  const findOwned = (): Set<object> => new Set([...ownPartsOf(state).keys()].filter(isObject));
   Object.defineProperty(type, "vmstate", {
     value: Object.assign(description, { owned: () => (owned ??= findOwned()) }),
   });

@@ -74,6 +74,18 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect(log).toEqual(["bus", "card"]);
   });
 
+  test("setters that are written by hand run in the order of the fields", () => {
+    const { A, log } = load(`import { describeState, Migratable } from "qderive"; export const log: number[] = [];
+      class Pin { level = 0; }
+      const set = (_: Pin, level: number) => log.push(level);
+      const pin = () => new Migratable(new Pin(), describeState(Pin, { name: "pin", fields: [{ name: "level", type: u8, set }] }));
+      ${classOf("readonly first = pin(); readonly second = pin();")}`);
+    const saved = new A();
+    [saved.first.value.level, saved.second.value.level] = [1, 2];
+    into(new A(), saved);
+    expect(log).toEqual([1, 2]);
+  });
+
   test("a plain object that gets a property back has the keys that it had", () => {
     const { A } = load(classOf("readonly flags: { carry?: boolean; zero: boolean } = { zero: true };"));
     const saved = new A();

@@ -89,10 +89,10 @@ export interface Way {
   readonly keys: readonly (string | undefined)[];
 }
 
-export function wayTo(given: t.Node, syntax: Syntax, depth = 0): Way | undefined {
+export function wayTo(given: t.Node, syntax: Syntax, seen = new Set<t.Node>()): Way | undefined {
   const node = bare(given);
   const within = (outer: t.Node | null | undefined, ...keys: (string | undefined)[]): Way | undefined => {
-    const way = outer && depth < 16 ? wayTo(outer, syntax, depth + 1) : undefined;
+    const way = outer && seen.size < seen.add(outer).size ? wayTo(outer, syntax, seen) : undefined;
     return way && { root: way.root, keys: [...way.keys, ...keys] };
   };
   if (node.type === "ThisExpression") return { root: node, keys: [] };
@@ -115,22 +115,23 @@ export function wayTo(given: t.Node, syntax: Syntax, depth = 0): Way | undefined
 }
 
 /** What `this.field[i] = x` or `this.field.push(x)` puts into a collection, at any depth, also through a variable. */
-export function elementsPut(access: t.Node, syntax: Syntax, depth = 0): t.Node[] {
+export function elementsPut(access: t.Node, syntax: Syntax, seen = new Set<t.Node>()): t.Node[] {
+  if (seen.size === seen.add(access).size) return [];
   const holder = syntax.dressed(access);
   const member = syntax.parentOf(holder);
   const through = (pattern: t.Node | undefined): t.Node[] =>
-    (pattern && depth < 4 ? syntax.within(pattern) : [])
+    (pattern ? syntax.within(pattern) : [])
       .flatMap((id) => (syntax.localOf(id)?.id === id ? syntax.localOf(id)!.uses : []))
-      .flatMap((each) => elementsPut(each, syntax, depth + 1));
+      .flatMap((each) => elementsPut(each, syntax, seen));
   if (member?.type === "VariableDeclarator" && member.init === holder) return through(member.id);
   if (member?.type === "ForOfStatement" && member.right === holder) return through(member.left);
   const use = isMember(member) && member.object === holder && syntax.parentOf(syntax.dressed(member));
   if (!use) return [];
   if (use.type === "AssignmentExpression") return syntax.targets.has(member) ? [use.right] : [];
-  if (!isCall(use) || use.callee !== syntax.dressed(member)) return elementsPut(member, syntax, depth);
+  if (!isCall(use) || use.callee !== syntax.dressed(member)) return elementsPut(member, syntax, seen);
   const [method, [first]] = [memberName(member) ?? "", use.arguments];
   if (method === "forEach" || method === "borrowMut") return through(isClosure(first) ? first.params[0] : undefined);
-  if (GETTING_METHODS.test(method)) return elementsPut(use, syntax, depth);
+  if (GETTING_METHODS.test(method)) return elementsPut(use, syntax, seen);
   return method === "fill" ? use.arguments.slice(0, 1) : PUTTING_METHODS.test(method) ? use.arguments.slice(-1) : [];
 }
 

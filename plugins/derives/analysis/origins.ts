@@ -41,6 +41,7 @@ type Declared = Pick<Field, "name" | "initializer" | "parameter">;
 
 export class Origins {
   readonly #uses = new Map<Declared, FieldUse>();
+  readonly #origins = new Map<t.Node, Origin>();
   /** Each `this.name` in the class, or each use of a variable or a static in the module. */
   readonly #accesses = new Map<string, t.Node[]>();
   /** The constructor's own code calls something, which may assign any field, or put things into a part. */
@@ -98,11 +99,11 @@ export class Origins {
       if (write.type === "ObjectProperty") return write.value;
       return parent.type === "AssignmentExpression" ? parent.right : undefined;
     };
-    const originsOf = (nodes: readonly t.Node[]): Origin[] => nodes.map((write) => this.#originOf(valueOf(write), 0));
+    const originsOf = (nodes: readonly t.Node[]): Origin[] => nodes.map((write) => this.originOf(valueOf(write)));
     const early = writes.filter((write) => this.isInConstructor(write));
     const later = mostCareful(originsOf(writes.filter((write) => !early.includes(write))));
     const direct = mostCareful([
-      parameter ? "given" : initializer ? this.#originOf(initializer, 0) : "none",
+      parameter ? "given" : initializer ? this.originOf(initializer) : "none",
       ...originsOf(early),
     ]);
     // A constructor often leaves the work to a method such as `reset`.
@@ -111,7 +112,7 @@ export class Origins {
       ...writes.filter((write) => !early.includes(write)).map(valueOf),
       ...accesses.flatMap((node) => elementsPut(node, this.syntax)),
     ];
-    const stored = values.map((value) => this.#originOf(value, 0));
+    const stored = values.map((value) => this.originOf(value));
     return {
       initial,
       stored,
@@ -144,7 +145,7 @@ export class Origins {
     if (node?.type === "NewExpression") return node.arguments.some((each) => holdsGivenMemory(each, this.syntax));
     if (node && isGivenMemory(node, this.syntax)) return true;
     if (node?.type === "SpreadElement") return this.#hasParameter(node.argument);
-    return node?.type === "ObjectProperty" ? this.#hasParameter(node.value) : this.#originOf(node, 0) === "given";
+    return node?.type === "ObjectProperty" ? this.#hasParameter(node.value) : this.originOf(node) === "given";
   }
 
   /** A static method of the program's may have the name of one of the platform's that copy. */
@@ -154,14 +155,16 @@ export class Origins {
     return root?.type === "Identifier" && this.syntax.isFree(root) && this.cx.lookUp(root.name) !== undefined;
   }
 
-  originOf(node: t.Node): Origin {
-    return this.#originOf(node, 0);
+  originOf(given: t.Node | null | undefined): Origin {
+    if (!given) return "unknown";
+    const node = bare(given);
+    // Variables may be initialized with each other.
+    if (!this.#origins.has(node)) this.#origins.set(node, "unknown").set(node, this.#findOrigin(node));
+    return this.#origins.get(node)!;
   }
 
-  #originOf(given: t.Node | null | undefined, depth: number): Origin {
-    if (!given || depth > 8) return "unknown";
-    const node = bare(given);
-    const inner = (each: t.Node | null | undefined): Origin => this.#originOf(each, depth + 1);
+  #findOrigin(node: t.Node): Origin {
+    const inner = (each: t.Node | null | undefined): Origin => this.originOf(each);
     if (node.type === "ConditionalExpression") return mostCareful([inner(node.consequent), inner(node.alternate)]);
     if (node.type === "LogicalExpression") return mostCareful([inner(node.left), inner(node.right)]);
     if (/Literal$|^(?:Unary|Binary)Expression$/.test(node.type)) return "none";

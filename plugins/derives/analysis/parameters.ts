@@ -37,11 +37,11 @@ function isFromParameter(start: Local, syntax: Syntax): boolean {
 }
 
 /** What a value is a view of, or else that value itself. */
-export function viewed(given: t.Node, syntax: Syntax, depth = 0): t.Node {
+export function viewed(given: t.Node, syntax: Syntax, seen = new Set<t.Node>()): t.Node {
   const node = bare(given);
   const declaration = syntax.localOf(node)?.declaration;
   const inner = declaration?.type === "VariableDeclarator" ? declaration.init : memoryUnder(node);
-  return inner && depth < 8 ? viewed(inner, syntax, depth + 1) : node;
+  return inner && seen.size < seen.add(inner).size ? viewed(inner, syntax, seen) : node;
 }
 
 /** Whether a value is a parameter that is declared as a buffer, or is a view of one. */

@@ -13,19 +13,20 @@ import { bare, type Syntax } from "../analysis/syntax.js";
 import { warnOfUnseenState } from "./code/warnings.js";
 import type { Collected, StateField } from "./collect-fields.js";
 import { migrationState, vmstate } from "./attributes.js";
-import { borrowedIn, depthOf, handedIn, isRack, isShallow, variesIn } from "./holdings.js";
+import { depthOf, isRack } from "./holdings.js";
+import { handedIn } from "./owners/handed.js";
+import { isShallow } from "./owners/shallow.js";
+import { variationOf, type Variation } from "./owners/varying.js";
 import { warnOfUnnamed } from "./code/unnamed.js";
 import { ancestryOf, isOpen } from "./saved-class.js";
-import { changesHeld } from "./written.js";
+import { changesHeld } from "./owners/written.js";
 
 /** What the description says of the object in a field. */
-export interface Holding {
+export interface Holding extends Variation {
   readonly fixed?: true | undefined;
   readonly origin?: "made" | "given" | "shared" | undefined;
   readonly list?: true | undefined;
   readonly handed?: true | "maybe" | "unsure" | "data" | undefined;
-  readonly varies?: true | "shared" | undefined;
-  readonly borrowed?: "itself" | "elements" | undefined;
   readonly written?: true | undefined;
   readonly constant?: true | undefined;
   readonly rom?: true | undefined;
@@ -91,8 +92,7 @@ export function planGraph(
       origin: isOwn ? "made" : originOf(use),
       list: (use.isList && depth > 1) || undefined,
       handed: removable || handedIn(field, use, isFixed),
-      varies: variesIn(field, owner, cx),
-      borrowed: borrowedIn(field, owner, cx),
+      ...variationOf(field, owner, cx),
       // Where it puts others there, it may change just those that it has made.
       written: (mayBeConstant && !use.isReassigned && changesHeld(field, owner, cx)) || undefined,
       rom: rom || undefined,

@@ -108,7 +108,7 @@ export class Binder extends SlotChecker {
     const { load, graph } = this;
     const kind = graph.kinds[node];
     // The class of a closure may be known only once an instance of it has been made.
-    if (kind === "closure" && !load.owners.knowsClassOf(node)) return this.#wait(LAST, node);
+    if (kind === "closure" && !load.owners.knowsClassOf!(node)) return this.#wait(LAST, node);
     if (kind === "binary") this.#binaries.push(node);
     if (kind === "closure" || kind === "binary" || kind === "named" || kind === "value")
       return this.#bind(node, undefined, MADE);

@@ -30,6 +30,8 @@ export function commit(load: Load, sources: ReadonlyMap<number, Data> | undefine
   const hasSetter = writeOthers(load);
   for (const write of load.writes) write();
   for (const node of hasSetter) callSetters(load, node);
+  for (const node of left)
+    if (graph.kinds[node] === "instance" && graph.layoutOf(node).hasOwnSetter) callSetters(load, node);
   const rankOf = (node: number): number =>
     (graph.kinds[node] === "holder" && (graph.heads[node] as number | undefined)) || 0;
   for (const node of left.some(rankOf) ? left.toSorted((a, b) => rankOf(a) - rankOf(b)) : left) finish(load, node);
@@ -52,14 +54,14 @@ function writeFields(load: Load): void {
   }
 }
 
-/** Writes the plain data. Gives the instances that have setters, each after its parts. */
+/** Writes the plain data. Gives the instances whose setters may run in any order. */
 function writeOthers({ graph, bound }: Load): number[] {
   const hasSetter: number[] = [];
   for (let at = bound - 1; at >= 0; at--) {
     const node = graph.order[at]!;
     if (!graph.has(node, CHANGED)) continue;
     if (graph.kinds[node] !== "instance") writeData(graph, node);
-    else if (graph.layoutOf(node).hasSetter) hasSetter.push(node);
+    else if (graph.layoutOf(node).hasSetter && !graph.layoutOf(node).hasOwnSetter) hasSetter.push(node);
   }
   return hasSetter;
 }
@@ -102,6 +104,7 @@ function swapFields(load: Load, node: number): void {
 
 function callSetters(load: Load, node: number): void {
   const { graph } = load;
+  if (!graph.has(node, CHANGED)) return;
   const self = load.selfOf(node);
   for (const [index, { name, get, set }] of graph.layoutOf(node).steps.entries()) {
     const value = graph.loaded(graph.starts[node]! + index);

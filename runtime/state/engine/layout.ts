@@ -82,8 +82,9 @@ export interface Layout extends ClassHead {
   readonly knowsWiring: boolean;
   /** Some field may hold something of the host's. */
   readonly hasOpen: boolean;
-  /** Some field has a setter. */
+  /** Some field has a setter; and one that is written by hand, which may do more than to assign. */
   readonly hasSetter: boolean;
+  readonly hasOwnSetter: boolean;
   readonly hasRemovable: boolean;
   /** The fields that are watched. */
   readonly watched: readonly VMStateField[];
@@ -194,6 +195,7 @@ function makeLayout(description: Description): Layout {
     knowsWiring: levels.some(({ graph }) => graph),
     hasOpen: steps.some(({ type }) => type.mayBeHosts),
     hasSetter: steps.some(({ set }) => set),
+    hasOwnSetter: levels.some(({ graph, allFields }) => !graph && allFields.some(({ set }) => set)),
     hasRemovable: steps.some(({ field }) => field.removable),
     watched: steps.map(({ field }) => field).filter(isWatched),
     hasConstant: steps.some(({ field }) => field.constant),

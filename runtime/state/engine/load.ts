@@ -66,12 +66,12 @@ export interface Ownership {
   /** The constants that may be one which a save has under another path. */
   unsavedConstants?(node: number): object[];
   isWiring(live: object): boolean;
-  /** Whether an instance is known to have been made after the constructors had run. */
-  isLater(node: number): boolean;
-  /** Only a save file has closures. */
-  knowsClassOf(closure: number): boolean;
+  /** Whether a live instance is known to have been made after the constructors had run. */
+  isLater?(node: number): boolean;
+  /** Whether the class that made a closure has been met yet. Only a save file has closures. */
+  knowsClassOf?(closure: number): boolean;
   /** The slots of a closure that today's code needs, each with what the live closure has there. */
-  capturesFor(closure: number): (readonly [slot: number, live: unknown])[];
+  capturesFor?(closure: number): (readonly [slot: number, live: unknown])[];
   /** Leaves what is the host's in a node's slots, which have their loaded values. */
   keepHosts?(node: number): void;
   /** All that is a part of the machine now. */

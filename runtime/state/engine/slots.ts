@@ -53,7 +53,7 @@ export abstract class SlotChecker {
   protected checkOther(node: number): void {
     const { graph } = this;
     if (graph.kinds[node] !== "closure") return this.#data(node, graph.types[node]!.form, graph.olds[node]);
-    for (const [slot, old] of this.load.owners.capturesFor(node)) this.checkSlot(node, slot, untyped, old, undefined);
+    for (const [slot, old] of this.load.owners.capturesFor!(node)) this.checkSlot(node, slot, untyped, old, undefined);
   }
 
   /** For one that a further slot holds. */
@@ -252,13 +252,10 @@ export abstract class SlotChecker {
     }
     if (known && !layout.mayHaveHooks) return live as Data;
     const self = known ? (live as Data) : selfOf(live, layout);
-    const hooks: MigrationHooks = description.hooks ?? subjectOf(live);
+    const hooks: Partial<Record<keyof MigrationHooks, unknown>> = description.hooks ?? subjectOf(live);
     if (self !== live) (load.selves ??= new Map()).set(node, self);
-    if (
-      !graph.has(node, KEPT) &&
-      (hooks.postLoad ?? hooks.preLoad ?? hooks.validateMigratedState ?? description.restore)
-    )
-      load.ordered.push(node);
+    const runsCode = Boolean(hooks.postLoad ?? hooks.preLoad ?? hooks.validateMigratedState ?? description.restore);
+    if ((runsCode || layout.hasOwnSetter) && !graph.has(node, KEPT)) load.ordered.push(node);
     return self;
   }
 

@@ -42,7 +42,7 @@ export abstract class Sources {
     const { refs, kinds, starts, values } = this.graph;
     let slot = given;
     // A file may say that a holder holds itself.
-    for (let depth = 0; refs[slot]! >= 0 && kinds[refs[slot]!] === "holder" && depth < 64; depth++)
+    for (let depth = 0; refs[slot]! >= 0 && kinds[refs[slot]!] === "holder" && depth < this.graph.count; depth++)
       slot = starts[refs[slot]!]!;
     if (refs[slot]! >= 0) return this.#sourceOf(refs[slot]!);
     const value = values[slot];

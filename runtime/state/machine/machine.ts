@@ -21,9 +21,11 @@ import type { Closures } from "./code/closures.js";
 import type { Code } from "./code/index.js";
 import type { HostKeeper } from "./code/keep-hosts.js";
 import { constantAt } from "./constants.js";
-import { isOwnPart, recordedParts } from "./marks.js";
+import { ownPartsOf, wasLeftIn } from "./own-parts.js";
 import { capturesOf, type SavedSite } from "./sites.js";
-import { DEMOTED, forEachOwnPart, Slots, Wiring, type Home } from "./wiring.js";
+import { SlotFinder } from "./slot-finder.js";
+import { recordedParts } from "./wired.js";
+import { DEMOTED, Wiring, type Home } from "./wiring.js";
 
 export class Machine extends Owners {
   readonly wiring: Wiring;
@@ -68,7 +70,7 @@ export class Machine extends Owners {
     const { wiring, graph } = this;
     const moved = this.table.moved.length > 0 ? this.#movedNodes() : undefined;
     const displaced = moved && new Set(moved.values());
-    const slots = new Slots(graph);
+    const slots = new SlotFinder(graph);
     for (const home of wiring.homes) {
       const { value, parent, key } = home;
       const isMoved = parent !== undefined && moved?.has(home) === true;
@@ -151,7 +153,7 @@ export class Machine extends Owners {
     return this.wiring.homeOf(live) !== undefined;
   }
 
-  override isLater(node: number): boolean {
+  isLater(node: number): boolean {
     return !this.graph.has(node, WIRED);
   }
 
@@ -201,7 +203,7 @@ export class Machine extends Owners {
       !isPlain ||
       graph.kinds[holder] === "holder" ||
       home?.fresh ||
-      (step && (step.fixed ? !isForeign : step.isMade && isOwnPart(graph.lives[holder]!, step, live)))
+      (step && (step.fixed ? !isForeign : step.isMade && wasLeftIn(graph.lives[holder]!, step, live)))
     )
       return true;
     return (
@@ -223,14 +225,11 @@ export class Machine extends Owners {
     const { graph, load } = this;
     for (; this.#adopted < load.bound; this.#adopted++) {
       const node = graph.order[this.#adopted]!;
-      if (graph.kinds[node] === "instance" && this.isLater(node) && recordedParts(graph.lives[node]!))
-        this.#adopt(graph.lives[node]!);
+      if (graph.kinds[node] !== "instance" || !this.isLater(node) || !recordedParts(graph.lives[node]!)) continue;
+      for (const [part, isFresh] of ownPartsOf(graph.lives[node]!))
+        if (isFresh) (this.#ownParts ??= new Set()).add(part);
     }
     return this.#ownParts?.has(live) === true;
-  }
-
-  #adopt(instance: object): void {
-    forEachOwnPart(instance, (value, fresh) => fresh && (this.#ownParts ??= new Set()).add(value));
   }
 
   /** Whether a node is in an instance of a class that says nothing of its wiring, as one that is described by hand. */
@@ -245,11 +244,11 @@ export class Machine extends Owners {
     return this.recall?.wasSavedAs(this.idOf(live), node, this.recall.saves) === true;
   }
 
-  override knowsClassOf(closure: number): boolean {
+  knowsClassOf(closure: number): boolean {
     return this.names.classesNamed((this.graph.heads[closure] as SavedSite).of[0]).length > 0;
   }
 
-  override capturesFor(closure: number): (readonly [number, unknown])[] {
+  capturesFor(closure: number): (readonly [number, unknown])[] {
     return this.#closures.choose(closure);
   }
 

@@ -5,8 +5,10 @@ import type { Graph, Kind } from "../engine/graph.js";
 import { isAlike, isData, kindOf, layoutOfLive } from "../engine/kinds.js";
 import type { Step } from "../engine/layout.js";
 import type { Names } from "../owners/names.js";
-import type { Part } from "./marks.js";
-import { DEMOTED, partsOf, pathTo, Slots, type Home, type Wiring } from "./wiring.js";
+import { partsOf } from "./own-parts.js";
+import { SlotFinder } from "./slot-finder.js";
+import type { Part } from "./wired.js";
+import { DEMOTED, pathTo, type Home, type Wiring } from "./wiring.js";
 
 /**
  * Each with the number of its node, or with `null` where something else has its place. A load takes whatever else it finds in a
@@ -20,7 +22,7 @@ export function movedWiring(
 ): { moved: [path: string[], node: number | null][]; standIns: Set<number> } {
   const moved: [string[], number | null][] = [];
   const numberOf = (node: number): number => graph.numbers[node]! - 1;
-  const slots = new Slots(graph);
+  const slots = new SlotFinder(graph);
   const standIns = new Set<number>();
   for (const home of wiring.homes) {
     const found = graph.identity.find(home.value);
@@ -50,7 +52,7 @@ function isPrograms(kind: Kind | undefined, value: object, names: Names): boolea
 }
 
 /** Whether what has replaced some wiring is as good as that, so that the state gives the same bytes either way. */
-function mayStandIn(graph: Graph, slots: Slots, node: number, home: Home): boolean {
+function mayStandIn(graph: Graph, slots: SlotFinder, node: number, home: Home): boolean {
   const { value, fresh, parent } = home;
   const kind = graph.kinds[node];
   const [field, outer] = [fieldOf(home), fieldOf(parent)];

@@ -6,14 +6,15 @@ import { checkNoExtras } from "../engine/checks.js";
 import { SPECIAL, type Graph } from "../engine/graph.js";
 import { refuse } from "../invalid-error.js";
 import { UNMAKEABLE, type MachineGatherer } from "./gather.js";
-import { forEachOwnPart, type Wiring } from "./wiring.js";
+import { ownPartsOf } from "./own-parts.js";
+import type { Wiring } from "./wiring.js";
 
 export class Survey {
   protected readonly graph: Graph;
   protected readonly wiring: Wiring;
   readonly constants = new Map<number, ConstantPath>();
   /** For each later instance that has been asked about, what its constructor made. */
-  #ownParts: Map<number, Set<object>> | undefined;
+  #ownParts: Map<number, Map<object, boolean>> | undefined;
   /** How many nodes have been looked at, and how many of the doubtful ones. */
   #known = 0;
   #doubted = 0;
@@ -125,12 +126,9 @@ export class Survey {
     this.findHosts?.(others);
   }
 
-  protected partsOf(instance: number): Set<object> {
-    if (!(this.#ownParts ??= new Map()).has(instance)) {
-      const parts = new Set<object>();
-      forEachOwnPart(this.graph.lives[instance]!, (value) => parts.add(value));
-      this.#ownParts.set(instance, parts);
-    }
+  protected partsOf(instance: number): ReadonlyMap<object, boolean> {
+    if (!(this.#ownParts ??= new Map()).has(instance))
+      this.#ownParts.set(instance, ownPartsOf(this.graph.lives[instance]!));
     return this.#ownParts.get(instance)!;
   }
 }

@@ -1,12 +1,13 @@
 // The wiring of a machine: all that its constructors left in it, each named by the way to it at that time.
 
 import { othersOf, readField, subjectOf, WRAPPED } from "../description.js";
-import type { Graph, Kind } from "../engine/graph.js";
+import type { Kind } from "../engine/graph.js";
 import { classDescription, forEachInner, isData, isReference, kindOf, layoutOfLive } from "../engine/kinds.js";
 import { layoutOf } from "../engine/layout.js";
 import type { SavedAs } from "../wire/transparent.js";
-import { recordedParts, type Part } from "./marks.js";
+import { ownPartsOf, partsOf } from "./own-parts.js";
 import { captureNames, capturesOf } from "./sites.js";
+import type { Part } from "./wired.js";
 
 /** A place in which a constructor left an object or a function. */
 export interface Home {
@@ -90,7 +91,8 @@ export class Wiring {
     const { site, values } = capturesOf(closure) ?? {};
     const self = values?.[site!.binds ? 2 : 0];
     if (!isReference(self) || self === this.root) return false;
-    if (!(this.#outer ??= new Map()).has(self)) this.#outer.set(self, hasPart(self, this.root));
+    if (!(this.#outer ??= new Map()).has(self))
+      this.#outer.set(self, kindOf(self) === "instance" && ownPartsOf(self).has(this.root));
     return this.#outer.get(self)!;
   }
 
@@ -169,36 +171,6 @@ export class Wiring {
   }
 }
 
-/** What an instance's constructor left in its fields. Where no field of its class can change that, nothing was noted. */
-export function partsOf(instance: object): Part[] {
-  const subject = subjectOf(instance);
-  const { description, settled } = layoutOfLive(instance);
-  if (description.save) return [];
-  const recorded = recordedParts(subject);
-  const parts = recorded ? [...recorded] : [];
-  for (const step of settled) {
-    if (recorded?.some((part) => part[0] === step.name)) continue;
-    const value = step.initial ? step.initial(subject) : readField(subject, step);
-    if (isReference(value)) parts.push([step.name, value, step.origin, undefined]);
-  }
-  return parts;
-}
-
-/** Calls `visit` with all that an instance's constructor made, or had from a call, at any depth. */
-export function forEachOwnPart(instance: object, visit: (value: object, fresh: boolean) => void): void {
-  const seen = new Set([instance]);
-  const stack = partsOf(instance).map((part): [Part, boolean] => [part, part[2] === "made"]);
-  for (let top; (top = stack.pop());) {
-    const [[, value, origin, inner], fresh] = top;
-    if (origin === "given" || origin === "shared" || seen.has(value)) continue;
-    seen.add(value);
-    visit(value, fresh);
-    const isInstance = kindOf(value) === "instance";
-    for (const part of inner ?? (isInstance ? partsOf(value) : []))
-      stack.push([part, isInstance ? part[2] === "made" : fresh]);
-  }
-}
-
 /** What a constructor has left in a field that is `removable` is no wiring, but for a collection of such things. */
 function isRemovable({ value, parent, key: outerKey }: Home, kind: Kind, { 0: key, 1: inner }: Part): boolean {
   const owner = isData(kind) ? parent?.value : value;
@@ -223,46 +195,8 @@ function heldBy(holder: SavedAs<unknown>): unknown {
   }
 }
 
-function hasPart(owner: object, wanted: object): boolean {
-  let found = false;
-  if (kindOf(owner) === "instance") forEachOwnPart(owner, (value) => (found ||= value === wanted));
-  return found;
-}
-
 export function pathTo(home: Home): string[] {
   const path: string[] = [];
   for (let each = home; each.parent; each = each.parent) path.unshift(homeKey(each.key));
   return path;
-}
-
-/** Finds the values of nodes by the keys that homes have. */
-export class Slots {
-  #byNode: Map<number, Map<unknown, number>> | undefined;
-
-  constructor(readonly graph: Graph) {}
-
-  /** The node that `node` holds at a key, or -1. */
-  nodeAt(node: number, key: unknown): number {
-    if (node < 0) return -1;
-    const { keys, kinds, sizes, starts, refs } = this.graph;
-    const names = keys[node];
-    const isSearched = names ? names.length > 16 : kinds[node] === "map";
-    const index = isSearched
-      ? this.#indexesIn(node).get(key)
-      : names
-        ? names.indexOf(key as string)
-        : kinds[node] !== "instance" && key;
-    return typeof index === "number" && index >= 0 && index < sizes[node]! ? (refs[starts[node]! + index] ?? -1) : -1;
-  }
-
-  #indexesIn(node: number): Map<unknown, number> {
-    const { keys, sizes, starts, refs, values } = this.graph;
-    if (!(this.#byNode ??= new Map()).has(node)) {
-      const indexes = new Map<unknown, number>(keys[node]?.map((key, index) => [key, index]));
-      for (let [index, position] = [0, 0]; !keys[node] && index < sizes[node]!; index += 2)
-        indexes.set(refs[starts[node]! + index]! < 0 ? values[starts[node]! + index] : position++, index + 1);
-      this.#byNode.set(node, indexes);
-    }
-    return this.#byNode.get(node)!;
-  }
 }

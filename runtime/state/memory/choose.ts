@@ -56,8 +56,9 @@ export function checkPinned(load: Load, node: number, pinned: Pinned): boolean {
   if (!held) return false;
   const isInInstance = graph.kinds[holder] === "instance";
   // A later instance that has nothing but saved state is as good with another buffer, and so is one that nothing else has seen yet.
-  const isLater = owners.knowsSharing ? owners.isLater(holder) : graph.has(holder, VARIES) && held.length !== size;
-  const isFree = isInInstance && (graph.has(holder, CONSTRUCTED) || (isLater && graph.layoutOf(holder).complete));
+  const isLater = owners.knowsSharing ? owners.isLater?.(holder) : graph.has(holder, VARIES) && held.length !== size;
+  const isFree =
+    isInInstance && (graph.has(holder, CONSTRUCTED) || (isLater === true && graph.layoutOf(holder).complete));
   // Of two places that hold one binary by now, only one can keep it.
   const isSecond = pinned.has(old) && !(isInInstance && owners.knowsSharing);
   if (!graph.has(node, PARTIAL) && (isFree || isSecond || isConstant(load, node, old))) return false;
@@ -142,6 +143,6 @@ function isOfUnsavedBuffer({ graph, owners }: Load, node: number): boolean {
     Boolean((graph.heads[node] as View).memory.bufferSize) &&
     !graph.has(node, FOREIGN) &&
     graph.kinds[holder] === "instance" &&
-    (!owners.isLater(holder) || !owners.isWiring(graph.olds[node] as object))
+    (!owners.isLater?.(holder) || !owners.isWiring(graph.olds[node] as object))
   );
 }

@@ -1,7 +1,7 @@
 // The part of the rule that is about what the host has handed in: whether the live one may be the one that was saved.
 import { isObject } from "../../values/data.js";
 import { readField, subjectOf } from "../description.js";
-import { isOwnPart } from "../machine/marks.js";
+import { wasLeftIn } from "../machine/own-parts.js";
 import { hasOtherConstants } from "./compare.js";
 import { FOREIGN, type Graph } from "../engine/graph.js";
 import { isAlike, isData, isReference, kindOf, layoutOfLive } from "../engine/kinds.js";
@@ -79,7 +79,7 @@ function isOwn({ steps, tops, holders, lives }: Graph, node: number, live: objec
   return (
     step !== undefined &&
     (!step.isForeign || step.handed === "data") &&
-    isOwnPart(lives[holders[tops[node]!]!]!, step, live)
+    wasLeftIn(lives[holders[tops[node]!]!]!, step, live)
   );
 }
 

@@ -4,7 +4,7 @@ import { isBuffer } from "../../values/classes.js";
 import { bytesOf, isObject, type Binary } from "../../values/data.js";
 import { checksum } from "../checksum.js";
 import type { Description, PayloadNotes, VMStateField } from "../description.js";
-import type { Graph } from "../engine/graph.js";
+import { SHARED, type Graph } from "../engine/graph.js";
 import { idOf } from "../engine/identity.js";
 import { kindOf } from "../engine/kinds.js";
 import { isDoubtful, isWatched, layoutOf } from "../engine/layout.js";
@@ -86,7 +86,14 @@ export function noteSnapshot(
   const save = notes.saveOf(lives[0]!, list, heldIn(graph));
   if (target) markPart(target, save, 0, false);
   for (let node = 0; node < count; node++)
-    if (parts[node]) markPart(parts[node]!, save, node, kinds[node] !== "binary");
+    if (parts[node] && !isOwnList(graph, node)) markPart(parts[node]!, save, node, kinds[node] !== "binary");
+}
+
+/** No load asks which object such a list was, and to mark each takes a tenth of a snapshot's time. */
+function isOwnList(graph: Graph, node: number): boolean {
+  const holder = graph.holders[node]!;
+  if (graph.kinds[node] !== "array" || graph.kinds[holder] !== "instance" || graph.has(node, SHARED)) return false;
+  return graph.layoutOf(holder).steps[graph.vias[node]! - graph.starts[holder]!]!.isOwnList;
 }
 
 function noteConstants(graph: Graph, parts: readonly unknown[], notes: Notes): void {

@@ -284,18 +284,6 @@ export class Owners implements Ownership {
     return false;
   }
 
-  isLater(_node: number): boolean {
-    return false;
-  }
-
-  knowsClassOf(_closure: number): boolean {
-    return false;
-  }
-
-  capturesFor(_closure: number): (readonly [slot: number, live: unknown])[] {
-    return [];
-  }
-
   reachable(): Set<object> {
     return dataOf(this.load.root);
   }

@@ -2,7 +2,7 @@
 
 import { isObject } from "../../values/data.js";
 import { refuse } from "../invalid-error.js";
-import { isOwnPart } from "../machine/marks.js";
+import { wasLeftIn } from "../machine/own-parts.js";
 import { holds } from "./compare.js";
 import { KEPT, NAMED, VARIES, VARIES_SHARED, WIRED } from "../engine/graph.js";
 import { isAlike, isReference, takesData } from "../engine/kinds.js";
@@ -25,7 +25,7 @@ export function isConstant(load: Load, node: number, live: object): boolean {
   // A file would have named this buffer, had it been the saved one. What a cell holds passes for wiring whenever it came there.
   const wired = varies && graph.kinds[node] === "binary" && owners.names.has(live) ? undefined : owners.wiredOf(node);
   if (isSameThing(wired ?? owners.constantOf(node), live)) return false;
-  return Boolean(varies) || !isOwnPart(graph.lives[graph.holders[top]!]!, step!, live);
+  return Boolean(varies) || !wasLeftIn(graph.lives[graph.holders[top]!]!, step!, live);
 }
 
 /** Whether it is what a constructor took from a module, and is not known to be what was saved. */
@@ -36,7 +36,7 @@ export function isBorrowed({ graph, owners }: Load, node: number, live: object):
   if (borrowed === undefined || top !== (borrowed === "itself" ? node : holders[node])) return false;
   const { recall } = owners;
   const isSaved = owners.wiredOf(node) === live || recall?.wasSavedAs(identity.idOf(live), node, recall.saves);
-  return !isSaved && isOwnPart(lives[holders[top]!]!, steps[top]!, live);
+  return !isSaved && wasLeftIn(lives[holders[top]!]!, steps[top]!, live);
 }
 
 /** Whether a field's instance is taken for no constant because its class changes it. That counts only where nothing tells what was saved. */

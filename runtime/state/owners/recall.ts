@@ -59,11 +59,11 @@ export class Recall {
 
   /** Whether two nodes are known to have been two objects. */
   wereApart(node: number, other: number): boolean {
-    // An object that is saved as a primitive has no number, and a snapshot marks those that were one.
-    if (this.parts?.isExact && this.graph.kinds[node] === "holder") return true;
+    const { kinds, sources } = this.graph;
+    // A snapshot has one node for what was one object. An edit may have put one part into two places.
+    if (this.parts?.isExact) return kinds[node] === "holder" || sources[node] !== sources[other];
     const [a, b] = [this.numberOf(node), this.numberOf(other)];
-    const saves = this.parts?.isExact ? this.saves : this.own;
-    return saves.length > 0 && a >= 0 && b >= 0 && saves.every(({ ids }) => ids[a] !== ids[b]);
+    return this.own.length > 0 && a >= 0 && b >= 0 && this.own.every(({ ids }) => ids[a] !== ids[b]);
   }
 
   /**

@@ -87,7 +87,7 @@ export class SiteFinder {
       const field = isWhole ? this.#nameOf(member) : undefined;
       const held = isMaker(node) ? captures.map(({ id, uses }) => uses[0] ?? id) : node.arguments;
       const classes = held.flatMap((each) => this.#derivedClassOf(each) ?? []);
-      const made = !isMaker(node) && originsIn(this.input, this.cx).originOf(node.arguments[0]!) === "made";
+      const made = !isMaker(node) && originsIn(this.input, this.cx).originOf(node.arguments[0]) === "made";
       const [place, code, shape] = [this.#placeOf(node), codeOf(node), shapeOf(node, syntax)];
       return [{ node, place, code, shape, captures, cells: this.#cells, classes, made, hasInstance, field }];
     });

@@ -6,7 +6,7 @@ import { originsIn, ownName } from "../../analysis/class-code.js";
 import { partsWithin, sinksOf, wayTo, type Sink } from "../../analysis/flow.js";
 import { bare, isCall, isMember, memberName, rootOf } from "../../analysis/syntax.js";
 import type { StateField } from "../collect-fields.js";
-import { isEmptyCollection } from "../holdings.js";
+import { isEmptyCollection } from "../owners/shallow.js";
 import { ancestryOf, isService } from "../saved-class.js";
 import { effectsOf, helperAt, helperCalled } from "./helpers.js";
 import { isInState, isStored } from "./keepers.js";

@@ -1,12 +1,12 @@
 // Whether a value of a class's code is an object of a module, however the code has got hold of it.
 
 import type * as t from "@babel/types";
-import type { Context } from "../../macro/api.js";
-import { ownName } from "../analysis/class-code.js";
-import { partsWithin } from "../analysis/flow.js";
-import { viewed } from "../analysis/parameters.js";
-import { bare, isCall, isFunction, isMember, keyName, memberName, type Syntax } from "../analysis/syntax.js";
-import { helperAt, returnedBy } from "./code/helpers.js";
+import type { Context } from "../../../macro/api.js";
+import { ownName } from "../../analysis/class-code.js";
+import { partsWithin } from "../../analysis/flow.js";
+import { viewed } from "../../analysis/parameters.js";
+import { bare, isCall, isFunction, isMember, keyName, memberName, type Syntax } from "../../analysis/syntax.js";
+import { helperAt, returnedBy } from "../code/helpers.js";
 
 const GETTING_METHODS = /^(?:get|at|find)$/;
 /** These give some of their receiver's elements, and those others some of their first argument's. */

@@ -8,10 +8,10 @@ import {
   type Context,
   type DeriveInput,
   type Field,
-} from "../../macro/api.js";
-import { originsIn, ownName, syntaxOf } from "../analysis/class-code.js";
-import { isCall, isMember, memberName, type Syntax } from "../analysis/syntax.js";
-import { isOmitted } from "./saved-class.js";
+} from "../../../macro/api.js";
+import { originsIn, ownName, syntaxOf } from "../../analysis/class-code.js";
+import { isCall, isMember, memberName, type Syntax } from "../../analysis/syntax.js";
+import { isOmitted } from "../saved-class.js";
 
 /** The member expression that a node is the object of. */
 function memberOn(node: t.Node, syntax: Syntax): t.Node | undefined {
