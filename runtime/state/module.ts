@@ -5,8 +5,10 @@ import type { Holding } from "./class-spec.js";
 import type { Description, StateSpec } from "./description.js";
 import { restoreSnapshot, takeSnapshot, type ToMigrationState } from "./formats/snapshot/snapshot.js";
 import { refuse } from "./invalid-error.js";
-import { ownPartsOf } from "./machine/own-parts.js";
+import { ownPartsOf, partsOf } from "./machine/own-parts.js";
 import { wired } from "./machine/wired.js";
+import { declaredValue } from "./owners/names.js";
+import { reachableFrom } from "./owners/reach.js";
 import { stateOf } from "./state-of.js";
 
 /** Stands for the variables of one file. It can be saved, rewound, or held by a field. */
@@ -78,6 +80,14 @@ function soFar({ fields, graph, ...spec }: StateSpec<object>): StateSpec<object>
   };
 }
 
+/** What the variables were given at first, but for the constants that the module's code has put into that. */
+function ownedBy(state: ModuleState, { graph }: Description): Set<object> {
+  const named = Object.values(graph?.names ?? {}).map(declaredValue);
+  const constants = reachableFrom(named.filter(isObject), (value) => typeof value === "function" || value === state);
+  for (const [, value, origin] of partsOf(state)) if (origin === "made") constants.delete(value);
+  return new Set([...ownPartsOf(state).keys()].filter((part) => isObject(part) && !constants.has(part)));
+}
+
 /** What the variables hold at the end of the file is their wiring, as what a constructor leaves is. */
 export function describeModule(type: () => void, spec: () => StateSpec<object>): void {
   const isEarly = early === type;
@@ -85,9 +95,8 @@ export function describeModule(type: () => void, spec: () => StateSpec<object>):
   const state = moduleOf(type);
   const description = stateOf(type as { prototype: object }, isEarly ? soFar(spec()) : spec) as Description;
   let owned: Set<object> | undefined;
-  const findOwned = (): Set<object> => new Set([...ownPartsOf(state).keys()].filter(isObject));
   Object.defineProperty(type, "vmstate", {
-    value: Object.assign(description, { owned: () => (owned ??= findOwned()) }),
+    value: Object.assign(description, { owned: () => (owned ??= ownedBy(state, description)) }),
   });
   for (const { name } of description.fields.filter(({ set }) => !set)) {
     const set = (): never => refuse("this is a constant, and the save has another object for it");

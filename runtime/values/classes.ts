@@ -15,6 +15,8 @@ export interface ValueClass<Value = never> {
   /** The text of an instance in a save, where `String` does not give all of its state. */
   save?(value: Value): string;
   load?(text: string): unknown;
+  /** The property through which an instance can take all the state of another, if it can. */
+  stateKey?(value: Value, other: Value): string | undefined;
   /** The instance that `String` turns into this text. A class that has this can stand in JSON and in a save. */
   parse?(text: string): unknown;
 }
@@ -45,11 +47,12 @@ function rows(): Readonly<Record<string, ValueClass>> {
       held: (value: Date) => value.getTime(),
       show: (value: Date) => value.toJSON() ?? "Invalid Date",
     },
-    URL: ofText((text) => new URL(text)),
+    URL: { ...ofText((text) => new URL(text)), stateKey: () => "href" },
     RegExp: {
       ...ofText((text) => new RegExp(...(/^\/([^]*)\/([a-z]*)$/.exec(text)!.slice(1) as [string, string]))),
       save: (value: RegExp) =>
         String(value) + (value.lastIndex && (value.global || value.sticky) ? ` ${value.lastIndex}` : ""),
+      stateKey: (value: RegExp, other: RegExp) => (String(value) === String(other) ? "lastIndex" : undefined),
       load(text) {
         const [, pattern, lastIndex = 0] = /^([^]*\/[a-z]*)(?: (\d+))?$/.exec(text)!;
         return Object.assign(this.parse!(pattern!) as RegExp, { lastIndex: Number(lastIndex) });

@@ -86,6 +86,29 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect(log).toEqual([1, 2]);
   });
 
+  test.each([
+    "new Set<BqlCell<number>>([new BqlCell(1), new BqlCell(1)])",
+    "new Map<BqlCell<number>, number>([[new BqlCell(1), 1], [new BqlCell(1), 2]])",
+  ])("%s loses no element in silence", (made) => {
+    const { A } = load(`import { BqlCell } from "qderive"; ${classOf(`words = ${made};`)}`);
+    if (form === "file") expect(into(new A(), new A()).words.size).toBe(2);
+    else
+      expect(() => into(new A(), new A())).toThrow(
+        /^A: words: (two keys are saved as the same value|a key is repeated)/,
+      );
+  });
+
+  test("a module's constant URL and its sticky expression are restored in place", () => {
+    const { state, url, next } =
+      load(`import { moduleState } from "qderive"; export const state = moduleState({ name: "lexer" });
+      export const url = new URL("file:///a"); const letter = new RegExp(".", "y"); export const next = () => letter.exec("abc")![0];`);
+    next();
+    const saved = save(state);
+    url.pathname = next();
+    restore(state, saved);
+    expect([url.href, next()]).toEqual(["file:///a", "b"]);
+  });
+
   test("a plain object that gets a property back has the keys that it had", () => {
     const { A } = load(classOf("readonly flags: { carry?: boolean; zero: boolean } = { zero: true };"));
     const saved = new A();

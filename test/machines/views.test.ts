@@ -76,6 +76,21 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect([...into(new (load(source).A)(), new (load(source).A)().take()).packet.bytes]).toEqual([1, 2]);
   });
 
+  test.each(["new Uint8Array(2)", "ROM"])(
+    "a module's omitted constant is not written through a variable that began with %s",
+    (first) => {
+      const { state, point, ROM, bytes } = load(`import { moduleState } from "qderive";
+      export const state = moduleState({ name: "cart", omit: ["ROM"] }); export const ROM = Uint8Array.of(1, 2);
+      let page: { bytes: Uint8Array } = { bytes: ${first} }; export const bytes = () => page.bytes;
+      export function point(atRom: boolean) { page = { bytes: atRom ? ROM : Uint8Array.of(3, 4) }; }`);
+      point(false);
+      const saved = save(state);
+      point(true);
+      restore(state, saved);
+      expect([...bytes(), ...ROM]).toEqual([3, 4, 1, 2]);
+    },
+  );
+
   test("a WebAssembly memory grows in another process, and its views are made again", () => {
     const source =
       classOf(`readonly memory = new WebAssembly.Memory({ initial: 1 }); private heap = new Uint8Array(this.memory.buffer);

@@ -1,6 +1,7 @@
 // Checks the values of a node that has its object against their declared types, and pairs each with what the live state has there.
 
-import { own, type Data } from "../../values/data.js";
+import { textOf, valueClassOf } from "../../values/classes.js";
+import { isObject, own, tagOf, type Data } from "../../values/data.js";
 import { readField, subjectOf, type MigrationHooks } from "../description.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import type { Form, WireType } from "../wire-type.js";
@@ -94,9 +95,9 @@ export abstract class SlotChecker {
     const { form } = type;
     if (form.kind === "converted") {
       const saved = node < 0 && form.type.check ? this.#leaf(form.type, value) : load.reader.valueAt(slot, form.type);
-      // An instance of a value class stays in a field that always has the same one, if it holds the same.
-      const stays = form.copy !== undefined && step?.fixed === true && isReference(held) && form.into(held) === saved;
-      (load.converted ??= new Map()).set(slot, stays ? held : form.from(saved));
+      const made = form.from(saved);
+      const stays = form.copy !== undefined && step?.fixed === true && this.#staysValue(held, made as Data, step);
+      (load.converted ??= new Map()).set(slot, stays ? held : made);
     } else if (node < 0) {
       graph.values[slot] = type.check ? this.#leaf(type, value) : checkPrimitive(type, value);
     } else {
@@ -106,6 +107,15 @@ export abstract class SlotChecker {
       if (holder >= 0 && (!hasObject || this.partial?.has(slot))) graph.mark(holder, LACKING);
       this.offer(holder, slot, type, step, old);
     }
+  }
+
+  /** Whether a field that always has the same instance of a value class keeps it. One that the constructor made is written. */
+  #staysValue(held: unknown, made: Data, { isMade }: Step): boolean {
+    if (!isObject(held) || tagOf(held) !== tagOf(made)) return false;
+    if (textOf(held) === textOf(made)) return true;
+    const key = isMade && !Object.isFrozen(held) ? valueClassOf(tagOf(held))!.stateKey?.(held, made) : undefined;
+    if (key) this.load.writes.push(() => (held[key] = made[key]));
+    return key !== undefined;
   }
 
   #leaf(type: WireType, value: unknown): unknown {

@@ -125,13 +125,7 @@ export class Names {
 
   #nameData(queue: Name[], root: Name, { type, graph }: Description): void {
     this.#nameMembers(queue, root, type, "static ", Object.keys(type));
-    for (const key in graph?.names) {
-      try {
-        this.#name(queue, root, key, graph.names[key]!());
-      } catch {
-        // Its declaration has not run yet, so nothing holds it.
-      }
-    }
+    for (const key in graph?.names) this.#name(queue, root, key, declaredValue(graph.names[key]!));
   }
 
   #nameCode(queue: Name[], root: Name, { type }: Description): void {
@@ -182,6 +176,15 @@ export class Names {
       forEachInner(value, isData(kind) ? kind : "object", (inner, key) =>
         this.#name(queue, entry, key, inner, isInside),
       );
+  }
+}
+
+/** Nothing holds a constant whose declaration has not run yet. */
+export function declaredValue(get: () => unknown): unknown {
+  try {
+    return get();
+  } catch {
+    return undefined;
   }
 }
 

@@ -2,6 +2,7 @@
 
 import type * as t from "@babel/types";
 import type { Context, DeriveInput } from "../../../macro/api.js";
+import { isOmitted } from "../saved-class.js";
 import { memberOf } from "./helpers.js";
 import type { Site } from "./sites.js";
 import { CHANGING_METHODS } from "./warnings.js";
@@ -12,6 +13,9 @@ export function moduleNames(syntax: Syntax, sites: readonly Site[], input: Deriv
   const names = new Set(sites.flatMap(({ classes }) => classes));
   const followed = new Set<t.Node>();
 
+  const isSaved = (name: string): boolean =>
+    input.fields.some((field) => field.name === name && !isOmitted(field, input));
+
   function search(code: Syntax): void {
     for (const id of code.free) {
       const info = id.name === input.name ? undefined : cx.lookUp(id.name);
@@ -21,7 +25,7 @@ export function moduleNames(syntax: Syntax, sites: readonly Site[], input: Deriv
       const own = id.name === input.name && code === syntax ? code.parentOf(id)! : id;
       if (memberName(own)?.[0] === "#" && !code.targets.has(own) && mayBeKept(own, true, code, cx))
         names.add(`${id.name}.${memberName(own)!}`);
-      if (!info || (code.isModule && input.fields.some(({ name }) => name === id.name))) continue;
+      if (!info || (code.isModule && isSaved(id.name))) continue;
       if (info.kind === "let" || info.kind === "other" || /^qderive(?:\/|$)/.test(info.from ?? "")) continue;
       const parent = code.parentOf(id)!;
       const member = info.kind === "namespace" && isMember(parent) && !parent.computed ? memberName(parent) : undefined;

@@ -49,6 +49,11 @@ export function writeTree(
       }
       const writer = new SnapshotWriter(graph, gatherer.binaries, reuse);
       const source = writer.at(0);
+      const merged = gatherer.collections.find((node) => writer.hasLostKeys(node));
+      if (merged !== undefined) {
+        gatherer.place = graph.placeOf(merged);
+        refuse(`two keys are saved as the same value${ONLY_GRAPHS}`);
+      }
       if (hasShared || ranked.exist) markParts(graph, writer.made, (slot) => writer.at(slot));
       if (!quiet) noteSnapshot(graph, writer.made, gatherer, reuse);
       return source;
@@ -58,6 +63,7 @@ export function writeTree(
 
 class TreeGatherer extends Gatherer {
   readonly binaries: number[] = [];
+  readonly collections: number[] = [];
   readonly classes: Description[] = [];
   protected readonly keepsValues = true;
   hasShared = false;
@@ -69,6 +75,7 @@ class TreeGatherer extends Gatherer {
     if (kind === "named" && form.kind === "object" && form.open) refuse(`an object of the host's${ONLY_GRAPHS}`);
     if (isUntyped(type) && (kind === "named" || kind === "holder")) mismatch("a plain object", value);
     if (kind === "binary") this.binaries.push(this.graph.count);
+    if (kind === "map" || kind === "set") this.collections.push(this.graph.count);
     return kind;
   }
 
@@ -131,6 +138,11 @@ class SnapshotWriter extends Sources {
     // The names are those of the class and of its bases, so that a union can tell its member.
     if (graph.has(node, SHARED) ? this.#anyNeedsTag(node, description) : needsTag(graph.types[node]!, description))
       source[TYPE_KEY] = [...names];
+  }
+
+  /** Two objects that are each saved as one value, such as timers, may give the same key. */
+  hasLostKeys(node: number): boolean {
+    return (this.made[node] as Set<unknown>).size < (this.graph.lives[node] as Set<unknown>).size;
   }
 
   #anyNeedsTag(node: number, description: Description): boolean {
