@@ -16,6 +16,11 @@ export type Layout<Link> =
 /** A live layout, in which a recursive type is a function that gives its wire type. */
 export type LiveLayout = Layout<() => WireType>;
 
+/** Whether a layout is that of `anyData`, which a bundle need not have in order to ask. */
+export function isAnyData(layout: LiveLayout): boolean {
+  return typeof layout === "function" && "isAnyData" in layout;
+}
+
 /**
  * How one type is saved and loaded. A *live* value is one that the program holds; a *source* is its plain-data form, as in
  * a snapshot.

@@ -1,5 +1,8 @@
 // The first part of a load: decides which live object each node is. It makes the objects that the live state lacks, and writes to
 // none that it has. Nothing here recurses.
+//
+// Each slot that holds a node makes an *offer* for it: the live value in that slot, which is called `old`. The offers take turns by
+// their ranks, and the first that `Ownership` allows *binds* the node to its object. The node's own slots then make their offers.
 
 import type { WireType } from "../wire-type.js";
 import { BOUND, CONSTRUCTED, FOREIGN, LOCKED, LOOSE, MADE, PARTIAL, SHARED, VARIES, VARIES_SHARED } from "./graph.js";
@@ -32,7 +35,7 @@ export class Binder extends SlotChecker {
     const { form } = type;
     const node = graph.refs[slot]!;
     const rank = form.kind === "any" ? UNTYPED : owners.isSettled(node, holder, step) ? FIXED : TYPED;
-    // Nothing is gained by waiting for a node that has no rival and leads nowhere.
+    // A node that only this slot holds, and that holds no other, need not wait for its turn.
     const isLeaf =
       form.kind === "array"
         ? form.element?.check !== undefined && (rank === FIXED || owners.knowsSharing)
@@ -76,12 +79,12 @@ export class Binder extends SlotChecker {
     const { graph } = this;
     this.checkAgain(node, type, old);
     if (old !== graph.lives[node] && !this.load.owners.knowsSharing) noteReplaced(this.load, node, old);
-    // A binary goes where its most settled place has it.
+    // A `readonly` field cannot take another buffer, so its offer replaces an earlier one for a binary.
     if (step?.fixed && graph.kinds[node] === "binary" && !graph.steps[node]?.fixed)
       this.#note(node, holder, slot, graph.types[node]!, step, old);
   }
 
-  /** The offer that a node is judged by stands in its own columns. */
+  /** Records the offer that is to decide a node, in the graph's lists. */
   #note(node: number, holder: number, slot: number, type: WireType, step: Step | undefined, old: unknown): void {
     const { graph, partial } = this;
     graph.holders[node] = holder;
@@ -120,7 +123,7 @@ export class Binder extends SlotChecker {
       graph.refs[graph.vias[node]!] = found;
       graph.mark(found, SHARED);
     } else if (found) this.#bind(node, found, 0);
-    // No other slot will offer anything better.
+    // No other slot holds this node, so none can offer a live object for it.
     else if (isData(kind) && !graph.has(node, SHARED)) this.#bind(node, make(load, node) as object, 0);
     else this.#wait(isData(kind) ? MAKE_DATA : MAKE_INSTANCE, node);
   }
@@ -146,7 +149,7 @@ export class Binder extends SlotChecker {
     const holder = graph.holders[node]!;
     const kind = graph.kinds[node];
     this.settle(node, object, flag | (holder < 0 ? 0 : graph.flags[holder]! & LOOSE));
-    // What has just been made can be in no other place.
+    // No other slot can offer an object that has just been made, so that need not be marked as taken.
     if (object && !graph.has(node, MADE)) {
       load.owners.take(object, node);
       if (!load.owners.isExtensible(object)) this.#lock(node, object);

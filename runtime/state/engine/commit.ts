@@ -74,6 +74,7 @@ function swapFields(load: Load, node: number): void {
   const start = starts[node]!;
   let index = 0;
   try {
+    // V8 reads a property fastest in a loop over the object's own keys.
     for (const key in self) {
       if (index === listed.length || key !== listed[index]) break;
       const old = self[key];

@@ -45,7 +45,7 @@ export class Filler {
     const { load } = this;
     const graph = this.#graph;
     const kind = graph.kinds[node];
-    // The others are made from their values, or have none.
+    // A closure or a new holder is made from its values when some slot needs it, and a binary has no slots.
     const hasSlots = kind === "instance" || isData(kind) || (kind === "holder" && !graph.has(node, MADE));
     if (!hasSlots || graph.has(node, KEPT)) return;
     for (

@@ -37,7 +37,7 @@ export abstract class Gatherer extends Saver {
   #next = 0;
   /** The nodes that are yet to be checked against a further type, each followed by that. */
   readonly #retyped: (number | WireType)[] = [];
-  /** A value that nothing tells the type of waits, as some other place may. So does a function, until its owner has been seen. */
+  /** An untyped value waits, since another slot may declare its type. So does a function, until its owner has been seen. */
   readonly #waiting: [holder: number, slot: number, value: object, type: WireType][] = [];
   /** Off while a node that has been read already is checked against a further type. */
   #keeps = true;
@@ -315,7 +315,7 @@ export abstract class Gatherer extends Saver {
     const { graph } = this;
     const element = form.kind === "array" && !form.mayHaveKeys && this.#keeps ? form.element : undefined;
     const { length } = array;
-    // A hole ends this loop, as anything does that is not plainly right. Room is not taken for a long array before it is known to have none.
+    // The quick loop ends at a hole, or at a value that needs a call. A long array may be mostly holes, so it gets no slots before that is known.
     if (element !== undefined && element.quick !== 0 && length < LONG) {
       const start = graph.open(node, length);
       const { values } = graph;

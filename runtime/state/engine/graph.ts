@@ -35,7 +35,7 @@ export const LOCKED = 128;
 export const PARTIAL = 256;
 /** It is what a constructor left in its place. */
 export const WIRED = 512;
-/** The live value in its place is someone else's. */
+/** The live value in its place is the host's or the program's, and must not be written. */
 export const FOREIGN = 1024;
 /** The save says that it is a constant of the program's. */
 export const NAMED = 8192;

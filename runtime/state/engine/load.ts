@@ -33,7 +33,7 @@ export interface Reader {
 /** Decides which live object takes each saved state. */
 export interface Ownership {
   readonly names: Names;
-  /** Whether the save says what was one object. If not, equal data is the only sign of it. */
+  /** Whether the save says which slots held one object, as a file does. If not, equal data is the only sign of it. */
   readonly knowsSharing: boolean;
   /** What this process remembers of the save, if it made it. */
   readonly recall: Recall | undefined;
@@ -42,9 +42,9 @@ export interface Ownership {
   isTaken(object: object): boolean;
   isTakenByOther(object: object, node: number): boolean;
   isExtensible(object: object): boolean;
-  /** Whether a slot has its say before those that may only point at what it holds. */
+  /** Whether a slot is its object's own place, whose offer goes before those of slots that only point at that object. */
   isSettled(node: number, holder: number, step: Step | undefined): boolean;
-  /** Takes the live instance in a node's place, where it is of that very class and nothing else is known of either. Gives its layout. */
+  /** The commonest case of `objectFor`: the live instance in a node's place is of that very class, and plainly the machine's. Gives its layout. */
   takeLike(node: number): Layout | undefined;
   /** The same for a field that `isOwnList`, and still has that list. */
   takeOwnList(node: number, holder: number, step: Step, live: unknown): boolean;
@@ -103,7 +103,7 @@ export class Load extends Walk {
   growth: (() => void)[] | undefined;
   /** Whether one of the classes that have been met has a field that is `removable`. */
   hasRemovable = false;
-  /** For a node that has got another object, the live one that it stands in for. */
+  /** For a node that has got a new object, the live one that it replaces. That shows the classes of its parts. */
   models: Map<number, object> | undefined;
   /** What large comparisons have found of plain data: the live value, and whether it has the state. */
   compared: Map<number, readonly [live: unknown, isSame: boolean]> | undefined;

@@ -93,7 +93,7 @@ export function noteReplaced(load: Load, node: number, old: unknown): void {
   if (isReference(old) && isAlike(load.graph, node, old)) (load.models ??= new Map()).set(node, old);
 }
 
-/** How many places up `replacedBy` looks. */
+/** How many places up `replacedBy` looks. An object further in that has no other way to be made is refused. */
 const MAX_INSIDE = 64;
 
 /** What is in a node's place in the nearest instance around it that has been replaced. */
@@ -174,14 +174,14 @@ function bareCopy(load: Load, node: number): object | undefined {
   return bare(load, node, Object.getPrototypeOf(live) as object, live, isFrozenValue(live, layout));
 }
 
-/** No save says what was frozen. Where a field can be assigned, the saved instance may well not have been. */
+/** Whether the copy of an instance is to be frozen too. No save says what was frozen, so that is assumed only where no field can be assigned. */
 function isFrozenValue(instance: object, { steps }: Layout): boolean {
   return (
     Object.isFrozen(instance) && steps.every(({ role, fixed, field }) => role !== "field" || fixed || field.constant)
   );
 }
 
-/** A snapshot does not say what only a constructor can give, so there an instance is made without one only in place of its like. */
+/** Whether an instance may be made with no constructor. A snapshot does not say if the saved one had more than its fields, so it needs a live one as a model. */
 function mayBeBare({ graph, owners }: Load, node: number, { complete, steps }: Layout, like?: object): boolean {
   if (!complete) return false;
   return owners.knowsSharing

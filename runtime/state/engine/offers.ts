@@ -1,11 +1,11 @@
-// Several slots may hold one node, and each may have another live object for it. This says which has its say first.
+// Several slots may hold one node, and each may have another live object for it. This says whose offer is taken first.
 
 import type { WireType } from "../wire-type.js";
 import type { Graph } from "./graph.js";
 import type { Step } from "./layout.js";
 
 /**
- * The order in which slots have their say. What the live state has comes before what has to be made, and an instance is made
+ * The ranks of offers, in the order in which they are taken. What the live state has comes before what has to be made, and an instance is made
  * before plain data, since its constructor may bring that data along.
  */
 export const FIXED = 0;

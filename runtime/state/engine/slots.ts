@@ -57,7 +57,7 @@ export abstract class SlotChecker {
     for (const [slot, old] of this.load.owners.capturesFor!(node)) this.checkSlot(node, slot, untyped, old, undefined);
   }
 
-  /** For one that a further slot holds. */
+  /** For a bound node that a further slot holds. */
   protected checkAgain(node: number, type: WireType, old: unknown): void {
     if (this.graph.kinds[node] === "instance") this.#checkClass(node, type.form);
     else if (!isUntyped(type) && this.graph.isNewTo(node, type)) this.#data(node, type.form, old);
@@ -219,7 +219,7 @@ export abstract class SlotChecker {
   /** For an instance that has just been given its object. `exact` is as `exactLayoutOf` gives it. */
   protected checkInstance(node: number, form: Form, exact: Layout | undefined): void {
     const { graph } = this;
-    // Most instances are as the last of their class was, and have nothing to be told.
+    // Most instances have the layout of the last of their class, and no hooks.
     const isAsBefore =
       exact !== undefined &&
       (graph.heads[node] as ClassHead).sameAs === exact &&
@@ -273,7 +273,7 @@ export abstract class SlotChecker {
     const { graph, load } = this;
     const { ordinary } = step.type;
     if (ordinary === undefined || graph.kinds[inner] !== ordinary.holds) return this.#field(node, slot, step, self);
-    // An instance that has its object cannot change its mind, so nothing is gained by waiting.
+    // An instance that is bound stays so, and only its class is left to check.
     if (graph.has(inner, BOUND) && ordinary.holds === "instance") return this.checkBound(node, slot, ordinary.form);
     const old = readField(self, step);
     if (step.isOwnList === false || !load.owners.takeOwnList(inner, node, step, old))

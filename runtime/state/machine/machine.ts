@@ -1,5 +1,5 @@
 // What the load of a save file knows of the live machine: which objects are wiring, constants or the host's, and so which may
-// take a saved state.
+// take a saved state. wiring.ts has the words for this.
 
 import { descriptionOf, readField, subjectOf, type Description } from "../description.js";
 import { hasOtherConstants } from "../owners/compare.js";
@@ -110,7 +110,7 @@ export class Machine extends Owners {
     return layoutFor(value, form.kind === "state" ? form.options : undefined);
   }
 
-  /** Whether the program has put something else into a place, which is then the one to restore. */
+  /** Whether the program has put another object into a home since the constructor ran, and that one is to take the node's state. */
   #isReplaced({ parent, key, value }: Home, node: number): boolean {
     const { graph } = this;
     const kind = graph.kinds[node];
@@ -140,7 +140,7 @@ export class Machine extends Owners {
     return constantAt(path, this.#marks.get(path), this.names);
   }
 
-  /** One whose name is still there has only been edited, unless it is in an array. */
+  /** A constant that still has its saved name has been edited and not moved, unless that name has an index. */
   unsavedConstants(node: number): object[] {
     const isListed = this.constants.get(node)!.some((key) => typeof key === "number");
     if (!isListed && this.constantOf(node)) return [];
@@ -220,7 +220,7 @@ export class Machine extends Owners {
     );
   }
 
-  /** Whether the constructor of a later instance made an object, deep inside that. */
+  /** Whether the constructor of one of the bound later instances made an object, at any depth. */
   #isAdopted(live: object): boolean {
     const { graph, load } = this;
     for (; this.#adopted < load.bound; this.#adopted++) {
@@ -239,7 +239,7 @@ export class Machine extends Owners {
     return graph.kinds[node] === "instance" && !graph.layoutOf(node).knowsWiring;
   }
 
-  /** In this machine or in another. */
+  /** Whether this process saved an object as a node, in this machine or in another. */
   #wasSavedAs(live: object, node: number): boolean {
     return this.recall?.wasSavedAs(this.idOf(live), node, this.recall.saves) === true;
   }

@@ -51,7 +51,7 @@ function isPrograms(kind: Kind | undefined, value: object, names: Names): boolea
     : kind === "binary" && !names.has(value) && names.isConstant(value, "shared");
 }
 
-/** Whether what has replaced some wiring is as good as that, so that the state gives the same bytes either way. */
+/** Whether a load could put the state of the object in a home into that home's own wiring. A file then need not say that it was replaced. */
 function mayStandIn(graph: Graph, slots: SlotFinder, node: number, home: Home): boolean {
   const { value, fresh, parent } = home;
   const kind = graph.kinds[node];

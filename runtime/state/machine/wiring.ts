@@ -1,4 +1,7 @@
 // The wiring of a machine: all that its constructors left in it, each named by the way to it at that time.
+//
+// The place in which a piece of wiring was left is its *home*. Any other object is *later*. A later object that has replaced wiring in its
+// home, and is as good as that, *stands in* for it: a file does not tell the two apart.
 
 import { othersOf, readField, subjectOf, WRAPPED } from "../description.js";
 import type { Kind } from "../engine/graph.js";

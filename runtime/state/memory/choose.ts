@@ -21,7 +21,7 @@ export interface Choice {
   readonly isPinned: boolean;
   /** The live one has the saved bytes, and must not be written to. */
   readonly isKept: boolean;
-  /** It is a window that has moved in a buffer of the machine's, so a copy will not do. */
+  /** It is a window that has moved, so a copy will not do unless the field has left its buffer for a saved one. */
   readonly mustStayInside: boolean;
 }
 

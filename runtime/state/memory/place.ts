@@ -61,7 +61,7 @@ class Placer {
     const lacking = groups.map((choices) => this.#placeInLive(choices)).filter(({ length }) => length > 0);
     // Nothing is allocated until the budget has allowed all of it.
     for (const choices of lacking) {
-      for (const choice of choices) checkMayReplace(load, choice);
+      for (const choice of choices) this.#checkMayReplace(choice);
       this.budget?.spend(repeatedSize(choices[0]!.view.memory));
     }
     for (const choices of lacking) this.#placeInNew(choices);
@@ -140,6 +140,28 @@ class Placer {
     return true;
   }
 
+  /** Refuses to give a view memory of its own, where the rest of the program would go on with the buffer that it has now. */
+  #checkMayReplace({ node, view, mustStayInside }: Choice): void {
+    const { load } = this;
+    const { graph, bound } = load;
+    const held = bytesAt(graph, node);
+    load.lookAt(node);
+    if (mustStayInside && !this.#claims.has(held!.buffer))
+      refuse(
+        "this is a view of another part of its buffer than it was when saved: save the buffer too, or set the view in postLoad",
+      );
+    if (!held || held.length === view.size || held.buffer.byteLength % 0x10000 !== 0) return;
+    const isItsMemory = ({ value }: PropertyDescriptor): boolean =>
+      tagOf(value) === "WebAssembly.Memory" && (value as Data)["buffer"] === held.buffer;
+    const hasIt = (each: number): boolean =>
+      graph.kinds[each] === "instance" &&
+      Object.values(Object.getOwnPropertyDescriptors(graph.lives[each])).some(isItsMemory);
+    if (graph.order.slice(0, bound).some(hasIt))
+      refuse(
+        "this is a view of a WebAssembly memory, which had another size when it was saved: grow it before the load",
+      );
+  }
+
   #placeInNew(choices: readonly Choice[]): void {
     const { memory } = choices[0]!.view;
     // Each view has to stay aligned for its elements.
@@ -153,25 +175,6 @@ class Placer {
     if ((start + at) % widthOf(name) !== 0) refuse("this view does not fit the buffer that it shares");
     this.#graph.lives[node] = binaryOver(name, new Uint8Array(buffer, start + at, size));
   }
-}
-
-/** Refuses to give a view memory of its own, where the rest of the program would go on with the buffer that it has now. */
-function checkMayReplace(load: Load, { node, view, mustStayInside }: Choice): void {
-  const { graph, bound } = load;
-  const held = bytesAt(graph, node);
-  load.lookAt(node);
-  if (mustStayInside)
-    refuse(
-      "this is a view of another part of its buffer than it was when saved: save the buffer too, or set the view in postLoad",
-    );
-  if (!held || held.length === view.size || held.buffer.byteLength % 0x10000 !== 0) return;
-  const isItsMemory = ({ value }: PropertyDescriptor): boolean =>
-    tagOf(value) === "WebAssembly.Memory" && (value as Data)["buffer"] === held.buffer;
-  const hasIt = (each: number): boolean =>
-    graph.kinds[each] === "instance" &&
-    Object.values(Object.getOwnPropertyDescriptors(graph.lives[each])).some(isItsMemory);
-  if (graph.order.slice(0, bound).some(hasIt))
-    refuse("this is a view of a WebAssembly memory, which had another size when it was saved: grow it before the load");
 }
 
 /** What some views cover of their memory, in order. */

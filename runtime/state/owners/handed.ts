@@ -33,7 +33,7 @@ export function considerHanded(load: Load, node: number): void {
     const { handed } = graph.steps[graph.tops[node]!] ?? {};
     const isInField = graph.tops[node] === node;
     if (graph.kinds[node] === "instance" && !(isInField && handed === true) && owners.mayReuse(node)) {
-      // Nothing tells whether the class made it, and set it up with what a new one would lack.
+      // The class may have made this instance and set it up in a way that no save holds. A new one would lack that.
       const isSetUp = isInField && handed === "maybe" && hasUnsaved(old, owners.knowsSharing);
       if (isSetUp && !hasOtherConstants(load, node, old)) return;
       owners.noteLastResort(node, old);
@@ -48,7 +48,7 @@ function isAnother(load: Load, node: number, old: object | undefined, mustBeIt: 
   const kind = graph.kinds[node];
   const step = graph.steps[graph.tops[node]!];
   const isKnown = owners.recall?.knows(node) === true;
-  // The bytes of wiring go into the binary that is in its place, if that is pinned.
+  // Wiring is always its own object. A binary is still asked about, since a pinned field takes the bytes into whichever one it has.
   if (kind !== "binary" && owners.wiredOf(node)) return false;
   if (old && isKnown && owners.recall.wasSavedAs(graph.identity.idOf(old), node)) return false;
   if (mustBeIt) return true;

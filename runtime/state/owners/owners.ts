@@ -1,5 +1,9 @@
 // Whose is it? The one rule by which a load decides whether a live object takes a saved state. docs/save-states/README.md has it in words.
 // This is all that a snapshot or a payload can know. A save file knows more, which `Machine` adds.
+//
+// A live object is *taken* once some node has it. It is the *program's* where `Names` has it, and *handed in* where the host may have
+// put it there. A *last resort* is one that is written only if no other can be made. *Twins* are two nodes of a payload that are taken to
+// have been one object.
 
 import { fromText } from "../../values/classes.js";
 import { haveSameContents } from "../../values/contents.js";
@@ -27,7 +31,7 @@ export class Owners implements Ownership {
   /** For a live object that has lost its place, the node that has that. */
   #passed: Map<object, number> | undefined;
   recall: Recall | undefined;
-  /** The flags of a node whose object the save tells. */
+  /** The flags of a node for which the save itself says which object it is. */
   readonly #known: number;
   /** One object is asked about several times in a row. */
   #lastObject: object = this;
@@ -115,7 +119,7 @@ export class Owners implements Ownership {
 
   /**
    * Takes an object that no other node has, that can be written to, and that is neither the program's nor wiring. To learn the program's
-   * constants takes longer than a small load, so a snapshot does not ask of what `mayWrite` would allow whatever the answer.
+   * constants takes longer than a small load. So a snapshot skips that where it `isSure` that `mayWrite` would allow even one of those.
    */
   #takeFree(live: object, id: number, node: number, isSure: boolean): boolean {
     return (
@@ -171,7 +175,7 @@ export class Owners implements Ownership {
       return isInstance && isReference(old) && !this.knowsSharing ? equalConstant(load, node, old) : undefined;
     if (!isInstance) return found;
     const step = graph.steps[node];
-    // A machine that was put together around another cartridge.
+    // The root's constructor was given another object than the saved one, such as another cartridge.
     if (graph.holders[node] === 0 && step?.origin === "given" && hasOtherConstants(load, node, found)) return undefined;
     // Where the class swaps instances, one with other constants may well be the program's.
     const isSwapped = graph.has(node, VARIES) && !step?.isMade && found !== this.wiredOf(node);
@@ -204,7 +208,7 @@ export class Owners implements Ownership {
       if (!graph.has(node, SHARED)) (load.keepable ??= new Map()).set(node, found);
       return undefined;
     }
-    // What may be someone else's stays where it has the saved state already.
+    // Data that must not be written can still stay in its place, if it has the saved state already.
     if (!holds(load, node, live, isImmutable) || this.isTaken(live) || this.isWiring(live)) return undefined;
     if (!names.has(live)) return live;
     if (this.knowsSharing || (this.recall?.parts?.isExact && this.recall.savedAnother(this.idOf(live), node)))

@@ -11,7 +11,7 @@ import type { Load } from "../engine/load.js";
 
 /**
  * Whether the live value in a node's place is the program's, and the save may have had another there. A module may also hold a part of
- * the machine, so to be named is no sign by itself.
+ * the machine, so it is not enough that `Names` has it.
  */
 export function isConstant(load: Load, node: number, live: object): boolean {
   const { graph, owners } = load;

@@ -28,4 +28,5 @@ function makeAnyData(): WireType {
 }
 
 /** Any data, with a tag on each value. It stands for a type argument that nothing has told. */
-export const anyData: WireType = /* @__PURE__ */ (() => wireType({ ...lazy(makeAnyData), form: { kind: "any" } }))();
+export const anyData: WireType = /* @__PURE__ */ (() =>
+  wireType({ ...lazy(Object.assign(makeAnyData, { isAnyData: true })), form: { kind: "any" } }))();

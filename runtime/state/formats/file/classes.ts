@@ -4,8 +4,7 @@ import { REST_KEY, type Description, type Section } from "../../description.js";
 import type { SavedLayout, SavedSection, SavedType } from "./table.js";
 import { refuse } from "../../invalid-error.js";
 import { resolveLazy } from "../../wire/choices.js";
-import { anyData } from "../../wire/any-data.js";
-import type { LiveLayout } from "../../wire-type.js";
+import { isAnyData, type LiveLayout } from "../../wire-type.js";
 import type { SavedSites, SiteName } from "../../machine/sites.js";
 
 /** A live layout, past the links at its top. */
@@ -15,7 +14,7 @@ export function resolved(layout: LiveLayout): Exclude<LiveLayout, () => unknown>
 
 /** The same for a file of format 2, in which a value of any type has a layout of its own. */
 export function resolvedInGraph(layout: LiveLayout): Exclude<LiveLayout, () => unknown> {
-  return layout === anyData.layout
+  return isAnyData(layout)
     ? "any"
     : typeof layout === "function"
       ? resolvedInGraph(resolveLazy(layout).layout)
@@ -62,7 +61,7 @@ export class ClassTable {
   /** A layout with its recursive types as indexes. */
   #saved(layout: LiveLayout): SavedLayout {
     if (typeof layout === "string") return layout;
-    if (layout === anyData.layout) return "any";
+    if (isAnyData(layout)) return "any";
     if (typeof layout === "function") {
       if (!this.#links.has(layout)) {
         const index = this.#links.size;
