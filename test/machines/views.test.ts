@@ -91,6 +91,19 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     },
   );
 
+  test.each(["this.samples[0] = value", "write(this.samples, value)"])(
+    "two instances keep their own parts of one heap, with %s",
+    (put) => {
+      const { A, heap } =
+        load(`export const heap = { bytes: new Uint8Array(4) }; const write = (to: Uint8Array, value: number) => (to[0] = value);
+      ${classOf(`private samples = new Uint8Array(2); @migrationState({ omit: true }) pool!: { bytes: Uint8Array };
+        start(at: number, value: number) { this.samples = this.pool.bytes.subarray(at, at + 2); ${put}; return this; }`)}`);
+      const [saved, live] = [0, 2].map((at) => Object.assign(new A(), { pool: heap }).start(at, at + 1));
+      if (form === "file") expect(() => into(live, saved)).toThrow(/^A: samples: this is a view of another part/);
+      else expect([into(live, saved).samples.byteOffset, ...heap.bytes]).toEqual([2, 1, 0, 1, 0]);
+    },
+  );
+
   test("a WebAssembly memory grows in another process, and its views are made again", () => {
     const source =
       classOf(`readonly memory = new WebAssembly.Memory({ initial: 1 }); private heap = new Uint8Array(this.memory.buffer);

@@ -246,11 +246,8 @@ test("a view into memory that is not saved is not loaded over another part of it
   );
   const [saved, live] = [new A(), new A()];
   saved.bank = saved.rom.subarray(1);
-  saved.rom[1] = 3;
   expect(() => loadState(live, saveState(saved))).toThrow(/bank: this is a view of another part/);
-  saved.rom[1] = 2;
-  loadState(live, saveState(saved));
-  expect([live.bank.buffer === live.rom.buffer, live.bank.byteOffset, ...live.rom]).toEqual([true, 1, 1, 2]);
+  expect([...live.rom]).toEqual([1, 2]);
 });
 
 describe("limits", () => {

@@ -1,7 +1,7 @@
 // Which live binary may take the bytes of one saved view.
 
 import { bufferOf, bytesOf, isObject, tagOf, type Binary } from "../../values/data.js";
-import { CONSTRUCTED, FOREIGN, PARTIAL, VARIES, type Graph, type View } from "../engine/graph.js";
+import { CONSTRUCTED, FOREIGN, PARTIAL, VARIES, VARIES_SHARED, type Graph, type View } from "../engine/graph.js";
 import { isAlike, isReference, kindOf, tagOfView } from "../engine/kinds.js";
 import type { Load } from "../engine/load.js";
 import { refuse } from "../invalid-error.js";
@@ -98,15 +98,21 @@ export function chooseFor(load: Load, node: number, pinned: Pinned): Choice {
   if (isPinned) return choice(old);
   const wired = owners.wiredOf(node);
   const isAtHome = wired !== undefined && isAlike(graph, node, wired) && !owners.names.has(wired);
-  if (isAtHome && !(graph.has(node, VARIES) && isElsewhere(view, wired as Binary))) return choice(wired);
+  // A class that writes through its view may have it from a heap, where each instance has a place of its own.
+  const isBank = graph.has(node, VARIES_SHARED);
+  if (isAtHome && !(isBank && isElsewhere(view, wired as Binary))) return choice(wired);
 
   const held = bytesAt(graph, node);
-  const mayMove = graph.has(node, VARIES) || (!wired && isOfUnsavedBuffer(load, node));
-  if (held && mayMove && isElsewhere(view, old as Binary)) {
+  const mustStay = !wired && isOfUnsavedBuffer(load, node);
+  const isShared = isBank && held !== undefined && owners.recall?.isOfOtherMachine(held.buffer) === true;
+  if (held && (mustStay || (isBank && !isShared)) && isElsewhere(view, old as Binary)) {
     const saved = windowAt(view, held.buffer);
-    if (saved && hasBytes(saved)) return choice(saved, true);
-    const isRefused = saved !== undefined && held.length === view.size && !wired && isOfUnsavedBuffer(load, node);
-    return choice(undefined, false, isRefused);
+    if (isBank && !isShared && hasBytes(saved)) return choice(saved, true);
+    return choice(
+      undefined,
+      false,
+      mustStay && saved !== undefined && held.length === view.size && !isConstant(load, node, old),
+    );
   }
   const isSameWindow = held?.length === view.size && !graph.has(node, FOREIGN) && isAtSavedPlace(view, held);
   if (owners.mayReuse(node) || (isSameWindow && !owners.isTaken(old))) return choice(old);

@@ -14,7 +14,7 @@ import { isHolder } from "../wire/transparent.js";
 import { digestOf } from "./digest.js";
 import { Names } from "./names.js";
 import { markPart } from "./parts.js";
-import { heldIn, hold, listOfIds, notedClasses, rememberSave } from "./saves.js";
+import { buffersUnder, heldIn, hold, listOfIds, notedClasses, rememberSave } from "./saves.js";
 import type { BinaryPlace, Constant, Held, Save } from "./saves.js";
 
 /** A field whose objects are noted. What a constructor is given varies with the instance that it makes, which stands in `outer`. */
@@ -29,6 +29,7 @@ class Notes {
   #constants: Map<number, Constant> | undefined;
   #places: Map<number, BinaryPlace> | undefined;
   #numbers: Map<object, number> | undefined;
+  readonly #binaries: Binary[] = [];
 
   constructor(readonly classes: readonly Description[]) {}
 
@@ -52,6 +53,7 @@ class Notes {
   noteBinary(number: number, binary: Binary, id: number): void {
     const { buffer, byteOffset, length } = bytesOf(binary);
     const numbers = (this.#numbers ??= new Map<object, number>());
+    this.#binaries.push(binary);
     if (!numbers.has(buffer)) numbers.set(buffer, number);
     // Node cuts small `Buffer`s from a pool, at offsets that are no part of the state.
     const bufferSize = isBuffer(binary) ? 0 : buffer.byteLength;
@@ -66,7 +68,8 @@ class Notes {
 
   saveOf(root: object, ids: readonly number[], held: Save["held"], positions?: readonly number[]): Save {
     const [constants, places] = [this.#constants, this.#places];
-    return { root: idOf(root), type: idOf(root.constructor), ids, held, positions, constants, places };
+    const buffers = buffersUnder(this.#binaries);
+    return { root: idOf(root), type: idOf(root.constructor), ids, held, buffers, positions, constants, places };
   }
 }
 

@@ -38,6 +38,11 @@ export class Recall {
     return this.parts ? this.parts.numberOf(this.graph.sources[node]) : node < this.saves[0]!.ids.length ? node : -1;
   }
 
+  /** Whether the save is of another machine, which had a window on this very buffer. */
+  isOfOtherMachine(buffer: object): boolean {
+    return this.own.length === 0 && this.saves.some(({ buffers }) => buffers?.has(idOf(buffer)));
+  }
+
   placeOf(binary: number): BinaryPlace | undefined {
     return this.parts?.places?.get(this.numberOf(binary));
   }

@@ -1,8 +1,9 @@
 // What this process remembers of its latest saves: which live objects it saved. A save says the same of two machines that are in one
 // state, so it cannot tell a load which of two objects that would both do was the saved one. Nothing here keeps one alive.
-import { isSameList } from "../../values/data.js";
+import { bufferOf, isSameList, type Binary } from "../../values/data.js";
 import type { VMStateField } from "../description.js";
 import type { Graph } from "../engine/graph.js";
+import { idOf } from "../engine/identity.js";
 import { isData, kindOf } from "../engine/kinds.js";
 import type { Layout } from "../engine/layout.js";
 import type { Extent } from "../memory/regions.js";
@@ -35,6 +36,8 @@ export interface Save {
   /** The id of each object, by its number. In a file or a snapshot, that is its node. */
   readonly ids: readonly number[];
   readonly held: Held | undefined;
+  /** The ids of the buffers of which it had only a part. */
+  readonly buffers: ReadonlySet<number> | undefined;
   /** For a snapshot or a payload, the id of the machine's class. Another class has constants of its own. */
   readonly type?: number;
   /** For each number, its position in a payload. */
@@ -69,6 +72,11 @@ export function heldIn({ count, kinds, heads, starts, refs, lives, ids }: Graph)
     }
   }
   return held;
+}
+
+export function buffersUnder(binaries: readonly Binary[]): Save["buffers"] {
+  const windows = binaries.filter((each) => each.byteLength < bufferOf(each).byteLength);
+  return windows.length > 0 ? new Set(windows.map((each) => idOf(bufferOf(each)))) : undefined;
 }
 
 /** The classes of which some payload has been noted. To sum those of the others would be in vain. */

@@ -1,7 +1,7 @@
-import { isSameList } from "../../../values/data.js";
+import { isSameList, type Binary } from "../../../values/data.js";
 import { descriptionOf } from "../../description.js";
 import { withGraph, type Graph } from "../../engine/graph.js";
-import { heldIn, listOfIds, rememberSave } from "../../owners/saves.js";
+import { buffersUnder, heldIn, listOfIds, rememberSave } from "../../owners/saves.js";
 import type { Code } from "../../machine/code/index.js";
 import { marksOf } from "../../machine/constants.js";
 import { MachineGatherer } from "../../machine/gather.js";
@@ -64,7 +64,8 @@ function write(graph: Graph, gatherer: MachineGatherer, output: FileOutput): Uin
   );
   const { ids, order } = graph;
   const list = listOfIds(root, count, (number) => ids[order[number]!]!);
-  rememberSave(checksum, { root: list[0]!, ids: list, held: heldIn(graph), standIns });
+  const buffers = buffersUnder(binaries.map((node) => graph.lives[node] as Binary));
+  rememberSave(checksum, { root: list[0]!, ids: list, held: heldIn(graph), buffers, standIns });
   return file;
 }
 
