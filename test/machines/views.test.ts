@@ -104,6 +104,18 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     },
   );
 
+  test.each(["readonly", "private"])("a %s buffer stays, though a field before it pointed at it", (modifier) => {
+    const { A } = load(
+      classOf(
+        `shown = new Uint8Array(2); ${modifier} back = new Uint8Array(2); flip() { this.shown = this.back; return this; }`,
+      ),
+    );
+    const live = new A();
+    const { back } = live;
+    into(live, new A().flip());
+    expect([live.back === back, live.shown === back]).toEqual([true, true]);
+  });
+
   test("a WebAssembly memory grows in another process, and its views are made again", () => {
     const source =
       classOf(`readonly memory = new WebAssembly.Memory({ initial: 1 }); private heap = new Uint8Array(this.memory.buffer);

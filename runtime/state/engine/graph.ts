@@ -59,7 +59,7 @@ export interface Memory {
   readonly size: number;
   /** Its offset in the buffer that it was a part of, and that buffer's size. That is 0 for a whole buffer, and `undefined` where nothing tells. */
   readonly offset: number;
-  readonly bufferSize: number | undefined;
+  bufferSize: number | undefined;
   /** Its bytes in order: some as they are, or a count of one byte. */
   readonly pieces: readonly (Uint8Array | readonly [count: number, byte: number])[];
   /** A file has no piece of a ROM. `found` has its bytes, where a load may share those. */

@@ -79,16 +79,8 @@ export function chooseFor(load: Load, node: number, pinned: Pinned): Choice {
   const isPinned = checkPinned(load, node, pinned);
   const choice = (binary: object | undefined, isKept = false, mustStayInside = false): Choice => {
     const start = (ArrayBuffer.isView(binary) ? binary.byteOffset : 0) - view.at;
-    return {
-      node,
-      view,
-      binary,
-      buffer: binary && bufferOf(binary as Binary),
-      start,
-      isPinned,
-      isKept,
-      mustStayInside,
-    };
+    const buffer = binary && bufferOf(binary as Binary);
+    return { node, view, binary, buffer, start, isPinned, isKept, mustStayInside };
   };
   const hasBytes = (other: unknown): boolean =>
     isReference(other) && isAlike(graph, node, other) && holdsBytes(view.memory, view.at, bytesOf(other as Binary));
@@ -98,21 +90,18 @@ export function chooseFor(load: Load, node: number, pinned: Pinned): Choice {
   if (isPinned) return choice(old);
   const wired = owners.wiredOf(node);
   const isAtHome = wired !== undefined && isAlike(graph, node, wired) && !owners.names.has(wired);
-  // A class that writes through its view may have it from a heap, where each instance has a place of its own.
+  // A *bank* is a view that the class moves and only reads. One that it writes may be from a heap, where each instance has its own place.
   const isBank = graph.has(node, VARIES_SHARED);
   if (isAtHome && !(isBank && isElsewhere(view, wired as Binary))) return choice(wired);
 
   const held = bytesAt(graph, node);
   const mustStay = !wired && isOfUnsavedBuffer(load, node);
-  const isShared = isBank && held !== undefined && owners.recall?.isOfOtherMachine(held.buffer) === true;
-  if (held && (mustStay || (isBank && !isShared)) && isElsewhere(view, old as Binary)) {
+  const mayGoBack = isBank && held !== undefined && !owners.recall?.isOfOtherMachine(held.buffer);
+  if (held && (mustStay || mayGoBack) && isElsewhere(view, old as Binary)) {
     const saved = windowAt(view, held.buffer);
-    if (isBank && !isShared && hasBytes(saved)) return choice(saved, true);
-    return choice(
-      undefined,
-      false,
-      mustStay && saved !== undefined && held.length === view.size && !isConstant(load, node, old),
-    );
+    if (mayGoBack && hasBytes(saved)) return choice(saved, true);
+    const isRefused = mustStay && saved !== undefined && held.length === view.size && !isConstant(load, node, old);
+    return choice(undefined, false, isRefused);
   }
   const isSameWindow = held?.length === view.size && !graph.has(node, FOREIGN) && isAtSavedPlace(view, held);
   if (owners.mayReuse(node) || (isSameWindow && !owners.isTaken(old))) return choice(old);

@@ -35,14 +35,20 @@ function changesSize(graph: Graph, node: number): boolean {
 /** The process that made a save knows where each binary was, unless it has been edited. */
 function rememberedSpots({ graph, owners: { recall } }: Load, nodes: readonly number[]): Spot[] | undefined {
   if (!recall) return undefined;
-  const spots = nodes.flatMap((node) => {
+  const spots: Spot[] = [];
+  const alone: Memory[] = [];
+  const unknown = new Set<number>();
+  for (const node of nodes) {
     const place = recall.placeOf(node);
-    return place?.length === (graph.heads[node] as View).size ? { ...place, node } : [];
-  });
-  if (spots.length === nodes.length) return spots;
-  const known = new Set(spots.map(({ node }) => node));
-  const regions = regionsOf(nodes, (node) => bytesAt(graph, node) ?? sourceOf(graph, node));
-  return regions.every(({ items }) => items.length === 1 || items.every((node) => known.has(node))) ? spots : undefined;
+    const { size, memory } = graph.heads[node] as View;
+    if (place === "alone") alone.push(memory);
+    else if (place?.length === size) spots.push({ ...place, node });
+    else unknown.add(node);
+  }
+  const regions = unknown.size > 0 ? regionsOf(nodes, (node) => bytesAt(graph, node) ?? sourceOf(graph, node)) : [];
+  if (regions.some(({ items }) => items.length > 1 && items.some((node) => unknown.has(node)))) return undefined;
+  for (const memory of alone) memory.bufferSize = 0;
+  return spots;
 }
 
 /** A snapshot shows which binaries overlapped, until it is serialized. That decides for one that may have moved, or is not there now. */
@@ -139,7 +145,7 @@ function join(load: Load, { items, start }: Region<Spot, unknown>): void {
     if (views.get(identity)?.name !== view.name) views.set(identity, view);
     graph.heads[node] = views.get(identity);
   }
-  if (bufferSize === memory.size) Object.assign(memory, { bufferSize: 0 } satisfies Partial<Memory>);
+  if (bufferSize === memory.size) memory.bufferSize = 0;
 }
 
 function startsAlike(a: Uint8Array, b: Uint8Array, size: number): boolean {

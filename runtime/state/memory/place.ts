@@ -12,27 +12,31 @@ import type { Budget } from "./budget.js";
 import { bytesAt, chooseFor, mayBePinned, type Choice, type Pinned } from "./choose.js";
 import { resizableAt, resizeFor } from "./resizable.js";
 import { isRom, placeRom } from "./roms.js";
-import { copyOut, repeatedSize } from "./runs.js";
+import { copyOut, firstWhere, repeatedSize } from "./runs.js";
 import { placeInWasm, wasmMemoryOf } from "./wasm.js";
 
 type Range = [start: number, end: number];
 
-/** Nodes that have the very same `View` get one object. Only a file can ask for more memory than it has itself, and so has a `budget`. */
+/** *Twins*, which have the very same `View`, get one object. Only a file can ask for more memory than it has itself, and so has a `budget`. */
 export function placeViews(load: Load, nodes: readonly number[], budget?: Budget): void {
-  const { heads, lives } = load.graph;
+  const { graph } = load;
+  const { heads, lives, olds } = graph;
   const placer = new Placer(load, budget);
   if (nodes.length === 1) return placer.place([nodes]);
   const firsts = new Map<unknown, number>();
+  const twins: [node: number, first: number][] = [];
   const byMemory = new Map<Memory, number[]>();
-  for (const node of nodes) {
-    if (firsts.has(heads[node])) continue;
+  // A field that always has the same binary decides which one its twins get.
+  const freedom = (node: number): number => (mayBePinned(graph, node) ? 0 : graph.steps[node]?.fixed ? 1 : 2);
+  for (const node of nodes.toSorted((a, b) => freedom(a) - freedom(b))) {
     const { memory } = heads[node] as View;
-    firsts.set(heads[node], node);
-    (byMemory.get(memory) ?? byMemory.set(memory, []).get(memory)!).push(node);
+    const first = firsts.get(heads[node]);
+    if (first === undefined) firsts.set(heads[node], node);
+    if (first !== undefined && (freedom(node) > 0 || olds[node] === olds[first])) twins.push([node, first]);
+    else (byMemory.get(memory) ?? byMemory.set(memory, []).get(memory)!).push(node);
   }
-  const hasPinned = (list: readonly number[]): number => Number(list.some((node) => mayBePinned(load.graph, node)));
-  placer.place([...byMemory.values()].sort((a, b) => hasPinned(b) - hasPinned(a)));
-  for (const node of nodes) lives[node] = lives[firsts.get(heads[node])!];
+  placer.place([...byMemory.values()]);
+  for (const [node, first] of twins) lives[node] = lives[first];
 }
 
 class Placer {
@@ -195,11 +199,5 @@ function merged(ranges: Range[]): Range[] {
 
 /** The index of the first range that ends after an offset. */
 function firstAfter(ranges: readonly Range[], offset: number): number {
-  let [low, high] = [0, ranges.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (ranges[middle]![1] <= offset) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return firstWhere(ranges.length, (index) => ranges[index]![1] > offset);
 }

@@ -52,14 +52,42 @@ function forEachPiece(
   size: number,
   visit: (piece: Uint8Array | number, start: number, end: number) => void,
 ): void {
-  let offset = 0;
-  for (const piece of pieces) {
-    const length = ArrayBuffer.isView(piece) ? piece.length : piece[0];
-    const [start, end] = [Math.max(offset, at), Math.min(offset + length, at + size)];
+  const offsets = pieces.length > FEW ? offsetsOf(pieces) : undefined;
+  let index = offsets ? firstWhere(pieces.length, (each) => offsets[each + 1]! > at) : 0;
+  for (let offset = offsets?.[index] ?? 0; index < pieces.length && offset < at + size; index++) {
+    const piece = pieces[index]!;
+    const [start, end] = [Math.max(offset, at), Math.min(offset + lengthOf(piece), at + size)];
     if (start < end)
       visit(ArrayBuffer.isView(piece) ? cut(piece, start - offset, end - offset) : piece[1], start - at, end - at);
-    if ((offset += length) >= at + size) break;
+    offset += lengthOf(piece);
   }
+}
+
+const FEW = 8;
+const offsetLists = /* @__PURE__ */ new WeakMap<object, number[]>();
+
+/** Where each piece starts, and then the end of all. One memory may have thousands of pieces, and as many views. */
+function offsetsOf(pieces: Memory["pieces"]): number[] {
+  if (!offsetLists.has(pieces)) {
+    let offset = 0;
+    offsetLists.set(pieces, [0, ...pieces.map((piece) => (offset += lengthOf(piece)))]);
+  }
+  return offsetLists.get(pieces)!;
+}
+
+function lengthOf(piece: Memory["pieces"][number]): number {
+  return ArrayBuffer.isView(piece) ? piece.length : piece[0];
+}
+
+/** The first index below `count` that passes a test which all later ones pass too, or else `count`. */
+export function firstWhere(count: number, test: (index: number) => boolean): number {
+  let [low, high] = [0, count];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (test(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
 }
 
 function cut(bytes: Uint8Array, start: number, end: number): Uint8Array {

@@ -1,7 +1,7 @@
 // A snapshot or a payload does not say which of its objects were handed in, which were the program's, or where its binaries were.
 // The process that makes it notes that.
 import { isBuffer } from "../../values/classes.js";
-import { bytesOf, isObject, type Binary } from "../../values/data.js";
+import { bufferOf, bytesOf, isObject, type Binary } from "../../values/data.js";
 import { checksum } from "../checksum.js";
 import type { Description, PayloadNotes, VMStateField } from "../description.js";
 import { SHARED, type Graph } from "../engine/graph.js";
@@ -27,9 +27,8 @@ function watchOf(field: VMStateField, outer: VMStateField | undefined): VMStateF
 class Notes {
   #names: Names | undefined;
   #constants: Map<number, Constant> | undefined;
-  #places: Map<number, BinaryPlace> | undefined;
-  #numbers: Map<object, number> | undefined;
   readonly #binaries: Binary[] = [];
+  readonly #numbers: number[] = [];
 
   constructor(readonly classes: readonly Description[]) {}
 
@@ -50,24 +49,33 @@ class Notes {
     (this.#constants ??= new Map()).set(number, { ref: new WeakRef(value), digest });
   }
 
-  noteBinary(number: number, binary: Binary, id: number): void {
-    const { buffer, byteOffset, length } = bytesOf(binary);
-    const numbers = (this.#numbers ??= new Map<object, number>());
+  noteBinary(number: number, binary: Binary): void {
     this.#binaries.push(binary);
-    if (!numbers.has(buffer)) numbers.set(buffer, number);
-    // Node cuts small `Buffer`s from a pool, at offsets that are no part of the state.
-    const bufferSize = isBuffer(binary) ? 0 : buffer.byteLength;
-    (this.#places ??= new Map()).set(number, {
-      buffer: numbers.get(buffer)!,
-      byteOffset,
-      length,
-      bufferSize,
-      identity: id,
+    this.#numbers.push(number);
+  }
+
+  /** Of those that are not all of a buffer which no other has. */
+  #places(ids: readonly number[]): Map<number, BinaryPlace> {
+    const places = new Map<number, BinaryPlace>();
+    const firsts = new Map<object, number>();
+    const add = (index: number, first: number): void => {
+      const [binary, number] = [this.#binaries[index]!, this.#numbers[index]!];
+      const { buffer, byteOffset, length } = bytesOf(binary);
+      // Node cuts small `Buffer`s from a pool, at offsets that are no part of the state.
+      const bufferSize = isBuffer(binary) ? 0 : buffer.byteLength;
+      places.set(number, { buffer: first, byteOffset, length, bufferSize, identity: ids[number]! });
+    };
+    this.#binaries.forEach((binary, index) => {
+      const buffer = bufferOf(binary);
+      const first = firsts.get(buffer) ?? firsts.set(buffer, index).get(buffer)!;
+      if (first < index && !places.has(this.#numbers[first]!)) add(first, first);
+      if (first < index || binary.byteLength < buffer.byteLength) add(index, first);
     });
+    return places;
   }
 
   saveOf(root: object, ids: readonly number[], held: Save["held"], positions?: readonly number[]): Save {
-    const [constants, places] = [this.#constants, this.#places];
+    const [constants, places] = [this.#constants, this.#binaries.length > 0 ? this.#places(ids) : undefined];
     const buffers = buffersUnder(this.#binaries);
     return { root: idOf(root), type: idOf(root.constructor), ids, held, buffers, positions, constants, places };
   }
@@ -84,7 +92,7 @@ export function noteSnapshot(
   const notes = new Notes(classes);
   const hasDoubtful = classes.some((description) => layoutOf(description).watched.some(isDoubtful));
   if (hasDoubtful && notes.names.hasObjects) noteConstants(graph, parts, notes);
-  for (const node of binaries) notes.noteBinary(node, lives[node] as Binary, ids[node]!);
+  for (const node of binaries) notes.noteBinary(node, lives[node] as Binary);
   const list = listOfIds(lives[0]!, count, (node) => ids[node]!);
   const save = notes.saveOf(lives[0]!, list, heldIn(graph));
   if (target) markPart(target, save, 0, false);
@@ -156,7 +164,7 @@ export class PayloadNoter implements PayloadNotes {
     const notes = new Notes(this.#classes);
     let held: Held | undefined;
     for (const [number, { value, field, holder }] of entries.entries()) {
-      if (kindOf(value) === "binary") notes.noteBinary(number, value as Binary, ids[number]!);
+      if (kindOf(value) === "binary") notes.noteBinary(number, value as Binary);
       notes.noteConstant(number, value, field, holder);
       if (field && !holder) held = hold(held, field, value, ids[number]!);
     }

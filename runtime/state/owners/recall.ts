@@ -43,8 +43,10 @@ export class Recall {
     return this.own.length === 0 && this.saves.some(({ buffers }) => buffers?.has(idOf(buffer)));
   }
 
-  placeOf(binary: number): BinaryPlace | undefined {
-    return this.parts?.places?.get(this.numberOf(binary));
+  /** Where a binary of a snapshot or a payload was. One that was `alone` had a whole buffer to itself. */
+  placeOf(binary: number): BinaryPlace | "alone" | undefined {
+    const number = this.numberOf(binary);
+    return number < 0 ? undefined : (this.parts?.places?.get(number) ?? "alone");
   }
 
   wasSavedAs(id: number, node: number, saves = this.own): boolean {

@@ -17,7 +17,7 @@ const MAX_HELD = 256;
 /** By their ids, the objects that were handed to a field. */
 export type Held = Map<number, WeakRef<object>>;
 
-/** Where a binary was. The buffers of one save are told apart by numbers, and `identity` is the binary's own id. */
+/** Where a binary was that did not have a whole buffer to itself. The buffers of one save are told apart by numbers, and `identity` is the binary's own id. */
 export interface BinaryPlace extends Extent<number> {
   readonly bufferSize: number;
   readonly identity: number;
