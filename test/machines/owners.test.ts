@@ -109,6 +109,14 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect([url.href, next()]).toEqual(["file:///a", "b"]);
   });
 
+  test("a constant that the class has put into a cell is not written", () => {
+    const source = `import { BqlRefCell, withBql } from "qderive"; ${DISK} export const BLANK = new Disk("", 7);
+      ${classOf(`readonly drive = new BqlRefCell(new Disk("", 1)); eject() { withBql(() => this.drive.replace(BLANK)); return this; }`)}`;
+    const [first, second] = [load(source), load(source)];
+    const { drive } = into(new second.A().eject(), new first.A());
+    expect([drive.toSavedValue().track, second.BLANK.track]).toEqual([1, 7]);
+  });
+
   test("a plain object that gets a property back has the keys that it had", () => {
     const { A } = load(classOf("readonly flags: { carry?: boolean; zero: boolean } = { zero: true };"));
     const saved = new A();
@@ -882,4 +890,20 @@ test("a part that the program takes out of a snapshot is freed", async () => {
   setFlagsFromString("--expose-gc");
   runInNewContext("gc")();
   expect([Object.keys(snapshot), ...parts.map((part) => part.deref())]).toEqual([["gpu"], undefined, undefined]);
+});
+
+test("a snapshot that is filled again says which fields share a cell now", () => {
+  const { A } = load(
+    `import { BqlCell } from "qderive"; ${classOf("a = new BqlCell<number>(1); b = new BqlCell<number>(1);")}`,
+  );
+  const [joined, parted] = [new A(), new A()];
+  joined.b = joined.a;
+  const snapshot = parted.toMigrationState();
+  const sharing = [joined, parted].map((saved) => {
+    const live = new A();
+    saved.snapshotMigrationState(snapshot);
+    live.restoreMigratedState(snapshot);
+    return live.a === live.b;
+  });
+  expect(sharing).toEqual([true, false]);
 });

@@ -2,7 +2,7 @@
 // take a saved state. wiring.ts has the words for this.
 
 import { descriptionOf, readField, subjectOf, type Description } from "../description.js";
-import { hasOtherConstants } from "../owners/compare.js";
+import { hasOtherConstants, holds } from "../owners/compare.js";
 import { BOUND, NAMED, WIRED } from "../engine/graph.js";
 import { RESERVED } from "../engine/identity.js";
 import { classDescription, isAlike, isData, isReference } from "../engine/kinds.js";
@@ -25,7 +25,7 @@ import { ownPartsOf, wasLeftIn } from "./own-parts.js";
 import { capturesOf, type SavedSite } from "./sites.js";
 import { SlotFinder } from "./slot-finder.js";
 import { recordedParts } from "./wired.js";
-import { DEMOTED, Wiring, type Home } from "./wiring.js";
+import { DEMOTED, fieldOf, Wiring, type Home } from "./wiring.js";
 
 export class Machine extends Owners {
   readonly wiring: Wiring;
@@ -116,6 +116,14 @@ export class Machine extends Owners {
     const kind = graph.kinds[node];
     const layout = parent && graph.kinds[parent.node] === "instance" ? graph.layoutOf(parent.node) : undefined;
     const isPart = parent && (isData(graph.kinds[parent.node]) || graph.kinds[parent.node] === "holder");
+    // No constructor notes what a cell holds, so a constant that the class has put there passes for wiring.
+    if (
+      kind === "instance" &&
+      graph.kinds[parent?.node ?? -1] === "holder" &&
+      fieldOf(parent)?.varies &&
+      this.names.has(value)
+    )
+      return !holds(this.load, node, value);
     if (isPart)
       return (kind === "instance" || kind === "binary") && this.recall?.savedAnother(this.idOf(value), node) === true;
     const step = layout?.description.save ? undefined : layout?.byName.get(key as string);

@@ -2,13 +2,13 @@
 
 import { readField, subjectOf } from "../description.js";
 import type { Graph, Kind } from "../engine/graph.js";
-import { isAlike, isData, kindOf, layoutOfLive } from "../engine/kinds.js";
+import { isAlike, isData, layoutOfLive } from "../engine/kinds.js";
 import type { Step } from "../engine/layout.js";
 import type { Names } from "../owners/names.js";
 import { partsOf } from "./own-parts.js";
 import { SlotFinder } from "./slot-finder.js";
 import type { Part } from "./wired.js";
-import { DEMOTED, pathTo, type Home, type Wiring } from "./wiring.js";
+import { DEMOTED, fieldOf, pathTo, type Home, type Wiring } from "./wiring.js";
 
 /**
  * Each with the number of its node, or with `null` where something else has its place. A load takes whatever else it finds in a
@@ -71,9 +71,4 @@ function mayStandIn(graph: Graph, slots: SlotFinder, node: number, home: Home): 
   // One that is not plainly the constructor's own, and has other constants, may be the program's.
   const mayBeOthers = field ? field.varies && !fresh : outer?.varies;
   return complete && partsOf(value).every(fits) && !(mayBeOthers && fields.some(differs));
-}
-
-function fieldOf(home: Home | undefined): Step["field"] | undefined {
-  const owner = home?.parent?.value;
-  return owner && kindOf(owner) === "instance" ? layoutOfLive(owner).byName.get(home.key as string)?.field : undefined;
 }

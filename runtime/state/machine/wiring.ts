@@ -6,7 +6,7 @@
 import { othersOf, readField, subjectOf, WRAPPED } from "../description.js";
 import type { Kind } from "../engine/graph.js";
 import { classDescription, forEachInner, isData, isReference, kindOf, layoutOfLive } from "../engine/kinds.js";
-import { layoutOf } from "../engine/layout.js";
+import { layoutOf, type Step } from "../engine/layout.js";
 import type { SavedAs } from "../wire/transparent.js";
 import { ownPartsOf, partsOf } from "./own-parts.js";
 import { captureNames, capturesOf } from "./sites.js";
@@ -196,6 +196,12 @@ function heldBy(holder: SavedAs<unknown>): unknown {
     // The walk that follows asks again, and knows the path for the refusal.
     return undefined;
   }
+}
+
+/** The field that a home is, if it is one. */
+export function fieldOf(home: Home | undefined): Step["field"] | undefined {
+  const owner = home?.parent?.value;
+  return owner && kindOf(owner) === "instance" ? layoutOfLive(owner).byName.get(home.key as string)?.field : undefined;
 }
 
 export function pathTo(home: Home): string[] {

@@ -37,6 +37,11 @@ export function markParts(
   }
 }
 
+/** For a snapshot that is filled again. */
+export function unmark(part: object): void {
+  standIns?.delete(part);
+}
+
 export function isMarkedShared(source: unknown): source is object {
   return sharedParts !== undefined && sharedParts.has(source as object);
 }

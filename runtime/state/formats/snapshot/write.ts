@@ -17,7 +17,7 @@ import { refuseFunction } from "../../wire/code.js";
 import { isTagged } from "../../wire/state.js";
 import { ranked } from "../../wire/transparent.js";
 import { checkDepth, findCycle } from "./nesting.js";
-import { markParts } from "./sharing.js";
+import { markParts, unmark } from "./sharing.js";
 import { noteSnapshot } from "../../owners/notes.js";
 
 export interface TreeOptions {
@@ -54,7 +54,9 @@ export function writeTree(
         gatherer.place = graph.placeOf(merged);
         refuse(`two keys are saved as the same value${ONLY_GRAPHS}`);
       }
-      if (hasShared || ranked.exist) markParts(graph, writer.made, (slot) => writer.at(slot));
+      if (reuse) unmark(reuse);
+      if (hasShared || ranked.exist)
+        markParts(graph, reuse ? writer.made.with(0, reuse) : writer.made, (slot) => writer.at(slot));
       if (!quiet) noteSnapshot(graph, writer.made, gatherer, reuse);
       return source;
     });
