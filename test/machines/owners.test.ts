@@ -907,3 +907,23 @@ test("a snapshot that is filled again says which fields share a cell now", () =>
   });
   expect(sharing).toEqual([true, false]);
 });
+
+test("a snapshot refuses a cell that holds `null`, in a field that may be `null` itself", () => {
+  const { A } = load(
+    `import { BqlRefCell } from "qderive"; ${classOf("cell: BqlRefCell<unknown> | null = new BqlRefCell<unknown>(1);")}`,
+  );
+  const machine = new A();
+  expect(machine.toMigrationState()).toEqual({ cell: 1 });
+  machine.cell.loadSavedValue(null);
+  expect(() => machine.toMigrationState()).toThrow(/^A: cell: this object is saved as `null`, as if there were none/);
+});
+
+test("a snapshot keeps a shared cell of an object that is itself inside two", () => {
+  const { A } = load(`import { BqlCell, BqlRefCell } from "qderive";
+    @derive(ToMigrationState) class Pair { readonly first = new BqlCell<number>(1); current: BqlCell<number> = this.first; }
+    ${classOf("readonly cell = new BqlRefCell<BqlRefCell<Pair>>(new BqlRefCell(new Pair()));")}`);
+  const live = new A();
+  live.restoreMigratedState(new A().toMigrationState());
+  const { first, current } = live.cell.toSavedValue().toSavedValue();
+  expect(current).toBe(first);
+});

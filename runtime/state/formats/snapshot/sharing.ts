@@ -46,6 +46,8 @@ export function isMarkedShared(source: unknown): source is object {
   return sharedParts !== undefined && sharedParts.has(source as object);
 }
 
-export function standInAt({ sources, starts }: Graph, holder: number, slot: number): StandIn | undefined {
+export function standInAt({ kinds, sources, starts }: Graph, holder: number, slot: number): StandIn | undefined {
+  // The source of a holder is that of what it holds, whose marks are for its own slots.
+  if (kinds[holder] === "holder") return undefined;
   return standIns?.get(sources[holder] as object)?.get(slot - starts[holder]!);
 }

@@ -2,7 +2,7 @@
 
 import { bytesOf, isObject, own, put, tagOf, type Binary, type Data } from "../../../values/data.js";
 import { TYPE_KEY, type Description } from "../../description.js";
-import { declaredKeys, isUntyped } from "../../engine/checks.js";
+import { declaredKeys, isUntyped, memberFor } from "../../engine/checks.js";
 import { Gatherer } from "../../engine/gather.js";
 import { ABSENT, SHARED, withGraph, type Graph, type Kind } from "../../engine/graph.js";
 import { tagOfView } from "../../engine/kinds.js";
@@ -49,11 +49,7 @@ export function writeTree(
       }
       const writer = new SnapshotWriter(graph, gatherer.binaries, reuse);
       const source = writer.at(0);
-      const merged = gatherer.collections.find((node) => writer.hasLostKeys(node));
-      if (merged !== undefined) {
-        gatherer.place = graph.placeOf(merged);
-        refuse(`two keys are saved as the same value${ONLY_GRAPHS}`);
-      }
+      gatherer.checkNothingLost(writer);
       if (reuse) unmark(reuse);
       if (hasShared || ranked.exist)
         markParts(graph, reuse ? writer.made.with(0, reuse) : writer.made, (slot) => writer.at(slot));
@@ -65,11 +61,13 @@ export function writeTree(
 
 class TreeGatherer extends Gatherer {
   readonly binaries: number[] = [];
-  readonly collections: number[] = [];
   readonly classes: Description[] = [];
   protected readonly keepsValues = true;
   hasShared = false;
   #met = 0;
+  readonly #collections: number[] = [];
+  /** The holders in places that may be `null` or `undefined` too, each with the type of its place. */
+  readonly #optionals: [node: number, declared: WireType][] = [];
 
   protected admit(kind: Kind, value: object, type: WireType): Kind {
     const { form } = type;
@@ -77,15 +75,33 @@ class TreeGatherer extends Gatherer {
     if (kind === "named" && form.kind === "object" && form.open) refuse(`an object of the host's${ONLY_GRAPHS}`);
     if (isUntyped(type) && (kind === "named" || kind === "holder")) mismatch("a plain object", value);
     if (kind === "binary") this.binaries.push(this.graph.count);
-    if (kind === "map" || kind === "set") this.collections.push(this.graph.count);
+    if (kind === "map" || kind === "set") this.#collections.push(this.graph.count);
     return kind;
   }
 
   protected override reach(node: number, type: WireType, declared: WireType): void {
+    if (type.form.kind === "holder" && declared.pick) this.#optionals.push([node, declared]);
     if (node === this.#met) return checkDepth(this.graph, this.#met++, declared.isLink === true);
     this.hasShared = true;
     // Any of the places that share an instance may need it to name its class.
     this.graph.isNewTo(node, type);
+  }
+
+  /** A snapshot has only the value of an object that is saved as one, so that may pass for another key, or for no object at all. */
+  checkNothingLost(sources: Sources): void {
+    const { graph } = this;
+    const fail = (node: number, reason: string): never => {
+      this.place = graph.placeOf(node);
+      refuse(reason + ONLY_GRAPHS);
+    };
+    for (const node of this.#collections)
+      if ((sources.made[node] as Set<unknown>).size < (graph.lives[node] as Set<unknown>).size)
+        fail(node, "two keys are saved as the same value");
+    for (const [node, declared] of this.#optionals) {
+      const value = sources.at(graph.starts[node]!);
+      if ((value ?? null) === null && memberFor(declared, value).form.kind !== "holder")
+        fail(node, `this object is saved as \`${String(value)}\`, as if there were none`);
+    }
   }
 
   protected override meetClass(description: Description): void {
@@ -140,11 +156,6 @@ class SnapshotWriter extends Sources {
     // The names are those of the class and of its bases, so that a union can tell its member.
     if (graph.has(node, SHARED) ? this.#anyNeedsTag(node, description) : needsTag(graph.types[node]!, description))
       source[TYPE_KEY] = [...names];
-  }
-
-  /** Two objects that are each saved as one value, such as timers, may give the same key. */
-  hasLostKeys(node: number): boolean {
-    return (this.made[node] as Set<unknown>).size < (this.graph.lives[node] as Set<unknown>).size;
   }
 
   #anyNeedsTag(node: number, description: Description): boolean {
