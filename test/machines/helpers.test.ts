@@ -1,7 +1,8 @@
 // A function that a helper makes is in no save. The build says so wherever the class lets one into its state, and nowhere else.
-import { expect, test } from "vitest";
+import { loadState, saveState } from "qderive";
+import { describe, expect, test } from "vitest";
 import { expandIn } from "../support/expand.js";
-import { classOf, PRELUDE } from "../support/load.js";
+import { classOf, load, PRELUDE } from "../support/load.js";
 
 const HELPERS = `
   type Job = () => void;
@@ -17,7 +18,10 @@ const HELPERS = `
   export function visit(queue: Queue, to: Counter) { queue.each(() => void to.n++); }
   export function sorted(list: number[]) { list.sort((a, b) => a - b); return list.map((each) => each + 1); }
   export class Jobs { static bumper(to: Counter) { return () => void to.n++; } }
-  export const jobs = { bumper: (to: Counter) => () => void to.n++ };`;
+  export const jobs = { bumper: (to: Counter) => () => void to.n++ };
+  export const OPS = [(to: Counter) => void to.n++, (to: Counter & { job: Job | null }) => { to.job = () => void to.n++; }];
+  export const MAKERS = new Map([["a", bumper], ["b", (to: Counter) => () => void to.n--]]);
+  export function event(to: Counter) { return { at: Math.max(to.n, 1), run: () => void to.n++ }; }`;
 const NAMES = [...HELPERS.matchAll(/export \w+ (\w+)/g)].map(([, name]) => name);
 const SCHEDULER = `@derive(ToMigrationState) class Scheduler {
   private readonly jobs: (() => void)[] = [];
@@ -25,6 +29,7 @@ const SCHEDULER = `@derive(ToMigrationState) class Scheduler {
   each(visit: () => void) { this.jobs.forEach(() => visit()); }
 }`;
 const FIELDS = `n = 0; list: number[] = []; job: (() => void) | null = null; jobs: (() => void)[] = []; hooks: { tick?: () => void } = {};
+  events: { at: number; run: () => void }[] = []; any: unknown = 0;
   readonly queue = new Scheduler(); host?: { on(job: () => void): void; job?: () => void };
   @migrationState({ omit: true }) spare: (() => void)[] = [];`;
 
@@ -53,6 +58,19 @@ test.each([
   "this.hooks.tick = bumper(this);",
   "this.jobs.push(this.make()); } make() { return bumper(this);",
   "this.jobs.push(new Function('return () => 1')());",
+  "OPS[this.n]!(this);",
+  "const op = OPS[this.n]!; op.call(null, this) ?? op(this);",
+  "this.job = MAKERS.get('b')!(this);",
+  "const job = bumper(this); this.jobs.push(() => job());",
+  "const { run } = event(this); this.job = run;",
+  "this.events.push(event(this));",
+  "this.events.push({ at: 1, run: bumper(this) });",
+  "this.any = [bumper(this)];",
+  "Object.assign(this, { job: bumper(this) });",
+  "this.jobs.splice(0, 1, bumper(this));",
+  "let job: () => void = this.arm; if (this.n) job = bumper(this); this.job = job;",
+  "const list: (() => void)[] = []; list.push(bumper(this)); this.jobs = list;",
+  "this.job = this.made; } get made() { return bumper(this);",
 ])("%s is warned of", (body) => {
   expect(warningsOf(`arm() { ${body} }`)).toEqual(["QD2252", "QD2252"]);
 });
@@ -68,6 +86,13 @@ test.each([
   "this.list = sorted(this.list);",
   "this.list.forEach(bumper(this));",
   "bumper(this)(); return bumper(this);",
+  "this.events.push({ at: event(this).at, run: () => void this.n++ });",
+  "this.any = event(this).at;",
+  "this.jobs.splice(this.jobs.indexOf(this.job!), 1);",
+  "this.jobs = this.jobs.filter((each) => each !== this.job).concat(this.jobs.slice(1));",
+  "this.job = this.jobs.shift() ?? this.events[0]?.run ?? this.host?.job ?? null;",
+  "this.job = A.make(this.n); } static make(n: number) { return () => void n;",
+  "this.job = [this.arm].reduce((first, next) => () => (first(), next()), this.arm);",
 ])("%s is not", (body) => {
   expect(warningsOf(`arm() { ${body} }`)).toEqual(["", ""]);
 });
@@ -87,10 +112,61 @@ test("a property that only a cast lets the class assign is warned of", () => {
   expect(warningsOf("[key: string]: unknown; arm() { (this as any).extra = 1; }")).toEqual(["", ""]);
 });
 
+test.each([
+  ["arm() { Object.assign(this, { n: 1, extra: 2 }); }", "QD2256"],
+  ["count?: { (): void; calls: number }; arm() { this.count!.calls++; }", "QD2256"],
+  ["static all = 0; arm() { (this.constructor as typeof A).all++; }", "QD2253"],
+  ["arm() { HIDDEN.set(this, this.n); }", "QD2251"],
+  ["arm() { const ram = RAM; ram[0] = 1; }", "QD2251"],
+  ["arm() { const ram = RAM.slice(); ram[0] = 1; let other = RAM; other = ram; }", ""],
+])("state beside the fields: `%s` gives %j", (members, codes) => {
+  const more = "const HIDDEN = new WeakMap<object, number>(), RAM = new Uint8Array(1);";
+  expect(warningsOf(members, more)[0]).toBe(codes);
+});
+
+test("a function from a package may be a new one", () => {
+  const more = 'import { promisify } from "node:util";';
+  expect(warningsOf("arm() { this.job = promisify(this.arm); }", more)[0]).toBe("QD2252");
+});
+
+test.each([
+  ["arm() { this.jobs.push(() => void this.n++); }", ["QD2252"]],
+  ["constructor() { this.jobs.push(() => void this.n++); } arm() { this.jobs.forEach((job) => job()); }", []],
+])("a base that derives nothing, with `%s`, gives %j", (members, codes) => {
+  const base = `class Base { n = 0; jobs: (() => void)[] = []; ${members} }`;
+  const { warnings } = expandIn(`${PRELUDE}${base} @derive(ToMigrationState) class A extends Base {}`, {});
+  expect(warnings.map(({ code }) => code)).toEqual(codes);
+});
+
+describe("states that lead to each other", () => {
+  const machineOf = (states) => `interface State { next(): State; id(): number } ${states}
+    @derive(ToMigrationState) export class A { state: State = first; step() { return (this.state = this.state.next()).id(); } }`;
+
+  test.each([
+    `const first: State = { id: () => 1, next: () => second }, second: State = { id: () => 2, next: () => third },
+      third: State = { id: () => 3, next: () => first };`,
+    `class One { id() { return 1; } next(): State { return second; } } class Two { id() { return 2; } next(): State { return third; } }
+      class Three { id() { return 3; } next(): State { return first; } }
+      const first = new One(), second = new Two(), third = new Three();`,
+  ])("are saved by their names, where they are constants: %#", (states) => {
+    const [saved, loaded] = [load(machineOf(states)), load(machineOf(states))].map(({ A }) => new A());
+    saved.step();
+    loadState(loaded, saveState(saved));
+    expect([loaded.step(), loaded.step(), loaded.step()]).toEqual([3, 1, 2]);
+  });
+
+  test.each([
+    "class One { id() { return 1; } next(): State { return new One(); } } const first = new One();",
+    "const at = (n: number): State => ({ id: () => n, next: () => at(n + 1) }), first = at(0);",
+  ])("are warned of, where each makes the next: %#", (states) => {
+    expect(expandIn(PRELUDE + machineOf(states), {}).warnings.map(({ code }) => code)).toEqual(["QD2252"]);
+  });
+});
+
 const TABLES = `class Decoder { #ops = [() => {}]; table = [() => {}]; op() {} at(n: number) { return this.#ops[n]!; } }
   const DECODER = new Decoder(), BY_NAME = new Map([["a", () => {}]]), BY_OWNER = new WeakMap<object, () => void>();
   const FRESH = { get job() { return () => {}; } };
-  let table: (() => void)[] | undefined;
+  let table: (() => void)[] | undefined, current = () => {};
   function lazy() { return (table ??= [() => {}]); }`;
 
 test.each([
@@ -111,6 +187,9 @@ test.each([
   ["this.queue.on = () => {};", true],
   ["const text = new TextDecoder(); this.job = () => text.decode();", true],
   ["const text = new TextDecoder(); this.host?.on(() => text.decode());", false],
+  ["this.job = this.list.pop.bind(this.list);", true],
+  ["this.job = current;", true],
+  ["class Local { run() {} } this.job = () => new Local().run();", true],
   ["const time = new Date(); this.job = () => time.getTime();", false],
 ])("a function that a save can neither name nor make: %s %s", (body, isWarned) => {
   expect(warningsOf(`arm() { ${body} }`, TABLES)[0]).toBe(isWarned ? "QD2252" : "");

@@ -190,7 +190,7 @@ export class Origins {
 }
 
 /** The field that a property of `Object.assign(this, { … })` assigns. */
-function copiedAt(node: t.Node, syntax: Syntax): string | undefined {
+export function copiedAt(node: t.Node, syntax: Syntax): string | undefined {
   if (node.type !== "ObjectProperty" || node.computed || node.key.type !== "Identifier") return undefined;
   const call = syntax.parentOf(syntax.parentOf(node)!);
   const isCopy = isCall(call) && memberName(call.callee) === "assign" && call.arguments[0]?.type === "ThisExpression";

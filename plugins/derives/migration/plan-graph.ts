@@ -2,7 +2,7 @@
 
 import type * as t from "@babel/types";
 import { classChain, splitNullish, type Context, type DeriveInput, type Field } from "../../macro/api.js";
-import { warnOfForeignFunctions } from "./code/foreign-functions.js";
+import { warnOfLostFunctions } from "./code/lost-functions.js";
 import { moduleNames } from "./code/module-names.js";
 import { namedFunctions, type NamedFunction } from "./code/named-functions.js";
 import { warnOfUnsavedParts } from "./code/unsaved-parts.js";
@@ -17,7 +17,6 @@ import { depthOf, isRack } from "./holdings.js";
 import { handedIn } from "./owners/handed.js";
 import { isShallow } from "./owners/shallow.js";
 import { variationOf, type Variation } from "./owners/varying.js";
-import { warnOfUnnamed } from "./code/unnamed.js";
 import { ancestryOf, isOpen } from "./saved-class.js";
 import { changesHeld } from "./owners/written.js";
 
@@ -156,11 +155,11 @@ export function planGraph(
   const finder = new SiteFinder(syntax, input, unsaved, cx);
   const sites = finder.find();
   warnOfUnseenState(syntax, input, cx);
-  warnOfForeignFunctions(finder, sites, functionNames);
-  warnOfUnsavedParts(finder, [...saved, ...functionFields]);
+  const warned = warnOfUnsavedParts(finder, [...saved, ...functionFields]);
   const mayStore = holdsObjects || functions.length + sites.length > 0;
-  const names = mayStore ? moduleNames(syntax, sites, input, cx) : [];
-  warnOfUnnamed(finder, [...saved, ...functionFields], sites, names);
+  const found = mayStore ? moduleNames(syntax, sites, input, cx) : new Set<string>();
+  warnOfLostFunctions(finder, sites, found, warned);
+  const names = [...found].sort();
   return {
     syntax,
     holdings,

@@ -2,8 +2,10 @@
 
 import type * as t from "@babel/types";
 import type { Context } from "../../../macro/api.js";
-import { isKeeping, MAPPING_METHODS, sinksOf, wayTo, type Sink } from "../../analysis/flow.js";
-import { bare, contains, isCall, isClosure, isFunction, isMember, memberName, Syntax } from "../../analysis/syntax.js";
+import { isKeeping, MAPPING_METHODS, partsWithin, sinksOf, wayTo, type Sink } from "../../analysis/flow.js";
+import { bare, childrenOf, contains, isCall, isClosure, isFunction, isMember } from "../../analysis/syntax.js";
+import { keyName, memberName, rootOf, Syntax } from "../../analysis/syntax.js";
+import { ancestryOf } from "../saved-class.js";
 import { isSettled } from "./variables.js";
 
 /** One of the program's own functions, of which no save holds what it makes. */
@@ -13,36 +15,93 @@ export interface Helper {
   readonly isNear: boolean;
 }
 
-/** How many helpers deep the calls are followed. */
-const MAX_CALLERS = 3;
-
 const codes = new WeakMap<t.Node, Syntax>();
 
-/** The helper that an expression names: a function, a static method, or a function in a constant object. */
-export function helperAt(given: t.Node, syntax: Syntax, cx: Context): Helper | undefined {
-  const callee = bare(given);
-  const id = isMember(callee) ? bare(callee.object) : callee;
-  const info = id.type === "Identifier" && !syntax.localOf(id) ? cx.lookUp(id.name) : undefined;
-  const definition = info && (info.from ?? ".").startsWith(".") && !info.hasModuleState ? info.definition : undefined;
-  const whole = definition?.type === "VariableDeclarator" && definition.init ? bare(definition.init) : definition;
-  const fn = whole && id !== callee ? memberOf(whole, memberName(callee)) : whole;
-  if (!fn || !isFunction(fn)) return undefined;
-  return { code: codes.get(fn) ?? codes.set(fn, new Syntax(fn)).get(fn)!, isNear: info!.from === undefined };
+function helperOf(fn: t.Node, isNear: boolean): Helper {
+  return { code: codes.get(fn) ?? codes.set(fn, new Syntax(fn)).get(fn)!, isNear };
 }
 
-/** A member of an object literal or of a class: the method, or else its value. */
-export function memberOf(owner: t.Node, name: string | undefined): t.Node | undefined {
-  const members =
-    owner.type === "ObjectExpression" ? owner.properties : owner.type === "ClassDeclaration" ? owner.body.body : [];
-  const member = members.find((each) => "key" in each && each.key.type === "Identifier" && each.key.name === name);
-  return member && "value" in member && member.value ? bare(member.value) : member;
+/** The functions in some code that stand under a key, or with none all the outermost. */
+export function functionsIn(owner: t.Node, key: string | undefined): t.Node[] {
+  if (key !== undefined && "key" in owner && keyName(owner.key) === key) return functionsIn(owner, undefined);
+  if (key === undefined && isFunction(owner)) return [owner];
+  return childrenOf(owner).flatMap((each) => functionsIn(each, key));
 }
 
-/** The helper whose results a call gives: its callee, or what it hands to `map`. */
-export function helperCalled(node: t.Node, syntax: Syntax, cx: Context): Helper | undefined {
-  if (!isCall(node) || node.type === "NewExpression") return undefined;
-  const mapped = MAPPING_METHODS.test(memberName(node.callee) ?? "") ? node.arguments.at(-1) : undefined;
-  return helperAt(node.callee, syntax, cx) ?? (mapped && helperAt(mapped, syntax, cx));
+/** The name of a module or of the platform from which an expression starts, also through variables and a collection's `get`. */
+function startOf(given: t.Node, code: Syntax, seen = new Set<t.Node>()): t.Identifier | undefined {
+  const root = rootOf(given);
+  const { init } = (code.localOf(root)?.declaration ?? {}) as Partial<t.VariableDeclarator>;
+  const outer = isCall(root) && (root.type === "NewExpression" || isMember(root.callee)) ? root.callee : init;
+  if (!outer) return code.isFree(root) ? (root as t.Identifier) : undefined;
+  return seen.size < seen.add(outer).size ? startOf(outer, code, seen) : undefined;
+}
+
+/**
+ * The code of a name: its definition, and the class of which that is an instance. It is empty where a save holds the closures of that
+ * code, or there is none, and `undefined` where it cannot be read.
+ */
+function definitionsOf(id: t.Identifier, cx: Context): Helper[] | undefined {
+  const info = cx.lookUp(id.name);
+  if (!info || /^qderive(?:\/|$)/.test(info.from ?? "")) return id.name === "eval" ? undefined : [];
+  const definition = (info.from ?? ".").startsWith(".") ? info.definition : undefined;
+  if (!definition || definition.type === "TSDeclareFunction") return undefined;
+  const instance = { ...id, type: "NewExpression", callee: id, arguments: [] } as unknown as t.NewExpression;
+  if (info.hasModuleState || (definition.type === "ClassDeclaration" && ancestryOf(cx.typeOf(instance)).described))
+    return [];
+  const isNear = info.from === undefined;
+  const value = definition.type === "VariableDeclarator" && definition.init ? bare(definition.init) : definition;
+  const type = isNear && value.type === "NewExpression" ? cx.typeOf(value) : undefined;
+  const classes = ancestryOf(type).undescribed.map(({ declaration }) =>
+    helperOf(declaration.node, cx.lookUp(declaration.name)?.node === declaration.node),
+  );
+  return [helperOf(value, isNear), ...classes];
+}
+
+function helpersIn(definitions: readonly Helper[], key: string | undefined): Helper[] {
+  return definitions.flatMap(({ code, isNear }) => functionsIn(code.root, key).map((fn) => helperOf(fn, isNear)));
+}
+
+/**
+ * The helpers that an expression may be: a function, a static method, or one in a constant, such as any entry of a table. It is
+ * `undefined` where there may be one whose code cannot be read.
+ */
+export function helpersAt(given: t.Node, { code, isNear }: Helper, cx: Context): Helper[] | undefined {
+  const node = bare(given);
+  const callee = /^(?:call|apply)$/.test(memberName(node) ?? "") ? bare((node as t.MemberExpression).object) : node;
+  const id = startOf(callee, code);
+  if (!id || (!isNear && id.name in globalThis)) return [];
+  const definitions = isNear ? definitionsOf(id, cx) : undefined;
+  // A constant that a call gives may be any function.
+  const isOpaque = callee === id && definitions?.some(({ code: { root } }) => !isFunction(root));
+  return definitions && !isOpaque ? helpersIn(definitions, memberName(callee)) : undefined;
+}
+
+/** The helpers under a key in all that some values lead to, as the states of a machine lead to each other. */
+export function helpersBehind(
+  values: readonly t.Node[],
+  key: string | undefined,
+  { code }: Helper,
+  cx: Context,
+): Helper[] {
+  const startsOf = (node: t.Node): t.Identifier[] => [
+    ...[startOf(isCall(bare(node)) ? (bare(node) as t.CallExpression).callee : node, code) ?? []].flat(),
+    ...partsWithin(bare(node)).flatMap((part) => (part ? startsOf(part) : [])),
+  ];
+  const ids = values.flatMap(startsOf);
+  const found = new Map<Syntax, Helper>();
+  for (const id of ids)
+    for (const each of definitionsOf(id, cx) ?? [])
+      if (found.size < found.set(each.code, each).size && each.isNear)
+        for (const inner of each.code.free) ids.push(inner);
+  return helpersIn([...found.values()], key);
+}
+
+/** The helpers whose results a call may give: its callee, or what it hands to `map`. */
+export function helpersCalled(node: t.Node, caller: Helper, cx: Context): Helper[] {
+  if (!isCall(node) || node.type === "NewExpression") return [];
+  const mapped = MAPPING_METHODS.test(memberName(node.callee) ?? "") ? node.arguments.slice(-1) : [];
+  return [node.callee, ...mapped].flatMap((each) => helpersAt(each, caller, cx) ?? []);
 }
 
 /** Whether it makes a closure over a variable that is assigned again. */
@@ -84,7 +143,19 @@ export interface Effects {
   readonly plants: readonly Plant[];
 }
 
-export function effectsOf({ code, isNear }: Helper, cx: Context, callers: readonly Syntax[] = []): Effects {
+/** For a helper in the class's file and for one in another, which cannot follow its calls. */
+const effects = [new WeakMap<Syntax, Effects>(), new WeakMap<Syntax, Effects>()] as const;
+
+export function effectsOf(helper: Helper, cx: Context): Effects {
+  const known = effects[helper.isNear ? 0 : 1];
+  // Helpers may call each other.
+  if (!known.has(helper.code))
+    known.set(helper.code, { gives: false, plants: [] }).set(helper.code, findEffects(helper, cx));
+  return known.get(helper.code)!;
+}
+
+function findEffects(helper: Helper, cx: Context): Effects {
+  const { code } = helper;
   const { params } = code.root as t.Function;
   const plants: Plant[] = [];
   let gives = false;
@@ -93,13 +164,12 @@ export function effectsOf({ code, isNear }: Helper, cx: Context, callers: readon
     const argument = params.findIndex((each) => (each.type === "AssignmentPattern" ? each.left : each) === way?.root);
     if (argument >= 0) plants.push({ argument, keys: [...way!.keys, ...further], sink });
   }
-  for (const node of callers.includes(code) || callers.length > MAX_CALLERS ? [] : code.nodes.slice(1)) {
-    const callee = isNear ? helperCalled(node, code, cx) : undefined;
-    const inner = callee && effectsOf(callee, cx, [...callers, code]);
-    for (const { argument, keys, sink } of inner?.plants ?? [])
+  for (const node of code.nodes.slice(1)) {
+    const inner = helpersCalled(node, helper, cx).map((callee) => effectsOf(callee, cx));
+    for (const { argument, keys, sink } of inner.flatMap((each) => each.plants))
       plant((node as t.CallExpression).arguments[argument], keys, sink);
     const isBound = isCall(node) && memberName(node.callee) === "bind";
-    if (!inner?.gives && !isBound && !isClosure(node) && node.type !== "ObjectMethod") continue;
+    if (!inner.some((each) => each.gives) && !isBound && !isClosure(node) && node.type !== "ObjectMethod") continue;
     for (const sink of sinksOf(node, code)) {
       if (sink === "result") gives = true;
       else plant(sink.holder, [], sink);

@@ -1,18 +1,56 @@
-// Whether a function that is given to a part of an instance comes to stand in the saved state.
+// Which of the values that are given to the parts of an instance come to stand in the saved state.
 
 import type * as t from "@babel/types";
 import { classChain, fieldsOf, partsOf, splitNullish, type TypeShape } from "../../../macro/api.js";
 import { originsIn, syntaxOf } from "../../analysis/class-code.js";
-import { isKeeping, sinksOf, wayTo, type Sink } from "../../analysis/flow.js";
-import { contains, isClosure, isFunction } from "../../analysis/syntax.js";
+import { isKeeping, partsWithin, sinksOf, wayTo, type Sink } from "../../analysis/flow.js";
+import { bare, contains, isCall, isClosure, isFunction, isMember, keyName, memberName } from "../../analysis/syntax.js";
 import { ancestryOf, isOmitted, isService } from "../saved-class.js";
 import type { SiteFinder } from "./sites.js";
 
 const COLLECTIONS = ["array", "tuple", "set", "map", "record"];
+/** For each method that puts values into a collection, the position of the first. */
+const FIRST_ELEMENT = new Map<string | undefined, number>(
+  Object.entries({ push: 0, unshift: 0, add: 0, fill: 0, set: 1, splice: 2 }),
+);
 
 /** Whether a value of the class's own code reaches the state by some way. */
 export function isStored(node: t.Node, finder: SiteFinder): boolean {
   return sinksOf(node, finder.syntax).some((sink) => sink !== "result" && isInState(sink.holder, [], sink, finder));
+}
+
+/** A value that the class's code gives to a place in its state. */
+export interface Store extends Place {
+  readonly value: t.Node;
+}
+
+interface Place {
+  /** The field that it is in, or the class's own method that keeps it. */
+  readonly field: string;
+  /** What it is declared to hold, where that says anything. */
+  readonly type: TypeShape | undefined;
+}
+
+export function storesIn(finder: SiteFinder): Store[] {
+  const storeOf = (value: t.Node, sink: Sink): Store[] => {
+    const place = placeOf(sink.holder, [], sink, finder);
+    return place ? [{ ...place, value }] : [];
+  };
+  return finder.syntax.nodes.flatMap((node) => {
+    const member =
+      node.type === "AssignmentExpression" ? bare(node.left) : isCall(node) ? bare(node.callee) : undefined;
+    if (!isMember(member)) return [];
+    const [holder, key] = [member.object, memberName(member)];
+    if (!isCall(node)) return storeOf((node as t.AssignmentExpression).right, { holder, key });
+    const [target, ...rest] = node.arguments;
+    const copied = key === "assign" ? rest.flatMap((each) => partsWithin(bare(each))) : [];
+    return [
+      ...node.arguments.flatMap((value, position) => storeOf(value, { holder, key, position })),
+      ...copied.flatMap((each) =>
+        each?.type === "ObjectProperty" ? storeOf(each.value, { holder: target!, key: keyName(each.key) }) : [],
+      ),
+    ];
+  });
 }
 
 /** The sink's holder is what `further` leads to from an expression of the class's. */
@@ -20,13 +58,23 @@ export function isInState(
   start: t.Node | undefined,
   further: readonly (string | undefined)[],
   sink: Sink,
-  { syntax, input, unsaved, cx }: SiteFinder,
+  finder: SiteFinder,
 ): boolean {
+  return placeOf(start, further, sink, finder) !== undefined;
+}
+
+function placeOf(
+  start: t.Node | undefined,
+  further: readonly (string | undefined)[],
+  sink: Sink,
+  { syntax, input, unsaved, cx }: SiteFinder,
+): Place | undefined {
   const way = start && wayTo(start, syntax);
-  if (way?.root.type !== "ThisExpression" || !syntax.hasInstance(way.root)) return false;
-  const isAssigned = sink.position === undefined;
+  if (way?.root.type !== "ThisExpression" || !syntax.hasInstance(way.root)) return undefined;
+  const { position } = sink;
+  const isAssigned = position === undefined;
   const keys = [...way.keys, ...further, ...(isAssigned ? [sink.key] : [])];
-  if (unsaved.has(keys[0] ?? "")) return false;
+  if (unsaved.has(keys[0] ?? "")) return undefined;
   // An object that has only functions may be the host's, unless the class has made it.
   const field = input.fields.find(({ name }) => name === keys[0]);
   const isMade = field !== undefined && originsIn(input, cx).useOf(field).origin === "made";
@@ -34,18 +82,53 @@ export function isInState(
     type.kind === "class"
       ? type === input.type || ancestryOf(type).described !== undefined
       : COLLECTIONS.includes(type.kind) || (type.kind === "object" && isAssigned && (isMade || !isService(type)));
+  const partOf = (type: TypeShape, key: string | undefined): TypeShape | undefined => {
+    const part = COLLECTIONS.includes(type.kind)
+      ? partsOf(type).at(-1)?.type
+      : (fieldsOf(type).find(({ name }) => name === key)?.type ??
+        (type.kind === "class" && type.memberType(key ?? "")));
+    return part ? splitNullish(part).present : undefined;
+  };
+  const holding = (type: TypeShape | undefined): Place => ({
+    field: keys[0] ?? sink.key ?? "this",
+    type: type?.kind === "unknown" || type?.kind === "parameter" ? undefined : type,
+  });
   let type: TypeShape | undefined = input.type;
   for (const key of keys) {
-    if (!type || !isSaved(type) || omits(type, key)) return false;
-    const part: { readonly type: TypeShape } | undefined = COLLECTIONS.includes(type.kind)
-      ? partsOf(type).at(-1)
-      : fieldsOf(type).find(({ name }) => name === key);
-    type = part && splitNullish(part.type).present;
+    if (!type || !isSaved(type) || omits(type, key)) return undefined;
+    type = partOf(type, key);
   }
-  return (
-    isAssigned ||
-    (type !== undefined && isSaved(type) && (type.kind === "class" ? mayKeep(type, sink) : isKeeping(sink)))
-  );
+  if (isAssigned) return holding(type);
+  if (!type || !isSaved(type)) return undefined;
+  if (type.kind !== "class") {
+    const isElement = position >= (FIRST_ELEMENT.get(sink.key) ?? Infinity) && (position === 0 || sink.key !== "fill");
+    return isKeeping(sink) ? holding(isElement ? partOf(type, undefined) : undefined) : undefined;
+  }
+  const method = partOf(type, sink.key);
+  return mayKeep(type, sink)
+    ? holding(method?.kind === "function" ? method.parameters[position] : undefined)
+    : undefined;
+}
+
+/** The values of a collection, at any depth, or else the type itself. */
+function leafOf(type: TypeShape, seen = new Set<TypeShape>()): TypeShape {
+  const { present } = splitNullish(type);
+  const isCollection =
+    COLLECTIONS.includes(present.kind) && present.kind !== "tuple" && seen.size < seen.add(present).size;
+  return isCollection ? leafOf(partsOf(present).at(-1)!.type, seen) : present;
+}
+
+/** Whether a type is that of functions or of services, or of a collection of such. */
+export function isCode(type: TypeShape): boolean {
+  const leaf = leafOf(type);
+  return leaf.kind === "function" || isService(leaf);
+}
+
+/** For data that has callbacks, their keys. */
+export function codeKeysOf(type: TypeShape): string[] | undefined {
+  const leaf = leafOf(type);
+  const keys = leaf.kind === "object" && !isService(leaf) ? leaf.fields.filter((each) => isCode(each.type)) : [];
+  return keys.length > 0 ? keys.map(({ name }) => name) : undefined;
 }
 
 function omits(type: TypeShape, key: string | undefined): boolean {

@@ -3,13 +3,13 @@
 import type * as t from "@babel/types";
 import type { Context, DeriveInput } from "../../../macro/api.js";
 import { isOmitted } from "../saved-class.js";
-import { memberOf } from "./helpers.js";
+import { functionsIn } from "./helpers.js";
 import type { Site } from "./sites.js";
 import { CHANGING_METHODS } from "./warnings.js";
-import { bare, isCall, isClosure, isFunction, isMember, memberName, Syntax } from "../../analysis/syntax.js";
+import { bare, isCall, isClosure, isMember, memberName, Syntax } from "../../analysis/syntax.js";
 
 /** Each name as code: an identifier, or a member of a namespace. */
-export function moduleNames(syntax: Syntax, sites: readonly Site[], input: DeriveInput, cx: Context): string[] {
+export function moduleNames(syntax: Syntax, sites: readonly Site[], input: DeriveInput, cx: Context): Set<string> {
   const names = new Set(sites.flatMap(({ classes }) => classes));
   const followed = new Set<t.Node>();
 
@@ -34,12 +34,13 @@ export function moduleNames(syntax: Syntax, sites: readonly Site[], input: Deriv
       if (mayBeKept(member ? parent : id, isOfProject, code, cx)) names.add(member ? `${id.name}.${member}` : id.name);
 
       const value = info.node.type === "VariableDeclarator" && info.node.init ? bare(info.node.init) : info.node;
-      const fn = isClosure(value) || parent.type !== "MemberExpression" ? value : memberOf(value, memberName(parent));
-      if (fn && isFunction(fn) && !code.isModule && followed.size < followed.add(fn).size) search(new Syntax(fn));
+      const key = memberName(parent);
+      const called = isClosure(value) ? [value] : key === undefined ? [] : functionsIn(value, key);
+      for (const fn of code.isModule ? [] : called) if (followed.size < followed.add(fn).size) search(new Syntax(fn));
     }
   }
   search(syntax);
-  return [...names].sort();
+  return names;
 }
 
 /** The language's own objects whose functions a program may keep. */

@@ -15,11 +15,13 @@ import { typesIn } from "../../analysis/reach.js";
 import { bare } from "../../analysis/syntax.js";
 import type { StateField } from "../collect-fields.js";
 import { ancestryOf } from "../saved-class.js";
-import { helperAt, keepsVariable, resultsOf } from "./helpers.js";
+import { helpersAt, keepsVariable, resultsOf } from "./helpers.js";
 import { textOf, type SiteFinder } from "./sites.js";
 
-export function warnOfUnsavedParts(finder: SiteFinder, fields: readonly StateField[]): void {
+/** Gives the values that it has warned of. */
+export function warnOfUnsavedParts(finder: SiteFinder, fields: readonly StateField[]): Set<t.Node> {
   const { input, cx, syntax } = finder;
+  const warned = new Set<t.Node>();
   for (const { field } of fields.filter(({ owner }) => owner === input)) {
     for (const given of originsIn(input, cx).useOf(field).values) {
       const declaration = syntax.localOf(bare(given))?.declaration;
@@ -27,12 +29,14 @@ export function warnOfUnsavedParts(finder: SiteFinder, fields: readonly StateFie
       if (value.type !== "NewExpression" && value.type !== "CallExpression") continue;
       const [cause, help] = lossIn(value, field, finder) ?? [];
       if (!help) continue;
+      warned.add(given);
       cx.warn(value.callee, `No save holds the state of what is put into \`${field.name}\` here: ${cause}.`, {
         code: "QD2256",
         help,
       });
     }
   }
+  return warned;
 }
 
 /** Why no save holds what an expression makes, and what to do about that. */
@@ -47,7 +51,8 @@ function lossIn(
     return ["its class has no name", "declare the class, and derive ToMigrationState on it."];
   if (callee.type !== "Identifier" || syntax.localOf(callee)) return undefined;
   const { name } = callee;
-  const helper = value.type === "CallExpression" ? helperAt(callee, syntax, cx) : undefined;
+  const helper =
+    value.type === "CallExpression" ? helpersAt(callee, { code: syntax, isNear: true }, cx)?.[0] : undefined;
   if (helper && keepsVariable(helper))
     return [
       `\`${name}\` keeps it in a variable that a closure captures`,

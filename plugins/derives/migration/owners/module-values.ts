@@ -6,7 +6,7 @@ import { ownName } from "../../analysis/class-code.js";
 import { partsWithin } from "../../analysis/flow.js";
 import { viewed } from "../../analysis/parameters.js";
 import { bare, isCall, isFunction, isMember, keyName, memberName, type Syntax } from "../../analysis/syntax.js";
-import { helperAt, returnedBy } from "../code/helpers.js";
+import { helpersAt, returnedBy } from "../code/helpers.js";
 
 const GETTING_METHODS = /^(?:get|at|find)$/;
 /** These give some of their receiver's elements, and those others some of their first argument's. */
@@ -95,11 +95,10 @@ export class ModuleValues {
       const isCollection = callee.type === "Identifier" && /^(?:Map|Set)$/.test(callee.name);
       return !isCollection ? "other" : ["none", "other"].includes(of(first)) ? of(first) : "mixed";
     }
-    const helper = isNear ? helperAt(callee, code, this.cx) : undefined;
-    if (helper)
-      return either(
-        returnedBy(helper.code.root, helper.code).map((each) => this.#sourceOf(each, helper.code, helper.isNear)),
-      );
+    const results = (helpersAt(callee, { code, isNear }, this.cx) ?? []).flatMap((helper) =>
+      returnedBy(helper.code.root, helper.code).map((each) => this.#sourceOf(each, helper.code, helper.isNear)),
+    );
+    if (results.length > 0) return either(results);
     const own = code === this.syntax && ownName(callee) ? this.#methodNamed(ownName(callee)!) : undefined;
     if (own) return either(returnedBy(own, code).map(of));
     if (!isMember(callee)) return "other";
