@@ -25,6 +25,14 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect(into(new A().set(2), new A().set(1)).pin.level.toSavedValue()).toBe(1);
   });
 
+  test.each([["new Set<f32>([1, 1 + 1e-9])"], ["new Map<f32, u8>([[1, 0], [1 + 1e-9, 0]])"]])(
+    "keys that a save would round to one are refused by the save: %s",
+    (made) => {
+      const { A } = load(classOf(`keys = ${made};`));
+      expect(() => save(new A())).toThrow(/^A: keys: two keys are the same as an `f32`/);
+    },
+  );
+
   test("a `readonly` URL stays where it has the saved text, also in a frozen instance", () => {
     const { A } = load(classOf('readonly url = new URL("file:///rom"); constructor() { Object.freeze(this); }'));
     const live = new A();
@@ -926,4 +934,35 @@ test("a snapshot keeps a shared cell of an object that is itself inside two", ()
   live.restoreMigratedState(new A().toMigrationState());
   const { first, current } = live.cell.toSavedValue().toSavedValue();
   expect(current).toBe(first);
+});
+
+describe("a save file", () => {
+  const into = (live, saved) => (loadState(live, saveState(saved)), live);
+
+  test.each([
+    "rules = [/./y]; next() { return this.rules[0]!.exec('abc')![0]; }",
+    "readonly next: () => string; constructor() { const rule = /./y; this.next = () => rule.exec('abc')![0]; }",
+    "readonly state = state; next() { return RULE.exec('abc')![0]; }",
+  ])("a pattern that no field's type tells of keeps its position: %s", (members) => {
+    const { A } = load(`import { moduleState } from "qderive"; const state = moduleState({ name: "rules" });
+      /** @vmstate({}) */ const RULE = /./y; ${classOf(members)}`);
+    const live = new A();
+    const files = [saveState(live), (live.next(), saveState(live))];
+    live.next();
+    expect(files.map((file) => (loadState(live, file), live.next()))).toEqual(["a", "b"]);
+  });
+
+  test("such a pattern stays as today's source has it", () => {
+    const [before, after] = ["a", "b"].map((letter) => new (load(classOf(`rules = [/${letter}/y];`)).A)());
+    expect(String(into(after, before).rules)).toBe("/b/y");
+  });
+
+  test("a later object that inherits properties is refused", () => {
+    const { A } = load(classOf("scope: Record<string, number> = Object.create(null);"));
+    const saved = new A();
+    saved.scope = Object.create(Object.assign(Object.create(null), { outer: 1 }));
+    expect(() => saveState(saved)).toThrow(/^A: scope: this object has a getter or inherits properties/);
+    delete Object.getPrototypeOf(saved.scope).outer;
+    expect(into(new A(), saved).scope).toEqual({});
+  });
 });

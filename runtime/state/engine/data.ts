@@ -1,8 +1,19 @@
 // Plain objects and collections, once each node has its object: whether a live one has the loaded values, and how it gets them.
 
-import { indexesOf, isSame, isSameList, put, type Data } from "../../values/data.js";
+import { textOf, valueClassOf } from "../../values/classes.js";
+import { indexesOf, isObject, isSame, isSameList, put, tagOf, type Data } from "../../values/data.js";
 import { MADE, type Graph } from "./graph.js";
 import { dataKeysOf, isGetter } from "./kinds.js";
+import type { Load } from "./load.js";
+
+/** Whether a live instance of a value class has the state of a loaded one, or is given it. Only one that a constructor made is written. */
+export function takesValue(load: Load, held: unknown, loaded: Data, isMade: boolean): boolean {
+  if (!isObject(held) || tagOf(held) !== tagOf(loaded)) return false;
+  if (textOf(held) === textOf(loaded)) return true;
+  const key = isMade && !Object.isFrozen(held) ? valueClassOf(tagOf(held))!.stateKey?.(held, loaded) : undefined;
+  if (key) load.writes.push(() => (held[key] = loaded[key]));
+  return key !== undefined;
+}
 
 /** A snapshot or a payload has an object's keys in the order of its type, which says nothing of the order that it had. */
 function hasDeclaredOrder({ sources, types }: Graph, node: number): boolean {

@@ -11,6 +11,7 @@ import { checkBinary } from "../wire/buffers.js";
 import { untyped } from "../wire/code.js";
 import { countOf, prefixOf } from "../wire/counted.js";
 import { isSurely } from "../wire/define.js";
+import { checkKeys } from "../wire/keyed.js";
 import { RANK, type Ranked, type SavedAs } from "../wire/transparent.js";
 import {
   checkHasProperties,
@@ -221,7 +222,8 @@ export abstract class Gatherer extends Saver {
         const start = this.#open(node, values.length);
         for (let index = 0; index < values.length; index++)
           this.put(node, start + index, elementType(form, index), values[index]);
-        return;
+        [this.#holder, this.#slot] = [node, -1];
+        return checkKeys(live as Set<unknown>, elementType(form, 0));
       }
       case "date":
         return this.#set(this.#open(node, 1), (live as Date).getTime());

@@ -1,7 +1,6 @@
 // Checks the values of a node that has its object against their declared types, and pairs each with what the live state has there.
 
-import { textOf, valueClassOf } from "../../values/classes.js";
-import { isObject, own, tagOf, type Data } from "../../values/data.js";
+import { own, type Data } from "../../values/data.js";
 import { readField, subjectOf, type MigrationHooks } from "../description.js";
 import { mismatch, refuse } from "../invalid-error.js";
 import type { Form, WireType } from "../wire-type.js";
@@ -22,6 +21,7 @@ import {
   refuseKind,
   standInFor,
 } from "./checks.js";
+import { takesValue } from "./data.js";
 import { ABSENT, BOUND, HOST, KEPT, LACKING, LOOSE, MADE, PARTIAL, type Graph } from "./graph.js";
 import { isAlike, isData, isReference } from "./kinds.js";
 import { layoutFor, meetLayout, selfOf, type ClassHead, type Layout, type Step } from "./layout.js";
@@ -96,7 +96,8 @@ export abstract class SlotChecker {
     if (form.kind === "converted") {
       const saved = node < 0 && form.type.check ? this.#leaf(form.type, value) : load.reader.valueAt(slot, form.type);
       const made = form.from(saved);
-      const stays = form.copy !== undefined && step?.fixed === true && this.#staysValue(held, made as Data, step);
+      const stays =
+        form.copy !== undefined && step?.fixed === true && takesValue(load, held, made as Data, step.isMade);
       (load.converted ??= new Map()).set(slot, stays ? held : made);
     } else if (node < 0) {
       graph.values[slot] = type.check ? this.#leaf(type, value) : checkPrimitive(type, value);
@@ -107,15 +108,6 @@ export abstract class SlotChecker {
       if (holder >= 0 && (!hasObject || this.partial?.has(slot))) graph.mark(holder, LACKING);
       this.offer(holder, slot, type, step, old);
     }
-  }
-
-  /** Whether a field that always has the same instance of a value class keeps it. One that the constructor made is written. */
-  #staysValue(held: unknown, made: Data, { isMade }: Step): boolean {
-    if (!isObject(held) || tagOf(held) !== tagOf(made)) return false;
-    if (textOf(held) === textOf(made)) return true;
-    const key = isMade && !Object.isFrozen(held) ? valueClassOf(tagOf(held))!.stateKey?.(held, made) : undefined;
-    if (key) this.load.writes.push(() => (held[key] = made[key]));
-    return key !== undefined;
   }
 
   #leaf(type: WireType, value: unknown): unknown {

@@ -1,6 +1,6 @@
 // Reads a machine for a save file, which can hold its functions too.
 
-import type { Data } from "../../values/data.js";
+import { isPlain, type Data } from "../../values/data.js";
 import { isExtended } from "../../values/kinds.js";
 import type { Description } from "../description.js";
 import { factoryOf, isUntyped } from "../engine/checks.js";
@@ -21,7 +21,7 @@ import type { Wiring } from "./wiring.js";
 export const BY_FACTORY = 1 << 20;
 /** A plain object that stands for a service. */
 export const SERVICE = 1 << 21;
-/** What a load could not make: a plain object with a getter, or an instance of a subclass of a collection. */
+/** What a load could not make: a plain object that has a getter or inherits properties, or an instance of a subclass of a collection. */
 export const UNMAKEABLE = 1 << 22;
 /** It is in a place whose type does not say that the host's objects may be there. */
 export const UNEXPECTED = 1 << 23;
@@ -63,9 +63,14 @@ export class MachineGatherer extends Gatherer {
     }
     // Only a closure leads here. What it has from an omitted field is left out with that field.
     if (isUntyped(type) && graph.kinds[holder] === "closure" && wiring.homeOf(value)?.omitted) return "named";
-    if (kind === "value" && isUntyped(type) && (wiring.homeOf(value) ?? this.names.has(value))) return "named";
+    if (kind === "value" && (!isUntyped(type) || this.names.has(value) || this.#isLeftAlone(value))) return "named";
     if (kind === "binary") this.binaries.push(graph.count);
-    return kind === "value" && !isUntyped(type) ? "named" : kind;
+    return kind;
+  }
+
+  /** Whether an instance of a value class is wiring that may be the host's. A pattern that keeps a position is the machine's all the same. */
+  #isLeftAlone(value: Partial<RegExp>): boolean {
+    return this.wiring.homeOf(value)?.fresh === false && !value.global && !value.sticky;
   }
 
   protected override meet(node: number, type: WireType, holder: number): void {
@@ -83,7 +88,9 @@ export class MachineGatherer extends Gatherer {
   protected keysOf(node: number, data: Data): string[] {
     const keys = Object.keys(data);
     const saved = dataKeysOf(data, keys);
-    if (saved !== keys) this.graph.mark(node, UNMAKEABLE);
+    const prototype = Object.getPrototypeOf(data) as object | null;
+    const inherits = prototype && prototype !== Object.prototype && isPlain(data) && Object.keys(prototype).length > 0;
+    if (saved !== keys || inherits) this.graph.mark(node, UNMAKEABLE);
     return saved;
   }
 

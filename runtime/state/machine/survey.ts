@@ -68,7 +68,7 @@ export class Survey {
     if (graph.kinds[node] === "object") {
       if (graph.has(node, UNMAKEABLE))
         this.refuse(
-          "this object has a getter, which a load could not make: make it an instance of a derived class",
+          "this object has a getter or inherits properties, which a load could not make: make it an instance of a derived class",
           node,
         );
       try {

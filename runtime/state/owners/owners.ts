@@ -7,9 +7,11 @@
 
 import { fromText } from "../../values/classes.js";
 import { haveSameContents } from "../../values/contents.js";
+import type { Data } from "../../values/data.js";
 import type { Description } from "../description.js";
 import { refuse } from "../invalid-error.js";
 import { hasOtherConstants, holds, needsWrite } from "./compare.js";
+import { takesValue } from "../engine/data.js";
 import { FOREIGN, KEPT, NAMED, SHARED, VARIES, WIRED, type Graph } from "../engine/graph.js";
 import { considerHanded, hasUnsaved, isRemovable, mayBeHanded } from "./handed.js";
 import { UNKNOWN } from "../engine/identity.js";
@@ -268,8 +270,12 @@ export class Owners implements Ownership {
     if (graph.kinds[node] === "holder")
       return (graph.lives[node] = makerOf(graph, node)!.fromSavedValue!(valueAt(start) as never) as object);
     const [name, text] = graph.valuesOf(node) as string[];
-    return (graph.lives[node] =
-      (fromText(name!, text!, true) as object | undefined) ?? refuse("the file is corrupt: a value has a wrong text"));
+    const loaded =
+      (fromText(name!, text!, true) as Data | undefined) ?? refuse("the file is corrupt: a value has a wrong text");
+    // A pattern that a constructor left, and that the source has changed since, stays as today's code has it.
+    const wired = this.wiredOf(node);
+    if (wired) takesValue(this.load, wired, loaded, true);
+    return (graph.lives[node] = wired ?? loaded);
   }
 
   classesNamed(name: string): readonly Description[] {

@@ -37,6 +37,12 @@ const RECORD: Container<Data> = {
   from: (entries) => Object.fromEntries(entries as Map<string, unknown>),
 };
 
+/** Refuses the keys of a map or a set where a save would round two to one. */
+export function checkKeys(collection: Entries | Set<unknown>, { layout }: WireType): void {
+  if (layout === "f32" && new Set(Float32Array.from(collection.keys() as Iterable<number>)).size < collection.size)
+    refuse("two keys are the same as an `f32`");
+}
+
 /** A `u32` count, and then each key with its value, in the container's own order. */
 function keyed<Value>(
   container: Container<Value>,
@@ -61,6 +67,7 @@ function keyed<Value>(
         output.value([key], valueType, each);
         padElement(output, start);
       }
+      checkKeys(entries, keyType);
     },
     read(input, live) {
       const { owner } = input;
