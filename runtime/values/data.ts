@@ -61,7 +61,8 @@ export type Binary = ArrayBufferView | ArrayBuffer;
 
 /** `Object.is`, with a test of its own for each kind of value, which V8 can then inline. */
 export function isSame(now: unknown, then: unknown): boolean {
-  if (typeof then === "number") return typeof now === "number" && Object.is(now, then);
+  if (typeof then === "number")
+    return typeof now === "number" && (now === then ? now !== 0 || 1 / now === 1 / then : now !== now && then !== then);
   if (typeof then === "string") return typeof now === "string" && now === then;
   if (typeof then === "boolean") return then ? now === true : now === false;
   return now === then;

@@ -5,7 +5,19 @@
 // their ranks, and the first that `Ownership` allows *binds* the node to its object. The node's own slots then make their offers.
 
 import type { WireType } from "../wire-type.js";
-import { BOUND, CONSTRUCTED, FOREIGN, LOCKED, LOOSE, MADE, PARTIAL, SHARED, VARIES, VARIES_SHARED } from "./graph.js";
+import {
+  BOUND,
+  CHANGED,
+  CONSTRUCTED,
+  FOREIGN,
+  LOCKED,
+  LOOSE,
+  MADE,
+  PARTIAL,
+  SHARED,
+  VARIES,
+  VARIES_SHARED,
+} from "./graph.js";
 import { isData } from "./kinds.js";
 import { exactLayoutOf, type ClassHead, type Step } from "./layout.js";
 import { make, noteReplaced, refuseToMake, replaceFrozen } from "./make.js";
@@ -21,7 +33,7 @@ export class Binder extends SlotChecker {
   run(type: WireType, live: unknown): void {
     if (live === undefined) this.checkSlot(-1, 0, type, live, undefined);
     else {
-      this.#note(0, -1, 0, type, undefined, undefined);
+      this.#note(0, type, undefined, undefined);
       this.#bind(0, live as object, 0);
     }
     this.#offers.drain(this);
@@ -67,12 +79,16 @@ export class Binder extends SlotChecker {
     const node = graph.refs[slot]!;
     load.lookAt(holder, slot);
     if (graph.has(node, BOUND)) return this.#meetAgain(node, holder, slot, type, step, old);
-    this.#note(node, holder, slot, type, step, old);
-    if (rank >= MAKE_INSTANCE) return this.#make(rank, node);
-    const layout = graph.kinds[node] === "instance" ? load.owners.takeLike(node) : undefined;
-    if (layout === undefined) return this.#find(node);
-    this.settle(node, old as object, 0);
-    this.checkInstance(node, type.form, layout);
+    this.#place(node, holder, slot, step);
+    const mayBeLike = rank < MAKE_INSTANCE && graph.kinds[node] === "instance";
+    const layout = mayBeLike ? load.owners.takeLike(node, step, old) : undefined;
+    if (layout !== undefined) {
+      this.settle(node, old as object, layout.hasOpen ? 0 : CHANGED);
+      return this.checkInstance(node, type.form, layout);
+    }
+    this.#note(node, type, step, old);
+    if (rank >= MAKE_INSTANCE) this.#make(rank, node);
+    else this.#find(node);
   }
 
   #meetAgain(node: number, holder: number, slot: number, type: WireType, step: Step | undefined, old: unknown): void {
@@ -80,20 +96,17 @@ export class Binder extends SlotChecker {
     this.checkAgain(node, type, old);
     if (old !== graph.lives[node] && !this.load.owners.knowsSharing) noteReplaced(this.load, node, old);
     // A `readonly` field cannot take another buffer, so its offer replaces an earlier one for a binary.
-    if (step?.fixed && graph.kinds[node] === "binary" && !graph.steps[node]?.fixed)
-      this.#note(node, holder, slot, graph.types[node]!, step, old);
+    if (step?.fixed && graph.kinds[node] === "binary" && !graph.stepOf(node)?.fixed) {
+      this.#place(node, holder, slot, step);
+      this.#note(node, graph.types[node]!, step, old);
+    }
   }
 
-  /** Records the offer that is to decide a node, in the graph's lists. */
-  #note(node: number, holder: number, slot: number, type: WireType, step: Step | undefined, old: unknown): void {
+  /** Records the slot whose offer is to decide a node. */
+  #place(node: number, holder: number, slot: number, step: Step | undefined): void {
     const { graph, partial } = this;
     graph.holders[node] = holder;
     graph.vias[node] = slot;
-    graph.types[node] = type;
-    graph.steps[node] = step;
-    graph.olds[node] = old;
-    graph.tops[node] =
-      step === undefined && holder >= 0 && graph.kinds[holder] !== "closure" ? graph.tops[holder]! : node;
     const inherits = holder >= 0 && (step === undefined || (step.origin === "given" && !isWritten(this.load, step)));
     let flags = inherits ? graph.flags[holder]! & (VARIES | VARIES_SHARED) : 0;
     if (step !== undefined && step.varies !== false) flags = step.varies === true ? VARIES : VARIES | VARIES_SHARED;
@@ -101,9 +114,19 @@ export class Binder extends SlotChecker {
     graph.flags[node] = (graph.flags[node]! & ~(PARTIAL | FOREIGN | VARIES | VARIES_SHARED)) | flags;
   }
 
+  /** Records the rest of that offer. An instance that is plainly the live one needs none. */
+  #note(node: number, type: WireType, step: Step | undefined, old: unknown): void {
+    const { graph } = this;
+    const holder = graph.holders[node]!;
+    graph.types[node] = type;
+    graph.olds[node] = old;
+    graph.tops[node] =
+      step === undefined && holder >= 0 && graph.kinds[holder] !== "closure" ? graph.tops[holder]! : node;
+  }
+
   #wait(rank: number, node: number): void {
-    const { holders, vias, types, steps, olds } = this.graph;
-    this.#offers.add(rank, holders[node]!, vias[node]!, types[node]!, steps[node], olds[node]);
+    const { holders, vias, types, olds } = this.graph;
+    this.#offers.add(rank, holders[node]!, vias[node]!, types[node]!, this.graph.stepOf(node), olds[node]);
   }
 
   /** Looks for a node's object in the live state. */

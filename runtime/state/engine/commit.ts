@@ -5,7 +5,7 @@ import { isSame, type Data } from "../../values/data.js";
 import { subjectOf } from "../description.js";
 import { DROP, ranked, type Ranked, type SavedAs } from "../wire/transparent.js";
 import { writeData } from "./data.js";
-import { ABSENT, BOUND, CHANGED, HOST } from "./graph.js";
+import { ABSENT, BOUND, CHANGED, HOST, type Graph } from "./graph.js";
 import type { Load } from "./load.js";
 
 /** What the graph's `numbers` say of a node while the order of the hooks is worked out. */
@@ -26,8 +26,7 @@ export function commit(load: Load, sources: ReadonlyMap<number, Data> | undefine
     ranked.exist && graph.lives[0] === load.root ? [...load.owners.reachable()].filter((each) => DROP in each) : [];
   callHooks(load, entered, "preLoad");
 
-  writeFields(load);
-  const hasSetter = writeOthers(load);
+  const hasSetter = writeAll(load);
   for (const write of load.writes) write();
   for (const node of hasSetter) callSetters(load, node);
   for (const node of left)
@@ -41,35 +40,36 @@ export function commit(load: Load, sources: ReadonlyMap<number, Data> | undefine
   callHooks(load, left, "postLoad");
 }
 
-function writeFields(load: Load): void {
-  const { kinds, order, flags } = load.graph;
-  let at = 0;
+/** Writes the instances' plain fields, and then the plain data. Gives the instances whose setters may run in any order. */
+function writeAll(load: Load): number[] {
+  const { graph, bound } = load;
+  const { kinds, order, flags, numbers } = graph;
+  const hasSetter: number[] = [];
+  let [at, others] = [0, 0];
   try {
-    for (; at < load.bound; at++)
-      if (flags[order[at]!]! & CHANGED && kinds[order[at]!] === "instance") swapFields(load, order[at]!);
+    for (; at < bound; at++) {
+      const node = order[at]!;
+      if ((flags[node]! & CHANGED) === 0) continue;
+      if (kinds[node] !== "instance") numbers[others++] = node;
+      else if (swapFields(load, node)) hasSetter.push(node);
+    }
   } catch (error) {
     // To ask of each field whether it can be written would take longer than all of the load.
     while (at-- > 0) if (flags[order[at]!]! & CHANGED && kinds[order[at]!] === "instance") swapFields(load, order[at]!);
     throw error;
   }
+  writeOthers(graph, others);
+  return hasSetter.reverse();
 }
 
-/** Writes the plain data. Gives the instances whose setters may run in any order. */
-function writeOthers({ graph, bound }: Load): number[] {
-  const hasSetter: number[] = [];
-  for (let at = bound - 1; at >= 0; at--) {
-    const node = graph.order[at]!;
-    if (!graph.has(node, CHANGED)) continue;
-    if (graph.kinds[node] !== "instance") writeData(graph, node);
-    else if (graph.layoutOf(node).hasSetter && !graph.layoutOf(node).hasOwnSetter) hasSetter.push(node);
-  }
-  return hasSetter;
+function writeOthers(graph: Graph, count: number): void {
+  for (let at = count - 1; at >= 0; at--) writeData(graph, graph.numbers[at]!);
 }
 
-/** Writes an instance's plain fields, and leaves what they had in its slots. So a second call takes the writes back. */
-function swapFields(load: Load, node: number): void {
+/** Writes an instance's plain fields, and leaves what they had in its slots. So a second call takes the writes back. Gives whether generated setters are left to call. */
+function swapFields(load: Load, node: number): boolean {
   const { values, starts, refs, lives } = load.graph;
-  const { steps, listed } = load.graph.layoutOf(node);
+  const { steps, listed, hasSetter, hasOwnSetter } = load.graph.layoutOf(node);
   const self = load.selfOf(node);
   const start = starts[node]!;
   let index = 0;
@@ -101,6 +101,7 @@ function swapFields(load: Load, node: number): void {
     load.lookAt(node, start + index);
     throw error;
   }
+  return hasSetter && !hasOwnSetter;
 }
 
 function callSetters(load: Load, node: number): void {

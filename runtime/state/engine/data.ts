@@ -59,18 +59,17 @@ function hasEntries(graph: Graph, node: number, live: Map<unknown, unknown>, isM
 
 export function writeData(graph: Graph, node: number): void {
   const kind = graph.kinds[node];
-  const keys = graph.keys[node];
   const start = graph.starts[node]!;
   const size = graph.sizes[node]!;
   const live = graph.lives[node]!;
-  if (kind === "array" && keys === undefined) {
+  if (kind === "array" && graph.heads[node] === undefined) {
     const array = live as unknown[];
     for (let index = 0; index < size; index++) array[index] = graph.loaded(start + index);
     if (array.length !== size) array.length = size;
   } else if (kind === "array") {
     const array = live as unknown[];
     array.length = 0;
-    for (let index = 0; index < size; index++) array[keys![index] as number] = graph.loaded(start + index);
+    for (let index = 0; index < size; index++) array[graph.keys[node]![index] as number] = graph.loaded(start + index);
     array.length = graph.lengthOf(node);
   } else if (kind === "object") writeObject(graph, node);
   else if (kind === "date") (live as Date).setTime(graph.values[start] as number);

@@ -26,6 +26,7 @@ export class Filler {
     for (const [slot, value] of load.converted ?? []) graph.set(slot, value);
     for (let at = load.bound - 1; at >= 0; at--) {
       const node = graph.order[at]!;
+      if ((graph.flags[node]! & (CHANGED | LACKING)) === CHANGED) continue;
       if (this.#isPlain(node)) graph.mark(node, CHANGED);
       else this.#prepare(node);
     }
@@ -81,7 +82,7 @@ export class Filler {
 
   /** The field keeps its sequence. A binary's start is written as all memory is. */
   #partial(holder: number, node: number): symbol {
-    const live = readField(this.load.selfOf(holder), this.#graph.steps[node]!);
+    const live = readField(this.load.selfOf(holder), this.#graph.stepOf(node)!);
     if (Array.isArray(live) && Object.isFrozen(live)) refuse(FROZEN);
     if (Array.isArray(live)) this.load.writes.push(() => void Object.assign(live, this.#graph.lives[node]));
     return ABSENT;

@@ -258,7 +258,6 @@ export abstract class Gatherer extends Saver {
     }
     const self = known && !layout.mayHaveHooks ? subject : this.open(subject, description, graph, node);
     if (!known) graph.heads[node] = layout;
-    graph.keys[node] = layout.keys;
     graph.flags[node] = (graph.flags[node]! & ~LOOSE) | (loose ? LOOSE : 0);
     const start = graph.open(node, steps.length);
     const { values } = graph;

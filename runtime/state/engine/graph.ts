@@ -4,7 +4,7 @@
 import type { Key, Place } from "../walk.js";
 import type { WireType } from "../wire-type.js";
 import { Identity } from "./identity.js";
-import type { Keys, Layout, Step } from "./layout.js";
+import type { ClassHead, Keys, Layout, Step } from "./layout.js";
 
 /** A `holder` is saved as one value, a `named` one by a name at most, and a `value` as its text. */
 export type Kind =
@@ -99,7 +99,7 @@ export class Graph {
   /** A node's slots. A map's keys and values take turns. A closure has its `this`, and then what it captured. */
   starts = integers();
   sizes = integers();
-  /** What its slots are called: fields, properties, captured variables, or the indexes of an array that has holes. */
+  /** What its slots are called, unless it is an instance: properties, captured variables, or the indexes of an array that has holes. */
   readonly keys: (Keys | undefined)[] = [];
   /** An instance's `ClassHead`, a binary's `View`, a closure's site, a holder's rank, or the length of an array that has holes. */
   readonly heads: unknown[] = [];
@@ -109,8 +109,7 @@ export class Graph {
   holders = integers();
   vias = integers();
   readonly types: (WireType | undefined)[] = [];
-  /** In a load: the field that this slot is, what the live state has there, and the plain data that the node was read from. */
-  readonly steps: (Step | undefined)[] = [];
+  /** In a load: what the live state has in this slot, and the plain data that the node was read from. */
   readonly olds: unknown[] = [];
   readonly sources: unknown[] = [];
   /** In a load: the outermost of the plain data and the holders that it is in, or else itself. That stands in a field or in a closure. */
@@ -160,7 +159,7 @@ export class Graph {
       if (this[name].length < size) this[name] = integers(size, this[name]);
     while (this.kinds.length < size) this.kinds.push("named");
     while (this.ids.length < size) this.ids.push(0);
-    for (const list of [this.keys, this.heads, this.lives, this.types, this.steps, this.olds, this.sources])
+    for (const list of [this.keys, this.heads, this.lives, this.types, this.olds, this.sources])
       while (list.length < size) list.push(undefined);
   }
 
@@ -193,6 +192,22 @@ export class Graph {
   /** For an instance whose slots are in the order of today's class. */
   layoutOf(node: number): Layout {
     return this.heads[node] as Layout;
+  }
+
+  /** What a node's slots are called. An instance of a load has that once it is in the order of today's class. */
+  keysOf(node: number): Keys | undefined {
+    return this.kinds[node] === "instance" ? (this.heads[node] as ClassHead).keys : this.keys[node];
+  }
+
+  /** The field that a slot is, if it is one. */
+  stepAt(holder: number, slot: number): Step | undefined {
+    const isField = holder >= 0 && this.kinds[holder] === "instance";
+    return isField ? this.layoutOf(holder).steps[slot - this.starts[holder]!] : undefined;
+  }
+
+  /** The field through which a node was reached. */
+  stepOf(node: number): Step | undefined {
+    return this.stepAt(this.holders[node]!, this.vias[node]!);
   }
 
   lengthOf(array: number): number {
@@ -235,7 +250,7 @@ export class Graph {
   /** What a path calls one of a node's slots. */
   keyAt(node: number, slot: number): Key {
     const index = slot - this.starts[node]!;
-    const keys = this.keys[node];
+    const keys = this.keysOf(node);
     if (keys) return keys[index] ?? index;
     if (this.kinds[node] !== "map") return index;
     const at = slot - (index & 1);
@@ -262,11 +277,11 @@ export class Graph {
   // A long loop ends its function, here and in the passes. V8 compiles it while it runs, and knows nothing yet of what would follow.
 
   #clearNodes(): void {
-    const { count, flags, sizes, numbers, keys, heads, lives, types, steps, olds, sources } = this;
+    const { count, flags, sizes, numbers, keys, heads, lives, types, olds, sources } = this;
     for (let node = 0; node < count; node++) {
       flags[node] = sizes[node] = numbers[node] = 0;
       keys[node] = heads[node] = lives[node] = undefined;
-      types[node] = steps[node] = olds[node] = sources[node] = undefined;
+      types[node] = olds[node] = sources[node] = undefined;
     }
   }
 

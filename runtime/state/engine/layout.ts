@@ -24,6 +24,8 @@ export interface ClassHead {
   readonly names: readonly string[];
   /** The names are only those that its place declares. */
   readonly isGuessed: boolean;
+  /** Set in a `Layout`. */
+  readonly keys?: Keys | undefined;
   /** The layout that it has been found to have, slot for slot and in the current version. */
   sameAs?: Layout | undefined;
 }

@@ -45,7 +45,7 @@ export interface Ownership {
   /** Whether a slot is its object's own place, whose offer goes before those of slots that only point at that object. */
   isSettled(node: number, holder: number, step: Step | undefined): boolean;
   /** The commonest case of `objectFor`: the live instance in a node's place is of that very class, and plainly the machine's. Gives its layout. */
-  takeLike(node: number): Layout | undefined;
+  takeLike(node: number, step: Step | undefined, live: unknown): Layout | undefined;
   /** The same for a field that `isOwnList`, and still has that list. */
   takeOwnList(node: number, holder: number, step: Step, live: unknown): boolean;
   /** The live object that takes a node's state, if any does; or the node that has the same state, and has taken it. */

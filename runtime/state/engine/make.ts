@@ -81,7 +81,7 @@ function makeInstance(load: Load, node: number, form: Form): object | undefined 
   }
   const isSameClass = isReference(old) && isAlike(graph, node, old);
   // This machine was put together with another class here.
-  if (graph.steps[node]?.fixed && owners.wiredOf(graph.holders[node]!) && isReference(old) && !isSameClass)
+  if (graph.stepOf(node)?.fixed && owners.wiredOf(graph.holders[node]!) && isReference(old) && !isSameClass)
     return undefined;
   const like = isSameClass ? old : replacedBy(load, node);
   const description = classFor(load, node, form) ?? (like && classDescription(like));
@@ -107,7 +107,7 @@ function replacedBy({ graph, models }: Load, node: number): object | undefined {
 
 /** What an object that is like a node's holder has in that node's place, if that is like the node. */
 function partFor(graph: Graph, node: number, outer: object): object | undefined {
-  const [holder, step] = [graph.holders[node]!, graph.steps[node]];
+  const [holder, step] = [graph.holders[node]!, graph.stepOf(node)];
   const key = graph.keyAt(holder, graph.vias[node]!);
   const held: unknown = step
     ? readField(selfOf(outer, graph.layoutOf(holder)), step)

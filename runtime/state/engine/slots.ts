@@ -22,7 +22,7 @@ import {
   standInFor,
 } from "./checks.js";
 import { takesValue } from "./data.js";
-import { ABSENT, BOUND, HOST, KEPT, LACKING, LOOSE, MADE, PARTIAL, type Graph } from "./graph.js";
+import { ABSENT, BOUND, CHANGED, HOST, KEPT, LACKING, LOOSE, MADE, PARTIAL, type Graph } from "./graph.js";
 import { isAlike, isData, isReference } from "./kinds.js";
 import { layoutFor, meetLayout, selfOf, type ClassHead, type Layout, type Step } from "./layout.js";
 import type { Load } from "./load.js";
@@ -221,7 +221,6 @@ export abstract class SlotChecker {
       form.options.typeArguments === undefined;
     if (isAsBefore) {
       graph.heads[node] = exact;
-      graph.keys[node] = exact.keys;
       if (form.options.name !== exact.names[0]) this.#checkClass(node, form);
     }
     const self = isAsBefore ? (graph.lives[node] as Data) : this.#layOut(node, form, exact);
@@ -271,8 +270,7 @@ export abstract class SlotChecker {
     if (step.isOwnList === false || !load.owners.takeOwnList(inner, node, step, old))
       return this.offer(node, slot, ordinary, step, old);
     graph.types[inner] = ordinary;
-    graph.steps[inner] = step;
-    this.settle(inner, old as object, graph.flags[node]! & LOOSE);
+    this.settle(inner, old as object, CHANGED | (graph.flags[node]! & LOOSE));
     this.#leaves(inner, (ordinary.form as Form & { kind: "array" }).element!);
   }
 

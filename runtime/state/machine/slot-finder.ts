@@ -9,8 +9,8 @@ export class SlotFinder {
   /** The node that `node` holds at a key, or -1. */
   nodeAt(node: number, key: unknown): number {
     if (node < 0) return -1;
-    const { keys, kinds, sizes, starts, refs } = this.graph;
-    const names = keys[node];
+    const { kinds, sizes, starts, refs } = this.graph;
+    const names = this.graph.keysOf(node);
     const isSearched = names ? names.length > 16 : kinds[node] === "map";
     const index = isSearched
       ? this.#indexesIn(node).get(key)
@@ -21,10 +21,11 @@ export class SlotFinder {
   }
 
   #indexesIn(node: number): Map<unknown, number> {
-    const { keys, sizes, starts, refs, values } = this.graph;
+    const { sizes, starts, refs, values } = this.graph;
+    const keys = this.graph.keysOf(node);
     if (!(this.#byNode ??= new Map()).has(node)) {
-      const indexes = new Map<unknown, number>(keys[node]?.map((key, index) => [key, index]));
-      for (let [index, position] = [0, 0]; !keys[node] && index < sizes[node]!; index += 2)
+      const indexes = new Map<unknown, number>(keys?.map((key, index) => [key, index]));
+      for (let [index, position] = [0, 0]; !keys && index < sizes[node]!; index += 2)
         indexes.set(refs[starts[node]! + index]! < 0 ? values[starts[node]! + index] : position++, index + 1);
       this.#byNode.set(node, indexes);
     }

@@ -27,7 +27,7 @@ export function placeViews(load: Load, nodes: readonly number[], budget?: Budget
   const twins: [node: number, first: number][] = [];
   const byMemory = new Map<Memory, number[]>();
   // A field that always has the same binary decides which one its twins get.
-  const freedom = (node: number): number => (mayBePinned(graph, node) ? 0 : graph.steps[node]?.fixed ? 1 : 2);
+  const freedom = (node: number): number => (mayBePinned(graph, node) ? 0 : graph.stepOf(node)?.fixed ? 1 : 2);
   for (const node of nodes.toSorted((a, b) => freedom(a) - freedom(b))) {
     const { memory } = heads[node] as View;
     const first = firsts.get(heads[node]);

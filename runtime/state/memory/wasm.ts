@@ -21,8 +21,8 @@ const PAGE_SIZE = 0x10000;
 export const successors = /* @__PURE__ */ new WeakMap<object, Uint8Array>();
 
 /** The live memory whose bytes a binary is, if it is that. */
-export function wasmMemoryOf({ holders, kinds, lives, steps }: Graph, node: number): WasmMemory | undefined {
-  const owner = kinds[holders[node]!] === "instance" && steps[node] ? lives[holders[node]!] : undefined;
+export function wasmMemoryOf({ holders, kinds, lives }: Graph, node: number): WasmMemory | undefined {
+  const owner = kinds[holders[node]!] === "instance" ? lives[holders[node]!] : undefined;
   return owner && platform.memory?.type === owner.constructor ? (owner as WasmMemory) : undefined;
 }
 

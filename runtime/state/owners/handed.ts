@@ -8,16 +8,16 @@ import { isAlike, isData, isReference, kindOf, layoutOfLive } from "../engine/ki
 import type { Load } from "../engine/load.js";
 
 /** Whether a node is what the host swaps. A collection of such things stays the machine's. */
-export function isRemovable({ steps, kinds, tops }: Graph, node: number): boolean {
-  const top = tops[node]!;
-  return steps[top]?.field.removable === true && (top !== node || kinds[node] === "object" || !isData(kinds[node]));
+function isRemovable(graph: Graph, node: number): boolean {
+  const [top, kind] = [graph.tops[node]!, graph.kinds[node]];
+  return graph.stepOf(top)?.field.removable === true && (top !== node || kind === "object" || !isData(kind));
 }
 
 /** Nothing says where a captured value came from, so that may have come through a parameter too. */
-export function mayBeHanded({ steps, kinds, holders, tops }: Graph, node: number): boolean {
-  const top = tops[node]!;
-  const step = steps[top];
-  return step ? step.handed !== false && (top !== node || !step.fixed) : kinds[holders[top]!] === "closure";
+function mayBeHanded(graph: Graph, node: number): boolean {
+  const top = graph.tops[node]!;
+  const step = graph.stepOf(top);
+  return step ? step.handed !== false && (top !== node || !step.fixed) : graph.kinds[graph.holders[top]!] === "closure";
 }
 
 /** Where the live value in a node's place was handed in, and is not the one that was saved: puts that one there, or marks it as foreign. */
@@ -30,7 +30,7 @@ export function considerHanded(load: Load, node: number): void {
   if (saved) graph.olds[node] = saved;
   else if (mustBeIt) graph.mark(node, FOREIGN);
   else if (old && !isOwn(graph, node, old)) {
-    const { handed } = graph.steps[graph.tops[node]!] ?? {};
+    const { handed } = graph.stepOf(graph.tops[node]!) ?? {};
     const isInField = graph.tops[node] === node;
     if (graph.kinds[node] === "instance" && !(isInField && handed === true) && owners.mayReuse(node)) {
       // The class may have made this instance and set it up in a way that no save holds. A new one would lack that.
@@ -46,7 +46,7 @@ export function considerHanded(load: Load, node: number): void {
 function isAnother(load: Load, node: number, old: object | undefined, mustBeIt: boolean): boolean {
   const { graph, owners } = load;
   const kind = graph.kinds[node];
-  const step = graph.steps[graph.tops[node]!];
+  const step = graph.stepOf(graph.tops[node]!);
   const isKnown = owners.recall?.knows(node) === true;
   // Wiring is always its own object. A binary is still asked about, since a pinned field takes the bytes into whichever one it has.
   if (kind !== "binary" && owners.wiredOf(node)) return false;
@@ -68,18 +68,19 @@ function savedOne({ graph, owners }: Load, node: number, isReplaced: boolean, mu
   const top = graph.tops[node]!;
   const around = top === node ? undefined : graph.olds[graph.holders[node]!];
   // To look through the whole machine takes as long as the load. What the class itself moves mostly stays in its collection.
-  const among = graph.steps[top]?.handed === "unsure" ? around : (mustBeIt || isReplaced) && "all";
+  const among = graph.stepOf(top)?.handed === "unsure" ? around : (mustBeIt || isReplaced) && "all";
   const isFree = (each: object): boolean => isAlike(graph, node, each) && !owners.isTaken(each);
   return owners.recall.savedAs(node, among === "all" || isObject(among) ? among : undefined, isFree);
 }
 
 /** Whether the constructor of the instance that has a node's place made an object for that field. */
-function isOwn({ steps, tops, holders, lives }: Graph, node: number, live: object): boolean {
-  const step = steps[tops[node]!];
+function isOwn(graph: Graph, node: number, live: object): boolean {
+  const top = graph.tops[node]!;
+  const step = graph.stepOf(top);
   return (
     step !== undefined &&
     (!step.isForeign || step.handed === "data") &&
-    wasLeftIn(lives[holders[tops[node]!]!]!, step, live)
+    wasLeftIn(graph.lives[graph.holders[top]!]!, step, live)
   );
 }
 

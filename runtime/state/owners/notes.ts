@@ -102,9 +102,7 @@ export function noteSnapshot(
 
 /** No load asks which object such a list was, and to mark each takes a tenth of a snapshot's time. */
 function isOwnList(graph: Graph, node: number): boolean {
-  const holder = graph.holders[node]!;
-  if (graph.kinds[node] !== "array" || graph.kinds[holder] !== "instance" || graph.has(node, SHARED)) return false;
-  return graph.layoutOf(holder).steps[graph.vias[node]! - graph.starts[holder]!]!.isOwnList;
+  return graph.kinds[node] === "array" && !graph.has(node, SHARED) && graph.stepOf(node)?.isOwnList === true;
 }
 
 function noteConstants(graph: Graph, parts: readonly unknown[], notes: Notes): void {

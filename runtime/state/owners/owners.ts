@@ -13,7 +13,7 @@ import { refuse } from "../invalid-error.js";
 import { hasOtherConstants, holds, needsWrite } from "./compare.js";
 import { takesValue } from "../engine/data.js";
 import { FOREIGN, KEPT, NAMED, SHARED, VARIES, WIRED, type Graph } from "../engine/graph.js";
-import { considerHanded, hasUnsaved, isRemovable, mayBeHanded } from "./handed.js";
+import { considerHanded, hasUnsaved } from "./handed.js";
 import { UNKNOWN } from "../engine/identity.js";
 import { isAlike, isData, isReference, takesData } from "../engine/kinds.js";
 import { exactLayoutOf, type ClassHead, type Layout, type Step } from "../engine/layout.js";
@@ -89,30 +89,39 @@ export class Owners implements Ownership {
     return isHome || step?.fixed === true;
   }
 
-  takeLike(node: number): Layout | undefined {
-    const { graph } = this;
-    const live = graph.olds[node];
+  takeLike(node: number, step: Step | undefined, live: unknown): Layout | undefined {
+    const { graph, recall } = this;
     if (typeof live !== "object" || live === null || graph.flags[node]! & this.#known) return undefined;
     const head = graph.heads[node] as ClassHead;
     const { sameAs } = head;
     const layout = sameAs && sameAs.prototype === Object.getPrototypeOf(live) ? sameAs : likeLayoutOf(live, head);
-    if (layout === undefined || layout.hasConstant || (this.load.hasRemovable && isRemovable(graph, node)))
-      return undefined;
-    const step = graph.steps[node];
-    if (step ? step.isForeign : graph.has(graph.holders[node]!, FOREIGN)) return undefined;
-    const { recall } = this;
+    if (layout === undefined || layout.hasConstant) return undefined;
+    const holder = graph.holders[node]!;
+    if (step ? step.isForeign : graph.has(holder, FOREIGN)) return undefined;
     const id = graph.identity.idOf(live);
-    if (recall !== undefined && recall.own.length > 0 && mayBeHanded(graph, node) && recall.savedAnother(id, node))
-      return undefined;
-    if (!this.knowsSharing && isConstant(this.load, node, live)) return undefined;
+    const isAnother = recall !== undefined && recall.savedAnother(id, node);
+    if (isAnother || this.load.hasRemovable || !this.knowsSharing) {
+      const outer = step ?? (graph.kinds[holder] === "closure" ? undefined : graph.stepOf(graph.tops[holder]!));
+      if (this.#mayBeOthers(node, outer, live, isAnother)) return undefined;
+    }
     return this.#takeFree(live, id, node, true) ? layout : undefined;
+  }
+
+  /** Whether an instance in a field, or in that field's data, may be the host's or the program's. With `isAnother`, it is not the saved one. */
+  #mayBeOthers(node: number, step: Step | undefined, live: object, isAnother: boolean): boolean {
+    if (step?.field.removable === true || (isAnother && step?.handed !== false)) return true;
+    if (this.knowsSharing) return false;
+    return (
+      step?.field.borrowed !== undefined ||
+      ((Boolean(step?.handed) || this.graph.has(node, VARIES)) && this.names.has(live))
+    );
   }
 
   takeOwnList(node: number, holder: number, step: Step, live: unknown): boolean {
     const { graph } = this;
     return (
       (graph.flags[node]! & (this.#known | SHARED)) === 0 &&
-      graph.keys[node] === undefined &&
+      graph.heads[node] === undefined &&
       Array.isArray(live) &&
       (this.knowsSharing ? step.fixed || step.initial!(graph.lives[holder]!) === live : graph.has(holder, WIRED)) &&
       this.#takeFree(live, graph.identity.idOf(live), node, step.fixed)
@@ -176,7 +185,7 @@ export class Owners implements Ownership {
     if (!found)
       return isInstance && isReference(old) && !this.knowsSharing ? equalConstant(load, node, old) : undefined;
     if (!isInstance) return found;
-    const step = graph.steps[node];
+    const step = graph.stepOf(node);
     // The root's constructor was given another object than the saved one, such as another cartridge.
     if (graph.holders[node] === 0 && step?.origin === "given" && hasOtherConstants(load, node, found)) return undefined;
     // Where the class swaps instances, one with other constants may well be the program's.
@@ -202,7 +211,7 @@ export class Owners implements Ownership {
     const live = old as object;
     const found = isAtHome
       ? home
-      : !this.isTaken(live) && !graph.has(node, FOREIGN) && this.mayWrite(node, live, graph.steps[node])
+      : !this.isTaken(live) && !graph.has(node, FOREIGN) && this.mayWrite(node, live, graph.stepOf(node))
         ? live
         : undefined;
     if (found) {
@@ -227,7 +236,7 @@ export class Owners implements Ownership {
       !graph.has(node, FOREIGN) &&
       isAlike(graph, node, live) &&
       !this.isTaken(live) &&
-      this.mayWrite(node, live, graph.steps[node])
+      this.mayWrite(node, live, graph.stepOf(node))
     );
   }
 

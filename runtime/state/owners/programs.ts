@@ -16,7 +16,7 @@ import type { Load } from "../engine/load.js";
 export function isConstant(load: Load, node: number, live: object): boolean {
   const { graph, owners } = load;
   const top = graph.tops[node]!;
-  const step = graph.steps[top];
+  const step = graph.stepOf(top);
   if (step?.field.borrowed && isBorrowed(load, node, live)) return true;
   const varies = graph.has(node, VARIES_SHARED) ? "shared" : graph.has(node, VARIES);
   // Code outside the class may have put it into a field, or among a field's elements.
@@ -30,13 +30,14 @@ export function isConstant(load: Load, node: number, live: object): boolean {
 
 /** Whether it is what a constructor took from a module, and is not known to be what was saved. */
 export function isBorrowed({ graph, owners }: Load, node: number, live: object): boolean {
-  const { steps, holders, lives, tops, identity } = graph;
+  const { holders, lives, tops, identity } = graph;
   const top = tops[node]!;
-  const borrowed = steps[top]?.field.borrowed;
+  const step = graph.stepOf(top);
+  const borrowed = step?.field.borrowed;
   if (borrowed === undefined || top !== (borrowed === "itself" ? node : holders[node])) return false;
   const { recall } = owners;
   const isSaved = owners.wiredOf(node) === live || recall?.wasSavedAs(identity.idOf(live), node, recall.saves);
-  return !isSaved && wasLeftIn(lives[holders[top]!]!, steps[top]!, live);
+  return !isSaved && wasLeftIn(lives[holders[top]!]!, step!, live);
 }
 
 /** Whether a field's instance is taken for no constant because its class changes it. That counts only where nothing tells what was saved. */

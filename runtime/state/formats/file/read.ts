@@ -57,7 +57,7 @@ export class FileReader extends TreeReader {
   override layOut(node: number, layout: Layout, object: object): void {
     const { graph } = this;
     if (graph.sources[node] !== undefined) return super.layOut(node, layout, object);
-    if (graph.keys[node]) return void this.isLaidOut(node, layout);
+    if (graph.keysOf(node)) return void this.isLaidOut(node, layout);
     this.load.lookAt(node);
     const plan = this.planner.planOf(graph.heads[node] as SavedClass, layout, graph.values, graph.starts[node]!);
     if (!plan.isSame) this.#checkGone(node, plan);
@@ -129,7 +129,7 @@ class FileSources extends Sources {
   protected fillInstance(node: number, source: Data): void {
     const { graph } = this;
     const start = graph.starts[node]!;
-    if (!graph.keys[node]) {
+    if (!graph.keysOf(node)) {
       for (const [index, { name, isFunction }] of ((graph.heads[node] as Partial<SavedClass>).slots ?? []).entries())
         if (name !== undefined && !isFunction && graph.values[start + index] !== ABSENT)
           put(source, name, this.inner(start + index));

@@ -262,11 +262,10 @@ export class TreeReader implements Reader {
   /** Whether an instance has its slots already. One class may have several layouts, if it is generic. */
   protected isLaidOut(node: number, layout: Layout): boolean {
     const { graph } = this;
-    const keys = graph.keys[node];
+    const keys = graph.keysOf(node);
     if (keys && keys !== layout.keys && keys.join() !== layout.keys.join())
       refuse(`two classes are saved as "${layout.description.name}"`);
     graph.heads[node] = layout;
-    graph.keys[node] = layout.keys;
     return keys !== undefined;
   }
 

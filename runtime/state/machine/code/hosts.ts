@@ -3,7 +3,6 @@
 import { inheritedProperty, tagOf } from "../../../values/data.js";
 import { HOST, SPECIAL, type Graph } from "../../engine/graph.js";
 import { isData, kindOf } from "../../engine/kinds.js";
-import type { Step } from "../../engine/layout.js";
 import { untyped } from "../../wire/code.js";
 import { BY_FACTORY, HOSTS, SERVICE, UNEXPECTED } from "../gather.js";
 import { nameOf, Survey } from "../survey.js";
@@ -12,7 +11,7 @@ import type { Wiring } from "../wiring.js";
 
 /** How the elements of an array are told apart: a table's by their indexes, and a list's by their order. */
 export function isTable(graph: Graph, node: number, wiring: Wiring): boolean {
-  if (stepAt(graph, graph.holders[node]!, graph.vias[node]!)?.field.list) return false;
+  if (graph.stepOf(node)?.field.list) return false;
   const length = graph.lengthOf(node);
   const isRecord = graph.typesOf(node).some(({ form }) => form.kind === "record");
   const isAsBuilt = length > 1 && length === wiring.homeOf(graph.lives[node])?.inner?.size;
@@ -22,10 +21,6 @@ export function isTable(graph: Graph, node: number, wiring: Wiring): boolean {
     graph.sizes[node]! < length ||
     graph.entriesOf(node).some(([value, ref]) => ref < 0 && (value === undefined || value === null))
   );
-}
-
-function stepAt(graph: Graph, holder: number, slot: number): Step | undefined {
-  return graph.kinds[holder] === "instance" ? graph.layoutOf(holder).steps[slot - graph.starts[holder]!] : undefined;
 }
 
 export class HostRemover extends Survey {
@@ -138,7 +133,7 @@ export class HostRemover extends Survey {
     const graph = this.graph;
     const wired =
       graph.kinds[node] === "closure" ? undefined : this.wiring.homeAt(graph.lives[node], graph.keyAt(node, slot));
-    const step = stepAt(graph, node, slot);
+    const step = graph.stepAt(node, slot);
     const isCode = step?.role === "code" && !wired;
     graph.set(slot, isCode ? (step.field.nullable ? null : undefined) : HOST);
     // A field that the class assigns may be one of its methods.

@@ -142,7 +142,7 @@ export class HostKeeper {
     const old = graph.olds[node];
     // The host has put its entries into what the place holds now, which may no longer be what the constructor made.
     const isInWiring =
-      graph.steps[node] !== undefined && (graph.has(graph.holders[node]!, WIRED) || graph.has(node, WIRED));
+      graph.stepOf(node) !== undefined && (graph.has(graph.holders[node]!, WIRED) || graph.has(node, WIRED));
     const isReplaced =
       isInWiring && isReference(old) && kindOf(old) === graph.kinds[node] && !this.machine.isTaken(old);
     return isReplaced ? old : graph.has(node, MADE) ? undefined : graph.lives[node];
