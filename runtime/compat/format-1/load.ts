@@ -46,7 +46,7 @@ export function loadFormat1(input: Input, table: Table, budget: Budget): void {
     }
 
     /** The file has only what a holder holds, so those that hold one object are taken to be one. */
-    protected override holderIdentity(_holder: number, _slot: number, source: unknown): object | undefined {
+    protected override holderMark(_holder: number, _slot: number, source: unknown): object | undefined {
       if (!isMarkedShared(source)) return undefined;
       return holders.get(source) ?? holders.set(source, {}).get(source);
     }

@@ -22,22 +22,33 @@ export function commit(load: Load, sources: ReadonlyMap<number, Data> | undefine
   const [entered, left] = load.ordered.length > 1 ? inOwnersOrder(load) : [load.ordered, load.ordered];
   if (sources) callHooks(load, left, "validateMigratedState", sources);
   if (load.growth) return load.growth.forEach((grow) => grow());
-  const droppable =
-    ranked.exist && graph.lives[0] === load.root ? [...load.owners.reachable()].filter((each) => DROP in each) : [];
+  const droppable = ranked.exist && graph.lives[0] === load.root ? unloadedRanked(load) : [];
   callHooks(load, entered, "preLoad");
 
   const hasSetter = writeAll(load);
   for (const write of load.writes) write();
   for (const node of hasSetter) callSetters(load, node);
-  for (const node of left)
-    if (graph.kinds[node] === "instance" && graph.layoutOf(node).hasOwnSetter) callSetters(load, node);
-  const rankOf = (node: number): number =>
-    (graph.kinds[node] === "holder" && (graph.heads[node] as number | undefined)) || 0;
-  for (const node of left.some(rankOf) ? left.toSorted((a, b) => rankOf(a) - rankOf(b)) : left) finish(load, node);
+  let isRanked = false;
+  for (const node of left) {
+    if (graph.kinds[node] !== "instance") isRanked ||= Boolean(graph.heads[node]);
+    else if (graph.layoutOf(node).hasOwnSetter) callSetters(load, node);
+  }
+  for (const node of isRanked ? byRank(graph, left) : left) finish(load, node);
   load.owners.afterWrites?.();
   const kept = droppable.length > 0 ? load.owners.reachable() : undefined;
   for (const each of droppable) if (!kept!.has(each)) (each as Ranked)[DROP]();
   callHooks(load, left, "postLoad");
+}
+
+function byRank({ kinds, heads }: Graph, nodes: readonly number[]): number[] {
+  const rankOf = (node: number): number => (kinds[node] === "holder" && (heads[node] as number | undefined)) || 0;
+  return nodes.toSorted((a, b) => rankOf(a) - rankOf(b));
+}
+
+/** The machine's timers that take no saved state. The load drops those that it then no longer has. */
+function unloadedRanked({ graph, owners }: Load): object[] {
+  const isLoaded = (each: object): boolean => graph.lives[graph.identity.find(each)] === each;
+  return [...owners.reachable()].filter((each) => DROP in each && !isLoaded(each));
 }
 
 /** Writes the instances' plain fields, and then the plain data. Gives the instances whose setters may run in any order. */

@@ -13,7 +13,7 @@ import { bytesAt, chooseFor, mayBePinned, type Choice, type Pinned } from "./cho
 import { resizableAt, resizeFor } from "./resizable.js";
 import { isRom, placeRom } from "./roms.js";
 import { copyOut, firstWhere, repeatedSize } from "./runs.js";
-import { placeInWasm, wasmMemoryOf } from "./wasm.js";
+import { placeInWasm, wasmMemoryOf, type WasmMemory } from "./wasm.js";
 
 type Range = [start: number, end: number];
 
@@ -76,15 +76,20 @@ class Placer {
     const { load } = this;
     const graph = this.#graph;
     const { memory } = graph.heads[nodes[0]!] as View;
-    const wasm = nodes.map((node) => wasmMemoryOf(graph, node)).find(Boolean);
-    const roms = nodes.filter((node) => isRom(graph, node));
+    let wasm: WasmMemory | undefined;
+    let hasRom = false;
+    for (const node of nodes) {
+      wasm ??= wasmMemoryOf(graph, node);
+      if (!isRom(graph, node)) continue;
+      hasRom = true;
+      const rom = bytesAt(graph, node);
+      if (rom?.length) this.#reserve(rom.buffer, [rom.byteOffset, rom.byteOffset + rom.length]);
+    }
     load.lookAt(nodes[0]!);
-    for (const rom of roms.flatMap((node) => bytesAt(graph, node) ?? []))
-      if (rom.length > 0) this.#reserve(rom.buffer, [rom.byteOffset, rom.byteOffset + rom.length]);
     if (wasm) {
       this.budget?.spend(Math.min(Math.max(0, memory.size - wasm.buffer.byteLength), repeatedSize(memory)));
       placeInWasm(load, wasm, memory, nodes);
-    } else if (memory.size > 0 && roms.length > 0) {
+    } else if (memory.size > 0 && hasRom) {
       this.budget?.spend(repeatedSize(memory));
       placeRom(load, memory, nodes);
     } else {

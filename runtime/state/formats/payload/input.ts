@@ -5,14 +5,18 @@ import { isObject, own, put, type Data } from "../../../values/data.js";
 import { positionOf, Walk, type Key } from "../../walk.js";
 import type { WireType } from "../../wire-type.js";
 
-/** The sections of one object that have been read. */
-type Read = [section: Section, version: number][];
+/** The sections of one object that have been read, each followed by its version. */
+type Read = (Section | number)[];
 
-/** Whether they give a source with just today's fields, which is then read as a snapshot is. */
-function isWhole(read: Read, { sections, hasConditions }: Description): boolean {
-  const isAsToday = (section: Section, at: number): boolean =>
-    read[at]?.[0] === section && read[at][1] === section.version;
-  return !hasConditions && read.length === sections.length && sections.every(isAsToday);
+/** `undefined` where they give a source with just today's fields, which is then read as a snapshot is. */
+function versionsIn(read: Read, { sections, hasConditions }: Description): Map<Section, number> | undefined {
+  let isWhole = !hasConditions && read.length === 2 * sections.length;
+  for (let at = 0; isWhole && at < sections.length; at++)
+    isWhole = read[2 * at] === sections[at] && read[2 * at + 1] === sections[at]!.version;
+  if (isWhole) return undefined;
+  const versions = new Map<Section, number>();
+  for (let at = 0; at < read.length; at += 2) versions.set(read[at] as Section, read[at + 1] as number);
+  return versions;
 }
 
 /** Reads a bare payload into what a snapshot would hold. */
@@ -90,7 +94,7 @@ export class Input extends Walk {
       this.#readFields(self, level, level === description ? version : level.version, source, read);
       if (level.subsections.length > 0) this.#readSubsections(self, level, source, read);
     }
-    const versions = isWhole(read, description) ? undefined : new Map(read);
+    const versions = versionsIn(read, description);
     this.origins.set(source, { names: description.names, made, versions: () => versions });
     return source;
   }
@@ -121,7 +125,7 @@ export class Input extends Walk {
 
   #readFields(self: Data, section: Section, version: number, source: Data, read: Read): void {
     checkVersion(section, version);
-    read.push([section, version]);
+    read.push(section, version);
     for (let index = 0; index < section.fields.length; index++) {
       const field = section.fields[index]!;
       if (section.dropped.length > 0) this.#readDropped(section, version, field.name, source);

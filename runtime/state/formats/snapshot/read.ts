@@ -42,7 +42,7 @@ import { recallTree } from "../../owners/recall-tree.js";
 import { joinViews } from "../../memory/join.js";
 import { placeViews } from "../../memory/place.js";
 import { checkBinary } from "../../wire/buffers.js";
-import { isMarkedShared, standInAt } from "./sharing.js";
+import { holderMarkAt, isMarkedShared, type HolderMark } from "./sharing.js";
 import { writeTree } from "./write.js";
 
 export type Origins = ReadonlyMap<object, Origin> | undefined;
@@ -176,8 +176,8 @@ export class TreeReader implements Reader {
   #refer(holder: number, slot: number, kind: Kind, type: WireType, declared: WireType, source: unknown): void {
     const { graph } = this;
     const { form } = type;
-    const identity =
-      kind === "holder" ? this.holderIdentity(holder, slot, source) : isMarkedShared(source) ? source : undefined;
+    const mark = kind === "holder" ? this.holderMark(holder, slot, source) : undefined;
+    const identity = mark ?? (kind !== "holder" && isMarkedShared(source) ? source : undefined);
     const known = identity && this.#shared?.get(identity);
     if (known !== undefined && graph.kinds[known] === kind && Object.is(graph.sources[known], source)) {
       graph.refs[slot] = known;
@@ -192,7 +192,7 @@ export class TreeReader implements Reader {
     if (this.load.owners.recall?.parts?.constantOf?.(source)) graph.mark(node, NAMED);
     if (identity) graph.mark(node, SHARED);
     if (identity && known === undefined) (this.#shared ??= new Map()).set(identity, node);
-    if (kind === "holder") graph.heads[node] = standInAt(graph, holder, slot)?.rank;
+    if (kind === "holder") graph.heads[node] = mark?.rank;
     if (kind === "instance") graph.heads[node] = this.#headOf(source as Data, form);
     else if (kind === "binary")
       graph.heads[node] = this.viewOf(
@@ -203,8 +203,8 @@ export class TreeReader implements Reader {
   }
 
   /** What the places have in common that had the same holder as a slot. Two holders may hold one object. */
-  protected holderIdentity(holder: number, slot: number, _source: unknown): object | undefined {
-    return standInAt(this.graph, holder, slot);
+  protected holderMark(holder: number, slot: number, _source: unknown): HolderMark | undefined {
+    return holderMarkAt(this.graph, holder, slot);
   }
 
   /** Reads a list of primitives at once, unless it may have holes. */

@@ -4,13 +4,13 @@ import { isObject } from "../../../values/data.js";
 import { SHARED, type Graph } from "../../engine/graph.js";
 
 /** Stands for an object that is saved as one value, and so has no part of its own to mark. */
-interface StandIn {
-  readonly rank: number;
+export interface HolderMark {
+  readonly rank?: number;
 }
 
 let sharedParts: WeakSet<object> | undefined;
 /** For the part around such objects, by the indexes of their slots. */
-let standIns: WeakMap<object, Map<number, StandIn>> | undefined;
+let holderMarks: WeakMap<object, Map<number, HolderMark>> | undefined;
 
 export function markShared(part: object): void {
   (sharedParts ??= new WeakSet()).add(part);
@@ -22,7 +22,7 @@ export function markParts(
   parts: readonly (object | undefined)[],
   partAt: (slot: number) => unknown,
 ): void {
-  const made: StandIn[] = [];
+  const made: HolderMark[] = [];
   for (let holder = 0; holder < graph.count; holder++) {
     for (let index = 0, slot = graph.starts[holder]!; index < graph.sizes[holder]!; index++, slot++) {
       const node = graph.refs[slot]!;
@@ -31,23 +31,23 @@ export function markParts(
       const [part, outer] = [partAt(slot), parts[holder]];
       if (isObject(part) && graph.has(node, SHARED)) markShared(part);
       if (graph.kinds[node] !== "holder" || !outer) continue;
-      const marks = (standIns ??= new WeakMap()).get(outer) ?? new Map<number, StandIn>();
-      standIns.set(outer, marks.set(index, (made[node] ??= { rank })));
+      const marks = (holderMarks ??= new WeakMap()).get(outer) ?? new Map<number, HolderMark>();
+      holderMarks.set(outer, marks.set(index, (made[node] ??= { rank })));
     }
   }
 }
 
 /** For a snapshot that is filled again. */
 export function unmark(part: object): void {
-  standIns?.delete(part);
+  holderMarks?.delete(part);
 }
 
 export function isMarkedShared(source: unknown): source is object {
   return sharedParts !== undefined && sharedParts.has(source as object);
 }
 
-export function standInAt({ kinds, sources, starts }: Graph, holder: number, slot: number): StandIn | undefined {
+export function holderMarkAt({ kinds, sources, starts }: Graph, holder: number, slot: number): HolderMark | undefined {
   // The source of a holder is that of what it holds, whose marks are for its own slots.
   if (kinds[holder] === "holder") return undefined;
-  return standIns?.get(sources[holder] as object)?.get(slot - starts[holder]!);
+  return holderMarks?.get(sources[holder] as object)?.get(slot - starts[holder]!);
 }

@@ -51,7 +51,7 @@ export function writeTree(
       const source = writer.at(0);
       gatherer.checkNothingLost(writer);
       if (reuse) unmark(reuse);
-      if (hasShared || ranked.exist)
+      if (hasShared || (ranked.exist && gatherer.hasHolder))
         markParts(graph, reuse ? writer.made.with(0, reuse) : writer.made, (slot) => writer.at(slot));
       if (!quiet) noteSnapshot(graph, writer.made, gatherer, reuse);
       return source;
@@ -64,6 +64,7 @@ class TreeGatherer extends Gatherer {
   readonly classes: Description[] = [];
   protected readonly keepsValues = true;
   hasShared = false;
+  hasHolder = false;
   #met = 0;
   readonly #collections: number[] = [];
   /** The holders in places that may be `null` or `undefined` too, each with the type of its place. */
@@ -74,6 +75,7 @@ class TreeGatherer extends Gatherer {
     if (typeof value === "function" && (form.kind === "function" || isUntyped(type))) refuseFunction();
     if (kind === "named" && form.kind === "object" && form.open) refuse(`an object of the host's${ONLY_GRAPHS}`);
     if (isUntyped(type) && (kind === "named" || kind === "holder")) mismatch("a plain object", value);
+    if (kind === "holder") this.hasHolder = true;
     if (kind === "binary") this.binaries.push(this.graph.count);
     if (kind === "map" || kind === "set") this.#collections.push(this.graph.count);
     return kind;
