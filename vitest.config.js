@@ -22,7 +22,12 @@ export default defineConfig({
         include: ["test/**/*.test.ts", "{examples/*,playground}/test/**/*.test.ts"],
         exclude: ["test/{matrix,tools,toolchains}/**", OF_COMPILER],
       }),
-      project("matrix", { include: ["test/matrix/*.test.ts"], globalSetup: "test/toolchains/install.js" }),
+      // Many of these wait for a watcher.
+      project("matrix", {
+        include: ["test/matrix/*.test.ts"],
+        globalSetup: "test/toolchains/install.js",
+        maxWorkers: 3,
+      }),
       project("tools", {
         include: ["test/tools/*.test.ts"],
         globalSetup: "test/toolchains/install.js",
