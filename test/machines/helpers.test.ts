@@ -124,6 +124,19 @@ test.each([
   expect(warningsOf(members, more)[0]).toBe(codes);
 });
 
+test("a way that is too long to follow is warned of", () => {
+  const more = Array.from(
+    { length: 2000 },
+    (_, at) => `function hop${at}(to: A): () => void { return hop${at + 1}(to); }`,
+  );
+  expect(warningsOf("arm() { this.job = hop0(this); }", `${more.join("")} const hop2000 = (to: A) => to.arm;`)[0]).toBe(
+    "QD2252",
+  );
+  expect(
+    warningsOf("arm() { this.job = hop1990(this); }", `${more.join("")} const hop2000 = (to: A) => to.arm;`)[0],
+  ).toBe("");
+});
+
 test("a function from a package may be a new one", () => {
   const more = 'import { promisify } from "node:util";';
   expect(warningsOf("arm() { this.job = promisify(this.arm); }", more)[0]).toBe("QD2252");

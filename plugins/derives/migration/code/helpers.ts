@@ -21,11 +21,23 @@ function helperOf(fn: t.Node, isNear: boolean): Helper {
   return { code: codes.get(fn) ?? codes.set(fn, new Syntax(fn)).get(fn)!, isNear };
 }
 
+const tables = new WeakMap<t.Node, Map<string | undefined, t.Node[]>>();
+
 /** The functions in some code that stand under a key, or with none all the outermost. */
-export function functionsIn(owner: t.Node, key: string | undefined): t.Node[] {
-  if (key !== undefined && "key" in owner && keyName(owner.key) === key) return functionsIn(owner, undefined);
-  if (key === undefined && isFunction(owner)) return [owner];
-  return childrenOf(owner).flatMap((each) => functionsIn(each, key));
+export function functionsIn(owner: t.Node, key: string | undefined): readonly t.Node[] {
+  if (!tables.has(owner)) {
+    const byKey = new Map<string | undefined, t.Node[]>([[undefined, outermostIn(owner)]]);
+    for (const node of helperOf(owner, false).code.nodes) {
+      const name = "key" in node ? keyName(node.key) : undefined;
+      if (name !== undefined) (byKey.get(name) ?? byKey.set(name, []).get(name)!).push(...outermostIn(node));
+    }
+    tables.set(owner, byKey);
+  }
+  return tables.get(owner)!.get(key) ?? [];
+}
+
+function outermostIn(node: t.Node): t.Node[] {
+  return isFunction(node) ? [node] : childrenOf(node).flatMap(outermostIn);
 }
 
 /** The name of a module or of the platform from which an expression starts, also through variables and a collection's `get`. */
@@ -146,12 +158,22 @@ export interface Effects {
 /** For a helper in the class's file and for one in another, which cannot follow its calls. */
 const effects = [new WeakMap<Syntax, Effects>(), new WeakMap<Syntax, Effects>()] as const;
 
+const NO_EFFECTS: Effects = { gives: false, plants: [] };
+
+/** A helper's callees have their turns before it, unless they call it back. */
 export function effectsOf(helper: Helper, cx: Context): Effects {
-  const known = effects[helper.isNear ? 0 : 1];
-  // Helpers may call each other.
-  if (!known.has(helper.code))
-    known.set(helper.code, { gives: false, plants: [] }).set(helper.code, findEffects(helper, cx));
-  return known.get(helper.code)!;
+  const tableOf = ({ isNear }: Helper): WeakMap<Syntax, Effects> => effects[isNear ? 0 : 1];
+  const stack: [helper: Helper, isReady: boolean][] = [[helper, false]];
+  for (let top; (top = stack.pop());) {
+    const [each, isReady] = top;
+    if (isReady) tableOf(each).set(each.code, findEffects(each, cx));
+    if (tableOf(each).has(each.code)) continue;
+    tableOf(each).set(each.code, NO_EFFECTS);
+    stack.push([each, true]);
+    for (const callee of each.code.nodes.flatMap((node) => helpersCalled(node, each, cx)))
+      if (!tableOf(callee).has(callee.code)) stack.push([callee, false]);
+  }
+  return tableOf(helper).get(helper.code)!;
 }
 
 function findEffects(helper: Helper, cx: Context): Effects {

@@ -30,11 +30,13 @@ const OF_RECEIVER =
   /^(?:get|at|find(?:Last)?|pop|shift|slice|splice|filter|concat|with|values|flat|sort|reverse|to(?:Spliced|Sorted|Reversed))$/;
 const OF_ARGUMENTS = /^(?:concat|with|toSpliced|fill|of|from|fromEntries|values|assign|freeze|seal)$/;
 const OF_CALLBACK = /^(?:map|flatMap|from|reduce(?:Right)?)$/;
+const MAX_DEPTH = 200;
 const PLATFORM_KINDS = /^(?:array|tuple|set|map|typedArray|buffer|date|string)$/;
 
 export class Provenance {
   readonly #own: Helper;
-  readonly #losses = new Map<t.Node, Map<string | undefined, Loss | undefined>>();
+  readonly #losses = new Map<t.Node, Map<string, Loss | undefined>>();
+  #depth = 0;
 
   /** `names` are the constants and functions that the class names. It gains those to which only other code leads. */
   constructor(
@@ -46,12 +48,19 @@ export class Provenance {
   }
 
   lossOf(given: t.Node | null | undefined, keys?: Keys, where = this.#own): Loss | undefined {
-    if (!given) return undefined;
-    const [node, asked] = [bare(given), keys?.join()];
+    const node = given && bare(given);
+    return node ? this.#once(node, String(keys), () => this.#find(node, keys, where)) : undefined;
+  }
+
+  /** Asks each question of a node once. Functions may call each other, and variables be given to each other. */
+  #once(node: t.Node, question: string, answer: () => Loss | undefined): Loss | undefined {
     const known = this.#losses.get(node) ?? this.#losses.set(node, new Map()).get(node)!;
-    // Functions may call each other, and variables be given to each other.
-    if (!known.has(asked)) known.set(asked, undefined).set(asked, this.#find(node, keys, where));
-    return known.get(asked);
+    if (known.has(question)) return known.get(question);
+    if (this.#depth === MAX_DEPTH) return { cause: `the way to it has more than ${MAX_DEPTH} steps`, help: MOVE };
+    this.#depth++;
+    known.set(question, undefined).set(question, answer());
+    this.#depth--;
+    return known.get(question);
   }
 
   #first(nodes: readonly (t.Node | null | undefined)[], keys: Keys, where: Helper): Loss | undefined {
@@ -233,23 +242,25 @@ export class Provenance {
     const fn = [callee, held, method].find((each) => each && isFunction(each));
     if (fn) return this.#first(returnedBy(fn, code), keys, where);
     if (callee.type === "NewExpression") return this.lossOf(callee, keys, where);
-    const helpers = (where === this.#own && this.#heldHelpers(callee)) || helpersAt(callee, where, cx);
+    const way = where === this.#own ? wayTo(callee, code) : undefined;
+    const field = input.fields.find(({ name }) => way?.root.type === "ThisExpression" && name === way.keys[0]);
+    if (field && isCode(field.type)) {
+      // It may be any that the class takes from a module.
+      const [{ values }, key] = [originsIn(input, cx).useOf(field), way!.keys.slice(1).at(-1)];
+      return this.#once(field.node, `${String(key)}() ${String(keys)}`, () =>
+        this.#givenBy(helpersBehind(values, key, where, cx), keys),
+      );
+    }
+    const helpers = helpersAt(callee, where, cx);
     if (helpers) return this.#givenBy(helpers, keys);
     return { cause: "the code that gives it cannot be read, and may make a new one", help: MOVE };
   }
 
-  /** Where a callee is in a field that the class fills from a module: all that it may then be. */
-  #heldHelpers(callee: t.Node): Helper[] | undefined {
-    const { input, syntax, cx } = this.finder;
-    const way = wayTo(callee, syntax);
-    const field = input.fields.find(({ name }) => way?.root.type === "ThisExpression" && name === way.keys[0]);
-    if (!field || !isCode(field.type)) return undefined;
-    const { values } = originsIn(input, cx).useOf(field);
-    return helpersBehind(values, way!.keys.length > 1 ? way!.keys.at(-1) : undefined, this.#own, cx);
-  }
-
   #givenBy(helpers: readonly Helper[], keys: Keys): Loss | undefined {
-    return firstOf(helpers, (helper) => this.#first(returnedBy(helper.code.root, helper.code), keys, helper));
+    return firstOf(helpers, (helper) => {
+      const { code } = helper;
+      return this.#once(code.root, `() ${String(keys)}`, () => this.#first(returnedBy(code.root, code), keys, helper));
+    });
   }
 }
 
