@@ -60,6 +60,18 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     test.each(Object.keys(WAYS))("from %s", (way) => check(sourceOf(KINDS[kind], WAYS[way])));
   });
 
+  test.each([
+    ["constructor(protected list: number[]) {}", "constructor() { super(BLANK); }"],
+    ["protected list: number[] = this.blank(); blank(): number[] { return []; }", "override blank() { return BLANK; }"],
+  ])("a subclass's constant in its base's field: %s", (inBase, own) => {
+    const source = `export const BLANK = [0]; @derive(ToMigrationState) class Base { ${inBase} replace() { this.list = [5]; return this; } }
+      @derive(ToMigrationState) export class A extends Base { ${own} }`;
+    const { A, BLANK } = load(source);
+    const live = new A();
+    restore(live, save(new (load(source).A)().replace()));
+    expect([live.list, BLANK]).toEqual([[5], [0]]);
+  });
+
   test("an instance with readonly fields, from where nothing can follow", () =>
     check(
       sourceOf(

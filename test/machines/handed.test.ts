@@ -66,6 +66,31 @@ const WAYS = {
     "this.shelf.push(medium); this.step()",
     "this.bay[0]",
   ],
+  "a field that takes it from an omitted one": [
+    "@migrationState({ omit: true }) next!: Medium; private held: Medium = NEW; step() { this.held = this.next; }",
+    "this.next = medium; this.step()",
+    "this.held",
+  ],
+  "a field that a static method assigns": [
+    "private held: Medium = NEW; static put(into: A, medium: Medium) { into.held = medium; }",
+    "A.put(this, medium)",
+    "this.held",
+  ],
+  "a field that is assigned by a computed key": [
+    "private held: Medium = NEW; put(key: 'held', medium: Medium) { this[key] = medium; }",
+    "this.put('held', medium)",
+    "this.held",
+  ],
+  "a field that `Object.assign` copies": [
+    "private held: Medium = NEW; put(media: object) { Object.assign(this, media); }",
+    "this.put({ held: medium })",
+    "this.held",
+  ],
+  "a private list that a getter gives out": [
+    "private readonly bay: Medium[] = [NEW]; get drives() { return this.bay; }",
+    "put(this.drives, medium)",
+    "this.bay[0]",
+  ],
   "a public list that the class fills too": [
     "readonly bay: Medium[] = [blank()]; clear() { this.bay[0] = NEW; }",
     "put(this.bay, medium)",
@@ -75,6 +100,19 @@ const WAYS = {
 
 describe.each(Object.keys(FORMS))("through a %s", (form) => {
   const [save, restore] = FORMS[form];
+
+  test("the sectors that a class has cut from a swapped image are not written", () => {
+    const { A } = load(
+      classOf(`private sectors: Uint8Array[] = [];
+      insert(image: Uint8Array) { this.sectors = [0, 1].map((at) => image.subarray(at, at + 1)); }`),
+    );
+    const [live, second] = [new A(), Uint8Array.of(3, 4)];
+    live.insert(Uint8Array.of(1, 2));
+    const saved = save(live);
+    live.insert(second);
+    restore(live, saved);
+    expect([live.sectors.join(), second.join()]).toEqual(["1,2", "3,4"]);
+  });
 
   describe.each([
     ["Disk", "new Disk()"],

@@ -33,6 +33,14 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     },
   );
 
+  test("a property that cannot be deleted refuses a load that lacks it", () => {
+    const { A } = load(classOf("n = 0; names: Record<string, number> = {};"));
+    const live = Object.assign(new A(), { n: 1 });
+    Object.defineProperty(live.names, "stuck", { value: 1, enumerable: true });
+    expect(() => into(live, new A())).toThrow(/^A: names\.stuck: this property cannot be deleted/);
+    expect(live.n).toBe(1);
+  });
+
   test("a `readonly` URL stays where it has the saved text, also in a frozen instance", () => {
     const { A } = load(classOf('readonly url = new URL("file:///rom"); constructor() { Object.freeze(this); }'));
     const live = new A();

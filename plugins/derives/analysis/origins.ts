@@ -2,9 +2,9 @@
 
 import type * as t from "@babel/types";
 import type { Context, Field } from "../../macro/api.js";
-import { elementsPut } from "./flow.js";
+import { elementsPut, MAPPING_METHODS } from "./flow.js";
 import { holdsGivenMemory, isGivenMemory, usesParameter } from "./parameters.js";
-import { bare, isCall, isClosure, isFunction, isMember, memberName, rootOf, type Syntax } from "./syntax.js";
+import { bare, isCall, isClosure, isFunction, isMember, keyName, memberName, rootOf, type Syntax } from "./syntax.js";
 
 /** `none` is no object, and `unknown` is what a call gave or what another field holds. */
 export type Origin = "none" | "made" | "unknown" | "given" | "shared";
@@ -22,6 +22,10 @@ export interface FieldUse {
   readonly origin: Origin;
   /** Some code other than a constructor's own assigns it. */
   readonly isReassigned: boolean;
+  /** A method may assign it without naming it on `this`: through a variable, a computed key or `Object.assign`. */
+  readonly isAssignedAside: boolean;
+  /** A method gives what is in it to its caller. */
+  readonly isReturned: boolean;
   readonly isList: boolean;
   /** The origins of all that code other than a constructor assigns to it, or that any code puts among its elements. */
   readonly stored: readonly Origin[];
@@ -44,6 +48,8 @@ export class Origins {
   readonly #origins = new Map<t.Node, Origin>();
   /** Each `this.name` in the class, or each use of a variable or a static in the module. */
   readonly #accesses = new Map<string, t.Node[]>();
+  /** The names that methods assign on a variable, which may be an instance. `undefined` stands for any. */
+  readonly #aside = new Set<string | undefined>();
   /** The constructor's own code calls something, which may assign any field, or put things into a part. */
   readonly constructorCalls: boolean;
 
@@ -54,6 +60,8 @@ export class Origins {
     for (const node of syntax.nodes) {
       const name = syntax.isModule ? variableAt(node, syntax) : (fieldAt(node) ?? copiedAt(node, syntax));
       if (name !== undefined) (this.#accesses.get(name) ?? this.#accesses.set(name, []).get(name)!).push(node);
+      else if (!syntax.isModule)
+        for (const each of namesAssignedAside(node, syntax)) if (this.isLater(node)) this.#aside.add(each);
     }
     this.constructorCalls = syntax.nodes.some(
       (node) =>
@@ -123,6 +131,10 @@ export class Origins {
       ),
       origin: later === "shared" ? later : initial,
       isReassigned: early.length < writes.length,
+      isAssignedAside: this.#aside.has(name) || (this.#aside.has(undefined) && name[0] !== "#"),
+      isReturned: accesses.some((node) =>
+        /^(?:ReturnStatement|ArrowFunctionExpression)$/.test(syntax.parentOf(syntax.dressed(node))!.type),
+      ),
       isCounted: writes.some((write) => {
         const { type, operator, right } = syntax.parentOf(syntax.dressed(write)) as
           t.AssignmentExpression | (t.UpdateExpression & { right?: undefined });
@@ -144,6 +156,8 @@ export class Origins {
     if (node?.type === "ObjectExpression") return node.properties.some((each) => this.#hasParameter(each));
     if (node?.type === "NewExpression") return node.arguments.some((each) => holdsGivenMemory(each, this.syntax));
     if (node && isGivenMemory(node, this.syntax)) return true;
+    if (node && isCall(node) && MAPPING_METHODS.test(memberName(node.callee) ?? ""))
+      return this.syntax.within(node).some((each) => isCall(each) && isGivenMemory(each, this.syntax));
     if (node?.type === "SpreadElement") return this.#hasParameter(node.argument);
     return node?.type === "ObjectProperty" ? this.#hasParameter(node.value) : this.originOf(node) === "given";
   }
@@ -195,6 +209,21 @@ export function copiedAt(node: t.Node, syntax: Syntax): string | undefined {
   const call = syntax.parentOf(syntax.parentOf(node)!);
   const isCopy = isCall(call) && memberName(call.callee) === "assign" && call.arguments[0]?.type === "ThisExpression";
   return isCopy ? node.key.name : undefined;
+}
+
+function namesAssignedAside(node: t.Node, syntax: Syntax): (string | undefined)[] {
+  if (isCall(node)) {
+    const [target, ...rest] = node.arguments;
+    const isSetter = /^(?:assign|set|definePropert(?:y|ies))$/.test(memberName(node.callee) ?? "");
+    const isOnThis = isSetter && target && bare(target).type === "ThisExpression";
+    const isPlatforms = isOnThis && /^(?:Object|Reflect)$/.test(keyName(rootOf(node.callee)) ?? "");
+    const isSeen = (each: t.Node): boolean =>
+      each.type === "ObjectExpression" && each.properties.every((property) => copiedAt(property, syntax));
+    return isPlatforms && !rest.every(isSeen) ? [undefined] : [];
+  }
+  if (!isMember(node) || !syntax.targets.has(node)) return [];
+  const [object, name] = [bare(node.object), memberName(node)];
+  return (name === undefined ? object.type === "ThisExpression" : syntax.localOf(object)) ? [name] : [];
 }
 
 function fieldAt(node: t.Node): string | undefined {

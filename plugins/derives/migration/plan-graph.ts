@@ -13,7 +13,7 @@ import { bare, type Syntax } from "../analysis/syntax.js";
 import { warnOfUnseenState } from "./code/warnings.js";
 import type { Collected, StateField } from "./collect-fields.js";
 import { migrationState, vmstate } from "./attributes.js";
-import { depthOf, isRack } from "./holdings.js";
+import { depthOf, isMedium, isRack } from "./holdings.js";
 import { handedIn } from "./owners/handed.js";
 import { isShallow } from "./owners/shallow.js";
 import { variationOf, type Variation } from "./owners/varying.js";
@@ -82,7 +82,10 @@ export function planGraph(
     const isPrivate = field.accessibility === "private" || field.accessibility === "#private";
     const { rom, removable } = field.options(vmstate) ?? {};
     const isSwapped = removable === true && !isRack(field.type);
-    const isFixed = field.readonly || (isPrivate && !use.isReassigned && !owner.ambient && !isSwapped);
+    // What a module or the host gave the constructor would pass for a constant in a field that is not fixed.
+    const mayBeSwapped = use.isAssignedAside && isMedium(field.type) && /^(?:made|none)$/.test(use.origin);
+    const isAssigned = use.isReassigned || mayBeSwapped || isSwapped;
+    const isFixed = field.readonly || (isPrivate && !isAssigned && !owner.ambient);
     // What a module's constant holds is state because the module says so, whoever made it.
     const isOwn = isModule(input) && field.readonly && use.origin !== "shared";
     const mayBeConstant = use.origin === "given" || (use.origin === "shared" && !isFixed);
@@ -156,7 +159,7 @@ export function planGraph(
   const sites = finder.find();
   warnOfUnseenState(syntax, input, cx);
   const warned = warnOfUnsavedParts(finder, [...saved, ...functionFields]);
-  const mayStore = holdsObjects || functions.length + sites.length > 0;
+  const mayStore = holdsObjects || functions.length + sites.length > 0 || hasReplacedInBase(input, cx);
   const found = mayStore ? moduleNames(syntax, sites, input, cx) : new Set<string>();
   warnOfLostFunctions(finder, sites, found, warned);
   const names = [...found].sort();
@@ -174,6 +177,16 @@ export function planGraph(
     open: isOpen(input),
     complete: !isModule(input) && omitted.every((name) => functionNames.has(name)) && hasNoHiddenPart(input),
   };
+}
+
+/** Whether a base class puts other objects into a field. What it starts with there may be a constant of this class's. */
+function hasReplacedInBase(input: DeriveInput, cx: Context): boolean {
+  return classChain(input.base?.type).some(
+    ({ declaration, fields }) =>
+      !declaration.ambient &&
+      !declaration.builtin &&
+      fields.some((field) => depthOf(field.type) > 0 && originsIn(declaration, cx).useOf(field).isReassigned),
+  );
 }
 
 /**

@@ -7,7 +7,7 @@ import { refuse } from "../invalid-error.js";
 import { checkNoExtras } from "./checks.js";
 import { hasKeys, hasValues, writeData } from "./data.js";
 import { ABSENT, BARE, CHANGED, KEPT, LACKING, LOCKED, MADE, NAMED, PARTIAL, TO_FREEZE, type Graph } from "./graph.js";
-import { isData } from "./kinds.js";
+import { dataKeysOf, isData } from "./kinds.js";
 import type { Load } from "./load.js";
 
 const FROZEN = "this object is frozen, and the save has another state for it";
@@ -166,6 +166,9 @@ export class Filler {
     const keys = graph.keys[node] as string[];
     let isChanged = !hasKeys(graph, node, live);
     if (isChanged && graph.has(node, LOCKED)) refuse("this object is sealed, and the save has other keys for it");
+    for (const key of isChanged ? dataKeysOf(live) : [])
+      if (!Object.getOwnPropertyDescriptor(live, key)!.configurable && !keys.includes(key))
+        refuse("this property cannot be deleted, and the save does not have it", key);
     for (let index = 0; index < keys.length; index++) {
       if (Object.is(live[keys[index]!], graph.loaded(graph.starts[node]! + index))) continue;
       const property = Object.getOwnPropertyDescriptor(live, keys[index]!);

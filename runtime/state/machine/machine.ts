@@ -84,7 +84,9 @@ export class Machine extends Owners {
         !isAlike(graph, node, value)
       )
         continue;
-      if (!isMoved && this.#isReplaced(home, node)) continue;
+      // An omitted field's home has what is there now, which need not be what the constructor left.
+      if (home.omitted ? this.recall?.savedAnother(this.idOf(value), node) : !isMoved && this.#isReplaced(home, node))
+        continue;
       graph.mark(node, WIRED);
       this.#homes.set((home.node = node), home);
       this.take(value, node);

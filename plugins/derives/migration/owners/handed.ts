@@ -35,12 +35,13 @@ function isAnything(type: TypeShape): boolean {
  */
 export function handedIn(
   { type, accessibility = "public" }: Field,
-  { takesParameter, mayTakeParameter, stored, isReassigned }: FieldUse,
+  { takesParameter, mayTakeParameter, stored, isReassigned, isAssignedAside, isReturned }: FieldUse,
   isFixed: boolean,
 ): true | "maybe" | "unsure" | "data" | undefined {
   // Code outside the class reaches a cell to use what is in it.
   const isCell = type.kind === "class" && !isMedium(type);
-  const isOpen = (accessibility === "public" || accessibility === "protected") && !isCell;
+  const isReached = isAssignedAside || (isReturned && !isMedium(type));
+  const isOpen = (accessibility === "public" || accessibility === "protected" || isReached) && !isCell;
   const isUnsure = isOpen || stored.some((origin) => origin !== "none" && origin !== "made");
   const isDirect = !isFixed && isMedium(type);
   const parts = partsIn(type);
