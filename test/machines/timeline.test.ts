@@ -276,6 +276,9 @@ describe("Timeline", () => {
           (n) => [0, 1, 2, 3].map((at) => Buffer.alloc(80000, n + "," + at).toString().slice(0, 10000)),
           (n) => Array.from({ length: 200 }, (_, at) => ({ x: at + 0.5, name: "part " + n + at, list: [n] })),
           ((samples) => (n) => samples.fill(n + 0.5, 0, 1))(Array.from({ length: 20000 }, (_, at) => at + 0.5)),
+          (n) => new Set(Array.from({ length: 1500 }, (_, at) => n + at / 7)),
+          (n) => new Map(Array.from({ length: 1500 }, (_, at) => [at, n])),
+          (n) => Object.assign(new Array(10000), [n]),
         ]) {
           const live = { part: null }, before = used(), timeline = new Timeline(live, { maxBytes: 8 << 20 });
           for (let n = 0; n < 300; n++) timeline.record((live.part = make(n)));
@@ -285,7 +288,7 @@ describe("Timeline", () => {
         }`,
     });
     expect(await succeeds(node(["--expose-gc", "main.js"], { cwd: project.directory }))).toBe(
-      `0 a module's export has been assigned since this moment, which only that module can undo\n${"true true true\n".repeat(6)}`,
+      `0 a module's export has been assigned since this moment, which only that module can undo\n${"true true true\n".repeat(9)}`,
     );
   });
 

@@ -1,6 +1,6 @@
 // A moment keeps alive what the machine has since let go of: its objects, their buffers, strings and bigints. That counts as the moment's.
 
-import { bufferOf, type Binary } from "../../values/data.js";
+import { bufferOf, tagOf, type Binary } from "../../values/data.js";
 import { isBinary } from "./shapes.js";
 import type { State } from "./state.js";
 
@@ -62,11 +62,23 @@ function primitiveSize(value: string | bigint): number {
   return 24 + value.length * (/[^\0-\xff]/.test(value.slice(0, 256)) ? 2 : 1);
 }
 
-/** An object takes about what the list of its values does. One with many keys is a hash table too. */
-function ownSize({ object, shape, size, keys }: State): number {
-  return isBinary(shape)
-    ? BINARY_SIZE
-    : typeof object === "function"
-      ? FUNCTION_SIZE
-      : size - 80 + (keys.length > 128 ? 64 * keys.length : 0);
+/** An object takes about what the list of its values does, and some kinds more. */
+function ownSize(state: State): number {
+  if (isBinary(state.shape)) return BINARY_SIZE;
+  return typeof state.object === "function" ? FUNCTION_SIZE : state.size - 80 + furtherSize(state);
+}
+
+/** V8 gives an array of up to so many elements a slot for each hole. */
+const MAX_DENSE = 1 << 25;
+
+function furtherSize({ object, keys, values }: State): number {
+  const { length } = values;
+  // A state has no box for a fraction where it has only numbers. An array may have one, and a hash table does.
+  const isPacked = !Array.isArray(values);
+  const tag = Array.isArray(object) ? "Array" : tagOf(object);
+  if (tag === "Map" || tag === "Set") return length * ((tag === "Map" ? 13 : 22) + (isPacked ? 16 : 0));
+  if (tag === "RegExp") return (object as RegExp).source.length;
+  if (tag === "URLSearchParams") return (values[0] as string).length;
+  const slots = tag === "Array" && keys.length > 0 ? (values[0] as number) : 0;
+  return (isPacked ? 8 * length : 0) + (slots < MAX_DENSE ? 8 * slots : 0) + (keys.length > 128 ? 64 * keys.length : 0);
 }
