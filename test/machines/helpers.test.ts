@@ -21,8 +21,13 @@ const HELPERS = `
   export const jobs = { bumper: (to: Counter) => () => void to.n++ };
   export const OPS = [(to: Counter) => void to.n++, (to: Counter & { job: Job | null }) => { to.job = () => void to.n++; }];
   export const MAKERS = new Map([["a", bumper], ["b", (to: Counter) => () => void to.n--]]);
+  export function given(to: Counter, take: (job: Job) => void) { take(() => void to.n++); }
+  export function adder(by: number) { return (to: Counter) => () => void (to.n += by); }
+  export function tag(_: TemplateStringsArray, to: Counter) { return () => void to.n++; }
+  export function* bumpers(to: Counter) { yield () => void to.n++; }
+  export class Factory { bumper(to: Counter) { return () => void to.n++; } }
   export function event(to: Counter) { return { at: Math.max(to.n, 1), run: () => void to.n++ }; }`;
-const NAMES = [...HELPERS.matchAll(/export \w+ (\w+)/g)].map(([, name]) => name);
+const NAMES = [...HELPERS.matchAll(/export \w+\*? (\w+)/g)].map(([, name]) => name);
 const SCHEDULER = `@derive(ToMigrationState) class Scheduler {
   private readonly jobs: (() => void)[] = [];
   on(job: () => void) { this.jobs.push(job); }
@@ -71,6 +76,23 @@ test.each([
   "let job: () => void = this.arm; if (this.n) job = bumper(this); this.job = job;",
   "const list: (() => void)[] = []; list.push(bumper(this)); this.jobs = list;",
   "this.job = this.made; } get made() { return bumper(this);",
+  "given(this, (job) => this.jobs.push(job));",
+  "[bumper(this)].forEach((job) => this.jobs.push(job));",
+  "const keep = (job: () => void) => this.jobs.push(job); keep(bumper(this));",
+  "((job: () => void) => this.jobs.push(job))(bumper(this));",
+  "} keep(job: () => void = bumper(this)) { this.job = job;",
+  "this.job = adder(1)(this);",
+  "const add = adder(1); this.job = add(this);",
+  "this.job = tag`${this}`;",
+  "this.jobs = [...bumpers(this)];",
+  "[this.job] = [bumper(this)];",
+  "({ run: this.job } = event(this));",
+  "this.job = this.run.bind(this, bumper(this)); } run(job: () => void) { job();",
+  "this.job = new Factory().bumper(this);",
+  "} give(other: A) { other.job = bumper(this);",
+  "this.pool().on(bumper(this)); } pool(): Scheduler { return this.queue;",
+  "this.pool().on(bumper(this)); } pool() { return this.queue;",
+  "const any: unknown = bumper(this); this.job = () => void String(any);",
 ])("%s is warned of", (body) => {
   expect(warningsOf(`arm() { ${body} }`)).toEqual(["QD2252", "QD2252"]);
 });
@@ -91,6 +113,11 @@ test.each([
   "this.jobs.splice(this.jobs.indexOf(this.job!), 1);",
   "this.jobs = this.jobs.filter((each) => each !== this.job).concat(this.jobs.slice(1));",
   "this.job = this.jobs.shift() ?? this.events[0]?.run ?? this.host?.job ?? null;",
+  "given(this, (job) => job());",
+  "this.jobs.slice().forEach((job) => this.jobs.push(job));",
+  "} keep(job: () => void = this.arm) { this.job = job;",
+  "[this.job, this.n] = [this.arm, 1];",
+  "this.job = this.run.bind(this, this.arm); } run(job: () => void) { job();",
   "this.job = A.make(this.n); } static make(n: number) { return () => void n;",
   "this.job = [this.arm].reduce((first, next) => () => (first(), next()), this.arm);",
 ])("%s is not", (body) => {

@@ -52,7 +52,7 @@ export function sinksOf(node: t.Node, syntax: Syntax, seen = new Set<t.Node>()):
 }
 
 /** The calls that give what a function returns: of the class's method, of a local function, or of `map` with a callback. */
-function callsOf(fn: t.Function, syntax: Syntax): t.Node[] {
+export function callsOf(fn: t.Function, syntax: Syntax): t.Node[] {
   const parent = syntax.parentOf(fn)!;
   if (isCall(parent))
     return parent.callee === fn || MAPPING_METHODS.test(memberName(parent.callee) ?? "") ? [parent] : [];

@@ -13,11 +13,13 @@ export interface Helper {
   readonly code: Syntax;
   /** It is in the class's own file, so the names in it can be looked up. */
   readonly isNear: boolean;
+  /** It is a method of another derived class, so a save holds its closures after all. */
+  readonly isDerived?: boolean;
 }
 
 const codes = new WeakMap<t.Node, Syntax>();
 
-function helperOf(fn: t.Node, isNear: boolean): Helper {
+export function helperOf(fn: t.Node, isNear: boolean): Helper {
   return { code: codes.get(fn) ?? codes.set(fn, new Syntax(fn)).get(fn)!, isNear };
 }
 
@@ -130,7 +132,12 @@ export function returnedBy(fn: t.Node, code: Syntax): t.Node[] {
   const { body } = fn as t.Function;
   if (body.type !== "BlockStatement") return [body];
   const isOwn = (node: t.Node): boolean => (code.ancestorsOf(node).find(isFunction) ?? code.root) === fn;
-  return code.within(body).flatMap((node) => (node.type === "ReturnStatement" && isOwn(node) && node.argument) || []);
+  return code
+    .within(body)
+    .flatMap(
+      (node) =>
+        ((node.type === "ReturnStatement" || node.type === "YieldExpression") && isOwn(node) && node.argument) || [],
+    );
 }
 
 /** What it returns. For a local variable, that is its first value. */

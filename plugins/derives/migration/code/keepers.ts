@@ -1,9 +1,10 @@
 // Which of the values that are given to the parts of an instance come to stand in the saved state.
 
 import type * as t from "@babel/types";
-import { classChain, fieldsOf, partsOf, splitNullish, type TypeShape } from "../../../macro/api.js";
+import { classChain, fieldsOf, lower, partsOf, splitNullish, type TypeShape } from "../../../macro/api.js";
 import { originsIn, syntaxOf } from "../../analysis/class-code.js";
 import { isKeeping, partsWithin, sinksOf, wayTo, type Sink } from "../../analysis/flow.js";
+import { typesIn } from "../../analysis/reach.js";
 import { bare, contains, isCall, isClosure, isFunction, isMember, keyName, memberName } from "../../analysis/syntax.js";
 import { ancestryOf, isOmitted, isService } from "../saved-class.js";
 import type { SiteFinder } from "./sites.js";
@@ -36,12 +37,18 @@ export function storesIn(finder: SiteFinder): Store[] {
     const place = placeOf(sink.holder, [], sink, finder);
     return place ? [{ ...place, value }] : [];
   };
-  return finder.syntax.nodes.flatMap((node) => {
-    const member =
-      node.type === "AssignmentExpression" ? bare(node.left) : isCall(node) ? bare(node.callee) : undefined;
-    if (!isMember(member)) return [];
-    const [holder, key] = [member.object, memberName(member)];
-    if (!isCall(node)) return storeOf((node as t.AssignmentExpression).right, { holder, key });
+  const { syntax } = finder;
+  return syntax.nodes.flatMap((node) => {
+    if (syntax.targets.has(node) && isMember(node)) {
+      const assignment = syntax
+        .ancestorsOf(node)
+        .find(({ type }) => /^(?:Assignment|Update)Expression$|Statement$/.test(type));
+      const value = assignment && "right" in assignment ? assignment.right : undefined;
+      return value ? storeOf(value, { holder: node.object, key: memberName(node) }) : [];
+    }
+    const callee = isCall(node) ? bare(node.callee) : undefined;
+    if (!isCall(node) || !isMember(callee)) return [];
+    const [holder, key] = [callee.object, memberName(callee)];
     const [target, ...rest] = node.arguments;
     const copied = key === "assign" ? rest.flatMap((each) => partsWithin(bare(each))) : [];
     return [
@@ -67,14 +74,19 @@ function placeOf(
   start: t.Node | undefined,
   further: readonly (string | undefined)[],
   sink: Sink,
-  { syntax, input, unsaved, cx }: SiteFinder,
+  finder: SiteFinder,
 ): Place | undefined {
+  const { syntax, input, unsaved, cx } = finder;
   const way = start && wayTo(start, syntax);
-  if (way?.root.type !== "ThisExpression" || !syntax.hasInstance(way.root)) return undefined;
+  const isOwn = start?.type === "Super" || (way?.root.type === "ThisExpression" && syntax.hasInstance(way.root));
+  // An instance of a derived class is taken for a part of the machine, however the code has come by it.
+  const other = start && !isOwn ? finder.typeOf(start) : undefined;
+  let type: TypeShape | undefined = isOwn ? input.type : other && splitNullish(other).present;
+  if (type?.kind !== "class") return undefined;
   const { position } = sink;
   const isAssigned = position === undefined;
-  const keys = [...way.keys, ...further, ...(isAssigned ? [sink.key] : [])];
-  if (unsaved.has(keys[0] ?? "")) return undefined;
+  const keys = [...((isOwn && way?.keys) || []), ...further, ...(isAssigned ? [sink.key] : [])];
+  if (isOwn && unsaved.has(keys[0] ?? "")) return undefined;
   // An object that has only functions may be the host's, unless the class has made it.
   const field = input.fields.find(({ name }) => name === keys[0]);
   const isMade = field !== undefined && originsIn(input, cx).useOf(field).origin === "made";
@@ -93,7 +105,6 @@ function placeOf(
     field: keys[0] ?? sink.key ?? "this",
     type: type?.kind === "unknown" || type?.kind === "parameter" ? undefined : type,
   });
-  let type: TypeShape | undefined = input.type;
   for (const key of keys) {
     if (!type || !isSaved(type) || omits(type, key)) return undefined;
     type = partOf(type, key);
@@ -122,6 +133,13 @@ function leafOf(type: TypeShape, seen = new Set<TypeShape>()): TypeShape {
 export function isCode(type: TypeShape): boolean {
   const leaf = leafOf(type);
   return leaf.kind === "function" || isService(leaf);
+}
+
+/** Whether some value of a type, or of its plain data, may be a function. */
+export function mayHoldCode(type: TypeShape): boolean {
+  return typesIn(lower(type), ({ kind }) => kind !== "instance").some(({ kind }) =>
+    /^(?:function|any|parameter)$/.test(kind),
+  );
 }
 
 /** For data that has callbacks, their keys. */

@@ -7,7 +7,7 @@ import { isKeeping, sinksOf, wayTo, type Sink } from "../../analysis/flow.js";
 import { bare, isCall, memberName, rootOf } from "../../analysis/syntax.js";
 import { ancestryOf } from "../saved-class.js";
 import { effectsOf, helpersCalled, keepsVariable } from "./helpers.js";
-import { codeKeysOf, isCode, isInState, isStored, storesIn } from "./keepers.js";
+import { codeKeysOf, isCode, isInState, isStored, mayHoldCode, storesIn } from "./keepers.js";
 import { MOVE, Provenance } from "./provenance.js";
 import { isMaker, textOf, type Site, type SiteFinder } from "./sites.js";
 
@@ -27,19 +27,20 @@ export function warnOfLostFunctions(
   const { syntax, input, cx } = finder;
   if (syntax.isModule) return;
   const origins = originsIn(input, cx);
-  const provenance = new Provenance(finder, new Set(sites.map(({ node }) => node)), names);
+  const made = new Set<t.Node>(sites.map(({ node }) => node));
+  const [ofCode, ofAnything] = [new Provenance(finder, made, names), new Provenance(finder, made)];
   // What a constructor leaves in a field is wiring, whoever made it.
   for (const { value, field, type } of storesIn(finder)) {
     if (!origins.isLater(value) || warned.has(value)) continue;
     const keys = type && codeKeysOf(type);
     const isTyped = type !== undefined && (keys !== undefined || isCode(type));
-    const loss = isTyped || !type ? provenance.lossOf(value, keys) : undefined;
-    if (loss && (isTyped || loss.isFunction))
+    const loss = isTyped ? ofCode.lossOf(value, keys) : (!type || mayHoldCode(type)) && ofAnything.lossOf(value);
+    if (loss)
       cx.warn(value, `No save holds what is put into \`${field}\` here: ${loss.cause}.`, { code, help: loss.help });
   }
   for (const site of sites.filter(({ node }) => origins.isLater(node))) {
     warnOfReplacedMethod(site, finder);
-    if (isStored(site.node, finder)) warnOfCaptures(site, finder, provenance);
+    if (isStored(site.node, finder)) warnOfCaptures(site, finder, ofCode, ofAnything);
   }
   for (const call of syntax.nodes.filter(isCall)) warnOfPlants(call, origins.isLater(call), finder);
   warnOfBases(finder);
@@ -78,7 +79,16 @@ function warnOfReplacedMethod({ node }: Site, finder: SiteFinder): void {
 }
 
 /** A closure that the class has made is lost with a function or one of the platform's objects that it has captured. */
-function warnOfCaptures({ captures }: Site, { input, syntax, cx }: SiteFinder, provenance: Provenance): void {
+function warnOfCaptures(
+  { node, captures }: Site,
+  { input, syntax, cx }: SiteFinder,
+  ofCode: Provenance,
+  ofAnything: Provenance,
+): void {
+  for (const value of isCall(node) ? node.arguments : []) {
+    const loss = ofAnything.lossOf(value);
+    if (loss) cx.warn(value, `No save holds what is bound here: ${loss.cause}.`, { code, help: loss.help });
+  }
   for (const { declaration, id, uses } of captures) {
     const value = declaration.type === "VariableDeclarator" && declaration.init ? bare(declaration.init) : undefined;
     const maker = isCall(value) && syntax.isFree(rootOf(value.callee)) ? textOf(value.callee, input) : "";
@@ -92,7 +102,7 @@ function warnOfCaptures({ captures }: Site, { input, syntax, cx }: SiteFinder, p
     });
     const loss = isPlatforms
       ? { cause: `\`${maker}\` makes it`, help: "make it inside the closure, or keep it in a field that is omitted." }
-      : isCalled && provenance.lossOf(id);
+      : (isCalled ? ofCode : ofAnything).lossOf(id);
     if (loss)
       cx.warn(id, `A closure captures \`${id.name}\`, and no save holds it: ${loss.cause}.`, { code, help: loss.help });
   }

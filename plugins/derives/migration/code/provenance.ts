@@ -2,13 +2,14 @@
 // or of the platform. A load leaves the host's. Whatever cannot be traced to one of these would pass for the host's, and be lost.
 
 import type * as t from "@babel/types";
-import { fieldsOf, savedValueOf, splitNullish, type TypeShape } from "../../../macro/api.js";
+import { classChain, fieldsOf, savedValueOf, splitNullish, type Member, type TypeShape } from "../../../macro/api.js";
 import { originsIn, ownName } from "../../analysis/class-code.js";
-import { elementsPut, partsWithin, wayTo } from "../../analysis/flow.js";
-import { bare, isCall, isFunction, isMember, keyName, memberName, rootOf, type Syntax } from "../../analysis/syntax.js";
+import { callsOf, elementsPut, partsWithin, PASSING_METHODS, wayTo } from "../../analysis/flow.js";
+import { bare, contains, isCall, isClosure, isFunction, isMember, keyName, memberName } from "../../analysis/syntax.js";
+import { rootOf, type Local, type Syntax } from "../../analysis/syntax.js";
 import { isEmptyCollection } from "../owners/shallow.js";
 import { ancestryOf } from "../saved-class.js";
-import { helpersAt, helpersBehind, returnedBy, type Helper } from "./helpers.js";
+import { helperOf, helpersAt, helpersBehind, returnedBy, type Helper } from "./helpers.js";
 import { isCode } from "./keepers.js";
 import { isMaker, textOf, type SiteFinder } from "./sites.js";
 
@@ -31,6 +32,8 @@ const OF_RECEIVER =
 const OF_ARGUMENTS = /^(?:concat|with|toSpliced|fill|of|from|fromEntries|values|assign|freeze|seal)$/;
 const OF_CALLBACK = /^(?:map|flatMap|from|reduce(?:Right)?)$/;
 const MAX_DEPTH = 200;
+const TOO_FAR: Loss = { cause: `the way to it has more than ${MAX_DEPTH} steps`, help: MOVE };
+const OUTSIDE: Loss = { cause: "code outside the class makes it", help: MOVE, isFunction: true };
 const PLATFORM_KINDS = /^(?:array|tuple|set|map|typedArray|buffer|date|string)$/;
 
 export class Provenance {
@@ -38,11 +41,14 @@ export class Provenance {
   readonly #losses = new Map<t.Node, Map<string, Loss | undefined>>();
   #depth = 0;
 
-  /** `names` are the constants and functions that the class names. It gains those to which only other code leads. */
+  /**
+   * `names` are the constants and functions that the class names. It gains those to which only other code leads. Without them, the values
+   * are of any type, and only what is plainly a function counts.
+   */
   constructor(
     private readonly finder: SiteFinder,
     private readonly sites: ReadonlySet<t.Node>,
-    private readonly names: Set<string>,
+    private readonly names?: Set<string>,
   ) {
     this.#own = { code: finder.syntax, isNear: true };
   }
@@ -56,11 +62,10 @@ export class Provenance {
   #once(node: t.Node, question: string, answer: () => Loss | undefined): Loss | undefined {
     const known = this.#losses.get(node) ?? this.#losses.set(node, new Map()).get(node)!;
     if (known.has(question)) return known.get(question);
-    if (this.#depth === MAX_DEPTH) return { cause: `the way to it has more than ${MAX_DEPTH} steps`, help: MOVE };
-    this.#depth++;
-    known.set(question, undefined).set(question, answer());
+    known.set(question, undefined);
+    const loss = ++this.#depth > MAX_DEPTH ? TOO_FAR : answer();
     this.#depth--;
-    return known.get(question);
+    return known.set(question, this.names || loss?.isFunction ? loss : undefined).get(question);
   }
 
   #first(nodes: readonly (t.Node | null | undefined)[], keys: Keys, where: Helper): Loss | undefined {
@@ -69,14 +74,14 @@ export class Provenance {
 
   #find(node: t.Node, keys: Keys, where: Helper): Loss | undefined {
     const isOwn = where === this.#own && !where.code.isInOtherClass(node);
-    if (isMaker(node))
-      return isOwn ? undefined : { cause: "code outside the class makes it", help: MOVE, isFunction: true };
+    if (isMaker(node)) return isOwn || where.isDerived ? undefined : OUTSIDE;
     if (node.type === "ClassExpression" || node.type === "ClassDeclaration")
       return { cause: "it is of a class that a function declares", help: "declare the class in the module." };
     if (node.type === "ObjectExpression") return this.#inLiteral(node, keys, where);
     if (node.type === "AssignmentExpression") return this.#first([node.left, node.right], keys, where);
     if (node.type === "SequenceExpression") return this.lossOf(node.expressions.at(-1), keys, where);
     if (node.type === "NewExpression") return this.#ofNew(node, keys, where);
+    if (node.type === "TaggedTemplateExpression") return this.#resultOf(bare(node.tag), keys, where);
     if (isCall(node)) return this.#ofCall(node, keys, where);
     if (where.code.isFree(rootOf(node))) return this.#ofName(node, where);
     if (isMember(node)) return (isOwn ? this.#ofMember(node, keys) : undefined) ?? this.#inside(node, keys, where);
@@ -102,20 +107,47 @@ export class Provenance {
     const local = code.localOf(id);
     if (!local) return undefined;
     const { declaration, uses, writes } = local;
-    const around = code.parentOf(declaration);
-    if (local.isParameter && around?.type === "NewExpression" && keyName(around.callee) === "Promise")
-      return { cause: "it settles a promise", help: "omit the field." };
     const later = [
       ...writes.map((write) => (code.parentOf(write) as t.AssignmentExpression).right),
       ...uses.flatMap((use) => elementsPut(use, code)),
     ];
-    if (declaration.type !== "VariableDeclarator")
-      return this.#first(local.isParameter ? later : [declaration], keys, where);
-    const loop = code.parentOf(around!);
+    if (local.isParameter) return this.#ofParameter(local, keys, where) ?? this.#first(later, keys, where);
+    if (declaration.type !== "VariableDeclarator") return this.lossOf(declaration, keys, where);
+    const loop = code.ancestorsOf(declaration)[1];
     const first = declaration.init ?? (loop?.type === "ForOfStatement" ? loop.right : undefined);
     const property = code.parentOf(local.id)!;
     const key = property.type === "ObjectProperty" ? keyName(property.key) : undefined;
     return this.lossOf(first, key === undefined ? keys : [key], where) ?? this.#first(later, keys, where);
+  }
+
+  /** A method's parameter is the host's, or is asked about where the class calls it. That of a closure comes from whoever calls that. */
+  #ofParameter({ id, declaration }: Local, keys: Keys, where: Helper): Loss | undefined {
+    const { code } = where;
+    const [pattern, user] = [code.parentOf(id)!, code.parentOf(declaration)];
+    const position = (declaration as t.Function).params.findIndex((each) => contains(each, id));
+    const given = user && isClosure(declaration) ? callsOf(declaration, code).filter((call) => call !== user) : [];
+    const values = given.map((call) => (call as t.CallExpression).arguments[position]);
+    const loss = this.#first(
+      [...values, pattern.type === "AssignmentPattern" ? pattern.right : undefined],
+      keys,
+      where,
+    );
+    if (loss ?? !isCall(user)) return loss;
+    if (user.callee === declaration) return this.lossOf(user.arguments[position], keys, where);
+    if (user.type === "NewExpression" && keyName(user.callee) === "Promise")
+      return { cause: "it settles a promise", help: "omit the field." };
+    if (PASSING_METHODS.test(memberName(user.callee) ?? ""))
+      return this.lossOf((user.callee as t.MemberExpression).object, keys, where);
+    const at = user.arguments.indexOf(declaration as t.Expression);
+    return firstOf(helpersAt(user.callee, where, this.finder.cx) ?? [], (helper) => {
+      const callback = (helper.code.root as t.Function).params[at];
+      const calls = (callback && helper.code.localOf(callback)?.uses.map((use) => helper.code.parentOf(use))) ?? [];
+      return this.#first(
+        calls.map((call) => (isCall(call) ? call.arguments[position] : undefined)),
+        keys,
+        helper,
+      );
+    });
   }
 
   /** For a name of a module or of the platform, or a way into it. */
@@ -128,7 +160,7 @@ export class Provenance {
     const info = cx.lookUp(name);
     if (!info) {
       const text = textOf(node, input);
-      return this.names.has(text)
+      return this.names?.has(text)
         ? undefined
         : { cause: `\`${text}\` is not among the platform's functions that have a name there`, help: WRAP };
     }
@@ -138,7 +170,7 @@ export class Provenance {
     if (loss) return loss;
     if (info.kind === "let")
       return { cause: `\`${name}\` is a variable`, help: "make it a constant, or add `moduleState` to its file." };
-    if (info.kind !== "namespace" && info.kind !== "other") this.names.add(name);
+    if (info.kind !== "namespace" && info.kind !== "other") this.names?.add(name);
     return this.#isHidden(node, false) ? hiddenIn(name) : undefined;
   }
 
@@ -213,7 +245,7 @@ export class Provenance {
     const callee = bare(node.callee);
     const receiver = isMember(callee) ? bare(callee.object) : undefined;
     const method = memberName(callee) ?? "";
-    if (this.sites.has(node)) return this.lossOf(receiver, undefined, where);
+    if (this.sites.has(node) || (where.isDerived && method === "bind")) return this.lossOf(receiver, undefined, where);
     if (method === "bind" || (/^(?:call|apply)$/.test(method) && isBind(receiver!, where.code)))
       return where === this.#own
         ? { cause: "only a plain call of `bind` is seen", help: WRAP, isFunction: true }
@@ -241,7 +273,10 @@ export class Provenance {
     const held = declaration?.type === "VariableDeclarator" && declaration.init ? bare(declaration.init) : declaration;
     const fn = [callee, held, method].find((each) => each && isFunction(each));
     if (fn) return this.#first(returnedBy(fn, code), keys, where);
-    if (callee.type === "NewExpression") return this.lossOf(callee, keys, where);
+    const maker = held ?? callee;
+    if (isCall(maker) && this.lossOf(maker, undefined, where)?.isFunction) return OUTSIDE;
+    const ofPart = where === this.#own ? this.#methodAt(callee) : undefined;
+    if (ofPart) return this.#givenBy([ofPart], keys);
     const way = where === this.#own ? wayTo(callee, code) : undefined;
     const field = input.fields.find(({ name }) => way?.root.type === "ThisExpression" && name === way.keys[0]);
     if (field && isCode(field.type)) {
@@ -254,6 +289,24 @@ export class Provenance {
     const helpers = helpersAt(callee, where, cx);
     if (helpers) return this.#givenBy(helpers, keys);
     return { cause: "the code that gives it cannot be read, and may make a new one", help: MOVE };
+  }
+
+  /** A method of a base class or of a part. One of a derived class in another file knows its own names, and one of the host's is the host's. */
+  #methodAt(callee: t.Node): Helper | undefined {
+    const { input, syntax, cx } = this.finder;
+    if (!isMember(callee)) return undefined;
+    const receiver = bare(callee.object);
+    const type = receiver.type === "Super" ? input.base?.type : this.#typeOf(receiver);
+    const isIt = ({ name, node }: Member): boolean => name === memberName(callee) && isFunction(node);
+    const owner = classChain(type).find(({ declaration }) => declaration.members.some(isIt));
+    if (!owner || owner.declaration.ambient || owner.declaration.builtin) return undefined;
+    const isNear = owner.declaration.span.source === input.span.source;
+    const isDerived = ancestryOf(owner).described === owner;
+    const field = input.fields.find(({ name }) => name === wayTo(receiver, syntax)?.keys[0]);
+    const origins = originsIn(input, cx);
+    const isMade = ownName(callee) ?? (field ? origins.useOf(field).origin : origins.originOf(receiver)) === "made";
+    const method = owner.declaration.members.find(isIt)!.node;
+    return (isDerived ? isNear : isMade) ? { ...helperOf(method, isNear), isDerived } : undefined;
   }
 
   #givenBy(helpers: readonly Helper[], keys: Keys): Loss | undefined {

@@ -3,12 +3,13 @@
 import type * as t from "@babel/types";
 import { classChain, fieldsOf, savedValueOf, splitNullish } from "../../../macro/api.js";
 import type { Context, DeriveInput, TypeShape } from "../../../macro/api.js";
-import { originsIn } from "../../analysis/class-code.js";
+import { originsIn, ownName } from "../../analysis/class-code.js";
 import { PASSING_METHODS } from "../../analysis/flow.js";
 import { ancestryOf } from "../saved-class.js";
 import { bare, contains, isCall, isClosure, isFunction, isMember, memberName, rootOf } from "../../analysis/syntax.js";
 import type { FunctionNode, Local, Syntax } from "../../analysis/syntax.js";
 import { codeOf, shapeOf } from "./hashes.js";
+import { returnedBy } from "./helpers.js";
 import { cellPlaceOf, isSettled } from "./variables.js";
 
 /** Code that makes a function each time that it runs. */
@@ -211,6 +212,12 @@ export class SiteFinder {
       if (owner?.kind === "array" && node.computed) return owner.element;
       return owner && fieldsOf(owner).find(({ name }) => name === memberName(node))?.type;
     }
+    if (node.type === "CallExpression" && isMember(node.callee)) {
+      const owner = this.typeOf(node.callee.object);
+      const method = owner?.kind === "class" ? owner.memberType(memberName(node.callee) ?? "") : undefined;
+      const returns = method?.kind === "function" ? method.returns : undefined;
+      return returns && returns.kind !== "unknown" ? returns : this.#fieldTypeGivenBy(node.callee);
+    }
     const local = syntax.localOf(node);
     if (!local) return node.type === "Identifier" || node.type === "NewExpression" ? this.cx.typeOf(node) : undefined;
     const { declaration, id } = local;
@@ -223,6 +230,14 @@ export class SiteFinder {
     const signature = member && input.type.kind === "class" ? input.type.memberType(member.name) : undefined;
     const at = isFunction(declaration) ? declaration.params.findIndex((each) => contains(each, id)) : -1;
     return signature?.kind === "function" ? signature.parameters[at] : undefined;
+  }
+
+  /** For a method of the class that has no return type and gives a part of the instance, the type of that part. */
+  #fieldTypeGivenBy(callee: t.Node): TypeShape | undefined {
+    const method = this.input.members.find(({ name }) => name === ownName(callee))?.node;
+    const results = method && isFunction(method) ? returnedBy(method, this.syntax).map(bare) : [];
+    const part = results.find((each) => rootOf(each).type === "ThisExpression");
+    return part && this.typeOf(part);
   }
 
   #capturesOf(node: Maker): Local[] {
