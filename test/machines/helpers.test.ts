@@ -164,6 +164,35 @@ test("a way that is too long to follow is warned of", () => {
   ).toBe("");
 });
 
+describe("a part's accessor has the type of its value", () => {
+  const part = `export const enum Mode { Up, Down }
+    @derive(ToMigrationState) export class Part {
+      private held = Mode.Up; private last?: () => void;
+      get mode() { return this.held; } set mode(mode: Mode) { this.held = mode; }
+      set job(job: () => void) { this.last = job; }
+    }`;
+  const expandWith = (body) =>
+    expandIn(
+      `${PRELUDE}import { Mode, Part } from "./part.js"; import { made } from "package";` +
+        classOf(`part = new Part(); service?: { mode(): Mode }; arm() { ${body} }`),
+      { "part.ts": PRELUDE + part },
+    );
+
+  test.each([
+    ["this.part.mode = made();", []],
+    ["this.part.job = made();", ["QD2252"]],
+  ])("`%s` gives %j", (body, codes) => {
+    expect(expandWith(body).warnings.map(({ code }) => code)).toEqual(codes);
+  });
+
+  test.each(["this.part.mode = Mode.Down;", "this.service = { mode: () => 0, first: Mode.Up } as never;"])(
+    "`%s` does not use an enum that is `const` as a value",
+    (body) => {
+      expect(expandWith(body).code).not.toContain("() => Mode,");
+    },
+  );
+});
+
 test("a function from a package may be a new one", () => {
   const more = 'import { promisify } from "node:util";';
   expect(warningsOf("arm() { this.job = promisify(this.arm); }", more)[0]).toBe("QD2252");

@@ -1,13 +1,13 @@
 // Which of the values that are given to the parts of an instance come to stand in the saved state.
 
 import type * as t from "@babel/types";
-import { classChain, fieldsOf, lower, partsOf, splitNullish, type TypeShape } from "../../../macro/api.js";
+import { classChain, lower, partsOf, splitNullish, type TypeShape } from "../../../macro/api.js";
 import { originsIn, syntaxOf } from "../../analysis/class-code.js";
 import { isKeeping, partsWithin, sinksOf, wayTo, type Sink } from "../../analysis/flow.js";
 import { typesIn } from "../../analysis/reach.js";
 import { bare, contains, isCall, isClosure, isFunction, isMember, keyName, memberName } from "../../analysis/syntax.js";
 import { ancestryOf, isOmitted, isService } from "../saved-class.js";
-import type { SiteFinder } from "./sites.js";
+import { propertyTypeOf, type SiteFinder } from "./sites.js";
 
 const COLLECTIONS = ["array", "tuple", "set", "map", "record"];
 /** For each method that puts values into a collection, the position of the first. */
@@ -95,10 +95,7 @@ function placeOf(
       ? type === input.type || ancestryOf(type).described !== undefined
       : COLLECTIONS.includes(type.kind) || (type.kind === "object" && isAssigned && (isMade || !isService(type)));
   const partOf = (type: TypeShape, key: string | undefined): TypeShape | undefined => {
-    const part = COLLECTIONS.includes(type.kind)
-      ? partsOf(type).at(-1)?.type
-      : (fieldsOf(type).find(({ name }) => name === key)?.type ??
-        (type.kind === "class" && type.memberType(key ?? "")));
+    const part = COLLECTIONS.includes(type.kind) ? partsOf(type).at(-1)?.type : propertyTypeOf(type, key);
     return part ? splitNullish(part).present : undefined;
   };
   const holding = (type: TypeShape | undefined): Place => ({

@@ -157,6 +157,8 @@ export class Provenance {
     if (/^(?:undefined|NaN|Infinity)$/.test(name) || (where.isNear && name === input.name)) return undefined;
     if (!where.isNear)
       return { cause: "code in another file picks it", help: "pick it in this class, from a constant that it names." };
+    // The member of an enum that is `const` has a value, and the enum has none to name.
+    if (cx.evaluate(node as t.Expression) !== undefined) return undefined;
     const info = cx.lookUp(name);
     if (!info) {
       const text = textOf(node, input);

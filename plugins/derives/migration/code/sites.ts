@@ -19,6 +19,20 @@ export function isMaker(node: t.Node): node is Maker {
   return isClosure(node) || (node.type === "ObjectMethod" && node.kind === "method");
 }
 
+/** The type of what a property holds, whether it is a field, a method or an accessor. */
+export function propertyTypeOf(type: TypeShape, key: string | undefined): TypeShape | undefined {
+  const field = fieldsOf(type).find(({ name }) => name === key);
+  if (field) return field.type;
+  for (const owner of classChain(type)) {
+    const member = owner.declaration.members.find((each) => each.name === key && !each.static);
+    if (!member) continue;
+    const signature = owner.memberType(member.name);
+    if (member.kind !== "accessor" || !isFunction(member.node) || signature?.kind !== "function") return signature;
+    return signature.parameters[0] ?? signature.returns;
+  }
+  return undefined;
+}
+
 /** The key under which an object literal is sure to have a function that stands in it. */
 export function literalKeyOf(node: t.Node, syntax: Syntax): string | undefined {
   const property = node.type === "ObjectMethod" ? node : syntax.parentOf(node)!;
@@ -210,11 +224,10 @@ export class SiteFinder {
       const whole = this.typeOf(node.object);
       const owner = whole && splitNullish(whole).present;
       if (owner?.kind === "array" && node.computed) return owner.element;
-      return owner && fieldsOf(owner).find(({ name }) => name === memberName(node))?.type;
+      return owner && propertyTypeOf(owner, memberName(node));
     }
     if (node.type === "CallExpression" && isMember(node.callee)) {
-      const owner = this.typeOf(node.callee.object);
-      const method = owner?.kind === "class" ? owner.memberType(memberName(node.callee) ?? "") : undefined;
+      const method = this.typeOf(node.callee);
       const returns = method?.kind === "function" ? method.returns : undefined;
       return returns && returns.kind !== "unknown" ? returns : this.#fieldTypeGivenBy(node.callee);
     }
