@@ -38,8 +38,11 @@ const RECORD: Container<Data> = {
 };
 
 /** Refuses the keys of a map or a set where a save would round two to one. */
-export function checkKeys(collection: Entries | Set<unknown>, { layout }: WireType): void {
-  if (layout === "f32" && new Set(Float32Array.from(collection.keys() as Iterable<number>)).size < collection.size)
+export function checkKeys(collection: Entries | Set<unknown>, keyType: WireType): void {
+  if (
+    keyType.layout === "f32" &&
+    new Set(Float32Array.from(collection.keys() as Iterable<number>)).size < collection.size
+  )
     refuse("two keys are the same as an `f32`");
 }
 
