@@ -279,6 +279,8 @@ describe("Timeline", () => {
           (n) => new Set(Array.from({ length: 1500 }, (_, at) => n + at / 7)),
           (n) => new Map(Array.from({ length: 1500 }, (_, at) => [at, n])),
           (n) => Object.assign(new Array(10000), [n]),
+          ((part) => (n) => Object.assign(part, { text: Buffer.alloc(80000, 65).toString(), ram: new Uint32Array(12000).fill(n, 0, 1) }))({}),
+          ((list) => (n) => Object.assign(list, [Buffer.alloc(80000, 65).toString(), new Uint32Array(12000).fill(n, 0, 1)]))([]),
         ]) {
           const live = { part: null }, before = used(), timeline = new Timeline(live, { maxBytes: 8 << 20 });
           for (let n = 0; n < 300; n++) timeline.record((live.part = make(n)));
@@ -288,7 +290,7 @@ describe("Timeline", () => {
         }`,
     });
     expect(await succeeds(node(["--expose-gc", "main.js"], { cwd: project.directory }))).toBe(
-      `0 a module's export has been assigned since this moment, which only that module can undo\n${"true true true\n".repeat(9)}`,
+      `0 a module's export has been assigned since this moment, which only that module can undo\n${"true true true\n".repeat(11)}`,
     );
   });
 

@@ -11,7 +11,7 @@ import type { Latest } from "./latest.js";
 import type { Memories } from "./memory.js";
 import type { Changes } from "./rows.js";
 import { isBinary, shapeOf, WASM } from "./shapes.js";
-import { isCurrent, readState, shape, type Shape, type State } from "./state.js";
+import { readState, seemsCurrent, shape, type Shape, type State } from "./state.js";
 
 /** For an object that is reached and not entered: the platform's, and one that `leave` names. */
 const OPAQUE = /* @__PURE__ */ shape({});
@@ -47,7 +47,7 @@ export function readGraph(
 
   function stateOf(object: object, before: State | undefined): State {
     const kind = open(object, before?.shape);
-    return before?.shape === kind && isCurrent(before) ? before : readState(object, kind, before);
+    return before?.shape === kind && seemsCurrent(before) ? before : readState(object, kind, before);
   }
 
   /** Goes through the last moment's objects. Gives the index of the first that has other references by now. */

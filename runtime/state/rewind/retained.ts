@@ -10,7 +10,8 @@ const FUNCTION_SIZE = 160;
 
 /** About how many bytes the states that have `gone` refer to, and the machine as it is `now` does not. Some states have `come` in their place. */
 export function retainedBytes(gone: readonly State[], come: readonly State[], now: readonly State[]): number {
-  const alive = new Set(come.map(({ object }) => object));
+  const alive = new Map<object, State>();
+  for (const state of come) alive.set(state.object, state);
   let bytes = 0;
   let buffers: Set<unknown> | undefined;
   for (const state of gone) {
@@ -22,21 +23,25 @@ export function retainedBytes(gone: readonly State[], come: readonly State[], no
     if (buffers.size < buffers.add(buffer).size) bytes += buffer.byteLength;
   }
   const large = new Map<unknown, unknown>();
-  forEachLarge(gone, (value) => {
+  const add = (value: unknown): void => {
     if (large.has(value) || (value as string).length < SHORT) merge(large.get(value) ?? value, value);
     large.set(value, value);
-  });
-  forEachLarge(large.size > 0 ? come : [], (value) => {
+  };
+  const remove = (value: unknown): void => {
     if (large.has(value)) merge(large.get(value), value);
     large.delete(value);
-  });
+  };
+  for (const state of gone) forEachLarge(state, alive.get(state.object), add);
+  for (const state of large.size > 0 ? come : []) forEachLarge(state, undefined, remove);
   for (const value of large.keys()) bytes += primitiveSize(value as string | bigint);
   return bytes;
 }
 
-function forEachLarge(states: readonly State[], visit: (value: unknown) => void): void {
-  for (const { keys, values } of states)
-    for (const list of [keys, values]) for (const value of list) if (isLarge(value)) visit(value);
+/** It leaves out what the object's `next` state has taken over. */
+function forEachLarge({ keys, values }: State, next: State | undefined, visit: (value: unknown) => void): void {
+  if (keys !== next?.keys) for (const key of keys) if (isLarge(key)) visit(key);
+  const kept = keys === next?.keys ? next.values : [];
+  for (let at = 0; at < values.length; at++) if (isLarge(values[at]) && values[at] !== kept[at]) visit(values[at]);
 }
 
 /** V8 hashes a longer string by its length alone, so many of those would make its table of keys slow. */

@@ -68,19 +68,20 @@ function valueAt(object: object, key: PropertyKey, { omitted }: Shape): unknown 
   return "value" in property && !omitted?.has(key) ? property.value : LEFT;
 }
 
-/** `before` is the object's last state, if it has one. */
+/** `before` is the object's last state, if it has one. It is given back where nothing has changed. */
 export function readState(object: object, shape: Shape, before: State | undefined): State {
   const own = shape.keysOf(object);
-  const shared =
-    own.length === 0
-      ? NO_KEYS
-      : before && isSameKeys(before.keys, own)
-        ? before.keys
-        : layouts.find((each) => isSameKeys(each, own));
+  const held = shape.held?.(object);
+  const last = before?.shape === shape && isSameKeys(before.keys, own) ? before : undefined;
+  if (last && hasValues(last, held)) return last;
+  const shared = own.length === 0 ? NO_KEYS : (last?.keys ?? layouts.find((each) => isSameKeys(each, own)));
   if (!shared && own.length <= 256) layouts[nextLayout++ & 15] = own;
   const keys = shared ?? own;
-  const held = shape.held?.(object);
-  const properties = keys.map((key) => valueAt(object, key, shape));
+  // Two equal strings may be two copies, so a value that has not changed is taken from the last state.
+  const properties = keys.map((key, at) =>
+    last && hasProperty(last, at) ? last.values[at] : valueAt(object, key, shape),
+  );
+  if (held && before) shareValues(held, before.values, keys.length);
   const values = !held ? properties : keys.length === 0 ? packed(held) : properties.concat(held);
   return {
     holders: 0,
@@ -116,8 +117,12 @@ function sizeOf(values: readonly unknown[]): number {
 
 /** Whether an object is still as a state has it. */
 export function isCurrent(state: State): boolean {
-  const { object, shape, keys, values } = state;
-  return shape.seemsSame?.(object, keys, values, 0, values.length) === true || isUnchanged(state);
+  const { object, shape, keys } = state;
+  return seemsCurrent(state) || (isSameKeys(shape.keysOf(object), keys) && hasValues(state, shape.held?.(object)));
+}
+
+export function seemsCurrent({ object, shape, keys, values }: State): boolean {
+  return shape.seemsSame?.(object, keys, values, 0, values.length) === true;
 }
 
 /** The quick look for an object that has only listed properties. It does not notice a new one that is hidden, or has a symbol as its key. */
@@ -131,16 +136,22 @@ export const hasSameListed: QuickLook = (object, keys, values, start, count) => 
   return at === count;
 };
 
-function isUnchanged({ object, shape, keys, values }: State): boolean {
-  const own = shape.keysOf(object);
-  if (own !== keys && !isSameKeys(own, keys)) return false;
-  for (let at = 0; at < keys.length; at++)
-    if (values[at] !== LEFT && !Object.is((object as Data)[keys[at] as string], values[at])) return false;
-  if (!shape.held) return true;
-  const held = shape.held(object);
-  return (
-    keys.length + held.length === values.length && held.every((each, at) => Object.is(each, values[keys.length + at]))
-  );
+function hasProperty({ object, keys, values }: State, at: number): boolean {
+  return values[at] !== LEFT && Object.is((object as Data)[keys[at] as string], values[at]);
+}
+
+/** Whether an object that has a state's keys has its values too. `held` is what it holds now. */
+function hasValues(state: State, held: readonly unknown[] = NO_KEYS): boolean {
+  const { keys, values } = state;
+  if (keys.length + held.length !== values.length) return false;
+  for (let at = 0; at < keys.length; at++) if (values[at] !== LEFT && !hasProperty(state, at)) return false;
+  for (let at = 0; at < held.length; at++) if (!Object.is(held[at], values[keys.length + at])) return false;
+  return true;
+}
+
+function shareValues(held: unknown[], last: readonly unknown[], start: number): void {
+  for (let at = 0; at < held.length && start + at < last.length; at++)
+    if (typeof held[at] !== "number" && held[at] === last[start + at]) held[at] = last[start + at];
 }
 
 /** The properties to take out of an object, and then those to define. One that has to come back in the middle takes those after it along. */
