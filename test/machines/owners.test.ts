@@ -593,11 +593,13 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
 
   test.each([
     ["a sealed array", (live) => Object.seal(live.list)],
+    ["an element that cannot be written", (live) => Object.defineProperty(live.list, 1, { writable: false })],
+    ["a length that cannot be written", (live) => Object.defineProperty(live.list, "length", { writable: false })],
     ["a field that cannot be written", (live) => Object.defineProperty(live.inner, "last", { writable: false })],
   ])("%s refuses the load, and nothing has changed", (_, lock) => {
     const { A } = load(`@derive(ToMigrationState) class Inner { first = 0; last = 0; }
-      ${classOf("n = 0; readonly inner = new Inner(); list = [1]; readonly ram = new Uint8Array(1);")}`);
-    const [saved, live] = [Object.assign(new A(), { n: 1, list: [1, 2] }), new A()];
+      ${classOf("n = 0; readonly inner = new Inner(); list = [1, 2]; other = [1]; readonly ram = new Uint8Array(1);")}`);
+    const [saved, live] = [Object.assign(new A(), { n: 1, list: [3, 4, 5], other: [2, 3] }), new A()];
     saved.ram[0] = saved.inner.first = saved.inner.last = 1;
     lock(live);
     expect(() => into(live, saved)).toThrow(InvalidError);

@@ -3,6 +3,7 @@
 import { withBql } from "../../cells/bql.js";
 import { isSame, type Data } from "../../values/data.js";
 import { subjectOf } from "../description.js";
+import { refuse } from "../invalid-error.js";
 import { DROP, ranked, type Ranked, type SavedAs } from "../wire/transparent.js";
 import { writeData } from "./data.js";
 import { ABSENT, BOUND, CHANGED, HOST, type Graph } from "./graph.js";
@@ -51,7 +52,7 @@ function unloadedRanked({ graph, owners }: Load): object[] {
   return [...owners.reachable()].filter((each) => DROP in each && !isLoaded(each));
 }
 
-/** Writes the instances' plain fields, and then the plain data. Gives the instances whose setters may run in any order. */
+/** Writes the instances' plain fields and the arrays' elements, and then the other data. Gives the instances whose setters may run in any order. */
 function writeAll(load: Load): number[] {
   const { graph, bound } = load;
   const { kinds, order, flags, numbers } = graph;
@@ -61,12 +62,13 @@ function writeAll(load: Load): number[] {
     for (; at < bound; at++) {
       const node = order[at]!;
       if ((flags[node]! & CHANGED) === 0) continue;
-      if (kinds[node] !== "instance") numbers[others++] = node;
-      else if (swapFields(load, node)) hasSetter.push(node);
+      if (!swap(load, node)) continue;
+      if (kinds[node] === "instance") hasSetter.push(node);
+      else numbers[others++] = node;
     }
   } catch (error) {
-    // To ask of each field whether it can be written would take longer than all of the load.
-    while (at-- > 0) if (flags[order[at]!]! & CHANGED && kinds[order[at]!] === "instance") swapFields(load, order[at]!);
+    // To ask of each property whether it can be written would take longer than all of the load.
+    while (at-- > 0) if (flags[order[at]!]! & CHANGED) swap(load, order[at]!);
     throw error;
   }
   writeOthers(graph, others);
@@ -77,7 +79,44 @@ function writeOthers(graph: Graph, count: number): void {
   for (let at = count - 1; at >= 0; at--) writeData(graph, graph.numbers[at]!);
 }
 
-/** Writes an instance's plain fields, and leaves what they had in its slots. So a second call takes the writes back. Gives whether generated setters are left to call. */
+/**
+ * Writes what may turn out to be read-only, and leaves what that had in the slots. So a second call takes the writes back. Gives whether
+ * more is left to write.
+ */
+function swap(load: Load, node: number): boolean {
+  const { kinds, heads, lives, sizes } = load.graph;
+  if (kinds[node] === "instance") return swapFields(load, node);
+  if (kinds[node] !== "array" || heads[node] !== undefined) return true;
+  const array = lives[node] as unknown[];
+  const { length } = array;
+  if (length !== sizes[node] && !Reflect.set(array, "length", length)) {
+    load.lookAt(node);
+    refuse("the length of this array cannot be written, and the save has another");
+  }
+  swapElements(load, node, Math.min(length, sizes[node]!));
+  return length !== sizes[node];
+}
+
+function swapElements(load: Load, node: number, count: number): void {
+  const { graph } = load;
+  const array = graph.lives[node] as unknown[];
+  const start = graph.starts[node]!;
+  let index = 0;
+  try {
+    for (; index < count; index++) {
+      const old = array[index];
+      const value = graph.loaded(start + index);
+      if (isSame(old, value) && (old !== undefined || index in array)) continue;
+      array[index] = value;
+      graph.set(start + index, old);
+    }
+  } catch (error) {
+    swapElements(load, node, index);
+    load.lookAt(node, start + index);
+    throw error;
+  }
+}
+
 function swapFields(load: Load, node: number): boolean {
   const { values, starts, refs, lives } = load.graph;
   const { steps, listed, hasSetter, hasOwnSetter } = load.graph.layoutOf(node);

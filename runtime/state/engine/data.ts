@@ -57,6 +57,7 @@ function hasEntries(graph: Graph, node: number, live: Map<unknown, unknown>, isM
   return areSame;
 }
 
+/** An array with no holes has had its elements written, as far as it has any. */
 export function writeData(graph: Graph, node: number): void {
   const kind = graph.kinds[node];
   const start = graph.starts[node]!;
@@ -64,7 +65,7 @@ export function writeData(graph: Graph, node: number): void {
   const live = graph.lives[node]!;
   if (kind === "array" && graph.heads[node] === undefined) {
     const array = live as unknown[];
-    for (let index = 0; index < size; index++) array[index] = graph.loaded(start + index);
+    for (let index = array.length; index < size; index++) array[index] = graph.loaded(start + index);
     if (array.length !== size) array.length = size;
   } else if (kind === "array") {
     const array = live as unknown[];
