@@ -606,6 +606,16 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect(live).toEqual(new A());
   });
 
+  test.skipIf(form === "payload").each(["cells", "readonly cells"])(
+    "an array that had only holes is emptied again: %s",
+    (field) => {
+      const { A } = load(classOf(`${field}: (number | undefined)[] = new Array(3);`));
+      const live = new A();
+      live.cells.fill(7);
+      expect(into(live, new A()).cells).toStrictEqual(new Array(3));
+    },
+  );
+
   test("a sticky pattern keeps its position, and a constant one is left alone", () => {
     const { A, ANY } = load(`export const ANY = /./; ${classOf("word = /\\w+ ?/y; filter: RegExp = ANY;")}`);
     const saved = Object.assign(new A(), { filter: /b/i });

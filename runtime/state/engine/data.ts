@@ -4,6 +4,7 @@ import { textOf, valueClassOf } from "../../values/classes.js";
 import { indexesOf, isObject, isSame, isSameList, put, tagOf, type Data } from "../../values/data.js";
 import { MADE, type Graph } from "./graph.js";
 import { dataKeysOf, isGetter } from "./kinds.js";
+import type { Keys } from "./layout.js";
 import type { Load } from "./load.js";
 
 /** Whether a live instance of a value class has the state of a loaded one, or is given it. Only one that a constructor made is written. */
@@ -39,12 +40,16 @@ export function hasValues(graph: Graph, node: number, live: object): boolean {
   if (kind === "date") return Object.is((live as Date).getTime(), graph.values[start]);
   const array = live as unknown[];
   let areSame =
-    kind === "object"
-      ? hasKeys(graph, node, live)
-      : array.length === graph.lengthOf(node) && isSameList(indexesOf(array) ?? [], keys ?? []);
+    kind === "object" ? hasKeys(graph, node, live) : array.length === graph.lengthOf(node) && hasIndexes(array, keys);
   for (let index = 0; areSame && index < graph.sizes[node]!; index++)
     areSame = Object.is((live as Data)[keys?.[index] ?? index], graph.loaded(start + index));
   return areSame;
+}
+
+/** An array that has no hole has no list of `keys`, and one that has only holes has an empty one. */
+function hasIndexes(array: readonly unknown[], keys: Keys | undefined): boolean {
+  const indexes = indexesOf(array);
+  return indexes && keys ? isSameList(indexes, keys) : indexes === keys;
 }
 
 function hasEntries(graph: Graph, node: number, live: Map<unknown, unknown>, isMap: boolean): boolean {
