@@ -866,7 +866,7 @@ describe("a save file", () => {
         "readonly buffer = new ArrayBuffer(4, { maxByteLength: 64 }); readonly bytes = new Uint8Array(this.buffer);",
       ),
     );
-    for (const size of [8, 2]) {
+    for (const size of [8, 2, 0]) {
       const [saved, live] = [new A(), new A()];
       const { buffer } = live;
       saved.buffer.resize(size);

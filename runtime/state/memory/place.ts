@@ -43,6 +43,7 @@ class Placer {
   readonly #graph: Graph;
   /** For each live buffer, the ranges that some memory has taken, in order. */
   readonly #claims = new Map<ArrayBufferLike, Range[]>();
+  #emptied: Set<ArrayBufferLike> | undefined;
 
   constructor(
     readonly load: Load,
@@ -94,9 +95,12 @@ class Placer {
       placeRom(load, memory, nodes);
     } else {
       const buffer = resizableAt(graph, nodes[0]!);
-      if (!buffer || this.#claims.has(buffer) || pinned.has(buffer) || !resizeFor(load, buffer, memory, nodes))
-        return false;
+      if (!buffer || pinned.has(buffer)) return false;
+      // Empty views overlap nothing, so each of them is a memory by itself.
+      const isFree = !this.#claims.has(buffer) || (memory.size === 0 && this.#emptied?.has(buffer) === true);
+      if (!isFree || !resizeFor(load, buffer, memory, nodes)) return false;
       this.#reserve(buffer, [0, Infinity]);
+      if (memory.size === 0) (this.#emptied ??= new Set()).add(buffer);
     }
     return true;
   }
