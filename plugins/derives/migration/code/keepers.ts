@@ -7,7 +7,8 @@ import { isKeeping, partsWithin, sinksOf, wayTo, type Sink } from "../../analysi
 import { typesIn } from "../../analysis/reach.js";
 import { bare, contains, isCall, isClosure, isFunction, isMember, keyName, memberName } from "../../analysis/syntax.js";
 import { ancestryOf, isOmitted, isService } from "../saved-class.js";
-import { propertyTypeOf, type SiteFinder } from "./sites.js";
+import { propertyTypeOf } from "./expression-types.js";
+import type { SiteFinder } from "./sites.js";
 
 const COLLECTIONS = ["array", "tuple", "set", "map", "record"];
 /** For each method that puts values into a collection, the position of the first. */

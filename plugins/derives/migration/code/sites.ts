@@ -1,15 +1,15 @@
 // Finds the closures of a class that can reach its saved state, and what each of them captures.
 
 import type * as t from "@babel/types";
-import { classChain, fieldsOf, savedValueOf, splitNullish } from "../../../macro/api.js";
+import { classChain, savedValueOf, splitNullish } from "../../../macro/api.js";
 import type { Context, DeriveInput, TypeShape } from "../../../macro/api.js";
-import { originsIn, ownName } from "../../analysis/class-code.js";
+import { originsIn } from "../../analysis/class-code.js";
 import { PASSING_METHODS } from "../../analysis/flow.js";
 import { ancestryOf } from "../saved-class.js";
 import { bare, contains, isCall, isClosure, isFunction, isMember, memberName, rootOf } from "../../analysis/syntax.js";
 import type { FunctionNode, Local, Syntax } from "../../analysis/syntax.js";
+import { typeIn } from "./expression-types.js";
 import { codeOf, shapeOf } from "./hashes.js";
-import { returnedBy } from "./helpers.js";
 import { cellPlaceOf, isSettled } from "./variables.js";
 
 /** Code that makes a function each time that it runs. */
@@ -17,20 +17,6 @@ export type Maker = FunctionNode | t.ObjectMethod;
 
 export function isMaker(node: t.Node): node is Maker {
   return isClosure(node) || (node.type === "ObjectMethod" && node.kind === "method");
-}
-
-/** The type of what a property holds, whether it is a field, a method or an accessor. */
-export function propertyTypeOf(type: TypeShape, key: string | undefined): TypeShape | undefined {
-  const field = fieldsOf(type).find(({ name }) => name === key);
-  if (field) return field.type;
-  for (const owner of classChain(type)) {
-    const member = owner.declaration.members.find((each) => each.name === key && !each.static);
-    if (!member) continue;
-    const signature = owner.memberType(member.name);
-    if (member.kind !== "accessor" || !isFunction(member.node) || signature?.kind !== "function") return signature;
-    return signature.parameters[0] ?? signature.returns;
-  }
-  return undefined;
 }
 
 /** The key under which an object literal is sure to have a function that stands in it. */
@@ -215,42 +201,8 @@ export class SiteFinder {
     );
   }
 
-  /** The type of a field, of a method's parameter, of a constant, or of a part of one of those, where that is plain to see. */
-  typeOf(given: t.Node): TypeShape | undefined {
-    const { syntax, input } = this;
-    const node = bare(given);
-    if (node.type === "ThisExpression") return syntax.hasInstance(node) ? input.type : undefined;
-    if (isMember(node)) {
-      const whole = this.typeOf(node.object);
-      const owner = whole && splitNullish(whole).present;
-      if (owner?.kind === "array" && node.computed) return owner.element;
-      return owner && propertyTypeOf(owner, memberName(node));
-    }
-    if (node.type === "CallExpression" && isMember(node.callee)) {
-      const method = this.typeOf(node.callee);
-      const returns = method?.kind === "function" ? method.returns : undefined;
-      return returns && returns.kind !== "unknown" ? returns : this.#fieldTypeGivenBy(node.callee);
-    }
-    const local = syntax.localOf(node);
-    if (!local) return node.type === "Identifier" || node.type === "NewExpression" ? this.cx.typeOf(node) : undefined;
-    const { declaration, id } = local;
-    if (declaration.type === "VariableDeclarator") {
-      const start = declaration.init && declaration.init.end! < node.start! ? this.typeOf(declaration.init) : undefined;
-      return declaration.id === id || !start ? start : fieldsOf(start).find(({ name }) => name === id.name)?.type;
-    }
-    const member = input.members.find((each) => each.node === declaration);
-    if (member?.kind === "constructor") return input.parameters?.find(({ name }) => name === id.name)?.type;
-    const signature = member && input.type.kind === "class" ? input.type.memberType(member.name) : undefined;
-    const at = isFunction(declaration) ? declaration.params.findIndex((each) => contains(each, id)) : -1;
-    return signature?.kind === "function" ? signature.parameters[at] : undefined;
-  }
-
-  /** For a method of the class that has no return type and gives a part of the instance, the type of that part. */
-  #fieldTypeGivenBy(callee: t.Node): TypeShape | undefined {
-    const method = this.input.members.find(({ name }) => name === ownName(callee))?.node;
-    const results = method && isFunction(method) ? returnedBy(method, this.syntax).map(bare) : [];
-    const part = results.find((each) => rootOf(each).type === "ThisExpression");
-    return part && this.typeOf(part);
+  typeOf(node: t.Node): TypeShape | undefined {
+    return typeIn(node, this);
   }
 
   #capturesOf(node: Maker): Local[] {
