@@ -37,6 +37,10 @@ const objects = interleave(
       (timeline) => timeline.record(),
       (world) => (touch(world), (world.entities[step].tags = [step])),
     ),
+    turnover: contender(
+      (timeline) => timeline.record(),
+      (world) => (touch(world), world.entities.splice(step, 1), world.entities.push(new Entity())),
+    ),
     restore: contender((timeline, first) => timeline.restore(first)),
   },
   31,
@@ -49,6 +53,7 @@ report(
   0.6,
 );
 report("The same where one has a new array", objects.moved, "the same", objects.v8);
+report("The same where one has gone and one has come", objects.turnover, "the same", objects.v8);
 report("`restore` of the same", objects.restore, "the same", objects.v8, 0.6);
 
 let seed = 1;

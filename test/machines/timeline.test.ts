@@ -65,6 +65,38 @@ describe("Timeline", () => {
     expect(memory[0]).toBe(timeline.moments[0].index);
   });
 
+  test("an object that comes or goes costs its list, and the others stay shared", () => {
+    const actors = Array.from({ length: 5000 }, (_, id) => ({ id, path: [id] }));
+    const first = [...actors];
+    const timeline = new Timeline({ actors });
+    const [moment, size] = [timeline.record(), timeline.bytes];
+    for (let turn = 0; turn < 20; turn++) {
+      actors.shift();
+      actors.push({ id: -turn, path: [] });
+      timeline.record();
+    }
+    expect((timeline.bytes - size) / 20).toBeLessThan(1.5 * 8 * actors.length);
+    timeline.restore(moment);
+    expect(actors.every((each, at) => each === first[at])).toBe(true);
+  });
+
+  test("goes on from where it was after it has refused a moment", () => {
+    const live = { parts: [{ n: 0 }], n: 0 };
+    const timeline = new Timeline(live);
+    const first = timeline.record();
+    Object.freeze(Object.assign(live.parts.pop(), { n: 1 }));
+    live.parts.push({ n: 2 }, { n: 3 });
+    const [second, size] = [timeline.record(), timeline.bytes];
+    expect(() => timeline.restore(first)).toThrow(/frozen/);
+    expect(timeline.bytes / size).toBeCloseTo(1, 1);
+    live.n = live.parts[1].n = 4;
+    const third = timeline.record();
+    timeline.restore(second);
+    expect(live).toEqual({ parts: [{ n: 2 }, { n: 3 }], n: 0 });
+    timeline.restore(third);
+    expect(live).toEqual({ parts: [{ n: 2 }, { n: 4 }], n: 4 });
+  });
+
   test("does not enter the platform's objects, or those that leave names", () => {
     const live = {
       timer: setTimeout(() => {}, 1e6),

@@ -7,7 +7,7 @@ import { romsIn } from "../memory/roms.js";
 import type { Saver } from "../saver.js";
 import type { Place } from "../walk.js";
 import type { WasmMemory } from "../memory/wasm.js";
-import type { Latest } from "./latest.js";
+import { follow, type Latest } from "./latest.js";
 import type { Memories } from "./memory.js";
 import type { Changes } from "./rows.js";
 import { isBinary, shapeOf, WASM } from "./shapes.js";
@@ -18,17 +18,17 @@ const OPAQUE = /* @__PURE__ */ shape({});
 const LEFT = /* @__PURE__ */ shape({});
 
 /**
- * Most moments have the objects of the last, in the same order. So the reader follows the last list, and searches the graph only from
+ * Most moments have the objects of the last, in the same order. So the reader follows the last order, and searches the graph only from
  * the first object whose references have changed. An owner comes before its parts, so no hook runs for an object that has gone.
  */
 export function readGraph(
   saver: Saver,
   leave: ((object: object) => boolean) | undefined,
   latest: Latest,
-): Changes & Memories {
-  const last = latest.states;
-  const come: [number, State][] = [];
-  let states: State[] | undefined;
+): { readonly changes: Changes } & Memories {
+  const { states: last } = latest;
+  const changes = new Map<number, State | undefined>();
+  let { order } = latest;
   const memories: Memories = { binaries: [], roms: [], wasm: [] };
   let current = saver.root;
 
@@ -45,81 +45,70 @@ export function readGraph(
     return kind;
   }
 
-  function stateOf(object: object, before: State | undefined): State {
+  /** Gives the object's new state, if it has changed. */
+  function read(index: number, object = last[index]!.object): State | undefined {
+    const before = last[index];
     const kind = open(object, before?.shape);
-    return before?.shape === kind && seemsCurrent(before) ? before : readState(object, kind, before);
+    const state = before?.shape === kind && seemsCurrent(before) ? before : readState(object, kind, before);
+    if (state === before) return undefined;
+    changes.set(index, state);
+    return state;
   }
 
-  /** Goes through the last moment's objects. Gives the index of the first that has other references by now. */
-  function follow(): number {
+  /** Goes through the last moment's objects. Gives the place of the first that has other references by now. */
+  function goThroughLast(): number {
     // What `leave` says of an object may change.
     const next = (from: number): number => (leave ? from : latest.nextToRead(from, false));
-    let at = next(0);
-    for (; at < last.length; at = next(at + 1)) {
-      const state = stateOf(last[at]!.object, last[at]);
-      if (state === last[at]) continue;
-      come.push([at, state]);
-      if (!hasSameReferences(state, last[at]!)) break;
+    let place = next(0);
+    for (; place < order.length; place = next(place + 1)) {
+      const state = read(order[place]!);
+      if (state && !hasSameReferences(state, last[order[place]!]!)) break;
     }
-    return at;
+    return place;
   }
 
-  /** Adds the states of all further objects to the first ones. */
-  function search(first: State[]): void {
-    const objects = [saver.root];
-    const found = new Set(objects);
-    const earlier = new Earlier(last, first.length);
-    for (let at = 0; at < objects.length; at++) {
-      if (at === first.length) {
-        const state = (first[at] = stateOf(objects[at]!, earlier.find(objects[at]!)));
-        if (state !== last[at]) come.push([at, state]);
+  /** Finds the order again, and reads the objects in it from a place on. */
+  function search(from: number): void {
+    const isFound = new Uint8Array(last.length);
+    const newcomers = new Set<object>();
+    const waiting: object[] = [];
+    let [free, taken] = [-1, 0];
+    const meet = (object: object): void => {
+      const index = latest.indexOf(object);
+      if (index !== undefined) {
+        if (isFound[index] === 0) order.push(index);
+        isFound[index] = 1;
+      } else if (newcomers.size < newcomers.add(object).size) {
+        while (last[++free]);
+        order.push(free);
+        waiting.push(object);
       }
-      const { values } = first[at]!;
-      for (let index = 0; index < values.length; index++) {
-        const value = values[index];
-        if (isReference(value) && found.size < found.add(value).size) objects.push(value);
-      }
+    };
+    order = [];
+    meet(saver.root);
+    for (let place = 0; place < order.length; place++) {
+      const index = order[place]!;
+      let state: State | undefined;
+      if (last[index] === undefined) state = read(index, waiting[taken++]);
+      else if (place < from) state = changes.get(index);
+      else if (leave ?? latest.needsReading(index, false)) state = read(index);
+      if (state === undefined) follow(latest.links[index]!, isFound, order);
+      else for (const value of state.values) if (isReference(value)) meet(value);
     }
+    for (const index of latest.order) if (isFound[index] === 0) changes.set(index, undefined);
   }
 
   try {
-    const changed = follow();
-    if (changed < last.length || last.length === 0) search((states = latest.after({ length: changed + 1, come })));
-    return { length: (states ?? last).length, come, ...memories };
+    const place = goThroughLast();
+    if (place < order.length || order.length === 0) search(place + 1);
+    return { changes, ...memories };
   } catch (error) {
-    saver.place = placeOf(current, states ?? latest.after({ length: last.length, come }));
+    const states = latest.after(changes);
+    saver.place = placeOf(
+      current,
+      order.flatMap((index) => states[index] ?? []),
+    );
     throw error;
-  }
-}
-
-/** So many objects are read anew before all of the last moment's are put into a map. */
-const MAX_MISSES = 32;
-
-/** Finds an object's last state. That is most often just after the one that was found before it. */
-class Earlier {
-  #misses = 0;
-  #places: Map<object, number> | undefined;
-
-  constructor(
-    private readonly states: readonly State[],
-    private next: number,
-  ) {}
-
-  find(object: object): State | undefined {
-    const { states, next } = this;
-    let at = next;
-    while (at < next + 4 && states[at]?.object !== object) at++;
-    if (at === next + 4) at = ++this.#misses > MAX_MISSES ? this.#placeOf(object) : -1;
-    if (at >= 0) this.next = at + 1;
-    return states[at];
-  }
-
-  #placeOf(object: object): number {
-    if (!this.#places) {
-      this.#places = new Map();
-      for (let at = 0; at < this.states.length; at++) this.#places.set(this.states[at]!.object, at);
-    }
-    return this.#places.get(object) ?? -1;
   }
 }
 

@@ -8,7 +8,7 @@ export interface Kept {
   holders: number;
   /** Roughly, in bytes, without its parts. */
   readonly size: number;
-  readonly parts?: readonly Kept[] | undefined;
+  readonly parts?: readonly (Kept | undefined)[] | undefined;
 }
 
 export interface Page extends Kept {

@@ -1,6 +1,7 @@
 // A moment keeps alive what the machine has since let go of: its objects, their buffers, strings and bigints. That counts as the moment's.
 
 import { bufferOf, tagOf, type Binary } from "../../values/data.js";
+import type { States } from "./rows.js";
 import { isBinary } from "./shapes.js";
 import type { State } from "./state.js";
 
@@ -9,7 +10,7 @@ const BINARY_SIZE = 200;
 const FUNCTION_SIZE = 160;
 
 /** About how many bytes the states that have `gone` refer to, and the machine as it is `now` does not. Some states have `come` in their place. */
-export function retainedBytes(gone: readonly State[], come: readonly State[], now: readonly State[]): number {
+export function retainedBytes(gone: readonly State[], come: readonly State[], now: States): number {
   const alive = new Map<object, State>();
   for (const state of come) alive.set(state.object, state);
   let bytes = 0;
@@ -18,7 +19,9 @@ export function retainedBytes(gone: readonly State[], come: readonly State[], no
     if (alive.has(state.object)) continue;
     bytes += ownSize(state);
     if (!isBinary(state.shape)) continue;
-    buffers ??= new Set(now.filter(({ shape }) => isBinary(shape)).map(({ object }) => bufferOf(object as Binary)));
+    buffers ??= new Set(
+      now.filter((each) => each && isBinary(each.shape)).map((each) => bufferOf(each!.object as Binary)),
+    );
     const buffer = bufferOf(state.object as Binary);
     if (buffers.size < buffers.add(buffer).size) bytes += buffer.byteLength;
   }

@@ -73,7 +73,7 @@ export class Timeline {
     const saver = new Saver(this.#root);
     const [changes, stretches] = saver.run(() => {
       const read = readGraph(saver, this.#leave, this.#latest);
-      return [read, readMemory(read, this.#last?.stretches ?? [], this.#pager)] as const;
+      return [read.changes, readMemory(read, this.#last?.stretches ?? [], this.#pager)] as const;
     });
     const gone = this.#moveLatest(changes);
     const rows = rowsOf(this.#latest.states, changes, this.#last?.rows ?? []);
@@ -113,41 +113,49 @@ export class Timeline {
   restore(moment: Moment): void {
     const recording = this.#recordingOf(moment);
     const latest = this.#latest;
-    const changes = changesIn(recording.rows, latest.states, this.#last?.rows ?? []);
     const saver = Object.assign(new Saver(this.#root), { quiet: true });
+    const present = ranked.exist ? saver.run(() => latest.after(readGraph(saver, this.#leave, latest).changes)) : [];
+    const lastRows = this.#last!.rows;
+    const changes = changesIn(recording.rows, lastRows);
+    const gone = this.#moveLatest(changes);
     const hooked: Hooked[] = [];
+    let changed: State[];
     // All that can fail is tried before the first write.
-    const [changed, present] = saver.run(() => {
-      const differing = this.#statesToCheck(changes, recording).filter((state) => {
-        if (state.shape.description) noteHooks(state.object, state.shape.description, hooked);
-        return state.shape === HOLDER || !isCurrent(state);
-      });
-      const [obstacle] = [...differing.map(obstacleTo), ...recording.stretches.map(obstacleIn)].filter(Boolean);
-      if (obstacle) throw new InvalidError(obstacle);
-      return [differing, ranked.exist ? latest.after(readGraph(saver, this.#leave, latest)) : []] as const;
-    });
+    try {
+      changed = saver.run(() => this.#statesToWrite(recording, hooked));
+    } catch (error) {
+      this.#moveLatest(changesIn(lastRows, recording.rows));
+      throw error;
+    }
+    this.#moveTo(recording, gone, changes);
 
     for (const [object, hooks] of hooked) if (hooks.preLoad) withBql(() => hooks.preLoad!.call(object));
     for (const stretch of recording.stretches) writeMemory(stretch);
     const rankOf = ({ shape, values }: State): number => (shape === HOLDER ? (values[0] as number) : 0);
     for (const state of changed.reverse().sort((a, b) => rankOf(a) - rankOf(b))) writeState(state);
-    this.#moveTo(recording, this.#moveLatest(changes), changes);
     const holders = new Set(changed.map(({ object }) => object));
-    for (const { object, shape } of present)
-      if (shape === HOLDER && DROP in object && !holders.has(object)) (object as Ranked)[DROP]();
+    for (const state of present)
+      if (state?.shape === HOLDER && DROP in state.object && !holders.has(state.object))
+        (state.object as Ranked)[DROP]();
     for (const [object, hooks, { version }] of hooked.reverse())
       if (hooks.postLoad) withBql(() => hooks.postLoad!.call(object, version));
   }
 
-  /** In order, the states of a recording that may have to be written, or whose objects have hooks. */
-  #statesToCheck(changes: Changes, { stretches }: Recording): State[] {
+  /** In order, the latest states that their objects do not have. Refuses one that cannot be put back, and notes the objects that have hooks. */
+  #statesToWrite({ stretches }: Recording, hooked: Hooked[]): State[] {
     const latest = this.#latest;
     const today = todaysViews(stretches);
-    if (today) return latest.after(changes).map(today);
-    const found = new Map(changes.come);
-    for (let at = -1; (at = latest.nextToRead(at + 1, true)) < Math.min(changes.length, latest.states.length);)
-      if (!found.has(at)) found.set(at, latest.states[at]!);
-    return [...found].sort(([a], [b]) => a - b).map(([, state]) => state);
+    const next = (from: number): number => (today ? from : latest.nextToRead(from, true));
+    const changed: State[] = [];
+    for (let place = next(0); place < latest.order.length; place = next(place + 1)) {
+      const saved = latest.states[latest.order[place]!]!;
+      const state = today?.(saved) ?? saved;
+      if (state.shape.description) noteHooks(state.object, state.shape.description, hooked);
+      if (state.shape === HOLDER || !isCurrent(state)) changed.push(state);
+    }
+    const [obstacle] = [...changed.map(obstacleTo), ...stretches.map(obstacleIn)].filter(Boolean);
+    if (obstacle) throw new InvalidError(obstacle);
+    return changed;
   }
 
   #moveLatest(changes: Changes): State[] {
@@ -158,13 +166,13 @@ export class Timeline {
   }
 
   /** The machine is now as a recording has it. What it has let go of since the last one is that one's to keep. */
-  #moveTo(recording: Recording, gone: readonly State[], { come }: Changes): void {
+  #moveTo(recording: Recording, gone: readonly State[], changes: Changes): void {
     const last = this.#last;
     this.#bytes -= recording.retained;
     recording.retained = 0;
     // The last one may have been dropped, and then keeps nothing.
     if (last?.holders && last !== recording) {
-      const states = come.map(([, state]) => state);
+      const states = [...changes.values()].filter((state) => state !== undefined);
       this.#bytes += last.retained = retainedBytes(gone, states, this.#latest.states);
     }
     this.#last = recording;
@@ -174,7 +182,7 @@ export class Timeline {
     kept.holders += change;
     if (kept.holders !== (change > 0 ? 1 : 0)) return;
     this.#bytes += change * kept.size;
-    if (kept.parts) for (const part of kept.parts) this.#hold(part, change);
+    if (kept.parts) for (const part of kept.parts) if (part) this.#hold(part, change);
   }
 }
 
