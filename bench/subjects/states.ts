@@ -86,6 +86,11 @@ export class World {
 }
 
 @derive(ToMigrationState)
+export class PlainWorld {
+  entities: { x: number; y: number; alive: boolean; name: string; tags: number[] }[] = [];
+}
+
+@derive(ToMigrationState)
 export class OneView {
   readonly bytes = new Uint8Array(16 << 20);
 }

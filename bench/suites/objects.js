@@ -36,3 +36,5 @@ report(
   games.v8,
   1.2,
 );
+
+reportWorld("`saveState` and `loadState`", trip, 20_000, undefined, "plain");

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { deserialize, serialize } from "node:v8";
 import { race, report } from "./measure.js";
-import { worldOf } from "./worlds.js";
+import { plainWorldOf, worldOf } from "./worlds.js";
 
 export const V8 = "`v8.serialize` and `v8.deserialize`";
 export const v8Trip = (source) => deserialize(serialize(source));
@@ -15,12 +15,12 @@ export function turns(trip, sources, target) {
   };
 }
 
-export function reportWorld(work, trip, count, target) {
+export function reportWorld(work, trip, count, target, kind = "small") {
   const [ours, v8] = [trip, v8Trip].map((each) => {
-    const [loaded, ...sources] = [0, 1, 2].map((seed) => worldOf(count, seed));
+    const [loaded, ...sources] = [0, 1, 2].map((seed) => (kind === "plain" ? plainWorldOf : worldOf)(count, seed));
     assert.equal(JSON.stringify(each(sources[1], loaded)), JSON.stringify(sources[1]));
     return turns(each, sources, loaded);
   });
   const samples = race({ ours, v8 });
-  report(`${work} of ${count.toLocaleString("en")} small objects`, samples.ours, V8, samples.v8, target);
+  report(`${work} of ${count.toLocaleString("en")} ${kind} objects`, samples.ours, V8, samples.v8, target);
 }

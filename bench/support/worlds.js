@@ -1,6 +1,6 @@
 // The states that the suites save.
 import { Beast, Faction, Game, Hero, Loot } from "../dist/game.js";
-import { Entity, World } from "../dist/states.js";
+import { Entity, PlainWorld, World } from "../dist/states.js";
 import { times } from "./tools.js";
 
 export function worldOf(count, seed) {
@@ -14,6 +14,10 @@ export function worldOf(count, seed) {
     }),
   );
   return Object.assign(new World(), { entities });
+}
+
+export function plainWorldOf(count, seed) {
+  return Object.assign(new PlainWorld(), { entities: worldOf(count, seed).entities.map((each) => ({ ...each })) });
 }
 
 /** Actors of three classes that point at each other, a map of them all, and a closure for each fifty. */

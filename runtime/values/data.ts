@@ -8,7 +8,10 @@ export function isObject(value: unknown): value is Data {
 /** `Array`, `Map`, `Uint8Array`, `Number`, `Null` and so on. Unlike `instanceof`, it holds across realms, as under Jest. */
 export function tagOf(value: unknown): string {
   const tag = isObject(value) && (value as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
-  return typeof tag === "string" ? tag : Object.prototype.toString.call(value).slice(8, -1);
+  if (typeof tag === "string") return tag;
+  const text = Object.prototype.toString.call(value);
+  // A slice is a new string, which is slow to compare.
+  return text === "[object Object]" ? "Object" : text.slice(8, -1);
 }
 
 /** Whether an object is no instance of a class, in any realm. */

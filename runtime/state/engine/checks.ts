@@ -149,15 +149,16 @@ export function checkLacking({ properties }: ObjectForm, keys: readonly unknown[
 
 /** Refuses a property that none of an object's declared types has. */
 export function checkNoExtras(graph: Graph, node: number): void {
-  const forms = graph.typesOf(node).map(({ form }) => form);
-  if (forms.some((form) => form.kind !== "object" || form.open === "service")) return;
-  for (const [index, key] of (graph.keys[node] as string[]).entries())
-    if (
-      !(forms as ObjectForm[]).some(
-        ({ properties }) => properties[index]?.[0] === key || properties.some(([name]) => name === key),
-      )
-    )
-      refuseExtra(key);
+  const { form } = graph.types[node]!;
+  if (form.kind !== "object") return;
+  const keys = graph.keys[node] as string[];
+  for (let index = 0; index < keys.length; index++)
+    if (form.properties[index]?.[0] !== keys[index] && !graph.typesOf(node).some((type) => allows(type, keys[index]!)))
+      refuseExtra(keys[index]!);
+}
+
+function allows({ form }: WireType, key: string): boolean {
+  return form.kind !== "object" || form.open === "service" || form.properties.some(([name]) => name === key);
 }
 
 function refuseExtra(key: string): never {

@@ -29,8 +29,12 @@ export const UNKNOWN = -2;
 
 /** An *id* stands for one object for good, and does not keep it alive. The walk has `met` so many objects before it. */
 export function idOf(object: object, met = 0): number {
-  const id = met < UNSTAMPED ? 0 : Stamp.of(object);
-  return id !== 0 ? id : (ids.get(object) ?? (Stamp.of(object) || newId(object, met)));
+  return knownIdOf(object, met) || newId(object, met);
+}
+
+/** 0 for an object that no walk has taken. To give it an id would take longer than to ask. */
+function knownIdOf(object: object, met: number): number {
+  return met < UNSTAMPED ? (ids.get(object) ?? Stamp.of(object)) : Stamp.of(object) || (ids.get(object) ?? 0);
 }
 
 function newId(object: object, met: number): number {
@@ -61,9 +65,13 @@ export class Identity {
     return idOf(object, this.#entries);
   }
 
+  knownIdOf(object: object): number {
+    return knownIdOf(object, this.#entries);
+  }
+
   /** `RESERVED` where it is no node yet, and `UNKNOWN` where nothing at all is known of it in this walk. */
   nodeOf(id: number): number {
-    return Math.max(this.#nodes[this.#placeOf(id)]! - this.#base, UNKNOWN);
+    return id === 0 ? UNKNOWN : Math.max(this.#nodes[this.#placeOf(id)]! - this.#base, UNKNOWN);
   }
 
   /** The same, which also makes an unknown object some node. */
@@ -87,8 +95,7 @@ export class Identity {
 
   /** The node of an object that may never have been met, or -1. */
   find(object: object): number {
-    const id = ids.get(object) ?? Stamp.of(object);
-    return id === 0 ? -1 : Math.max(this.nodeOf(id), -1);
+    return Math.max(this.nodeOf(this.knownIdOf(object)), -1);
   }
 
   /** Where an id is, or is to go. */

@@ -67,12 +67,14 @@ function holdsItself(load: Load, pair: Pair, isLoose: boolean, pairs: Pair[]): b
   if (!isData(kind)) return isLoose;
 
   const keys = graph.keys[node];
-  const held = kind === "object" ? dataKeysOf(live) : kind === "array" ? (live as unknown[]) : entriesOf(live, kind);
-  if (held.length !== (kind === "array" ? graph.lengthOf(node) : size)) return false;
-  if (keys && (dataKeysOf(live).length !== size || !keys.every((key) => Object.hasOwn(live, key!)))) return false;
-  for (let index = 0; index < size; index++)
-    if (!hasValue(start + index, keys ? (live as Data)[keys[index]!] : held[index])) return false;
-  return true;
+  const held = kind === "object" ? undefined : kind === "array" ? (live as unknown[]) : entriesOf(live, kind);
+  if (held && held.length !== (kind === "array" ? graph.lengthOf(node) : size)) return false;
+  for (let index = 0; index < size; index++) {
+    if (keys && !Object.hasOwn(live, keys[index]!)) return false;
+    if (!hasValue(start + index, keys ? (live as Data)[keys[index]!] : held![index])) return false;
+  }
+  // Most live values differ, and to list the keys takes longest.
+  return !keys || dataKeysOf(live).length === size;
 }
 
 /** Whether one of the saved fields of an instance passes a test, with what `live` has in it. */

@@ -50,7 +50,7 @@ function isAnother(load: Load, node: number, old: object | undefined, mustBeIt: 
   const isKnown = owners.recall?.knows(node) === true;
   // Wiring is always its own object. A binary is still asked about, since a pinned field takes the bytes into whichever one it has.
   if (kind !== "binary" && owners.wiredOf(node)) return false;
-  if (old && isKnown && owners.recall.wasSavedAs(graph.identity.idOf(old), node)) return false;
+  if (old && isKnown && owners.recall.wasSavedAs(graph.identity.knownIdOf(old), node)) return false;
   if (mustBeIt) return true;
   if (isData(kind)) {
     // Plain data that came through a parameter may be a constant.

@@ -37,7 +37,7 @@ export class Owners implements Ownership {
   readonly #known: number;
   /** One object is asked about several times in a row. */
   #lastObject: object = this;
-  #lastId: number | undefined;
+  #lastId = 0;
   #isExtensible: boolean | undefined;
 
   constructor(
@@ -51,9 +51,10 @@ export class Owners implements Ownership {
     this.#known = knowsSharing ? NAMED | WIRED : NAMED;
   }
 
+  /** 0 for an object that has none yet, and so is neither taken nor saved. */
   protected idOf(object: object): number {
     this.#lookAt(object);
-    return (this.#lastId ??= this.graph.identity.idOf(object));
+    return (this.#lastId ||= this.graph.identity.knownIdOf(object));
   }
 
   isExtensible(object: object): boolean {
@@ -68,11 +69,13 @@ export class Owners implements Ownership {
   #lookAt(object: object): void {
     if (object === this.#lastObject) return;
     this.#lastObject = object;
-    this.#lastId = this.#isExtensible = undefined;
+    this.#lastId = 0;
+    this.#isExtensible = undefined;
   }
 
   take(object: object, node: number): void {
-    this.graph.identity.take(this.idOf(object), node);
+    const { identity } = this.graph;
+    identity.take(this.idOf(object) || identity.idOf(object), node);
   }
 
   isTaken(object: object): boolean {
