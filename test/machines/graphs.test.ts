@@ -244,11 +244,13 @@ describe("size", () => {
   test("a small file that asks for much memory is refused before any is taken", async () => {
     const program = `import { derive, loadState, saveState, ToMigrationState } from "qderive";
       @derive(ToMigrationState) class A { bytes = new Uint8Array(0); list: number[] = []; }
+      // On Linux, a process starts with its parent's peak.
+      const peak = process.resourceUsage().maxRSS;
       const files = [{ bytes: new Uint8Array(1 << 20).fill(1) }, { list: new Array(2 ** 32 - 1) }].map((state) => saveState(Object.assign(new A(), state)));
       for (const [file, options] of [[files[0], { maxBytes: 1000 }], [files[0]], [files[1]], [new Uint8Array(HUGE)]]) {
         try { loadState(new A(), file, options); console.log("loaded"); } catch (error) { console.log(error.name, error.path, /maxBytes/.test(error.message)); }
       }
-      console.log(process.resourceUsage().maxRSS < 200_000);`;
+      console.log(process.resourceUsage().maxRSS - peak < 150_000);`;
     // 2^20 bytes become 2^34, in the size of the view and in the length of its run.
     const { A } = load(classOf("bytes = new Uint8Array(0); list: number[] = [];"));
     const huge = reframed(
