@@ -137,6 +137,45 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     });
   });
 
+  describe.each([
+    ["a derived instance", "Disk", "new Disk()", (disk) => disk.data],
+    ["a buffer", "Uint8Array", "new Uint8Array(1)", (bytes) => bytes],
+    ["plain data", "number[]", "[0]", (list) => list],
+  ])("%s that the class has wrapped is not written", (_, type, blank, bytesOf) => {
+    const WRAPPERS = [
+      "Mount { constructor(readonly held: Medium) {} }",
+      "Secret { readonly #held: Medium; constructor(held: Medium) { this.#held = held; } get held() { return this.#held; } }",
+      "Rack { private readonly all: Medium[]; constructor(held: Medium) { this.all = [held]; } get held() { return this.all[0]!; } }",
+      "Outer { readonly mount: Mount; constructor(held: Medium) { this.mount = new Mount(held); } }",
+    ].map((each) => `@derive(ToMigrationState) class ${each}`);
+
+    test.each([
+      ["slot: Mount | null = null", "this.slot = new Mount(medium)", "this.slot!.held"],
+      ["slot: Secret | null = null", "this.slot = new Secret(medium)", "this.slot!.held"],
+      ["readonly slot: Rack[] = []", "this.slot[0] = new Rack(medium)", "this.slot[0]!.held"],
+      ["slot: Outer | null = null", "const made = new Outer(medium); this.slot = made", "this.slot!.mount.held"],
+      ["slot: { held: Medium } | null = null", "this.slot = { held: medium }", "this.slot!.held"],
+      ["slot: Medium[] = []", "this.slot = [medium, ...this.slot.slice(1)]", "this.slot[0]!"],
+      ["slot: Medium | null = null", "this.slot = checked(medium)", "this.slot!"],
+      [
+        "slot: Mount | null = null; @migrationState({ omit: true }) next!: Medium; step() { this.slot = new Mount(this.next); }",
+        "this.next = medium; this.step()",
+        "this.slot!.held",
+      ],
+    ])("with `%s` and `%s`", (field, insert, held) => {
+      const program = load(`${PRELUDE} type Medium = ${type}; export const blank = (): Medium => ${blank};
+        const checked = (medium: Medium) => medium; ${WRAPPERS.join("\n")}
+        ${classOf(`private ${field}; insert(medium: Medium) { ${insert}; } held_() { return ${held}; }`)}`);
+      const [live, first, second] = [new program.A(), program.blank(), program.blank()];
+      [bytesOf(first)[0], bytesOf(second)[0]] = [1, 9];
+      live.insert(first);
+      const saved = save(live);
+      live.insert(second);
+      restore(live, saved);
+      expect([bytesOf(live.held_())[0], bytesOf(second)[0]]).toEqual([1, 9]);
+    });
+  });
+
   test("instances that have moved in a long list are themselves again", () => {
     const { A, Disk } = load(`${PRELUDE} type Medium = Disk; ${classOf("disks: Disk[] = [];")}`);
     const live = new A();

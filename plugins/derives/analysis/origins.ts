@@ -4,7 +4,18 @@ import type * as t from "@babel/types";
 import type { Context, Field } from "../../macro/api.js";
 import { elementsPut, MAPPING_METHODS } from "./flow.js";
 import { holdsGivenMemory, isGivenMemory, usesParameter } from "./parameters.js";
-import { bare, isCall, isClosure, isFunction, isMember, keyName, memberName, rootOf, type Syntax } from "./syntax.js";
+import {
+  bare,
+  contains,
+  isCall,
+  isClosure,
+  isFunction,
+  isMember,
+  keyName,
+  memberName,
+  rootOf,
+  type Syntax,
+} from "./syntax.js";
 
 /** `none` is no object, and `unknown` is what a call gave or what another field holds. */
 export type Origin = "none" | "made" | "unknown" | "given" | "shared";
@@ -33,6 +44,12 @@ export interface FieldUse {
   readonly takesParameter: boolean;
   /** Some method puts into it what may have come from a parameter, by a way that cannot be followed. */
   readonly mayTakeParameter: boolean;
+  /** The same for the field itself, and not for its elements. */
+  readonly mayBeParameter: boolean;
+  /** Some method puts a parameter that may be an object into it, or into a literal that it puts there. */
+  readonly takesObject: boolean;
+  /** Some method puts into it what it has made from a parameter or from another field, and so may have that inside. */
+  readonly mayWrap: boolean;
   /** The class counts with it, or assigns it the result of arithmetic. */
   readonly isCounted: boolean;
   /** All that is ever assigned to it, or put among its elements. */
@@ -121,14 +138,18 @@ export class Origins {
       ...accesses.flatMap((node) => elementsPut(node, this.syntax)),
     ];
     const stored = values.map((value) => this.originOf(value));
+    const doubtful = values.findIndex(
+      (value, at) =>
+        !value || ((stored[at] === "unknown" || this.#callsProgram(value)) && usesParameter(value, this.syntax)),
+    );
     return {
       initial,
       stored,
       takesParameter: direct === "given" || values.some((value) => this.#hasParameter(value)),
-      mayTakeParameter: values.some(
-        (value, at) =>
-          !value || ((stored[at] === "unknown" || this.#callsProgram(value)) && usesParameter(value, this.syntax)),
-      ),
+      mayTakeParameter: doubtful >= 0,
+      mayBeParameter: doubtful >= 0 && doubtful < writes.length - early.length,
+      takesObject: values.some((value) => value && this.#hasParameter(value) && usesParameter(value, syntax)),
+      mayWrap: values.some((value) => value && this.isLater(value) && this.#mayWrap(value)),
       origin: later === "shared" ? later : initial,
       isReassigned: early.length < writes.length,
       isAssignedAside: this.#aside.has(name) || (this.#aside.has(undefined) && name[0] !== "#"),
@@ -160,6 +181,15 @@ export class Origins {
       return this.syntax.within(node).some((each) => isCall(each) && isGivenMemory(each, this.syntax));
     if (node?.type === "SpreadElement") return this.#hasParameter(node.argument);
     return node?.type === "ObjectProperty" ? this.#hasParameter(node.value) : this.originOf(node) === "given";
+  }
+
+  #mayWrap(value: t.Node): boolean {
+    const { syntax } = this;
+    const declaration = syntax.localOf(bare(value))?.declaration;
+    const made = (declaration?.type === "VariableDeclarator" && declaration.init) || value;
+    const isInCall = (node: t.Node): boolean =>
+      syntax.ancestorsOf(node).some((each) => isCall(each) && contains(made, each) && !contains(each.callee, node));
+    return usesParameter(value, syntax) || syntax.within(made).some((node) => fieldAt(node) && isInCall(node));
   }
 
   /** A static method of the program's may have the name of one of the platform's that copy. */

@@ -55,6 +55,8 @@ export interface Ownership {
   /** Notes a live object that may take a node's state after all, if none can be made for it. */
   noteLastResort(node: number, live: object): void;
   lastResort(node: number): object | undefined;
+  /** Whether a bound node has that object. */
+  isLastResort(node: number): boolean;
   /** The object of a node that is made from its values. */
   valueOf(node: number, valueAt: (slot: number) => unknown): unknown;
   /** The classes that have a saved name. */

@@ -1,4 +1,5 @@
 // The part of the rule that is about what the host has handed in: whether the live one may be the one that was saved.
+import { isBuffer } from "../../values/classes.js";
 import { isObject } from "../../values/data.js";
 import { readField, subjectOf } from "../description.js";
 import { wasLeftIn } from "../machine/own-parts.js";
@@ -20,12 +21,23 @@ function mayBeHanded(graph: Graph, node: number): boolean {
   return step ? step.handed !== false && (top !== node || !step.fixed) : graph.kinds[graph.holders[top]!] === "closure";
 }
 
+/**
+ * Whether a live object was given to the constructor of another instance than the saved one, which takes its state because none can be
+ * made. It has to stay where that instance has something unsaved that may depend on it, and so does a window on a larger buffer.
+ */
+function isGivenToAnother({ graph, owners }: Load, node: number, old: object | undefined): boolean {
+  const holder = graph.holders[node]!;
+  if (graph.stepOf(node)?.origin !== "given" || !owners.isLastResort(holder)) return false;
+  const isWindow = ArrayBuffer.isView(old) && !isBuffer(old) && old.byteLength < old.buffer.byteLength;
+  return !isWindow && !hasUnsaved(graph.lives[holder]!, owners.knowsSharing);
+}
+
 /** Where the live value in a node's place was handed in, and is not the one that was saved: puts that one there, or marks it as foreign. */
 export function considerHanded(load: Load, node: number): void {
   const { graph, owners } = load;
   const old = isReference(graph.olds[node]) ? graph.olds[node] : undefined;
   const mustBeIt = isRemovable(graph, node);
-  if (!mayBeHanded(graph, node) || !isAnother(load, node, old, mustBeIt)) return;
+  if (!(mayBeHanded(graph, node) || isGivenToAnother(load, node, old)) || !isAnother(load, node, old, mustBeIt)) return;
   const saved = savedOne(load, node, old !== undefined, mustBeIt);
   if (saved) graph.olds[node] = saved;
   else if (mustBeIt) graph.mark(node, FOREIGN);

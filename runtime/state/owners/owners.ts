@@ -276,6 +276,10 @@ export class Owners implements Ownership {
     return object && (this.wiredOf(node) === object || !this.isTaken(object)) ? object : undefined;
   }
 
+  isLastResort(node: number): boolean {
+    return this.#lastResorts?.get(node) === this.graph.lives[node];
+  }
+
   valueOf(node: number, valueAt: (slot: number) => unknown): unknown {
     const { graph } = this;
     const start = graph.starts[node]!;

@@ -3,7 +3,7 @@
 import { lower, savedValueOf, splitNullish, type Field, type Lowered, type TypeShape } from "../../../macro/api.js";
 import type { FieldUse } from "../../analysis/origins.js";
 import { typesIn } from "../../analysis/reach.js";
-import { depthOf, isMedium } from "../holdings.js";
+import { depthOf, holdsInstance, isMedium } from "../holdings.js";
 
 /** A generic cell may hold ever new types. Past so many, the rest is taken to hold anything. */
 const MAX_CELLS = 64;
@@ -35,9 +35,10 @@ function isAnything(type: TypeShape): boolean {
  */
 export function handedIn(
   { type, accessibility = "public" }: Field,
-  { takesParameter, mayTakeParameter, stored, isReassigned, isAssignedAside, isReturned }: FieldUse,
+  use: FieldUse,
   isFixed: boolean,
 ): true | "maybe" | "unsure" | "data" | undefined {
+  const { takesParameter, mayTakeParameter, stored, isReassigned, isAssignedAside, isReturned } = use;
   // Code outside the class reaches a cell to use what is in it.
   const isCell = type.kind === "class" && !isMedium(type);
   const isReached = isAssignedAside || (isReturned && !isMedium(type));
@@ -50,11 +51,14 @@ export function handedIn(
     // A buffer that is not plainly new may be anyone's.
     if (mayTakeParameter || (isDirect && (isOpen || (depthOf(type) === 1 && stored.includes("unknown")))))
       return "maybe";
-    return isUnsure ? "unsure" : undefined;
+    return isUnsure || (use.mayWrap && holdsInstance(type)) ? "unsure" : undefined;
   }
   const { present } = splitNullish(type);
   const isGiven = present.kind !== "class" && stored.includes("given");
   if (isGiven && isReassigned && !isFixed) return "data";
   if (isGiven && depthOf(type) > 1) return true;
-  return isUnsure && ((!isFixed && isAnything(type)) || parts.some(isAnything)) ? "unsure" : undefined;
+  if (isAnything(type) || parts.some(isAnything))
+    return isUnsure && (!isFixed || parts.some(isAnything)) ? "unsure" : undefined;
+  const mayTakeData = depthOf(type) > 1 ? use.takesObject || mayTakeParameter : use.mayBeParameter && !isFixed;
+  return (present.kind !== "class" && mayTakeData) || undefined;
 }
