@@ -44,6 +44,8 @@ export interface GraphSpec<Self> {
   readonly complete?: boolean;
   /** Its values may be `null` or `undefined` whatever their types say. */
   readonly loose?: boolean;
+  /** Its constructor hands the instance to code of a module, which may keep a list of them all. */
+  readonly registers?: boolean;
   readonly functions?: readonly FunctionField<Self>[];
   readonly closures?: readonly Site[];
   /** It has an index signature, or an interface adds to it, so the properties that no field declares are saved too. */

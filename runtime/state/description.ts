@@ -55,10 +55,12 @@ export interface VMStateField<Self = never> extends Holding<Self> {
   readonly fixed?: boolean;
   /** It is an array that its class adds to and removes from, so its indexes mean nothing. */
   readonly list?: boolean;
-  /** Its class puts other instances or views into it. With `shared`, some of those may be the module's. */
-  readonly varies?: boolean | "shared";
+  /** Its class puts other instances or views into it. With `shared`, some may be the module's. With `given`, it has not made them all. */
+  readonly varies?: boolean | "shared" | "given";
   /** What a constructor leaves in it, or among its elements, is the program's, and its class later puts other objects there. */
   readonly borrowed?: "itself" | "elements";
+  /** What a constructor makes for it may have inside what that constructor was given. */
+  readonly wraps?: boolean;
   /** Its class changes the instance in it, and puts no other there. So that is no constant, even where a module holds it. */
   readonly written?: boolean;
   /** It is a `readonly` scalar, so an object that has another value in it is another object. */
@@ -245,7 +247,7 @@ export const REST_KEY = "@rest";
 export const WRAPPED = Symbol.for("qderive.wrapped");
 
 const FIELD_KEYS =
-  "name type get set since when default keep optional lengthField unusedBefore unusedAfter was wireName fixed origin list handed varies borrowed written constant rom removable deferred";
+  "name type get set since when default keep optional lengthField unusedBefore unusedAfter was wireName fixed origin list handed varies borrowed wraps written constant rom removable deferred";
 const SECTION_KEYS =
   "name version minimumVersion fields dropped subsections optional needed omitted constructible graph encode flat type levels hooks save restore whole owned sections allFields names hasConditions keys isOpen trees subclasses instantiate";
 

@@ -72,6 +72,42 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect([live.list, BLANK]).toEqual([[5], [0]]);
   });
 
+  describe.each(Object.keys(KINDS))("%s of a table", (kind) => {
+    const [type, made] = KINDS[kind];
+    const holders = [
+      "Mount { constructor(readonly held: Value) {} }",
+      "Rack { readonly all: Value[]; constructor(held: Value) { this.all = [held]; } }",
+      "Outer { readonly mount: Mount; constructor(held: Value) { this.mount = new Mount(held); } }",
+      "Drive { private held?: Value; put(held: Value) { this.held = held; } }",
+    ].map((each) => `@derive(ToMigrationState) class ${each}`);
+
+    test.each([
+      ["slot?: Mount", "this.slot = new Mount(TABLE[at]!)", (slot) => slot.held],
+      ["readonly slot: Rack[] = []", "this.slot[0] = new Rack(TABLE[at]!)", (slot) => slot[0].all[0]],
+      ["slot?: Outer", "this.slot = new Outer(TABLE[at]!)", (slot) => slot.mount.held],
+      ["slot?: Value", "this.slot = same(TABLE[at]!)", (slot) => slot],
+      [
+        "readonly slot = new BqlRefCell<Mount | null>(null)",
+        "withBql(() => this.slot.replace(new Mount(TABLE[at]!)))",
+        (slot) => slot.toSavedValue().held,
+      ],
+      ["slot?: Value", "[this.slot] = [TABLE[at]]", (slot) => slot],
+      ["readonly slot = new Drive()", "this.slot.put(TABLE[at]!)", (slot) => slot.held],
+    ])("that is given to another instance: `%s` and `%s`", (field, put, heldIn) => {
+      const source = `${PRELUDE} type Value = ${type}; const make = (n: number): Value => ${made}; export ${TABLE}
+        import { BqlRefCell, withBql } from "qderive"; const same = (value: Value) => value;
+        ${holders.join("\n")} ${classOf(`private ${field}; pick(at: number) { ${put}; return this; }`)}`;
+      const here = load(source);
+      const first = new here.A().pick(0);
+      const saved = save(first);
+      for (const [program, live] of [[here, first], [here], [load(source)]]) {
+        const loaded = (live ?? new program.A()).pick(1);
+        restore(loaded, saved);
+        expect([heldIn(loaded.slot), ...program.TABLE].map((each) => each.n ?? each[0])).toEqual([0, 0, 1]);
+      }
+    });
+  });
+
   test("an instance with readonly fields, from where nothing can follow", () =>
     check(
       sourceOf(

@@ -176,6 +176,20 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     });
   });
 
+  test.skipIf(form === "payload").each([
+    ["readonly held: Disk", "held", (mount) => mount.held],
+    ["readonly held: BqlRefCell<Disk>", "new BqlRefCell(held)", (mount) => mount.held.toSavedValue()],
+  ])("a new wrapper gets the class that the saved one had in `%s`", (field, value, heldIn) => {
+    const { A, Disk, Big } =
+      load(`${PRELUDE} type Medium = Disk; @derive(ToMigrationState) export class Big extends Disk { n = 0; }
+      @derive(ToMigrationState) class Mount { ${field}; constructor(held: Disk) { this.held = ${value}; } }
+      ${classOf("private mount?: Mount; insert(disk: Disk) { this.mount = new Mount(disk); return this; }")}`);
+    const live = new A().insert(Object.assign(new Big(), { n: 3 }));
+    const saved = save(live);
+    restore(live.insert(new Disk()), saved);
+    expect([heldIn(live.mount) instanceof Big, heldIn(live.mount).n]).toEqual([true, 3]);
+  });
+
   test("instances that have moved in a long list are themselves again", () => {
     const { A, Disk } = load(`${PRELUDE} type Medium = Disk; ${classOf("disks: Disk[] = [];")}`);
     const live = new A();

@@ -337,6 +337,11 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
       "parts: Bus[] = []; constructor() { this.add(); } add() { this.parts.push(new Bus()); }",
       (a) => a.parts[0],
     ],
+    [
+      "a list of all instances, of which a parameter gives some",
+      "parts: Bus[] = []; constructor() { this.put(new Bus()); } put(bus: Bus) { this.parts.push(bus); }",
+      (a) => a.parts[0],
+    ],
   ])("a part of the machine that the module holds too is restored in place: %s", (_, members, partOf) => {
     const { A } =
       load(`@derive(ToMigrationState) class Bus { static all: Bus[] = []; x = 0; constructor() { Bus.all.push(this); } }

@@ -50,6 +50,8 @@ export interface FieldUse {
   readonly takesObject: boolean;
   /** Some method puts into it what it has made from a parameter or from another field, and so may have that inside. */
   readonly mayWrap: boolean;
+  /** The same for what a constructor leaves in it. */
+  readonly wrapsAtFirst: boolean;
   /** The class counts with it, or assigns it the result of arithmetic. */
   readonly isCounted: boolean;
   /** All that is ever assigned to it, or put among its elements. */
@@ -138,6 +140,7 @@ export class Origins {
       ...accesses.flatMap((node) => elementsPut(node, this.syntax)),
     ];
     const stored = values.map((value) => this.originOf(value));
+    const all = [initializer, ...early.map(valueOf), ...values].flatMap((value) => value ?? []);
     const doubtful = values.findIndex(
       (value, at) =>
         !value || ((stored[at] === "unknown" || this.#callsProgram(value)) && usesParameter(value, this.syntax)),
@@ -150,6 +153,7 @@ export class Origins {
       mayBeParameter: doubtful >= 0 && doubtful < writes.length - early.length,
       takesObject: values.some((value) => value && this.#hasParameter(value) && usesParameter(value, syntax)),
       mayWrap: values.some((value) => value && this.isLater(value) && this.#mayWrap(value)),
+      wrapsAtFirst: all.some((value) => !this.isLater(value) && this.#mayWrap(value)),
       origin: later === "shared" ? later : initial,
       isReassigned: early.length < writes.length,
       isAssignedAside: this.#aside.has(name) || (this.#aside.has(undefined) && name[0] !== "#"),
@@ -166,7 +170,7 @@ export class Origins {
         );
       }),
       isList: accesses.some((node) => LIST_METHODS.test(memberName(syntax.parentOf(node)!) ?? "")),
-      values: [initializer, ...early.map(valueOf), ...values].flatMap((value) => value ?? []),
+      values: all,
       assigned: early[0] && valueOf(early[0]),
     };
   }

@@ -16,7 +16,7 @@ import { migrationState, vmstate } from "./attributes.js";
 import { depthOf, isMedium, isRack } from "./holdings.js";
 import { handedIn } from "./owners/handed.js";
 import { isShallow } from "./owners/shallow.js";
-import { variationOf, type Variation } from "./owners/varying.js";
+import { registersItself, variationOf, type Variation } from "./owners/varying.js";
 import { ancestryOf, isOpen } from "./saved-class.js";
 import { changesHeld } from "./owners/written.js";
 
@@ -26,6 +26,7 @@ export interface Holding extends Variation {
   readonly origin?: "made" | "given" | "shared" | undefined;
   readonly list?: true | undefined;
   readonly handed?: true | "maybe" | "unsure" | "data" | undefined;
+  readonly wraps?: true | undefined;
   readonly written?: true | undefined;
   readonly constant?: true | undefined;
   readonly rom?: true | undefined;
@@ -53,6 +54,8 @@ export interface GraphPlan {
   readonly loose: boolean;
   /** A load may make an instance without its constructor. */
   readonly complete: boolean;
+  /** A module may keep a list of its instances. */
+  readonly registers: boolean;
   /** What its constructor leaves in its fields may change or move later, so it has to be noted. */
   readonly notesWiring: boolean;
   /** The fields to note, where nothing inside them has to be. */
@@ -95,6 +98,7 @@ export function planGraph(
       list: (use.isList && depth > 1) || undefined,
       handed: removable || handedIn(field, use, isFixed),
       ...variationOf(field, owner, cx),
+      wraps: (use.origin === "made" && depth > 1 && use.wrapsAtFirst) || undefined,
       // Where it puts others there, it may change just those that it has made.
       written: (mayBeConstant && !use.isReassigned && changesHeld(field, owner, cx)) || undefined,
       rom: rom || undefined,
@@ -175,6 +179,7 @@ export function planGraph(
     parts:
       noted.length > 0 && functions.length === 0 && !isModule(input) && isShallow(noted, input, cx) ? noted : undefined,
     open: isOpen(input),
+    registers: !isModule(input) && registersItself(input, cx),
     complete: !isModule(input) && omitted.every((name) => functionNames.has(name)) && hasNoHiddenPart(input),
   };
 }

@@ -43,12 +43,13 @@ export function writeGraph(plan: GraphPlan, input: DeriveInput, cx: Context): Gr
 
 /** The `graph` of a description. */
 export function writeGraphSpec(plan: GraphPlan, writer: SiteWriter, input: DeriveInput, parts?: Tokens): Tokens {
-  const { sites, functions, names, named, complete, loose, open } = plan;
+  const { sites, functions, names, named, complete, loose, open, registers } = plan;
   const renamed = input.options(vmstate)?.renamed?.map(({ options }) => inlineObject(options));
   const entries = {
     complete: complete || undefined,
     loose: loose || undefined,
     open: open || undefined,
+    registers: registers || undefined,
     parts,
     functions: functions.length > 0 ? blockArray(functions.map((each) => functionEntry(each, input))) : undefined,
     closures: sites.length > 0 ? blockArray(writer.entries()) : undefined,

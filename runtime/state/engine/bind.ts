@@ -16,6 +16,7 @@ import {
   PARTIAL,
   SHARED,
   VARIES,
+  VARIES_GIVEN,
   VARIES_SHARED,
 } from "./graph.js";
 import { isData } from "./kinds.js";
@@ -24,6 +25,8 @@ import { make, noteReplaced, refuseToMake, replaceFrozen } from "./make.js";
 import { ELEMENTS, FIXED, LAST, MAKE_DATA, MAKE_INSTANCE, Offers, TYPED, UNMADE, UNTYPED } from "./offers.js";
 import { isWritten } from "../owners/programs.js";
 import { SlotChecker } from "./slots.js";
+
+const VARYING = VARIES | VARIES_SHARED | VARIES_GIVEN;
 
 export class Binder extends SlotChecker {
   readonly #offers = new Offers(this.graph);
@@ -107,11 +110,13 @@ export class Binder extends SlotChecker {
     const { graph, partial } = this;
     graph.holders[node] = holder;
     graph.vias[node] = slot;
-    const inherits = holder >= 0 && (step === undefined || (step.origin === "given" && !isWritten(this.load, step)));
-    let flags = inherits ? graph.flags[holder]! & (VARIES | VARIES_SHARED) : 0;
-    if (step !== undefined && step.varies !== false) flags = step.varies === true ? VARIES : VARIES | VARIES_SHARED;
+    let flags = holder >= 0 ? graph.flags[holder]! & VARYING : 0;
+    if (flags !== 0 && step !== undefined)
+      flags = step.hasGiven && !isWritten(this.load, step) ? flags | VARIES_GIVEN : 0;
+    if (step !== undefined && step.varies !== false)
+      flags = VARIES | (step.varies === "shared" ? VARIES_SHARED : step.varies === "given" ? VARIES_GIVEN : 0);
     if (partial?.has(slot) === true) flags |= PARTIAL;
-    graph.flags[node] = (graph.flags[node]! & ~(PARTIAL | FOREIGN | VARIES | VARIES_SHARED)) | flags;
+    graph.flags[node] = (graph.flags[node]! & ~(PARTIAL | FOREIGN | VARYING)) | flags;
   }
 
   /** Records the rest of that offer. An instance that is plainly the live one needs none. */

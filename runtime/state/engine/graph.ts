@@ -53,6 +53,8 @@ export const TO_FREEZE = 65536;
 export const VARIES = 1 << 17;
 /** Some of those are the module's. */
 export const VARIES_SHARED = 1 << 18;
+/** The class has not made all of those itself: some came from a parameter, a call or another field. */
+export const VARIES_GIVEN = 1 << 19;
 
 /** Memory that views share. */
 export interface Memory {

@@ -49,6 +49,7 @@ export interface Step {
   readonly isMade: boolean;
   /** Its origin is `given` or `shared`. */
   readonly isForeign: boolean;
+  readonly hasGiven: boolean;
   readonly handed: NonNullable<VMStateField["handed"]>;
   readonly varies: NonNullable<VMStateField["varies"]>;
   /** It is a field that is always saved, and depends on no other. */
@@ -156,6 +157,11 @@ export function isDoubtful({ varies, borrowed, origin, fixed, type }: VMStateFie
   return (Boolean(varies ?? borrowed) || (origin === "shared" && !fixed)) && type.form.kind !== "holder";
 }
 
+/** Whether a field has what its constructor was given, directly or inside. */
+export function hasGiven({ origin, wraps }: Pick<VMStateField, "origin" | "wraps">): boolean {
+  return origin === "given" || wraps === true;
+}
+
 /** Whether a load may have to know which objects a field had when it was saved. */
 export function isWatched(field: VMStateField): boolean {
   return Boolean(field.handed ?? field.removable) || isDoubtful(field);
@@ -238,6 +244,7 @@ function stepOf(role: Role, field: Step["field"], section: Section, level: Descr
     origin,
     isMade: origin === "made",
     isForeign: origin === "given" || origin === "shared",
+    hasGiven: hasGiven(field),
     handed,
     varies: field.varies ?? false,
     isSimple: role === "field" && section === level && !when && lengthField === undefined,

@@ -23,7 +23,7 @@ export function make(load: Load, node: number): object | undefined | false {
   if (kind === "instance") return makeInstance(load, node, form) ?? cannotMake(load, node);
   const made = kind === "holder" ? fromFactory(load, node, undefined) : undefined;
   if (made) return holderOf(made);
-  if (kind === "holder") graph.olds[node] ??= replacedBy(load, node);
+  if (kind === "holder") graph.olds[node] ??= ifAlike(graph, node, replacedBy(load, node));
   if (kind === "holder" && !makerOf(graph, node)?.fromSavedValue) return cannotMake(load, node);
   graph.mark(node, MADE);
   if (kind === "array") return [];
@@ -42,7 +42,7 @@ function cannotMake(load: Load, node: number): false {
   const holder = graph.holders[node]!;
   const model = load.models?.get(holder);
   const isSpare = model && Object.isFrozen(model) && !graph.has(holder, FOREIGN) && !owners.names.has(model);
-  const part = isSpare ? partFor(graph, node, model) : undefined;
+  const part = isSpare ? ifAlike(graph, node, partFor(graph, node, model)) : undefined;
   if (part) owners.noteLastResort(node, part);
   return false;
 }
@@ -83,40 +83,44 @@ function makeInstance(load: Load, node: number, form: Form): object | undefined 
   // This machine was put together with another class here.
   if (graph.stepOf(node)?.fixed && owners.wiredOf(graph.holders[node]!) && isReference(old) && !isSameClass)
     return undefined;
-  const like = isSameClass ? old : replacedBy(load, node);
-  const description = classFor(load, node, form) ?? (like && classDescription(like));
+  const replaced = isSameClass ? old : replacedBy(load, node);
+  const like = ifAlike(graph, node, replaced);
+  const description = classFor(load, node, form, old ?? replaced) ?? (like && classDescription(like));
   return description && construct(load, node, description, like);
 }
 
 /** Notes a live value that has lost its place to a node's object. It shows what the parts of that are like. */
 export function noteReplaced(load: Load, node: number, old: unknown): void {
-  if (isReference(old) && isAlike(load.graph, node, old)) (load.models ??= new Map()).set(node, old);
+  if (ifAlike(load.graph, node, old)) (load.models ??= new Map()).set(node, old as object);
 }
 
 /** How many places up `replacedBy` looks. An object further in that has no other way to be made is refused. */
 const MAX_INSIDE = 64;
 
 /** What is in a node's place in the nearest instance around it that has been replaced. */
-function replacedBy({ graph, models }: Load, node: number): object | undefined {
+function replacedBy({ graph, models }: Load, node: number): unknown {
   const way: number[] = [];
   let outer = node;
   for (; models && outer >= 0 && !models.has(outer) && way.length < MAX_INSIDE; outer = graph.holders[outer]!)
     way.push(outer);
-  return way.reduceRight((model, each) => model && partFor(graph, each, model), models?.get(outer));
+  return way.reduceRight<unknown>((model, each) => {
+    const like = ifAlike(graph, graph.holders[each]!, model);
+    return like && partFor(graph, each, like);
+  }, models?.get(outer));
 }
 
-/** What an object that is like a node's holder has in that node's place, if that is like the node. */
-function partFor(graph: Graph, node: number, outer: object): object | undefined {
+function ifAlike(graph: Graph, node: number, live: unknown): object | undefined {
+  return isReference(live) && isAlike(graph, node, live) ? live : undefined;
+}
+
+/** What an object that is like a node's holder has in that node's place. */
+function partFor(graph: Graph, node: number, outer: object): unknown {
   const [holder, step] = [graph.holders[node]!, graph.stepOf(node)];
   const key = graph.keyAt(holder, graph.vias[node]!);
-  const held: unknown = step
-    ? readField(selfOf(outer, graph.layoutOf(holder)), step)
-    : typeof key === "object"
-      ? (outer as Map<unknown, unknown>).get(key[0])
-      : graph.kinds[holder] === "set"
-        ? (outer as Set<unknown>).values().next().value
-        : own(outer as Data, key as string);
-  return isReference(held) && isAlike(graph, node, held) ? held : undefined;
+  if (step) return readField(selfOf(outer, graph.layoutOf(holder)), step);
+  if (typeof key === "object") return (outer as Map<unknown, unknown>).get(key[0]);
+  if (graph.kinds[holder] === "set") return (outer as Set<unknown>).values().next().value;
+  return isHolder(outer) ? outer.toSavedValue(true) : own(outer as Data, key as string);
 }
 
 /**
@@ -195,11 +199,10 @@ function bare(load: Load, node: number, prototype: object, like: object | undefi
   return Object.create(prototype) as object;
 }
 
-/** The class that a saved name stands for in a place. Only one that the program's own classes name can be found. */
-function classFor({ graph, owners }: Load, node: number, form: Form): Description | undefined {
+/** The class that a saved name stands for in a place that had `old`. Only one that the program's own classes name can be found. */
+function classFor({ graph, owners }: Load, node: number, form: Form, old: unknown): Description | undefined {
   const { names } = graph.heads[node] as ClassHead;
   const name = names.at(-1);
-  const old = graph.olds[node];
   const known = (wanted: string | undefined): readonly Description[] =>
     wanted === undefined ? [] : owners.classesNamed(wanted);
   if (form.kind !== "state")

@@ -17,6 +17,7 @@ import { recallSaves } from "../owners/saves.js";
 import type { GraphTable } from "../formats/file/table.js";
 import { refuse } from "../invalid-error.js";
 import { untyped } from "../wire/code.js";
+import { isHolder } from "../wire/transparent.js";
 import type { Closures } from "./code/closures.js";
 import type { Code } from "./code/index.js";
 import type { HostKeeper } from "./code/keep-hosts.js";
@@ -119,13 +120,7 @@ export class Machine extends Owners {
     const layout = parent && graph.kinds[parent.node] === "instance" ? graph.layoutOf(parent.node) : undefined;
     const isPart = parent && (isData(graph.kinds[parent.node]) || graph.kinds[parent.node] === "holder");
     // No constructor notes what a cell holds, so a constant that the class has put there passes for wiring.
-    if (
-      kind === "instance" &&
-      graph.kinds[parent?.node ?? -1] === "holder" &&
-      fieldOf(parent)?.varies &&
-      this.names.has(value)
-    )
-      return !holds(this.load, node, value);
+    if (kind === "instance" && this.names.has(value) && isInVaryingCell(parent)) return !holds(this.load, node, value);
     if (isPart)
       return (kind === "instance" || kind === "binary") && this.recall?.savedAnother(this.idOf(value), node) === true;
     const step = layout?.description.save ? undefined : layout?.byName.get(key as string);
@@ -284,4 +279,10 @@ export class Machine extends Owners {
       else if (parent) DEMOTED.add(value);
     }
   }
+}
+
+/** Whether a home is a cell that its class puts other instances into, or is inside one. */
+function isInVaryingCell(home: Home | undefined): boolean {
+  for (let each = home; each; each = each.parent) if (isHolder(each.value) && fieldOf(each)?.varies) return true;
+  return false;
 }

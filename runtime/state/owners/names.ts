@@ -3,7 +3,7 @@
 import { bufferOf, isObject, type Binary } from "../../values/data.js";
 import { Lent } from "../../values/lent.js";
 import type { ConstantPath } from "../class-spec.js";
-import type { Description } from "../description.js";
+import type { Description, VMStateField } from "../description.js";
 import { classDescription, forEachInner, isData, kindOf } from "../engine/kinds.js";
 
 /** How many objects are named. Past that, a table's further entries are taken for later data. */
@@ -70,11 +70,13 @@ export class Names {
 
   /**
    * A module may keep a list of all instances, so an instance counts only where it is a constant or a static itself, or in a place
-   * that `varies` among those of the module. There a view of a part of a constant counts too.
+   * that `varies` among those of the module. There a view of a part of a constant counts too. Where the class was `given` it, it counts
+   * unless its constructor may have put it into such a list.
    */
-  isConstant(value: object, varies: boolean | "shared" | undefined): boolean {
+  isConstant(value: object, varies: VMStateField["varies"]): boolean {
     if (!this.has(value)) return varies === "shared" && this.#buffers?.has((value as ArrayBufferView).buffer) === true;
-    return varies === "shared" || !this.#nameOf!.get(value)!.parent!.parent || kindOf(value) !== "instance";
+    if (varies === "shared" || !this.#nameOf!.get(value)!.parent!.parent || kindOf(value) !== "instance") return true;
+    return varies === "given" && !classDescription(value)!.levels.some(({ graph }) => graph?.registers);
   }
 
   get hasObjects(): boolean {

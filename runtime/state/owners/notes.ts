@@ -7,7 +7,7 @@ import type { Description, PayloadNotes, VMStateField } from "../description.js"
 import { SHARED, type Graph } from "../engine/graph.js";
 import { idOf } from "../engine/identity.js";
 import { kindOf } from "../engine/kinds.js";
-import { isDoubtful, isWatched, layoutOf } from "../engine/layout.js";
+import { hasGiven, isDoubtful, isWatched, layoutOf } from "../engine/layout.js";
 import { viewOf } from "../formats/payload/output.js";
 import type { Entered } from "../walk.js";
 import { isHolder } from "../wire/transparent.js";
@@ -19,8 +19,12 @@ import type { BinaryPlace, Constant, Held, Save } from "./saves.js";
 
 /** A field whose objects are noted. What a constructor is given varies with the instance that it makes, which stands in `outer`. */
 function watchOf(field: VMStateField, outer: VMStateField | undefined): VMStateField | undefined {
-  const inherits = field.origin === "given" && !field.varies && outer?.varies;
-  return inherits ? { ...field, varies: inherits } : isWatched(field) ? field : undefined;
+  const inherits = outer?.varies && !field.varies && hasGiven(field);
+  return inherits
+    ? { ...field, varies: outer.varies === "shared" ? "shared" : "given" }
+    : isWatched(field)
+      ? field
+      : undefined;
 }
 
 /** What is noted of one save, by the numbers of its objects. */

@@ -4,7 +4,7 @@ import { isObject } from "../../values/data.js";
 import { refuse } from "../invalid-error.js";
 import { wasLeftIn } from "../machine/own-parts.js";
 import { holds } from "./compare.js";
-import { KEPT, NAMED, VARIES, VARIES_SHARED, WIRED } from "../engine/graph.js";
+import { KEPT, NAMED, VARIES, VARIES_GIVEN, VARIES_SHARED, WIRED } from "../engine/graph.js";
 import { isAlike, isReference, takesData } from "../engine/kinds.js";
 import type { Step } from "../engine/layout.js";
 import type { Load } from "../engine/load.js";
@@ -18,7 +18,11 @@ export function isConstant(load: Load, node: number, live: object): boolean {
   const top = graph.tops[node]!;
   const step = graph.stepOf(top);
   if (step?.field.borrowed && isBorrowed(load, node, live)) return true;
-  const varies = graph.has(node, VARIES_SHARED) ? "shared" : graph.has(node, VARIES);
+  const varies = graph.has(node, VARIES_SHARED)
+    ? "shared"
+    : graph.has(node, VARIES_GIVEN)
+      ? "given"
+      : graph.has(node, VARIES);
   // Code outside the class may have put it into a field, or among a field's elements.
   if (!varies && (!step?.handed || (top === node && step.fixed))) return false;
   if (!owners.names.isConstant(live, varies)) return false;

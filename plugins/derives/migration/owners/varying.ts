@@ -13,7 +13,7 @@ import { constructorOf, isModule, originsIn, ownName, syntaxOf } from "../../ana
 import { partsWithin } from "../../analysis/flow.js";
 import type { Origins } from "../../analysis/origins.js";
 import { isGivenMemory } from "../../analysis/parameters.js";
-import { bare, isCall, isFunction, memberName } from "../../analysis/syntax.js";
+import { bare, isCall, isFunction, memberName, rootOf } from "../../analysis/syntax.js";
 import { depthOf, holdsBuffer, holdsInstance, isRack } from "../holdings.js";
 import { ModuleValues } from "./module-values.js";
 import { changesHeld } from "./written.js";
@@ -27,14 +27,16 @@ interface Changes {
 }
 
 export interface Variation {
-  readonly varies?: true | "shared" | undefined;
+  readonly varies?: true | "shared" | "given" | undefined;
   readonly borrowed?: "itself" | "elements" | undefined;
 }
 
 export function variationOf(field: Field, owner: DeriveInput, cx: Context): Variation {
   const later = laterValues(field, owner, cx);
-  if (later.length === 0) return {};
+  if (owner.ambient) return {};
   const origins = originsIn(owner, cx);
+  // What a pattern assigns is not among the values.
+  if (later.length === 0 && !origins.useOf(field).mayBeParameter) return {};
   const changes = { field, later, origins, shared: new ModuleValues(origins.syntax, cx) };
   return { varies: variesIn(changes), borrowed: borrowedIn(changes, owner) };
 }
@@ -93,13 +95,29 @@ function replaces(value: t.Node, field: Field, origins: Origins, counts: (type: 
 }
 
 /** Whether the class puts other instances or views into a field, at any depth. With `shared`, it may take some from the module's constants. */
-function variesIn(changes: Changes): true | "shared" | undefined {
+function variesIn(changes: Changes): Variation["varies"] {
   const { field, later, origins, shared } = changes;
-  const { values } = origins.useOf(field);
+  const { values, takesObject, mayBeParameter, stored } = origins.useOf(field);
   const moves = holdsBuffer(field.type) ? movesView(changes) : undefined;
   if (moves ?? !holdsInstance(field.type)) return moves;
-  if (!later.some((value) => replaces(value, field, origins, holdsInstance))) return undefined;
-  return values.some((value) => shared.hasSome(value)) ? "shared" : true;
+  if (!mayBeParameter && !later.some((value) => replaces(value, field, origins, holdsInstance))) return undefined;
+  if (values.some((value) => shared.hasSome(value))) return "shared";
+  return takesObject || stored.includes("unknown") ? "given" : true;
+}
+
+/** Whether a constructor gives its instance to a function, a static or a collection of a module. */
+export function registersItself(owner: DeriveInput, cx: Context): boolean {
+  const origins = originsIn(owner, cx);
+  const { syntax } = origins;
+  const isOfModule = (node: t.Node): boolean => {
+    const root = rootOf(node);
+    return root.type === "Identifier" && syntax.isFree(root) && cx.lookUp(root.name) !== undefined;
+  };
+  return syntax.nodes.some((node) => {
+    const user = node.type === "ThisExpression" && !origins.isLater(node) && syntax.parentOf(syntax.dressed(node));
+    if (!user || user.type === "NewExpression") return false;
+    return isCall(user) ? isOfModule(user.callee) : user.type === "AssignmentExpression" && isOfModule(user.left);
+  });
 }
 
 /**
