@@ -54,7 +54,7 @@ report(
 );
 report("The same where one has a new array", objects.moved, "the same", objects.v8);
 report("The same where one has gone and one has come", objects.turnover, "the same", objects.v8);
-report("`restore` of the same", objects.restore, "the same", objects.v8, 0.6);
+report("`restore`, where 1% have changed", objects.restore, "the same", objects.v8, 0.6);
 
 let seed = 1;
 const ram = new Uint8Array(
