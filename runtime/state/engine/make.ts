@@ -91,7 +91,8 @@ function makeInstance(load: Load, node: number, form: Form): object | undefined 
 
 /** Notes a live value that has lost its place to a node's object. It shows what the parts of that are like. */
 export function noteReplaced(load: Load, node: number, old: unknown): void {
-  if (ifAlike(load.graph, node, old)) (load.models ??= new Map()).set(node, old as object);
+  const model = ifAlike(load.graph, node, old);
+  if (model) (load.models ??= new Map()).set(node, model);
 }
 
 /** How many places up `replacedBy` looks. An object further in that has no other way to be made is refused. */
