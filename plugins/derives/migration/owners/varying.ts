@@ -32,8 +32,8 @@ export interface Variation {
 }
 
 export function variationOf(field: Field, owner: DeriveInput, cx: Context): Variation {
-  const later = laterValues(field, owner, cx);
   if (owner.ambient) return {};
+  const later = laterValues(field, owner, cx);
   const origins = originsIn(owner, cx);
   // What a pattern assigns is not among the values.
   if (later.length === 0 && !origins.useOf(field).mayBeParameter) return {};
@@ -94,7 +94,10 @@ function replaces(value: t.Node, field: Field, origins: Origins, counts: (type: 
   return origins.originOf(value) !== "none" && (!property || counts(property.type));
 }
 
-/** Whether the class puts other instances or views into a field, at any depth. With `shared`, it may take some from the module's constants. */
+/**
+ * Whether the class puts other instances or views into a field, at any depth. With `shared`, it may take some from the module's constants,
+ * and with `given` from elsewhere.
+ */
 function variesIn(changes: Changes): Variation["varies"] {
   const { field, later, origins, shared } = changes;
   const { values, takesObject, mayBeParameter, stored } = origins.useOf(field);
