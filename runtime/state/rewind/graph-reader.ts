@@ -7,7 +7,7 @@ import { romsIn } from "../memory/roms.js";
 import type { Saver } from "../saver.js";
 import type { Place } from "../walk.js";
 import type { WasmMemory } from "../memory/wasm.js";
-import { follow, type Latest } from "./latest.js";
+import { follow, visit, type Latest } from "./latest.js";
 import type { Memories } from "./memory.js";
 import type { Changes } from "./rows.js";
 import { isBinary, shapeOf, WASM } from "./shapes.js";
@@ -75,10 +75,8 @@ export function readGraph(
     let [free, taken] = [-1, 0];
     const meet = (object: object): void => {
       const index = latest.indexOf(object);
-      if (index !== undefined) {
-        if (isFound[index] === 0) order.push(index);
-        isFound[index] = 1;
-      } else if (newcomers.size < newcomers.add(object).size) {
+      if (index !== undefined) visit(index, isFound, order);
+      else if (newcomers.size < newcomers.add(object).size) {
         while (last[++free]);
         order.push(free);
         waiting.push(object);

@@ -148,11 +148,12 @@ function orderOf(links: readonly (readonly number[])[]): number[] {
   return order;
 }
 
-/** Adds the indexes that have not been found yet to an order. */
+/** Adds an index to an order, unless it has been found already. */
+export function visit(index: number, isFound: Uint8Array, order: number[]): void {
+  if (isFound[index] === 0) order.push(index);
+  isFound[index] = 1;
+}
+
 export function follow(links: readonly number[], isFound: Uint8Array, order: number[]): void {
-  for (let at = 0; at < links.length; at++) {
-    const index = links[at]!;
-    if (isFound[index] === 0) order.push(index);
-    isFound[index] = 1;
-  }
+  for (let at = 0; at < links.length; at++) visit(links[at]!, isFound, order);
 }
