@@ -611,6 +611,16 @@ describe.each(Object.keys(FORMS))("through a %s", (form) => {
     expect(live).toEqual(new A());
   });
 
+  test("a refused load leaves the holes of an array", () => {
+    const { A } = load(`@derive(ToMigrationState) class Inner { n = 0; }
+      ${classOf("readonly cells: number[] = new Array(2); readonly inner = new Inner();")}`);
+    const [saved, live] = [new A(), new A()];
+    saved.inner.n = saved.cells.fill(7).length;
+    Object.defineProperty(live.inner, "n", { writable: false });
+    expect(() => into(live, saved)).toThrow(InvalidError);
+    expect(live.cells).toStrictEqual(new Array(2));
+  });
+
   test.skipIf(form === "payload").each(["cells", "readonly cells"])(
     "an array that had only holes is emptied again: %s",
     (field) => {

@@ -97,6 +97,7 @@ function swap(load: Load, node: number): boolean {
   return length !== sizes[node];
 }
 
+/** `ABSENT` stands for a hole that has been filled. */
 function swapElements(load: Load, node: number, count: number): void {
   const { graph } = load;
   const array = graph.lives[node] as unknown[];
@@ -106,9 +107,11 @@ function swapElements(load: Load, node: number, count: number): void {
     for (; index < count; index++) {
       const old = array[index];
       const value = graph.loaded(start + index);
-      if (isSame(old, value) && (old !== undefined || index in array)) continue;
-      array[index] = value;
-      graph.set(start + index, old);
+      const isHole = old === undefined && !(index in array);
+      if (!isHole && isSame(old, value)) continue;
+      if (typeof value === "symbol" && value === ABSENT) Reflect.deleteProperty(array, index);
+      else array[index] = value;
+      graph.set(start + index, isHole ? ABSENT : old);
     }
   } catch (error) {
     swapElements(load, node, index);
